@@ -1,0 +1,1 @@
+"""Feynman diagrams as networkx graphs: exact pole parts, Z factors and beta functions."""

@@ -1,0 +1,1 @@
+"""Lorentz tensors and Dirac matrices in d dimensions, with FLINT polynomials as coefficients."""

@@ -1,0 +1,1 @@
+"""Loop integrals in dimensional regularisation."""

@@ -1,0 +1,72 @@
+"""A model: particles, vertices, and the parameters that run."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import sympy
+
+from feynrules.colour.tensors import Group
+from feynrules.errors import InputError, suggestion
+from feynrules.model.particles import Particle
+from feynrules.model.rules import Rule
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A parameter that runs. Rules and masses are written in `symbol`; results are reported in `name`:
+
+    name = symbol**power / (4π)**(dimension/2) if `per_loop`, else symbol**power.
+    """
+
+    name: str
+    symbol: sympy.Symbol
+    role: Literal["coupling", "mass", "gauge"]  # "mass" is any dimensionful parameter; "gauge" is a xi
+    power: int = 1
+    per_loop: bool = False
+    is_complex: bool = False  # its conjugate is written sympy.conjugate(symbol); every other symbol is real
+
+
+@dataclass(frozen=True)
+class GaugeFactor:
+    """One factor of an unbroken gauge group. A U(1) has no ghost and no index space."""
+
+    boson: str
+    coupling: sympy.Symbol
+    ghost: str = ""
+    group: str = ""
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    particles: tuple[Particle, ...]
+    rules: tuple[Rule, ...]  # one for each multiset of particles
+    parameters: tuple[Parameter, ...] = ()
+    groups: tuple[Group, ...] = ()
+    gauge_factors: tuple[GaugeFactor, ...] = ()
+    dimension: int = 4  # d = dimension - 2 ep
+    light: tuple[sympy.Symbol, ...] = ()  # masses that `evaluate` sets to zero unless asked to keep them
+    # (vector boson, reason) where ghosts or Goldstones are missing: a loop made of such bosons must be refused
+    incomplete: tuple[tuple[str, str], ...] = ()
+    description: str = ""
+
+    @cached_property
+    def _by_name(self) -> dict[str, Particle]:
+        return {particle.name: particle for particle in self.particles}
+
+    @cached_property
+    def _by_particles(self) -> dict[tuple[str, ...], Rule]:
+        return {tuple(sorted(rule.particles)): rule for rule in self.rules}
+
+    def particle(self, name: str) -> Particle:
+        """The particle of this name. A final `~` turns any name into its antiparticle's."""
+        if name in self._by_name:
+            return self._by_name[name]
+        if name.endswith("~") and name[:-1] in self._by_name:
+            return self._by_name[self._by_name[name[:-1]].anti]
+        raise InputError(f"model {self.name!r} has no particle {name!r}{suggestion(name, self._by_name)}")
+
+    def rule(self, particles: tuple[str, ...]) -> Rule | None:
+        """The vertex with these incoming particles, in any order."""
+        return self._by_particles.get(tuple(sorted(particles)))
