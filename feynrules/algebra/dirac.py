@@ -1,0 +1,188 @@
+"""Products of Dirac matrices in d dimensions: {γ^μ, γ^ν} = 2 g^μν, γ^μ γ_μ = d, tr 1 = 4.
+
+A word is a tuple of ints, one letter to a matrix. A negative letter that occurs twice in a word is a contracted
+Lorentz index. Every other letter is a vector or an open index, and `dot(a, b)` is the product of two of those.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any, Generic, TypeVar
+
+Word = tuple[int, ...]
+Ring = TypeVar("Ring", bound=Any)
+
+_DUMMY = -(1 << 40)  # inside, a contracted index is a letter below this, so that renaming never meets a caller's
+
+
+class Clifford(Generic[Ring]):
+    """Traces and ordered forms over a commutative ring, which needs only + - * and truthiness. Results are memoised."""
+
+    def __init__(self, dot: Callable[[int, int], Ring], d: Ring, one: Ring) -> None:
+        self.one, self.d = one, d
+        self.zero = zero = one - one
+        self._dot = dot
+        self._two = two = one + one
+        self._four = four = two + two
+        self._sign = (one, zero - one)  # each pair is indexed by parity
+        self._twice = (two, zero - two)
+        self._d_minus_4 = (d - four, four - d)
+        self._two_minus_d = two - d
+        self._dots: dict[tuple[int, int], Ring] = {}
+        self._traces: dict[Word, Ring] = {(): four}
+        self._orders: dict[Word, dict[Word, Ring]] = {(): {(): one}}
+
+    def dot(self, a: int, b: int) -> Ring:
+        """The caller's product of two letters, asked for once."""
+        value = self._dots.get((a, b))
+        if value is None:
+            value = self._dots[a, b] = self._dots[b, a] = self._dot(a, b)
+        return value
+
+    def trace(self, word: Word) -> Ring:
+        """The trace of the word."""
+        return self.zero if len(word) % 2 else self._trace(_mark_dummies(word))
+
+    def ordered(self, word: Word) -> dict[Word, Ring]:
+        """The word as a sum of strictly increasing words, which are a basis in d dimensions."""
+        return dict(self._ordered(_mark_dummies(word)))
+
+    def _trace(self, word: Word) -> Ring:
+        value = self._traces.get(word)
+        if value is None:
+            necklace = _necklace(word)
+            value = self._traces.get(necklace)
+            if value is None:
+                value = self.zero
+                for factor, shorter in self._trace_step(necklace):
+                    if factor:
+                        value = value + factor * self._trace(shorter)
+                self._traces[necklace] = value
+            self._traces[word] = value
+        return value
+
+    def _trace_step(self, word: Word) -> Iterator[tuple[Ring, Word]]:
+        size = len(word)
+        if pair := _nearest_pair(word, cyclic=True):
+            start, gap = pair
+            turned = word[start:] + word[:start]
+            yield from self._remove_pair((), turned[0], turned[1 : gap + 1], turned[gap + 2 :])
+            return
+        # All letters differ: tr(a b1 b2 …) = Σ (-1)^(j+1) a·bj tr(… without bj …).
+        for j in range(1, size):
+            factor = self.dot(word[0], word[j])
+            yield (factor if j % 2 else self.zero - factor), word[1:j] + word[j + 1 :]
+
+    def _remove_pair(self, left: Word, a: int, inner: Word, right: Word) -> Iterator[tuple[Ring, Word]]:
+        """left · a · inner · a · right, as words that have one pair fewer or a closer one. No inner letter repeats."""
+        size = len(inner)
+        if a > _DUMMY:
+            # a b1 … bn a = (-1)^n a² b1 … bn + 2 Σ (-1)^(j+1) a·bj (b1 … without bj … bn) a
+            yield self._sign[size % 2] * self.dot(a, a), left + inner + right
+            for j, b in enumerate(inner):
+                yield self._metric(self._twice[j % 2], a, b, (*left, *inner[:j], *inner[j + 1 :], a, *right))
+        elif size == 0:
+            yield self.d, left + right
+        elif size == 1:
+            yield self._two_minus_d, left + inner + right
+        elif size == 2:
+            yield self._d_minus_4[0], left + inner + right
+            yield self._metric(self._four, inner[0], inner[1], left + right)
+        else:
+            # γ^μ b1 … bn γ_μ = (-1)^n [(d-4) b1 … bn + 2 b3 b2 b1 b4 … bn + 2 Σ_{j>3} (-1)^j bj b1 … without bj … bn]
+            yield self._d_minus_4[size % 2], left + inner + right
+            yield self._twice[size % 2], left + inner[2::-1] + inner[3:] + right
+            for j in range(3, size):
+                yield self._twice[(size - j - 1) % 2], (*left, inner[j], *inner[:j], *inner[j + 1 :], *right)
+
+    def _metric(self, factor: Ring, a: int, b: int, word: Word) -> tuple[Ring, Word]:
+        """factor · g(a, b) · word, where a contracted a or b has its partner in the word."""
+        if b < _DUMMY:
+            a, b = b, a
+        if a > _DUMMY:
+            return factor * self.dot(a, b), word
+        at = word.index(a)
+        return factor, (*word[:at], b, *word[at + 1 :])
+
+    def _ordered(self, word: Word) -> dict[Word, Ring]:
+        result = self._orders.get(word)
+        if result is None:
+            total: dict[Word, Ring] = {}
+            for factor, simpler in self._order_step(word):
+                if factor:
+                    part = {simpler: self.one} if _increasing(simpler) else self._ordered(_mark_dummies(simpler))
+                    for key, value in part.items():
+                        term = factor * value
+                        total[key] = total[key] + term if key in total else term
+            result = self._orders[word] = {key: value for key, value in total.items() if value}
+        return result
+
+    def _order_step(self, word: Word) -> Iterator[tuple[Ring, Word]]:
+        if pair := _nearest_pair(word, cyclic=False):
+            start, gap = pair
+            end = start + gap + 1
+            yield from self._remove_pair(word[:start], word[start], word[start + 1 : end], word[end + 1 :])
+            return
+        # All letters differ. The first that is out of place moves left to where it belongs.
+        at = next((j for j in range(1, len(word)) if word[j] < word[j - 1]), None)
+        if at is None:
+            yield self.one, word
+            return
+        a, j = word[at], at
+        while j and word[j - 1] > a:
+            j -= 1
+            yield self._twice[(at - j - 1) % 2] * self.dot(a, word[j]), word[:j] + word[j + 1 : at] + word[at + 1 :]
+        yield self._sign[(at - j) % 2], (*word[:j], a, *word[j:at], *word[at + 1 :])
+
+
+def _increasing(word: Word) -> bool:
+    return all(map(int.__lt__, word, word[1:]))
+
+
+def _mark_dummies(word: Word) -> Word:
+    """Contracted indices get the inner names, in their order of appearance."""
+    names: dict[int, int] = {}
+    for letter in word:
+        if letter < 0 and letter not in names and word.count(letter) == 2:
+            names[letter] = _DUMMY - 1 - len(names)
+    return tuple([names.get(letter, letter) for letter in word]) if names else word
+
+
+def _nearest_pair(word: Word, cyclic: bool) -> tuple[int, int] | None:
+    """(start, number of letters between) of the pair of equal letters that is cheapest to remove."""
+    size = len(word)
+    last: dict[int, int] = {}
+    best, best_cost = None, 4 * size
+    for at, letter in enumerate(word + word if cyclic else word):
+        start = last.get(letter)
+        last[letter] = at
+        if start is not None and start < size and at - start < size:
+            gap = at - start - 1
+            if gap == 0:
+                return start, 0
+            # An index pair yields gap - 1 words and a vector pair gap + 1. A pair inside another always costs less.
+            cost = 2 * gap if letter < _DUMMY else 2 * gap + 3
+            if cost < best_cost:
+                best, best_cost = (start, gap), cost
+    return best
+
+
+def _necklace(word: Word) -> Word:
+    """One word for all that have the same trace by rotation, reversal and the renaming of contracted indices."""
+    size = len(word)
+    forward, backward = list(word), list(word)
+    first: dict[int, int] = {}
+    for at, letter in enumerate(word):
+        if letter < _DUMMY:
+            # An index is written as the distance to its partner, which no rotation or renaming changes.
+            other = first.setdefault(letter, at)
+            forward[other] = backward[at] = _DUMMY - (at - other)
+            forward[at] = backward[other] = _DUMMY - size + (at - other)
+    backward.reverse()
+    least = min(forward)
+    best = min(
+        [side[at:] + side[:at] for side in (forward, backward) for at, letter in enumerate(side) if letter == least]
+    )
+    if first:
+        for at, letter in enumerate(best[:]):
+            if letter < _DUMMY and at + _DUMMY - letter < size:
+                best[at] = best[at + _DUMMY - letter] = _DUMMY - 1 - at
+    return tuple(best)
