@@ -1,0 +1,229 @@
+"""The syntax of formulas as they are typed or pasted from a paper. Nothing here gives them a meaning.
+
+sum     = [sign] product {sign product}
+product = power {["*" | "/"] power}       left to right, so m/2 x is (m/2) x
+power   = atom {"!" | "†" | "[" names "]" | "²" | "^" [sign] power}
+atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")" | "|" sum "|" | "√" atom | "h.c."
+"""
+
+import re
+import unicodedata
+from collections.abc import Container, Iterator
+from typing import NamedTuple
+
+from feynrules.errors import InputError, Refusal
+
+MAX_LENGTH = 200_000
+MAX_DEPTH = 60
+
+_GREEK_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma sigma tau upsilon "
+    "phi chi psi omega"
+)
+_LOWER = dict(zip("αβγδεζηθικλμνξοπρςστυφχψω", _GREEK_NAMES.split(), strict=True))
+_GREEK = str.maketrans(_LOWER | {letter.upper(): name.title() for letter, name in _LOWER.items()})
+_PASTED = str.maketrans(
+    dict.fromkeys("−–—‐‑‒﹣－", "-")
+    | dict.fromkeys("×·⋅∙∗", "*")
+    | dict.fromkeys("⁄∕÷", "/")
+    | dict.fromkeys("\u200b\u2060\ufeff\u2062", " ")
+    | {"＋": "+", "{": "(", "}": ")"}
+)
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_FRACTIONS = "½⅓⅔¼¾⅙⅛"
+_TOKEN = re.compile(
+    rf"""(?P<space>\s+)
+    |(?P<hc>(?i:[hc]\.\s?c\b\.?))
+    |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[{_FRACTIONS}])
+    |(?P<raised>⁻?[{_RAISED}]+)
+    |(?P<name>[^\W\d_{_RAISED}{_FRACTIONS}][^\W{_RAISED}{_FRACTIONS}]*)
+    |(?P<dagger>\^?†|\^\*(?!\*)|[~\u0304\u0305])
+    |(?P<sign>\*\*|[-+*/^()\[\],|!√])""",
+    re.VERBOSE,
+)
+
+
+class Node(NamedTuple):
+    """One piece of a formula, which stands at text[start:end].
+
+    Leaves: "number", "name", "hc". With one argument: "neg", "inverse", "group", "abs", "dagger", "factorial".
+    With several: "sum", "product", "power" (base, exponent), "call" (of `text`), "indexed" (base, indices...).
+    A product's `text` holds the operator before each factor: "*", "/" or " ".
+    """
+
+    kind: str
+    text: str
+    args: tuple["Node", ...]
+    start: int
+    end: int
+
+
+def plain_signs(text: str) -> str:
+    """The text with pasted minus, times and division signs in ASCII. Its length stays."""
+    return text.translate(_PASTED)
+
+
+def plain_name(name: str) -> str:
+    """A name with Greek letters spelt out and subscripts lowered: λ₁ is lambda1.
+
+    λ alone is lamda, as in sympy, which cannot read the Python keyword back.
+    """
+    spelt = unicodedata.normalize("NFKC", name).translate(_GREEK)
+    return "lamda" if spelt == "lambda" else spelt
+
+
+def excerpt(text: str, limit: int = 70) -> str:
+    """A user's text, shortened and quoted for a message."""
+    flat = " ".join(text.split())
+    return repr(flat if len(flat) <= limit else flat[: limit - 3] + "...")
+
+
+def parse_tree(text: str, functions: Container[str] = (), names: Container[str] = ()) -> Node:
+    """The tree of a formula. Greek letters written without spaces (λφ⁴) are split if `names` has each part."""
+    if len(text) > MAX_LENGTH:
+        raise Refusal(f"a formula is longer than the limit of {MAX_LENGTH:,} characters")
+    parser = _Parser(text, list(_tokens(text, names)), functions)
+    tree = parser.sum()
+    parser.expect("end", "an operator")
+    return tree
+
+
+def _tokens(original: str, names: Container[str]) -> Iterator[Node]:
+    text, position = plain_signs(original), 0
+    while position < len(text):
+        match = _TOKEN.match(text, position)
+        if match is None:
+            raise InputError(f"unexpected character {original[position]!r} in {excerpt(original[position:], 30)}")
+        kind, word, (start, position) = str(match.lastgroup), match[0], match.span()
+        if kind == "name":
+            yield from _names(word, start, names)
+        elif kind == "sign":
+            yield Node("^" if word == "**" else word, word, (), start, position)
+        elif kind != "space":
+            yield Node(kind, plain_signs(unicodedata.normalize("NFKC", word)), (), start, position)
+    yield Node("end", "", (), position, position)
+
+
+def _names(word: str, start: int, names: Container[str]) -> Iterator[Node]:
+    parts = re.findall(r"[^\x00-\x7f₀-₉](?:_[A-Za-z0-9]+|[0-9₀-₉]*)|[\x00-\x7f₀-₉]+", word)
+    if plain_name(word) in names or not all(plain_name(part) in names for part in parts):
+        parts = [word]
+    for part in parts:
+        yield Node("name", plain_name(part), (), start, start + len(part))
+        start += len(part)
+
+
+class _Parser:
+    def __init__(self, text: str, tokens: list[Node], functions: Container[str]) -> None:
+        self.text, self.tokens, self.functions = text, tokens, functions
+        self.position = 0
+        self.depth = 0
+        self.in_bars = False
+
+    @property
+    def next(self) -> Node:
+        return self.tokens[self.position]
+
+    def take(self, *kinds: str) -> Node | None:
+        if self.next.kind not in kinds:
+            return None
+        self.position += 1
+        return self.tokens[self.position - 1]
+
+    def expect(self, kind: str, wanted: str = "") -> Node:
+        if token := self.take(kind):
+            return token
+        rest = self.text[self.next.start :]
+        place = f"at {excerpt(rest, 30)}" if rest else f"at the end of {excerpt(self.text[-40:])}"
+        raise InputError(f"expected {wanted or repr(kind)} {place}")
+
+    def node(self, kind: str, start: int, *args: Node, text: str = "") -> Node:
+        return Node(kind, text, args, start, self.tokens[self.position - 1].end)
+
+    def descend(self) -> None:
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            raise Refusal(f"a formula is nested more deeply than the limit of {MAX_DEPTH}")
+
+    def negative(self) -> bool:
+        result = False
+        while sign := self.take("+", "-"):
+            result ^= sign.kind == "-"
+        return result
+
+    def sum(self) -> Node:
+        start, terms = self.next.start, list[Node]()
+        while not terms or self.next.kind in ("+", "-"):
+            negative, term = self.negative(), self.product()
+            terms.append(self.node("neg", term.start, term) if negative else term)
+        return terms[0] if len(terms) == 1 else self.node("sum", start, *terms)
+
+    def product(self) -> Node:
+        factors, operators = [self.power()], "*"
+        while True:
+            if operator := self.take("*", "/"):
+                factor = self.signed_power()
+                factors.append(self.node("inverse", factor.start, factor) if operator.kind == "/" else factor)
+                operators += operator.kind
+            elif self.factor_follows():
+                factors.append(self.power())
+                operators += " "
+            else:
+                break
+        return factors[0] if len(factors) == 1 else self.node("product", factors[0].start, *factors, text=operators)
+
+    def factor_follows(self) -> bool:
+        if self.next.kind == "number":  # "1 000" and "1.2.3" are not products
+            return self.tokens[self.position - 1].kind != "number"
+        return self.next.kind in ("name", "(", "√") or (self.next.kind == "|" and not self.in_bars)
+
+    def signed_power(self) -> Node:
+        start, negative, power = self.next.start, self.negative(), self.power()
+        return self.node("neg", start, power) if negative else power
+
+    def power(self) -> Node:
+        start, depth = self.next.start, self.depth
+        self.descend()
+        base = self.atom()
+        while token := self.take("!", "dagger", "[", "raised", "^"):
+            self.descend()
+            if token.kind == "[":
+                indices = [self.expect("name", "the name of an index")]
+                while self.take(","):
+                    indices.append(self.expect("name", "the name of an index"))
+                self.expect("]")
+                base = self.node("indexed", start, base, *indices)
+            elif token.kind == "raised":
+                base = self.node("power", start, base, token._replace(kind="number"))
+            elif token.kind == "^":
+                base = self.node("power", start, base, self.signed_power())
+            else:
+                base = self.node("factorial" if token.kind == "!" else "dagger", start, base)
+        self.depth = depth
+        return base
+
+    def atom(self) -> Node:
+        start = self.next.start
+        if token := self.take("number", "hc", "name"):
+            if token.kind != "name" or token.text not in self.functions or not self.take("("):
+                return token
+            arguments = [self.enclosed(in_bars=False)]
+            while self.take(","):
+                arguments.append(self.enclosed(in_bars=False))
+            self.expect(")")
+            return self.node("call", start, *arguments, text=token.text)
+        if self.take("√"):
+            self.descend()
+            return self.node("call", start, self.atom(), text="sqrt")
+        in_bars = self.take("|") is not None
+        if not in_bars:
+            self.expect("(", "a number, a name or '('")
+        inner = self.enclosed(in_bars)
+        self.expect("|" if in_bars else ")")
+        return self.node("abs" if in_bars else "group", start, inner)
+
+    def enclosed(self, in_bars: bool) -> Node:
+        outer, self.in_bars = self.in_bars, in_bars
+        inner = self.sum()
+        self.in_bars = outer
+        return inner
