@@ -1,0 +1,236 @@
+"""The Diagram: a connected graph with labelled legs, all incoming, and a Feynman rule on each vertex.
+
+Nodes 0..len(legs)-1 are the outer ends of the legs; node len(legs)+i is the vertex with rules[i]. Edge i is leg i,
+except in a bare propagator, whose one edge is both legs.
+"""
+
+import hashlib
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Literal, NoReturn
+
+import sympy
+
+from feyngraph.diagram.edges import Edge, incoming_particles, plug
+from feyngraph.diagram.fermions import fermion_lines
+from feyngraph.diagram.momenta import opposite
+from feyngraph.diagram.symmetry import Line, Numbering, canonical_numberings, edge_symmetries, renumbered
+from feynrules.model.model import Model
+from feynrules.model.rules import Rule
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Shape = Literal["dot", "blob", "cross"]
+
+
+class Diagram:
+    """A Feynman diagram, made from a networkx graph.
+
+    `legs` lists the nodes that are the outer ends of the legs; by default, the nodes of degree one, in order.
+
+    Edge attributes:  particle   what flows along the edge; the name of an antiparticle reverses the arrow
+                      momentum   pins the momentum that flows along the edge, such as "k + p"
+                      tail_port, head_port   which leg of a node's own rule the edge ends on, from 1
+    Node attributes:  rule       a Rule to use in place of the model's
+                      shape      "dot", "blob" or "cross"; the last two need no rule in order to be drawn
+
+    Diagrams are equal if their models are, and a renaming of vertices turns one into the other. Legs keep their order.
+    Names, shapes and pins do not count.
+    """
+
+    model: Model
+    legs: tuple[str, ...]
+    rules: tuple[Rule, ...]
+    edges: tuple[Edge, ...]
+    _names: tuple[Hashable, ...] = ()
+    _shapes: tuple[Shape, ...] = ()
+    _pins: tuple[tuple[int, str], ...] = ()
+    numbered: frozenset[int] = frozenset()  # nodes whose own rule tells identical particles apart by their ports
+
+    def __init__(
+        self, graph: "nx.Graph", model: str | PathLike[str] | Model, legs: Sequence[Hashable] | None = None
+    ) -> None:
+        from feyngraph.diagram.graphs import from_graph
+
+        vars(self).update(vars(from_graph(graph, model, legs)))
+
+    @classmethod
+    def _from_parts(
+        cls, model: Model, legs: tuple[str, ...], rules: tuple[Rule, ...], edges: tuple[Edge, ...], **known: Any
+    ) -> "Diagram":
+        """The constructor that trusts its caller. `known` holds other fields, and properties already worked out."""
+        diagram = cls.__new__(cls)
+        vars(diagram).update(known, model=model, legs=legs, rules=rules, edges=edges)
+        return diagram
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("a Diagram cannot be changed: edit its .graph and make a new one")
+
+    @property
+    def names(self) -> tuple[Hashable, ...]:
+        """The name of each node in `graph`."""
+        return self._names or tuple(range(len(self.legs) + len(self.rules)))
+
+    @property
+    def shapes(self) -> tuple[Shape, ...]:
+        return self._shapes or ("dot",) * len(self.rules)
+
+    @property
+    def pins(self) -> Mapping[int, str]:
+        """The momentum that flows from tail to head, for each edge that has been given one."""
+        return dict(self._pins)
+
+    @property
+    def loops(self) -> int:
+        return len(self.edges) - len(self.legs) - len(self.rules) + 1
+
+    @cached_property
+    def sign(self) -> int:
+        """-1 for each closed line of fermions or ghosts, times the sign of the way that open lines join the legs."""
+        return fermion_lines(self)[0]
+
+    @cached_property
+    def symmetries(self) -> int:
+        """The order of the symmetry group, with the legs held fixed."""
+        lines = self._lines(ports=False)
+        images = [sorted(renumbered(lines, new)) for new in self._numberings()]
+        return images.count(images[0]) * edge_symmetries(images[0])
+
+    @property
+    def weight(self) -> sympy.Rational:
+        """sign / order of the symmetry group."""
+        return sympy.Rational(self.sign, self.symmetries)
+
+    @property
+    def id(self) -> str:
+        """Twelve hexadecimal digits that equal diagrams share, whichever way and wherever they were made."""
+        return _digest(self._form)
+
+    @property
+    def graph(self) -> "nx.MultiDiGraph":
+        """A new networkx graph, from which `Diagram(graph, model)` makes this diagram again."""
+        from feyngraph.diagram.graphs import to_graph
+
+        return to_graph(self)
+
+    def describe_edge(self, number: int) -> str:
+        """An edge as messages name it."""
+        edge = self.edges[number]
+        return f"{edge.particle} edge {self.names[edge.tail]!r} -> {self.names[edge.head]!r}"
+
+    def has_own_rule(self, node: int) -> bool:
+        """Whether this vertex carries a rule other than the model's."""
+        rule = self.rules[node - len(self.legs)]
+        standard = self.model.rule(rule.particles)
+        return rule is not standard and rule != standard
+
+    def canonical(self) -> "Diagram":
+        """The same diagram in canonical numbering: equal diagrams then have identical edges."""
+        legs = len(self.legs)
+        marked = self._lines(ports=True)
+        new = min(self._numberings(), key=lambda new: sorted(renumbered(marked, new)))
+        old = sorted(range(len(new)), key=new.__getitem__)
+        images = renumbered(marked, new)
+        order = sorted(range(len(images)), key=images.__getitem__)
+
+        # Each edge from its lower node, which for a particle with an arrow may be against that arrow.
+        turned = [images[i] != (new[u], new[v], at_v, at_u) for i, (u, v, at_v, at_u) in enumerate(marked)]
+        lines = []
+        for i in order:
+            at_head = self.edges[i].particle
+            at_tail = self.model.particle(at_head).anti
+            lines.append((*images[i][:2], *((at_tail, at_head) if turned[i] else (at_head, at_tail))))
+        rules = tuple(self.rules[node - legs] for node in old[legs:])
+        plugged = plug(self.model, lines, incoming_particles(lines, len(new)), rules)
+
+        edges, pins = [], []
+        for number, (i, edge) in enumerate(zip(order, plugged, strict=True)):
+            reverse = turned[i] and self.model.particle(edge.particle).self_conjugate
+            given = self.edges[i].reversed() if reverse else self.edges[i]
+            if given.tail in self.numbered:
+                edge = edge._replace(tail_port=given.tail_port)
+            if given.head in self.numbered:
+                edge = edge._replace(head_port=given.head_port)
+            edges.append(edge)
+            if pin := self.pins.get(i):
+                pins.append((number, opposite(pin) if reverse else pin))
+        return Diagram._from_parts(
+            self.model,
+            self.legs,
+            rules,
+            tuple(edges),
+            _names=self._names and tuple(self._names[node] for node in old),
+            _shapes=self._shapes and tuple(self._shapes[node - legs] for node in old[legs:]),
+            _pins=tuple(pins),
+            numbered=frozenset(new[node] for node in self.numbered),
+        )
+
+    def _numberings(self) -> list[Numbering]:
+        legs = len(self.legs)
+        return canonical_numberings(legs, legs + len(self.rules), [edge[:2] for edge in self.edges])[1]
+
+    def _lines(self, ports: bool) -> list[Line]:
+        """The edges, with all that tells their ends apart: the particle, an own rule, and if asked for, its port."""
+        marks = [""] * len(self.legs)
+        marks += [f" {_digest(r)}" if self.has_own_rule(n) else "" for n, r in enumerate(self.rules, len(self.legs))]
+
+        def label(name: str, node: int, port: int) -> str:
+            return name + marks[node] + (f" {port}" if ports and node in self.numbered else "")
+
+        return [
+            (tail, head, label(name, head, head_port), label(self.model.particle(name).anti, tail, tail_port))
+            for tail, head, name, tail_port, head_port in self.edges
+        ]
+
+    @cached_property
+    def _form(self) -> tuple[Line, ...]:
+        lines = self._lines(ports=True)
+        return tuple(min(sorted(renumbered(lines, new)) for new in self._numberings()))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Diagram):
+            return NotImplemented
+        return self._form == other._form and (self.model is other.model or self.model == other.model)
+
+    def __hash__(self) -> int:
+        return hash(self._form)
+
+    def __repr__(self) -> str:
+        legs = " ".join(self.legs) or "vacuum"
+        return f"<Diagram {self.id} of {self.model.name}: {legs}, loops {self.loops}, weight {self.weight}>"
+
+    def amplitude(self, **options: Any) -> Any:
+        """The diagram's integrand in the notation of `feynrules.notation`."""
+        from feyngraph.amplitude.notation import to_notation
+
+        return to_notation(self, **options)
+
+    def draw(self, target: Any = None, **options: Any) -> Any:
+        """Draw the diagram: see `feyngraph.draw`."""
+        from feyngraph.draw import draw
+
+        return draw(self, target, **options)
+
+    def _repr_svg_(self) -> str:
+        from feyngraph.draw import svg
+
+        return svg(self)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the diagram as JSON, with its own rules, and with its model unless that is built in."""
+        from feyngraph.diagram.storage import save
+
+        save(self, path)
+
+    @staticmethod
+    def load(path: str | PathLike[str]) -> "Diagram":
+        """Read a file that holds one diagram."""
+        from feyngraph.diagram.storage import load_diagram
+
+        return load_diagram(path)
+
+
+def _digest(value: object) -> str:
+    return hashlib.blake2b(ascii(value).encode(), digest_size=6).hexdigest()

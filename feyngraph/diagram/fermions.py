@@ -1,0 +1,140 @@
+"""Fermion lines and the sign of a diagram, by the method of fermion flow (Denner, Eck, Hahn, Küblbeck; from memory).
+
+    sign = (-1)^(closed lines) × parity of the legs in the order (left end, right end, left end, right end, …)
+
+Each term of a rule is a product of bilinears ψ̄ Γ ψ, which commute, and holds no sign for the way it pairs its legs.
+Where a line runs against a bilinear or an arrow, the caller reverses the Dirac matrices: Γ → C Γᵀ C⁻¹, S(k) → S(-k).
+Ghosts have no matrices to reverse; their signs are all included here.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import TYPE_CHECKING, NamedTuple
+
+from feynrules.errors import Refusal
+from feynrules.model.model import Model
+from feynrules.model.particles import Particle
+from feynrules.model.rules import Rule
+
+if TYPE_CHECKING:
+    from feyngraph.diagram.core import Diagram
+
+Pairing = Sequence[tuple[int, int]]  # (left port, right port) of each bilinear of a vertex
+End = tuple[int, int]  # (node, port)
+
+
+class Passage(NamedTuple):
+    """A line's way through a vertex: the flow comes in by port `right` and leaves by port `left`."""
+
+    node: int
+    left: int
+    right: int
+
+
+class FermionLine(NamedTuple):
+    """A line of fermions or ghosts, in the order of its matrices: from left to right, against the flow.
+
+    `steps` alternate between a Passage and the number of an edge. An open line runs from leg `left` to leg `right`
+    and starts and ends with a Passage: the edges of its legs are left out. A closed line starts with a Passage and
+    ends with an edge. `along[i]` says whether the flow through `edges[i]` is from its tail to its head.
+    """
+
+    steps: tuple[Passage | int, ...]
+    along: tuple[bool, ...]
+    left: int | None = None
+    right: int | None = None
+
+    @property
+    def closed(self) -> bool:
+        return self.left is None
+
+    @property
+    def passages(self) -> tuple[Passage, ...]:
+        return tuple(step for step in self.steps if isinstance(step, Passage))
+
+    @property
+    def edges(self) -> tuple[int, ...]:
+        return tuple(step for step in self.steps if isinstance(step, int))
+
+
+def default_pairing(model: Model, rule: Rule, term: int = 0) -> Pairing:
+    """The bilinears of one term of a rule: its chains, and for legs in no chain, neighbours of the same kind."""
+    lorentz = rule.terms[term].lorentz if rule.terms else ()
+    pairs = [(chain.left, chain.right) for chain in lorentz[0].chains] if lorentz else []
+    loose = [
+        (particle.kind, port, particle.is_anti)
+        for port, particle in enumerate(map(model.particle, rule.particles), 1)
+        if particle.anticommutes and not any(port in pair for pair in pairs)
+    ]
+    if len(loose) % 2:
+        raise Refusal(f"the vertex ({', '.join(rule.particles)}) has an odd number of anticommuting legs")
+    loose.sort()
+    for (_, first, first_anti), (_, second, second_anti) in zip(loose[::2], loose[1::2], strict=True):
+        pairs.append((second, first) if second_anti > first_anti else (first, second))
+    return pairs
+
+
+def fermion_lines(diagram: "Diagram", pairings: Sequence[Pairing] | None = None) -> tuple[int, tuple[FermionLine, ...]]:
+    """The sign, and the lines: open ones first, then closed ones, which follow the arrow of their last edge.
+
+    `pairings[i]` holds the bilinears of vertex i, by default those of its rule's first term. The direction of an open
+    line depends on its legs alone: an incoming antiparticle is on the left, an incoming particle on the right.
+    """
+    model = diagram.model
+    across: dict[End, tuple[int, bool, End]] = {}  # the edge at an end, whether that is its head, and its other end
+    for number, (tail, head, name, tail_port, head_port) in enumerate(diagram.edges):
+        if model.particle(name).anticommutes:
+            across[head, head_port] = number, True, (tail, tail_port)
+            across[tail, tail_port] = number, False, (head, head_port)
+    if not across:
+        return 1, ()
+    partner: dict[End, tuple[int, bool]] = {}  # the other port of the bilinear, and whether this is its left one
+    for node in {node for node, port in across if port}:
+        vertex = node - len(diagram.legs)
+        for left, right in default_pairing(model, diagram.rules[vertex]) if pairings is None else pairings[vertex]:
+            partner[node, left] = right, True
+            partner[node, right] = left, False
+
+    def follow(start: End) -> tuple[list[Passage | int], list[bool], End, int]:
+        """Walk from the right of the edge at `start` until the line ends or closes, using up its bilinears."""
+        steps: list[Passage | int] = []
+        along = []
+        reversals = 0
+        end = across[start][2]
+        while end in partner:
+            node, left = end
+            right, as_written = partner.pop(end)
+            del partner[node, right]
+            number, is_head, end = across[node, right]
+            steps += [Passage(node, left, right), number]
+            along.append(is_head)
+            if model.particle(diagram.edges[number].particle).kind == "ghost":
+                reversals += (not as_written) + (not is_head and end[1] > 0)
+        return steps, along, end, reversals
+
+    legs = [leg for leg in range(len(diagram.legs)) if (leg, 0) in across]
+    legs.sort(key=lambda leg: _leftness(model.particle(diagram.legs[leg])))
+    lines = []
+    order: list[int] = []
+    flips = 0
+    for leg in legs:
+        if leg not in order:
+            steps, along, (last, _), reversals = follow((leg, 0))
+            lines.append(FermionLine(tuple(steps[:-1]), tuple(along[:-1]), leg, last))
+            order += [leg, last]
+            flips += reversals
+    for end, (_, is_head, _) in across.items():
+        if is_head and end in partner:
+            steps, along, _, reversals = follow(end)
+            lines.append(FermionLine(tuple(steps), tuple(along)))
+            flips += 1 + reversals
+
+    # The sign is + where the first antiparticle is joined to the first particle, the second to the second, and so on.
+    half = len(legs) // 2
+    reference = [leg for pair in zip(legs[:half], legs[half:], strict=True) for leg in pair]
+    flips += sum(a > b for a, b in combinations(map(reference.index, order), 2))
+    return (-1) ** flips, tuple(lines)
+
+
+def _leftness(particle: Particle) -> tuple[int, str]:
+    return (1 if particle.self_conjugate else 0 if particle.is_anti else 2), particle.kind

@@ -1,0 +1,137 @@
+"""Put particles on a topology, vertex by vertex, so that the model has a rule for each vertex.
+
+Parallel edges get their particles in sorted order and a self-loop gets one direction. Of the assignments that a
+symmetry of the nodes then relates, the least is kept, which is the diagram's canonical form.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+from feyngraph.diagram.symmetry import Line, edge_symmetries, renumbered
+from feyngraph.generate.topologies import Topology
+from feynrules.model.model import Model
+
+Names = tuple[str, ...]
+Bundle = tuple[int, int]  # parallel edges: (how many, +1 to a higher node, -1 to a lower one, 0 for self-loops)
+
+
+class Visit(NamedTuple):
+    """What is known and what is open on reaching a vertex. An edge's particle flows to its higher node."""
+
+    arriving: list[int]  # edges that have their particle, from a lower node
+    leaving: list[int]  # likewise, to a higher node
+    open_edges: list[int]
+    bundles: tuple[Bundle, ...]  # how the open edges are grouped
+
+
+class Vertices:
+    """A model's vertices, indexed by the particles that are already known at one."""
+
+    def __init__(self, model: Model) -> None:
+        self.anti = {particle.name: particle.anti for particle in model.particles}
+        sources = {particle.name for particle in model.particles if not particle.propagates}
+        self._sources = sources
+        self._rules: dict[int, list[Names]] = defaultdict(list)
+        for particles in sorted({tuple(sorted(rule.particles)) for rule in model.rules if len(rule.particles) > 2}):
+            self._rules[len(particles)].append(particles)
+        self._rests: dict[tuple[int, int], dict[Names, list[Names]]] = {}
+        self._choices: dict[tuple[Names, tuple[Bundle, ...]], list[Names]] = {}
+
+    def degrees(self, legs: Names) -> frozenset[int]:
+        """The degrees of the vertices that can occur: one with a source needs that source among the legs."""
+        absent = self._sources - set(legs)
+        return frozenset(d for d, rules in self._rules.items() if any(absent.isdisjoint(rule) for rule in rules))
+
+    def choices(self, visit: Visit, flows: list[str]) -> list[Names]:
+        """Every way to put particles on the open edges of a vertex."""
+        known = tuple(sorted([flows[e] for e in visit.arriving] + [self.anti[flows[e]] for e in visit.leaving]))
+        key = known, visit.bundles
+        if key not in self._choices:
+            ends = sum(size if direction else 2 * size for size, direction in visit.bundles)
+            rests = self._rests_by_known(len(known), ends).get(known, [])
+            self._choices[key] = [choice for rest in rests for choice in self._share(rest, visit.bundles)]
+        return self._choices[key]
+
+    def _rests_by_known(self, known: int, ends: int) -> dict[Names, list[Names]]:
+        if (known, ends) not in self._rests:
+            index = self._rests[known, ends] = defaultdict(list)
+            for particles in self._rules[known + ends]:
+                for part in set(combinations(particles, known)):
+                    if self._sources.isdisjoint(rest := _without(particles, part)):
+                        index[part].append(rest)
+        return self._rests[known, ends]
+
+    def _share(self, incoming: Names, bundles: tuple[Bundle, ...]) -> Iterator[Names]:
+        """Share out the incoming particles among the bundles."""
+        if not bundles:
+            yield ()
+            return
+        size, direction = bundles[0]
+        for part in sorted(set(combinations(incoming, size))):
+            outgoing = tuple(sorted(self.anti[name] for name in part))
+            rest = _without(incoming, part if direction else part + outgoing)
+            if direction or (len(rest) + 2 * size == len(incoming) and all(name <= self.anti[name] for name in part)):
+                for others in self._share(rest, bundles[1:]):
+                    yield (outgoing if direction > 0 else part) + others
+
+
+def _without(names: Names, part: Names) -> Names:
+    return tuple((Counter(names) - Counter(part)).elements())
+
+
+def visits(topology: Topology) -> list[Visit]:
+    """The vertices in an order that meets constraints early: next is always the one with the fewest open edges."""
+    pairs = topology.pairs
+    at: dict[int, list[int]] = {vertex: [] for vertex in range(topology.legs, topology.nodes)}
+    for number, pair in enumerate(pairs):
+        for node in at.keys() & pair:
+            at[node].append(number)
+    known = set(range(topology.legs))
+    order = []
+    while at:
+        vertex = min(at, key=lambda v: (known.isdisjoint(at[v]), len(set(at[v]) - known)))
+        edges = at.pop(vertex)
+        open_edges = [e for e in edges if e not in known]
+        ends = Counter([sum(pairs[e]) - vertex for e in open_edges])
+        order.append(
+            Visit(
+                [e for e in edges if e in known and pairs[e][1] == vertex],
+                [e for e in edges if e in known and pairs[e][0] == vertex],
+                open_edges,
+                tuple((size, (other > vertex) - (other < vertex)) for other, size in ends.items()),
+            )
+        )
+        known.update(edges)
+    return order
+
+
+def assignments(topology: Topology, legs: Names, vertices: Vertices) -> Iterator[tuple[list[Line], int]]:
+    """Each distinct diagram of a canonical topology, as its canonical lines and the order of its symmetry group."""
+    order = visits(topology)
+    flows = [*legs, *[""] * (len(topology.pairs) - len(legs))]
+
+    def fill(depth: int) -> Iterator[None]:
+        visit = order[depth]
+        for choice in vertices.choices(visit, flows):
+            for edge, name in zip(visit.open_edges, choice, strict=True):
+                flows[edge] = name
+            if depth + 1 == len(order):
+                yield
+            else:
+                yield from fill(depth + 1)
+
+    moves = None
+    for _ in fill(0):
+        if moves is None:
+            moves = [new for new in topology.symmetries() if new != sorted(new)]
+        lines = [(u, v, name, vertices.anti[name]) for (u, v), name in zip(topology.pairs, flows, strict=True)]
+        fixing = 1
+        for new in moves:
+            image = sorted(renumbered(lines, new))
+            if image < lines:
+                break
+            fixing += image == lines
+        else:
+            yield lines, fixing * edge_symmetries(lines)

@@ -1,0 +1,112 @@
+"""Bare topologies: connected multigraphs with labelled legs, whose vertices have degree three or more.
+
+Taking away the last leg, and its vertex if only two edges are left there, gives a topology with one leg less. A vacuum
+graph has an edge that can be cut into two legs without disconnecting it; if it is one-particle irreducible, the last
+ear of an ear decomposition is such an edge, and leaves it so. Read backwards, these steps grow every topology from the
+one-loop tadpole or the three-leg vertex.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from feyngraph.diagram.symmetry import Numbering, Pair, canonical_numberings
+
+
+class Topology(NamedTuple):
+    """Nodes 0..legs-1 are the outer ends of the legs, and pairs[i] is leg i, from its outer end."""
+
+    legs: int
+    nodes: int
+    pairs: tuple[Pair, ...]
+
+    def canonical(self) -> "Topology":
+        return Topology(self.legs, self.nodes, canonical_numberings(*self)[0])
+
+    def symmetries(self) -> list[Numbering]:
+        """The permutations of the nodes that leave a canonical topology as it is."""
+        return canonical_numberings(*self)[1]
+
+    def degrees(self) -> list[int]:
+        degrees = [0] * self.nodes
+        for u, v in self.pairs:
+            degrees[u] += 1
+            degrees[v] += 1
+        return degrees
+
+    def closed(self) -> "Topology":
+        """The vacuum graph that joining the two legs gives."""
+        (_, u), (_, v), *inner = self.pairs
+        return Topology(0, self.nodes - 2, tuple((a - 2, b - 2) for a, b in [(u, v), *inner]))
+
+    def has_self_loop(self) -> bool:
+        return any(u == v for u, v in self.pairs)
+
+    def has_snail(self) -> bool:
+        """Whether a part without legs hangs on one vertex. The whole of a vacuum graph or a tadpole is no such part."""
+        whole = len(self.pairs) - self.legs if self.legs < 2 else None
+        for joint in range(self.legs, self.nodes):
+            # Cut the graph at the joint: each edge there gets a new node in its place.
+            part = list(range(self.nodes + len(self.pairs)))
+            for fresh, (u, v) in enumerate(self.pairs, self.nodes):
+                merged = {part[node] for node in (u, v) if node != joint}
+                part = [fresh if label in merged else label for label in part]
+            parts = part[self.nodes :]
+            if any(parts.count(label) != whole for label in set(parts) - set(part[: self.legs])):
+                return True
+        return False
+
+
+TADPOLE = Topology(1, 2, ((0, 1), (1, 1)))
+STAR = Topology(3, 4, ((0, 3), (1, 3), (2, 3)))
+
+
+@dataclass(frozen=True)
+class Growth:
+    """The way to all topologies with these legs, loops and degrees of vertices."""
+
+    legs: int
+    loops: int
+    degrees: frozenset[int]
+    connected: bool  # False: one-particle irreducible
+
+    def plan(self) -> tuple[Topology, list[bool]] | None:
+        """The seed, and for each leg to add whether a loop is closed after it. None if there is no topology."""
+        if not self.degrees or 2 * self.loops + self.legs < 3:
+            return None
+        if self.loops == 0:
+            return STAR, [False] * (self.legs - 3)
+        if self.loops == 1:
+            return TADPOLE, [False] * (self.legs - 1)
+        return TADPOLE, [True] + [False, True] * (self.loops - 2) + [False] * self.legs
+
+    def topologies(self) -> list[Topology]:
+        """In canonical form and in a fixed order, with the fewest vertices first."""
+        if (plan := self.plan()) is None:
+            return []
+        seed, steps = plan
+        level = {seed} if self.missing(3) <= len(steps) else set()
+        for done, close in enumerate(steps, 1):
+            grown = (child for parent in level for child in self.children(parent, len(steps) - done))
+            level = {(child.closed() if close else child).canonical() for child in set(grown)}
+        return sorted(level)
+
+    def missing(self, degree: int) -> int:
+        """How many more edges a vertex of this degree needs, at least."""
+        return min((allowed - degree for allowed in self.degrees if allowed >= degree), default=1 << 30)
+
+    def children(self, parent: Topology, spare: int) -> Iterator[Topology]:
+        """Each way to add a leg after which `spare` more legs can still give every vertex an allowed degree."""
+        leg, nodes = parent.legs, parent.nodes + 1
+        pairs = [(u + (u >= leg), v + (v >= leg)) for u, v in parent.pairs]
+        degrees = parent.degrees()[leg:]
+        missing = [self.missing(degree) for degree in range(max(degrees) + 2)]
+        spare -= sum(missing[degree] for degree in degrees)
+        for vertex, degree in enumerate(degrees, leg + 1):
+            if missing[degree + 1] - missing[degree] <= spare:
+                yield Topology(leg + 1, nodes, (*pairs[:leg], (leg, vertex), *pairs[leg:]))
+        if missing[3] <= spare:
+            for number in range(0 if self.connected else leg, len(pairs)):
+                u, v = pairs[number]
+                split = [*pairs[:number], (u, nodes), *pairs[number + 1 :], (v, nodes)]
+                yield Topology(leg + 1, nodes + 1, (*split[:leg], (leg, nodes), *split[leg:]))
