@@ -1,0 +1,5 @@
+"""Pure tasks on all cores or on a cluster, with finished ones kept on disk."""
+
+from feyngraph.run.runner import Runner
+
+__all__ = ["Runner"]
