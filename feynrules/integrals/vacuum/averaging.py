@@ -1,0 +1,72 @@
+"""The average of k_a^μ1 k_b^μ2 … over the joint rotations of the loop momenta, which a vacuum integral takes.
+
+It is a sum over the pairings of the indices: Π g^μiμj times a polynomial in the k_a·k_b. That polynomial depends only
+on which loop momenta the pairing joins, so contracting with one pairing of each such type gives a small linear system.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from math import prod
+
+from flint import fmpq_mat, fmpq_mpoly
+
+from feynrules.errors import Refusal
+from feynrules.integrals.series import ring
+from feynrules.integrals.vacuum.family import Family
+from feynrules.integrals.vacuum.values import DEPTH
+
+MAX_RANK = 12  # 10,395 pairings; a renormalisable theory needs rank 4
+
+Pairing = tuple[tuple[int, int], ...]
+
+
+@cache
+def average(family: Family, loops: tuple[int, ...], dimension: int) -> list[tuple[fmpq_mpoly, list[Pairing]]]:
+    """Index i sits on the loop momentum loops[i]. Returns each coefficient with the pairings that it multiplies.
+
+    A coefficient is a polynomial in `family.variables` and ep, right to DEPTH orders.
+    """
+    if len(loops) % 2:
+        return []
+    if len(loops) > MAX_RANK:
+        raise Refusal(f"a vacuum integral has tensor rank {len(loops)}; the limit is {MAX_RANK}")
+    types: dict[Pairing, list[Pairing]] = {}
+    for pairing in _pairings(range(len(loops))):
+        joined = sorted((min(loops[i], loops[j]), max(loops[i], loops[j])) for i, j in pairing)
+        types.setdefault(tuple(joined), []).append(pairing)
+    *variables, ep = ring([*family.variables, "ep"]).gens()
+    d, gram = dimension - 2 * ep, family.gram(variables)
+    matrix = [
+        [sum(d ** _cycles(own[0], pairing) for pairing in other) for other in types.values()] for own in types.values()
+    ]
+    origin = [0] * (len(variables) + 1)
+    inverse = fmpq_mat([[entry(*origin) for entry in row] for row in matrix]).inv().tolist()
+    wanted = [prod((gram[a][b] for a, b in joined), start=ep**0) for joined in types]
+    solution = [0 * ep] * len(types)
+    for _ in range(DEPTH):  # each round mends one more order
+        residual = [w - _dot(row, solution) for w, row in zip(wanted, matrix, strict=True)]
+        solution = [(x + _dot(row, residual)) % ep**DEPTH for x, row in zip(solution, inverse, strict=True)]
+    return list(zip(solution, types.values(), strict=True))
+
+
+def _dot(row: Sequence, column: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
+    return sum(x * c for c, x in zip(row, column, strict=True))
+
+
+def _pairings(items: Sequence[int]) -> Iterator[Pairing]:
+    if not items:
+        yield ()
+    for at in range(1, len(items)):
+        for rest in _pairings([*items[1:at], *items[at + 1 :]]):
+            yield ((items[0], items[at]), *rest)
+
+
+def _cycles(first: Pairing, second: Pairing) -> int:
+    """The number of closed loops when the metrics of two pairings are contracted."""
+    partner = dict(first) | {j: i for i, j in first}
+    closed = 0
+    for i, j in second:
+        a, b = partner[i], partner[j]
+        closed += a == j
+        partner[a], partner[b] = b, a
+    return closed

@@ -1,0 +1,87 @@
+"""Integration by parts, ∫ ∂/∂k_i · (k_j f) = 0, as relations between operators on the powers.
+
+The operator (e, g) takes I(a) to a_e I(a + 1_e - 1_g); g may be absent, and DIMENSION multiplies by d.
+Within a sector, an integral is simpler if it has fewer numerators, or as many and fewer dots. Gaussian elimination
+on the operators finds the relations that have a single hardest term, and each of these is a rule for any powers.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import product
+from typing import NamedTuple
+
+from flint import fmpq, fmpq_mat
+
+from feynrules.integrals.vacuum.family import Family, Powers, Sector, sector
+
+ABSENT = -1
+Operator = tuple[int, int]
+DIMENSION: Operator = (ABSENT, ABSENT)
+Relation = dict[Operator, fmpq]
+
+
+class Step(NamedTuple):
+    """Σ terms[b] I(b) + d × times_d × I(seed)."""
+
+    terms: dict[Powers, fmpq]
+    seed: Powers
+    times_d: fmpq
+
+
+@cache
+def identities(family: Family) -> list[Relation]:
+    relations = []
+    for i, j in product(range(family.loops), repeat=2):
+        relation = {DIMENSION: fmpq(i == j)}
+        for e, q in enumerate(family.momenta):
+            weights = [2 * q[i] * c for c in family.dot(q, family.momenta[j])]
+            relation |= {(e, g): -weight for g, weight in enumerate(weights)}
+            relation[e, ABSENT] = sum(weights, fmpq(0))
+        relations.append({operator: c for operator, c in relation.items() if c})
+    return relations
+
+
+def apply(relation: Relation, seed: Powers, scale: int = 1) -> Step:
+    """The relation's operators acting on I(seed), divided by `scale`."""
+    terms: dict[Powers, fmpq] = {}
+    for (e, g), c in relation.items():
+        if e != ABSENT and seed[e]:
+            shifted = list(seed)
+            shifted[e] += 1
+            if g != ABSENT:
+                shifted[g] -= 1
+            key, value = tuple(shifted), c * seed[e]
+            terms[key] = terms[key] + value if key in terms else value
+    return Step({key: c / scale for key, c in terms.items() if c}, seed, relation.get(DIMENSION, fmpq(0)) / scale)
+
+
+def simplify(family: Family, powers: Powers) -> Step | None:
+    """The integral in terms of simpler ones, or None if no rule applies to it."""
+    for (e, g), relation in _rules(family, sector(powers)):
+        if powers[e] > 1 and (g == ABSENT or powers[g] < 0):
+            seed = list(powers)
+            seed[e] -= 1
+            if g != ABSENT:
+                seed[g] += 1
+            return apply(relation, tuple(seed), seed[e])
+    return None
+
+
+@cache
+def _rules(family: Family, lines: Sector) -> list[tuple[Operator, Relation]]:
+    """Each operator that equals a sum of simpler ones, with that sum. The shortest come first."""
+    return sorted(_solved_operators(family, lines), key=lambda rule: len(rule[1]))
+
+
+def _solved_operators(family: Family, lines: Sector) -> Iterator[tuple[Operator, Relation]]:
+    def hardness(operator: Operator) -> int:
+        e, g = operator
+        return 0 if e not in lines or g in lines else 1 if g == ABSENT else 2  # 1 adds a dot, 2 a numerator too
+
+    relations = identities(family)
+    operators = sorted({operator for relation in relations for operator in relation}, key=lambda o: (-hardness(o), o))
+    matrix, rank = fmpq_mat([[relation.get(o, 0) for o in operators] for relation in relations]).rref()
+    for row in matrix.tolist()[:rank]:
+        (pivot, _), *rest = [(operator, c) for operator, c in zip(operators, row, strict=True) if c]
+        if all(hardness(operator) < hardness(pivot) for operator, _ in rest):
+            yield pivot, {operator: -c for operator, c in rest}

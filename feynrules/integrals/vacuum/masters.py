@@ -1,0 +1,80 @@
+"""The master integrals in d = 4 - 2 ep, and from them those in 6 - 2 ep.
+
+The values are quoted from memory: the sunrise from Davydychev and Tausk, Nucl. Phys. B397 (1993) 123, the three-loop
+ones from Laporta, Phys. Lett. B549 (2002) 115. The tests fix every rational number by the finiteness of convergent
+integrals, and the tetrahedron's ζ(3) by its Gegenbauer sum. S2 = 4 Cl2(π/3)/(9√3) is kept as a symbol: it cancels
+from every counterterm.
+"""
+
+from functools import cache
+from itertools import permutations
+from math import prod
+
+from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_mat
+
+from feynrules.integrals.series import Series, ring, zeta
+from feynrules.integrals.vacuum.family import Family, Powers
+from feynrules.integrals.vacuum.reduction import reduce
+
+_ORDER = 6  # of series that are known exactly: more than any other factor in a product has
+
+
+def _laurent(first: int, *coefficients: "Series | fmpq | int") -> Series:
+    terms = (Series.of(c).shift(n) for n, c in enumerate(coefficients))
+    return sum(terms, Series.of(0, len(coefficients) - 1)).shift(first)
+
+
+_S2 = Series.of(ring(["S2"]).gen(0))
+_TADPOLE = _laurent(-1, *[-1] * _ORDER)  # Γ(ep - 1)/Γ(1 + ep)
+_SUNRISE = _laurent(-2, fmpq(-3, 2), fmpq(-9, 2), (_S2 * 27 - 21) * fmpq(1, 2))
+
+# By the numbers of loops and of lines; with three loops and four lines, `master` tells the two graphs apart.
+_MASTERS = {
+    (1, 1): _TADPOLE,
+    (2, 2): _TADPOLE**2,
+    (2, 3): _SUNRISE,
+    (3, 3): _TADPOLE**3,
+    (3, 4): _TADPOLE * _SUNRISE,
+    (3, 5): _laurent(-3, -1, fmpq(-17, 3), _S2 * 27 - fmpq(67, 3)),
+    (3, 6): _laurent(-1, zeta(3) * 2),
+}
+_BANANA = _laurent(-3, 2, fmpq(23, 3), fmpq(35, 2), fmpq(275, 12))
+
+
+def vacuum_integral(family: Family, powers: Powers, dimension: int = 4) -> Series:
+    """I(powers) in d = dimension - 2 ep, as far as the masters are known."""
+    numerators, denominator = reduce(family, powers)
+    terms = (_in_ep(c, dimension) * master(family, a, dimension) for a, c in numerators.items())
+    return sum(terms, Series.of(0)) * _inverse(denominator, dimension)
+
+
+@cache
+def master(family: Family, powers: Powers, dimension: int) -> Series:
+    if dimension == 4:
+        lines = [q for q, power in zip(family.momenta, powers, strict=True) if power]
+        is_banana = len(lines) == 4 and all(fmpz_mat(lines[:e] + lines[e + 1 :]).det() for e in range(4))
+        return _BANANA if is_banana else _MASTERS[family.loops, len(lines)]
+    # Two more dimensions are the Gram determinant in the numerator, over Π (d - i)/2 for i below the number of loops.
+    total = Series.of(0)
+    for exponents, c in _gram_determinant(family).terms():
+        shifted = tuple(a - int(n) for a, n in zip(powers, exponents, strict=True))
+        total += vacuum_integral(family, shifted, dimension - 2) * c
+    return total * _inverse(prod(fmpq_poly([-i, 1]) / 2 for i in range(family.loops)), dimension - 2)
+
+
+def _gram_determinant(family: Family) -> fmpq_mpoly:
+    gram = family.gram(ring(family.variables).gens())
+    loops = range(family.loops)
+    return sum(
+        prod(gram[i][to[i]] for i in loops) * (-1) ** sum(to[i] < to[j] for i in loops for j in range(i))
+        for to in permutations(loops)
+    )
+
+
+def _in_ep(polynomial: fmpq_poly, dimension: int) -> Series:
+    coefficients = polynomial(fmpq_poly([dimension, -2])).coeffs()
+    return sum((Series.of(c).shift(n) for n, c in enumerate(coefficients[:_ORDER])), Series.of(0, _ORDER - 1))
+
+
+def _inverse(polynomial: fmpq_poly, dimension: int) -> Series:
+    return _in_ep(polynomial, dimension).inverse()

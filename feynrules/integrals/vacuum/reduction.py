@@ -1,0 +1,136 @@
+"""Exact reduction to master integrals, with coefficients that are rational functions of d.
+
+Most integrals have a rule. The few that have none (no dots, or a banana with no numerator) are unknowns in the
+identities of their neighbours, which are solved one at a time for their hardest unknown, as Laporta does.
+The masters are what is left: the integrals whose powers are all 0 or 1.
+"""
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from itertools import combinations_with_replacement, product
+from typing import NamedTuple
+
+from flint import fmpq_poly
+
+from feynrules.integrals.vacuum.family import Family, Powers, sector
+from feynrules.integrals.vacuum.identities import Step, apply, identities, simplify
+
+_ONE = fmpq_poly([1])
+
+
+class Combination(NamedTuple):
+    """Σ numerators[a] I(a) / denominator, in polynomials of d."""
+
+    numerators: dict[Powers, fmpq_poly]
+    denominator: fmpq_poly = _ONE
+
+
+def reduce(family: Family, powers: Powers) -> Combination:
+    """The integral as a combination of masters."""
+    return _system(family).reduce(powers)
+
+
+class _System:
+    def __init__(self, family: Family) -> None:
+        self._family = family
+        self._known: dict[Powers, Combination] = {}
+        self._solved: dict[Powers, Combination] = {}
+        self._seeded: set[Powers] = set()
+
+    def reduce(self, powers: Powers) -> Combination:
+        while unknowns := [a for a in self._express(powers).numerators if _level(a) != (0, 0)]:
+            self._solve(max(unknowns, key=_hardness))
+        return self._express(powers)
+
+    def _express(self, powers: Powers) -> Combination:
+        """The integral in terms of masters and of the unknowns that are still open."""
+        result = self._known.get(powers)
+        if result is None:
+            canonical = self._family.canonical(powers)
+            if canonical is None:
+                result = Combination({})
+            elif canonical != powers:
+                result = self._express(canonical)
+            elif step := simplify(self._family, powers):
+                result = self._add_up(step)
+            else:
+                result = Combination({powers: _ONE})
+        result = self._known[powers] = self._updated(result)
+        return result
+
+    def _updated(self, combination: Combination) -> Combination:
+        if self._solved.keys().isdisjoint(combination.numerators):
+            return combination
+        parts = []
+        for powers, factor in combination.numerators.items():
+            if powers in self._solved:
+                self._solved[powers] = self._updated(self._solved[powers])
+            parts.append((factor, self._solved.get(powers) or Combination({powers: _ONE})))
+        return _sum(parts, combination.denominator)
+
+    def _add_up(self, step: Step) -> Combination:
+        parts = [(fmpq_poly([c]), self._express(powers)) for powers, c in step.terms.items()]
+        return _sum([*parts, (fmpq_poly([0, step.times_d]), self._express(step.seed))])
+
+    def _solve(self, unknown: Powers) -> None:
+        numerators, dots = _level(unknown)
+        nearby = [(numerators - 1, dots), (numerators, dots - 1), (numerators, dots), (numerators, dots + 1)]
+        for seed in (seed for level in nearby if min(level) >= 0 for seed in _seeds(unknown, *level)):
+            canonical = self._family.canonical(seed)
+            if canonical is not None and canonical not in self._seeded:
+                self._seeded.add(canonical)
+                for relation in identities(self._family):
+                    self._use(self._add_up(apply(relation, canonical)).numerators)
+                if unknown in self._solved:
+                    return
+        raise ArithmeticError(f"integration by parts left the vacuum integral {unknown} unreduced")
+
+    def _use(self, equation: dict[Powers, fmpq_poly]) -> None:
+        if equation:
+            hardest = max(equation, key=_hardness)
+            rest = Combination({powers: c for powers, c in equation.items() if powers != hardest})
+            self._solved[hardest] = _sum([(-_ONE, rest)], equation[hardest])
+
+
+@cache
+def _system(family: Family) -> _System:
+    return _System(family)
+
+
+def _level(powers: Powers) -> tuple[int, int]:
+    """The numbers of numerators and of dots."""
+    return -sum(a for a in powers if a < 0), sum(a - 1 for a in powers if a > 0)
+
+
+def _hardness(powers: Powers) -> tuple[int, tuple[int, int], Powers]:
+    return len(sector(powers)), _level(powers), powers
+
+
+def _seeds(sample: Powers, numerators: int, dots: int) -> Iterator[Powers]:
+    """The integrals of the sample's sector that have this many numerators and dots."""
+    lines = sector(sample)
+    absent = [e for e in range(len(sample)) if e not in lines]
+    for up, down in product(
+        combinations_with_replacement(lines, dots), combinations_with_replacement(absent, numerators)
+    ):
+        yield tuple((e in lines) + up.count(e) - down.count(e) for e in range(len(sample)))
+
+
+def _sum(parts: Iterable[tuple[fmpq_poly, Combination]], divisor: fmpq_poly = _ONE) -> Combination:
+    """Σ factor × combination / divisor, in lowest terms."""
+    parts = [part for part in parts if part[0] and part[1].numerators]
+    common = _ONE
+    for _, (_, denominator) in parts:
+        if denominator != common:
+            common *= denominator // common.gcd(denominator)
+    total: dict[Powers, fmpq_poly] = {}
+    for factor, (numerators, denominator) in parts:
+        if denominator != common:
+            factor = factor * (common // denominator)
+        for powers, c in numerators.items():
+            total[powers] = total[powers] + c * factor if powers in total else c * factor
+    shared = common = common * divisor
+    for c in total.values():
+        shared = shared.gcd(c)
+    shared *= common.leading_coefficient() / shared.leading_coefficient()
+    return Combination({powers: c // shared for powers, c in total.items() if c}, common // shared)
