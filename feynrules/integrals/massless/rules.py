@@ -1,0 +1,41 @@
+"""The choice of a rule, from the structure of an integral's denominators."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Protocol
+
+from feynrules.integrals.massless.family import Sector, point_pairs
+from feynrules.integrals.massless.insertion import Insertion
+from feynrules.integrals.massless.momenta import is_scaleless
+from feynrules.integrals.massless.space import Integers, Space, Terms
+from feynrules.integrals.massless.triangle import triangles
+
+
+class Rule(Protocol):
+    def cost(self, indices: Integers) -> Integers:
+        """Of a sector's rules, each integral takes the one of least cost."""
+
+    def apply(self, indices: Integers) -> Iterator[Terms]:
+        """What the integrals equal. One that gets no terms is a master."""
+
+
+@cache
+def vanishes(space: Space, sector: Sector) -> bool:
+    return bool(space.parent.loops) and is_scaleless(space.parent.lines(sector), space.parent.loops)
+
+
+@cache
+def rules(space: Space, sector: Sector) -> Sequence[Rule]:
+    """Rules that leave the space if there are any, else recurrences within it."""
+    return _insertions(space, sector) or triangles(space, sector)
+
+
+def _insertions(space: Space, sector: Sector) -> list[Rule]:
+    lines = [pair for i, pair in enumerate(point_pairs(space.parent.loops)) if sector >> i & 1]
+    stars = {
+        point: [sum(pair) - point for pair in lines if point in pair] for point in range(2, space.parent.loops + 2)
+    }
+    return [_insertion(space, point, (ends[0], ends[1])) for point, ends in stars.items() if len(ends) == 2]
+
+
+_insertion = cache(Insertion)
