@@ -1,0 +1,1 @@
+"""From a diagram to its amplitude: coupling × colour × Lorentz skeleton."""

@@ -1,0 +1,140 @@
+"""One form for all skeletons that differ only in numbering, direction or a numerical factor, so that they share work."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache, lru_cache
+from math import gcd, lcm
+from typing import NamedTuple
+
+from feyngraph.amplitude.skeleton import End, Leg, Line, Propagator, Skeleton, is_leg_index, is_momentum
+from feynrules.algebra.tensor import OPPOSITE
+from feynrules.model.rules import Chain, Lorentz, Monomial
+
+_Ports = tuple[int, ...]  # old port numbers, in their new order
+_Partial = tuple[tuple[int, ...], dict[int, _Ports]]  # old vertex numbers in their new order, and their ports so far
+
+
+class Canonical(NamedTuple):
+    """The original is `factor` × `skeleton`, whose leg i is the original's leg `leg_order[i]`."""
+
+    factor: Fraction
+    skeleton: Skeleton
+    leg_order: tuple[int, ...]
+
+
+class _Shape(NamedTuple):
+    legs: tuple[Leg, ...]
+    lines: tuple[Line, ...]
+    numberings: list[tuple[list[tuple[int, _Ports]], tuple[int, ...]]]  # (vertices with their ports, order of legs)
+
+
+def canonical(skeleton: Skeleton, leg_classes: Sequence[int] | None = None) -> Canonical:
+    """Legs of one class and kind may change places. By default each is its own class, and their order is kept."""
+    classes = tuple(range(len(skeleton.legs)) if leg_classes is None else leg_classes)
+    shape = _shape(skeleton.legs, skeleton.lines, classes)
+    best = None
+    for vertices, leg_order in shape.numberings:
+        parts = [renumbered(skeleton.vertices[vertex], ports) for vertex, ports in vertices]
+        structures = tuple(lorentz for _, lorentz in parts)
+        if best is None or structures < best[0]:
+            best = structures, parts, leg_order
+    assert best is not None
+    factor = Fraction(1)
+    for number, _ in best[1]:
+        if number != 1:
+            factor *= number
+    return Canonical(factor, Skeleton(shape.legs, best[0], shape.lines), best[2])
+
+
+@cache
+def renumbered(lorentz: Lorentz, ports: _Ports) -> tuple[Fraction, Lorentz]:
+    """(factor, structure) with the legs `ports` renamed 1, 2, ...: sorted, with coprime integer coefficients."""
+    new = {old: i for i, old in enumerate(ports, 1)}
+
+    def rename(slots: Sequence[str]) -> tuple[str, ...]:
+        return tuple(
+            f"p{new[int(s[1:])]}" if is_momentum(s) else f"mu{new[int(s[2:])]}" if is_leg_index(s) else s for s in slots
+        )
+
+    total: dict[Monomial, Fraction] = {}
+    for monomial in lorentz:
+        coefficient, chains = Fraction(monomial.coefficient), []
+        for left, right, gammas, projector in monomial.chains:
+            if new[left] > new[right]:
+                left, right, gammas = right, left, gammas[::-1]
+                if len(gammas) % 2:
+                    coefficient, projector = -coefficient, OPPOSITE[projector]
+            chains.append(Chain(new[left], new[right], rename(gammas), projector))
+        metrics = sorted((min(pair), max(pair)) for pair in map(rename, monomial.metrics))
+        epsilons = tuple((a, b, c, d) for a, b, c, d in map(rename, monomial.epsilons))
+        key = Monomial(1, tuple(metrics), tuple(sorted(chains)), epsilons)
+        total[key] = total.get(key, 0) + coefficient
+    terms = sorted(item for item in total.items() if item[1])
+    if not terms:
+        return Fraction(0), ()
+    factor = Fraction(gcd(*(c.numerator for _, c in terms)), lcm(*(c.denominator for _, c in terms)))
+    factor = factor if terms[0][1] > 0 else -factor
+    return factor, tuple(monomial._replace(coefficient=int(c / factor)) for monomial, c in terms)
+
+
+@cache
+def _label(propagator: Propagator) -> str:
+    return repr(propagator)
+
+
+@lru_cache(maxsize=1 << 16)
+def _shape(legs: tuple[Leg, ...], lines: tuple[Line, ...], classes: tuple[int, ...]) -> _Shape:
+    """Numbers the ends breadth first, keeping every numbering whose description comes first in the alphabet."""
+    across: dict[End, tuple[End, Propagator]] = {}
+    for tail, head, propagator in lines:
+        across[tail], across[head] = (head, propagator), (tail, propagator.reversed())
+    leg_at = {leg.end: i for i, leg in enumerate(legs)}
+    ports: dict[int, list[int]] = {}
+    for vertex, port in [*across, *leg_at]:
+        ports.setdefault(vertex, []).append(port)
+    labels = {end: (1, len(ports[other[0]]), _label(propagator)) for end, (other, propagator) in across.items()}
+    labels |= {end: (0, classes[i], legs[i].kind) for end, i in leg_at.items()}
+    surroundings = {vertex: sorted(labels[vertex, port] for port in own) for vertex, own in ports.items()}
+    first = min(surroundings.values())
+    partials: list[_Partial] = [((v,), {v: ()}) for v, own in surroundings.items() if own == first]
+
+    for position in range(len(ports)):
+        while len(partials[0][1][sample := partials[0][0][position]]) < len(ports[sample]):
+            options = [
+                (labels[vertex, port], *_extend(order, done, vertex, port, across))
+                for order, done in partials
+                for vertex in [order[position]]
+                for port in ports[vertex]
+                if port not in done[vertex]
+            ]
+            least = min(option[:2] for option in options)
+            partials = [option[2] for option in options if option[:2] == least]
+
+    def new_ends(order: tuple[int, ...], done: dict[int, _Ports]) -> dict[End, End]:
+        return {(v, port): (i, j) for i, v in enumerate(order) for j, port in enumerate(done[v], 1)}
+
+    numberings = []
+    for order, done in partials:
+        new = new_ends(order, done)
+        by_place = sorted((classes[i], leg.kind, new[leg.end], i) for i, leg in enumerate(legs))
+        numberings.append(([(v, done[v]) for v in order], tuple(place[-1] for place in by_place)))
+    new = new_ends(*partials[0])
+    return _Shape(
+        tuple(Leg(new[legs[i].end], legs[i].kind) for i in numberings[0][1]),
+        tuple(sorted(Line(new[end], new[other], p) for end, (other, p) in across.items() if new[end] < new[other])),
+        numberings,
+    )
+
+
+def _extend(
+    order: tuple[int, ...], done: dict[int, _Ports], vertex: int, port: int, across: dict[End, tuple[End, Propagator]]
+) -> tuple[int, _Partial]:
+    """Numbers one more end and the end across its line. Returns the new number of that one's vertex too."""
+    done = {**done, vertex: (*done[vertex], port)}
+    if (vertex, port) not in across:
+        return -1, (order, done)
+    other, other_port = across[vertex, port][0]
+    if other not in done:
+        order = (*order, other)
+    done[other] = (*done.get(other, ()), other_port)
+    return order.index(other), (order, done)

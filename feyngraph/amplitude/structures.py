@@ -1,0 +1,93 @@
+"""Names for the open colour, Lorentz and Dirac structure of a result.
+
+In a result's `Structure`, leg i has the Lorentz index -(i + 1), written mu1, mu2, ..., and the spinor index i + 1.
+Letters from 0 are the external momenta. A chain runs from its "left" leg to its "right" leg.
+
+The sum of diagrams is i Γ. A self-energy is read off as a correction to the inverse propagator:
+
+    vector     i Γ = -i (transverse (g^μν - p^μ p^ν/p²) + longitudinal p^μ p^ν/p²)
+    fermion    i Γ = i (slash p̸ + scalar), with p along the line; slash_left multiplies p̸ L, scalar_left L
+    scalar     i Γ = i scalar, and likewise for a ghost
+
+Every other structure is named in the calculator's notation, and holds its coefficient in i Γ.
+"""
+
+from collections.abc import Sequence
+
+import sympy
+
+from feynrules.algebra.network import LINK
+from feynrules.algebra.tensor import Structure
+from feynrules.colour.tensors import Colour
+from feynrules.model.model import Model
+from feynrules.model.rules import Rule
+from feynrules.symbols import pp
+
+Reading = list[tuple[str, sympy.Expr]]  # the named structures that one structure feeds, and with which factor
+
+
+class StructureNames:
+    def __init__(self, model: Model, legs: Sequence[str], momenta: Sequence[str], rules: Sequence[Rule] = ()) -> None:
+        """`momenta` names the letters; with two legs, the first comes in through leg 0. `rules` are users' own."""
+        self._momenta = momenta
+        particles = [model.particle(leg) for leg in legs]
+        kinds = {"scalar" if particle.kind == "ghost" else particle.kind for particle in particles}
+        self._self_energy = kinds.pop() if len(legs) == 2 and len(kinds) == 1 else ""
+        self._chiral = self._self_energy == "fermion" and _is_chiral(model, rules)
+        spaces = [group for particle in particles for group, _ in particle.representations]
+        flavours = {group.name for group in model.groups if group.kind == "flavour"}
+        # With two indices in a space there is only the identity, which goes without saying for flavour.
+        self._silent = {name for name in spaces if spaces.count(name) == 2 and (name in flavours or len(legs) == 2)}
+        self._suffix = len(set(spaces) - self._silent) > 1
+
+    def expected(self) -> list[str]:
+        """The names that a result lists even where they vanish."""
+        if self._self_energy == "fermion":
+            return [name + side for name in ("slash", "scalar") for side in self._sides("")]
+        return {"vector": ["transverse", "longitudinal"], "scalar": ["scalar"]}.get(self._self_energy, [])
+
+    def colour(self, colour: Colour) -> sympy.Expr:
+        """The open colour tensor, with the numbers of the legs as its indices."""
+        shown = [t for t in colour if t.group not in self._silent or t.kind not in ("delta", "adelta")]
+        return sympy.Mul(
+            *(sympy.Function(f"{t.kind}_{t.group}" if self._suffix else t.kind)(*t.indices) for t in shown)
+        )
+
+    def read(self, colour: Colour, structure: Structure) -> Reading:
+        tensor = self.colour(colour)
+        prefix = "" if tensor == 1 else f"{tensor} "
+        if self._self_energy:
+            return [(prefix + name, factor) for name, factor in self._read_self_energy(structure)]
+        return [((prefix + self.text(structure)).strip() or "scalar", sympy.S.One)]
+
+    def text(self, structure: Structure) -> str:
+        pairs, chains = structure
+        parts = [f"g[{','.join(map(self.letter, pair[::-1] if pair[1] < 0 else pair))}]" for pair in pairs]
+        for left, right, word, projector in chains:
+            matrix = ".".join(filter(None, [*map(self.letter, word), projector])) or "J"
+            parts.append(matrix if len(chains) == 1 else f"({left}|{matrix}|{right})")
+        return " ".join(parts)
+
+    def letter(self, letter: int) -> str:
+        return self._momenta[letter] if letter >= 0 else f"mu{-letter}" if letter > LINK // 2 else f"nu{letter - LINK}"
+
+    def _sides(self, projector: str) -> list[str]:
+        return {"L": ["_left"], "R": ["_right"], "": ["_left", "_right"]}[projector] if self._chiral else [""]
+
+    def _read_self_energy(self, structure: Structure) -> Reading:
+        pairs, chains = structure
+        if self._self_energy == "vector":
+            metric = len(pairs) == 1
+            return [("transverse", sympy.I), ("longitudinal", sympy.I)] if metric else [("longitudinal", sympy.I * pp)]
+        if self._self_energy == "scalar":
+            return [("scalar", -sympy.I)]
+        ((_, right, word, projector),) = chains
+        name, factor = ("slash", -sympy.I if right == 1 else sympy.I) if word else ("scalar", -sympy.I)
+        return [(name + side, factor) for side in self._sides(projector)]
+
+
+def _is_chiral(model: Model, rules: Sequence[Rule]) -> bool:
+    monomials = (monomial for rule in (*model.rules, *rules) for term in rule.terms for monomial in term.lorentz)
+    return any(particle.chirality for particle in model.particles) or any(
+        chain.projector for monomial in monomials for chain in monomial.chains
+    )

@@ -1,0 +1,145 @@
+"""A diagram's amplitude i Γ = weight × Σ coupling × colour × ∫ Π d^dk/(2π)^d skeleton.
+
+There is one term for each choice of a Lorentz structure at every vertex. In the colour factor, leg i of the diagram
+has the index i + 1.
+"""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+import sympy
+
+from feyngraph.amplitude.skeleton import Leg, Line, Propagator, Skeleton, momentum_degree
+from feyngraph.diagram import Diagram, fermion_lines
+from feyngraph.diagram.fermions import Pairing, default_pairing
+from feynrules.colour import reduce
+from feynrules.colour.tensors import Colour, ColourTensor
+from feynrules.errors import Refusal
+from feynrules.model.model import Model
+from feynrules.model.rules import Lorentz, Rule
+
+_DUMMIES_PER_VERTEX = 1000
+
+
+class AmplitudeTerm(NamedTuple):
+    coupling: sympy.Expr  # with the propagators' factors of i, and the sign of this pairing of the fermions
+    colour: Mapping[Colour, sympy.Expr]
+    skeleton: Skeleton  # vertex i is the diagram's rules[i], and line j its edge len(legs) + j
+
+
+class _Choice(NamedTuple):
+    coupling: sympy.Expr
+    colour: Colour
+    lorentz: Lorentz
+    pairing: Pairing
+
+
+class Amplitudes:
+    """Applies a model's rules to diagrams, with `values` put in for symbols such as xi or a mass."""
+
+    def __init__(self, model: Model, values: Mapping[sympy.Symbol, sympy.Expr] | None = None) -> None:
+        self.model, self.values = model, dict(values or {})
+        self._propagators: dict[str, Propagator] = {}
+        self._choices: dict[int, tuple[Rule, list[_Choice]]] = {}
+
+    def terms(self, diagram: Diagram) -> list[AmplitudeTerm]:
+        """The terms whose colour factor does not vanish."""
+        outer = len(diagram.legs)
+        if not diagram.rules:
+            raise Refusal("a bare propagator has no vertex, and nothing is left of it once its legs are amputated")
+        lines = tuple(
+            Line((tail - outer, tail_port), (head - outer, head_port), self.propagator(name))
+            for tail, head, name, tail_port, head_port in diagram.edges[outer:]
+        )
+        self._check_complete(diagram)
+        phase = sympy.I ** (sum(3 if line.propagator.kind == "vector" else 1 for line in lines) % 4)
+        index = {}
+        for number, edge in enumerate(diagram.edges):
+            index[edge.tail, edge.tail_port] = index[edge.head, edge.head_port] = (
+                number + 1 if number < outer else -number - 1
+            )
+        flows: dict[tuple, tuple[int, tuple[Leg, ...]]] = {}
+        terms = []
+        for choices in product(*map(self._vertex, diagram.rules)):
+            tensors = tuple(
+                ColourTensor(group, kind, tuple(index.get((node, i), i - _DUMMIES_PER_VERTEX * (node + 1)) for i in at))
+                for node, choice in enumerate(choices, outer)
+                for group, kind, at in choice.colour
+            )
+            if not (colour := reduce(tensors, self.model.groups)):
+                continue
+            pairings = tuple(choice.pairing for choice in choices)
+            if pairings not in flows:
+                flows[pairings] = self._fermion_flow(diagram, pairings)
+            sign, legs = flows[pairings]
+            coupling = phase if sign > 0 else -phase
+            for choice in choices:
+                coupling = times(coupling, choice.coupling)
+            terms.append(AmplitudeTerm(coupling, colour, Skeleton(legs, tuple(c.lorentz for c in choices), lines)))
+        return terms
+
+    def propagator(self, name: str) -> Propagator:
+        if name not in self._propagators:
+            particle = self.model.particle(name)
+            if particle.kind == "other" or not particle.propagates:
+                raise Refusal(f"the particle {name!r} has no propagator that can be evaluated")
+            mass, mass2, xi = (self._specialise(x) for x in (particle.mass, particle.mass2, particle.xi))
+            kind = "scalar" if particle.kind == "ghost" else particle.kind
+            self._propagators[name] = Propagator(kind, mass, mass2, xi, particle.chirality)
+        return self._propagators[name]
+
+    def has_terms(self, rule: Rule) -> bool:
+        """Whether anything is left of a rule once the values are put in."""
+        return bool(self._vertex(rule))
+
+    def _specialise(self, expression: sympy.Expr) -> sympy.Expr:
+        result = sympy.S(expression).subs(self.values)
+        if result.has(sympy.zoo, sympy.nan):
+            fixed = ", ".join(f"{key} = {value}" for key, value in self.values.items() if expression.has(key))
+            raise Refusal(f"the rule {expression} is singular at {fixed}")
+        return result
+
+    def _vertex(self, rule: Rule) -> list[_Choice]:
+        """The rule's terms, split so that each has one degree in the momenta."""
+        if id(rule) not in self._choices:
+            if rule.unsupported:
+                raise Refusal(f"the vertex ({', '.join(rule.particles)}) cannot be evaluated: {rule.unsupported}")
+            choices = []
+            for number, (coupling, colour, lorentz) in enumerate(rule.terms):
+                pairing = tuple(default_pairing(self.model, rule, number))
+                if (value := self._specialise(coupling)) != 0:
+                    for degree in sorted({momentum_degree((monomial,)) for monomial in lorentz}):
+                        part = tuple(monomial for monomial in lorentz if momentum_degree((monomial,)) == degree)
+                        choices.append(_Choice(value, colour, part, pairing))
+            self._choices[id(rule)] = rule, choices  # holding the rule keeps its id from being reused
+        return self._choices[id(rule)][1]
+
+    def _fermion_flow(self, diagram: Diagram, pairings: tuple[Pairing, ...]) -> tuple[int, tuple[Leg, ...]]:
+        """The sign relative to the diagram's weight, and the legs with the ends of the open lines marked."""
+        sign, lines = fermion_lines(diagram, pairings)
+        left = {line.left for line in lines}
+        legs = []
+        for leg, (name, edge) in enumerate(zip(diagram.legs, diagram.edges, strict=False)):
+            node, port = (edge.head, edge.head_port) if edge.tail == leg else (edge.tail, edge.tail_port)
+            kind = self.model.particle(name).kind
+            if kind == "other":
+                raise Refusal(f"the leg {name!r} has a spin that cannot be evaluated")
+            role = ("left" if leg in left else "right") if kind == "fermion" else "scalar" if kind == "ghost" else kind
+            legs.append(Leg((node - len(diagram.legs), port), role))
+        return sign * diagram.sign, tuple(legs)
+
+    def _check_complete(self, diagram: Diagram) -> None:
+        """A loop of vector bosons is wrong without the ghosts and Goldstone bosons that belong beside it."""
+        if reasons := dict(self.model.incomplete):
+            inner = [edge for edge in diagram.edges[len(diagram.legs) :] if edge.particle in reasons]
+            if inner and diagram.loops:
+                name = inner[0].particle
+                raise Refusal(f"a loop with {name!r} cannot be evaluated in model {self.model.name!r}: {reasons[name]}")
+
+
+@lru_cache(maxsize=1 << 16)
+def times(a: sympy.Expr, b: sympy.Expr) -> sympy.Expr:
+    """a × b. The same few products recur in thousands of diagrams."""
+    return a * b

@@ -1,0 +1,89 @@
+"""`evaluate`: reads the request and hands it to the massless or the massive calculation."""
+
+from collections.abc import Sequence
+
+import sympy
+
+from feyngraph.amplitude.terms import Amplitudes
+from feyngraph.diagram import Diagram
+from feyngraph.evaluate.massless import MasslessPlan, run_plans
+from feyngraph.request import Gauge, Subject, Values, conventions, gauge_values, select
+from feyngraph.results import Evaluation
+from feyngraph.run import Runner
+from feynrules.errors import InputError, Refusal
+from feynrules.model.model import Model
+
+MAX_ORDER = 20
+
+
+def evaluate(
+    subject: Subject,
+    legs: Sequence[str] | None = None,
+    loops: int | None = None,
+    *,
+    gauge: Gauge = None,
+    group: str | None = None,
+    order: int = -1,
+    massive: bool | None = None,
+    zero_leg: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    cache: bool = True,
+    progress: bool = False,
+) -> Evaluation:
+    """The bare value through ep^order of a model's one-particle-irreducible set, of one diagram, or of a list of them.
+
+    `massive` keeps (True) or drops (False) all masses; by default the model says which are light enough to drop.
+    Of three legs, the one numbered `zero_leg` (from 1; by default the last) carries no momentum.
+    """
+    if not isinstance(order, int) or isinstance(order, bool):
+        raise InputError(f"the order in ep must be a whole number, not {order!r}")
+    if order > MAX_ORDER:
+        raise Refusal(f"the order in ep is limited to {MAX_ORDER}")
+    model, names, loops, diagrams = select(subject, legs, loops, group, check=_check_legs)
+    if zero_leg is not None and (len(names) != 3 or zero_leg not in (1, 2, 3)):
+        raise InputError("the leg at zero momentum must be 1, 2 or 3, and only a vertex with three legs has one")
+    dropped = {} if massive else dict.fromkeys(model.light, sympy.S.Zero) if massive is None else no_masses(model)
+    values = gauge_values(model, gauge) | dropped
+    amplitudes = Amplitudes(model, values)
+    stated = conventions(model, values) | {"parameters": "bare"}
+    if dropped:
+        stated["masses"] = f"{', '.join(map(str, dropped))} set to zero"
+    if any(len(rule.particles) == 2 and amplitudes.has_terms(rule) for rule in model.rules):
+        raise Refusal(
+            f"model {model.name!r} has mass terms that mix its fields, which `evaluate` cannot resum; "
+            "set the masses to zero (--massless), or take the pole part with `poles`"
+        )
+    if _has_masses(amplitudes, diagrams):
+        if (len(names), loops) != (2, 1):
+            raise Refusal(
+                "with masses, only one-loop self-energies can be evaluated in full; `poles` gives the pole part of "
+                "any diagram through three loops, and --massless sets the masses to zero"
+            )
+        from feyngraph.evaluate.massive import evaluate_massive
+
+        return evaluate_massive(amplitudes, names, diagrams, order, stated)
+    plan = MasslessPlan(amplitudes, names, loops, diagrams, order, (zero_leg or 3) - 1, stated)
+    with Runner(jobs, scheduler, cache, progress) as runner:
+        return run_plans([plan], runner)[0]
+
+
+def no_masses(model: Model) -> Values:
+    """Zero for every dimensionful parameter, and for whatever else a propagator's mass is made of."""
+    gauges = {parameter.symbol for parameter in model.parameters if parameter.role == "gauge"}
+    symbols = {parameter.symbol for parameter in model.parameters if parameter.role == "mass"}
+    symbols |= {symbol for particle in model.particles for symbol in particle.mass2.free_symbols} - gauges
+    return dict.fromkeys(sorted(symbols, key=str), sympy.S.Zero)
+
+
+def _check_legs(legs: Sequence[str]) -> None:
+    if len(legs) not in (2, 3):
+        raise Refusal(
+            f"`evaluate` takes self-energies and vertices with three legs, not {len(legs)}; "
+            "`poles` gives the pole part for any legs"
+        )
+
+
+def _has_masses(amplitudes: Amplitudes, diagrams: Sequence[Diagram]) -> bool:
+    particles = {edge.particle for diagram in diagrams for edge in diagram.edges[len(diagram.legs) :]}
+    return any(amplitudes.propagator(name).mass2 != 0 for name in particles)

@@ -1,0 +1,114 @@
+"""One scalar projection of a massless skeleton at p² = 1: the unit of work that is cached and sent to workers."""
+
+from fractions import Fraction
+from math import lcm
+from typing import NamedTuple
+
+import sympy
+from flint import fmpq, fmpq_mpoly, fmpz_mpoly_ctx
+
+from feyngraph.amplitude.factors import end_number, numerator_factors
+from feyngraph.amplitude.gamma5 import gamma5_drops_out
+from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, momentum_degree, route_skeleton
+from feyngraph.evaluate.projectors import closing, momenta_in
+from feynrules.algebra.network import Network
+from feynrules.algebra.tensor import SCALAR, Poly, Space, Structure, Tensor, Vector, monomial
+from feynrules.integrals.massless import Family, integrate
+from feynrules.integrals.series import Series, ring
+from feynrules.polynomials import named_polynomial
+
+
+class Projection(NamedTuple):
+    skeleton: Skeleton
+    flow: tuple[int, ...]  # each leg's incoming momentum, in units of p
+    structure: Structure
+    side: str  # the projector at the right end of an open line whose coefficient is wanted
+    masses: int  # the power of the fermion masses: 0 or 1
+    dimension: int
+    order: int
+
+
+class Numerator(NamedTuple):
+    """`polynomial` over Π (q²)^power. Its generators: the family's, "d", then one for each of `spectators`."""
+
+    family: Family
+    lines: list[tuple[Vector, int]]
+    polynomial: fmpq_mpoly
+    spectators: list[sympy.Expr]
+
+
+def project(task: Projection) -> Series:
+    family, lines, polynomial, spectators = numerator(task)
+    series = integrate(family, lines, polynomial, task.order, task.dimension)
+    context = ring(sorted({*series.generators, *(str(s) for each in spectators for s in each.free_symbols)}))
+    values = {f"_{i}": named_polynomial(each, context) for i, each in enumerate(spectators)}
+    images = [values.get(name, context.gen(context.variable_to_index(name))) for name in series.generators]
+    if not images:
+        return series
+    return Series(context, {n: c.compose(*images, ctx=context) for n, c in series.terms()}, series.order)
+
+
+def numerator(task: Projection) -> Numerator:
+    """The contraction runs over the integers, with all scalar products scaled up to clear their denominators."""
+    skeleton = task.skeleton
+    legs, momenta = route_skeleton(skeleton, [(sign,) for sign in task.flow])
+    family = Family.of(momenta)
+    propagators = [line.propagator for line in skeleton.lines]
+    masses = {p.mass for p in propagators if p.mass != 0} if task.masses else set()
+    spectators = sorted(masses | {1 - p.xi for p in propagators if not p.xi.is_Integer}, key=str)
+    names = (*family.variables, "d", *(f"_{i}" for i in range(len(spectators))))
+    context = fmpz_mpoly_ctx.get(names, "lex")
+    variables, (d, *symbols) = context.gens()[: len(family.variables)], context.gens()[len(family.variables) :]
+    generator = dict(zip(spectators, symbols, strict=True))
+
+    units = [tuple(int(i == j) for j in range(skeleton.loops + 1)) for i in range(skeleton.loops + 1)]
+    dots = [[list(map(Fraction, family.dot(u, v))) for v in units] for u in units]
+    scale = lcm(*(c.denominator for row in dots for dot in row for c in dot))
+    terms = (context.constant(1), *variables)
+    gram = [[sum(int(c * scale) * x for c, x in zip(dot, terms, strict=True)) for dot in row] for row in dots]
+    space = Space(gram, d)
+
+    def polynomial(expression: sympy.Expr) -> Poly:
+        return generator.get(expression, space.one * int(expression) if expression.is_Integer else space.zero)
+
+    def prune(value: Poly) -> Poly:
+        for square in squares:
+            value = value % square
+        return value
+
+    squares = [generator[a] * generator[b] for a in masses for b in masses]
+    factors = numerator_factors(space, skeleton, legs, momenta, polynomial)
+    if not gamma5_drops_out(skeleton, 1):
+        Network(space).contract(factors)  # refuses if a γ5-odd trace is really there
+    network = Network(space, drop_gamma5=True, prune=prune if squares else None)
+    value = network.contract([*factors, _projector(space, task)]).get(SCALAR, space.zero)
+
+    lines = [(q, 2 if p.kind == "vector" and p.xi != 1 else 1) for q, p in zip(momenta, propagators, strict=True)]
+    degree = divergence_degree(skeleton, 0) + 2 * sum(power for _, power in lines)
+    products = (degree + momenta_in(task.structure) - task.masses) // 2
+    factor = fmpq(2 if task.side else 1, scale**products)  # tr(Γ P) is half of tr Γ
+    return Numerator(family, lines, fmpq_mpoly(value, ring(names)) * factor, spectators)
+
+
+def cost(task: Projection) -> float:
+    """A rough measure of the time that a projection takes."""
+    skeleton = task.skeleton
+    gauge_lines = sum(line.propagator.kind == "vector" and line.propagator.xi != 1 for line in skeleton.lines)
+    return 4.0**skeleton.loops * 2.0 ** (gauge_lines + sum(map(momentum_degree, skeleton.vertices)) / 2)
+
+
+def _projector(space: Space, task: Projection) -> Tensor:
+    ends = [end_number(leg.end) for leg in task.skeleton.legs]
+
+    def letter(label: int) -> int:
+        return space.size - 1 if label == 0 else -ends[-label - 1]
+
+    pairs, chains = closing(task.structure)
+    matrices = [(ends[left - 1], ends[right - 1], tuple(map(letter, word)), "") for left, right, word, _ in chains]
+    if task.side:
+        ((left, right, word, _),) = matrices
+        matrices = [(left, _BETWEEN, (), task.side), (_BETWEEN, right, word, "")]
+    return monomial(space, [(letter(a), letter(b)) for a, b in pairs], matrices, space.one)
+
+
+_BETWEEN = 1 << 30  # a spinor index that no vertex has

@@ -1,0 +1,107 @@
+"""Reads what `evaluate`, `poles` and `renormalize` are asked for, and states the conventions of the answer."""
+
+import re
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from pathlib import Path
+
+import sympy
+
+from feyngraph.diagram import Diagram
+from feyngraph.generate import generate
+from feynrules.errors import InputError, Refusal
+from feynrules.model.load import load_model
+from feynrules.model.model import Model
+
+MAX_LOOPS = 3
+
+Subject = str | Path | Model | Diagram | Sequence[Diagram]
+Gauge = str | int | Fraction | sympy.Rational | None
+Values = dict[sympy.Symbol, sympy.Expr]
+
+_NAMED_GAUGES = {"feynman": 1, "landau": 0}
+
+
+def check_loops(loops: object, least: int = 0) -> int:
+    if not isinstance(loops, int) or isinstance(loops, bool) or loops < least:
+        raise InputError(f"the number of loops must be a whole number from {least} up, not {loops!r}")
+    if loops > MAX_LOOPS:
+        raise Refusal(
+            f"{loops} loops are out of reach: integrals are known through {MAX_LOOPS}, "
+            "and beyond that diagrams can only be generated and drawn"
+        )
+    return loops
+
+
+def select(
+    subject: Subject,
+    legs: Sequence[str] | None,
+    loops: int | None,
+    group: str | None,
+    check: Callable[[Sequence[str]], None] = lambda legs: None,
+) -> tuple[Model, tuple[str, ...], int, Sequence[Diagram]]:
+    """(model, legs, loops, diagrams) from a model with legs and loops, or from diagrams, or from their file.
+
+    `check` may refuse the legs before any diagram is generated.
+    """
+    if isinstance(subject, Model) or (isinstance(subject, str | Path) and (legs or not _is_diagram_file(subject))):
+        model = load_model(subject, group)
+        if not legs or loops is None:
+            raise InputError(f"name the legs and the number of loops to calculate in model {model.name!r}")
+        names = tuple(model.particle(leg).name for leg in (legs.split() if isinstance(legs, str) else legs))
+        check(names)
+        return model, names, check_loops(loops), generate(model, names, loops)
+    if isinstance(subject, str | Path):
+        subject = Diagram.load(subject)
+    diagrams = [subject] if isinstance(subject, Diagram) else subject
+    if not isinstance(diagrams, Sequence) or not diagrams or not all(isinstance(d, Diagram) for d in diagrams):
+        raise InputError("expected a model, a Diagram, or a non-empty list of diagrams")
+    first = diagrams[0]
+    if legs or loops not in (None, first.loops) or group:
+        raise InputError("a diagram already has its legs, loops and gauge group: leave those arguments out")
+    for other in diagrams:
+        if (other.legs, other.loops) != (first.legs, first.loops) or other.model != first.model:
+            raise InputError(f"the diagrams {first.id} and {other.id} differ in model, legs or loops, so have no sum")
+    check(first.legs)
+    return first.model, first.legs, check_loops(first.loops), diagrams
+
+
+def gauge_values(model: Model, gauge: Gauge) -> Values:
+    """What a choice of gauge puts in for the model's gauge parameters. None keeps them as symbols."""
+    text = str(gauge).strip().lower()
+    if gauge is None or text in ("xi", "general"):
+        return {}
+    if text not in _NAMED_GAUGES and not re.fullmatch(r"[+-]?\d{1,30}(/0*[1-9]\d{0,29}|\.\d{0,30})?", text):
+        raise InputError(f"the gauge must be feynman, landau or a rational number such as 1/2, not {gauge!r}")
+    value = sympy.Rational(Fraction(_NAMED_GAUGES.get(text, text)))
+    values = {parameter.symbol: value for parameter in model.parameters if parameter.role == "gauge"}
+    for particle in model.particles:
+        if particle.kind == "vector" and particle.propagates and (own := particle.xi.subs(values)) != value:
+            raise Refusal(f"model {model.name!r} fixes the gauge of {particle.name!r} at xi = {own}")
+    return values
+
+
+def conventions(model: Model, values: Values) -> dict[str, str]:
+    """What every result says about itself."""
+    stated = {
+        "dimension": f"d = {model.dimension} - 2 ep",
+        "metric": "(+, -, -, -), all legs incoming, pp = p^2",
+        "scheme": "MS-bar, exp(ep EulerGamma) per loop, logp = ln(-p^2/mu^2)",
+    }
+    gauges = [parameter for parameter in model.parameters if parameter.role == "gauge"]
+    if gauges:
+        each = (f"{p.name} = {values[p.symbol]}" if p.symbol in values else f"general {p.name}" for p in gauges)
+        stated["gauge"] = f"{', '.join(each)} (1 is Feynman gauge, 0 Landau gauge)"
+    scale = "/(16 pi^2)" if model.dimension == 4 else f"/(4 pi)^{model.dimension // 2}"
+    definitions = [
+        f"{p.name} = {p.symbol}{f'^{p.power}' if p.power != 1 else ''}{scale if p.per_loop else ''}"
+        for p in model.parameters
+        if p.power != 1 or p.per_loop
+    ]
+    if definitions:
+        stated["couplings"] = ", ".join(definitions)
+    return stated
+
+
+def _is_diagram_file(path: str | Path) -> bool:
+    return str(path).lower().endswith(".json")

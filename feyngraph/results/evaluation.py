@@ -1,0 +1,154 @@
+"""The results of `evaluate` and `poles`. A value maps each structure, such as "transverse", to its coefficient."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import sympy
+
+from feyngraph.amplitude.integrand import integrand
+from feyngraph.amplitude.structures import StructureNames
+from feyngraph.amplitude.terms import Amplitudes
+from feyngraph.diagram import Diagram
+from feyngraph.results.display import Displayed
+from feyngraph.results.sums import Coefficients, Expansion, Share, Shares
+from feyngraph.routing import Routing, route
+from feynrules.errors import Refusal
+from feynrules.model.model import Model
+from feynrules.symbols import ep
+
+Value = dict[str, sympy.Expr]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What all diagrams of one calculation share."""
+
+    command: str  # "evaluate" or "poles"
+    amplitudes: Amplitudes
+    order: int  # the last power of ep in a value
+    external: tuple[str, ...] | None = None  # the momenta of the legs, if not those that `route` gives
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Expanded(Displayed):
+    _setting: Setting
+    _expansion: Expansion
+
+    @cached_property
+    def _coefficients(self) -> Coefficients:
+        return self._expansion.coefficients()
+
+    def _through(self, order: int) -> Value:
+        return {
+            structure: sympy.Add(*(value * ep**power for power, value in terms.items() if power <= order))
+            for structure, terms in self._coefficients.items()
+        }
+
+    @property
+    def pole_part(self) -> Value:
+        return self._through(-1)
+
+    @property
+    def finite_part(self) -> Value:
+        """The coefficient of ep^0."""
+        if self._setting.command == "poles":
+            raise Refusal("`poles` gives no finite part; `evaluate` does")
+        return {structure: terms.get(0, sympy.S.Zero) for structure, terms in self._coefficients.items()}
+
+    @property
+    def exact(self) -> Value | None:
+        """The value in A0 and B0, not expanded in ep, for a one-loop self-energy with masses; else None."""
+        return getattr(self._expansion, "exact", None)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DiagramResult(_Expanded):
+    """One diagram's share of the sum: its weight, colour factor and couplings are part of its value."""
+
+    diagram: Diagram
+
+    @property
+    def id(self) -> str:
+        return self.diagram.id
+
+    @property
+    def weight(self) -> sympy.Expr:
+        return self.diagram.weight
+
+    @property
+    def value(self) -> Value:
+        return self._through(self._setting.order)
+
+    @cached_property
+    def routing(self) -> Routing:
+        return route(self.diagram, external=self._setting.external)
+
+    @cached_property
+    def colour(self) -> sympy.Expr:
+        """The colour and flavour factor. Where a vertex has several colour structures, the factor that all share."""
+        names = StructureNames(self.diagram.model, self.diagram.legs, ())
+        factors = {
+            sympy.factor(sympy.Add(*(value * names.colour(key) for key, value in term.colour.items())))
+            for term in self._setting.amplitudes.terms(self.diagram)
+        }
+        if len(factors) <= 1:
+            return sympy.Add(*factors)
+        return sympy.factor(sympy.gcd_list([factor.as_content_primitive()[1] for factor in factors]))
+
+    @cached_property
+    def integrand(self) -> sympy.Expr:
+        """What is integrated with d^dk/(2π)^d per loop to give this diagram's part of i Γ."""
+        return integrand(self.diagram, self._setting.amplitudes, self.routing)
+
+    def __repr__(self) -> str:
+        return f"<DiagramResult {self.id}: {self.value}>"
+
+    def _formulas(self) -> Mapping[str, sympy.Expr]:
+        return self.value
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Evaluation(_Expanded):
+    """A set of diagrams with the same legs, and their sum."""
+
+    model: Model
+    legs: tuple[str, ...]
+    loops: int
+    diagrams: tuple[DiagramResult, ...]
+    conventions: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def command(self) -> str:
+        return self._setting.command
+
+    @property
+    def order(self) -> int:
+        return self._setting.order
+
+    @property
+    def sum(self) -> Value:
+        return self._through(self._setting.order)
+
+    def __repr__(self) -> str:
+        return f"<Evaluation of {len(self.diagrams)} diagrams: {self.sum}>"
+
+    def _formulas(self) -> Mapping[str, sympy.Expr]:
+        return self.sum
+
+
+def assemble(
+    setting: Setting,
+    legs: tuple[str, ...],
+    loops: int,
+    momenta: Sequence[str],
+    shares: Sequence[tuple[Diagram, Sequence[Share]]],
+    conventions: dict[str, str],
+) -> Evaluation:
+    """The result for diagrams with their shares. `momenta` names the letters of the structures."""
+    model = setting.amplitudes.model
+    rules = {id(rule): rule for diagram, _ in shares for rule in diagram.rules}
+    names = StructureNames(model, legs, momenta, list(rules.values()))
+    diagrams = tuple(DiagramResult(setting, Shares(model, names, own), diagram) for diagram, own in shares)
+    total = Shares(model, names, [share for _, own in shares for share in own])
+    return Evaluation(setting, total, model, legs, loops, diagrams, conventions)

@@ -1,0 +1,50 @@
+"""The result of `renormalize`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import sympy
+
+from feyngraph.results.display import Displayed
+from feyngraph.results.evaluation import Evaluation
+from feynrules.model.model import Model
+
+
+class Check(NamedTuple):
+    name: str
+    passed: bool
+    detail: str = ""  # what is left over, if it failed
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Renormalization(Displayed):
+    """`beta` is keyed by parameter, `gamma` and `self_energy` by particle, and `Z` by both.
+
+    A parameter whose counterterm is not proportional to it has a Z with that parameter in the denominator.
+    Fields that mix have entries such as "phi1,phi2" too.
+    """
+
+    model: Model
+    loops: int
+    method: str
+    beta: dict[str, sympy.Expr]
+    gamma: dict[str, sympy.Expr]
+    Z: dict[str, sympy.Expr]
+    self_energy: dict[str, sympy.Expr]  # empty unless finite parts were asked for
+    missing: dict[str, sympy.Expr]  # the divergences that the model has no term for, by their legs and structure
+    checks: tuple[Check, ...]
+    conventions: dict[str, str]
+    green_functions: tuple[Evaluation, ...]  # one for each set of legs and each loop order
+
+    @property
+    def passed(self) -> bool:
+        return all(check.passed for check in self.checks)
+
+    def __repr__(self) -> str:
+        return f"<Renormalization of {self.model.name} through {self.loops} loops: beta = {self.beta}>"
+
+    def _formulas(self) -> Mapping[str, sympy.Expr]:
+        return {f"beta[{name}]": value for name, value in self.beta.items()} | {
+            f"gamma[{name}]": value for name, value in self.gamma.items()
+        }

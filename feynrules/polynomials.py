@@ -1,0 +1,69 @@
+"""Between sympy expressions and FLINT polynomials."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+import sympy
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+
+@lru_cache(maxsize=1 << 16)
+def monomials(expression: sympy.Expr) -> tuple[tuple[fmpq, sympy.Expr], ...]:
+    """The expanded expression as (rational number, product of everything else)."""
+    terms = (term.as_coeff_Mul(rational=True) for term in sympy.Add.make_args(sympy.expand(expression)))
+    return tuple((fmpq(int(number.p), int(number.q)), rest) for number, rest in terms if number)
+
+
+class Atoms:
+    """The polynomial ring whose generators are the factors of some expressions: symbols, 1/x, I, sqrt(2), zeta(3).
+
+    Relations among them, such as I² = -1, take effect on the way back to sympy.
+    """
+
+    def __init__(self, expressions: Iterable[sympy.Expr]) -> None:
+        found = {atom for expression in expressions for _, rest in monomials(expression) for atom, _ in _powers(rest)}
+        self.atoms = sorted(found, key=sympy.default_sort_key)
+        self._position = {atom: i for i, atom in enumerate(self.atoms)}
+        self.ring = fmpq_mpoly_ctx.get(("x", max(len(self.atoms), 1)), "lex")
+
+    def polynomial(self, expression: sympy.Expr) -> fmpq_mpoly:
+        terms = {}
+        for number, rest in monomials(expression):
+            exponents = [0] * self.ring.nvars()
+            for atom, power in _powers(rest):
+                exponents[self._position[atom]] = power
+            terms[tuple(exponents)] = number
+        return self.ring.from_dict(terms)
+
+    def expression(self, polynomial: fmpq_mpoly) -> sympy.Expr:
+        return sympy.Add(
+            *(
+                sympy.Mul(
+                    sympy.Rational(int(number.p), int(number.q)),
+                    *(atom ** int(power) for atom, power in zip(self.atoms, exponents, strict=False) if power),
+                )
+                for exponents, number in polynomial.terms()
+            )
+        )
+
+
+def _powers(product: sympy.Expr) -> list[tuple[sympy.Expr, int]]:
+    powers = []
+    for factor in sympy.Mul.make_args(product):
+        base, power = factor.as_base_exp()
+        if power.is_Integer and factor != 1:
+            powers.append((base if power > 0 else 1 / base, abs(int(power))))
+        elif factor != 1:
+            powers.append((factor, 1))
+    return powers
+
+
+def named_polynomial(expression: sympy.Expr, context: fmpq_mpoly_ctx) -> fmpq_mpoly:
+    """A polynomial in symbols, in a ring whose generators have their names."""
+    total = context.constant(0)
+    for number, rest in monomials(expression):
+        term = context.constant(number)
+        for symbol, power in _powers(rest):
+            term *= context.gen(context.variable_to_index(str(symbol))) ** power
+        total += term
+    return total
