@@ -88,9 +88,8 @@ def invariants(name):
     values["TF"] = np.trace(x["T"][0] @ x["T"][0])
     for symbol, left, right in ("d33", "d", "d"), ("dRR", "dR", "dR"), ("dRA", "dR", "dA"), ("dAA", "dA", "dA"):
         values[symbol] = np.sum(x[left] * x[right]) / count
-    for symbol, four in ("dR3", "dR"), ("dA3", "dA"):
-        overlap = einsum("abxy,cxy,abc", x[four], x["d"], x["d"])
-        values[symbol] = overlap / count / values["d33"] if abs(values["d33"]) > 1e-9 else 0
+    overlap = einsum("abxy,cxy,abc", x["dR"], x["d"], x["d"])
+    values["dR3"] = overlap / count / values["d33"] if abs(values["d33"]) > 1e-9 else 0
     return {sympy.Symbol(symbol): sympy.Float(np.real(value)) for symbol, value in values.items()}
 
 

@@ -25,13 +25,9 @@ _CLOSED: list[tuple[Product, dict[str, int]]] = [
     ((("dR", _INNER), ("dA", _INNER)), {"dRA": 1}),
     ((("dA", _INNER), ("dA", _INNER)), {"dAA": 1}),
     ((("dR", _INNER), ("d", (-1, -2, -5)), ("d", (-3, -4, -5))), {"d33": 1, "dR3": 1}),
-    ((("dA", _INNER), ("d", (-1, -2, -5)), ("d", (-3, -4, -5))), {"d33": 1, "dA3": 1}),
 ]
-# A simple group has at most one symmetric tensor of rank 3, so these are multiples of d.
-_MULTIPLES_OF_D: list[tuple[Product, str]] = [
-    ((("dR", (1, 2, -1, -2)), ("d", (3, -1, -2))), "dR3"),
-    ((("dA", (1, 2, -1, -2)), ("d", (3, -1, -2))), "dA3"),
-]
+# A simple group has at most one symmetric tensor of rank 3, so this is a multiple of d.
+_MULTIPLE_OF_D = (("dR", (1, 2, -1, -2)), ("d", (3, -1, -2)))
 # Keys to prefer to a product of T and f, in every order of their open indices.
 _KEYS: list[Product] = [
     _D,
@@ -70,7 +66,8 @@ def definitions(legs: int, vertices: int) -> Iterator[tuple[Product, Combination
         return size == vertices and sum(index > 0 for _, indices in product for index in indices) == legs
 
     yield from ((product, multiply(NA, term(**powers))) for product, powers in _CLOSED if fits(product))
-    yield from ((product, term(1, _D, **{name: 1})) for product, name in _MULTIPLES_OF_D if fits(product))
+    if fits(_MULTIPLE_OF_D):
+        yield _MULTIPLE_OF_D, term(1, _D, dR3=1)
     for key in filter(fits, _KEYS):
         variants = (_tidy(rename(key, dict(enumerate(order, 1)))) for order in permutations(range(1, legs + 1)))
         yield from ((variant, term(1, variant)) for variant in dict.fromkeys(variants))

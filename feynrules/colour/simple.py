@@ -17,7 +17,7 @@ from feynrules.colour.invariants import NA, definitions, write_out
 from feynrules.errors import Refusal
 
 MAX_CLASS = 2500  # graphs in one linear system
-MAX_VERTICES = 14  # of a graph that needs a linear system
+MAX_VERTICES = 10  # of a graph that needs a linear system
 MAX_TERMS = 1500  # products of T and f that a product of symmetric tensors stands for
 UNNAMED = "?"  # starts the symbol of an invariant that has no name
 

@@ -72,7 +72,8 @@ def _part_keys(part: Part) -> Combination:
 
 
 def _epsilon_piece(part: Part) -> Product:
-    slots, generators, free = [], [], -1
+    generators: Product = ()
+    slots, free = [], -1
     for index, word in part[1:]:
         slots.append(free if word else index)
         if word:
