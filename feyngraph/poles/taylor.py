@@ -1,0 +1,164 @@
+"""One order of a skeleton's Taylor expansion in its masses and its legs' momenta, integrated over the loop momenta.
+
+Every denominator q² - m² becomes q² - m² - M², where q is the line's whole momentum, so that nothing depends on the
+routing, and M = 1. With q = k + p and D = 1 - k²,
+
+    1/(q² - m² - 1) = -Σ δ^n/D^(n + 1),   δ = 2 k·p + p² - m².
+
+The generator t counts the order. The measure is d^dk/(iπ^(d/2) Γ(1 + ep)) per loop, which is the Euclidean one.
+The skeleton's masses, squared masses and gauge parameters are polynomials in symbols, which reappear in the result.
+"""
+
+from functools import lru_cache
+from itertools import combinations_with_replacement, product
+
+import sympy
+from flint import fmpq_mpoly
+
+from feyngraph.amplitude.factors import fermion_tensor, on_legs, vector_tensor, vertex_tensor
+from feyngraph.amplitude.skeleton import Skeleton, incoming_momenta, route_skeleton
+from feyngraph.poles.local import Local, independent_momenta, split
+from feynrules.algebra.network import Network
+from feynrules.algebra.tensor import Pair, Space, Structure, Tensor, Vector, accumulate, monomial
+from feynrules.integrals.series import ring
+from feynrules.integrals.vacuum import DEPTH, average, family, integrate
+from feynrules.polynomials import named_polynomial
+
+_SLOT = -(1 << 24)  # the indices below this one stand for loop momenta inside a chain
+
+
+def taylor_term(skeleton: Skeleton, order: int, dimension: int, drop_gamma5: bool = True) -> Local:
+    """The terms of degree `order` in masses and momenta, to the depth in ep of the vacuum integrals."""
+    symbols = {s.name for line in skeleton.lines for x in line.propagator[1:4] for s in x.free_symbols}
+    externals = max(len(skeleton.legs) - 1, 0) if order else 0
+    expansion = _expansion(skeleton.loops, externals, tuple(sorted(symbols)), order, dimension, drop_gamma5)
+    return expansion.integrate(skeleton)
+
+
+class _Expansion:
+    """A ring for skeletons of one size, with the traces and averages already done in it."""
+
+    def __init__(
+        self, loops: int, externals: int, symbols: tuple[str, ...], order: int, dimension: int, drop_gamma5: bool
+    ) -> None:
+        self.family, self.order, self.dimension = family(loops), order, dimension
+        self.loops, self.externals = loops, externals
+        outer = range(loops, loops + externals)
+        # Generator i + 1 is the scalar product of the basis vectors products[i].
+        self.products = [*product(range(loops), outer), *combinations_with_replacement(outer, 2)]
+        names = ["t", *(f"q{a}q{b}" for a, b in self.products), *self.family.variables, "ep", *symbols]
+        self.ring = ring(names)
+        self.generators = dict(zip(names, self.ring.gens(), strict=True))
+        self.t, self.ep = self.generators["t"], self.generators["ep"]
+        self.inverse_propagators = [self.generators[name] for name in self.family.variables]
+        self.too_high = self.t ** (order + 1)
+
+        euclidean = self.family.gram(self.inverse_propagators)
+        dots = {(a, b): -euclidean[a][b] for a, b in combinations_with_replacement(range(loops), 2)}
+        dots |= {(a, b): self.generators[f"q{a}q{b}"] * self.t ** (1 + (a >= loops)) for a, b in self.products}
+        size = range(loops + externals)
+        self.space = Space([[dots[min(a, b), max(a, b)] for b in size] for a in size], dimension - 2 * self.ep)
+        prune = (lambda value: value % self.too_high) if order else None
+        self.network = Network(self.space, drop_gamma5=drop_gamma5, prune=prune)
+        self._averages: dict[tuple[Structure, tuple[int, ...]], Tensor] = {}
+
+    def integrate(self, skeleton: Skeleton) -> Local:
+        legs, lines = self._route(skeleton)
+        numerator = on_legs(self.network, skeleton, self.network.contract(self._factors(skeleton, legs, lines)))
+        if not numerator:
+            return {}
+        powers, by_order = self._denominators(skeleton, lines)
+        scalars: Tensor = {}
+        for structure, value in numerator.items():
+            words = (*structure[0], *(chain[2] for chain in structure[1]))
+            wanted = self.order - sum(letter >= self.loops for word in words for letter in word)
+            terms = (c * by_order[wanted - len(ts)] for ts, c in split(value, [0]) if wanted - len(ts) in by_order)
+            for factors, c in split(sum(terms, self.space.zero), range(1, len(self.products) + 1)):
+                for image, weight in self._average(structure, factors).items():
+                    accumulate(scalars, image, c * weight)
+        cut = self.ep**DEPTH
+        return {key: integrate(self.family, powers, value % cut, self.dimension) for key, value in scalars.items()}
+
+    def _route(self, skeleton: Skeleton) -> tuple[list[Vector], list[Vector]]:
+        """The momenta of the legs and of the lines, each line's loop momentum being one of the family's."""
+        legs, flow = route_skeleton(skeleton, [p[: self.externals] for p in independent_momenta(len(skeleton.legs))])
+        inner = self.family.embed([q[: self.loops] for q in flow])
+        return legs, [k + q[self.loops :] for k, q in zip(inner, flow, strict=True)]
+
+    def _factors(self, skeleton: Skeleton, legs: list[Vector], lines: list[Vector]) -> list[Tensor]:
+        space, incoming = self.space, incoming_momenta(skeleton, legs, lines)
+        factors = [vertex_tensor(space, lorentz, vertex, incoming) for vertex, lorentz in enumerate(skeleton.vertices)]
+        for line, q in zip(skeleton.lines, lines, strict=True):
+            kind, mass, mass2, xi, _ = line.propagator
+            if kind == "fermion":
+                factors.append(fermion_tensor(space, line, q, self.t * self._polynomial(mass)))
+            elif kind == "vector":
+                gauge = self._polynomial(xi)
+                metric = space.one if xi == 1 else space.product(q, q) - gauge * self.t**2 * self._polynomial(mass2) - 1
+                factors.append(vector_tensor(space, line, q, metric, gauge - 1))
+        return factors
+
+    def _denominators(self, skeleton: Skeleton, lines: list[Vector]) -> tuple[tuple[int, ...], dict[int, fmpq_mpoly]]:
+        """The product of the denominators is Σ_n t^n by_order[n] / Π D^powers. Returns (powers, by_order)."""
+        powers, total = [0] * len(self.inverse_propagators), self.space.one
+        for line, q in zip(skeleton.lines, lines, strict=True):
+            kind, _, mass2, xi, _ = line.propagator
+            e = self.family.line(q[: self.loops])
+            D, squares = self.inverse_propagators[e], [self.t**2 * self._polynomial(mass2)]
+            if kind == "vector" and xi != 1:
+                squares.append(squares[0] * self._polynomial(xi))
+            for square in squares:
+                delta = self.space.product(q, q) - square + D - 1
+                last = self.order if delta else 0
+                total = -total * sum(delta**n * D ** (last - n) for n in range(last + 1)) % self.too_high
+                powers[e] += last + 1
+        return tuple(powers), {len(ts): c for ts, c in split(total, [0])}
+
+    def _polynomial(self, expression: sympy.Expr) -> fmpq_mpoly:
+        return named_polynomial(expression, self.ring)
+
+    def _average(self, structure: Structure, factors: tuple[int, ...]) -> Tensor:
+        """A structure times scalar products, averaged over the loop momenta, in the labels of a local term."""
+        if (structure, factors) not in self._averages:
+            pairs = [*structure[0], *(self.products[at - 1] for at in factors)]
+            result: Tensor = {}
+            for (metrics, chains), value in self._without_loop_momenta(pairs, structure).items():
+                chains = tuple((a, b, tuple(map(self._label, word)), side) for a, b, word, side in chains)
+                for positions, c in split(value, range(len(self.products) + 1)):
+                    every = [*metrics, *(self.products[at - 1] for at in positions if at)]
+                    accumulate(result, (tuple(sorted((self._label(a), self._label(b)) for a, b in every)), chains), c)
+            self._averages[structure, factors] = result
+        return self._averages[structure, factors]
+
+    def _without_loop_momenta(self, pairs: list[Pair], structure: Structure) -> Tensor:
+        slots: list[Pair] = []  # (loop momentum, what it is contracted with)
+        kept = []
+        for a, b in pairs:
+            if 0 <= a < self.loops or 0 <= b < self.loops:
+                slots.append((a, b) if a >= 0 else (b, a))
+            else:
+                kept.append((a, b))
+
+        def opened(letter: int) -> int:
+            if not 0 <= letter < self.loops:
+                return letter
+            slots.append((letter, _SLOT - len(slots)))
+            return slots[-1][1]
+
+        chains = [(left, right, tuple(map(opened, word)), side) for left, right, word, side in structure[1]]
+        slots.sort()
+        total: Tensor = {}
+        for coefficient, pairings in average(self.family, tuple(loop for loop, _ in slots), self.dimension):
+            # Each Minkowski product k·k is minus the Euclidean one.
+            value = coefficient.project_to_context(self.ring) * (-1) ** (len(slots) // 2)
+            for pairing in pairings:
+                metrics = [(slots[i][1], slots[j][1]) for i, j in pairing]
+                for image, c in monomial(self.space, kept + metrics, chains, value).items():
+                    accumulate(total, image, c)
+        return self.network.contract([total])
+
+    def _label(self, letter: int) -> int:
+        return letter - self.loops if letter >= 0 else letter
+
+
+_expansion = lru_cache(maxsize=64)(_Expansion)
