@@ -1,0 +1,137 @@
+"""The matplotlib back end. It needs no screen, and neither reads nor changes the settings that style a plot."""
+
+import io
+import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path as File
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.text import Text
+from matplotlib.transforms import Transform
+
+from feyngraph.draw.labels import Label
+from feyngraph.draw.picture import Picture
+from feyngraph.draw.strokes import shape_of
+from feyngraph.draw.text import CM_PER_POINT, font
+
+DPI = 200
+MAX_PIXELS = 60_000_000  # a larger PNG gets a lower resolution
+_SEGMENTS_PER_PATH = 3000  # viewers, and Agg, are slow on much longer paths
+
+# Fixed ids and no dates make the bytes the same from run to run.
+_SETTINGS: Any = {
+    "svg.hashsalt": "feyngraph",
+    "svg.fonttype": "path",
+    "savefig.bbox": None,
+    "pdf.use14corefonts": False,
+}
+_METADATA: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+
+
+def _points_per_unit(transform: Transform, renderer: RendererBase) -> float:
+    pixels_per_point: Any = renderer.points_to_pixels(1.0)
+    return math.sqrt(abs(np.linalg.det(transform.get_affine().get_matrix()))) / pixels_per_point
+
+
+class _Ink(PathPatch):
+    """A path whose pen is measured in data units, so that a picture looks the same in Axes of any size."""
+
+    pen = 0.0
+
+    def draw(self, renderer: RendererBase) -> None:
+        self.set_linewidth(self.pen * _points_per_unit(self.get_transform(), renderer))
+        super().draw(renderer)
+
+
+class _Words(Text):
+    """Likewise for the size of a label."""
+
+    height = 0.0
+
+    def draw(self, renderer: RendererBase) -> None:
+        self.set_fontsize(round(self.height * _points_per_unit(self.get_transform(), renderer), 2))
+        super().draw(renderer)
+
+
+def paint(picture: Picture, axes: Axes) -> None:
+    """Draw into these Axes, and fit them to the picture."""
+    pens = defaultdict(list)
+    for ink, colour, _ in picture.marks:
+        pens[ink.width, colour].append(ink.curves)
+    for (width, colour), inks in sorted(pens.items(), reverse=True):
+        batches = defaultdict(list)
+        for end, curves in zip(np.cumsum([len(curves) for curves in inks]), inks, strict=True):
+            batches[end // _SEGMENTS_PER_PATH].append(curves)
+        for batch in batches.values():
+            axes.add_artist(_patch(np.concatenate(batch), width, colour))
+    for label in picture.labels:
+        axes.add_artist(_words(label))
+    axes.set(xlim=(picture.low.real, picture.high.real), ylim=(picture.low.imag, picture.high.imag), aspect="equal")
+    axes.set_axis_off()
+
+
+def _patch(curves: np.ndarray, width: float, colour: str) -> PathPatch:
+    codes = np.tile(np.array([Path.MOVETO, Path.CURVE4, Path.CURVE4, Path.CURVE4]), (len(curves), 1))
+    kept = np.ones(curves.shape, dtype=bool)
+    kept[:, 0], straight = shape_of(curves)
+    kept[straight, 1:3], codes[straight, 3] = False, Path.LINETO
+    path = Path(np.column_stack([curves[kept].real, curves[kept].imag]), codes[kept])
+    path.should_simplify = False
+    patch = _Ink(path, facecolor="none" if width else colour, edgecolor=colour if width else "none", linestyle="solid")
+    patch.set(capstyle="round", joinstyle="round", snap=False, clip_on=False, antialiased=True, path_effects=[])
+    patch.set_sketch_params(None)
+    patch.pen = width
+    return patch
+
+
+def _words(label: Label) -> Text:
+    text, place = label.text, label.baseline
+    style: dict[str, Any] = {"color": "black", "usetex": False, "parse_math": text.is_formula, "clip_on": False}
+    words = _Words(place.real, place.imag, text.source, fontproperties=font(text.size), **style)
+    words.set(horizontalalignment="center", verticalalignment="baseline", path_effects=[])
+    words.height = text.size * CM_PER_POINT
+    return words
+
+
+def figure(picture: Picture) -> Figure:
+    """A Figure of the picture's own size, which pyplot does not know of."""
+    made = Figure((picture.size.real / 2.54, picture.size.imag / 2.54), dpi=DPI, facecolor="white")
+    made.set_layout_engine("none")
+    paint(picture, made.add_axes((0, 0, 1, 1)))
+    return made
+
+
+def save(pages: Sequence[Picture], target: File | io.BytesIO, kind: str) -> None:
+    """Only a PDF can have more than one page."""
+    with mpl.rc_context(_SETTINGS):
+        if kind == "pdf":
+            from matplotlib.backends.backend_pdf import PdfPages
+
+            with PdfPages(target, metadata=_METADATA[kind]) as document:
+                for page in pages:
+                    document.savefig(figure(page), transparent=True)
+        else:
+            [page] = pages
+            width, height = page.size.real / 2.54, page.size.imag / 2.54
+            dpi = min(DPI if max(width, height) > 4 else 2 * DPI, math.sqrt(MAX_PIXELS / width / height))
+            dpi = min(dpi, 60_000 / max(width, height))
+            style: dict[str, Any] = {"facecolor": "white", "transparent": False, "metadata": _METADATA[kind]}
+            figure(page).savefig(target, format=kind, dpi=dpi, **style)
+
+
+def svg(picture: Picture) -> str:
+    """An `<svg>` element, with paths rounded to a hundredth of a point."""
+    buffer = io.BytesIO()
+    save([picture], buffer, "svg")
+    text = buffer.getvalue().decode()
+    text = re.sub(r"<metadata>.*?</metadata>|<!--.*?-->", "", text[text.index("<svg") :], flags=re.DOTALL)
+    return re.sub(r' d="[^"]*"', lambda path: re.sub(r"(\.\d\d)\d+| (?=\n)", r"\1", path[0]), text)

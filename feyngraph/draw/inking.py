@@ -1,0 +1,89 @@
+"""Inking a layout: which way each pattern faces, where it makes room, and where it passes under another line."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+import numpy as np
+
+from feyngraph.draw import strokes
+from feyngraph.draw.layout import Arc, Layout
+from feyngraph.draw.layout.arc import Crossing, crossings
+from feyngraph.draw.sketch import Sketch, Stroke
+from feyngraph.draw.strokes import AMPLITUDE, RADIUS, End, Ink
+
+_WIDE = ("gluon", "photon", "W", "Z")
+_GAP = 0.07  # cm of white on either side of the line on top
+
+
+def ink_lines(sketch: Sketch, layout: Layout) -> dict[int, list[Ink]]:
+    """The ink of each edge, in the layout's order."""
+    crossed = crossings(layout.arcs)
+    ends, gaps = _ends(sketch, layout), _gaps(sketch, layout, crossed)
+    centre = complex(np.mean(layout.points))
+    inks: dict[int, list[Ink]] = {}
+    for edge in layout.order:
+        stroke, arc = sketch.strokes[edge], layout.arcs[edge]
+        first, last = (min(0.45, RADIUS.get(sketch.shapes[node], 0) / arc.length) for node in stroke[:2])
+        cuts = [first, *np.clip(gaps[edge], first, 1 - last), 1 - last]
+        spans = [span for span in list(pairwise(cuts))[::2] if span[1] - span[0] > 0.01] or [(first, 1 - last)]
+        inks[edge] = []
+        for start, stop in spans:
+            own = (ends[edge, 0] if start == 0 else End(), ends[edge, 1] if stop == 1 else End())
+            inks[edge].append(_inked(stroke, arc.part(start, stop), own, centre))
+        if stroke.arrow:
+            stops = sorted([first, *(place for own, _, place, _ in crossed if own == edge), 1 - last])
+            middle = sum(max(pairwise(stops), key=lambda span: round(span[1] - span[0], 3))) / 2
+            size = min(1.0, 0.45 + arc.length) * (1.45 if stroke.style in _WIDE else 1)
+            swerve = (ends[edge, 0].swerve + ends[edge, 1].swerve) / 2 * (stroke.style in _WIDE)
+            direction = arc.direction(middle)
+            inks[edge].append(strokes.arrowhead(arc.at(middle) + 1j * direction * swerve, direction, size))
+    return inks
+
+
+def _inked(stroke: Stroke, arc: Arc, ends: tuple[End, End], centre: complex) -> Ink:
+    """Drawn in one direction whichever way the edge was given, with the curls inside a curve or else downwards."""
+    if abs(arc.bend) > 1e-6:
+        turned = arc.bend < 0
+    else:
+        turned = ((arc.middle - centre + 0.02j - 0.001) * np.conj(arc.tangent)).imag < 0
+    if turned:
+        arc, ends = arc.reversed(), (End(ends[1].lead, -ends[1].swerve), End(ends[0].lead, -ends[0].swerve))
+    return strokes.line(stroke.style, arc, ends)
+
+
+def _ends(sketch: Sketch, layout: Layout) -> dict[tuple[int, int], End]:
+    leaving = defaultdict(list)
+    for edge, (stroke, arc) in enumerate(zip(sketch.strokes, layout.arcs, strict=True)):
+        turn = complex(np.exp(1j * arc.bend))
+        leaving[stroke.tail].append((edge, 0, arc.tangent * turn, 2 * arc.bend / arc.length))
+        leaving[stroke.head].append((edge, 1, -arc.tangent / turn, -2 * arc.bend / arc.length))
+    ends = {}
+    for fan in leaving.values():
+        for edge, end, direction, curvature in fan:
+            near = [(abs(direction - way), bent) for other, at, way, bent in fan if (other, at) != (edge, end)]
+            opening, other_curvature = min(near, default=(2.0, 0.0))  # about the angle, while that is small
+            if opening < 0.3 and abs(curvature) > abs(other_curvature) / 2:
+                inwards = -np.sign(layout.arcs[edge].bend)
+                ends[edge, end] = End(0.04, inwards * AMPLITUDE * (1.1 if abs(other_curvature) > 0.1 else 1.7))
+            else:
+                ends[edge, end] = End(min(0.16, max(0.03, 2 * AMPLITUDE / max(opening, 0.1) - 0.08)))
+    return ends
+
+
+def _gaps(sketch: Sketch, layout: Layout, crossed: list[Crossing]) -> dict[int, list[float]]:
+    """Where each edge stops and starts again. A fermion passes over a boson; otherwise the earlier line is on top."""
+
+    def depth(edge: int) -> tuple[bool, int]:
+        return not sketch.strokes[edge].strand, layout.order.index(edge)
+
+    gaps: dict[int, list[float]] = defaultdict(list)
+    for edge, other, place, sine in sorted(crossed, key=lambda crossing: crossing.place):
+        if depth(edge) > depth(other):
+            half = (
+                (_GAP + AMPLITUDE * (sketch.strokes[other].style in _WIDE)) / max(sine, 0.4) / layout.arcs[edge].length
+            )
+            if gaps[edge] and gaps[edge][-1] > place - half:
+                gaps[edge][-1] = place + half
+            else:
+                gaps[edge] += [place - half, place + half]
+    return gaps

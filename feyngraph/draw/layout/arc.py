@@ -1,0 +1,120 @@
+"""Circular arcs, the only shape that a layout knows. A point is a complex number, in centimetres.
+
+An arc's `bend` is the angle between its chord and its tangent at either end, positive when it bulges to the left.
+The fields of an Arc may be arrays of one shape: every method then works element by element.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Arc(NamedTuple):
+    middle: Any
+    tangent: Any  # of modulus 1, at the middle
+    length: Any
+    bend: Any  # ±π for a full circle
+
+    @classmethod
+    def between(cls, start: Any, end: Any, bend: Any = 0.0) -> "Arc":
+        chord = end - start + 1e-12  # two vertices on one point must score badly, not divide by zero
+        middle = start + chord / 2 * (1 + 1j * np.tan(bend / 2))
+        return cls(middle, chord / abs(chord), abs(chord) / _sinc(bend), bend)
+
+    @classmethod
+    def through(cls, start: complex, middle: complex, end: complex) -> "Arc":
+        return cls.between(start, end, np.angle((middle - start) / (end - middle)))
+
+    @classmethod
+    def loop(cls, start: complex, far: complex) -> "Arc":
+        """The clockwise circle from `start` back to it, with this diameter."""
+        return cls(far, -1j * (far - start) / abs(far - start), np.pi * abs(far - start), np.pi)
+
+    @classmethod
+    def stack(cls, arcs: Iterable["Arc"]) -> "Arc":
+        return cls(*(np.array(field) for field in zip(*arcs, strict=True)))
+
+    def unstacked(self) -> list["Arc"]:
+        return [Arc(*fields) for fields in zip(*(field.tolist() for field in self), strict=True)]
+
+    def at(self, fraction: Any) -> Any:
+        angle = self.bend * (fraction - 0.5)
+        return self.middle + self.tangent * self.length * (fraction - 0.5) * _sinc(angle) * np.exp(-1j * angle)
+
+    def direction(self, fraction: Any) -> Any:
+        return self.tangent * np.exp(-2j * self.bend * (fraction - 0.5))
+
+    @property
+    def start(self) -> Any:
+        return self.at(0.0)
+
+    @property
+    def end(self) -> Any:
+        return self.at(1.0)
+
+    def part(self, first: Any, last: Any) -> "Arc":
+        centre = (first + last) / 2
+        return Arc(self.at(centre), self.direction(centre), self.length * (last - first), self.bend * (last - first))
+
+    def reversed(self) -> "Arc":
+        return Arc(self.middle, -self.tangent, self.length, -self.bend)
+
+    def mirrored(self) -> "Arc":
+        """The image in the real axis."""
+        return Arc(np.conj(self.middle), np.conj(self.tangent), self.length, -self.bend)
+
+    def moved(self, factor: Any = 1.0, shift: Any = 0.0) -> "Arc":
+        """The image under z → factor z + shift."""
+        size = abs(factor)
+        return Arc(self.middle * factor + shift, self.tangent * factor / size, self.length * size, self.bend)
+
+    def carry(self, other: "Arc") -> "Arc":
+        """The image of `other` under the Möbius map that takes the segment from -1 to 1 onto this arc.
+
+        Circles stay circles and angles are kept, so a drawing made along a straight line fits on a curved one.
+        """
+        pole = 1j * np.tan(self.bend / 2)
+        reach = (self.end - self.middle) * (1 + pole)
+        return Arc.through(*(self.middle + reach * z / (1 + pole * z) for z in (other.start, other.middle, other.end)))
+
+    def locate(self, point: Any) -> tuple[Any, Any, Any]:
+        """A point's distance from the arc, its signed distance from the whole circle, and whether it faces the arc."""
+        z = (point - self.middle) * np.conj(self.tangent)
+        bend = np.where(abs(self.bend) < 1e-4, 1e-4, self.bend)
+        curvature = 2 * bend / self.length
+        x, y = z.real, z.imag
+        along, across = curvature * x, 1 + curvature * y
+        radius = np.sqrt(along * along + across * across)  # from the centre, in radii
+        signed = (along * x + (across + 1) * y) / (1 + radius)
+        facing = across >= radius * np.cos(bend)
+        dx, dy = abs(x) - np.sin(bend) / curvature, y + (1 - np.cos(bend)) / curvature
+        return np.where(facing, abs(signed), np.sqrt(dx * dx + dy * dy)), signed, facing
+
+
+class Crossing(NamedTuple):
+    line: int
+    other: int
+    place: float  # the fraction of the way along `line`
+    sine: float  # of the angle
+
+
+def crossings(lines: Sequence[Arc]) -> list[Crossing]:
+    """Each crossing is listed twice, once for each of its lines."""
+    arcs = Arc.stack(lines)
+    samples, step = np.linspace(0.01, 0.99, 40, retstep=True)
+    points = Arc(*(field[:, None, None] for field in arcs)).at(samples)
+    _, signed, _ = Arc(*(field[None, :, None] for field in arcs)).locate(points)
+    found = []
+    for line, other, sample in np.argwhere(signed[:, :, 1:] * signed[:, :, :-1] < -1e-12).tolist():
+        before, after = signed[line, other, sample : sample + 2]
+        place = samples[sample] + step * before / (before - after)
+        point = lines[line].at(place)
+        if lines[other].locate(point)[2] and min(abs(point - lines[other].at(np.array([0, 1])))) > 0.01:
+            found.append(Crossing(line, other, place, abs(after - before) / step / lines[line].length))
+    return found
+
+
+def _sinc(angle: Any) -> Any:
+    angle = angle + 1e-30
+    return np.sin(angle) / angle

@@ -1,0 +1,173 @@
+"""Where the legs end, and where the branch points of the tree between them lie.
+
+The ends depend only on the number of legs and loops and on which legs come from the left, so the diagrams of one set
+share them. A tree that is not planar with its legs in this order, such as a u channel, is laid out for another order
+and then has its legs crossed over.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from feyngraph.draw.layout.arc import Arc
+from feyngraph.draw.layout.arrange import Arrangement, balanced, best
+from feyngraph.draw.layout.parts import Edges, Link, Topology, Tree
+from feyngraph.draw.layout.score import CROSSING, Line, Scorer
+
+LEG = 0.75  # cm, and the least length that any line asks for
+
+
+def radius(loops: float) -> float:
+    """The radius of a self-energy that stands by itself."""
+    return 0.375 * (1 + loops) if loops <= 4 else 0.375 * 5 * (loops / 4) ** 0.7
+
+
+def natural_length(graph: Topology, piece: Edges) -> float:
+    return LEG if len(piece) == 1 else 2 * radius(graph.bulk(piece))
+
+
+def leg_ends(graph: Topology, tree: Tree, left: Sequence[int]) -> list[complex]:
+    """On each side the legs run from top to bottom."""
+    loops = graph.loops(range(len(graph.ends)))
+    if graph.legs == 2:
+        beads = sum(len(piece) > 1 for piece in tree.links[0].pieces)
+        reach = radius(loops) + 0.85 + 0.2 * max(0, beads - 1)
+        reach = max(reach, 0.3 * len(tree.links[0].pieces))
+    else:
+        reach = 0.25 * graph.legs + 0.05 + 1.35 * radius(loops)
+    right = [leg for leg in range(graph.legs) if leg not in left]
+    ends = [0j] * graph.legs
+    for legs, mirror in ((left, -1), (right, 1)):
+        step = 2 * np.pi / graph.legs
+        if len(legs) < graph.legs:
+            step = min(step, 2 * np.pi / 3 / max(1, len(legs) - 1))
+        for place, leg in enumerate(legs):
+            angle = step * ((len(legs) - 1) / 2 - place)
+            stretch = 1.35 if graph.legs > 3 else 1
+            ends[leg] = complex(mirror * stretch * reach * np.cos(angle), reach * np.sin(angle))
+    return ends
+
+
+class Placement(NamedTuple):
+    points: np.ndarray  # of every node; only those of the links' ends count
+    crossed: dict[int, complex]  # for each leg that crosses over, where it would end if it did not
+
+
+def placements(graph: Topology, tree: Tree, left: Sequence[int]) -> list[Placement]:
+    """The best few ways to put the tree between the ends of the legs."""
+    ends = np.array(leg_ends(graph, tree, left))
+    count = len(graph.nodes(range(len(graph.ends))))
+    lines = [Line(*link.ends, length=_wanted(graph, link)) for link in tree.links]
+    for centre, (block, terminals) in enumerate(tree.hubs, start=count):
+        spoke = 0.4 * (len(terminals) - 2) + 0.58 * graph.bulk(block) + 0.1 * (graph.legs > 3)
+        lines += [Line(centre, terminal, length=spoke) for terminal in terminals]
+    plain = Placement(_stretched(graph, lines, ends, count + len(tree.hubs)), {})
+    if graph.legs <= 3:
+        return [plain if graph.legs == 2 else Placement(_as_vertex(graph, tree, plain.points), {})]
+    starts, stops = np.array([line[:2] for line in lines]).T
+    scorer = Scorer(lines)
+    burden = {link.ends[0]: len(link.pieces) for link in tree.links}
+
+    def score(placement: Placement) -> float:
+        arcs = Arc.between(placement.points[None, starts], placement.points[None, stops], np.zeros((1, len(lines))))
+        price = sum(2 * burden[leg] + (leg in left) for leg in placement.crossed)
+        return round(float(scorer(arcs)[0]) + price, 5)
+
+    def crossed_over(order: Sequence[int]) -> Placement:
+        crossed = {leg: complex(ends[slot]) for leg, slot in enumerate(order) if leg != slot}
+        points = _stretched(graph, lines, ends[order], len(plain.points))
+        # The legs need room to cross.
+        points = (0.88 if tree.hubs else 1) * points - 0.28 * np.mean(list(crossed.values()) or [0])
+        points[: graph.legs] = ends
+        return Placement(points, crossed)
+
+    options = [plain]
+    if tree.hubs or score(plain) > CROSSING / 2:
+        options = sorted([plain, *map(crossed_over, _other_orders(graph, lines, ends))], key=score)
+    if not tree.hubs and graph.legs > 4 and score(options[0]) > CROSSING / 2:
+        arrangement = Arrangement(lines, options[0].points, np.zeros(len(lines)), {})
+        arrangement.settle(sorted({node for link in tree.links for node in link.ends if node >= graph.legs}))
+        return [options[0]._replace(points=arrangement.points)]
+    return options[: 7 if tree.hubs else 1]
+
+
+def _stretched(graph: Topology, lines: Sequence[Line], ends: np.ndarray, count: int) -> np.ndarray:
+    """The tree as springs between its ends, tuned until the inner ones have about the length that they want."""
+    starts, stops = np.array([line[:2] for line in lines]).T
+    wanted = np.array([line.length for line in lines])
+    tuned = (np.minimum(starts, stops) >= graph.legs) & (graph.legs > 3)
+    factors = np.ones(len(lines))
+    for _ in range(5 if tuned.any() else 1):
+        points = balanced(list(zip(starts, stops, factors / wanted, strict=True)), dict(enumerate(ends)), count)
+        factors = np.where(tuned, np.clip(factors * abs(points[stops] - points[starts]) / wanted, 0.6, 4), 1)
+    return points
+
+
+def _as_vertex(graph: Topology, tree: Tree, points: np.ndarray) -> np.ndarray:
+    """Two fermion legs go straight on from the sides of a triangle; two legs on a bubble make a fish's tail."""
+    if tree.hubs:
+        fermions = [link.ends for link in tree.links if graph.is_strand(link)]
+        apex = set(tree.hubs[0][1]) - {corner for _, corner in fermions}
+        if len(fermions) == 2 and len(apex) == 1:
+            for leg, corner in fermions:
+                side = points[corner] - points[min(apex)]
+                points[leg] = points[corner] + side / abs(side) * abs(points[leg] - points[corner])
+        return points
+    body, *tail = sorted(tree.links, key=lambda link: -len(link.pieces))
+    if len(body.pieces[-1]) > 1 and len(tail[0].pieces) == 1:
+        head, joint = body.ends
+        back = -points[head] / abs(points[head])
+        points[joint] = points[head] + back * (0.15 + 0.95 * sum(natural_length(graph, p) for p in body.pieces))
+        for leg in (link.ends[0] for link in tail):
+            points[leg] = points[joint] + 1.3 * LEG * back * np.exp(0.8j * np.sign((points[leg] / back).imag))
+    return points
+
+
+def _wanted(graph: Topology, link: Link) -> float:
+    lengths = [natural_length(graph, piece) for piece in link.pieces]
+    if min(link.ends) >= graph.legs:
+        return 0.8 * sum(lengths) + 0.7 * (max(map(len, link.pieces)) == 1) + 0.3
+    # Four or more legs pull alike whatever they carry, so that the tree keeps its symmetry.
+    return sum(length**0.7 for length in lengths) if graph.legs <= 3 else 1.1
+
+
+def _other_orders(graph: Topology, lines: Sequence[Line], ends: np.ndarray) -> list[list[int]]:
+    """Exchanges of two legs, and the turns of one order in which the tree is planar."""
+    orders = []
+    for first, second in combinations(range(min(graph.legs, 8)), 2):
+        order = list(range(graph.legs))
+        order[first], order[second] = second, first
+        orders.append(order)
+    visited, waiting = [], [0]
+    while waiting:
+        visited.append(node := waiting.pop())
+        waiting += [other for line in lines if node in line[:2] and (other := sum(line[:2]) - node) not in visited]
+    planar = [node for node in visited if node < graph.legs]
+    ring = sorted(range(graph.legs), key=lambda leg: np.angle(ends[leg]))
+    for sense in (1, -1):
+        orders += [
+            [ring[(turn + sense * planar.index(leg)) % graph.legs] for leg in range(graph.legs)]
+            for turn in range(graph.legs)
+        ]
+    return orders
+
+
+def upright(drawing: dict[int, Arc]) -> dict[int, Arc]:
+    """A vacuum graph lies on its long side; a round one stands on its mirror axis."""
+    points = np.concatenate([arc.at(np.linspace(0, 1, 48)) for arc in drawing.values()])
+    middles = np.array([arc.middle for arc in drawing.values()])
+    middles -= middles.mean()
+    turns = [
+        1,
+        *(np.exp(-1j * np.angle(middle)) * turn for middle in middles if abs(middle) > 0.01 for turn in (1, 1j)),
+    ]
+
+    def ugliness(turn: complex) -> float:
+        height = np.ptp((points * turn).imag)
+        mirrors = [abs(sign * np.conj(middles * turn)[:, None] - middles * turn).min(axis=1).max() for sign in (1, -1)]
+        return round(height, 1) + 0.5 * (mirrors[0] > 0.02) + 0.6 * (mirrors[1] > 0.02)
+
+    turn = turns[best([ugliness(turn) for turn in turns])]
+    return {edge: arc.moved(turn, -turn * points.mean()) for edge, arc in drawing.items()}

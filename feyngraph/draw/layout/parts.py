@@ -1,0 +1,141 @@
+"""A graph taken apart as a physicist reads it: a tree of blocks joined by links, with ornaments hanging on it.
+
+block      a 2-connected part; its terminals are the vertices where the rest is attached
+link       lines and two-terminal blocks (beads: self-energy insertions) in series
+ornament   a part without legs that is attached at one vertex: a self-loop, a snail, a tadpole
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+import networkx as nx
+
+Edges = tuple[int, ...]
+
+
+class Topology(NamedTuple):
+    """A connected graph. Nodes 0 to `legs` - 1 are the outer ends of the legs."""
+
+    legs: int
+    ends: tuple[tuple[int, int], ...]
+    strand: tuple[bool, ...]  # lines that the eye follows through their vertices, such as fermions
+    laden: frozenset[int] = frozenset()  # vertices that are known to carry an ornament
+
+    def nodes(self, edges: Iterable[int]) -> set[int]:
+        return {node for edge in edges for node in self.ends[edge]}
+
+    def loops(self, edges: Collection[int]) -> int:
+        return len(edges) - len(self.nodes(edges)) + 1
+
+    def bulk(self, edges: Collection[int]) -> float:
+        """The number of loops to make room for."""
+        return self.loops(edges) + 0.6 * len(self.nodes(edges) & self.laden)
+
+    def is_strand(self, link: "Link") -> bool:
+        return any(len(piece) == 1 and self.strand[piece[0]] for piece in link.pieces)
+
+
+class Link(NamedTuple):
+    nodes: tuple[int, ...]
+    pieces: tuple[Edges, ...]  # pieces[i] joins nodes[i] to nodes[i + 1]: one line, or the lines of a bead
+
+    @property
+    def ends(self) -> tuple[int, int]:
+        return self.nodes[0], self.nodes[-1]
+
+
+class Tree(NamedTuple):
+    links: list[Link]
+    hubs: list[tuple[Edges, list[int]]]  # the blocks with three or more terminals
+    hanging: dict[int, list[Edges]]  # the blocks, single lines included, that grow outwards from each vertex
+
+
+def blocks(graph: Topology, edges: Sequence[int]) -> list[Edges]:
+    """The 2-connected parts. A bridge or a self-loop is one by itself."""
+    found: list[Edges] = [(edge,) for edge in edges if len(set(graph.ends[edge])) == 1]
+    proper = [edge for edge in edges if (edge,) not in found]
+    for nodes in nx.biconnected_components(nx.Graph([graph.ends[edge] for edge in proper])):
+        found.append(tuple(edge for edge in proper if nodes.issuperset(graph.ends[edge])))
+    return sorted(found)
+
+
+def tree_of(graph: Topology, anchors: Collection[int]) -> Tree:
+    """The part of the graph that joins the anchors; all the rest hangs on it."""
+    core = {block: graph.nodes(block) for block in blocks(graph, range(len(graph.ends)))}
+    hanging: dict[int, list[Edges]] = defaultdict(list)
+    while True:
+        meeting = Counter(node for nodes in core.values() for node in nodes)
+        joints = {b: sorted(n for n in nodes if meeting[n] > 1 or n in anchors) for b, nodes in core.items()}
+        leaf = next((block for block in core if len(joints[block]) == 1), None)
+        if leaf is None:
+            break
+        hanging[joints[leaf][0]].append(leaf)
+        del core[leaf]
+    hubs = [(block, terminals) for block, terminals in joints.items() if len(terminals) > 2]
+    stops = {node for node in meeting if meeting[node] > 2} | {n for _, terminals in hubs for n in terminals}
+    series = [block for block in core if len(joints[block]) == 2]
+    return Tree(_in_series(graph, series, stops | set(anchors)), hubs, dict(hanging))
+
+
+def skeleton(graph: Topology, block: Edges, terminals: Collection[int]) -> list[Link]:
+    """The links of a block, each with its self-energy insertions threaded on it."""
+    links, taken = [], set()
+    insertions = [(cut, _beyond(graph, block, cut, terminals)) for cut in _equal_momenta(graph, block, terminals)]
+    for cut, inside in sorted(insertions, key=lambda pair: -len(pair[0]) - len(pair[1])):
+        if cut[0] in taken:
+            continue
+        beads = blocks(graph, inside) if inside else []
+        if graph.strand[cut[0]] and any(graph.loops(bead) > 1 for bead in beads):
+            links += [Link(graph.ends[edge], ((edge,),)) for edge in cut]  # its arches need the room of the whole block
+        else:
+            taken.update(inside)
+            stops = graph.nodes(cut) & (graph.nodes(set(block) - set(cut) - set(inside)) | set(terminals))
+            links += _in_series(graph, [(edge,) for edge in cut] + beads, stops)
+    return sorted(links)
+
+
+def _in_series(graph: Topology, pieces: Sequence[Edges], stops: set[int]) -> list[Link]:
+    """The pieces, strung from stop to stop."""
+    left = {piece: graph.nodes(piece) for piece in pieces}
+    meeting = Counter(node for nodes in left.values() for node in nodes)
+    links = []
+    for stop in sorted(stops):
+        for first in [piece for piece in left if stop in left[piece]]:
+            nodes, strung, piece = [stop], [], first
+            while piece in left:
+                others = (n for n in left.pop(piece) if n != nodes[-1] and (meeting[n] > 1 or n in stops))
+                nodes.append(next(others, stop))
+                strung.append(piece)
+                if nodes[-1] not in stops:
+                    piece = next(other for other in left if nodes[-1] in left[other])
+            if strung:
+                links.append(Link(tuple(nodes), tuple(strung)))
+    return links
+
+
+def _equal_momenta(graph: Topology, block: Edges, terminals: Collection[int]) -> list[list[int]]:
+    """The lines, grouped by the cycles that they lie on once all terminals are joined to one more point."""
+    path = dict.fromkeys(terminals, 0)  # a vertex's lines to the terminals in a spanning forest, as bits
+    cycles, waiting = [], list(block)
+    while waiting:
+        edge = next(edge for edge in waiting if any(node in path for node in graph.ends[edge]))
+        waiting.remove(edge)
+        known, other = sorted(graph.ends[edge], key=lambda node: node not in path)
+        if other in path:
+            cycles.append(path[known] ^ path[other] ^ 1 << edge)
+        else:
+            path[other] = path[known] | 1 << edge
+    groups = defaultdict(list)
+    for edge in block:
+        groups[tuple(cycle >> edge & 1 for cycle in cycles)].append(edge)
+    return list(groups.values())
+
+
+def _beyond(graph: Topology, block: Edges, cut: Sequence[int], terminals: Collection[int]) -> list[int]:
+    """The lines that the cut parts from all terminals."""
+    reached, rest = set(terminals), [edge for edge in block if edge not in cut]
+    while near := [edge for edge in rest if not reached.isdisjoint(graph.ends[edge])]:
+        reached |= graph.nodes(near)
+        rest = [edge for edge in rest if edge not in near]
+    return rest

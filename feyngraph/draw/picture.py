@@ -1,0 +1,127 @@
+"""A finished picture: ink and labels in centimetres. Every back end draws this, so all formats look alike."""
+
+from collections.abc import Iterable
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from feyngraph.diagram import Diagram
+from feyngraph.draw import options as read
+from feyngraph.draw import strokes
+from feyngraph.draw.inking import ink_lines
+from feyngraph.draw.labels import Label, Lettering
+from feyngraph.draw.layout import Layout, Layouts, adjusted
+from feyngraph.draw.options import Options
+from feyngraph.draw.sketch import Sketch, default_left, sketch_of
+from feyngraph.draw.strokes import Ink
+from feyngraph.draw.text import Text
+from feynrules.errors import InputError, Refusal
+
+MAX_LINES = 100
+BLACK, RED = "#000000", "#d1261c"
+MARGIN = 0.08
+_SCALES = (1.0, 1.15, 1.3, 1.5, 1.75, 2.0, 2.4)
+
+
+class Mark(NamedTuple):
+    ink: Ink
+    colour: str = BLACK
+    note: str = ""  # what it shows
+
+
+class Picture(NamedTuple):
+    marks: tuple[Mark, ...]
+    labels: tuple[Label, ...]
+    low: complex  # the corners of a box that holds everything
+    high: complex
+
+    @classmethod
+    def of(cls, marks: Iterable[Mark], labels: Iterable[Label]) -> "Picture":
+        marks, labels = tuple(marks), tuple(labels)
+        corners = [label.centre + sign * label.half * 1.04 for label in labels for sign in (1, -1)]
+        points = np.concatenate([corners, *(mark.ink.curves.ravel() for mark in marks)])
+        low, high = complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
+        return cls(marks, labels, low - MARGIN * (1 + 1j), high + MARGIN * (1 + 1j))
+
+    @property
+    def size(self) -> complex:
+        return self.high - self.low
+
+    def moved(self, shift: complex) -> "Picture":
+        marks = tuple(Mark(Ink(ink.curves + shift, ink.width), colour, note) for ink, colour, note in self.marks)
+        labels = tuple(Label(label.text, label.centre + shift) for label in self.labels)
+        return Picture(marks, labels, self.low + shift, self.high + shift)
+
+
+def arrange(diagram: Diagram, options: Options, layouts: Layouts) -> tuple[Sketch, Layout]:
+    """What is to be drawn, and where."""
+    if len(diagram.edges) > MAX_LINES:
+        raise Refusal(f"a diagram of {len(diagram.edges)} lines is too large to draw (the limit is {MAX_LINES})")
+    sketch = sketch_of(diagram, tuple(options.labels))
+    lines = list(sketch.strokes)
+    for name, text in options.text.items():
+        edge = read.edge_number(diagram, name)
+        lines[edge] = lines[edge]._replace(label=Text.plain(str(text)) if str(text).strip() else None)
+    for edge in _edges(diagram, options.highlight):
+        lines[edge] = lines[edge]._replace(highlighted=True)
+    sketch = sketch._replace(strokes=tuple(lines))
+    pins = {diagram.names[read.node_number(diagram, n)]: read.point(n, at) for n, at in options.positions.items()}
+    bends = dict(read.bend(diagram, name, degrees) for name, degrees in options.bends.items())
+    if shrunk := _edges(diagram, options.shrink):
+        if any(min(diagram.edges[edge][:2]) < len(diagram.legs) for edge in shrunk):
+            raise InputError("a leg cannot be shrunk to a counterterm")
+        sketch = sketch.shrunk(shrunk)
+        bends = {edge - sum(gone < edge for gone in shrunk): bends[edge] for edge in bends.keys() - shrunk}
+    if not sketch.strokes:
+        return sketch, Layout((0j,), (), ())
+    left = default_left(diagram) if options.left is None else read.leg_numbers(diagram, options.left)
+    layout = layouts.of(sketch.topology, left, sketch.marks)
+    if pins or bends:
+        points = {node: pins[name] for node, name in enumerate(sketch.names) if name in pins}
+        layout = adjusted(sketch.topology, layout, points, bends)
+        for (first, here), (second, there) in combinations(zip(sketch.names, layout.points, strict=True), 2):
+            if abs(here - there) < 0.01:
+                raise InputError(f"these positions put the nodes {first!r} and {second!r} on the same point")
+    return sketch, layout
+
+
+def pictures(diagrams: Iterable[Diagram], options: Options, layouts: Layouts | None = None) -> list[Picture]:
+    """All at one scale. Lines grow longer until the labels have room, unless the user has fixed positions."""
+    layouts = layouts or Layouts()
+    arranged = [arrange(diagram, options, layouts) for diagram in diagrams]
+    scales = (1.0,) if options.positions else _SCALES
+    for scale in scales:
+        lettered = []
+        for sketch, layout in arranged:
+            scaled = layout.scaled(scale)
+            lettered.append((sketch, scaled, lettering := Lettering(sketch, scaled)))
+            if lettering.cramped and scale != scales[-1]:
+                break
+        else:
+            break
+    return [_inked(*parts) for parts in lettered]
+
+
+def _inked(sketch: Sketch, layout: Layout, lettering: Lettering) -> Picture:
+    marks = []
+    red: set[int] = set()
+    for edge, inks in ink_lines(sketch, layout).items() if sketch.strokes else ():
+        stroke = sketch.strokes[edge]
+        red.update(stroke[:2] if stroke.highlighted else ())
+        colour, weight = (RED, 1.4) if stroke.highlighted else (BLACK, 1.0)
+        marks += [Mark(Ink(ink.curves, weight * ink.width), colour, stroke.particle) for ink in inks]
+    for node in dict.fromkeys(node for edge in layout.order for node in _by_position(sketch, layout, edge)) or [0]:
+        if sketch.shapes[node] != "end":
+            inks = strokes.vertex(sketch.shapes[node], layout.points[node])
+            marks += [Mark(ink, RED if node in red else BLACK, "vertices") for ink in inks]
+    return Picture.of([*marks, *(Mark(ink, BLACK, "momenta") for ink in lettering.arrows)], lettering.labels)
+
+
+def _by_position(sketch: Sketch, layout: Layout, edge: int) -> list[int]:
+    """An edge's ends in an order that does not depend on its direction."""
+    return sorted(sketch.strokes[edge][:2], key=lambda node: round((layout.points[node] * np.exp(1j)).real, 6))
+
+
+def _edges(diagram: Diagram, names: Iterable[read.EdgeName]) -> set[int]:
+    return {edge for name in names for edge in read.edge_numbers(diagram, name)}

@@ -1,0 +1,131 @@
+"""The ways to ask for a picture, and the formats that it can take."""
+
+from collections.abc import Iterable, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from feyngraph.diagram import Diagram
+from feynrules import files
+from feynrules.errors import InputError, Refusal
+
+if TYPE_CHECKING:
+    from feyngraph.draw.options import Options
+    from feyngraph.draw.picture import Picture
+
+FILE_TYPES = (".pdf", ".png", ".svg", ".tex", ".tikz", ".dot", ".graphml")
+MAX_DIAGRAMS = 20_000
+MAX_ON_ONE_PAGE = 2_000
+MAX_IN_NOTEBOOK = 60
+
+
+def check_target(path: str | PathLike[str]) -> None:
+    """Raise now if `draw` could not write this file."""
+    if Path(path).suffix.lower() not in FILE_TYPES:
+        raise InputError(f"cannot draw to {path}: the name must end in one of {', '.join(FILE_TYPES)}")
+    files.check_writable(Path(path))
+
+
+def draw(diagrams: Diagram | Iterable[Diagram], target: Any = None, **options: Any) -> Any:
+    """Draw a diagram, or a sheet of several.
+
+    `target` is a matplotlib Axes, which is returned; or a file name that ends in .pdf, .png, .svg, .tex (a whole
+    document), .tikz (for \\input), .dot or .graphml; or None, to get a new Figure.
+
+    labels      any of "particles", "legs" (the particles of the legs only), "momenta", "indices"
+    text        {edge: text} to show in place of a particle's name
+    left        the legs that come in from the left, from top to bottom
+    positions   {node: (x, y)} in centimetres; the middle of the legs is (0, 0)
+    bends       {edge: degrees to the left}; for a self-loop, the direction in which it points
+    highlight   edges to draw in red
+    shrink      edges to replace by a counterterm's cross
+    captions    True for ids and weights (the default on a sheet), False, or a text for each diagram
+    columns     of a sheet
+
+    A node is given by its name, and an edge by its number in `diagram.edges` or by a pair of nodes.
+    """
+    from feyngraph.draw.options import Options
+
+    chosen = Options.checked(options)
+    if isinstance(target, str | PathLike):
+        check_target(target)
+        return _write(diagrams, Path(target), chosen)
+    from matplotlib.axes import Axes
+
+    from feyngraph.draw import canvas
+
+    if target is not None and not isinstance(target, Axes):
+        raise InputError(f"draw needs a file name or a matplotlib Axes as its target, not a {type(target).__name__}")
+    [page] = render(diagrams, chosen)
+    if target is None:
+        return canvas.figure(page)
+    canvas.paint(page, target)
+    return target
+
+
+def svg(diagrams: Diagram | Iterable[Diagram], **options: Any) -> str:
+    """The picture as SVG text, for a notebook: of a long set it shows the beginning, and says so."""
+    from feyngraph.draw import canvas, sheet
+    from feyngraph.draw.options import Options
+
+    chosen = Options.checked(options)
+    if isinstance(diagrams, Diagram):
+        return canvas.svg(render(diagrams, chosen)[0])
+    listed = _listed(diagrams)
+    [page] = render(listed[:MAX_IN_NOTEBOOK], chosen)
+    if len(listed) > MAX_IN_NOTEBOOK:
+        page = sheet.with_footer(page, f"The first {MAX_IN_NOTEBOOK} of {len(listed):,} diagrams")
+    return canvas.svg(page)
+
+
+def render(diagrams: Diagram | Iterable[Diagram], options: "Options", paged: bool = False) -> list["Picture"]:
+    """The finished pages."""
+    from feyngraph.draw import sheet
+    from feyngraph.draw.picture import pictures
+
+    listed = _listed(diagrams)
+    if len(listed) > (limit := MAX_DIAGRAMS if paged else MAX_ON_ONE_PAGE):
+        advice = "draw a part of the set" if paged else "draw to a .pdf, which has pages"
+        raise Refusal(f"{len(listed):,} diagrams are too many for one sheet (the limit is {limit:,}): {advice}")
+    wanted = not isinstance(diagrams, Diagram) if options.captions is None else options.captions
+    if isinstance(wanted, bool):
+        captions = [sheet.caption(diagram) for diagram in listed if wanted]
+    elif len(captions := [str(caption) for caption in wanted]) != len(listed):
+        raise InputError(f"there are {len(captions)} captions for {len(listed)} diagrams")
+    drawn = pictures(listed, options)
+    if isinstance(diagrams, Diagram) and not captions:
+        return drawn
+    return sheet.pages(drawn, captions, options.columns, paged)
+
+
+def _listed(diagrams: object) -> Sequence[Diagram]:
+    listed: list[Any] = (
+        list(diagrams) if isinstance(diagrams, Iterable) and not hasattr(diagrams, "adj") else [diagrams]
+    )
+    for item in listed:
+        if not isinstance(item, Diagram):
+            raise InputError(f"draw takes a Diagram or a sequence of them, not a {type(item).__name__}")
+    return listed
+
+
+def _write(diagrams: Diagram | Iterable[Diagram], path: Path, options: "Options") -> None:
+    kind = path.suffix.lower()[1:]
+    if kind == "graphml":
+        from feyngraph.export.graphml import graphml
+
+        files.write_text(path, graphml(_listed(diagrams), options))
+    elif kind == "dot":
+        from feyngraph.export.dot import dot
+
+        files.write_text(path, dot(_listed(diagrams), options))
+    elif kind in ("tex", "tikz"):
+        from feyngraph.export import tikz
+
+        pages = render(diagrams, options, paged=True)
+        files.write_text(path, tikz.document(pages) if kind == "tex" else "\n".join(map(tikz.tikzpicture, pages)))
+    else:
+        from feyngraph.draw import canvas
+
+        pages = render(diagrams, options, paged=kind == "pdf")
+        with files.write(path) as temporary:
+            canvas.save(pages, temporary, kind)

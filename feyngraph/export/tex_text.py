@@ -1,0 +1,43 @@
+"""Any text as LaTeX that pdflatex prints as it stands, with no package and in its default fonts."""
+
+import unicodedata
+
+# The default text fonts have no glyph of their own for some ASCII signs; the typewriter font has all.
+_SIGNS = {sign: "\\" + sign for sign in "&%$#"} | {sign: rf"\texttt{{\char{ord(sign)}}}" for sign in '\\{}_^~"`'}
+_FORMULAS = {
+    **{sign: sign for sign in "<>|"},
+    **{"−": "-", "×": r"\times", "·": r"\cdot", "±": r"\pm", "→": r"\to", "√": r"\surd", "∫": r"\int", "…": r"\ldots"},
+    **{"†": r"\dagger", "∂": r"\partial", "≤": r"\le", "≥": r"\ge", "≠": r"\ne", "′": "{}'", "ℓ": r"\ell", "µ": r"\mu"},
+    **{sign: f"{{}}^{{{digit}}}" for sign, digit in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-", strict=True)},
+    **{sign: f"{{}}_{{{digit}}}" for digit, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    **{
+        letter: "\\" + (str.capitalize if letter.isupper() else str.lower)(unicodedata.name(letter).split()[-1])
+        for letter in "αβγδεζηθικμνξπρστυφχψωΓΔΘΞΠΣΥΦΨΩ"
+    },
+    **{"λ": r"\lambda", "Λ": r"\Lambda"},
+}
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0307\u0308\u030a\u030c\u0327", "`'^~=.\"rvc", strict=True))
+
+
+def escape(text: str) -> str:
+    """LaTeX for text mode. A character that TeX's own fonts lack is shown as its code point."""
+    parts: list[str] = []
+    for letter in text:
+        for piece in letter if letter in _FORMULAS else unicodedata.normalize("NFD", letter):
+            if piece in _ACCENTS and parts and parts[-1].isalpha():
+                parts[-1] = f"\\{_ACCENTS[piece]}{{{parts[-1]}}}"
+            elif piece == "\u0338" and parts:  # Feynman's slash
+                parts[-1] += r"\llap{/}"
+            else:
+                parts.append(_character(piece))
+    return "".join(parts)
+
+
+def _character(letter: str) -> str:
+    if letter in _FORMULAS:
+        return rf"\ensuremath{{{_FORMULAS[letter]}}}"
+    if letter in "[]*-":  # neither an optional argument of what comes before, nor part of a dash
+        return f"{{{letter}}}"
+    if letter.isspace() or not letter.isprintable():
+        return " "
+    return _SIGNS.get(letter, letter) if letter.isascii() else f"{{[}}U+{ord(letter):04X}{{]}}"
