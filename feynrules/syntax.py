@@ -16,11 +16,34 @@ from feynrules.errors import InputError, Refusal
 MAX_LENGTH = 200_000
 MAX_DEPTH = 60
 
-_GREEK_NAMES = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma sigma tau upsilon "
-    "phi chi psi omega"
-)
-_LOWER = dict(zip("αβγδεζηθικλμνξοπρςστυφχψω", _GREEK_NAMES.split(), strict=True))
+GREEK_NAMES = [
+    "alpha",
+    "beta",
+    "gamma",
+    "delta",
+    "epsilon",
+    "zeta",
+    "eta",
+    "theta",
+    "iota",
+    "kappa",
+    "lambda",
+    "mu",
+    "nu",
+    "xi",
+    "omicron",
+    "pi",
+    "rho",
+    "sigma",
+    "sigma",
+    "tau",
+    "upsilon",
+    "phi",
+    "chi",
+    "psi",
+    "omega",
+]
+_LOWER = dict(zip("αβγδεζηθικλμνξοπρςστυφχψω", GREEK_NAMES, strict=True))
 _GREEK = str.maketrans(_LOWER | {letter.upper(): name.title() for letter, name in _LOWER.items()})
 _PASTED = str.maketrans(
     dict.fromkeys("−–—‐‑‒﹣－", "-")
@@ -36,7 +59,7 @@ _TOKEN = re.compile(
     |(?P<hc>(?i:[hc]\.\s?c\b\.?))
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[{_FRACTIONS}])
     |(?P<raised>⁻?[{_RAISED}]+)
-    |(?P<name>[^\W\d_{_RAISED}{_FRACTIONS}][^\W{_RAISED}{_FRACTIONS}]*)
+    |(?P<name>[^\W\d{_RAISED}{_FRACTIONS}][^\W{_RAISED}{_FRACTIONS}]*)
     |(?P<dagger>\^?†|\^\*(?!\*)|[~\u0304\u0305])
     |(?P<sign>\*\*|[-+*/^()\[\],|!√])""",
     re.VERBOSE,

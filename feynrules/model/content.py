@@ -1,0 +1,225 @@
+"""The gauge group and the fields of a model: the tables [gauge] and [fields]."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import combinations
+
+import sympy
+
+from feynrules.colour.tensors import Group, Representation
+from feynrules.errors import InputError, Refusal, suggestion
+from feynrules.model.conjugation import Chirality, with_antiparticle
+from feynrules.model.entries import Entry
+from feynrules.model.kinetic import Charges
+from feynrules.model.model import GaugeFactor
+from feynrules.model.names import Names, checked_name, latex_name
+from feynrules.model.particles import Kind, Particle, Style
+from feynrules.syntax import excerpt, plain_name, plain_signs
+
+MAX_FACTORS = 12
+MAX_SIZE = 1_000_000  # N of SU(N), or a number of copies
+
+# type: kind, whether it is its own antiparticle, chirality
+_TYPES: Mapping[str, tuple[Kind, bool, Chirality]] = {
+    "real scalar": ("scalar", True, ""),
+    "complex scalar": ("scalar", False, ""),
+    "dirac": ("fermion", False, ""),
+    "majorana": ("fermion", True, ""),
+    "weyl": ("fermion", False, "L"),
+    "left weyl": ("fermion", False, "L"),
+    "right weyl": ("fermion", False, "R"),
+}
+_FIELD_KEYS = ("type", "copies", "label")
+_REPRESENTATIONS: Mapping[str, Representation | None] = {
+    "singlet": None,
+    "fundamental": "fundamental",
+    "antifundamental": "antifundamental",
+    "adjoint": "adjoint",
+}
+
+
+def special_unitary_size(text: str) -> sympy.Expr:
+    """The N of "SU(N)", however that is spelt."""
+    match = re.fullmatch(
+        r"(?i:su)[ _]?\(? ?([0-9]{1,7}|[A-Za-z][A-Za-z0-9_]*) ?\)?", " ".join(plain_name(text).split())
+    )
+    if match is None:
+        raise InputError(f"the group {excerpt(text)} is not SU(N) with a number or a name for N")
+    if not match[1].isdigit():
+        return sympy.Symbol(match[1])
+    if not 2 <= int(match[1]) <= MAX_SIZE:
+        raise InputError(f"SU(N) needs an N from 2 to {MAX_SIZE:,}")
+    return sympy.Integer(match[1])
+
+
+class Content:
+    def __init__(self, gauge: Mapping[str, Entry], fields: Mapping[str, Entry]) -> None:
+        self.names = Names()
+        self.constants: list[sympy.Symbol] = []  # symbols that do not run: N, numbers of copies, charges
+        self.groups: dict[str, Group] = {}
+        self.factors: dict[str, GaugeFactor] = {}
+        self.gauge_particles: list[Particle] = []
+        self.matter: dict[str, Particle] = {}  # antiparticles too
+        self.charges: dict[str, Charges] = {}
+
+        for entry in list(gauge.values())[MAX_FACTORS:]:
+            with entry.blame():
+                raise Refusal(f"the gauge group has more than the limit of {MAX_FACTORS} factors")
+        tables = {
+            key: entry.table(("group", "boson", "coupling", "label"), required=("group", "boson", "coupling"))
+            for key, entry in gauge.items()
+        }
+        for key, table in tables.items():
+            self._read_group(gauge[key], table["group"])
+        for key, table in tables.items():
+            self._read_factor(gauge[key], table, alone=len(tables) == 1)
+        self._field_keys = {*_FIELD_KEYS, *gauge, *self.factors}
+        for entry in fields.values():
+            self._read_field(entry)
+        self._refuse_kinetic_mixing(gauge)
+
+    def _constant(self, value: sympy.Expr, entry: Entry) -> sympy.Expr:
+        for symbol in sorted(value.free_symbols - set(self.constants), key=str):
+            self.constants.append(self.names.symbol(symbol.name, "a constant", entry))
+        return value
+
+    def _read_group(self, factor: Entry, entry: Entry) -> None:
+        name, text = checked_name(factor.key, factor), entry.text()
+        if name in _FIELD_KEYS or name.startswith("copies_"):
+            factor.fail(f"{name} cannot name a gauge factor, since fields have such a key")
+        spelt = re.sub(r"[\s()_]", "", plain_name(text)).lower()
+        if spelt == "simple":
+            self.groups[name] = Group(name, "simple")
+        elif spelt.startswith("su"):
+            with entry.blame():
+                size = special_unitary_size(text)
+            self.groups[name] = Group(name, "SU", self._constant(size, entry))
+        elif spelt != "u1":
+            entry.fail(f'the group {excerpt(text)} is not "U(1)", "SU(N)" or "simple" (any simple group)')
+
+    def _read_factor(self, entry: Entry, table: Mapping[str, Entry], alone: bool) -> None:
+        name = checked_name(entry.key, entry)
+        if name in self.factors:
+            entry.fail(f"there are two gauge factors named {name}")
+        boson = self.names.claim(table["boson"].text(), "a gauge boson", table["boson"])
+        coupling = self.names.symbol(table["coupling"].text(), "a gauge coupling", table["coupling"])
+        xi = self.names.symbol("xi" if alone else f"xi_{boson}", "a gauge parameter", entry)
+        vector = Particle(boson, boson, "vector", "photon", xi=xi, latex=_label(boson, table))
+        if name not in self.groups:
+            self.factors[name] = GaugeFactor(boson, coupling)
+            self.gauge_particles.append(vector)
+            return
+        one_ghost = sum(group.kind != "flavour" for group in self.groups.values()) == 1
+        ghost = self.names.claim("ghost" if one_ghost else f"ghost_{boson}", "a ghost", entry)
+        adjoint: tuple[tuple[str, Representation], ...] = ((name, "adjoint"),)
+        style: Style = "W" if self.groups[name].size == 2 and not alone else "gluon"
+        latex = "c" if one_ghost else vector.latex and f"c_{{{vector.latex}}}"
+        self.factors[name] = GaugeFactor(boson, coupling, ghost, name)
+        self.gauge_particles += [
+            replace(vector, style=style, representations=adjoint),
+            *with_antiparticle(Particle(ghost, f"{ghost}~", "ghost", "ghost", representations=adjoint, latex=latex)),
+        ]
+
+    def _read_field(self, entry: Entry) -> None:
+        name = self.names.claim(entry.key, "a field", entry)
+        written = entry.table(self._field_keys, required=("type",))
+        table = {plain_name(key): value for key, value in written.items()}
+        kind, is_real, chirality = _type(table["type"])
+        representations, charges = [], {}
+        for key, factor in self.factors.items():
+            if key not in table:
+                continue
+            if not factor.group and (charge := self._charge(table[key])):
+                charges[factor.boson] = charge
+            elif factor.group and (representation := _representation(table[key], self.groups[key])):
+                representations.append((key, representation))
+            else:
+                continue
+            if is_real and (not factor.group or representations[-1][1] != "adjoint"):
+                table[key].fail(f"{name} is its own antiparticle, so it can have no charge or complex representation")
+        if "copies" in table and (flavour := self._flavour(table["copies"])):
+            representations.append((flavour, "real" if is_real else "fundamental"))
+        particle = Particle(
+            name,
+            name if is_real else f"{name}~",
+            kind,
+            "scalar" if kind == "scalar" else "fermion",
+            chirality=chirality,
+            representations=tuple(representations),
+            latex=_label(name, table),
+        )
+        self.matter |= {field.name: field for field in with_antiparticle(particle)}
+        self.charges |= {particle.anti: {boson: -charge for boson, charge in charges.items()}, name: charges}
+
+    def _charge(self, entry: Entry) -> sympy.Expr:
+        charge = sympy.expand(entry.expression())
+        if charge.has(sympy.I) or not all(power.exp.is_Integer or power.is_real for power in charge.atoms(sympy.Pow)):
+            entry.fail(f"the charge {excerpt(entry.text())} must be a real number, or rational in symbols")
+        return self._constant(charge, entry)
+
+    def _flavour(self, entry: Entry) -> str:
+        """Fields with the same number of copies share one index space, so that a term can join their copies."""
+        size = entry.expression()
+        if not (size.is_Symbol or (size.is_Integer and 1 <= size <= MAX_SIZE)):
+            entry.fail(f"copies must be a name, or a whole number from 1 to {MAX_SIZE:,}")
+        if size == 1:
+            return ""
+        name = f"copies_{self._constant(size, entry)}"
+        self.groups[name] = Group(name, "flavour", size)
+        return name
+
+    def _refuse_kinetic_mixing(self, gauge: Mapping[str, Entry]) -> None:
+        abelian = [(key, self.factors[plain_name(key.strip())].boson) for key in gauge]
+        for (first, one), (second, other) in combinations(abelian, 2):
+            both = [
+                name
+                for name, field in self.matter.items()
+                if not field.is_anti and {one, other} <= self.charges[name].keys()
+            ]
+            if both:
+                with gauge[second].blame():
+                    raise Refusal(
+                        f"the U(1) factors {first} and {second} both act on {', '.join(both)}, so loops mix their "
+                        "kinetic terms, which is not supported"
+                    )
+
+
+def _label(name: str, table: Mapping[str, Entry]) -> str:
+    if "label" not in table:
+        return latex_name(name)
+    label = table["label"]
+    return latex_name(plain_name(label.text())) or label.fail("a label is one letter and a subscript, such as nu_e")
+
+
+def _type(entry: Entry) -> tuple[Kind, bool, Chirality]:
+    words = set(re.findall(r"[^\W_]+", entry.text().lower())) - {"fermion", "spinor", "handed"}
+    if words & {"left", "right"}:
+        words.add("weyl")
+    for name, properties in _TYPES.items():
+        if words == set(name.split()):
+            return properties
+    entry.fail(f"unknown type {excerpt(entry.text())}; choose from {', '.join(_TYPES)}")
+
+
+def _representation(entry: Entry, group: Group) -> Representation | None:
+    """By name, or by dimension with a minus sign or a bar for the conjugate."""
+    text = plain_signs(entry.text())
+    word = re.sub(r"[\s-]", "", text).lower()
+    for name, representation in _REPRESENTATIONS.items():
+        if not text.startswith("-") and word in (name, name[:3], name.replace("amental", "")):
+            return representation
+    number, bars = re.subn(r"^-|(?:bar|\*|~|[\u0304\u0305])$", "", text)
+    dimension = None
+    if bars < 2 and re.fullmatch(r"[\w\s^*()²-]+", number) and not re.fullmatch(r"[A-Za-z\s-]{4,}", number):
+        dimension = sympy.expand(replace(entry, value=number).expression())
+    if dimension == 1:
+        return None
+    if group.size is not None and dimension == group.size:
+        return "antifundamental" if bars else "fundamental"
+    if group.size is not None and dimension == group.size**2 - 1:
+        return "adjoint"
+    if dimension is None:
+        entry.fail(f"unknown representation {excerpt(text)}{suggestion(text, _REPRESENTATIONS)}")
+    sizes = "" if group.size is None else f" (1, {group.size}, -{group.size}, {group.size**2 - 1})"
+    entry.fail(f"{excerpt(text)} is none of the representations of {group.name}: {', '.join(_REPRESENTATIONS)}{sizes}")
