@@ -1,15 +1,19 @@
 """`poles`: reads the request, and returns the poles in the form of an evaluation."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
+from feyngraph.amplitude.skeleton import momentum_degree
 from feyngraph.amplitude.terms import Amplitudes
-from feyngraph.poles.local import independent_momenta
-from feyngraph.poles.plan import PolePlan, run_plans
+from feyngraph.diagram import Diagram
+from feyngraph.generate import generate
+from feyngraph.poles.plan import PolePlan, run_pole_plans
 from feyngraph.request import Gauge, Subject, conventions, gauge_values, select
-from feyngraph.results.evaluation import Evaluation, Setting, assemble
-from feyngraph.routing import route
+from feyngraph.results import Evaluation
 from feyngraph.run import Runner
-from feynrules.errors import InputError
+from feynrules.errors import InputError, Refusal
+from feynrules.model.model import Model
+from feynrules.model.rules import Rule
 
 
 def poles(
@@ -31,18 +35,42 @@ def poles(
     more, `momenta` names what comes in through each, such as ("p", "-p", "0"); a self-energy has p and -p.
     """
     model, names, loops, diagrams = select(subject, legs, loops, group)
-    if momenta is not None and (len(names) < 3 or isinstance(momenta, str)):
+    if legs and _mixes(model):
+        diagrams = pole_diagrams(model, names, loops)
+    if momenta is not None and (len(names) < 3 or not isinstance(momenta, list | tuple) or len(momenta) != len(names)):
         raise InputError("`momenta` is a list of one momentum for each leg, and needs at least three legs")
     values = gauge_values(model, gauge)
-    amplitudes = Amplitudes(model, values)
-    external = ("p", "-p") if len(names) == 2 else None if momenta is None else tuple(momenta)
     stated = conventions(model, values) | {"value": "the overall ultraviolet pole, subdivergences subtracted"}
-    letters, vectors = ["p"], list(independent_momenta(len(names)))
-    if diagrams and len(names) > 2:
-        routing = route(diagrams[0], external=external, pins={} if external or len(diagrams) > 1 else None)
-        letters, vectors = list(routing.externals), [vector[loops:] for vector in routing.incoming]
-        stated["momenta"] = ", ".join(f"{n}: {routing.text(p)}" for n, p in zip(names, routing.incoming, strict=True))
-    plan = PolePlan(amplitudes, diagrams, vectors)
+    plan = PolePlan(Amplitudes(model, values), names, loops, diagrams, stated, momenta and list(map(str, momenta)))
     with Runner(jobs, scheduler, cache, progress) as runner:
-        (shares,) = run_plans([plan], runner)
-    return assemble(Setting("poles", amplitudes, -1, external), names, loops, letters, shares, stated)
+        return run_pole_plans([plan], runner)[0]
+
+
+def pole_diagrams(model: Model, legs: Sequence[str], loops: int) -> Sequence[Diagram]:
+    """The one-particle-irreducible diagrams, with as many of the model's two-point vertices as can leave a pole."""
+    if not loops or not _mixes(model):
+        return generate(model, legs, loops)
+    excess = {r.particles: _dimension(model, r.particles) + _derivatives(r) - model.dimension for r in model.rules}
+    insertions = {particles: -value for particles, value in excess.items() if len(particles) == 2}
+    mildest = min(insertions, key=insertions.__getitem__)
+    if insertions[mildest] <= 0:
+        raise Refusal(
+            f"any number of the two-point vertex ({', '.join(mildest)}) leaves a diagram divergent; "
+            "make the kinetic terms diagonal first"
+        )
+    # The degree of divergence is d - Σ [legs] + Σ ([vertex] - d), with at most legs + 2 loops - 2 larger vertices.
+    degree = model.dimension - _dimension(model, legs) + max(0, *excess.values()) * (len(legs) + 2 * loops - 2)
+    counts = range(max(degree // insertions[mildest], 0) + 1)
+    return [diagram for count in counts for diagram in generate(model, legs, loops, insertions=count)]
+
+
+def _mixes(model: Model) -> bool:
+    return any(len(rule.particles) == 2 for rule in model.rules)
+
+
+def _dimension(model: Model, particles: Sequence[str]) -> Fraction:
+    return Fraction(sum(model.dimension - 2 + (model.particle(name).kind == "fermion") for name in particles), 2)
+
+
+def _derivatives(rule: Rule) -> int:
+    return max((momentum_degree(term.lorentz) for term in rule.terms), default=0)

@@ -53,15 +53,15 @@ def check_irreducible(diagram: Diagram) -> None:
 
 
 def divergent_parts(skeleton: Skeleton, dimension: int) -> list[Part]:
-    """All of them but the whole skeleton, which must be one-particle irreducible."""
+    """All of them but the whole skeleton."""
     edges = tuple((line.tail[0], line.head[0]) for line in skeleton.lines)
     kinds = {leg.end: leg.kind for leg in skeleton.legs}
     for tail, head, propagator in skeleton.lines:
         kinds[tail] = kinds[head] = "left" if propagator.kind == "fermion" else propagator.kind
     parts = []
-    for chosen in cycle_unions(edges, len(skeleton.vertices))[:-1]:
+    for chosen in cycle_unions(edges, len(skeleton.vertices)):
         vertices = frozenset(vertex for number in chosen for vertex in edges[number])
-        if _is_connected([edges[number] for number in chosen]):
+        if len(chosen) < len(edges) and _is_connected([edges[number] for number in chosen]):
             lines = [skeleton.lines[number] for number in sorted(chosen)]
             inner = {end for line in lines for end in line[:2]}
             ends = tuple(sorted(end for end in kinds if end[0] in vertices and end not in inner))

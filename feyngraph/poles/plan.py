@@ -6,13 +6,17 @@ from typing import NamedTuple
 
 import sympy
 
+from feyngraph.amplitude.integrand import g
 from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, momentum_degree
 from feyngraph.amplitude.terms import Amplitudes, times
 from feyngraph.diagram import Diagram
+from feyngraph.diagram.momenta import format_momentum
 from feyngraph.poles.forests import check_irreducible
 from feyngraph.poles.local import Local, relabelled, split
 from feyngraph.poles.subtraction import essence, overall_pole
+from feyngraph.results.evaluation import Evaluation, Setting, assemble
 from feyngraph.results.sums import Share, loop_factor
+from feyngraph.routing import route
 from feyngraph.run import Runner
 from feynrules.algebra.tensor import Structure, Vector
 from feynrules.colour.tensors import Colour
@@ -33,15 +37,33 @@ class _Use(NamedTuple):
 
 
 class PolePlan:
-    """The work for one-particle-irreducible diagrams with the same legs and loops.
+    """The work for one set of one-particle-irreducible diagrams.
 
-    `momenta[i]` comes in through leg i, over any independent momenta; empty vectors set them all to zero.
+    `flow` is what comes in through each leg: a multiple of p, or any momentum as text.
     """
 
-    def __init__(self, amplitudes: Amplitudes, diagrams: Sequence[Diagram], momenta: Sequence[Vector]) -> None:
-        self._amplitudes, self._momenta = amplitudes, tuple(momenta)
+    def __init__(
+        self,
+        amplitudes: Amplitudes,
+        legs: tuple[str, ...],
+        loops: int,
+        diagrams: Sequence[Diagram],
+        conventions: dict[str, str],
+        flow: Sequence[int | str] | None = None,
+    ) -> None:
+        self._amplitudes, self._legs, self._loops, self._conventions = amplitudes, legs, loops, dict(conventions)
+        flow = (1, -1) if flow is None and len(legs) == 2 else flow
+        external = flow and tuple(p if isinstance(p, str) else format_momentum([("p", p)]) for p in flow)
+        self._setting = Setting("poles", amplitudes, -1, external or None)
         self._tasks: dict[Task, int] = {}
         self._terms = [(diagram, list(self._read(diagram))) for diagram in diagrams]
+        self._letters: tuple[str, ...] = ()
+        self._momenta: tuple[Vector, ...] = ()
+        if diagrams:
+            routing = route(diagrams[0], external=external, pins={} if external or len(diagrams) > 1 else None)
+            self._letters, self._momenta = routing.externals, tuple(p[loops:] for p in routing.incoming)
+            each = zip(legs, map(routing.text, routing.incoming), strict=True)
+            self._conventions["momenta"] = ", ".join(f"{leg}: {p}" for leg, p in each)
 
     @property
     def tasks(self) -> list[Task]:
@@ -63,8 +85,7 @@ class PolePlan:
                     number = times(weight, sympy.Rational(factor.numerator, factor.denominator))
                     yield times(coupling, number), colour, _Use(task, symbols, legs, right_ends)
 
-    def shares(self, poles: Mapping[Task, Local]) -> list[tuple[Diagram, list[Share]]]:
-        """Each diagram with its part of the pole of i Γ."""
+    def result(self, poles: Mapping[Task, Local]) -> Evaluation:
         own = [poles[task] for task in self._tasks]
         uses = {use for _, terms in self._terms for _, _, use in terms}
         labelled = {key: list(self._labelled(own[key[0]], *key[1:])) for key in {(u.task, *u[2:]) for u in uses}}
@@ -75,7 +96,7 @@ class PolePlan:
             ]
             for use in uses
         }
-        return [
+        shares = [
             (
                 diagram,
                 [
@@ -87,23 +108,25 @@ class PolePlan:
             )
             for diagram, terms in self._terms
         ]
+        return assemble(self._setting, self._legs, self._loops, self._letters, shares, self._conventions)
 
     def _labelled(
         self, pole: Local, legs: tuple[int, ...], right_ends: frozenset[int]
     ) -> Iterator[tuple[Structure, sympy.Expr, tuple[str, ...], Series]]:
-        """The pole on the diagram's legs, as (structure, power of pp, product of placeholders, series of numbers)."""
+        """The pole on the diagram's legs, as (structure, scalar products, placeholders, series of numbers)."""
         local = relabelled(pole, legs, self._amplitudes.model.dimension, self._momenta, right_ends)
         for (pairs, chains), series in local.items():
-            squares = pairs.count((0, 0)) if len(legs) == 2 else 0
+            products = [g(*(sympy.Symbol(self._letters[a]) for a in pair)) for pair in pairs if pair[0] >= 0]
+            scale = pp ** len(products) if len(legs) == 2 else sympy.Mul(*products)
             for names, numbers in _by_placeholders(series).items():
-                yield (pairs[: len(pairs) - squares], chains), pp**squares, names, numbers
+                yield (pairs[: len(pairs) - len(products)], chains), scale, names, numbers
 
 
-def run_plans(plans: Sequence[PolePlan], runner: Runner) -> list[list[tuple[Diagram, list[Share]]]]:
+def run_pole_plans(plans: Sequence[PolePlan], runner: Runner) -> list[Evaluation]:
     """Does the work of all plans in one go, so that no core waits between them."""
     tasks = list(dict.fromkeys(task for plan in plans for task in plan.tasks))
     poles = dict(zip(tasks, runner.map(overall_pole, tasks, label="poles", costs=list(map(_cost, tasks))), strict=True))
-    return [plan.shares(poles) for plan in plans]
+    return [plan.result(poles) for plan in plans]
 
 
 def _cost(task: Task) -> float:

@@ -25,6 +25,7 @@ from feynrules.errors import Refusal
 from feynrules.integrals.series import Series
 from feynrules.model.rules import Lorentz
 
+MAX_DEGREE = 8  # a renormalisable theory has at most 6, in a vacuum diagram in six dimensions
 _MEMO = 1 << 15
 
 
@@ -66,6 +67,8 @@ _taylor_term = lru_cache(maxsize=_MEMO)(taylor_term)
 @lru_cache(maxsize=_MEMO)
 def _pole(skeleton: Skeleton, order: int, dimension: int, drop_gamma5: bool = True) -> Local:
     """The terms of P that have the degree `order` in momenta and masses."""
+    if order > MAX_DEGREE:
+        raise Refusal(f"a diagram or a part of it has the degree of divergence {order}; the limit is {MAX_DEGREE}")
     by_loops: dict[int, Local] = {skeleton.loops: taylor_term(skeleton, order, dimension, drop_gamma5)}
     parts = divergent_parts(skeleton, dimension)
     counterterms = {part.lines: _counterterm(part, dimension) for part in parts}
