@@ -21,7 +21,7 @@ _MATRICES = ("L", "R", "gamma")
 
 class _Field(NamedTuple):
     name: str
-    index: str
+    vector: str
     derivative: str
 
 
@@ -52,7 +52,7 @@ class Components:
         """The Hermitian conjugate of terms without γ^m. `conjugates` has the constants that are not real."""
         images: dict[str | _Field, fmpq_mpoly] = {"L": self["R"], "R": self["L"], **conjugates}  # type: ignore[dict-item]
         for field in self._fields:
-            images[field] = self.field(self._particles[field.name].anti, field.index, field.derivative)
+            images[field] = self.field(self._particles[field.name].anti, field.vector, field.derivative)
         return polynomial.compose(*(images.get(key, generator) for key, generator in self._generators.items()))
 
     def value(self, constant: fmpq_mpoly) -> sympy.Expr:
@@ -83,8 +83,8 @@ class Components:
         fields.sort(key=lambda field: (not particles[field.name].anticommutes, not particles[field.name].is_anti))
         slots: dict[str, list[str]] = defaultdict(list)
         for leg, field in enumerate(fields, 1):
-            if field.index:
-                slots[field.index].append(f"mu{leg}")
+            if field.vector:
+                slots[field.vector].append(f"mu{leg}")
             if field.derivative:
                 slots[field.derivative].append(f"p{leg}")
                 coefficient *= -sympy.I

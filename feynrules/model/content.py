@@ -7,8 +7,9 @@ from itertools import combinations
 
 import sympy
 
+from feynrules.colour import parse_group
 from feynrules.colour.tensors import Group, Representation
-from feynrules.errors import InputError, Refusal, suggestion
+from feynrules.errors import Refusal, suggestion
 from feynrules.model.conjugation import Chirality, with_antiparticle
 from feynrules.model.entries import Entry
 from feynrules.model.kinetic import Charges
@@ -18,7 +19,7 @@ from feynrules.model.particles import Kind, Particle, Style
 from feynrules.syntax import excerpt, plain_name, plain_signs
 
 MAX_FACTORS = 12
-MAX_SIZE = 1_000_000  # N of SU(N), or a number of copies
+MAX_COPIES = 1_000_000
 
 # type: kind, whether it is its own antiparticle, chirality
 _TYPES: Mapping[str, tuple[Kind, bool, Chirality]] = {
@@ -37,20 +38,6 @@ _REPRESENTATIONS: Mapping[str, Representation | None] = {
     "antifundamental": "antifundamental",
     "adjoint": "adjoint",
 }
-
-
-def special_unitary_size(text: str) -> sympy.Expr:
-    """The N of "SU(N)", however that is spelt."""
-    match = re.fullmatch(
-        r"(?i:su)[ _]?\(? ?([0-9]{1,7}|[A-Za-z][A-Za-z0-9_]*) ?\)?", " ".join(plain_name(text).split())
-    )
-    if match is None:
-        raise InputError(f"the group {excerpt(text)} is not SU(N) with a number or a name for N")
-    if not match[1].isdigit():
-        return sympy.Symbol(match[1])
-    if not 2 <= int(match[1]) <= MAX_SIZE:
-        raise InputError(f"SU(N) needs an N from 2 to {MAX_SIZE:,}")
-    return sympy.Integer(match[1])
 
 
 class Content:
@@ -89,12 +76,10 @@ class Content:
         if name in _FIELD_KEYS or name.startswith("copies_"):
             factor.fail(f"{name} cannot name a gauge factor, since fields have such a key")
         spelt = re.sub(r"[\s()_]", "", plain_name(text)).lower()
-        if spelt == "simple":
-            self.groups[name] = Group(name, "simple")
-        elif spelt.startswith("su"):
+        if spelt == "simple" or spelt.startswith("su"):
             with entry.blame():
-                size = special_unitary_size(text)
-            self.groups[name] = Group(name, "SU", self._constant(size, entry))
+                group = self.groups[name] = parse_group(plain_name(text), name)
+            self._constant(group.size or sympy.S.One, entry)
         elif spelt != "u1":
             entry.fail(f'the group {excerpt(text)} is not "U(1)", "SU(N)" or "simple" (any simple group)')
 
@@ -161,8 +146,8 @@ class Content:
     def _flavour(self, entry: Entry) -> str:
         """Fields with the same number of copies share one index space, so that a term can join their copies."""
         size = entry.expression()
-        if not (size.is_Symbol or (size.is_Integer and 1 <= size <= MAX_SIZE)):
-            entry.fail(f"copies must be a name, or a whole number from 1 to {MAX_SIZE:,}")
+        if not (size.is_Symbol or (size.is_Integer and 1 <= size <= MAX_COPIES)):
+            entry.fail(f"copies must be a name, or a whole number from 1 to {MAX_COPIES:,}")
         if size == 1:
             return ""
         name = f"copies_{self._constant(size, entry)}"

@@ -73,7 +73,7 @@ class _Definition:
         parameters = {
             factor.coupling: Parameter(factor.coupling.name, factor.coupling, "coupling") for factor in factors
         }
-        entries = {}
+        entries: dict[sympy.Symbol, Entry] = {}
         for entry in declared.values():
             parameter = _parameter(entry, content.names, parameters.keys() - entries.keys(), dimension)
             parameters[parameter.symbol], entries[parameter.symbol] = parameter, entry

@@ -2,8 +2,9 @@
 
 D = ∂ - i A^a t_a with t = (g σ¹/2, g σ²/2, g σ³/2, g' Y), g = e/sw and g' = e/cw, so a photon's vertex is i e Q γ^μ.
 A¹ ∓ i A² = √2 W^±, A³ = cw Z + sw photon, and A⁴ = cw photon - sw Z. The doublet is Φ = (G⁺, (v + H + i G⁰)/√2), with
-v = 2 MW sw/e at the minimum of the tree-level potential, and MW = cw MZ. The gauge is fixed by -Σ (∂·A^a + xi K^a)²/(2 xi),
-where K^a = i (Φ† t_a <Φ> - <Φ>† t_a Φ). The CKM matrix is unitary, and stands in ū V γ^μ L d W⁺.
+v = 2 MW sw/e at the minimum of the tree-level potential, and MW = cw MZ. The gauge is fixed by the term
+-Σ (∂·A^a + xi K^a)²/(2 xi), where K^a = i (Φ† t_a <Φ> - <Φ>† t_a Φ). The CKM matrix is unitary, and stands
+in ū V γ^μ L d W⁺.
 """
 
 from collections.abc import Callable, Iterator, Sequence

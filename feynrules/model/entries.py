@@ -1,6 +1,5 @@
 """The values of a model's definition, each of which knows where it was written, so that errors can say so."""
 
-import math
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -70,8 +69,8 @@ class Entry:
     def text(self) -> str:
         """The value as text; numbers and sympy expressions count as what they print."""
         value = self.value
-        is_number = isinstance(value, float | int | Fraction) and not isinstance(value, bool) and abs(value) < math.inf
-        if not (isinstance(value, str | sympy.Expr) or (is_number and abs(value) < 1e100)):  # type: ignore[arg-type]
+        is_number = isinstance(value, float | int | Fraction) and not isinstance(value, bool) and abs(value) < 1e100
+        if not (is_number or isinstance(value, str | sympy.Expr)):
             self.fail(f"{self.key} must be text or a number")
         return str(value).strip()
 

@@ -6,10 +6,9 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from feynrules.colour.tensors import Group
+from feynrules.colour import parse_group
 from feynrules.errors import InputError, suggestion
 from feynrules.files import read_text
-from feynrules.model.content import special_unitary_size
 from feynrules.model.definition import MODEL_FILES, read_model_file
 from feynrules.model.electroweak import electroweak
 from feynrules.model.model import Model
@@ -65,16 +64,16 @@ def _find(source: str | Path) -> Model:
 
 
 def _with_group(model: Model, text: str) -> Model:
-    size = special_unitary_size(text)
+    size = parse_group(text).size
     general = [group for group in model.groups if group.kind == "simple"]
-    if not general and [group.size for group in model.groups if group.kind == "SU"] == [size]:
+    if [group.size for group in model.groups if group.kind != "flavour"] == [size]:
         return model
     if len(general) != 1:
         count = "several general simple groups" if general else "no general simple group"
         raise InputError(f"the group cannot be chosen, since the model {excerpt(model.name)} has {count}")
-    if size.is_Symbol:
+    if size is not None and size.is_Symbol:
         check_free(size.name, "the N of SU(N)")
         if any(size.name in (parameter.name, parameter.symbol.name) for parameter in model.parameters):
             raise InputError(f"{size} cannot name the N of SU(N), since it names a parameter")
-    chosen = Group(general[0].name, "SU", size)
+    chosen = parse_group(text, general[0].name)
     return replace(model, groups=tuple(chosen if group in general else group for group in model.groups))
