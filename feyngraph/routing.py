@@ -11,6 +11,7 @@ from flint import fmpz_mat
 
 from feyngraph.diagram import Diagram
 from feyngraph.diagram.momenta import format_momentum, parse_momentum
+from feyngraph.flow import conserved_flow
 from feynrules.errors import InputError
 
 Momentum = dict[str, int]
@@ -55,8 +56,9 @@ def route(diagram: Diagram, *, pins: Mapping[int, str] | None = None, external: 
     pinned = _read_pins(diagram, diagram.pins if pins is None else pins)
     incoming = _incoming(diagram, pinned, external)
     externals = _names(incoming)
-    legs = [[momentum.get(name, 0) for name in externals] for momentum in incoming]
-    vectors = _tree_routing(diagram, legs, len(externals))
+    legs = [tuple(momentum.get(name, 0) for name in externals) for momentum in incoming]
+    injected = legs + [(0,) * len(externals)] * len(diagram.rules)
+    vectors = list(map(list, conserved_flow([edge[:2] for edge in diagram.edges], injected)))
 
     # Make the pinned edges the loop variables, as far as they are independent.
     chords: dict[int, int] = {}
@@ -114,31 +116,6 @@ def _incoming(diagram: Diagram, pinned: Mapping[int, Momentum], external: Sequen
         listed = ", ".join(format_momentum(momentum.items()) for momentum in incoming)
         raise InputError(f"the incoming momenta ({listed}) do not add up to zero")
     return incoming
-
-
-def _tree_routing(diagram: Diagram, legs: list[Vector], externals: int) -> list[Vector]:
-    """A loop momentum on each edge outside a spanning tree; conservation gives the rest, from the leaves inwards."""
-    reached, tree = [0], {}
-    for node in reached:
-        for number, (tail, head, *_) in enumerate(diagram.edges):
-            if node in (tail, head) and (other := tail + head - node) not in reached:
-                reached.append(other)
-                tree[other] = number
-    width = diagram.loops + externals
-    surplus = [[0] * diagram.loops + leg for leg in legs] + [[0] * width for _ in diagram.rules]
-    vectors: list[Vector] = [[] for _ in diagram.edges]
-
-    def send(number: int, vector: Vector) -> None:
-        tail, head, *_ = diagram.edges[number]
-        vectors[number] = vector
-        surplus[tail] = [a - b for a, b in zip(surplus[tail], vector, strict=True)]
-        surplus[head] = [a + b for a, b in zip(surplus[head], vector, strict=True)]
-
-    for loop, number in enumerate(sorted(set(range(len(vectors))) - set(tree.values()))):
-        send(number, _unit(loop, width))
-    for node, number in reversed(tree.items()):
-        send(number, surplus[node] if diagram.edges[number].tail == node else [-a for a in surplus[node]])
-    return vectors
 
 
 def _unit(position: int, width: int) -> Vector:

@@ -50,11 +50,30 @@ class Diagram:
     numbered: frozenset[int] = frozenset()  # nodes whose own rule tells identical particles apart by their ports
 
     def __init__(
-        self, graph: "nx.Graph", model: str | PathLike[str] | Model, legs: Sequence[Hashable] | None = None
+        self,
+        graph: "nx.Graph",
+        model: str | PathLike[str] | Model | None = None,
+        legs: Sequence[Hashable] | None = None,
     ) -> None:
         from feyngraph.diagram.graphs import from_graph
 
         vars(self).update(vars(from_graph(graph, model, legs)))
+
+    @staticmethod
+    def from_lines(
+        model: str | PathLike[str] | Model,
+        *lines: Sequence[Any],
+        legs: Sequence[Hashable] | None = None,
+        nodes: Mapping[Hashable, Mapping[str, Any]] | None = None,
+    ) -> "Diagram":
+        """A diagram from lines: each is a particle, or a dict of edge attributes, and then the nodes that it visits.
+
+        >>> Diagram.from_lines("qcd", ("gluon", "in", 1), ("quark", 1, 2, 1), ("gluon", 2, "out")).weight
+        -1
+        """
+        from feyngraph.diagram.graphs import from_lines
+
+        return from_lines(model, lines, legs, nodes or {})
 
     @classmethod
     def _from_parts(
@@ -67,6 +86,10 @@ class Diagram:
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a Diagram cannot be changed: edit its .graph and make a new one")
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The fields alone, so that a diagram's pickle does not depend on what has been asked of it."""
+        return {name: getattr(self, name) for name in Diagram.__annotations__}
 
     @property
     def names(self) -> tuple[Hashable, ...]:
@@ -110,7 +133,7 @@ class Diagram:
 
     @property
     def graph(self) -> "nx.MultiDiGraph":
-        """A new networkx graph, from which `Diagram(graph, model)` makes this diagram again."""
+        """A new networkx graph, from which `Diagram(graph)` makes this diagram again."""
         from feyngraph.diagram.graphs import to_graph
 
         return to_graph(self)

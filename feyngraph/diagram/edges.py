@@ -47,10 +47,13 @@ def plug(
     for u, v, at_v, at_u in lines:
         u_port, v_port = next(ports[u]), next(ports[v])
         if model.particle(at_v).is_anti:
-            edges.append(Edge(v, u, at_u, v_port, u_port))
+            edges.append(_shared_edge(v, u, at_u, v_port, u_port))
         else:
-            edges.append(Edge(u, v, at_v, u_port, v_port))
+            edges.append(_shared_edge(u, v, at_v, u_port, v_port))
     return tuple(edges)
+
+
+_shared_edge = lru_cache(maxsize=1 << 16)(Edge)  # a large set holds millions of edges, but few different ones
 
 
 @lru_cache(maxsize=1 << 16)

@@ -10,7 +10,7 @@ from math import factorial
 
 from feynrules.errors import Refusal
 
-MAX_NUMBERINGS = 50_000
+MAX_NUMBERINGS = 5_000
 
 Pair = tuple[int, int]
 Numbering = Sequence[int]  # the new number of each node

@@ -1,14 +1,21 @@
 """All diagrams of a model with given incoming legs and a given number of loops."""
 
 from collections.abc import Callable, Iterator, Sequence
+from numbers import Integral
 from os import PathLike
 
 from feyngraph.diagram import Diagram, DiagramSet
 from feyngraph.diagram.edges import incoming_particles, plug
 from feyngraph.diagram.symmetry import Line
-from feyngraph.generate.particles import Vertices, assignments
-from feyngraph.generate.topologies import Growth
+from feyngraph.generate.particles import Names, Vertices, assignments
+from feyngraph.generate.size import MAX_DIAGRAMS, MAX_INSERTIONS, MAX_LEGS, MAX_LOOPS, check_size
+from feyngraph.generate.topologies import Growth, topologies
+from feynrules.errors import InputError, Refusal
+from feynrules.model.load import load_model
 from feynrules.model.model import Model
+
+# With many particles most random probes come to nothing, so a run that proves large gets a better estimate.
+_SECOND_ESTIMATE_AT = 20_000
 
 
 def generate(
@@ -19,6 +26,7 @@ def generate(
     connected: bool = False,
     self_loops: bool = True,
     snails: bool = True,
+    insertions: int = 0,
     keep: Callable[[Diagram], object] | None = None,
 ) -> DiagramSet:
     """The one-particle-irreducible diagrams with these incoming particles and exactly this many loops.
@@ -26,35 +34,62 @@ def generate(
     connected=True      every connected diagram: with trees, tadpoles and corrections to the legs
     self_loops=False    drops diagrams with an edge from a vertex to itself
     snails=False        drops diagrams with a legless part attached at a single vertex
+    insertions=n        puts exactly n of the model's two-point vertices on the lines; by default they are not used
     keep                drops the diagrams for which this function is false
 
     Legs are labelled, both directions of a closed line are listed, and diagrams that vanish are included.
     """
-    if not isinstance(model, Model):
-        from feynrules.model.load import load_model
-
-        model = load_model(model)
-    names = tuple(model.particle(name).name for name in (legs.split() if isinstance(legs, str) else legs))
-    found = _diagrams(model, names, loops, connected, self_loops, snails)
-    return DiagramSet(model, names, loops, tuple(found if keep is None else filter(keep, found)))
+    model = load_model(model)
+    given = legs.split() if isinstance(legs, str) else legs
+    if not isinstance(given, Sequence) or not all(isinstance(name, str) for name in given):
+        raise InputError("`legs` must list the names of the incoming particles, such as ['gluon', 'gluon']")
+    if keep is not None and not callable(keep):
+        raise InputError("`keep` must be a function of a diagram")
+    for count, limit, what in (
+        (loops, MAX_LOOPS, "loops"),
+        (len(given), MAX_LEGS, "legs"),
+        (insertions, MAX_INSERTIONS, "insertions"),
+    ):
+        if isinstance(count, bool) or not isinstance(count, Integral) or count < 0:
+            raise InputError(f"the number of {what} must be a whole number, 0 or more, not {count!r}")
+        if count > limit:
+            raise Refusal(f"diagrams are generated with at most {limit} {what}, not {count}")
+    names = tuple(model.particle(name).name for name in given)
+    vertices = Vertices(model)
+    growth = Growth(len(names), int(loops), vertices.degrees(names), bool(connected), int(insertions))
+    found = _diagrams(model, names, vertices, growth, self_loops, snails)
+    return DiagramSet(model, names, int(loops), tuple(found if keep is None else filter(keep, found)))
 
 
 def _diagrams(
-    model: Model, legs: tuple[str, ...], loops: int, connected: bool, self_loops: bool, snails: bool
+    model: Model, legs: Names, vertices: Vertices, growth: Growth, self_loops: bool, snails: bool
 ) -> Iterator[Diagram]:
-    if connected and loops == 0 and len(legs) == 2:
+    if sum(model.particle(name).anticommutes for name in legs) % 2:
+        return
+    if growth.connected and (growth.legs, growth.loops, growth.insertions) == (2, 0, 0):
         particle = model.particle(legs[0])
         if particle.anti == legs[1] and particle.propagates:
-            yield _assemble(model, legs, 2, [(0, 1, *legs)], 1)
-    vertices = Vertices(model)
-    for topology in Growth(len(legs), loops, vertices.degrees(legs), connected).topologies():
-        if (self_loops or not topology.has_self_loop()) and (snails or not topology.has_snail()):
-            for lines, symmetries in sorted(assignments(topology, legs, vertices)):
-                yield _assemble(model, legs, topology.nodes, lines, symmetries)
+            yield _assemble(model, legs, 2, ((0, 1, legs[0], legs[1]),), 1)
+    check_size(growth, legs, vertices, probes=12)
+    shared: dict[Line, Line] = {}  # one copy of each line, for the memory's sake
+    count = 0
+    for topology in topologies(growth):
+        if (not self_loops and topology.has_self_loop()) or (not snails and topology.has_snail()):
+            continue
+        found = []
+        for lines, symmetries in assignments(topology, legs, vertices):
+            found.append((tuple(map(shared.setdefault, lines, lines)), symmetries))
+            count += 1
+            if count == _SECOND_ESTIMATE_AT:
+                check_size(growth, legs, vertices, probes=300)
+            if count > MAX_DIAGRAMS:
+                raise Refusal(f"there are more diagrams than the limit of {MAX_DIAGRAMS:,}")
+        for form, symmetries in sorted(found):
+            yield _assemble(model, legs, topology.nodes, form, symmetries)
 
 
-def _assemble(model: Model, legs: tuple[str, ...], nodes: int, lines: list[Line], symmetries: int) -> Diagram:
+def _assemble(model: Model, legs: Names, nodes: int, lines: tuple[Line, ...], symmetries: int) -> Diagram:
     incoming = incoming_particles(lines, nodes)
     rules = tuple(filter(None, [model.rule(tuple(names)) for names in incoming[len(legs) :]]))
     edges = plug(model, lines, incoming, rules)
-    return Diagram._from_parts(model, legs, rules, edges, symmetries=symmetries, _form=tuple(lines))
+    return Diagram._from_parts(model, legs, rules, edges, symmetries=symmetries, _form=lines)

@@ -6,6 +6,7 @@ symmetry of the nodes then relates, the least is kept, which is the diagram's ca
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -31,18 +32,17 @@ class Vertices:
 
     def __init__(self, model: Model) -> None:
         self.anti = {particle.name: particle.anti for particle in model.particles}
-        sources = {particle.name for particle in model.particles if not particle.propagates}
-        self._sources = sources
+        self._sources = {particle.name for particle in model.particles if not particle.propagates}
         self._rules: dict[int, list[Names]] = defaultdict(list)
-        for particles in sorted({tuple(sorted(rule.particles)) for rule in model.rules if len(rule.particles) > 2}):
+        for particles in sorted({tuple(sorted(rule.particles)) for rule in model.rules}):
             self._rules[len(particles)].append(particles)
         self._rests: dict[tuple[int, int], dict[Names, list[Names]]] = {}
         self._choices: dict[tuple[Names, tuple[Bundle, ...]], list[Names]] = {}
 
     def degrees(self, legs: Names) -> frozenset[int]:
-        """The degrees of the vertices that can occur: one with a source needs that source among the legs."""
+        """The degrees from three up that can occur: a vertex with a source needs that source among the legs."""
         absent = self._sources - set(legs)
-        return frozenset(d for d, rules in self._rules.items() if any(absent.isdisjoint(rule) for rule in rules))
+        return frozenset(d for d, rules in self._rules.items() if d > 2 and any(map(absent.isdisjoint, rules)))
 
     def choices(self, visit: Visit, flows: list[str]) -> list[Names]:
         """Every way to put particles on the open edges of a vertex."""
@@ -81,6 +81,7 @@ def _without(names: Names, part: Names) -> Names:
     return tuple((Counter(names) - Counter(part)).elements())
 
 
+@lru_cache(maxsize=4096)
 def visits(topology: Topology) -> list[Visit]:
     """The vertices in an order that meets constraints early: next is always the one with the fewest open edges."""
     pairs = topology.pairs

@@ -3,11 +3,12 @@
 Taking away the last leg, and its vertex if only two edges are left there, gives a topology with one leg less. A vacuum
 graph has an edge that can be cut into two legs without disconnecting it; if it is one-particle irreducible, the last
 ear of an ear decomposition is such an edge, and leaves it so. Read backwards, these steps grow every topology from the
-one-loop tadpole or the three-leg vertex.
+one-loop tadpole or the three-leg vertex. Vertices of degree two, if asked for, go on the edges at the end.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from feyngraph.diagram.symmetry import Numbering, Pair, canonical_numberings
@@ -39,6 +40,12 @@ class Topology(NamedTuple):
         (_, u), (_, v), *inner = self.pairs
         return Topology(0, self.nodes - 2, tuple((a - 2, b - 2) for a, b in [(u, v), *inner]))
 
+    def split(self, number: int) -> "Topology":
+        """With a new last node in the middle of this edge."""
+        u, v = self.pairs[number]
+        pairs = (*self.pairs[:number], (u, self.nodes), *self.pairs[number + 1 :], (v, self.nodes))
+        return Topology(self.legs, self.nodes + 1, pairs)
+
     def has_self_loop(self) -> bool:
         return any(u == v for u, v in self.pairs)
 
@@ -58,6 +65,7 @@ class Topology(NamedTuple):
 
 
 TADPOLE = Topology(1, 2, ((0, 1), (1, 1)))
+PROPAGATOR = Topology(2, 2, ((0, 1),))
 STAR = Topology(3, 4, ((0, 3), (1, 3), (2, 3)))
 
 
@@ -69,9 +77,12 @@ class Growth:
     loops: int
     degrees: frozenset[int]
     connected: bool  # False: one-particle irreducible
+    insertions: int = 0
 
     def plan(self) -> tuple[Topology, list[bool]] | None:
         """The seed, and for each leg to add whether a loop is closed after it. None if there is no topology."""
+        if (self.legs, self.loops) == (2, 0) and self.insertions and (self.connected or self.insertions == 1):
+            return PROPAGATOR, []
         if not self.degrees or 2 * self.loops + self.legs < 3:
             return None
         if self.loops == 0:
@@ -80,16 +91,9 @@ class Growth:
             return TADPOLE, [False] * (self.legs - 1)
         return TADPOLE, [True] + [False, True] * (self.loops - 2) + [False] * self.legs
 
-    def topologies(self) -> list[Topology]:
-        """In canonical form and in a fixed order, with the fewest vertices first."""
-        if (plan := self.plan()) is None:
-            return []
-        seed, steps = plan
-        level = {seed} if self.missing(3) <= len(steps) else set()
-        for done, close in enumerate(steps, 1):
-            grown = (child for parent in level for child in self.children(parent, len(steps) - done))
-            level = {(child.closed() if close else child).canonical() for child in set(grown)}
-        return sorted(level)
+    def inner_edges(self, topology: Topology) -> range:
+        """The edges that may get a new vertex."""
+        return range(0 if self.connected or topology == PROPAGATOR else topology.legs, len(topology.pairs))
 
     def missing(self, degree: int) -> int:
         """How many more edges a vertex of this degree needs, at least."""
@@ -97,16 +101,33 @@ class Growth:
 
     def children(self, parent: Topology, spare: int) -> Iterator[Topology]:
         """Each way to add a leg after which `spare` more legs can still give every vertex an allowed degree."""
-        leg, nodes = parent.legs, parent.nodes + 1
-        pairs = [(u + (u >= leg), v + (v >= leg)) for u, v in parent.pairs]
+        leg = parent.legs
+        moved = Topology(leg, parent.nodes + 1, tuple((u + (u >= leg), v + (v >= leg)) for u, v in parent.pairs))
+
+        def attached(base: Topology, vertex: int) -> Topology:
+            return Topology(leg + 1, base.nodes, (*base.pairs[:leg], (leg, vertex), *base.pairs[leg:]))
+
         degrees = parent.degrees()[leg:]
         missing = [self.missing(degree) for degree in range(max(degrees) + 2)]
         spare -= sum(missing[degree] for degree in degrees)
         for vertex, degree in enumerate(degrees, leg + 1):
             if missing[degree + 1] - missing[degree] <= spare:
-                yield Topology(leg + 1, nodes, (*pairs[:leg], (leg, vertex), *pairs[leg:]))
+                yield attached(moved, vertex)
         if missing[3] <= spare:
-            for number in range(0 if self.connected else leg, len(pairs)):
-                u, v = pairs[number]
-                split = [*pairs[:number], (u, nodes), *pairs[number + 1 :], (v, nodes)]
-                yield Topology(leg + 1, nodes + 1, (*split[:leg], (leg, nodes), *split[leg:]))
+            for number in self.inner_edges(moved):
+                yield attached(moved.split(number), moved.nodes)
+
+
+@lru_cache(maxsize=8)
+def topologies(growth: Growth) -> tuple[Topology, ...]:
+    """In canonical form and in a fixed order, with the fewest vertices first."""
+    if (plan := growth.plan()) is None:
+        return ()
+    seed, steps = plan
+    level = {seed} if seed == PROPAGATOR or growth.missing(3) <= len(steps) else set()
+    for done, close in enumerate(steps, 1):
+        grown = {child for parent in level for child in growth.children(parent, len(steps) - done)}
+        level = {(child.closed() if close else child).canonical() for child in grown}
+    for _ in range(growth.insertions):
+        level = {parent.split(number).canonical() for parent in level for number in growth.inner_edges(parent)}
+    return tuple(sorted(level))

@@ -1,0 +1,176 @@
+"""Checks of rules and models that no reader of models has seen: those that a user writes out, or a diagram's file holds."""
+
+import math
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import pairwise, product
+
+import sympy
+
+from feyngraph.diagram.records import decode, encode
+from feynrules.colour import indices, reduce
+from feynrules.colour.tensors import Colour, Group
+from feynrules.errors import InputError, Refusal, suggestion
+from feynrules.model.model import Model
+from feynrules.model.particles import Particle
+from feynrules.model.rules import Monomial, Rule
+
+_LEG_SLOT = re.compile(r"(mu|p)([0-9]{1,6})")
+_ROLES = {"adjoint": "a", "antifundamental": "i", "fundamental": "j"}
+_MAX_EXPANDED = 10_000  # monomials; a larger rule is not tested for symmetry
+
+
+def checked_rule(model: Model, rule: object) -> Rule:
+    """The rule in the plain types that its annotations promise, so that equal rules have equal ids."""
+    if not isinstance(rule, Rule):
+        raise InputError(f"its rule must be a Rule, not a {type(rule).__name__}")
+    plain = decode(Rule, encode(rule), "rule")
+    plain = Rule(tuple(model.particle(name).name for name in plain.particles), plain.terms, plain.unsupported)
+    _check_rule(model, plain)
+    return plain
+
+
+def check_model(model: Model) -> None:
+    for kind, names in (
+        ("particle", [particle.name for particle in model.particles]),
+        ("group", [group.name for group in model.groups]),
+        ("vertex", [" ".join(sorted(rule.particles)) for rule in model.rules]),
+    ):
+        for name, count in Counter(names).most_common(1):
+            if count > 1:
+                raise InputError(f"the model has the {kind} {name!r} twice")
+    for group in model.groups:
+        if (group.size is None) != (group.kind == "simple"):
+            raise InputError(f"the group {group.name!r} must have a size if, and only if, its kind is not 'simple'")
+    for particle in model.particles:
+        anti = model.particle(particle.anti)
+        paired = (anti.name, anti.anti, anti.kind) == (particle.anti, particle.name, particle.kind)
+        if not paired or particle.is_anti + anti.is_anti != (not particle.self_conjugate):
+            raise InputError(f"{particle.name!r} and {particle.anti!r} are not a particle and its antiparticle")
+        for name, _ in particle.representations:
+            _group(model, name)
+    for factor in model.gauge_factors:
+        for name in filter(None, (factor.boson, factor.ghost)):
+            model.particle(name)
+    for rule in model.rules:
+        try:
+            _check_rule(model, rule)
+        except InputError as error:
+            raise InputError(f"the model's vertex ({', '.join(rule.particles)}): {error}") from None
+
+
+def _group(model: Model, name: str) -> Group:
+    groups = {group.name: group for group in model.groups}
+    if name not in groups:
+        raise InputError(f"model {model.name!r} has no group {name!r}{suggestion(name, groups)}")
+    return groups[name]
+
+
+def _check_rule(model: Model, rule: Rule) -> None:
+    legs = dict(enumerate(map(model.particle, rule.particles), 1))
+    if rule.unsupported:
+        return
+    if sum(particle.anticommutes for particle in legs.values()) % 2:
+        raise InputError("the rule has an odd number of anticommuting legs")
+    for term in rule.terms:
+        _check_colour(model, legs, term.colour)
+        for monomial in term.lorentz:
+            _check_monomial(legs, monomial)
+        if len({frozenset(frozenset(chain[:2]) for chain in each.chains) for each in term.lorentz}) > 1:
+            raise InputError("the monomials of one term of the rule must pair its fermions in the same way")
+
+
+def _check_colour(model: Model, legs: dict[int, Particle], colour: Colour) -> None:
+    for tensor in colour:
+        _group(model, tensor.group)
+    for group in model.groups:
+        tensors = tuple((kind, numbers) for name, kind, numbers in colour if name == group.name)
+        indices.check(tensors, str, oriented=group.kind != "flavour")
+        roles = defaultdict(list)
+        for tensor in tensors:
+            for index, role in zip(tensor[1], indices.slots(tensor), strict=True):
+                roles[index].append(role)
+        charged = {leg: kind for leg, p in legs.items() for name, kind in p.representations if name == group.name}
+        for index in {*roles, *charged}:
+            wanted = 2 if index < 0 else int(index in charged)
+            if len(roles[index]) != wanted:
+                raise InputError(
+                    f"in the rule, the {group.name!r} index {index} must occur {wanted} time(s), not {len(roles[index])}"
+                )
+            if index > 0 and group.kind != "flavour" and roles[index] != [_ROLES.get(charged[index])]:
+                raise InputError(f"in the rule, the {group.name!r} index {index} is not in a {charged[index]} place")
+
+
+def _words(monomial: Monomial) -> list[tuple[str, ...]]:
+    return [*monomial.metrics, *monomial.epsilons, *(chain.gammas for chain in monomial.chains)]
+
+
+def _check_monomial(legs: dict[int, Particle], monomial: Monomial) -> None:
+    counts = Counter(slot for word in _words(monomial) for slot in word)
+    vectors = [f"mu{leg}" for leg, particle in legs.items() if particle.kind == "vector"]
+    for slot in [*vectors, *counts]:
+        if not slot or ((match := _LEG_SLOT.fullmatch(slot)) and match[2] not in map(str, legs)):
+            raise InputError(f"the rule has the slot {slot!r}, but its legs count from 1 to {len(legs)}")
+        wanted = 2 if match is None else counts[slot] if match[1] == "p" else int(slot in vectors)
+        if counts[slot] != wanted:
+            raise InputError(f"in each monomial of the rule, {slot!r} must occur {wanted} time(s), not {counts[slot]}")
+    fermions = [leg for leg, particle in legs.items() if particle.kind == "fermion"]
+    if sorted(leg for chain in monomial.chains for leg in (chain.left, chain.right)) != fermions:
+        raise InputError(
+            f"in each monomial of the rule, the chains must end once on each of the fermion legs {fermions}"
+        )
+    for chain in monomial.chains:
+        if chain.projector not in ("", "L", "R"):
+            raise InputError(f"a chain's projector is '', 'L' or 'R', not {chain.projector!r}")
+
+
+def is_symmetric(model: Model, rule: Rule) -> bool:
+    """Whether swapping identical particles plainly leaves the rule as it is. False may also mean that it is not plain."""
+    legs = sorted((name, leg) for leg, name in enumerate(rule.particles, 1))
+    swaps = [(name, a, b) for (name, a), (other, b) in pairwise(legs) if name == other]
+    if not swaps or rule.unsupported:
+        return True
+    if any(model.particle(name).kind == "ghost" for name, _, _ in swaps):
+        return False
+    try:
+        return all(_expanded(rule, model.groups, a, b) == _expanded(rule, model.groups, 1, 1) for _, a, b in swaps)
+    except Refusal:
+        return False
+
+
+@lru_cache(maxsize=256)
+def _expanded(rule: Rule, groups: tuple[Group, ...], a: int, b: int) -> dict[object, sympy.Expr]:
+    """The coefficient of each independent structure, after legs a and b have changed places."""
+    swap = {a: b, b: a}
+    total: dict[object, sympy.Expr] = defaultdict(sympy.Add)
+    for term in rule.terms:
+        swapped = tuple(t._replace(indices=tuple(swap.get(i, i) for i in t.indices)) for t in term.colour)
+        for colour, factor in reduce(swapped, groups).items():
+            for monomial in term.lorentz:
+                for sign, lorentz in _structures(monomial, swap, len(rule.particles)):
+                    total[colour, lorentz] += sign * sympy.Rational(monomial.coefficient) * factor * term.coupling
+    return {key: value for key, summed in total.items() if (value := sympy.expand(summed)) != 0}
+
+
+def _structures(monomial: Monomial, swap: dict[int, int], legs: int) -> Iterator[tuple[int, object]]:
+    """The monomial with its legs renamed, and with the last momentum written as minus the sum of the others."""
+
+    def meanings(slot: str) -> list[tuple[int, str]]:
+        if match := _LEG_SLOT.fullmatch(slot):
+            slot = f"{match[1]}{swap.get(int(match[2]), match[2])}"
+        return [(-1, f"p{leg}") for leg in range(1, legs)] if slot == f"p{legs}" else [(1, slot)]
+
+    options = [meanings(slot) for word in _words(monomial) for slot in word]
+    if math.prod(map(len, options)) > _MAX_EXPANDED:
+        raise Refusal("the rule is too large to be expanded")
+    for choice in product(*options):
+        slots = iter([slot for _, slot in choice])
+        metrics = sorted(tuple(sorted(next(slots) for _ in word)) for word in monomial.metrics)
+        epsilons = sorted(tuple(next(slots) for _ in word) for word in monomial.epsilons)
+        chains = sorted(
+            (swap.get(left, left), swap.get(right, right), tuple(next(slots) for _ in gammas), projector)
+            for left, right, gammas, projector in monomial.chains
+        )
+        yield math.prod(sign for sign, _ in choice), (tuple(metrics), tuple(epsilons), tuple(chains))

@@ -1,0 +1,196 @@
+"""Diagrams as JSON files. docs/diagrams.md describes the format."""
+
+import json
+import os
+from collections import Counter
+from collections.abc import Hashable
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from feyngraph.diagram.core import Diagram
+from feyngraph.diagram.graphs import given_parts
+from feyngraph.diagram.own_rules import check_model
+from feyngraph.diagram.records import check_keys, decode, encode, expect, shown
+from feyngraph.diagram.sets import DiagramSet
+from feyngraph.diagram.validation import EDGE_ATTRIBUTES, NODE_ATTRIBUTES, build
+from feynrules.errors import FeynError, InputError, Refusal
+from feynrules.files import read_text, write_text
+from feynrules.model.load import BUILT_IN, load_model
+from feynrules.model.model import Model
+from feynrules.model.rules import Rule
+
+FORMAT = "feyngraph-diagram"
+VERSION = 1
+MAX_STORED_BYTES = 500_000_000
+
+_HEAD = ("format", "version", "model")
+_DIAGRAM = ("legs", "vertices", "edges")
+_SET = ("incoming", "loops", "diagrams")
+_WIDTH = 120
+
+
+def save(item: Diagram | DiagramSet, path: str | PathLike[str]) -> None:
+    write_text(os.fspath(path), _layout(to_data(item), "") + "\n")
+
+
+def to_data(item: Diagram | DiagramSet) -> dict[str, Any]:
+    """The content of the file."""
+    model = item.model
+    built_in = model.name in BUILT_IN and load_model(model.name) == model
+    if isinstance(item, Diagram):
+        body = _diagram_data(item)
+    else:
+        body = {"incoming": list(item.legs), "loops": item.loops, "diagrams": list(map(_diagram_data, item))}
+    head = {"format": FORMAT, "version": VERSION}
+    return head | {"model": model.name} | body if built_in else head | body | {"model": encode(model)}
+
+
+def _diagram_data(diagram: Diagram) -> dict[str, Any]:
+    names = diagram.names
+    if not all(type(name) is int or (type(name) is str and name.isprintable()) for name in names):
+        names = tuple(range(len(names)))
+    legs = len(diagram.legs)
+    nodes, edges = given_parts(diagram)
+    return {
+        "legs": list(names[:legs]),
+        "vertices": [
+            {"name": name} | {key: encode(value) for key, value in attributes.items()}
+            for name, attributes in zip(names[legs:], nodes[legs:], strict=True)
+        ],
+        "edges": [
+            {"from": names[edge.tail], "to": names[edge.head]} | attributes
+            for edge, attributes in zip(diagram.edges, edges, strict=True)
+        ],
+    }
+
+
+def _layout(data: Any, indent: str) -> str:
+    """JSON with each part on one line if it fits."""
+    flat = json.dumps(data)
+    if not isinstance(data, dict | list) or (indent and len(indent + flat) <= _WIDTH):
+        return flat
+    inner = indent + "  "
+    if isinstance(data, dict):
+        parts = [f"{inner}{json.dumps(key)}: {_layout(value, inner)}" for key, value in data.items()]
+    else:
+        parts = [inner + _layout(value, inner) for value in data]
+    return f"{flat[0]}\n" + ",\n".join(parts) + f"\n{indent}{flat[-1]}"
+
+
+def load(path: str | PathLike[str]) -> Diagram | DiagramSet:
+    """Whichever of the two a file holds."""
+    text = read_text(os.fspath(path), MAX_STORED_BYTES)
+    try:
+        return from_data(_read_json(text), Path(path).parent)
+    except FeynError as error:
+        raise type(error)(f"{os.fspath(path)}: {error}") from None
+
+
+def load_diagram(path: str | PathLike[str]) -> Diagram:
+    diagrams = load_set(path)
+    if len(diagrams) != 1:
+        raise InputError(f"{os.fspath(path)} holds {len(diagrams)} diagrams: read it with DiagramSet.load")
+    return diagrams[0]
+
+
+def load_set(path: str | PathLike[str]) -> DiagramSet:
+    item = load(path)
+    return DiagramSet(item.model, item.legs, item.loops, (item,)) if isinstance(item, Diagram) else item
+
+
+def _read_json(text: str) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(data := dict(pairs)) < len(pairs):
+            raise InputError(f"the key {shown(Counter(key for key, _ in pairs).most_common(1)[0][0])} is given twice")
+        return data
+
+    if not text.strip():
+        raise InputError("the file is empty")
+    try:
+        return json.loads(text.strip("\x1a"), object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        rest = text[error.pos :].lstrip(", \t\n")
+        slips = {
+            "a comma before a closing bracket": rest[:1] in ("]", "}")
+            and text[: error.pos + 1].strip("]} \t\n")[-1:] == ",",
+            "a comment": rest[:2] in ("//", "/*") or rest[:1] == "#",
+            'a quotation mark other than "': rest[:1] in ("'", "“", "”", "„", "‘"),
+        }
+        cause = next((slip for slip, seen in slips.items() if seen), error.msg.lower().removesuffix(" at"))
+        raise InputError(f"this is not valid JSON: {cause} at line {error.lineno}, column {error.colno}") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise Refusal("it is nested too deeply, or has a number that is too long") from None
+
+
+def from_data(data: Any, folder: Path) -> Diagram | DiagramSet:
+    """`folder` is where a model that is given as a relative path lies."""
+    expect(dict, data, "the file")
+    if data.get("format", FORMAT) != FORMAT:
+        raise InputError(f"its format is {shown(data['format'])}, not {FORMAT!r}")
+    _check_version(data.get("version", VERSION))
+    if "diagrams" not in data:
+        check_keys(data, _HEAD + _DIAGRAM, ("version", "model", "edges"), "the file")
+        return _diagram(_model(data["model"], folder), data, "")
+    check_keys(data, _HEAD + _SET, ("version", "model", *_SET), "the file")
+    model = _model(data["model"], folder)
+    legs = tuple(model.particle(name).name for name in decode(tuple[str, ...], data["incoming"], "incoming"))
+    loops = decode(int, data["loops"], "loops")
+    diagrams = []
+    for number, part in enumerate(expect(list, data["diagrams"], "diagrams")):
+        where = f"diagrams[{number}]"
+        check_keys(part, _DIAGRAM, ("edges",), where)
+        diagrams.append(_diagram(model, part, where + "."))
+        if (diagrams[-1].legs, diagrams[-1].loops) != (legs, loops):
+            raise InputError(f"{where} does not have the incoming particles and the loops of the set")
+    return DiagramSet(model, legs, loops, tuple(diagrams))
+
+
+def _check_version(given: Any) -> None:
+    version = 0.0
+    with suppress(TypeError, ValueError, OverflowError):
+        version = float(given)
+    if version > VERSION:
+        raise Refusal(
+            f"it has version {shown(given)} of the format, and needs a newer feyngraph (this reads {VERSION})"
+        )
+    if version != VERSION:
+        raise InputError(f"its version must be {VERSION}, not {shown(given)}")
+
+
+def _model(data: Any, folder: Path) -> Model:
+    if isinstance(data, dict):
+        model = decode(Model, data, "model")
+        check_model(model)
+        return model
+    name = expect(str, data, "model").strip()
+    return load_model(folder / name if name not in BUILT_IN and name and os.path.exists(folder / name) else name)
+
+
+def _node(data: Any, where: str) -> Hashable:
+    return data if isinstance(data, str) else decode(int, data, f"{where}, unless it is text,")
+
+
+def _diagram(model: Model, data: dict[str, Any], where: str) -> Diagram:
+    nodes: dict[Hashable, dict[str, Any]] = {}
+    for number, part in enumerate(expect(list, data.get("vertices", []), f"{where}vertices")):
+        place = f"{where}vertices[{number}]"
+        check_keys(part, ("name", *NODE_ATTRIBUTES), ("name",), place)
+        if (name := _node(part["name"], f"{place}.name")) in nodes:
+            raise InputError(f"{place} repeats the vertex {name!r}")
+        nodes[name] = part | ({} if part.get("rule") is None else {"rule": decode(Rule, part["rule"], f"{place}.rule")})
+    edges = []
+    for number, part in enumerate(expect(list, data["edges"], f"{where}edges")):
+        place = f"{where}edges[{number}]"
+        check_keys(part, ("from", "to", *EDGE_ATTRIBUTES), ("from", "to", "particle"), place)
+        edges.append((_node(part["from"], f"{place}.from"), _node(part["to"], f"{place}.to"), part))
+    legs = None
+    if data.get("legs") is not None:
+        legs = [_node(leg, f"{where}legs[{i}]") for i, leg in enumerate(expect(list, data["legs"], f"{where}legs"))]
+    try:
+        return build(model, nodes, edges, legs)
+    except FeynError as error:
+        raise type(error)(f"{where[:-1]}: {error}" if where else error) from None

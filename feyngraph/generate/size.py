@@ -1,0 +1,79 @@
+"""The limits of generation, and an estimate of its size that lets it refuse before it starts.
+
+The estimate is Knuth's: along a random path through a search, the product of the numbers of choices is on average
+the number of leaves. Symmetries that move vertices are ignored.
+"""
+
+import random
+
+from feyngraph.diagram.symmetry import edge_symmetries
+from feyngraph.generate.particles import Names, Vertices, visits
+from feyngraph.generate.topologies import Growth, Topology
+from feynrules.errors import Refusal
+
+MAX_LOOPS = 8
+MAX_LEGS = 12
+MAX_INSERTIONS = 6
+MAX_TOPOLOGIES = 300_000
+MAX_DIAGRAMS = 1_000_000
+_PATHS = 16
+
+
+def check_size(growth: Growth, legs: Names, vertices: Vertices, probes: int) -> None:
+    """Refuse if the estimate is past a limit. One that comes near is made again with more probes."""
+    topologies, diagrams = estimate(growth, legs, vertices, probes)
+    if 10 * topologies > MAX_TOPOLOGIES or 10 * diagrams > MAX_DIAGRAMS:
+        topologies, diagrams = estimate(growth, legs, vertices, max(probes, 300))
+    for count, limit, what in ((diagrams, MAX_DIAGRAMS, "diagrams"), (topologies, MAX_TOPOLOGIES, "topologies")):
+        if count > limit:
+            raise Refusal(f"there would be about {float(f'{count:.1g}'):,.0f} {what}, and the limit is {limit:,}")
+
+
+def estimate(growth: Growth, legs: Names, vertices: Vertices, probes: int) -> tuple[float, float]:
+    """About how many topologies and diagrams there are."""
+    rng = random.Random(0)
+    topologies = diagrams = 0.0
+    for _ in range(probes):
+        if sample := _random_topology(growth, rng):
+            topology, count = sample
+            topologies += count
+            diagrams += count * _random_assignments(topology, legs, vertices, rng)
+    return topologies / probes, diagrams / probes
+
+
+def _random_topology(growth: Growth, rng: random.Random) -> tuple[Topology, float] | None:
+    if (plan := growth.plan()) is None:
+        return None
+    topology, steps = plan
+    count = 1 / 2 if growth.loops else 1.0
+    for done, close in enumerate(steps, 1):
+        if not (children := list(growth.children(topology, len(steps) - done))):
+            return None
+        topology = rng.choice(children)
+        count *= len(children)
+        if close:
+            topology = topology.closed()
+            count /= 2 * len(topology.pairs)  # nearly any edge, in either direction, leads to the same vacuum graph
+    for done in range(1, growth.insertions + 1):
+        edges = growth.inner_edges(topology)
+        if not edges:
+            return None
+        topology = topology.split(rng.choice(edges))
+        count *= len(edges) / done
+    topology = topology.canonical()
+    return topology, count * edge_symmetries([(u, v, "", "") for u, v in topology.pairs])
+
+
+def _random_assignments(topology: Topology, legs: Names, vertices: Vertices, rng: random.Random) -> float:
+    """Several paths at once, since most single ones end at a vertex that the model lacks."""
+    paths = [[*legs, *[""] * (len(topology.pairs) - len(legs))]]
+    count = 1.0
+    for visit in visits(topology):
+        if not (options := [(flows, choice) for flows in paths for choice in vertices.choices(visit, flows)]):
+            return 0
+        count *= len(options) / len(paths)
+        paths = []
+        for flows, choice in rng.sample(options, min(len(options), _PATHS)):
+            chosen = dict(zip(visit.open_edges, choice, strict=True))
+            paths.append([chosen.get(edge, name) for edge, name in enumerate(flows)])
+    return count
