@@ -8,6 +8,7 @@ from pathlib import Path
 import sympy
 
 from feyngraph.diagram import Diagram
+from feyngraph.diagram.storage import load
 from feyngraph.generate import generate
 from feynrules.errors import InputError, Refusal
 from feynrules.model.load import load_model
@@ -52,7 +53,7 @@ def select(
         check(names)
         return model, names, check_loops(loops), generate(model, names, loops)
     if isinstance(subject, str | Path):
-        subject = Diagram.load(subject)
+        subject = load(subject)
     diagrams = [subject] if isinstance(subject, Diagram) else subject
     if not isinstance(diagrams, Sequence) or not diagrams or not all(isinstance(d, Diagram) for d in diagrams):
         raise InputError("expected a model, a Diagram, or a non-empty list of diagrams")

@@ -35,6 +35,13 @@ class Atoms:
             terms[tuple(exponents)] = number
         return self.ring.from_dict(terms)
 
+    def derivative(self, polynomial: fmpq_mpoly, symbol: sympy.Symbol) -> fmpq_mpoly:
+        """Of a polynomial in which the symbol occurs only as itself and as its inverse."""
+        total = polynomial.derivative(self._position[symbol]) if symbol in self._position else polynomial * 0
+        if (inverse := self._position.get(1 / symbol)) is not None:
+            total -= polynomial.derivative(inverse) * self.ring.gen(inverse) ** 2
+        return total
+
     def expression(self, polynomial: fmpq_mpoly) -> sympy.Expr:
         return sympy.Add(
             *(

@@ -13,6 +13,7 @@ Every other structure is named in the calculator's notation, and holds its coeff
 """
 
 from collections.abc import Sequence
+from itertools import product
 
 import sympy
 
@@ -33,7 +34,7 @@ class StructureNames:
         particles = [model.particle(leg) for leg in legs]
         kinds = {"scalar" if particle.kind == "ghost" else particle.kind for particle in particles}
         self._self_energy = kinds.pop() if len(legs) == 2 and len(kinds) == 1 else ""
-        self._chiral = self._self_energy == "fermion" and _is_chiral(model, rules)
+        self._chiral = "fermion" in {particle.kind for particle in particles} and is_chiral(model, rules)
         spaces = [group for particle in particles for group, _ in particle.representations]
         flavours = {group.name for group in model.groups if group.kind == "flavour"}
         # With two indices in a space there is only the identity, which goes without saying for flavour.
@@ -58,7 +59,10 @@ class StructureNames:
         prefix = "" if tensor == 1 else f"{tensor} "
         if self._self_energy:
             return [(prefix + name, factor) for name, factor in self._read_self_energy(structure)]
-        return [((prefix + self.text(structure)).strip() or "scalar", sympy.S.One)]
+        pairs, chains = structure
+        # 1 = L + R, or terms with and without a projector could not cancel.
+        choices = [[(*c[:3], side) for side in (c[3] or ("LR" if self._chiral else [""]))] for c in chains]
+        return [((prefix + self.text((pairs, each))).strip() or "scalar", sympy.S.One) for each in product(*choices)]
 
     def text(self, structure: Structure) -> str:
         pairs, chains = structure
@@ -86,7 +90,7 @@ class StructureNames:
         return [(name + side, factor) for side in self._sides(projector)]
 
 
-def _is_chiral(model: Model, rules: Sequence[Rule]) -> bool:
+def is_chiral(model: Model, rules: Sequence[Rule] = ()) -> bool:
     monomials = (monomial for rule in (*model.rules, *rules) for term in rule.terms for monomial in term.lorentz)
     return any(particle.chirality for particle in model.particles) or any(
         chain.projector for monomial in monomials for chain in monomial.chains

@@ -13,6 +13,8 @@ from feyngraph.diagram import Diagram
 from feyngraph.results.display import Displayed
 from feyngraph.results.sums import Coefficients, Expansion, Share, Shares
 from feyngraph.routing import Routing, route
+from feynrules.algebra.tensor import Structure
+from feynrules.colour.tensors import Colour
 from feynrules.errors import Refusal
 from feynrules.model.model import Model
 from feynrules.symbols import ep
@@ -152,3 +154,9 @@ def assemble(
     diagrams = tuple(DiagramResult(setting, Shares(model, names, own), diagram) for diagram, own in shares)
     total = Shares(model, names, [share for _, own in shares for share in own])
     return Evaluation(setting, total, model, legs, loops, diagrams, conventions)
+
+
+def tensor_of(evaluation: Evaluation) -> dict[tuple[Colour, Structure], dict[int, sympy.Expr]]:
+    """The sum i Γ of an assembled result, structure by structure, in the symbols of the model's rules."""
+    assert isinstance(evaluation._expansion, Shares)
+    return evaluation._expansion.tensor
