@@ -1,0 +1,26 @@
+"""Whole commands, from start to exit, with nothing cached."""
+
+from collections.abc import Iterator
+
+from benchmarks.measure import Options, Row, feyngraph, unit
+
+UNIT = "`import sympy, networkx`"
+TARGETS = {
+    "renormalize qcd --loops 2": 10,
+    "poles electroweak W+ W- --loops 1": 6,
+    "renormalize phi4 --loops 3": 20,
+    "renormalize gny --loops 3": 300,
+    "renormalize sm --loops 1": 30,
+    "renormalize sm --loops 2 --gauge feynman": 1000,
+}
+THREE_LOOPS = "renormalize qcd --loops 3"
+
+
+def rows(options: Options) -> Iterator[Row]:
+    for command, target in TARGETS.items():
+        run = feyngraph(*command.split(), "--no-cache", repeat=options.repeat if target < 100 else 1)
+        yield Row(f"`{command}`", run.seconds, UNIT, unit(), target, run.megabytes)
+    one, two = (feyngraph(*THREE_LOOPS.split(), "--no-cache", "--format", "json", "--jobs", jobs) for jobs in "12")
+    assert one.output == two.output
+    note = f"{one.megabytes:.0f} MB on one core"
+    yield Row(f"`{THREE_LOOPS}` on two cores", two.seconds, "on one", one.seconds, 1 / 1.7, two.megabytes, note)

@@ -1,0 +1,92 @@
+"""What all benchmarks share: the options, a row of the table, and the clock."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+T = TypeVar("T")
+
+
+class Options(NamedTuple):
+    """Where the peers are. None of them is part of this project."""
+
+    forcer: Path | None = None
+    mincer: Path | None = None
+    feyngraph_python: Path | None = None
+    integrals: Path | None = None
+    repeat: int = 3
+
+
+class Row(NamedTuple):
+    work: str
+    ours: float  # seconds
+    peer: str
+    theirs: float  # seconds
+    at_most: float  # the target for ours/theirs
+    megabytes: float | None = None
+    note: str = ""
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float  # the peak resident memory of the largest process
+    output: str
+
+
+class Skip(Exception):
+    """A peer is not there; the message says which."""
+
+
+def timed(work: Callable[[], T], repeat: int = 1) -> tuple[float, T]:
+    """The shortest wall time of a call, and its result."""
+    runs = []
+    for _ in range(repeat):
+        start = time.perf_counter()
+        result = work()
+        runs.append(time.perf_counter() - start)
+    return min(runs), result
+
+
+def run(command: Sequence[str | Path], repeat: int = 1, cwd: Path | None = None) -> Run:
+    """The fastest of some runs of a command, from its start to its exit."""
+    runs = []
+    for _ in range(repeat):
+        with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+            start = time.perf_counter()
+            process = subprocess.Popen(command, stdout=output, stderr=errors, cwd=cwd)
+            _, status, usage = os.wait4(process.pid, 0)
+            seconds = time.perf_counter() - start
+            process.returncode = os.waitstatus_to_exitcode(status)
+            output.seek(0)
+            errors.seek(0)
+            if process.returncode:
+                raise RuntimeError(f"{command} failed:\n{output.read()[-2000:]}\n{errors.read()[-2000:]}")
+            runs.append(Run(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), output.read()))
+    return min(runs)
+
+
+def feyngraph(*arguments: str, repeat: int = 1) -> Run:
+    return run([sys.executable, "-m", "feyngraph", *arguments], repeat)
+
+
+@cache
+def unit() -> float:
+    """The time that Python needs to start and import the two libraries at our surface."""
+    return run([sys.executable, "-c", "import sympy, networkx"], repeat=7).seconds
+
+
+def form(program: str, *arguments: str | Path, repeat: int = 1) -> Run:
+    """Runs a FORM program on one core, in a folder of its own."""
+    executable = shutil.which("form", path=os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]))
+    if executable is None:
+        raise Skip("FORM is not installed (pip install form-bin)")
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "program.frm").write_text(program)
+        return run([executable, *arguments, "program.frm"], repeat, Path(folder))
