@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path as File
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
+from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
@@ -28,12 +28,7 @@ MAX_PIXELS = 60_000_000  # a larger PNG gets a lower resolution
 _SEGMENTS_PER_PATH = 3000  # viewers, and Agg, are slow on much longer paths
 
 # Fixed ids and no dates make the bytes the same from run to run.
-_SETTINGS: Any = {
-    "svg.hashsalt": "feyngraph",
-    "svg.fonttype": "path",
-    "savefig.bbox": None,
-    "pdf.use14corefonts": False,
-}
+_SETTINGS: Any = {"svg.hashsalt": "feyngraph", "pdf.fonttype": 42}  # journals refuse Type 3 fonts
 _METADATA: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
 
@@ -95,8 +90,8 @@ def _patch(curves: np.ndarray, width: float, colour: str) -> PathPatch:
 
 def _words(label: Label) -> Text:
     text, place = label.text, label.baseline
-    style: dict[str, Any] = {"color": "black", "usetex": False, "parse_math": text.is_formula, "clip_on": False}
-    words = _Words(place.real, place.imag, text.source, fontproperties=font(text.size), **style)
+    fixed: dict[str, Any] = {"color": "black", "usetex": False, "parse_math": text.is_formula, "clip_on": False}
+    words = _Words(place.real, place.imag, text.source, fontproperties=font(text.size), **fixed)
     words.set(horizontalalignment="center", verticalalignment="baseline", path_effects=[])
     words.height = text.size * CM_PER_POINT
     return words
@@ -112,7 +107,7 @@ def figure(picture: Picture) -> Figure:
 
 def save(pages: Sequence[Picture], target: File | io.BytesIO, kind: str) -> None:
     """Only a PDF can have more than one page."""
-    with mpl.rc_context(_SETTINGS):
+    with style.context(["default", _SETTINGS]):
         if kind == "pdf":
             from matplotlib.backends.backend_pdf import PdfPages
 
@@ -124,8 +119,7 @@ def save(pages: Sequence[Picture], target: File | io.BytesIO, kind: str) -> None
             width, height = page.size.real / 2.54, page.size.imag / 2.54
             dpi = min(DPI if max(width, height) > 4 else 2 * DPI, math.sqrt(MAX_PIXELS / width / height))
             dpi = min(dpi, 60_000 / max(width, height))
-            style: dict[str, Any] = {"facecolor": "white", "transparent": False, "metadata": _METADATA[kind]}
-            figure(page).savefig(target, format=kind, dpi=dpi, **style)
+            figure(page).savefig(target, format=kind, dpi=dpi, metadata=_METADATA[kind])
 
 
 def svg(picture: Picture) -> str:

@@ -9,7 +9,7 @@ from feyngraph.draw import strokes
 from feyngraph.draw.layout import Arc, Layout
 from feyngraph.draw.layout.arc import Crossing, crossings
 from feyngraph.draw.sketch import Sketch, Stroke
-from feyngraph.draw.strokes import AMPLITUDE, RADIUS, End, Ink
+from feyngraph.draw.strokes import AMPLITUDE, PEN, RADIUS, End, Ink
 
 _WIDE = ("gluon", "photon", "W", "Z")
 _GAP = 0.07  # cm of white on either side of the line on top
@@ -19,7 +19,7 @@ def ink_lines(sketch: Sketch, layout: Layout) -> dict[int, list[Ink]]:
     """The ink of each edge, in the layout's order."""
     crossed = crossings(layout.arcs)
     ends, gaps = _ends(sketch, layout), _gaps(sketch, layout, crossed)
-    centre = complex(np.mean(layout.points))
+    centre = middle_of(sketch, layout)
     inks: dict[int, list[Ink]] = {}
     for edge in layout.order:
         stroke, arc = sketch.strokes[edge], layout.arcs[edge]
@@ -34,10 +34,29 @@ def ink_lines(sketch: Sketch, layout: Layout) -> dict[int, list[Ink]]:
             stops = sorted([first, *(place for own, _, place, _ in crossed if own == edge), 1 - last])
             middle = sum(max(pairwise(stops), key=lambda span: round(span[1] - span[0], 3))) / 2
             size = min(1.0, 0.45 + arc.length) * (1.45 if stroke.style in _WIDE else 1)
-            swerve = (ends[edge, 0].swerve + ends[edge, 1].swerve) / 2 * (stroke.style in _WIDE)
-            direction = arc.direction(middle)
-            inks[edge].append(strokes.arrowhead(arc.at(middle) + 1j * direction * swerve, direction, size))
+            axis, _ = _band(stroke, arc, ends[edge, 0], ends[edge, 1])
+            inks[edge].append(strokes.arrowhead(axis.at(middle), axis.direction(middle), size))
     return inks
+
+
+def bands(sketch: Sketch, layout: Layout) -> list[tuple[Arc, float]]:
+    """Where the ink of each edge lies: within this distance of this arc."""
+    ends = _ends(sketch, layout)
+    return [_band(stroke, layout.arcs[n], ends[n, 0], ends[n, 1]) for n, stroke in enumerate(sketch.strokes)]
+
+
+def _band(stroke: Stroke, arc: Arc, first: End, last: End) -> tuple[Arc, float]:
+    if stroke.style not in _WIDE:
+        return arc, AMPLITUDE if stroke.arrow else PEN
+    shift = (first.swerve + last.swerve) / 2
+    axis = Arc(arc.middle + 1j * arc.tangent * shift, arc.tangent, arc.length + 2 * arc.bend * shift, arc.bend)
+    return axis, AMPLITUDE + abs(first.swerve - last.swerve) / 2
+
+
+def middle_of(sketch: Sketch, layout: Layout) -> complex:
+    """The point that tells a line's inner side from its outer one."""
+    legs = len(sketch.indices)
+    return complex(np.mean(layout.points[:legs] if legs > 1 else layout.points))
 
 
 def _inked(stroke: Stroke, arc: Arc, ends: tuple[End, End], centre: complex) -> Ink:
@@ -60,13 +79,17 @@ def _ends(sketch: Sketch, layout: Layout) -> dict[tuple[int, int], End]:
     ends = {}
     for fan in leaving.values():
         for edge, end, direction, curvature in fan:
-            near = [(abs(direction - way), bent) for other, at, way, bent in fan if (other, at) != (edge, end)]
+            near = [
+                (round(abs(direction - way), 6), abs(bent))
+                for other, at, way, bent in fan
+                if (other, at) != (edge, end)
+            ]
             opening, other_curvature = min(near, default=(2.0, 0.0))  # about the angle, while that is small
-            if opening < 0.3 and abs(curvature) > abs(other_curvature) / 2:
+            if opening < 0.3 and abs(curvature) > other_curvature / 2:
                 inwards = -np.sign(layout.arcs[edge].bend)
-                ends[edge, end] = End(0.04, inwards * AMPLITUDE * (1.1 if abs(other_curvature) > 0.1 else 1.7))
+                ends[edge, end] = End(0.12, inwards * AMPLITUDE * (1.4 if other_curvature > 0.1 else 2.0))
             else:
-                ends[edge, end] = End(min(0.16, max(0.03, 2 * AMPLITUDE / max(opening, 0.1) - 0.08)))
+                ends[edge, end] = End(min(0.16, 2 * AMPLITUDE / max(opening, 0.1) - 0.08) if opening < 1.2 else 0.0)
     return ends
 
 

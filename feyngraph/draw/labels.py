@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from feyngraph.draw import strokes
+from feyngraph.draw.inking import bands, middle_of
 from feyngraph.draw.layout import Arc, Layout
 from feyngraph.draw.layout.arrange import best
 from feyngraph.draw.sketch import Sketch
-from feyngraph.draw.strokes import AMPLITUDE, PEN, RADIUS, Ink
+from feyngraph.draw.strokes import PEN, RADIUS, Ink
 from feyngraph.draw.text import Text, measure
 
 _MARGIN = 0.07  # cm between a label and what it names
@@ -44,13 +45,13 @@ class Lettering:
         self.cramped = False
         if not any(sketch.indices) and not any(stroke.label or stroke.momentum for stroke in sketch.strokes):
             return
-        self._sketch, self._layout = sketch, layout
-        self._widths = [AMPLITUDE if s.arrow or s.style not in ("fermion", "scalar") else PEN for s in sketch.strokes]
+        self._sketch, self._middle = sketch, middle_of(sketch, layout)
+        self._arcs, self._widths = zip(*bands(sketch, layout), strict=True)
         # All that is on the page, as discs, each with the edge that it is part of, or -1.
         self._points = np.array(layout.points)
         self._radii = np.array([RADIUS.get(shape, 0.0) for shape in sketch.shapes])
         self._owners = np.full(len(self._points), -1)
-        for edge, arc in enumerate(layout.arcs):
+        for edge, arc in enumerate(self._arcs):
             self._occupy(arc.at(np.linspace(0, 1, min(400, 2 + int(arc.length / 0.08)))), self._widths[edge], edge)
         for edge in layout.order:
             for leg, end, outwards in self._outer_ends(edge):
@@ -73,7 +74,7 @@ class Lettering:
         self._choose(text, edge, centres, prices)
 
     def _add_momentum(self, edge: int, text: Text) -> None:
-        arc = self._layout.arcs[edge]
+        arc = self._arcs[edge]
         points, normals, prices = self._spots(edge, 0.1)
         steps = min(0.5, _ARROW / arc.length) / 2 * np.linspace(-1, 1, 5) * self._sketch.strokes[edge].momentum_sign
         places = _PLACES[:, None] + steps
@@ -87,15 +88,19 @@ class Lettering:
 
     def _outer_ends(self, edge: int) -> list[tuple[int, np.ndarray, np.ndarray]]:
         """If the edge is a leg: its number, its outer end, and the direction beyond that."""
-        stroke, arc, end = self._sketch.strokes[edge], self._layout.arcs[edge], np.ones(1)
+        stroke, arc, end = self._sketch.strokes[edge], self._arcs[edge], np.ones(1)
         ways = ((stroke.tail, arc.reversed()), (stroke.head, arc))
-        return [(leg, way.at(end), way.direction(end)) for leg, way in ways if leg < len(self._sketch.indices)]
+        return [
+            (leg, way.at(end + 0.04 / arc.length), way.direction(end))
+            for leg, way in ways
+            if leg < len(self._sketch.indices)
+        ]
 
     def _spots(self, edge: int, extra: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Points just off the line, the directions away from it, and prices that favour the middle and the outside."""
-        arc = self._layout.arcs[edge]
+        arc = self._arcs[edge]
         points, normals = arc.at(_PLACES), 1j * _SIDES * arc.direction(_PLACES)
-        inwards = ((points - np.mean(self._layout.points) + 0.05j + 0.01) * np.conj(normals)).real < 0
+        inwards = ((points - self._middle + 0.05j + 0.01) * np.conj(normals)).real < 0
         prices = 1.5 * abs(_PLACES - 0.5) + 0.15 * inwards + 0.05 * (1 - _SLIDES) + 0.001 * (points * (1 + 2j)).real
         return points + normals * (self._widths[edge] + extra), normals, prices
 

@@ -39,7 +39,7 @@ class Picture(NamedTuple):
     @classmethod
     def of(cls, marks: Iterable[Mark], labels: Iterable[Label]) -> "Picture":
         marks, labels = tuple(marks), tuple(labels)
-        corners = [label.centre + sign * label.half * 1.04 for label in labels for sign in (1, -1)]
+        corners = [label.centre + sign * (1.05 * label.half + 0.04 + 0.06j) for label in labels for sign in (1, -1)]
         points = np.concatenate([corners, *(mark.ink.curves.ravel() for mark in marks)])
         low, high = complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
         return cls(marks, labels, low - MARGIN * (1 + 1j), high + MARGIN * (1 + 1j))

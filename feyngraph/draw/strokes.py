@@ -15,7 +15,7 @@ PEN = 0.024
 AMPLITUDE = 0.08
 DOT = 0.048
 RADIUS = {"blob": 0.3, "cross": 0.14}
-_CURL, _CURL_REACH = 0.185, 0.068  # the wavelength, and how far a curl swings back and forth
+_CURL, _CURL_REACH = 0.19, 0.074  # the wavelength, and how far a curl swings back and forth
 _WAVE, _ZIGZAG, _DASH, _SPOT = 0.25, 0.19, 0.19, 0.1
 
 

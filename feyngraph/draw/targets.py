@@ -1,6 +1,7 @@
 """The ways to ask for a picture, and the formats that it can take."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -72,6 +73,8 @@ def svg(diagrams: Diagram | Iterable[Diagram], **options: Any) -> str:
     if isinstance(diagrams, Diagram):
         return canvas.svg(render(diagrams, chosen)[0])
     listed = _listed(diagrams)
+    if isinstance(chosen.captions, tuple) and len(chosen.captions) == len(listed):
+        chosen = replace(chosen, captions=chosen.captions[:MAX_IN_NOTEBOOK])
     [page] = render(listed[:MAX_IN_NOTEBOOK], chosen)
     if len(listed) > MAX_IN_NOTEBOOK:
         page = sheet.with_footer(page, f"The first {MAX_IN_NOTEBOOK} of {len(listed):,} diagrams")

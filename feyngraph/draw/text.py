@@ -3,7 +3,7 @@
 import re
 import warnings
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
@@ -39,7 +39,8 @@ def font(size: float) -> "FontProperties":
     """Fonts that come with matplotlib, whatever the user's settings."""
     from matplotlib.font_manager import FontProperties
 
-    return FontProperties(["STIXGeneral", "DejaVu Sans"], "normal", "normal", "normal", "normal", size, None, "cm")
+    upright: dict[str, Any] = dict.fromkeys(("style", "variant", "weight", "stretch"), "normal")
+    return FontProperties(family=["STIXGeneral", "DejaVu Sans"], size=size, math_fontfamily="cm", **upright)
 
 
 @lru_cache(maxsize=4096)

@@ -5,14 +5,17 @@ The terminals are the vertices 0 to `corners` - 1, in their order round the bloc
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import combinations, islice
+from itertools import combinations, islice, pairwise
 from typing import NamedTuple
+
+import networkx as nx
 
 from feyngraph.draw.layout.score import Line
 
 _MAX_PATHS = 40  # from one corner to the next; more occur only far beyond four loops
 _MAX_BACKBONES = 300
 _MAX_STEPS = 5000
+_SMALL = 12  # lines
 
 
 class Side(NamedTuple):
@@ -29,6 +32,11 @@ class Backbone(NamedTuple):
 def backbones(lines: Sequence[Line], corners: int, base: Side | None = None) -> list[Backbone]:
     """The possible outlines, the most promising first. `base` prescribes the first side."""
     choices = [paths(lines, corner, (corner + 1) % corners, corners) for corner in range(corners)]
+    if len(lines) > _SMALL and corners > 1:  # the search may have stopped before it found the outer face
+        choices = [
+            [side, *choice] if side else choice
+            for side, choice in zip(_outer_face(lines, corners), choices, strict=True)
+        ]
     if base is not None:
         choices[0] = [base]
         choices[1].append(Side())
@@ -58,6 +66,20 @@ def paths(lines: Sequence[Line], start: int, goal: int, corners: int, *, strands
                 elif node >= corners and node not in path.nodes:
                     waiting.append(longer)
     return found
+
+
+def _outer_face(lines: Sequence[Line], corners: int) -> list[Side | None]:
+    """The sides of an embedding without crossings, where there is one."""
+    numbers = {frozenset(line[:2]): number for number, line in enumerate(lines)}
+    planar, embedding = nx.check_planarity(nx.Graph([line[:2] for line in lines] + [(-1, c) for c in range(corners)]))
+    faces = [embedding.traverse_face(-1, corner)[1:] for corner in range(corners)] if planar else []
+    ways = [tuple(way) for face in faces for way in (face, face[::-1])]
+    sides: list[Side | None] = []
+    for corner in range(corners):
+        fitting = [way for way in ways if (way[0], way[-1]) == (corner, (corner + 1) % corners)]
+        way = fitting[corner % len(fitting)] if fitting else ()
+        sides.append(Side(way, tuple(numbers[frozenset(pair)] for pair in pairwise(way))) if way else None)
+    return sides
 
 
 def _disjoint(choices: Sequence[Sequence[Side]], chosen: tuple[Side, ...] = ()) -> Iterator[tuple[Side, ...]]:
