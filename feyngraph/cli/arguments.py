@@ -1,0 +1,45 @@
+"""The arguments that several commands share. Each has the name of the Python function's argument."""
+
+import argparse
+import sys
+from typing import Any
+
+from feyngraph.cli.parser import whole_number
+
+MODEL = "a built-in model (see `feyngraph models`), a model file, a UFO folder or a QGRAF model file"
+
+
+def add_subject(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("subject", metavar="MODEL|FILE", help=f"{MODEL}; or a .json file of diagrams")
+    parser.add_argument("legs", metavar="LEG", nargs="*", default=[], help="the incoming particles; x~ is anti-x")
+    parser.add_argument("--loops", type=whole_number, metavar="L", help="exactly this many loops; 0 gives trees")
+
+
+def add_group(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--group", metavar="G", help="SU(3), SU(N), ...; default: any simple group, in CA, CF and TF")
+
+
+def add_calculation(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--gauge", metavar="XI", help="feynman, landau or a rational number; default: the symbol xi")
+    add_group(parser)
+    group = parser.add_argument_group("resources")
+    group.add_argument("--jobs", type=whole_number, metavar="N", help="how many processes; default: one for each core")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="do the work on the cluster of this Dask scheduler")
+    group.add_argument("--no-cache", dest="cache", action="store_false", help="neither read nor write the cache")
+    group.add_argument(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        help="progress bars on standard error; default: if that is a terminal",
+    )
+
+
+def calculation(options: argparse.Namespace) -> dict[str, Any]:
+    """The keyword arguments for what `add_calculation` adds."""
+    on_terminal = sys.stderr is not None and sys.stderr.isatty()
+    shared = {name: getattr(options, name) for name in ("gauge", "group", "jobs", "scheduler", "cache")}
+    return shared | {"progress": on_terminal if options.progress is None else options.progress}
+
+
+def add_detail(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--each", action="store_true", help="show each diagram's weight, colour factor and value")
+    parser.add_argument("--integrands", action="store_true", help="show each diagram, with its integrand")

@@ -1,0 +1,61 @@
+"""`feyngraph diagrams`."""
+
+import argparse
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from feyngraph.cli import arguments, files
+from feyngraph.cli.output import Status, show
+from feyngraph.cli.parser import listed, whole_number
+from feynrules.errors import InputError
+
+if TYPE_CHECKING:
+    from feyngraph.diagram import DiagramSet
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    arguments.add_subject(parser)
+    arguments.add_group(parser)
+    group = parser.add_argument_group("which diagrams (by default, all that are one-particle irreducible)")
+    group.add_argument("--connected", action="store_true", help="all connected ones: tadpoles, corrections to legs")
+    group.add_argument(
+        "--no-self-loops", dest="self_loops", action="store_false", help="none with an edge from a vertex to itself"
+    )
+    group.add_argument(
+        "--no-snails", dest="snails", action="store_false", help="none with a legless part attached at one vertex"
+    )
+    group.add_argument(
+        "--insertions", type=whole_number, default=0, metavar="N", help="with N of the model's two-point vertices"
+    )
+    group.add_argument("--only", type=listed, metavar="IDS", help="only those with these ids")
+    parser.add_argument("--save", metavar="FILE", help="save them as .json, for `evaluate`, `poles` and `diagrams`")
+    files.add_draw(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    files.check_targets(options)
+    from feyngraph.export.listings import diagrams_document
+
+    diagrams = _diagrams(options)
+    if options.only is not None:
+        diagrams = replace(diagrams, diagrams=tuple(diagrams[name] for name in dict.fromkeys(options.only)))
+    show(diagrams_document(diagrams), options, files.writers(options, diagrams, diagrams))
+    return Status.OK
+
+
+def _diagrams(options: argparse.Namespace) -> "DiagramSet":
+    from feyngraph.diagram import DiagramSet
+    from feyngraph.generate import generate
+    from feyngraph.request import _is_diagram_file
+    from feynrules.model.load import load_model
+
+    if _is_diagram_file(options.subject):
+        filtered = options.connected or options.insertions or not (options.self_loops and options.snails)
+        if filtered or options.legs or options.group or options.loops is not None:
+            raise InputError("a file already has its diagrams: leave out the legs, --loops, --group and the filters")
+        return DiagramSet.load(options.subject)
+    model = load_model(options.subject, options.group)
+    if options.loops is None:
+        raise InputError("give the number of loops, as in --loops 2")
+    filters = {name: getattr(options, name) for name in ("connected", "self_loops", "snails", "insertions")}
+    return generate(model, options.legs, options.loops, **filters)

@@ -1,0 +1,80 @@
+"""The files that a command writes beside its result. They are checked before the calculation starts."""
+
+import argparse
+import os
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from feyngraph.cli.parser import listed, whole_number
+from feynrules.errors import InputError
+from feynrules.files import check_writable
+
+_TARGETS = ("output", "draw", "report", "save")
+_SOURCES = ("subject", "model")
+_PICTURE_OPTIONS = ("labels", "left", "columns")
+
+
+def add_draw(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("pictures")
+    group.add_argument("--draw", metavar="FILE", help="draw a sheet: .pdf, .png, .svg, .tex, .tikz, .dot or .graphml")
+    group.add_argument("--labels", type=listed, metavar="LIST", help="any of particles,legs,momenta,indices")
+    group.add_argument("--left", type=_legs, metavar="LIST", help="the legs that come in from the left, such as 1,2")
+    group.add_argument("--columns", type=whole_number, metavar="N", help="of the sheet")
+
+
+def add_report(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--report", metavar="FILE", help="write a report with every diagram: .html or .tex")
+
+
+def _legs(text: str) -> list[int]:
+    return [whole_number(item) for item in listed(text)]
+
+
+def check_targets(options: argparse.Namespace) -> None:
+    """Raise now whatever would stop a file from being written."""
+    given = {name: path for name, path in vars(options).items() if name in _TARGETS and path is not None}
+    uses = {os.path.realpath(path): "the input" for name, path in vars(options).items() if name in _SOURCES}
+    for name, path in given.items():
+        check_writable(path)
+        if (other := uses.setdefault(os.path.realpath(path), f"--{name}")) != f"--{name}":
+            raise InputError(f"--{name} would overwrite {path}, which is also {other}")
+    if "save" in given and not given["save"].lower().endswith(".json"):
+        raise InputError(f"cannot save to {given['save']}: the name must end in .json")
+    if "report" in given:
+        from feyngraph.report import check_target as check_report
+
+        check_report(given["report"])
+    chosen = [name for name in _PICTURE_OPTIONS if getattr(options, name, None) is not None]
+    if "draw" in given:
+        from feyngraph.draw import check_target as check_picture
+        from feyngraph.draw.options import Options
+
+        check_picture(given["draw"])
+        Options.checked(picture_options(options))
+    elif chosen:
+        raise InputError(f"--{chosen[0]} is an option of --draw, which is missing")
+
+
+def picture_options(options: argparse.Namespace) -> dict[str, Any]:
+    """The options of `draw`. The command line counts legs from 1."""
+    chosen = {name: value for name in _PICTURE_OPTIONS if (value := getattr(options, name)) is not None}
+    if "left" in chosen:
+        most = len(getattr(options, "legs", ())) or max(chosen["left"], default=0)
+        if wrong := [leg for leg in chosen["left"] if not 1 <= leg <= most]:
+            raise InputError(f"--left counts the legs from 1, and there is no leg {wrong[0]}")
+        chosen["left"] = [leg - 1 for leg in chosen["left"]]
+    return chosen
+
+
+def writers(options: argparse.Namespace, result: Any, diagrams: Any = None) -> Iterator[Callable[[], object]]:
+    """For each file that was asked for, a function that writes it."""
+    if getattr(options, "save", None) is not None:
+        yield lambda: diagrams.save(options.save)
+    if getattr(options, "draw", None) is not None:
+        from feyngraph.draw import draw
+
+        yield lambda: draw(diagrams, options.draw, **picture_options(options))
+    if getattr(options, "report", None) is not None:
+        from feyngraph.report import report
+
+        yield lambda: report(result, options.report)

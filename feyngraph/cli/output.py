@@ -1,0 +1,66 @@
+"""Results go to standard output, and everything else to standard error."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from enum import IntEnum
+from typing import TYPE_CHECKING
+
+from feyngraph.export.writers import FORMATS, render
+from feynrules.errors import InputError
+
+if TYPE_CHECKING:
+    from feyngraph.export.document import Document
+
+
+class Status(IntEnum):
+    OK = 0
+    CHECK_FAILED = 1
+    BAD_INPUT = 2
+    REFUSED = 3
+    BUG = 4
+    INTERRUPTED = 130  # 128 + the signal's number, as a shell reports it
+    BROKEN_PIPE = 141
+
+
+def add_output_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument("--format", choices=FORMATS, type=str.lower, default="text", help="default: text")
+    group.add_argument("--output", metavar="FILE", help="write the result to this file, not to standard output")
+
+
+def show(document: "Document", options: argparse.Namespace, files: Iterable[Callable[[], object]] = ()) -> None:
+    """Print the result, then write the files. A failure of one loses none of the others."""
+    failures = []
+    for step in (lambda: write(render(document, options.format), options.output), *files):
+        try:
+            step()
+        except Exception as failure:
+            failures.append(failure)
+    if failures:
+        raise min(failures, key=lambda failure: isinstance(failure, BrokenPipeError))
+
+
+def write(text: str, path: str | None = None) -> None:
+    if path is not None:
+        from feynrules.files import write_text
+
+        write_text(path, text + "\n")
+        return
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python fails again as it exits
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise InputError(f"cannot write the result: {str(error.strerror).lower()}") from None
+
+
+def tell(message: str) -> None:
+    """A line on standard error. Control characters from a user's file must not reach the terminal."""
+    shown = "".join(letter if letter.isprintable() or letter == "\n" else ascii(letter)[1:-1] for letter in message)
+    if sys.stderr is not None:
+        with suppress(OSError):
+            print(f"feyngraph: {shown}", file=sys.stderr, flush=True)

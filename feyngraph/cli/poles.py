@@ -1,0 +1,30 @@
+"""`feyngraph poles`."""
+
+import argparse
+
+from feyngraph.cli import arguments, files
+from feyngraph.cli.output import Status, show
+from feyngraph.cli.parser import listed
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    arguments.add_subject(parser)
+    arguments.add_calculation(parser)
+    parser.add_argument(
+        "--momenta", type=listed, metavar="LIST", help="what comes in through each of three legs or more: p,-p,0"
+    )
+    arguments.add_detail(parser)
+    files.add_draw(parser)
+    files.add_report(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    files.check_targets(options)
+    from feyngraph.export.results import evaluation_document
+    from feyngraph.poles import poles
+
+    result = poles(
+        options.subject, options.legs, options.loops, momenta=options.momenta, **arguments.calculation(options)
+    )
+    show(evaluation_document(result, options.each, options.integrands), options, files.writers(options, result, result))
+    return Status.OK

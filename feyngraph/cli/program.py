@@ -1,0 +1,97 @@
+"""Finds the subcommand, runs it, and turns whatever goes wrong into one sentence and an exit status."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from io import TextIOWrapper
+
+import feyngraph
+from feyngraph.cli.output import Status, add_output_arguments, tell, write
+from feyngraph.cli.parser import Parser
+from feynrules.errors import FeynError, InputError, Refusal, suggestion
+
+COMMANDS = {
+    "renormalize": "Z factors, anomalous dimensions and beta functions of a model",
+    "diagrams": "generate, list, draw and save diagrams",
+    "evaluate": "the bare value of self-energies and vertices",
+    "poles": "the overall ultraviolet pole of any diagram or set",
+    "integral": "a massless propagator integral",
+    "colour": "a colour factor",
+    "calc": "Dirac algebra and loop integrals, step by step",
+    "rules": "the Feynman rules of a model",
+    "models": "list the built-in models",
+}
+_OTHER_SPELLINGS = {"renormalise": "renormalize", "color": "colour"}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line, by default this process's own, and return the exit status."""
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+            return _run(list(sys.argv[1:] if arguments is None else arguments))
+    except KeyboardInterrupt:
+        tell("interrupted")
+        return Status.INTERRUPTED
+    except BrokenPipeError:
+        return Status.BROKEN_PIPE
+    except Exception as error:
+        if os.environ.get("FEYNGRAPH_TRACEBACK"):
+            raise
+        status, sentence = _explain(error)
+        tell(sentence)
+        return status
+
+
+def _run(arguments: list[str]) -> int:
+    if arguments[:1] == ["help"]:
+        arguments = [*arguments[1:2], "--help"]
+    if not arguments:
+        raise InputError(f"name a command: {', '.join(COMMANDS)}; `feyngraph --help` describes them")
+    name = _OTHER_SPELLINGS.get(arguments[0], arguments[0])
+    if name in ("-h", "--help", "--version"):
+        write(f"feyngraph {feyngraph.__version__}" if name == "--version" else _overview())
+        return Status.OK
+    if name.startswith("-"):
+        raise InputError(f"the command comes before its options, as in `feyngraph models {name[:40]}`")
+    if name not in COMMANDS:
+        raise InputError(f"there is no command {name[:40]!r}{suggestion(name, COMMANDS)}")
+    try:
+        options = parser_of(name).read(arguments[1:])
+    except SystemExit:  # after --help
+        return Status.OK
+    if options.output is not None:
+        from feynrules.files import check_writable
+
+        check_writable(options.output)
+    return import_module(f"feyngraph.cli.{name}").run(options)
+
+
+def parser_of(command: str) -> Parser:
+    parser = Parser(command, COMMANDS[command])
+    import_module(f"feyngraph.cli.{command}").add_arguments(parser)
+    add_output_arguments(parser)
+    return parser
+
+
+def _overview() -> str:
+    commands = "".join(f"  {name:<13}{summary}\n" for name, summary in COMMANDS.items())
+    return (
+        "usage: feyngraph COMMAND [arguments]\n\n"
+        "Feynman diagrams, exact pole parts, Z factors and beta functions.\n\n"
+        f"commands:\n{commands}\n"
+        "Try `feyngraph renormalize qcd --loops 2`. `feyngraph COMMAND --help` lists a command's options."
+    )
+
+
+def _explain(error: Exception) -> tuple[Status, str]:
+    if isinstance(error, FeynError):
+        return Status.REFUSED if isinstance(error, Refusal) else Status.BAD_INPUT, str(error)
+    if isinstance(error, MemoryError):
+        return Status.REFUSED, "the calculation ran out of memory; fewer --jobs or a fixed --gauge need less"
+    cause = " ".join(f"{type(error).__name__}: {error}".split())[:300]
+    return Status.BUG, f"this is a fault in feyngraph ({cause}); set FEYNGRAPH_TRACEBACK=1 to see where"

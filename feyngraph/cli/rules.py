@@ -1,0 +1,28 @@
+"""`feyngraph rules`."""
+
+import argparse
+
+from feyngraph.cli import arguments, files
+from feyngraph.cli.output import Status, show
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help=arguments.MODEL)
+    arguments.add_group(parser)
+    files.add_draw(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    files.check_targets(options)
+    from feyngraph.export.listings import rules_document
+    from feynrules.model.table import rules
+
+    table = rules(options.model, options.group)
+
+    def draw() -> None:
+        from feyngraph.draw import draw_vertices
+
+        draw_vertices(table.model, options.draw, **files.picture_options(options))
+
+    show(rules_document(table), options, [] if options.draw is None else [draw])
+    return Status.OK

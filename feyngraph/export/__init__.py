@@ -1,0 +1,1 @@
+"""Diagrams and results in the languages of other programs."""

@@ -1,0 +1,78 @@
+"""What a command has to say, apart from the format that it is said in.
+
+A document has two faces, and only the one that is printed gets built: sections, for people and for FORM, and a tree
+of data, for JSON and Mathematica. The tree's leaves are sympy expressions, text, whole numbers, booleans and None.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+if TYPE_CHECKING:
+    from feynrules.model.model import Model
+
+FORMAT = "feyngraph-result"
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str = ""
+    rows: Sequence[Sequence[str]] = ()  # a table of plain text
+    formulas: Mapping[str, sympy.Expr] = field(default_factory=dict)
+    name: str = ""  # tells its formulas from those of other sections, where they need names of their own
+
+
+@dataclass(frozen=True)
+class Document:
+    command: str
+    title: str
+    conventions: Mapping[str, str]
+    sections: Callable[[], Iterable[Section]]
+    data: Callable[[], Mapping[str, Any]]
+    model: "Model | None" = None  # its couplings order the terms of a formula
+    own: Mapping[str, Callable[[], str]] = field(default_factory=dict)  # the formats that the result writes itself
+
+    def tree(self) -> dict[str, Any]:
+        head = {"format": FORMAT, "version": VERSION, "command": self.command}
+        return head | ({"conventions": self.conventions} if self.conventions else {}) | dict(self.data())
+
+    def all_sections(self) -> list[Section]:
+        """The conventions come first."""
+        stated = [Section("Conventions", list(self.conventions.items()))] if self.conventions else []
+        return [*stated, *self.sections()]
+
+
+def value_document(
+    command: str,
+    value: Callable[[], sympy.Expr],
+    conventions: Mapping[str, str],
+    own: Mapping[str, Callable[[], str]] | None = None,
+) -> Document:
+    """The document of a command whose answer is one expression."""
+    return Document(
+        command,
+        "",
+        conventions,
+        lambda: [Section(formulas={"value": value()})],
+        lambda: {"value": value()},
+        own=own or {},
+    )
+
+
+def one_line(text: str) -> str:
+    """Text that cannot end a comment line or steer a terminal."""
+    return text if text.isprintable() else "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def table_lines(rows: Sequence[Sequence[str]]) -> list[str]:
+    """The rows, with their columns aligned."""
+    cells = [list(map(one_line, row)) for row in rows]
+    widths = [min(40, max(map(len, column))) for column in zip(*cells, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -1,0 +1,66 @@
+"""Results for the terminal. A formula has one row for each loop order and power of ep."""
+
+from collections.abc import Collection, Iterator, Mapping
+
+import sympy
+
+from feyngraph.export.document import Document, one_line, table_lines
+from feyngraph.export.infix import Infix, wrapped
+from feynrules.symbols import ep
+
+_LONGEST_ALIGNED_NAME = 24
+
+
+class _Text(Infix):
+    def symbol(self, name: str) -> str:
+        return one_line(name)
+
+
+def write(document: Document) -> str:
+    parameters = document.model.parameters if document.model else ()
+    couplings = {sympy.Symbol(parameter.name) for parameter in parameters if parameter.role == "coupling"}
+    printer, blocks = _Text(), [one_line(document.title)] if document.title else []
+    for section in document.all_sections():
+        lines = [*table_lines(section.rows), *_formulas(section.formulas, couplings, printer)]
+        blocks.append("\n  ".join([one_line(section.title), *lines]) if section.title else "\n".join(lines))
+    return "\n\n".join(blocks)
+
+
+def _formulas(formulas: Mapping[str, sympy.Expr], couplings: Collection[sympy.Symbol], printer: Infix) -> Iterator[str]:
+    width = max((len(name) for name in formulas if len(name) <= _LONGEST_ALIGNED_NAME), default=2)
+    for name, value in formulas.items():
+        start = f"{one_line(name):<{width}} = "
+        if len(name) > _LONGEST_ALIGNED_NAME:
+            yield one_line(name)
+            start = " " * width + " = "
+        for number, terms in enumerate(_rows(value, couplings)):
+            pieces = _row(terms, printer)
+            if number:
+                start = " " * width + (" - " if pieces[0].startswith("-") else " + ")
+                pieces[0] = pieces[0].removeprefix("-")
+            yield from wrapped(pieces, start, " " * (width + 7))
+
+
+def _rows(value: sympy.Expr, couplings: Collection[sympy.Symbol]) -> list[list[sympy.Expr]]:
+    rows: dict[tuple[int, int], list[sympy.Expr]] = {}
+    for term in sympy.Add.make_args(value):
+        powers = _whole_powers(term)
+        rows.setdefault((sum(powers.get(x, 0) for x in couplings), powers.get(ep, 0)), []).append(term)
+    return [rows[key] for key in sorted(rows)]
+
+
+def _row(terms: list[sympy.Expr], printer: Infix) -> list[str]:
+    """The sum, with the factors that all its terms share in front."""
+    shared = set.intersection(*(set(sympy.Mul.make_args(term)) for term in terms))
+    shared = {factor for factor in shared if not factor.is_Rational}
+    if len(terms) == 1 or not shared:
+        return printer.signed(terms)
+    pieces = printer.signed(sympy.Mul(*(x for x in sympy.Mul.make_args(term) if x not in shared)) for term in terms)
+    pieces[0] = f"{printer(sympy.Mul(*shared))} * ({pieces[0]}"
+    pieces[-1] += ")"
+    return pieces
+
+
+def _whole_powers(term: sympy.Expr) -> dict[sympy.Expr, int]:
+    pairs = (factor.as_base_exp() for factor in sympy.Mul.make_args(term))
+    return {base: int(power) for base, power in pairs if power.is_Integer}
