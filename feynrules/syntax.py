@@ -3,7 +3,9 @@
 sum     = [sign] product {sign product}
 product = power {["*" | "/"] power}       left to right, so m/2 x is (m/2) x
 power   = atom {"!" | "†" | "[" names "]" | "²" | "^" [sign] power}
-atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")" | "|" sum "|" | "√" atom | "h.c."
+atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")" | "[" sum "]" | "|" sum "|" | "√" atom | "h.c."
+
+A bar over a name is a "†", and a tilde over it calls the function "tilde", where there is one.
 """
 
 import re
@@ -16,34 +18,11 @@ from feynrules.errors import InputError, Refusal
 MAX_LENGTH = 200_000
 MAX_DEPTH = 60
 
-GREEK_NAMES = [
-    "alpha",
-    "beta",
-    "gamma",
-    "delta",
-    "epsilon",
-    "zeta",
-    "eta",
-    "theta",
-    "iota",
-    "kappa",
-    "lambda",
-    "mu",
-    "nu",
-    "xi",
-    "omicron",
-    "pi",
-    "rho",
-    "sigma",
-    "sigma",
-    "tau",
-    "upsilon",
-    "phi",
-    "chi",
-    "psi",
-    "omega",
-]
-_LOWER = dict(zip("αβγδεζηθικλμνξοπρςστυφχψω", GREEK_NAMES, strict=True))
+_LOWER = {
+    letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    for letter in "αβγδεζηθικλμνξοπρςστυφχψω"
+}
+GREEK_NAMES = tuple(dict.fromkeys(_LOWER.values()))
 _GREEK = str.maketrans(_LOWER | {letter.upper(): name.title() for letter, name in _LOWER.items()})
 _PASTED = str.maketrans(
     dict.fromkeys("−–—‐‑‒﹣－", "-")
@@ -61,9 +40,12 @@ _TOKEN = re.compile(
     |(?P<raised>⁻?[{_RAISED}]+)
     |(?P<name>[^\W\d{_RAISED}{_FRACTIONS}][^\W{_RAISED}{_FRACTIONS}]*)
     |(?P<dagger>\^?†|\^\*(?!\*)|[~\u0304\u0305])
+    |(?P<tilde>\u0303)
+    |(?P<indices>\[(?=\s*\w+\s*[,\]]))
     |(?P<sign>\*\*|[-+*/^()\[\],|!√])""",
     re.VERBOSE,
 )
+_MARK_BEFORE_SUBSCRIPT = re.compile(r"([\u0303-\u0305†])(_[A-Za-z0-9]+|[₀-₉]+)")
 
 
 class Node(NamedTuple):
@@ -112,7 +94,7 @@ def parse_tree(text: str, functions: Container[str] = (), names: Container[str] 
 
 
 def _tokens(original: str, names: Container[str]) -> Iterator[Node]:
-    text, position = plain_signs(original), 0
+    text, position = _MARK_BEFORE_SUBSCRIPT.sub(r"\2\1", plain_signs(original)), 0
     while position < len(text):
         match = _TOKEN.match(text, position)
         if match is None:
@@ -198,7 +180,7 @@ class _Parser:
     def factor_follows(self) -> bool:
         if self.next.kind == "number":  # "1 000" and "1.2.3" are not products
             return self.tokens[self.position - 1].kind != "number"
-        return self.next.kind in ("name", "(", "√") or (self.next.kind == "|" and not self.in_bars)
+        return self.next.kind in ("name", "(", "[", "√") or (self.next.kind == "|" and not self.in_bars)
 
     def signed_power(self) -> Node:
         start, negative, power = self.next.start, self.negative(), self.power()
@@ -208,14 +190,18 @@ class _Parser:
         start, depth = self.next.start, self.depth
         self.descend()
         base = self.atom()
-        while token := self.take("!", "dagger", "[", "raised", "^"):
+        while token := self.take("!", "dagger", "tilde", "indices", "raised", "^"):
             self.descend()
-            if token.kind == "[":
+            if token.kind == "indices":
                 indices = [self.expect("name", "the name of an index")]
                 while self.take(","):
                     indices.append(self.expect("name", "the name of an index"))
                 self.expect("]")
                 base = self.node("indexed", start, base, *indices)
+            elif token.kind == "tilde":
+                if "tilde" not in self.functions:
+                    raise InputError(f"unexpected tilde over {excerpt(self.text[start : token.start])}")
+                base = self.node("call", start, base, text="tilde")
             elif token.kind == "raised":
                 base = self.node("power", start, base, token._replace(kind="number"))
             elif token.kind == "^":
@@ -238,12 +224,10 @@ class _Parser:
         if self.take("√"):
             self.descend()
             return self.node("call", start, self.atom(), text="sqrt")
-        in_bars = self.take("|") is not None
-        if not in_bars:
-            self.expect("(", "a number, a name or '('")
-        inner = self.enclosed(in_bars)
-        self.expect("|" if in_bars else ")")
-        return self.node("abs" if in_bars else "group", start, inner)
+        opening = (self.take("|", "[") or self.expect("(", "a number, a name or '('")).kind
+        inner = self.enclosed(in_bars=opening == "|")
+        self.expect({"(": ")", "[": "]", "|": "|"}[opening])
+        return self.node("abs" if opening == "|" else "group", start, inner)
 
     def enclosed(self, in_bars: bool) -> Node:
         outer, self.in_bars = self.in_bars, in_bars

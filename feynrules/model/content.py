@@ -1,7 +1,7 @@
 """The gauge group and the fields of a model: the tables [gauge] and [fields]."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import combinations
 
@@ -20,6 +20,7 @@ from feynrules.syntax import excerpt, plain_name, plain_signs
 
 MAX_FACTORS = 12
 MAX_COPIES = 1_000_000
+MAX_COPY_INDICES = 4  # of one field
 
 # type: kind, whether it is its own antiparticle, chirality
 _TYPES: Mapping[str, tuple[Kind, bool, Chirality]] = {
@@ -73,7 +74,7 @@ class Content:
 
     def _read_group(self, factor: Entry, entry: Entry) -> None:
         name, text = checked_name(factor.key, factor), entry.text()
-        if name in _FIELD_KEYS or name.startswith("copies_"):
+        if name in _FIELD_KEYS or re.match(r"copies[0-9]*_", name):
             factor.fail(f"{name} cannot name a gauge factor, since fields have such a key")
         spelt = re.sub(r"[\s()_]", "", plain_name(text)).lower()
         if spelt == "simple" or spelt.startswith("su"):
@@ -123,8 +124,10 @@ class Content:
                 continue
             if is_real and (not factor.group or representations[-1][1] != "adjoint"):
                 table[key].fail(f"{name} is its own antiparticle, so it can have no charge or complex representation")
-        if "copies" in table and (flavour := self._flavour(table["copies"])):
-            representations.append((flavour, "real" if is_real else "fundamental"))
+        if "copies" in table:
+            representations += [
+                (space, "real" if is_real else "fundamental") for space in self._copies(table["copies"])
+            ]
         particle = Particle(
             name,
             name if is_real else f"{name}~",
@@ -143,16 +146,20 @@ class Content:
             entry.fail(f"the charge {excerpt(entry.text())} must be a real number, or rational in symbols")
         return self._constant(charge, entry)
 
-    def _flavour(self, entry: Entry) -> str:
+    def _copies(self, entry: Entry) -> Iterator[str]:
         """Fields with the same number of copies share one index space, so that a term can join their copies."""
-        size = entry.expression()
-        if not (size.is_Symbol or (size.is_Integer and 1 <= size <= MAX_COPIES)):
-            entry.fail(f"copies must be a name, or a whole number from 1 to {MAX_COPIES:,}")
-        if size == 1:
-            return ""
-        name = f"copies_{self._constant(size, entry)}"
-        self.groups[name] = Group(name, "flavour", size)
-        return name
+        sizes = [item.expression() for item in entry.items()]
+        if len(sizes) > MAX_COPY_INDICES:
+            with entry.blame():
+                raise Refusal(f"copies lists more than the limit of {MAX_COPY_INDICES} indices")
+        for position, size in enumerate(sizes):
+            if not (size.is_Symbol or (size.is_Integer and 1 <= size <= MAX_COPIES)):
+                entry.fail(f"copies must be a name, or a whole number from 1 to {MAX_COPIES:,}")
+            if size != 1:
+                repeats = sizes[:position].count(size)  # an n × n matrix has two spaces
+                name = f"copies{repeats + 1 if repeats else ''}_{self._constant(size, entry)}"
+                self.groups[name] = Group(name, "flavour", size)
+                yield name
 
     def _refuse_kinetic_mixing(self, gauge: Mapping[str, Entry]) -> None:
         abelian = [(key, self.factors[plain_name(key.strip())].boson) for key in gauge]

@@ -1,24 +1,26 @@
 """Contracting the colour and flavour indices of a product of fields.
 
 An index that is written must occur twice. The others are contracted in the innermost parentheses in which all of
-them can be: with δ's; with the ε of SU(N), its indices in the order of the fields; or, for one adjoint field between
-an antifundamental and a fundamental one, with T. Where that leaves a choice, every reading is returned.
+them can be: with δ's; with the ε of SU(N), its indices in the order in which the fields are written; for one
+adjoint field, with T, or between two doublets with ε T. Where that leaves a choice, every reading is returned.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import permutations, product
+from itertools import count, permutations, product
 from typing import NamedTuple
 
 from feynrules.colour.tensors import Colour, ColourTensor, Group, Representation
 from feynrules.errors import InputError
 from feynrules.model.conjugation import CONJUGATE
+from feynrules.model.matrices import doublet_groups, indices_of, sandwiched
 from feynrules.model.particles import Particle
 from feynrules.model.products import IMPLICIT, Factor, Product
 
 # What each index of a tensor is contracted with.
 _PARTNERS: Mapping[str, tuple[Representation, ...]] = {
     "T": ("adjoint", "antifundamental", "fundamental"),
+    "sigma": ("adjoint", "antifundamental", "fundamental"),
     "f": ("adjoint",) * 3,
     "d": ("adjoint",) * 3,
 }
@@ -31,6 +33,7 @@ class _Slot(NamedTuple):
     representation: Representation
     number: int
     scopes: tuple[int, ...] = ()
+    written: int = 0
 
 
 def contractions(term: Product, fields: Mapping[str, Particle], groups: Sequence[Group]) -> list[Colour]:
@@ -38,20 +41,23 @@ def contractions(term: Product, fields: Mapping[str, Particle], groups: Sequence
     by_name = {group.name: group for group in groups}
     written: dict[str, list[_Slot]] = defaultdict(list)
     implicit: dict[Group, list[_Slot]] = defaultdict(list)
-    for leg, (name, indices, scopes) in enumerate(term.fields, 1):
-        spaces = fields[name].representations
-        if indices and len(indices) != len(spaces):
-            wanted = ", ".join(group for group, _ in spaces)
-            raise InputError(f"{name} takes {f'the indices [{wanted}]' if spaces else 'no index'}")
-        for (group, representation), index in zip(spaces, indices or IMPLICIT * len(spaces), strict=True):
-            slot = _Slot(by_name[group], representation, leg, scopes)
+    term, summed, explicit = sandwiched(term, fields, groups), count(-1, -1), list[ColourTensor]()
+    for leg, factor in enumerate(term.fields, 1):
+        field = fields[factor.name]
+        for (group, representation), index in zip(field.representations, indices_of(factor, fields), strict=True):
+            slot = _Slot(by_name[group], representation, leg, factor.scopes, factor.written)
+            if factor.with_epsilon and group in doublet_groups(field, groups):
+                explicit.append(ColourTensor(group, _epsilon(slot), (number := next(summed), leg)))
+                slot = slot._replace(representation=CONJUGATE[representation], number=number)
             (implicit[slot.group] if index == IMPLICIT else written[index]).append(slot)
-    explicit = tuple(_explicit(written, term.tensors))
-    choices = [list(_implicit(group, slots)) for group, slots in implicit.items()]
-    return [sum(choice, explicit) for choice in product(*choices)]
+    explicit += _explicit(written, term.tensors, summed)
+    choices = [list(_implicit(group, slots, summed)) for group, slots in implicit.items()]
+    return [sum(choice, tuple(explicit)) for choice in product(*choices)]
 
 
-def _explicit(written: dict[str, list[_Slot]], tensors: Sequence[Factor]) -> Iterator[ColourTensor]:
+def _explicit(
+    written: dict[str, list[_Slot]], tensors: Sequence[Factor], summed: Iterator[int]
+) -> Iterator[ColourTensor]:
     uses = [index for index, slots in written.items() for _ in slots] + [i for t in tensors for i in t.indices]
     for index in uses:
         if uses.count(index) != 2:
@@ -73,7 +79,7 @@ def _explicit(written: dict[str, list[_Slot]], tensors: Sequence[Factor]) -> Ite
             if index in waiting:
                 _check_partner(index, waiting[index], neighbour.group, partner)
             else:
-                waiting[index] = _Slot(neighbour.group, CONJUGATE[partner], -1 - len(waiting))
+                waiting[index] = _Slot(neighbour.group, CONJUGATE[partner], next(summed))
         yield ColourTensor(neighbour.group.name, kind, tuple(waiting[index].number for index in tensor.indices))
 
 
@@ -85,8 +91,10 @@ def _signature(tensor: Factor, neighbour: _Slot) -> tuple[str, tuple[Representat
     group = neighbour.group
     if group.kind == "flavour":
         raise InputError(f"{tensor.name} cannot carry the index that counts copies")
+    if tensor.name == "sigma" and group.size != 2:
+        raise InputError(f"sigma belongs to SU(2); for {group.name} write T")
     if tensor.name != "eps":
-        kind, partners = tensor.name, _PARTNERS[tensor.name]
+        kind, partners = tensor.name.replace("sigma", "T"), _PARTNERS[tensor.name]
     elif group.size is None or not group.size.is_Integer or neighbour.representation == "adjoint":
         raise InputError("eps needs fundamental indices of SU(N) with a number for N; for adjoint indices write f")
     else:
@@ -119,20 +127,21 @@ def _delta(first: _Slot, second: _Slot) -> ColourTensor:
     return ColourTensor(first.group.name, kind, (first.number, second.number))
 
 
-def _implicit(group: Group, slots: list[_Slot]) -> Iterator[Colour]:
+def _implicit(group: Group, slots: list[_Slot], summed: Iterator[int]) -> Iterator[Colour]:
+    slots = sorted(slots, key=lambda slot: slot.written)
     # Scopes are numbered as they close, so inner ones come first.
     stages: list[list[Colour]] = []
     for scope in sorted({scope for slot in slots for scope in slot.scopes}):
-        if ways := _closures(group, [slot for slot in slots if scope in slot.scopes]):
+        if ways := _closures(group, [slot for slot in slots if scope in slot.scopes], summed):
             stages.append(ways)
             slots = [slot for slot in slots if scope not in slot.scopes]
-    stages.append(_closures(group, slots))
+    stages.append(_closures(group, slots, summed))
     if not stages[-1]:
         raise InputError(_why_open(group, slots))
     return (sum(choice, ()) for choice in product(*stages))
 
 
-def _closures(group: Group, slots: list[_Slot]) -> list[Colour]:
+def _closures(group: Group, slots: list[_Slot], summed: Iterator[int]) -> list[Colour]:
     """The usual ways to contract all these indices."""
     up = [slot for slot in slots if slot.representation == "fundamental"]
     down = [slot for slot in slots if slot.representation == "antifundamental"]
@@ -145,6 +154,11 @@ def _closures(group: Group, slots: list[_Slot]) -> list[Colour]:
         return [(ColourTensor(group.name, _epsilon(slots[0]), tuple(slot.number for slot in slots)),)]
     if len(real) == len(up) == len(down) == 1:
         return [(ColourTensor(group.name, "T", (real[0].number, down[0].number, up[0].number)),)]
+    if group.size == 2 and len(real) == 1 and len(slots) == 3:  # ε T is symmetric
+        (first, second), link = up or down, next(summed)
+        ends = (link, second.number) if up else (second.number, link)
+        generator = ColourTensor(group.name, "T", (real[0].number, *ends))
+        return [(ColourTensor(group.name, _epsilon(first), (first.number, link)), generator)]
     return _pairings(slots) if slots == real and (len(real) == 2 or group.size in (2, 3)) else []
 
 
@@ -166,4 +180,4 @@ def _why_open(group: Group, slots: list[_Slot]) -> str:
     modulus = int(group.size) if group.size is not None and group.size.is_Integer else 0
     if len(slots) == 1 or (excess % modulus if modulus else excess):
         return f"it is not gauge invariant: {' × '.join(kinds)} of {group.name} holds no singlet"
-    return f"its indices of {group.name} can be contracted in several ways; add parentheses, or write the indices"
+    return f"its indices of {group.name} can be contracted in several ways; add parentheses or tr, or write the indices"

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 
 import sympy
 
 from feynrules.errors import Refusal, suggestion
 from feynrules.model.content import Content
+from feynrules.model.currents import add_current
 from feynrules.model.entries import Entry
 from feynrules.model.interactions import Interactions
 from feynrules.model.kinetic import minimal_coupling, yang_mills
@@ -21,7 +23,7 @@ FORMAT = 1
 MAX_EXTENSIONS = 10  # files that extend one another
 MODEL_FILES = {path.stem: path for path in sorted(Path(__file__).with_name("builtin").glob("*.toml"))}
 
-_TABLES = ("gauge", "fields", "parameters")
+_TABLES = ("gauge", "fields", "parameters", "currents")
 _KEYS = ("format", "name", "description", "extends", "dimension", "light", *_TABLES, "terms")
 _TERMS = ("masses", "yukawa", "potential")
 
@@ -63,7 +65,7 @@ class _Definition:
 
     def model(self) -> Model:
         dimension = {"4": 4, "6": 6}.get(self.dimension.text()) or self.dimension.fail("dimension must be 4 or 6")
-        gauge, fields, declared = (self.tables[key] for key in _TABLES)
+        gauge, fields, declared, currents = (self.tables[key] for key in _TABLES)
         if not gauge and not fields:
             self.root.fail("there is neither a [gauge] nor a [fields] table with an entry")
         if gauge and dimension != 4:
@@ -77,9 +79,8 @@ class _Definition:
         for entry in declared.values():
             parameter = _parameter(entry, content.names, parameters.keys() - entries.keys(), dimension)
             parameters[parameter.symbol], entries[parameter.symbol] = parameter, entry
-        complex_symbols = [symbol for symbol, parameter in parameters.items() if parameter.is_complex]
 
-        interactions = Interactions(self.formulas, content, list(parameters), complex_symbols, dimension)
+        interactions = Interactions(self.formulas, content, parameters.values(), dimension)
         mass_dimensions = interactions.mass_dimensions()
         for symbol, entry in entries.items():
             if symbol not in mass_dimensions:
@@ -96,7 +97,7 @@ class _Definition:
         groups = tuple(content.groups.values())
         table = vertices(operators, particles, groups) | table
         gauge_parameters = [particles[factor.boson].xi for factor in factors]
-        return Model(
+        model = Model(
             self.name,
             tuple(particles.values()),
             tuple(as_rule(legs, vertex) for legs, vertex in table.items()),
@@ -107,6 +108,7 @@ class _Definition:
             light=tuple(_light_mass(entry, list(parameters.values())) for entry in self.light),
             description=self.top["description"].text() if "description" in self.top else "",
         )
+        return reduce(add_current, currents.values(), model)
 
 
 def _check_format(root: Entry) -> None:

@@ -13,10 +13,12 @@ from feynrules.errors import InputError
 from feynrules.model.content import Content
 from feynrules.model.contraction import contractions
 from feynrules.model.entries import Entry
+from feynrules.model.formula import Formula, conjugate_sign
 from feynrules.model.kinetic import identity
+from feynrules.model.model import Parameter
 from feynrules.model.operators import Operator, Vertex, Vertices, vertices, without_projectors
 from feynrules.model.particles import Particle
-from feynrules.model.products import Formula, Product, Sum, conjugate_sign, negative
+from feynrules.model.products import Product, Sum, negative
 from feynrules.model.rules import Chain, Monomial
 from feynrules.syntax import excerpt
 
@@ -29,22 +31,18 @@ class _Term(NamedTuple):
 
 
 class Interactions:
-    """The checked terms. `running` are the parameters that they may hold, gauge couplings included."""
+    """The checked terms. `parameters` are those that they may hold, gauge couplings included."""
 
     def __init__(
-        self,
-        formulas: Iterable[Entry],
-        content: Content,
-        running: Sequence[sympy.Symbol],
-        complex_symbols: Collection[sympy.Symbol],
-        dimension: int,
+        self, formulas: Iterable[Entry], content: Content, parameters: Collection[Parameter], dimension: int
     ) -> None:
-        self._content, self._running, self._dimension = content, running, dimension
+        self._content, self._dimension = content, dimension
+        self._running = [parameter.symbol for parameter in parameters]
         self._groups = tuple(content.groups.values())
         self._terms: list[_Term] = []
         for entry in formulas:
             if text := entry.text():
-                formula = Formula(text, content.matter, [*content.constants, *running], complex_symbols)
+                formula = Formula(text, content.matter, self._groups, content.constants, parameters)
                 self._terms += self._read(entry, formula)
         self._check_hermitian()
 
