@@ -5,6 +5,7 @@ import warnings
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from feyngraph.export.tex_text import printable
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
 
@@ -29,10 +30,6 @@ class Text(NamedTuple):
     def source(self) -> str:
         """What matplotlib is given."""
         return f"${self.content}$" if self.is_formula else self.content
-
-
-def printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def font(size: float) -> "FontProperties":

@@ -6,7 +6,7 @@ from feyngraph.diagram import Diagram
 from feyngraph.draw.layout import Layouts
 from feyngraph.draw.options import Options
 from feyngraph.draw.picture import RED, arrange
-from feyngraph.draw.text import printable
+from feyngraph.export.tex_text import printable
 
 _NODES = {
     "end": 'shape=plaintext, width=0, height=0, margin=0.02, label=""',

@@ -9,7 +9,7 @@ from feyngraph.diagram import Diagram
 from feyngraph.draw.layout import Layouts
 from feyngraph.draw.options import Options
 from feyngraph.draw.picture import arrange
-from feyngraph.draw.text import printable
+from feyngraph.export.tex_text import printable
 
 
 def graphml(diagrams: Sequence[Diagram], options: Options) -> str:

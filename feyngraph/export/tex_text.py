@@ -2,6 +2,10 @@
 
 import unicodedata
 
+GREEK = {
+    letter: "\\" + (str.capitalize if letter.isupper() else str.lower)(unicodedata.name(letter).split()[-1])
+    for letter in "αβγδζηθικμνξπρστυχψωΓΔΘΞΠΣΥΦΨΩ"
+} | {"ε": r"\varepsilon", "ϵ": r"\epsilon", "ϕ": r"\phi", "φ": r"\varphi", "λ": r"\lambda", "Λ": r"\Lambda"}
 # The default text fonts have no glyph of their own for some ASCII signs; the typewriter font has all.
 _SIGNS = {sign: "\\" + sign for sign in "&%$#"} | {sign: rf"\texttt{{\char{ord(sign)}}}" for sign in '\\{}_^~"`'}
 _FORMULAS = {
@@ -10,13 +14,13 @@ _FORMULAS = {
     **{"†": r"\dagger", "∂": r"\partial", "≤": r"\le", "≥": r"\ge", "≠": r"\ne", "′": "{}'", "ℓ": r"\ell", "µ": r"\mu"},
     **{sign: f"{{}}^{{{digit}}}" for sign, digit in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-", strict=True)},
     **{sign: f"{{}}_{{{digit}}}" for digit, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")},
-    **{
-        letter: "\\" + (str.capitalize if letter.isupper() else str.lower)(unicodedata.name(letter).split()[-1])
-        for letter in "αβγδεζηθικμνξπρστυφχψωΓΔΘΞΠΣΥΦΨΩ"
-    },
-    **{"λ": r"\lambda", "Λ": r"\Lambda"},
+    **GREEK,
 }
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0307\u0308\u030a\u030c\u0327", "`'^~=.\"rvc", strict=True))
+
+
+def printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def escape(text: str) -> str:

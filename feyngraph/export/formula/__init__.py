@@ -1,0 +1,54 @@
+"""Results as typeset formulas. The LaTeX needs amsmath and nothing else."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import sympy
+
+from feyngraph.export.formula import names
+from feyngraph.export.formula.boxes import Math
+from feyngraph.export.formula.typesetter import Piece, Typesetter
+from feynrules.model.model import Model
+
+__all__ = ["Equation", "Typesetter", "aligned", "equations", "latex", "tex_rows"]
+
+LINE_WIDTH = 40.0  # em
+_NARROWEST = 18.0
+
+
+class Equation(NamedTuple):
+    name: Math
+    pieces: list[Piece]
+
+
+def equations(values: Mapping[str, sympy.Expr], typesetter: Typesetter) -> list[Equation]:
+    """A key is the name of a structure, such as "transverse", or like "beta[a]", "gamma[gluon]" and "Z[a]"."""
+    return [Equation(names.key(name), typesetter.pieces(value)) for name, value in values.items()]
+
+
+def latex(expression: sympy.Expr, model: Model | None = None) -> str:
+    """One expression on one line, for math mode."""
+    return Typesetter(model).whole(expression).tex
+
+
+def aligned(values: Mapping[str, sympy.Expr], model: Model | None = None, environment: str = "aligned") -> str:
+    """The named values as one environment of equations, with long ones broken into lines."""
+    rows = " \\\\\n".join(tex_rows(equations(values, Typesetter(model))))
+    return f"\\begin{{{environment}}}\n{rows}\n\\end{{{environment}}}"
+
+
+def tex_rows(shown: Sequence[Equation], width: float = LINE_WIDTH) -> list[str]:
+    """The rows of an alignment that is about `width` em wide."""
+    room = max(_NARROWEST, width - 2 - max((equation.name.width for equation in shown), default=0))
+    rows = []
+    for name, pieces in shown:
+        is_long = sum(piece.math.width for piece in pieces) > room
+        rows.append(f"{name.tex} ={{}}& {pieces[0].math.tex}")
+        used = pieces[0].math.width
+        for math, fresh in pieces[1:]:
+            if used + math.width > room or (fresh and is_long):
+                rows.append("&")
+                used = 0.0
+            rows[-1] += f" {math.tex}"
+            used += math.width
+    return rows
