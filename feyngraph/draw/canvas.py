@@ -2,7 +2,6 @@
 
 import io
 import math
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path as File
@@ -120,12 +119,3 @@ def save(pages: Sequence[Picture], target: File | io.BytesIO, kind: str) -> None
             dpi = min(DPI if max(width, height) > 4 else 2 * DPI, math.sqrt(MAX_PIXELS / width / height))
             dpi = min(dpi, 60_000 / max(width, height))
             figure(page).savefig(target, format=kind, dpi=dpi, metadata=_METADATA[kind])
-
-
-def svg(picture: Picture) -> str:
-    """An `<svg>` element, with paths rounded to a hundredth of a point."""
-    buffer = io.BytesIO()
-    save([picture], buffer, "svg")
-    text = buffer.getvalue().decode()
-    text = re.sub(r"<metadata>.*?</metadata>|<!--.*?-->", "", text[text.index("<svg") :], flags=re.DOTALL)
-    return re.sub(r' d="[^"]*"', lambda path: re.sub(r"(\.\d\d)\d+| (?=\n)", r"\1", path[0]), text)

@@ -10,7 +10,7 @@ from feyngraph.diagram import Diagram
 from feynrules.errors import InputError, suggestion
 from feynrules.syntax import excerpt
 
-LABELS = ("particles", "legs", "momenta", "indices")
+LABELS = ("particles", "legs", "ambiguous", "momenta", "indices")
 MAX_COORDINATE = 100  # cm
 MAX_BEND = 170  # degrees
 
@@ -21,7 +21,7 @@ EdgeName = int | tuple[Hashable, Hashable]
 class Options:
     """See `draw`."""
 
-    labels: str | Iterable[str] = ()
+    labels: Iterable[str] | None = None
     text: Mapping[EdgeName, str] = field(default_factory=dict)
     left: Iterable[Hashable] | None = None
     positions: Mapping[Hashable, tuple[float, float]] = field(default_factory=dict)

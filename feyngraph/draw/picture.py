@@ -15,6 +15,7 @@ from feyngraph.draw.layout import Layout, Layouts, adjusted
 from feyngraph.draw.options import Options
 from feyngraph.draw.sketch import Sketch, default_left, sketch_of
 from feyngraph.draw.strokes import Ink
+from feyngraph.draw.subject import Drawable, diagram_of
 from feyngraph.draw.text import Text
 from feynrules.errors import InputError, Refusal
 
@@ -54,11 +55,12 @@ class Picture(NamedTuple):
         return Picture(marks, labels, self.low + shift, self.high + shift)
 
 
-def arrange(diagram: Diagram, options: Options, layouts: Layouts) -> tuple[Sketch, Layout]:
+def arrange(item: Drawable, options: Options, layouts: Layouts) -> tuple[Sketch, Layout]:
     """What is to be drawn, and where."""
+    diagram = diagram_of(item)
     if len(diagram.edges) > MAX_LINES:
         raise Refusal(f"a diagram of {len(diagram.edges)} lines is too large to draw (the limit is {MAX_LINES})")
-    sketch = sketch_of(diagram, tuple(options.labels))
+    sketch = sketch_of(item, tuple(options.labels or ()))
     lines = list(sketch.strokes)
     for name, text in options.text.items():
         edge = read.edge_number(diagram, name)
@@ -86,7 +88,7 @@ def arrange(diagram: Diagram, options: Options, layouts: Layouts) -> tuple[Sketc
     return sketch, layout
 
 
-def pictures(diagrams: Iterable[Diagram], options: Options, layouts: Layouts | None = None) -> list[Picture]:
+def pictures(diagrams: Iterable[Drawable], options: Options, layouts: Layouts | None = None) -> list[Picture]:
     """All at one scale. Lines grow longer until the labels have room, unless the user has fixed positions."""
     layouts = layouts or Layouts()
     arranged = [arrange(diagram, options, layouts) for diagram in diagrams]

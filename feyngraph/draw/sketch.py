@@ -1,5 +1,6 @@
 """What a picture shows of a diagram, with no model behind it: kinds of line and vertex, and their labels."""
 
+from collections import Counter
 from collections.abc import Collection, Hashable, Sequence
 from typing import Literal, NamedTuple
 
@@ -7,8 +8,8 @@ import networkx as nx
 
 from feyngraph.diagram import Diagram
 from feyngraph.draw.layout import Topology
+from feyngraph.draw.subject import Drawable, diagram_of, routing_of
 from feyngraph.draw.text import Text, index_text, momentum_text, particle_text
-from feyngraph.routing import route
 from feynrules.model.particles import Style
 
 
@@ -55,19 +56,22 @@ class Sketch(NamedTuple):
         return Sketch(tuple(strokes), shapes, tuple(self.names[node] for node in kept), self.indices)
 
 
-def sketch_of(diagram: Diagram, labels: Collection[str]) -> Sketch:
+def sketch_of(item: Drawable, labels: Collection[str]) -> Sketch:
+    diagram = diagram_of(item)
     model, legs = diagram.model, len(diagram.legs)
     particles = [model.particle(edge.particle) for edge in diagram.edges]
     has_fermions = any(particle.anticommutes for particle in particles)
+    styles = Counter((other.style, not other.self_conjugate) for other in model.particles if not other.is_anti)
     strokes = []
     for edge, particle in zip(diagram.edges, particles, strict=True):
         arrow = not particle.self_conjugate
         strand = particle.anticommutes if has_fermions else arrow and particle.kind == "scalar"
         named = "particles" in labels or ("legs" in labels and min(edge.tail, edge.head) < legs)
+        named |= "ambiguous" in labels and styles[particle.style, arrow] > 1
         label = particle_text(particle) if named else None
         strokes.append(Stroke(edge.tail, edge.head, edge.particle, particle.style, arrow, strand, label=label))
     if "momenta" in labels:
-        routing = route(diagram)
+        routing = routing_of(item)
         for number, vector in enumerate(routing.vectors):
             # A momentum goes with its line's arrow, or as it was pinned; otherwise the way with fewer minus signs.
             inner = min(strokes[number][:2]) >= legs

@@ -6,7 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from feyngraph.diagram import Diagram
+from feyngraph.draw.subject import Drawable, diagram_of
+from feyngraph.results import Evaluation
 from feynrules import files
 from feynrules.errors import InputError, Refusal
 
@@ -18,6 +19,9 @@ FILE_TYPES = (".pdf", ".png", ".svg", ".tex", ".tikz", ".dot", ".graphml")
 MAX_DIAGRAMS = 20_000
 MAX_ON_ONE_PAGE = 2_000
 MAX_IN_NOTEBOOK = 60
+_NOTEBOOK_ZOOM = 1.4
+
+Subject = Drawable | Iterable[Drawable] | Evaluation
 
 
 def check_target(path: str | PathLike[str]) -> None:
@@ -27,13 +31,14 @@ def check_target(path: str | PathLike[str]) -> None:
     files.check_writable(Path(path))
 
 
-def draw(diagrams: Diagram | Iterable[Diagram], target: Any = None, **options: Any) -> Any:
-    """Draw a diagram, or a sheet of several.
+def draw(diagrams: Subject, target: Any = None, **options: Any) -> Any:
+    """Draw a diagram, or a sheet of several: a set, a list, or those of a result of `evaluate` or `poles`.
 
     `target` is a matplotlib Axes, which is returned; or a file name that ends in .pdf, .png, .svg, .tex (a whole
     document), .tikz (for \\input), .dot or .graphml; or None, to get a new Figure.
 
-    labels      any of "particles", "legs" (the particles of the legs only), "momenta", "indices"
+    labels      any of "particles", "legs" (the particles of the legs only), "ambiguous" (the particles that share
+                their kind of line with another of the model; the default on a sheet), "momenta", "indices"
     text        {edge: text} to show in place of a particle's name
     left        the legs that come in from the left, from top to bottom
     positions   {node: (x, y)} in centimetres; the middle of the legs is (0, 0)
@@ -64,24 +69,25 @@ def draw(diagrams: Diagram | Iterable[Diagram], target: Any = None, **options: A
     return target
 
 
-def svg(diagrams: Diagram | Iterable[Diagram], **options: Any) -> str:
+def svg(diagrams: Subject, **options: Any) -> str:
     """The picture as SVG text, for a notebook: of a long set it shows the beginning, and says so."""
-    from feyngraph.draw import canvas, sheet
+    from feyngraph.draw import sheet
+    from feyngraph.draw.inline import Inline
     from feyngraph.draw.options import Options
 
     chosen = Options.checked(options)
-    if isinstance(diagrams, Diagram):
-        return canvas.svg(render(diagrams, chosen)[0])
+    if isinstance(diagrams, Drawable):
+        return Inline().element(render(diagrams, chosen)[0], _NOTEBOOK_ZOOM, alone=True)
     listed = _listed(diagrams)
     if isinstance(chosen.captions, tuple) and len(chosen.captions) == len(listed):
         chosen = replace(chosen, captions=chosen.captions[:MAX_IN_NOTEBOOK])
     [page] = render(listed[:MAX_IN_NOTEBOOK], chosen)
     if len(listed) > MAX_IN_NOTEBOOK:
         page = sheet.with_footer(page, f"The first {MAX_IN_NOTEBOOK} of {len(listed):,} diagrams")
-    return canvas.svg(page)
+    return Inline().element(page, alone=True)
 
 
-def render(diagrams: Diagram | Iterable[Diagram], options: "Options", paged: bool = False) -> list["Picture"]:
+def render(diagrams: Subject, options: "Options", paged: bool = False) -> list["Picture"]:
     """The finished pages."""
     from feyngraph.draw import sheet
     from feyngraph.draw.picture import pictures
@@ -90,37 +96,41 @@ def render(diagrams: Diagram | Iterable[Diagram], options: "Options", paged: boo
     if len(listed) > (limit := MAX_DIAGRAMS if paged else MAX_ON_ONE_PAGE):
         advice = "draw a part of the set" if paged else "draw to a .pdf, which has pages"
         raise Refusal(f"{len(listed):,} diagrams are too many for one sheet (the limit is {limit:,}): {advice}")
-    wanted = not isinstance(diagrams, Diagram) if options.captions is None else options.captions
+    wanted = not isinstance(diagrams, Drawable) if options.captions is None else options.captions
     if isinstance(wanted, bool):
-        captions = [sheet.caption(diagram) for diagram in listed if wanted]
+        captions = [sheet.caption(diagram_of(item)) for item in listed if wanted]
     elif len(captions := [str(caption) for caption in wanted]) != len(listed):
         raise InputError(f"there are {len(captions)} captions for {len(listed)} diagrams")
+    if options.labels is None and not isinstance(diagrams, Drawable):
+        options = replace(options, labels=("ambiguous",))
     drawn = pictures(listed, options)
-    if isinstance(diagrams, Diagram) and not captions:
+    if isinstance(diagrams, Drawable) and not captions:
         return drawn
     return sheet.pages(drawn, captions, options.columns, paged)
 
 
-def _listed(diagrams: object) -> Sequence[Diagram]:
+def _listed(diagrams: object) -> Sequence[Drawable]:
+    if isinstance(diagrams, Evaluation):
+        return diagrams.diagrams
     listed: list[Any] = (
         list(diagrams) if isinstance(diagrams, Iterable) and not hasattr(diagrams, "adj") else [diagrams]
     )
     for item in listed:
-        if not isinstance(item, Diagram):
-            raise InputError(f"draw takes a Diagram or a sequence of them, not a {type(item).__name__}")
+        if not isinstance(item, Drawable):
+            raise InputError(f"draw takes a Diagram, a sequence of them or an Evaluation, not a {type(item).__name__}")
     return listed
 
 
-def _write(diagrams: Diagram | Iterable[Diagram], path: Path, options: "Options") -> None:
+def _write(diagrams: Subject, path: Path, options: "Options") -> None:
     kind = path.suffix.lower()[1:]
     if kind == "graphml":
         from feyngraph.export.graphml import graphml
 
-        files.write_text(path, graphml(_listed(diagrams), options))
+        files.write_text(path, graphml(list(map(diagram_of, _listed(diagrams))), options))
     elif kind == "dot":
         from feyngraph.export.dot import dot
 
-        files.write_text(path, dot(_listed(diagrams), options))
+        files.write_text(path, dot(list(map(diagram_of, _listed(diagrams))), options))
     elif kind in ("tex", "tikz"):
         from feyngraph.export import tikz
 

@@ -1,0 +1,123 @@
+"""What a report says about one diagram."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import sympy
+
+from feyngraph.draw.layout import Layouts
+from feyngraph.draw.options import Options
+from feyngraph.draw.picture import Picture, pictures
+from feyngraph.export.formula import Equation, Typesetter, equations
+from feyngraph.export.formula.boxes import COMMA, MINUS, NEGATIVE, NOTHING, PLUS, Math, number, row, word
+from feyngraph.export.formula.names import symbol
+from feyngraph.export.formula.typesetter import Piece
+from feyngraph.poles import divergent_subgraphs
+from feyngraph.results import DiagramResult, Evaluation
+from feyngraph.routing import Routing
+from feynrules.model.model import Model
+
+_DEGREES = ("logarithmic", "linear", "quadratic", "cubic", "quartic")
+_PLAIN = Options(labels=("ambiguous",))
+
+
+class Subdivergence(NamedTuple):
+    caption: str
+    marked: Picture  # the diagram, with the subgraph in red
+    shrunk: Picture  # its counterterm graph
+
+
+class Entry(NamedTuple):
+    number: int
+    id: str
+    picture: Picture
+    thumbnail: Picture
+    facts: list[Equation]  # weight, colour factor, momenta
+    values: list[tuple[str, list[Equation]]]  # each with its heading
+    has_pole: bool
+    subdivergences: list[Subdivergence]
+    keywords: str  # what a search finds it by
+
+
+class Entries:
+    """Numbers the diagrams of one report, which share their layouts and symbols."""
+
+    def __init__(self, model: Model) -> None:
+        self.typesetter = Typesetter(model)
+        self.count = 0
+        self._layouts = Layouts()
+
+    def entry(self, result: DiagramResult, evaluation: Evaluation, poles_only: bool) -> Entry:
+        self.count += 1
+        diagram, poles = result.diagram, result.pole_part
+        labels = ("ambiguous", "momenta", *["indices"] * (len(diagram.legs) > 2))
+        facts = [
+            Equation(word("weight"), self.typesetter.pieces(result.weight)),
+            Equation(word("colour"), self.typesetter.pieces(result.colour)),
+            Equation(word("momenta"), _momenta(result.routing)),
+        ]
+        particles = dict.fromkeys(edge.particle for edge in diagram.edges[len(diagram.legs) :])
+        return Entry(
+            self.count,
+            result.id,
+            self._picture(result, Options(labels=labels)),
+            self._picture(result, _PLAIN),
+            facts,
+            self.values(result, None if poles_only else evaluation.order),
+            any(value != 0 for value in poles.values()),
+            self._subdivergences(result) if evaluation.command == "poles" and diagram.loops > 1 else [],
+            " ".join([result.id, *particles, str(result.colour)]),
+        )
+
+    def values(self, result: DiagramResult | Evaluation, order: int | None) -> list[tuple[str, list[Equation]]]:
+        """The pole part, and what else was asked for. Of many structures, those that vanish are left out."""
+        poles = result.pole_part
+        parts = {"Pole part": poles}
+        if order is not None and order >= 0:
+            whole = result.sum if isinstance(result, Evaluation) else result.value
+            heading = "Finite part" if order == 0 else f"Finite part, and powers of ε through {order}"
+            parts[heading] = {name: _without(value, poles[name]) for name, value in whole.items()}
+        if order is not None and result.exact:
+            parts["Exact in d"] = result.exact
+        return [
+            (heading, equations({k: v for k, v in part.items() if v != 0 or len(part) <= 2}, self.typesetter))
+            for heading, part in parts.items()
+        ]
+
+    def _picture(self, result: DiagramResult, options: Options) -> Picture:
+        return pictures([result], options, self._layouts)[0]
+
+    def _subdivergences(self, result: DiagramResult) -> list[Subdivergence]:
+        found = []
+        for subgraph in divergent_subgraphs(result.diagram):
+            degree = _DEGREES[subgraph.degree] if subgraph.degree < len(_DEGREES) else f"degree {subgraph.degree}"
+            marked = self._picture(result, replace(_PLAIN, highlight=subgraph.edges))
+            shrunk = self._picture(result, replace(_PLAIN, shrink=subgraph.edges))
+            found.append(Subdivergence(f"{counted(subgraph.diagram.loops, 'loop')}, {degree}", marked, shrunk))
+        return found
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _without(value: sympy.Expr, poles: sympy.Expr) -> sympy.Expr:
+    """Term by term, since minus a sum would not cancel it."""
+    return sympy.Add(value, *(-term for term in sympy.Add.make_args(poles)))
+
+
+def _momenta(routing: Routing) -> list[Piece]:
+    """The momenta list. A momentum and its opposite count once."""
+    names = list(map(symbol, routing.loops + routing.externals))
+    sums = [max(v, tuple(-n for n in v), key=lambda v: (sum(v), v)) for v in routing.vectors if sum(map(abs, v)) > 1]
+    shown = [*names, *(_combination(vector, names) for vector in dict.fromkeys(sums))]
+    return [Piece(row(math, COMMA)) for math in shown[:-1]] + [Piece(shown[-1] if shown else word("none"))]
+
+
+def _combination(vector: tuple[int, ...], names: list[Math]) -> Math:
+    terms = [(factor, name) for factor, name in zip(vector, names, strict=True) if factor]
+    parts = []
+    for place, (factor, name) in enumerate(sorted(terms, key=lambda term: term[0] < 0)):
+        sign = (MINUS if factor < 0 else PLUS) if place else NEGATIVE if factor < 0 else NOTHING
+        parts += [sign, number(abs(factor)) if abs(factor) > 1 else NOTHING, name]
+    return row(*parts)
