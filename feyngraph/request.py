@@ -23,12 +23,12 @@ Values = dict[sympy.Symbol, sympy.Expr]
 _NAMED_GAUGES = {"feynman": 1, "landau": 0}
 
 
-def check_loops(loops: object, least: int = 0) -> int:
+def check_loops(loops: object, least: int = 0, most: int = MAX_LOOPS) -> int:
     if not isinstance(loops, int) or isinstance(loops, bool) or loops < least:
         raise InputError(f"the number of loops must be a whole number from {least} up, not {loops!r}")
-    if loops > MAX_LOOPS:
+    if loops > most:
         raise Refusal(
-            f"{loops} loops are out of reach: integrals are known through {MAX_LOOPS}, "
+            f"{loops} loops are out of reach: integrals are known through {most}, "
             "and beyond that diagrams can only be generated and drawn"
         )
     return loops
@@ -40,6 +40,7 @@ def select(
     loops: int | None,
     group: str | None,
     check: Callable[[Sequence[str]], None] = lambda legs: None,
+    most_loops: int = MAX_LOOPS,
 ) -> tuple[Model, tuple[str, ...], int, Sequence[Diagram]]:
     """(model, legs, loops, diagrams) from a model with legs and loops, or from diagrams, or from their file.
 
@@ -51,7 +52,7 @@ def select(
             raise InputError(f"name the legs and the number of loops to calculate in model {model.name!r}")
         names = tuple(model.particle(leg).name for leg in (legs.split() if isinstance(legs, str) else legs))
         check(names)
-        return model, names, check_loops(loops), generate(model, names, loops)
+        return model, names, check_loops(loops, 0, most_loops), generate(model, names, loops)
     if isinstance(subject, str | Path):
         subject = load(subject)
     diagrams = [subject] if isinstance(subject, Diagram) else subject
@@ -64,7 +65,7 @@ def select(
         if (other.legs, other.loops) != (first.legs, first.loops) or other.model != first.model:
             raise InputError(f"the diagrams {first.id} and {other.id} differ in model, legs or loops, so have no sum")
     check(first.legs)
-    return first.model, first.legs, check_loops(first.loops), diagrams
+    return first.model, first.legs, check_loops(first.loops, 0, most_loops), diagrams
 
 
 def gauge_values(model: Model, gauge: Gauge) -> Values:

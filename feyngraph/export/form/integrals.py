@@ -1,0 +1,110 @@
+"""The part of a program that builds the integrands and hands them to the package."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import networkx as nx
+import sympy
+
+from feyngraph.amplitude.skeleton import (
+    Skeleton,
+    divergence_degree,
+    has_projector,
+    incoming_momenta,
+    route_skeleton,
+)
+from feyngraph.evaluate.projectors import basis
+from feyngraph.export.form.momenta import Momenta
+from feyngraph.export.form.numerator import Numerator, products_of_chains
+from feyngraph.export.form.packages import Package
+from feyngraph.export.form.text import comment, power, statement
+from feynrules.algebra.tensor import Structure
+
+_PER_SORT = 6  # substitutions; with more, too many terms are made before any are added
+_LEGEND = "The integrands. proj1, proj2, ... mark their projections, and gauge1, ... stand for 1 - xi"
+
+
+def is_scaleless(skeleton: Skeleton, carriers: set[int]) -> bool:
+    """Whether a part of the graph hangs on one vertex, so that the external momentum does not flow through it."""
+    edges = [(line.tail[0], line.head[0]) for line in skeleton.lines]
+    if len(carriers) < 2 or any(u == v for u, v in edges):
+        return True
+    return not nx.is_biconnected(nx.Graph([*edges, tuple(carriers)]))
+
+
+class Integrals:
+    """Collects integrands. Each holds all its projections, told apart by the symbols proj1, proj2, ..."""
+
+    def __init__(self, package: Package, flow: Sequence[int]) -> None:
+        self._package, self._flow = package, flow
+        self.gauges: dict[sympy.Expr, str] = {}  # the symbol for each 1 - xi
+        self.projections: dict[tuple[tuple[Structure, ...], str], list[str]] = {}  # by structures and chirality
+        self._procedures: dict[tuple, tuple[Momenta, str]] = {}
+        self._definitions: dict[tuple[str, ...], str] = {}
+        self._integrands: list[str] = []
+        self._batches: dict[str, list[str]] = {}
+
+    @property
+    def symbols(self) -> list[str]:
+        return [*self.gauges.values(), *(symbol for symbols in self.projections.values() for symbol in symbols)]
+
+    def add(self, skeleton: Skeleton, mark: str) -> None:
+        """`mark` multiplies the integrand."""
+        legs, lines = route_skeleton(skeleton, [(sign,) for sign in self._flow])
+        placement = self._package.place(skeleton, legs, lines)
+        momenta, simplify = self._momenta(placement.lines, placement.numerators)
+        incoming = {end: momenta.name(q) for end, q in incoming_momenta(skeleton, legs, lines).items()}
+        longitudinal = [self._gauge(1 - line.propagator.xi) for line in skeleton.lines]
+        powers = Counter(momenta.name(q)[1] for q in lines)
+        denominators = "".join(f"/{power(f'{name}.{name}', n)}" for name, n in sorted(powers.items()))
+        for part in products_of_chains(skeleton):
+            name = f"Integrand{sum(map(len, self._batches.values())) + 1}"
+            self._batches.setdefault(placement.batch, []).append(name)
+            self._integrands += [
+                f"\nLocal {name} = 1;",
+                *Numerator(part, incoming, longitudinal).steps(self._projectors(skeleton), simplify),
+                statement(f"Multiply {' * '.join(filter(None, [f'({mark}){denominators}', placement.factor]))}"),
+                f".sort\nHide {name};\n.sort",
+            ]
+
+    def text(self, loops: int, order: int) -> Iterator[str]:
+        """Leaves the sum of all integrals, as series through ep^order, in the expression Integrals."""
+        for statements, name in self._definitions.items():
+            yield from (f"\n#procedure {name}", *statements, "#endprocedure")
+        yield from ("", comment(_LEGEND), "PolyRatFun;", *self._integrands)
+        for batch, names in self._batches.items():
+            yield f"\n{self._package.rational}"
+            yield from (statement(f"Drop {', '.join(names)}"), statement(f"Local Batch{batch} = {' + '.join(names)}"))
+            yield from ("id D = rat(4-2*ep,1);", ".sort", *self._package.integrate(batch, loops, order))
+            yield f".sort\nHide Batch{batch};\n.sort"
+        yield from ("", *(f"Drop Batch{batch};" for batch in self._batches))
+        yield f"Local Integrals = {' + '.join(f'Batch{batch}' for batch in self._batches) or 0};"
+        yield from self._package.expand(loops, order)
+
+    def _gauge(self, value: sympy.Expr) -> str:
+        if value.is_Rational:
+            return f"({value})" if value else ""
+        return self.gauges.setdefault(value, f"gauge{len(self.gauges) + 1}")
+
+    def _projectors(self, skeleton: Skeleton) -> dict[str, list[tuple[str, Structure]]]:
+        kinds = tuple(leg.kind for leg in skeleton.legs)
+        structures = basis(kinds, divergence_degree(skeleton, 4) % 2)
+        projectors = {}
+        for side in ("L", "R") if "left" in kinds and has_projector(skeleton) else ("",):
+            first = sum(map(len, self.projections.values())) + 1
+            symbols = [f"proj{first + i}" for i in range(len(structures))]
+            symbols = self.projections.setdefault((structures, side), symbols)
+            projectors[side] = list(zip(symbols, structures, strict=True))
+        return projectors
+
+    def _momenta(self, *key: tuple) -> tuple[Momenta, str]:
+        """The momenta, and the call of a procedure that applies their identities."""
+        if key not in self._procedures:
+            momenta = Momenta(*key)
+            statements = []
+            for number, text in enumerate(momenta.products(), 1):
+                statements += [statement(text), ".sort"][: 1 + (number % _PER_SORT == 0)]
+            statements += [*map(statement, momenta.vectors()), ".sort"]
+            name = self._definitions.setdefault(tuple(statements), f"momenta{len(self._definitions) + 1}")
+            self._procedures[key] = momenta, f"#call {name}"
+        return self._procedures[key]
