@@ -13,6 +13,7 @@ from feynrules.model.definition import MODEL_FILES, read_model_file
 from feynrules.model.electroweak import electroweak
 from feynrules.model.model import Model
 from feynrules.model.names import check_free
+from feynrules.model.ufo import read_ufo, ufo_folder
 from feynrules.syntax import excerpt
 
 BUILT_IN = tuple(sorted((*MODEL_FILES, "electroweak")))
@@ -47,15 +48,13 @@ def _find(source: str | Path) -> Model:
     if source in BUILT_IN:
         return _built_in(str(source))
     path = Path(os.path.expanduser(source))
+    if source and (folder := ufo_folder(path)):
+        return read_ufo(folder)
     if not source or not os.path.exists(path):
         if (name := str(source).strip().lower().replace("_", "-")) in BUILT_IN:
             return _built_in(name)
         hint = "" if path.suffix or len(path.parts) > 1 else suggestion(str(source), BUILT_IN)
         raise InputError(f"there is no built-in model, file or folder {excerpt(str(source), 200)}{hint}")
-    if path.is_dir():
-        from feynrules.model.ufo import read_ufo
-
-        return read_ufo(path)
     if path.suffix.lower() != ".toml" and path.is_file() and _QGRAF_STATEMENT.search(read_text(path)):
         from feynrules.model.qgraf import read_qgraf
 
