@@ -1,12 +1,12 @@
 """From diagrams to the few skeletons whose poles they need, and from those back to the diagrams."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
 
 from feyngraph.amplitude.integrand import g
+from feyngraph.amplitude.placeholders import Symbols, with_placeholders
 from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, momentum_degree
 from feyngraph.amplitude.terms import Amplitudes, times
 from feyngraph.diagram import Diagram
@@ -24,7 +24,6 @@ from feynrules.integrals.series import Series, ring
 from feynrules.symbols import pp
 
 Task = tuple[Skeleton, int]
-Symbols = tuple[tuple[str, sympy.Expr], ...]  # what each placeholder of a task stands for
 
 
 class _Use(NamedTuple):
@@ -79,7 +78,7 @@ class PolePlan:
             if (degree := divergence_degree(skeleton, model.dimension)) >= 0:
                 factor, form, legs = essence(skeleton, degree)
                 if factor:
-                    form, symbols = _with_placeholders(form)
+                    form, symbols = with_placeholders(form)
                     task = self._tasks.setdefault((form, model.dimension), len(self._tasks))
                     right_ends = frozenset(i for i, leg in enumerate(skeleton.legs) if leg.kind == "right")
                     number = times(weight, sympy.Rational(factor.numerator, factor.denominator))
@@ -134,25 +133,6 @@ def _cost(task: Task) -> float:
     gauge_lines = sum(line.propagator.kind == "vector" and line.propagator.xi != 1 for line in skeleton.lines)
     momenta = sum(map(momentum_degree, skeleton.vertices))
     return 4.0**skeleton.loops * 2.0 ** (gauge_lines + momenta / 2 + divergence_degree(skeleton, dimension))
-
-
-@lru_cache(maxsize=1 << 16)
-def _with_placeholders(skeleton: Skeleton) -> tuple[Skeleton, Symbols]:
-    """Masses and gauge parameters may be any expressions, so the calculation has a symbol for each distinct one."""
-    placeholders: dict[tuple[str, sympy.Expr], sympy.Symbol] = {}
-
-    def symbol(role: str, expression: sympy.Expr) -> sympy.Expr:
-        if expression == 0 or (role == "xi" and expression.is_Rational):
-            return expression
-        return placeholders.setdefault((role, expression), sympy.Symbol(f"_{role}{len(placeholders)}"))
-
-    lines = []
-    for line in skeleton.lines:
-        _, mass, mass2, xi, _ = line.propagator
-        own = symbol("m", mass)
-        square = own**2 if mass2 == mass**2 else symbol("mm", mass2)
-        lines.append(line._replace(propagator=line.propagator._replace(mass=own, mass2=square, xi=symbol("xi", xi))))
-    return skeleton._replace(lines=tuple(lines)), tuple((s.name, value) for (_, value), s in placeholders.items())
 
 
 def _by_placeholders(series: Series) -> dict[tuple[str, ...], Series]:
