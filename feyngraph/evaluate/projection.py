@@ -1,11 +1,12 @@
 """One scalar projection of a massless skeleton at p² = 1: the unit of work that is cached and sent to workers."""
 
 from fractions import Fraction
+from functools import cache
 from math import lcm
 from typing import NamedTuple
 
 import sympy
-from flint import fmpq, fmpq_mpoly, fmpz_mpoly_ctx
+from flint import fmpq, fmpz_mpoly, fmpz_mpoly_ctx
 
 from feyngraph.amplitude.factors import end_number, numerator_factors
 from feyngraph.amplitude.gamma5 import gamma5_drops_out
@@ -13,9 +14,11 @@ from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, momentum_d
 from feyngraph.evaluate.projectors import closing, momenta_in
 from feynrules.algebra.network import Network
 from feynrules.algebra.tensor import SCALAR, Poly, Space, Structure, Tensor, Vector, monomial
-from feynrules.integrals.massless import Family, integrate
+from feynrules.integrals.massless import Family, Integrand, Table
 from feynrules.integrals.series import Series, ring
 from feynrules.polynomials import named_polynomial
+
+_TABLE_SIZE = 300_000  # integrals; about a kilobyte each
 
 
 class Projection(NamedTuple):
@@ -29,17 +32,18 @@ class Projection(NamedTuple):
 
 
 class Numerator(NamedTuple):
-    """`polynomial` over Π (q²)^power. Its generators: the family's, "d", then one for each of `spectators`."""
+    """`factor` × `polynomial` over Π (q²)^power. Its generators: the family's, "d", then one for each of `spectators`."""
 
     family: Family
     lines: list[tuple[Vector, int]]
-    polynomial: fmpq_mpoly
+    polynomial: fmpz_mpoly
+    factor: fmpq
     spectators: list[sympy.Expr]
 
 
 def project(task: Projection) -> Series:
-    family, lines, polynomial, spectators = numerator(task)
-    series = integrate(family, lines, polynomial, task.order, task.dimension)
+    family, lines, polynomial, factor, spectators = numerator(task)
+    series = _integrate(Integrand.of(family, lines, polynomial, task.dimension), task.order) * factor
     context = ring(sorted({*series.generators, *(str(s) for each in spectators for s in each.free_symbols)}))
     values = {f"_{i}": named_polynomial(each, context) for i, each in enumerate(spectators)}
     images = [values.get(name, context.gen(context.variable_to_index(name))) for name in series.generators]
@@ -48,11 +52,29 @@ def project(task: Projection) -> Series:
     return Series(context, {n: c.compose(*images, ctx=context) for n, c in series.terms()}, series.order)
 
 
+def _integrate(integrand: Integrand, order: int) -> Series:
+    """Tasks in one process share a table, which only saves time. It is lent to one thread, and lost with an error."""
+    shelf = _shelf(integrand.parent.loops)
+    try:
+        table = shelf.pop()
+    except IndexError:
+        table = Table()
+    series = table.integrate(integrand, order, spare=2)
+    if len(table) < _TABLE_SIZE:
+        shelf.append(table)
+    return series
+
+
+@cache
+def _shelf(loops: int) -> list[Table]:
+    return []
+
+
 def numerator(task: Projection) -> Numerator:
     """The contraction runs over the integers, with all scalar products scaled up to clear their denominators."""
     skeleton = task.skeleton
     legs, momenta = route_skeleton(skeleton, [(sign,) for sign in task.flow])
-    family = Family.of(momenta)
+    family = Family.of([*legs, *momenta])
     propagators = [line.propagator for line in skeleton.lines]
     masses = {p.mass for p in propagators if p.mass != 0} if task.masses else set()
     spectators = sorted(masses | {1 - p.xi for p in propagators if not p.xi.is_Integer}, key=str)
@@ -87,7 +109,7 @@ def numerator(task: Projection) -> Numerator:
     degree = divergence_degree(skeleton, 0) + 2 * sum(power for _, power in lines)
     products = (degree + momenta_in(task.structure) - task.masses) // 2
     factor = fmpq(2 if task.side else 1, scale**products)  # tr(Γ P) is half of tr Γ
-    return Numerator(family, lines, fmpq_mpoly(value, ring(names)) * factor, spectators)
+    return Numerator(family, lines, value, factor, spectators)
 
 
 def cost(task: Projection) -> float:

@@ -3,8 +3,9 @@
 Momenta are Euclidean, p² = 1, and each loop has the measure exp(ep EulerGamma) d^dk/π^(d/2).
 """
 
+from feynrules.integrals.massless.command import integral
 from feynrules.integrals.massless.family import Family
 from feynrules.integrals.massless.integrand import Integrand
-from feynrules.integrals.massless.values import integrate, integrate_all
+from feynrules.integrals.massless.table import Table
 
-__all__ = ["Family", "Integrand", "integrate", "integrate_all"]
+__all__ = ["Family", "Integrand", "Table", "integral"]

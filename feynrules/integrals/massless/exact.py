@@ -1,33 +1,28 @@
-"""The coefficients of the masters as exact rational functions of ep."""
+"""The coefficients of the masters as exact rational functions of ep. Weights flow from the integrals to the masters."""
 
-from collections.abc import Iterable
-from typing import TypeAlias
+from collections import defaultdict
 
-import numpy as np
+from flint import fmpz_poly
 
-from feynrules.integrals.massless.rational import ONE, Ratio
-from feynrules.integrals.massless.reduction import Master, Reduction
-
-Combination: TypeAlias = dict[Master, Ratio]
+from feynrules.integrals.massless.integrand import Integrand
+from feynrules.integrals.massless.rational import Ratio
+from feynrules.integrals.massless.reduction import ZERO, Master, Reduction
 
 
-def combine(terms: Iterable[tuple[Ratio, Combination]]) -> Combination:
-    total: Combination = {}
-    for weight, combination in terms:
-        for master, ratio in combination.items():
-            term = weight.times(ratio)
-            total[master] = total[master].plus(term) if master in total else term
-    return {master: ratio.lowest_terms() for master, ratio in total.items() if ratio.top}
-
-
-def exact_values(reduction: Reduction) -> list[Combination]:
-    """The value of every node."""
-    terms: list[list[tuple[Ratio, int]]] = [[] for _ in range(reduction.size)]
-    for source, target, number, factor in zip(*(column.tolist() for column in reduction.edges), strict=True):
-        top, bottom = reduction.factors[factor]
-        terms[source].append((Ratio(top * number, bottom), target))
-    values: list[Combination] = [{}] * reduction.size
-    for node in np.argsort(-reduction.layers()).tolist():
-        master = reduction.masters.get(node)
-        values[node] = {master: ONE} if master else combine((weight, values[n]) for weight, n in terms[node])
-    return values
+def master_coefficients(integrand: Integrand) -> dict[Master, Ratio]:
+    """Of an integrand without spectators. Those that vanish are left out."""
+    reduction = Reduction()
+    roots, layers = reduction.extend(integrand.parent, integrand.indices)
+    d, tops = fmpz_poly([integrand.dimension, -2]), defaultdict[int, fmpz_poly](fmpz_poly)
+    columns = (roots[integrand.rows], integrand.d_powers, integrand.numbers)
+    for node, power, number in zip(*(column.tolist() for column in columns), strict=True):
+        if node != ZERO:
+            tops[node] += d**power * number
+    weights = {node: Ratio(top * integrand.scale.top, integrand.scale.bottom) for node, top in tops.items()}
+    for edges in layers:
+        ready = {node: weights.pop(node).lowest_terms() for node in set(edges.sources.tolist())}
+        for source, target, number, factor in zip(*(column.tolist() for column in edges), strict=True):
+            top, bottom = reduction.factors[factor]
+            term = ready[source].times(Ratio(top * number, bottom))
+            weights[target] = weights[target].plus(term) if target in weights else term
+    return {master: weights[node].lowest_terms() for node, master in reduction.masters.items() if weights[node].top}

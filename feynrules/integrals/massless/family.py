@@ -64,6 +64,9 @@ class Parent:
                 found.add(tuple(i for i in images if i is not None))
         return tuple(sorted(found))
 
+    def __reduce__(self) -> tuple[type, tuple]:
+        return Parent, (self.momenta, self.loops, self.propagators)  # without the cached properties
+
     @cached_property
     def _positions(self) -> dict[Momentum, int]:
         return {unsigned(q): i for i, q in enumerate(self.momenta)}
@@ -101,6 +104,7 @@ class Family:
 
     parent: Parent
     substitution: Substitution
+    is_scaleless: bool = False
 
     @staticmethod
     def of(momenta: Iterable[Sequence[int]]) -> "Family":
@@ -133,10 +137,10 @@ class Family:
 
 @lru_cache(maxsize=4096)
 def _family(lines: tuple[Momentum, ...], loops: int) -> Family:
+    if not loops or is_scaleless(lines, loops):  # any variables will do
+        return Family(planar(loops), tuple(unit(loops, i) for i in range(loops + 1)), bool(loops))
     for parent in (p for p in (planar(loops), NON_PLANAR) if p.loops == loops):
-        if 0 < len(lines) < 3 * loops:  # a graph has at most 3L - 1 different lines
+        if len(lines) < 3 * loops:  # a graph has at most 3L - 1 different lines
             for change in embeddings(lines, parent.momenta[: parent.propagators], loops):
                 return Family(parent, change)
-    if not loops or is_scaleless(lines, loops):  # any variables will do
-        return Family(planar(loops), tuple(unit(loops, i) for i in range(loops + 1)))
     raise Refusal("these denominators are not the lines of a propagator graph with external momentum p")

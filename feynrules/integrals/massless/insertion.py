@@ -18,9 +18,10 @@ from math import factorial, prod
 
 import numpy as np
 
+from feynrules.integrals.massless.arrays import Integers, distinct_rows, grouped, integers
 from feynrules.integrals.massless.family import planar, point_pairs
 from feynrules.integrals.massless.rational import Ratio, gamma_product, rising
-from feynrules.integrals.massless.space import Factor, Integers, Space, Terms, distinct_rows, grouped
+from feynrules.integrals.massless.space import Factor, Space, Terms
 
 
 class Insertion:
@@ -80,7 +81,7 @@ def _expansion(ranks: tuple[int, ...]) -> tuple[Integers, Integers, list[list[in
             kinds.append([sum(ranks), u, v, w])
     return (
         np.array(shifts),
-        np.array(numbers, object if max(map(abs, numbers)) >> 62 else np.int64),
+        integers(numbers),
         *distinct_rows(np.array(kinds)),
     )
 

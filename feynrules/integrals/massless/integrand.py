@@ -3,125 +3,140 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import chain, permutations
+from itertools import permutations
 from math import lcm, prod
 
 import numpy as np
-from flint import fmpq, fmpq_mpoly, fmpz_mat
+from flint import fmpq, fmpq_mpoly, fmpz_mat, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 from feynrules.errors import InputError, Refusal
+from feynrules.integrals.massless.arrays import Integers, distinct_rows, exponents, integers
 from feynrules.integrals.massless.family import Family, LinearForm, Parent
-from feynrules.integrals.massless.momenta import Momentum, is_scaleless, unit
-from feynrules.integrals.massless.space import Integers, distinct_rows
+from feynrules.integrals.massless.momenta import unit
+from feynrules.integrals.massless.rational import Ratio
+from feynrules.integrals.massless.sectors import fatal_losses
 from feynrules.integrals.series import ring
+
+MAX_POWER = 1000
+
+Lines = Sequence[tuple[Sequence[int], int]]  # the momentum q and the power of each factor 1/(q²)^power
 
 
 @dataclass(frozen=True)
 class Integrand:
-    """A sum of terms numbers[t]/denominator d^d_powers[t] monomials[columns[t]] I(indices[t]), in d = dimension - 2 ep.
+    """scale × Σ_t numbers[t] d^d_powers[t] monomials[columns[t]] I(indices[rows[t]]), in d = dimension - 2 ep.
 
     The monomials are in the spectators. The integrals I are those of the parent in 4 - 2 ep dimensions.
-    An integrand is small and quick to pickle.
     """
 
     parent: Parent
     dimension: int
+    scale: Ratio
     spectators: tuple[str, ...]
     monomials: list[list[int]]
-    denominator: int
-    indices: np.ndarray
-    d_powers: np.ndarray
-    columns: np.ndarray
+    indices: Integers
+    rows: Integers
+    d_powers: Integers
+    columns: Integers
     numbers: np.ndarray
 
     @staticmethod
-    def of(
-        family: Family, lines: Sequence[tuple[Sequence[int], int]], numerator: fmpq_mpoly, dimension: int = 4
-    ) -> "Integrand":
+    def of(family: Family, lines: Lines, numerator: fmpz_mpoly | fmpq_mpoly, dimension: int = 4) -> "Integrand":
         """numerator/Π (q²)^power. The numerator's generators are the family's variables, "d", then any spectators."""
         size, names = len(family.variables), numerator.context().names()
         if names[: size + 1] != (*family.variables, "d") or "ep" in names:
-            raise InputError(
-                "the generators of a numerator are its family's variables, d, then spectators other than ep"
-            )
+            raise InputError("a numerator's generators are its family's variables, d, then spectators other than ep")
         if dimension not in (4, 6):
             raise Refusal(f"massless propagator integrals are known near 4 and 6 dimensions, not near {dimension}")
-        powers, numerator = _powers(family, lines, numerator)
+        if max(numerator.total_degree(), sum(abs(power) for _, power in lines)) > MAX_POWER:
+            raise Refusal(f"the powers in an integrand may add up to {MAX_POWER} at most")
+        powers, factor = _powers(family, lines, names)
+        bottom = fmpz_poly([1])
         if dimension == 6:
-            numerator *= _gram(family.parent, names)
-        exponents = _exponents(numerator)
-        coefficients = numerator.coeffs()
-        denominator = lcm(*{int(c.q) for c in coefficients})
-        numbers = list(map(int, (numerator * denominator).coeffs() if denominator > 1 else coefficients))
-        monomials, columns = distinct_rows(exponents[:, size + 1 :])
+            factor *= _gram(family.parent, names)
+            bottom = prod((fmpz_poly([4 - i, -2]) for i in range(1, family.loops + 1)), start=bottom)
+        (polynomial, first), (other, second) = _cleared(numerator), _cleared(factor)
+        if not other.is_one():
+            polynomial *= other
+        for monomial in scaleless_monomials(family, lines, polynomial.context()):
+            polynomial %= monomial
+        degrees = exponents(polynomial)
+        is_new = np.ones(len(degrees), bool)  # the terms of one integral stand together
+        is_new[1:] = (degrees[1:, :size] != degrees[:-1, :size]).any(axis=1)
+        monomials, columns = distinct_rows(degrees[:, size + 1 :])
         return Integrand(
             family.parent,
             dimension,
+            Ratio(fmpz_poly([1]), bottom * first * second),
             names[size + 1 :],
             monomials,
-            denominator,
-            (np.array(powers, np.int64) - exponents[:, :size]).astype(np.int16),
-            exponents[:, size].astype(np.int16),
-            columns.astype(np.int32),
-            np.array(numbers, object if max(map(abs, numbers), default=0) >> 62 else np.int64),
+            np.array(powers, np.int64) - degrees[is_new, :size],
+            np.cumsum(is_new) - 1,
+            degrees[:, size],
+            columns,
+            integers(list(map(int, polynomial.coeffs()))),
         )
 
 
-MAX_POWER = 1000
+def scaleless_monomials(family: Family, lines: Lines, context: fmpz_mpoly_ctx) -> list[fmpz_mpoly]:
+    """A term of the numerator that one of these divides cancels so many lines that it integrates to zero."""
+    powers = _denominators(family, lines)
+    sector = sum(1 << i for i, power in enumerate(powers) if power)
+    rest = [0] * (context.nvars() - len(powers))
+    return [
+        context.term(exp_vec=[power * (lost >> i & 1) for i, power in enumerate(powers)] + rest)
+        for lost in fatal_losses(family.parent, sector)
+    ]
 
 
 def linear_form(form: LinearForm, names: Sequence[str]) -> fmpq_mpoly:
     """The result of `Family.dot` as a polynomial in generators that begin with the family's variables."""
     context = ring(names)
     values = zip(form, (context.constant(1), *context.gens()), strict=False)
-    return sum((x * fmpq(number.numerator, number.denominator) for number, x in values), context.constant(0))
+    return sum((x * fmpq(number.numerator, number.denominator) for number, x in values if number), context.constant(0))
 
 
-def _powers(
-    family: Family, lines: Sequence[tuple[Sequence[int], int]], numerator: fmpq_mpoly
-) -> tuple[list[int], fmpq_mpoly]:
-    """The power of each variable in the denominator, and the numerator times the lines that are not variables."""
-    names = numerator.context().names()
-    numerator = numerator.project_to_context(ring(names)) if numerator.context() is not ring(names) else numerator
+def _denominators(family: Family, lines: Lines) -> list[int]:
+    """The power of each variable in the denominator."""
     powers = [0] * len(family.variables)
-    if max(numerator.total_degree(), sum(abs(power) for _, power in lines)) > MAX_POWER:
-        raise Refusal(f"the powers in an integrand may add up to {MAX_POWER} at most")
-    denominators: list[Momentum] = [tuple(q) for q, power in lines if power > 0]
-    if not all(map(any, denominators)):
-        raise Refusal("a massless line carries no momentum, so its propagator is infinite")
-    if family.loops and is_scaleless(denominators, family.loops):
-        return powers, numerator * 0
     for q, power in lines:
-        at = family.position(q)
-        if not any(q[:-1]):
-            numerator *= fmpq(q[-1] ** 2) ** -power
-        elif power <= 0:
-            numerator *= linear_form(family.dot(q, q), names) ** -power
-        elif at is not None and at < family.parent.propagators:
+        if power > 0 and not any(q):
+            raise Refusal("a massless line carries no momentum, so its propagator is infinite")
+        if power > 0 and any(q[:-1]) and not family.is_scaleless:
+            at = family.position(q)
+            if at is None or at >= family.parent.propagators:
+                raise InputError(f"the momentum {tuple(q)} is not a line of this family")
             powers[at] += power
-        else:
-            raise InputError(f"the momentum {tuple(q)} is not a line of this family")
-    if sum(power > 0 for power in powers) >= 3 * family.loops > 0:
+    if sum(map(bool, powers)) >= 3 * family.loops > 0:
         raise Refusal("these denominators are not the lines of a propagator graph with external momentum p")
-    return powers, numerator
+    return powers
 
 
-def _exponents(polynomial: fmpq_mpoly) -> Integers:
-    """The exponents of the terms as rows. FLINT hands over one packed exponent much faster than a tuple of them."""
-    radices = [max(int(degree), 0) + 1 for degree in polynomial.degrees()]
-    if prod(radices) >> 62:
-        return np.array(polynomial.monoms(), np.int64)
-    strides = [prod(radices[i + 1 :]) for i in range(len(radices))]
-    packed = polynomial.inflate(strides).project_to_context(ring(["x"]), dict.fromkeys(range(len(strides)), 0))
-    keys = np.fromiter(chain.from_iterable(packed.monoms()), np.int64, len(packed))
-    return keys[:, None] // np.array(strides) % np.array(radices)
+def _powers(family: Family, lines: Lines, names: tuple[str, ...]) -> tuple[list[int], fmpq_mpoly]:
+    """The denominators, and the product of the other lines."""
+    powers, factor = _denominators(family, lines), ring(names).constant(1)
+    for q, power in lines:
+        if not any(q[:-1]):
+            factor *= fmpq(q[-1] ** 2) ** -power
+        elif power < 0:
+            factor *= linear_form(family.dot(q, q), names) ** -power
+    return powers, factor
+
+
+def _cleared(polynomial: fmpz_mpoly | fmpq_mpoly) -> tuple[fmpz_mpoly, int]:
+    """(top, bottom), with the terms in lexicographic order."""
+    context = fmpz_mpoly_ctx.get(polynomial.context().names(), "lex")
+    if isinstance(polynomial, fmpz_mpoly):
+        return polynomial if polynomial.context() is context else polynomial.project_to_context(context), 1
+    bottom = lcm(*{int(c.q) for c in polynomial.coeffs()})
+    return context.from_dict({powers: c.p for powers, c in (polynomial * bottom).terms()}), bottom
 
 
 @cache
 def _gram(parent: Parent, names: tuple[str, ...]) -> fmpq_mpoly:
-    """The Gram determinant of (k1, ..., kL, p). With it, an integral in d dimensions becomes one in d + 2:
+    """2^L times the Gram determinant of (k1, ..., kL, p). With it, an integral in d dimensions becomes one in d + 2:
 
-    ∫_(d+2) f = ∫_d f Gram/Π_{i=1..L} ((d - i)/2).
+    ∫_(d+2) f = ∫_d f 2^L Gram/Π_{i=1..L} (d - i).
     """
     basis = [unit(parent.loops, i) for i in range(parent.loops + 1)]
     entries = [[linear_form(parent.dot(u, v), names) for v in basis] for u in basis]
@@ -129,4 +144,4 @@ def _gram(parent: Parent, names: tuple[str, ...]) -> fmpq_mpoly:
     for order in permutations(range(len(basis))):
         sign = fmpz_mat([list(basis[i]) for i in order]).det()
         total += prod(row[i] for row, i in zip(entries, order, strict=True)) * sign
-    return total
+    return total * 2**parent.loops

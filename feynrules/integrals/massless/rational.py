@@ -38,16 +38,18 @@ class Ratio(NamedTuple):
         up, down = (next(n for n in range(len(part)) if part[n]) for part in self)
         return up - down, Ratio(self.top.right_shift(up), self.bottom.right_shift(down))
 
-    def series(self, order: int) -> Series:
-        if not self.top:
-            return Series.of(0)
-        valuation, (top, bottom) = self.split()
-        length = max(order - valuation + 1, 1)
+    def taylor(self, length: int) -> fmpq_poly:
+        """The first terms of a ratio that is finite at ep = 0."""
+        bottom = fmpq_poly(self.bottom)
         inverse = fmpq_poly([1]) / bottom[0]
-        for step in range(1, (length - 1).bit_length() + 1):  # Newton's iteration doubles the known terms
-            inverse = inverse.mul_low(2 - inverse.mul_low(fmpq_poly(bottom), 2**step), 2**step)
+        for step in range(1, (length - 1).bit_length() + 1) if bottom.degree() else ():
+            inverse = inverse.mul_low(2 - inverse.mul_low(bottom, 2**step), 2**step)  # Newton: twice the terms
+        return inverse.mul_low(fmpq_poly(self.top), length)
+
+    def series(self, order: int) -> Series:
+        valuation, unit = self.split()
         numbers = ring(())
-        terms = enumerate(inverse.mul_low(fmpq_poly(top), length).coeffs(), valuation)
+        terms = enumerate(unit.taylor(max(order - valuation + 1, 1)).coeffs(), valuation)
         return Series(numbers, {n: numbers.constant(c) for n, c in terms}, order)
 
 

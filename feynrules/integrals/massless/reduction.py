@@ -1,7 +1,7 @@
 """The reduction of many integrals at once, as a graph without cycles.
 
 A node is an integral, met once however many others need it. An edge says that its source has the term
-number × factor(ep) × target. Nodes without edges are masters. No coefficient is multiplied out here.
+number × factor(ep) × target. A node without edges is a master or vanishes. Nothing is multiplied out here.
 """
 
 from collections import defaultdict
@@ -10,12 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from feynrules.errors import Refusal
+from feynrules.integrals.massless.arrays import Integers, grouped
 from feynrules.integrals.massless.family import Parent
 from feynrules.integrals.massless.rational import Ratio
-from feynrules.integrals.massless.rules import Rule, rules, vanishes
-from feynrules.integrals.massless.space import Factor, Integers, Space, Terms, grouped
+from feynrules.integrals.massless.rules import Rule, rules
+from feynrules.integrals.massless.sectors import vanishes
+from feynrules.integrals.massless.space import Factor, Space, Terms
 
-MAX_EDGES = 40_000_000
+MAX_EDGES = 20_000_000
 ZERO = -1  # stands in place of a node for a scaleless integral
 
 
@@ -32,25 +34,27 @@ class Edges(NamedTuple):
 
 
 class Reduction:
-    def __init__(self, wanted: dict[Parent, Integers]) -> None:
-        """Reduce the integrals whose indices are the rows of each array. `roots` then holds their nodes."""
+    """Grows as it is given integrals. One that has raised an error is incomplete, and must be dropped."""
+
+    def __init__(self) -> None:
         self.size = 0
         self.masters: dict[int, Master] = {}
-        self._factors: dict[Factor, int] = {}
-        self._edges: list[Edges] = []
-        self._edge_count = 0
+        self.factors: list[Ratio] = []
+        self._factor_numbers: dict[Factor, int] = {}
         self._known: dict[Space, tuple[Integers, Integers]] = {}  # sorted keys, and their nodes
         self._fresh: dict[Space, list[tuple[Integers, Integers]]] = defaultdict(list)  # nodes, and their indices
-        self.roots = {}
-        for parent, indices in wanted.items():
-            space = Space.of(parent)
-            self.roots[parent] = self._nodes(space, space.keys(indices, np.zeros_like(indices[:1])).ravel())
+        self._edges: list[Edges] = []
+        self._edge_count = 0
+
+    def extend(self, parent: Parent, indices: Integers) -> tuple[Integers, list[Edges]]:
+        """The node of each row of indices, and the new edges in layers: each edge leads past its own layer."""
+        first, self._edge_count = self.size, 0
+        space = Space.of(parent)
+        roots = self._nodes(space, space.keys(indices, np.zeros_like(indices[:1])).ravel())
         while self._fresh:
             self._reduce(max(self._fresh, key=lambda space: (space.parent.loops, not space.parent.is_planar)))
-        self.factors: list[Ratio] = [function(*arguments) for function, arguments in self._factors]
-        empty = Edges(*[np.zeros(0, np.int32)] * 4)
-        self.edges = Edges(*(np.concatenate(column) for column in zip(empty, *self._edges, strict=True)))
-        del self._edges, self._known
+        batches, self._edges = self._edges, []
+        return roots, _layers(_joined(batches), first, self.size) if batches else []
 
     def _reduce(self, space: Space) -> None:
         """One round of rules on the new integrals of a space."""
@@ -73,7 +77,7 @@ class Reduction:
         for row in np.flatnonzero(is_master):
             self.masters[int(nodes[row])] = Master(space, tuple(indices[row].tolist()))
         for target, batches in found.items():
-            sources, keys, numbers, factors = (np.concatenate(column) for column in zip(*batches, strict=True))
+            sources, keys, numbers, factors = _joined(batches)
             targets = self._nodes(target, keys)
             kept = targets != ZERO
             self._edges.append(Edges(sources[kept], targets[kept], numbers[kept], factors[kept]))
@@ -84,10 +88,16 @@ class Reduction:
         if self._edge_count > MAX_EDGES:
             raise Refusal(f"the reduction needs more than {MAX_EDGES:,} terms; the powers of the lines are too high")
         keys = terms.space.keys(terms.indices, terms.shifts)
-        factors = np.array([self._factors.setdefault(f, len(self._factors)) for f in terms.factors], np.int32)
+        factors = np.array(list(map(self._factor_number, terms.factors)), np.int32)
         columns = np.broadcast_arrays(sources[:, None], keys, terms.numbers, factors[terms.choices])
         kept = columns[2] != 0
         return Edges(*(column[kept] for column in columns))
+
+    def _factor_number(self, factor: Factor) -> int:
+        if factor not in self._factor_numbers:
+            self._factor_numbers[factor] = len(self.factors)
+            self.factors.append(factor[0](*factor[1]))
+        return self._factor_numbers[factor]
 
     def _nodes(self, space: Space, keys: Integers) -> Integers:
         """The node of each integral. Those not met before get one, and wait for their turn."""
@@ -97,9 +107,11 @@ class Reduction:
         at = np.searchsorted(known_keys, keys, side="right")
         nodes = known_nodes[at - 1]
         new = np.flatnonzero(known_keys[at - 1] != keys)
+        if not len(new):
+            return nodes[second][first]
         indices = space.indices(keys[new])
         sectors, sector = np.unique(space.sectors(indices), return_inverse=True)
-        alive = ~np.array([vanishes(space, s) for s in sectors.tolist()], bool)[sector]
+        alive = ~np.array([vanishes(space.parent, s) for s in sectors.tolist()], bool)[sector]
         nodes[new] = np.where(alive, self.size + np.cumsum(alive) - 1, ZERO)
         self.size += int(alive.sum())
         self._known[space] = np.insert(known_keys, at[new], keys[new]), np.insert(known_nodes, at[new], nodes[new])
@@ -107,23 +119,24 @@ class Reduction:
             self._fresh[space].append((nodes[new[alive]], indices[alive]))
         return nodes[second][first]
 
-    def layers(self) -> Integers:
-        """For each node the length of the longest path to it, so that every edge leads to a later layer."""
-        sources, targets = self.edges.sources, self.edges.targets
-        targets = targets[np.argsort(sources, kind="stable")]
-        counts = np.bincount(sources, minlength=self.size)
-        starts = np.cumsum(counts) - counts
-        waiting = np.bincount(targets, minlength=self.size)
-        layers = np.full(self.size, -1)
-        ready, layer = np.flatnonzero(waiting == 0), 0
-        while len(ready):
-            layers[ready] = layer
-            lengths = counts[ready]
-            reached = targets[
-                np.repeat(starts[ready] - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())
-            ]
-            np.subtract.at(waiting, reached, 1)
-            ready, layer = np.unique(reached[waiting[reached] == 0]), layer + 1
-        if (layers < 0).any():
-            raise AssertionError("the rules lead in a circle")
-        return layers
+
+def _joined(batches: list[Edges]) -> Edges:
+    return Edges(*(np.concatenate(column) for column in zip(*batches, strict=True)))
+
+
+def _layers(edges: Edges, first: int, end: int) -> list[Edges]:
+    """The edges of the nodes from `first` to `end`, by the length of the longest path to their source."""
+    order = np.argsort(edges.sources, kind="stable")
+    counts = np.bincount(edges.sources - first, minlength=end - first)
+    starts = np.cumsum(counts) - counts
+    waiting = np.bincount(edges.targets[edges.targets >= first] - first, minlength=end - first)
+    ready, layers = np.flatnonzero(waiting == 0), []
+    while (lengths := counts[ready]).any():
+        rows = order[np.repeat(starts[ready] - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())]
+        layers.append(Edges(*(column[rows] for column in edges)))
+        reached, times = np.unique(layers[-1].targets[layers[-1].targets >= first] - first, return_counts=True)
+        waiting[reached] -= times
+        ready = reached[waiting[reached] == 0]
+    if waiting.any():
+        raise AssertionError("the rules lead in a circle")
+    return layers

@@ -12,9 +12,10 @@ import numpy as np
 from flint import fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 from feynrules.errors import Refusal
+from feynrules.integrals.massless.arrays import Integers, distinct_rows
 from feynrules.integrals.massless.momenta import Momentum
 from feynrules.integrals.massless.rational import Ratio
-from feynrules.integrals.massless.space import Factor, Integers, Space, Terms, distinct_rows
+from feynrules.integrals.massless.space import Factor, Space, Terms
 
 Shift: TypeAlias = tuple[int, ...]
 Relation: TypeAlias = dict[Shift, fmpz_mpoly]  # polynomials in a_1, ..., a_n and ep
@@ -53,27 +54,34 @@ class Recurrence:
         self._matrix = np.zeros((len(monomials), len(columns)), np.int64)
         for row, column, number in entries:
             self._matrix[row, column] = number
-        self._shifts = np.array([shift for shift, _ in columns][self._lead :])
+        self.shifts = np.array([shift for shift, _ in columns][self._lead :])
         self._powers = np.array([n for _, n in columns][self._lead :])
+        # The (i, value) for which a_i = value makes the unshifted integral drop out.
+        self.zeros = [
+            (factor.degrees().index(1), -int(factor(*lead, 0)))
+            for factor, _ in relation[lead].factor()[1]
+            if sum(factor.degrees()) == 1 and not factor.degrees()[-1] and factor.leading_coefficient() == 1
+        ]
 
-    def usable(self, indices: Integers) -> np.ndarray:
-        """Where the unshifted integral has a coefficient."""
-        return np.count_nonzero(self._coefficients(indices, slice(self._lead)), axis=1) > 0
+    def presence(self, indices: Integers) -> tuple[np.ndarray, np.ndarray]:
+        """Where the unshifted integral has no coefficient, and where each of `shifts` has one."""
+        present = self._coefficients(indices) != 0
+        return np.count_nonzero(present[:, : self._lead], axis=1) == 0, present[:, self._lead :]
 
     def apply(self, indices: Integers) -> Iterator[Terms]:
-        values = self._coefficients(indices, slice(None))
+        values = self._coefficients(indices)
         bottoms, bottom = distinct_rows(values[:, : self._lead])
         count = self._powers.max() + 1
         factors: list[Factor] = [(_quotient, (n, *row)) for row in bottoms for n in range(count)]
         choices = bottom[:, None] * count + self._powers
         rows = np.arange(len(indices))
-        yield Terms(rows, self._space, indices, self._shifts, -values[:, self._lead :], factors, choices)
+        yield Terms(rows, self._space, indices, self.shifts, -values[:, self._lead :], factors, choices)
 
-    def _coefficients(self, indices: Integers, columns: slice) -> Integers:
+    def _coefficients(self, indices: Integers) -> Integers:
         degree = max(map(len, self._monomials))
         if int(np.abs(indices).max()) ** degree * int(np.abs(self._matrix).sum(axis=0).max()) >> 62:
             raise Refusal("the powers of this integral's lines are too high for its reduction")
-        return np.stack([indices[:, m].prod(axis=1) for m in self._monomials], axis=1) @ self._matrix[:, columns]
+        return np.stack([indices[:, m].prod(axis=1) for m in self._monomials], axis=1) @ self._matrix
 
 
 def _quotient(power: int, *bottom: int) -> Ratio:

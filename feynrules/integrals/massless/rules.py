@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Protocol
 
+from feynrules.integrals.massless.arrays import Integers
 from feynrules.integrals.massless.family import Sector, point_pairs
 from feynrules.integrals.massless.insertion import Insertion
-from feynrules.integrals.massless.momenta import is_scaleless
-from feynrules.integrals.massless.space import Integers, Space, Terms
+from feynrules.integrals.massless.solver import Solver
+from feynrules.integrals.massless.space import Space, Terms
+from feynrules.integrals.massless.transfer import Transfer
 from feynrules.integrals.massless.triangle import triangles
 
 
@@ -20,14 +22,14 @@ class Rule(Protocol):
 
 
 @cache
-def vanishes(space: Space, sector: Sector) -> bool:
-    return bool(space.parent.loops) and is_scaleless(space.parent.lines(sector), space.parent.loops)
-
-
-@cache
 def rules(space: Space, sector: Sector) -> Sequence[Rule]:
     """Rules that leave the space if there are any, else recurrences within it."""
-    return _insertions(space, sector) or triangles(space, sector)
+    if not space.parent.is_planar:
+        absent = [i for i in range(space.parent.propagators) if not sector >> i & 1]
+        return [_transfer(space, i) for i in absent] or [Solver(space)]
+    if not space.parent.loops:
+        return []
+    return _insertions(space, sector) or triangles(space, sector) or [Solver(space)]
 
 
 def _insertions(space: Space, sector: Sector) -> list[Rule]:
@@ -39,3 +41,4 @@ def _insertions(space: Space, sector: Sector) -> list[Rule]:
 
 
 _insertion = cache(Insertion)
+_transfer = cache(Transfer)

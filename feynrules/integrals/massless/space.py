@@ -10,13 +10,12 @@ from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from feynrules.errors import Refusal
+from feynrules.integrals.massless.arrays import Integers
 from feynrules.integrals.massless.family import Parent, Sector
 from feynrules.integrals.massless.rational import Gammas, Ratio
 
-Integers: TypeAlias = NDArray[np.int64]
 Factor: TypeAlias = tuple[Callable[..., Ratio], tuple[Hashable, ...]]  # a rational function, as a call not yet made
 
 
@@ -38,6 +37,16 @@ class Space:
     def permanent(self) -> Sector:
         return sum(1 << i for i, offset in enumerate(self.offsets) if offset)
 
+    @cached_property
+    def corner(self) -> tuple[int, ...]:
+        """The simplest integral that has all propagators."""
+        return tuple(int(i < self.parent.propagators) for i in range(len(self.offsets)))
+
+    @cached_property
+    def irremovable(self) -> tuple[int, ...]:
+        """The indices that cannot leave their sector: those of numerators and of lines with an offset."""
+        return tuple(i for i, offset in enumerate(self.offsets) if offset or not self.corner[i])
+
     def keys(self, indices: Integers, shifts: Integers) -> Integers:
         """One integer for each row of indices plus each row of shifts."""
         reach = np.abs(indices).max(axis=0, initial=0) + np.abs(shifts).max(axis=0, initial=0)
@@ -49,8 +58,8 @@ class Space:
         return self._digits(keys) - self._radix // 2
 
     def canonical(self, keys: Integers) -> Integers:
-        """The same key for integrals that a symmetry maps onto each other."""
-        return (self._digits(keys) @ self._permuted_weights).max(axis=1)
+        """The least key that a symmetry makes of each. Keys compare as the indices do from the last to the first."""
+        return (self._digits(keys) @ self._permuted_weights).min(axis=1)
 
     def _digits(self, keys: Integers) -> Integers:
         return keys[:, None] >> self._bits * np.arange(len(self.offsets)) & self._radix - 1
@@ -86,22 +95,3 @@ class Terms(NamedTuple):
     numbers: Integers
     factors: list[Factor]
     choices: Integers
-
-
-def grouped(labels: Integers) -> list[Integers]:
-    """The positions of each distinct label, or of each distinct row of labels."""
-    if labels.ndim == 1:
-        labels = labels[:, None]
-    if not labels.size:
-        return [np.arange(len(labels))] if len(labels) else []
-    order = np.lexsort(labels.T)
-    return np.split(order, np.flatnonzero(np.diff(labels[order], axis=0).any(axis=1)) + 1)
-
-
-def distinct_rows(array: Integers) -> tuple[list[list[int]], Integers]:
-    """The distinct rows, and which of them each row is."""
-    which = np.empty(len(array), np.int64)
-    groups = grouped(array)
-    for number, rows in enumerate(groups):
-        which[rows] = number
-    return array[[rows[0] for rows in groups]].tolist(), which

@@ -10,10 +10,11 @@ lowers one of these, or one of the numerators at x. The sum of all those powers 
 
 import numpy as np
 
+from feynrules.integrals.massless.arrays import Integers
 from feynrules.integrals.massless.family import Sector, point_pairs
 from feynrules.integrals.massless.momenta import unit
 from feynrules.integrals.massless.relation import Recurrence, identity
-from feynrules.integrals.massless.space import Integers, Space
+from feynrules.integrals.massless.space import Space
 
 
 class Triangle:
