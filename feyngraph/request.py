@@ -94,6 +94,8 @@ def conventions(model: Model, values: Values) -> dict[str, str]:
     if gauges:
         each = (f"{p.name} = {values[p.symbol]}" if p.symbol in values else f"general {p.name}" for p in gauges)
         stated["gauge"] = f"{', '.join(each)} (1 is Feynman gauge, 0 Landau gauge)"
+    elif fixed := {str(p.xi) for p in model.particles if p.kind == "vector" and p.propagates}:
+        stated["gauge"] = f"xi = {', '.join(sorted(fixed))}, fixed by the model (1 is Feynman gauge)"
     scale = "/(16 pi^2)" if model.dimension == 4 else f"/(4 pi)^{model.dimension // 2}"
     definitions = [
         f"{p.name} = {p.symbol}{f'^{p.power}' if p.power != 1 else ''}{scale if p.per_loop else ''}"

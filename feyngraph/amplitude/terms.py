@@ -9,6 +9,7 @@ from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
+import networkx as nx
 import sympy
 
 from feyngraph.amplitude.skeleton import Leg, Line, Propagator, Skeleton, momentum_degree
@@ -131,11 +132,14 @@ class Amplitudes:
         return sign * diagram.sign, tuple(legs)
 
     def _check_complete(self, diagram: Diagram) -> None:
-        """A loop of vector bosons is wrong without the ghosts and Goldstone bosons that belong beside it."""
-        if reasons := dict(self.model.incomplete):
-            inner = [edge for edge in diagram.edges[len(diagram.legs) :] if edge.particle in reasons]
-            if inner and diagram.loops:
-                name = inner[0].particle
+        """A closed loop of vector bosons needs their ghosts beside it, and any massive one its Goldstone boson."""
+        if not (reasons := dict(self.model.incomplete)) or not diagram.loops:
+            return
+        inner = diagram.edges[len(diagram.legs) :]
+        vectors = [edge for edge in inner if self.model.particle(edge.particle).kind == "vector"]
+        bridges = set(map(frozenset, nx.bridges(nx.MultiGraph(edge[:2] for edge in vectors))))
+        for tail, head, name, _, _ in vectors:
+            if name in reasons and (self.model.particle(name).mass2 != 0 or {tail, head} not in bridges):
                 raise Refusal(f"a loop with {name!r} cannot be evaluated in model {self.model.name!r}: {reasons[name]}")
 
 

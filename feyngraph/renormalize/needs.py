@@ -20,6 +20,10 @@ Legs = tuple[str, ...]
 
 def check_renormalizable(model: Model) -> None:
     """Refuses a model whose Lagrangian is not of the kind that this module's reasoning covers."""
+    for name, reason in model.incomplete:
+        raise Refusal(f"the loops of {name!r} cannot be evaluated in model {model.name!r}: {reason}")
+    for rule in (rule for rule in model.rules if rule.unsupported):
+        raise Refusal(f"the vertex ({', '.join(rule.particles)}) cannot be evaluated: {rule.unsupported}")
     bosons = {factor.boson for factor in model.gauge_factors}
     for particle in model.particles:
         if particle.kind == "vector" and particle.propagates and (particle.name not in bosons or particle.mass2 != 0):
