@@ -12,16 +12,20 @@ m = Σ m_i, h = d/2 + m - w. With a and b the powers of the two denominators, th
 """
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, reduce
 from itertools import combinations, product
 from math import factorial, prod
+from typing import TypeVar
 
 import numpy as np
+from flint import fmpq_poly
 
 from feynrules.integrals.massless.arrays import Integers, distinct_rows, grouped, integers
 from feynrules.integrals.massless.family import planar, point_pairs
 from feynrules.integrals.massless.rational import Ratio, gamma_product, rising
 from feynrules.integrals.massless.space import Factor, Space, Terms
+
+T = TypeVar("T", int, fmpq_poly)
 
 
 class Insertion:
@@ -40,7 +44,8 @@ class Insertion:
         # Of the equivalent labellings of what is left, always take the same one.
         labellings = ([kept[i] for i in symmetry] for symmetry in planar(loops - 1).symmetries)
         kept = max(labellings, key=lambda pairs: [offsets[pair] for pair in pairs])
-        gammas = [(-1 - a, 1), (-1 - b, 1), (1 + a + b, 1), (a, -1), (b, -1), (-2 - a - b, -1), *space.gammas]
+        top, bottom = gamma_arguments(a, b, -1, 0, 0, 0, 0)
+        gammas = [*((k, 1) for k in top), *((k, -1) for k in bottom), *space.gammas]
         self._target = Space(planar(loops - 1), tuple(offsets[pair] for pair in kept), gamma_product(gammas))
         self._kept = [line[pair] for pair in kept]
         # Where each distance between the other points goes. The distance p² = 1 goes nowhere.
@@ -86,9 +91,14 @@ def _expansion(ranks: tuple[int, ...]) -> tuple[Integers, Integers, list[list[in
     )
 
 
+def gamma_arguments(a: T, b: T, half_d: T, m: int, u: int, v: int, w: int) -> tuple[list[T], list[T]]:
+    """The arguments of a term's Γ functions: those on top, and those below."""
+    h = half_d + m - w
+    return [h - a - u, h - b - v, a + b + u + v - h], [a, b, half_d + half_d + m - a - b]
+
+
 def _factor(a: int, b: int, a_offset: int, b_offset: int, m: int, u: int, v: int, w: int) -> Ratio:
     """The Γ functions of one term, each divided by the Γ(1 + k ep) of the same k."""
-    h, both = 2 + m - w, a_offset + b_offset
-    top = rising(h - a - u, -1 - a_offset).times(rising(h - b - v, -1 - b_offset))
-    bottom = rising(a, a_offset).times(rising(b, b_offset)).times(rising(4 + m - a - b, -2 - both))
-    return top.times(rising(a + b + u + v - h, 1 + both)).over(bottom)
+    parts = zip(gamma_arguments(a, b, 2, m, u, v, w), gamma_arguments(a_offset, b_offset, -1, 0, 0, 0, 0), strict=True)
+    top, bottom = (reduce(Ratio.times, map(rising, starts, slopes)) for starts, slopes in parts)
+    return top.over(bottom)
