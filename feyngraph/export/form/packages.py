@@ -1,10 +1,12 @@
 """What Mincer and Forcer each ask of their caller. Both are Euclidean and work in D = 4 - 2 ep."""
 
 from collections.abc import Sequence
+from itertools import count
 from typing import NamedTuple, Protocol
 
 from feyngraph.amplitude.skeleton import Skeleton
 from feyngraph.export.form.momenta import Named, Product, distinct, embed, negative
+from feyngraph.export.form.trivalent import EXTERNAL, End, trivalent
 from feynrules.algebra.tensor import Vector
 
 # The momenta of p1, p2, ... in the topologies of Mincer that have the most lines. Others are these with lines left out.
@@ -62,20 +64,25 @@ class Forcer:
     name, header, loops, rational = "Forcer", "forcer.h", 4, "PolyRatFun rat,RAT;"
 
     def place(self, skeleton: Skeleton, legs: list[Vector], lines: list[Vector]) -> Placement:
-        """Of lines with one momentum all but the first shrink to a point, as do those that carry only Q."""
+        """A second line with the same momentum needs a name of its own in the vertices, as does each added line."""
         named = tuple((f"p{number}", q) for number, q in enumerate(distinct(lines), 1))
         unseen = {q: name for name, q in named}
-        point = list(range(len(skeleton.vertices)))
-        ends = [(leg.end[0], "Q" if q[-1] > 0 else "-Q") for leg, q in zip(skeleton.legs, legs, strict=True) if any(q)]
-        for ((tail, _), (head, _), _), q in zip(skeleton.lines, lines, strict=True):
-            if name := unseen.pop(q, None):
-                ends += [(head, name), (tail, f"-{name}")]
-            elif name := unseen.pop(negative(q), None):
-                ends += [(tail, name), (head, f"-{name}")]
-            else:
-                point = [point[tail] if each == point[head] else each for each in point]
-        vertices = (",".join(name for vertex, name in ends if point[vertex] == each) for each in sorted(set(point)))
-        return Placement(named, (), "all", " * ".join(f"vx({vertex})" for vertex in vertices))
+        spare = (f"p{number}" for number in count(len(named) + 1))
+        vertices: list[list[End]] = [[] for _ in skeleton.vertices]
+        for leg, q in zip(skeleton.legs, legs, strict=True):
+            if any(q):
+                vertices[leg.end[0]].append((EXTERNAL, q[-1]))
+        for number, (line, q) in enumerate(zip(skeleton.lines, lines, strict=True)):
+            sign = 1 if q > negative(q) else -1
+            vertices[line.head[0]].append((number, sign))
+            vertices[line.tail[0]].append((number, -sign))
+        vertices = trivalent(vertices)
+        names = {EXTERNAL: "Q"}
+        for number in sorted({number for ends in vertices for number, _ in ends} - {EXTERNAL}):
+            q = lines[number] if number < len(lines) else ()
+            names[number] = unseen.pop(max(q, negative(q)), None) or next(spare)
+        listed = (",".join("-" * (sign < 0) + names[number] for number, sign in ends) for ends in vertices)
+        return Placement(named, (), "all", " * ".join(f"vx({vertex})" for vertex in listed))
 
     def integrate(self, batch: str, loops: int, order: int) -> Sequence[str]:
         return ["id Q.Q = 1;", f"#call Forcer(msbarexpand={order + loops})"]
