@@ -10,15 +10,19 @@ from flint import fmpq, fmpz_mpoly, fmpz_mpoly_ctx
 
 from feyngraph.amplitude.factors import end_number, numerator_factors
 from feyngraph.amplitude.gamma5 import gamma5_drops_out
-from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, momentum_degree, route_skeleton
+from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, has_projector, momentum_degree, route_skeleton
 from feyngraph.evaluate.projectors import closing, momenta_in
 from feynrules.algebra.network import Network
 from feynrules.algebra.tensor import SCALAR, Poly, Space, Structure, Tensor, Vector, monomial
 from feynrules.integrals.massless import Family, Integrand, Table
+from feynrules.integrals.massless.family import Parent
+from feynrules.integrals.massless.integrand import scaleless_monomials
+from feynrules.integrals.massless.momenta import substitute, unit
 from feynrules.integrals.series import Series, ring
 from feynrules.polynomials import named_polynomial
 
 _TABLE_SIZE = 300_000  # integrals; about a kilobyte each
+_WORTH_PRUNING = 30  # terms
 
 
 class Projection(NamedTuple):
@@ -32,7 +36,7 @@ class Projection(NamedTuple):
 
 
 class Numerator(NamedTuple):
-    """`factor` × `polynomial` over Π (q²)^power. Its generators: the family's, "d", then one for each of `spectators`."""
+    """factor × polynomial/Π (q²)^power. The generators are the family's, "d", then one for each of `spectators`."""
 
     family: Family
     lines: list[tuple[Vector, int]]
@@ -43,12 +47,14 @@ class Numerator(NamedTuple):
 
 def project(task: Projection) -> Series:
     family, lines, polynomial, factor, spectators = numerator(task)
+    if not polynomial:
+        return Series.of(0, task.order)
     series = _integrate(Integrand.of(family, lines, polynomial, task.dimension), task.order) * factor
+    if not spectators:
+        return series
     context = ring(sorted({*series.generators, *(str(s) for each in spectators for s in each.free_symbols)}))
     values = {f"_{i}": named_polynomial(each, context) for i, each in enumerate(spectators)}
     images = [values.get(name, context.gen(context.variable_to_index(name))) for name in series.generators]
-    if not images:
-        return series
     return Series(context, {n: c.compose(*images, ctx=context) for n, c in series.terms()}, series.order)
 
 
@@ -76,40 +82,56 @@ def numerator(task: Projection) -> Numerator:
     legs, momenta = route_skeleton(skeleton, [(sign,) for sign in task.flow])
     family = Family.of([*legs, *momenta])
     propagators = [line.propagator for line in skeleton.lines]
+    lines = [(q, 2 if p.kind == "vector" and p.xi != 1 else 1) for q, p in zip(momenta, propagators, strict=True)]
     masses = {p.mass for p in propagators if p.mass != 0} if task.masses else set()
-    spectators = sorted(masses | {1 - p.xi for p in propagators if not p.xi.is_Integer}, key=str)
-    names = (*family.variables, "d", *(f"_{i}" for i in range(len(spectators))))
-    context = fmpz_mpoly_ctx.get(names, "lex")
-    variables, (d, *symbols) = context.gens()[: len(family.variables)], context.gens()[len(family.variables) :]
+    spectators = sorted(masses | {_longitudinal(p.xi) for p in propagators if not p.xi.is_Integer}, key=str)
+    context = fmpz_mpoly_ctx.get((*family.variables, "d", *(f"_{i}" for i in range(len(spectators)))), "lex")
+    d, *symbols = context.gens()[len(family.variables) :]
     generator = dict(zip(spectators, symbols, strict=True))
+    # Terms that cancel one line and so become scaleless are dropped early. Looking for more does not pay.
+    cancelling = [term for term in scaleless_monomials(family, lines, context) if sum(map(bool, term.degrees())) == 1]
+    if family.is_scaleless:
+        return Numerator(family, lines, d * 0, fmpq(1), spectators)
 
-    units = [tuple(int(i == j) for j in range(skeleton.loops + 1)) for i in range(skeleton.loops + 1)]
-    dots = [[list(map(Fraction, family.dot(u, v))) for v in units] for u in units]
-    scale = lcm(*(c.denominator for row in dots for dot in row for c in dot))
-    terms = (context.constant(1), *variables)
-    gram = [[sum(int(c * scale) * x for c, x in zip(dot, terms, strict=True)) for dot in row] for row in dots]
+    scale, gram = _gram(family.parent, context)
     space = Space(gram, d)
 
     def polynomial(expression: sympy.Expr) -> Poly:
         return generator.get(expression, space.one * int(expression) if expression.is_Integer else space.zero)
 
     def prune(value: Poly) -> Poly:
-        for square in squares:
-            value = value % square
+        for term in squares + (cancelling if len(value) > _WORTH_PRUNING else []):
+            value = value % term
         return value
 
     squares = [generator[a] * generator[b] for a in masses for b in masses]
+    # In the parent's own loop momenta, the scalar products have the fewest terms.
+    momenta = [substitute(q, family.substitution) for q in momenta]
     factors = numerator_factors(space, skeleton, legs, momenta, polynomial)
-    if not gamma5_drops_out(skeleton, 1):
+    if has_projector(skeleton) and not gamma5_drops_out(skeleton, 1):
         Network(space).contract(factors)  # refuses if a γ5-odd trace is really there
-    network = Network(space, drop_gamma5=True, prune=prune if squares else None)
+    network = Network(space, drop_gamma5=True, prune=prune if squares or cancelling else None)
     value = network.contract([*factors, _projector(space, task)]).get(SCALAR, space.zero)
 
-    lines = [(q, 2 if p.kind == "vector" and p.xi != 1 else 1) for q, p in zip(momenta, propagators, strict=True)]
     degree = divergence_degree(skeleton, 0) + 2 * sum(power for _, power in lines)
     products = (degree + momenta_in(task.structure) - task.masses) // 2
     factor = fmpq(2 if task.side else 1, scale**products)  # tr(Γ P) is half of tr Γ
     return Numerator(family, lines, value, factor, spectators)
+
+
+@cache
+def _longitudinal(xi: sympy.Expr) -> sympy.Expr:
+    return 1 - xi
+
+
+@cache
+def _gram(parent: Parent, context: fmpz_mpoly_ctx) -> tuple[int, list[list[fmpz_mpoly]]]:
+    """A scale, and the scalar products of the parent's (k1, ..., kL, p) times that scale."""
+    units = [unit(parent.loops, i) for i in range(parent.loops + 1)]
+    dots = [[list(map(Fraction, parent.dot(u, v))) for v in units] for u in units]
+    scale = lcm(*(c.denominator for row in dots for dot in row for c in dot))
+    terms = (context.constant(1), *context.gens())
+    return scale, [[sum(int(c * scale) * x for c, x in zip(dot, terms, strict=False)) for dot in row] for row in dots]
 
 
 def cost(task: Projection) -> float:
