@@ -8,35 +8,75 @@ from typing import TYPE_CHECKING
 from feynrules.lazy import export_lazily
 
 if TYPE_CHECKING:
-    from feyngraph.diagram import Diagram as Diagram
-    from feyngraph.evaluate import evaluate as evaluate
+    from feyngraph.diagram import Diagram, DiagramSet
+    from feyngraph.draw import draw
+    from feyngraph.evaluate import evaluate
+    from feyngraph.export.form import form_program
+    from feyngraph.export.writers import formatted
+    from feyngraph.generate import generate as diagrams
+    from feyngraph.poles import Subgraph, divergent_subgraphs, poles
+    from feyngraph.renormalize import renormalize
+    from feyngraph.report import report
+    from feyngraph.results import Evaluation, Renormalization
+    from feyngraph.routing import route
+    from feynrules import (
+        A0,
+        B0,
+        B0fin,
+        Chain,
+        ColourTensor,
+        FeynError,
+        InputError,
+        Model,
+        Monomial,
+        Refusal,
+        Rule,
+        Term,
+        calc,
+        colour,
+        define_model,
+        integral,
+        load_model,
+        models,
+        rules,
+    )
 
 __version__ = "0.1.0"
+__all__ = [
+    "A0",
+    "B0",
+    "B0fin",
+    "Chain",
+    "ColourTensor",
+    "Diagram",
+    "DiagramSet",
+    "Evaluation",
+    "FeynError",
+    "InputError",
+    "Model",
+    "Monomial",
+    "Refusal",
+    "Renormalization",
+    "Rule",
+    "Subgraph",
+    "Term",
+    "calc",
+    "colour",
+    "define_model",
+    "diagrams",
+    "divergent_subgraphs",
+    "draw",
+    "evaluate",
+    "form_program",
+    "formatted",
+    "integral",
+    "load_model",
+    "models",
+    "poles",
+    "renormalize",
+    "report",
+    "route",
+    "rules",
+]
 
-_HOMES = {
-    "renormalize": "feyngraph.renormalize",
-    "diagrams": "feyngraph.generate:generate",
-    "evaluate": "feyngraph.evaluate",
-    "poles": "feyngraph.poles",
-    "integral": "feynrules",
-    "colour": "feynrules",
-    "calc": "feynrules",
-    "rules": "feynrules",
-    "models": "feynrules",
-    "load_model": "feynrules",
-    "define_model": "feynrules",
-    "with_current": "feynrules",
-    "Model": "feynrules",
-    "Diagram": "feyngraph.diagram",
-    "DiagramSet": "feyngraph.diagram",
-    "route": "feyngraph.routing",
-    "divergent_subgraphs": "feyngraph.poles",
-    "draw": "feyngraph.draw",
-    "report": "feyngraph.report",
-    "formatted": "feyngraph.export.writers",
-    "FeynError": "feynrules",
-    "InputError": "feynrules",
-    "Refusal": "feynrules",
-}
-__all__ = list(_HOMES)
-export_lazily(__name__, _HOMES)
+export_lazily(__name__)

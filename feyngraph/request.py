@@ -46,7 +46,7 @@ def select(
 
     `check` may refuse the legs before any diagram is generated.
     """
-    if isinstance(subject, Model) or (isinstance(subject, str | Path) and (legs or not _is_diagram_file(subject))):
+    if isinstance(subject, Model) or (isinstance(subject, str | Path) and (legs or not is_diagram_file(subject))):
         model = load_model(subject, group)
         if not legs or loops is None:
             raise InputError(f"name the legs and the number of loops to calculate in model {model.name!r}")
@@ -107,5 +107,5 @@ def conventions(model: Model, values: Values) -> dict[str, str]:
     return stated
 
 
-def _is_diagram_file(path: str | Path) -> bool:
+def is_diagram_file(path: str | Path) -> bool:
     return str(path).lower().endswith(".json")

@@ -1,20 +1,29 @@
 """A package whose public names are imported when first used, so that a command pays only for what it needs."""
 
+import ast
 import sys
-from collections.abc import Mapping
 from importlib import import_module
+from pathlib import Path
 from types import ModuleType
 
 
-def export_lazily(package: str, homes: Mapping[str, str]) -> None:
-    """Give a package the names in `homes`, each found at "module" or at "module:other_name"."""
+def export_lazily(package: str) -> None:
+    """Make real, each at its first use, the imports that a package lists under `if TYPE_CHECKING`."""
+    source = ast.parse(Path(sys.modules[package].__path__[0], "__init__.py").read_bytes())
+    lines = [line for block in source.body if isinstance(block, ast.If) for line in block.body]
+    homes = {
+        alias.asname or alias.name: (str(line.module), alias.name)
+        for line in lines
+        if isinstance(line, ast.ImportFrom)
+        for alias in line.names
+    }
 
     class Package(ModuleType):
         def __getattr__(self, name: str) -> object:
             if name not in homes:
                 raise AttributeError(f"module {package!r} has no attribute {name!r}", name=name, obj=self)
-            module, _, other_name = homes[name].partition(":")
-            vars(self)[name] = getattr(import_module(module), other_name or name)
+            module, name_there = homes[name]
+            vars(self)[name] = getattr(import_module(module), name_there)
             return vars(self)[name]
 
         def __setattr__(self, name: str, value: object) -> None:

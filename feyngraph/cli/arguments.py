@@ -6,7 +6,9 @@ from typing import Any
 
 from feyngraph.cli.parser import whole_number
 
-MODEL = "a built-in model (see `feyngraph models`), a model file, a UFO folder or a QGRAF model file"
+MODEL = (
+    "a built-in model (see `feyngraph models`), a model file, a UFO folder or package (ufo-sm), or a QGRAF model file"
+)
 
 
 def add_subject(parser: argparse.ArgumentParser) -> None:
@@ -19,9 +21,23 @@ def add_group(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--group", metavar="G", help="SU(3), SU(N), ...; default: any simple group, in CA, CF and TF")
 
 
-def add_calculation(parser: argparse.ArgumentParser) -> None:
+def add_gauge(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--gauge", metavar="XI", help="feynman, landau or a rational number; default: the symbol xi")
     add_group(parser)
+
+
+def add_kinematics(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--order", type=whole_number, default=-1, metavar="K", help="through ep^K; default: -1")
+    masses = parser.add_mutually_exclusive_group()
+    masses.add_argument("--massive", action="store_const", const=True, help="keep all masses, light ones too")
+    masses.add_argument("--massless", dest="massive", action="store_const", const=False, help="drop all masses")
+    parser.add_argument(
+        "--zero-leg", type=whole_number, metavar="N", help="which of three legs has no momentum; default: 3"
+    )
+
+
+def add_calculation(parser: argparse.ArgumentParser) -> None:
+    add_gauge(parser)
     group = parser.add_argument_group("resources")
     group.add_argument("--jobs", type=whole_number, metavar="N", help="how many processes; default: one for each core")
     group.add_argument("--scheduler", metavar="ADDRESS", help="do the work on the cluster of this Dask scheduler")

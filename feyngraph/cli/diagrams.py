@@ -33,7 +33,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    files.check_targets(options)
     from feyngraph.export.listings import diagrams_document
 
     diagrams = _diagrams(options)
@@ -46,10 +45,10 @@ def run(options: argparse.Namespace) -> int:
 def _diagrams(options: argparse.Namespace) -> "DiagramSet":
     from feyngraph.diagram import DiagramSet
     from feyngraph.generate import generate
-    from feyngraph.request import _is_diagram_file
+    from feyngraph.request import is_diagram_file
     from feynrules.model.load import load_model
 
-    if _is_diagram_file(options.subject):
+    if is_diagram_file(options.subject):
         filtered = options.connected or options.insertions or not (options.self_loops and options.snails)
         if filtered or options.legs or options.group or options.loops is not None:
             raise InputError("a file already has its diagrams: leave out the legs, --loops, --group and the filters")

@@ -10,14 +10,14 @@ from feynrules.errors import InputError
 from feynrules.files import check_writable
 
 _TARGETS = ("output", "draw", "report", "save")
-_SOURCES = ("subject", "model")
+_SOURCES = ("subject", "model", "file")
 _PICTURE_OPTIONS = ("labels", "left", "columns")
 
 
 def add_draw(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("pictures")
     group.add_argument("--draw", metavar="FILE", help="draw a sheet: .pdf, .png, .svg, .tex, .tikz, .dot or .graphml")
-    group.add_argument("--labels", type=listed, metavar="LIST", help="any of particles,legs,momenta,indices")
+    group.add_argument("--labels", type=listed, metavar="LIST", help="any of particles,legs,auto,momenta,indices")
     group.add_argument("--left", type=_legs, metavar="LIST", help="the legs that come in from the left, such as 1,2")
     group.add_argument("--columns", type=whole_number, metavar="N", help="of the sheet")
 
@@ -33,8 +33,11 @@ def _legs(text: str) -> list[int]:
 def check_targets(options: argparse.Namespace) -> None:
     """Raise now whatever would stop a file from being written."""
     given = {name: path for name, path in vars(options).items() if name in _TARGETS and path is not None}
-    uses = {os.path.realpath(path): "the input" for name, path in vars(options).items() if name in _SOURCES}
+    sources = [path for name, path in vars(options).items() if name in _SOURCES and path and os.path.isfile(path)]
+    uses = dict.fromkeys(map(os.path.realpath, sources), "the input")
     for name, path in given.items():
+        if not path:
+            raise InputError(f"--{name} needs the name of a file")
         check_writable(path)
         if (other := uses.setdefault(os.path.realpath(path), f"--{name}")) != f"--{name}":
             raise InputError(f"--{name} would overwrite {path}, which is also {other}")
@@ -62,6 +65,8 @@ def picture_options(options: argparse.Namespace) -> dict[str, Any]:
         most = len(getattr(options, "legs", ())) or max(chosen["left"], default=0)
         if wrong := [leg for leg in chosen["left"] if not 1 <= leg <= most]:
             raise InputError(f"--left counts the legs from 1, and there is no leg {wrong[0]}")
+        if len(set(chosen["left"])) < len(chosen["left"]):
+            raise InputError("--left names a leg twice")
         chosen["left"] = [leg - 1 for leg in chosen["left"]]
     return chosen
 

@@ -38,7 +38,9 @@ class Parser(argparse.ArgumentParser):
                 return list(map(restored, value))
             return hidden.get(value, value) if isinstance(value, str) else value
 
-        parsed = self.parse_intermixed_args([*words, *(f" {word}" for word in arguments[end + 1 :])])
+        parsed, extra = self.parse_known_intermixed_args([*words, *(f" {word}" for word in arguments[end + 1 :])])
+        if extra:
+            self.error(f"{extra[0].strip()[:40]!r} is one argument too many (a formula goes in quotes)")
         return argparse.Namespace(**{name: restored(value) for name, value in vars(parsed).items()})
 
 

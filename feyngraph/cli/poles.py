@@ -19,7 +19,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    files.check_targets(options)
     from feyngraph.export.results import evaluation_document
     from feyngraph.poles import poles
 

@@ -6,8 +6,10 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from io import TextIOWrapper
+from types import ModuleType
 
 import feyngraph
+from feyngraph.cli.files import check_targets
 from feyngraph.cli.output import Status, add_output_arguments, tell, write
 from feyngraph.cli.parser import Parser
 from feynrules.errors import FeynError, InputError, Refusal, suggestion
@@ -17,6 +19,7 @@ COMMANDS = {
     "diagrams": "generate, list, draw and save diagrams",
     "evaluate": "the bare value of self-energies and vertices",
     "poles": "the overall ultraviolet pole of any diagram or set",
+    "form-program": "a FORM program that evaluates diagrams with Forcer or Mincer",
     "integral": "a massless propagator integral",
     "colour": "a colour factor",
     "calc": "Dirac algebra and loop integrals, step by step",
@@ -64,22 +67,23 @@ def _run(arguments: list[str]) -> int:
         options = parser_of(name).read(arguments[1:])
     except SystemExit:  # after --help
         return Status.OK
-    if options.output is not None:
-        from feynrules.files import check_writable
-
-        check_writable(options.output)
-    return import_module(f"feyngraph.cli.{name}").run(options)
+    check_targets(options)
+    return _module(name).run(options)
 
 
 def parser_of(command: str) -> Parser:
     parser = Parser(command, COMMANDS[command])
-    import_module(f"feyngraph.cli.{command}").add_arguments(parser)
+    _module(command).add_arguments(parser)
     add_output_arguments(parser)
     return parser
 
 
+def _module(command: str) -> ModuleType:
+    return import_module(f"feyngraph.cli.{command.replace('-', '_')}")
+
+
 def _overview() -> str:
-    commands = "".join(f"  {name:<13}{summary}\n" for name, summary in COMMANDS.items())
+    commands = "".join(f"  {name:<14}{summary}\n" for name, summary in COMMANDS.items())
     return (
         "usage: feyngraph COMMAND [arguments]\n\n"
         "Feynman diagrams, exact pole parts, Z factors and beta functions.\n\n"

@@ -22,7 +22,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    files.check_targets(options)
     from feyngraph.export.results import renormalization_document
     from feyngraph.renormalize import renormalize
 

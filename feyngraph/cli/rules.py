@@ -13,7 +13,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    files.check_targets(options)
     from feyngraph.export.listings import rules_document
     from feynrules.model.table import rules
 

@@ -3,6 +3,7 @@
 sympy's own printers take milliseconds to sort each sum, and a large result has thousands of sums.
 """
 
+import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
@@ -12,7 +13,7 @@ from feynrules.errors import Refusal
 
 
 class Infix:
-    """Writes as sympy does, with the number first in each term. A language overrides what differs."""
+    """Writes the terms in a fixed order, each with its number first. A language overrides what differs."""
 
     POWER = "^"
 
@@ -22,19 +23,21 @@ class Infix:
     def constant(self, value: sympy.Expr) -> str:
         return str(value)
 
+    def decimal(self, text: str) -> str:
+        return text
+
     def call(self, function: sympy.FunctionClass, arguments: Sequence[str]) -> str:
         return f"{function.__name__}({', '.join(arguments)})"
 
     def __call__(self, expression: sympy.Expr) -> str:
-        return "".join(self.signed(sympy.Add.make_args(expression)))
+        return self.sum(sympy.Add.make_args(expression))
 
-    def signed(self, terms: Iterable[sympy.Expr]) -> list[str]:
-        """The terms in a fixed order, each but the first with " + " or " - " in front."""
+    def sum(self, terms: Iterable[sympy.Expr]) -> str:
         ordered = sorted(map(self._term, terms))
-        return [
+        return "".join(
             ((" - " if negative else " + ") if number else "-" * negative) + text
             for number, (_, negative, text) in enumerate(ordered)
-        ]
+        )
 
     def _term(self, term: sympy.Expr) -> tuple[object, bool, str]:
         number, above, below, order = sympy.S.One, [], [], []
@@ -42,25 +45,33 @@ class Infix:
             if factor.is_Rational:
                 number = factor
                 continue
+            if factor.is_Float and factor < 0:
+                number, factor = -number, -factor
             if factor not in self._factors:
                 self._factors[factor] = self._factor(factor)
             order.append(self._factors[factor])
         order.sort()
         for _, _, power, text in order:
             (below if power > 0 else above).append(text)
-        if abs(number.p) != 1 or number.q != 1 or not above:
-            above.insert(0, f"{abs(number.p)}/{number.q}" if number.q != 1 else str(abs(number.p)))
-        return order, number.p < 0, "/".join(["*".join(above), *below])
+        top = str(abs(number.p))
+        if number.q != 1 and below:
+            below.insert(0, str(number.q))
+        elif number.q != 1:
+            top += f"/{number.q}"
+        text = "*".join(above if top == "1" and above else [top, *above])
+        if below:
+            text += f"/({'*'.join(below)})" if len(below) > 1 else f"/{below[0]}"
+        return order, number.p < 0, text
 
     @cached_property
     def _factors(self) -> dict[sympy.Expr, tuple[int, str, int, str]]:
         return {}
 
     def _factor(self, factor: sympy.Expr) -> tuple[int, str, int, str]:
-        """(rank, base, minus the power, text). Constants come before symbols, and those before the rest."""
+        """(rank, base, minus the power, text). The ranks are numbers, constants, symbols and the rest."""
         base, power = factor.args if factor.is_Pow else (factor, sympy.S.One)
         text = self._operand(base)
-        rank = 0 if base.is_Atom and not base.is_Symbol else 1 if base.is_Symbol else 2
+        rank = 0 if base.is_Number else 2 if base.is_Symbol else 1 if base.is_Atom else 3
         if not power.is_Integer:
             return rank, text, 0, f"{text}{self.POWER}{self._operand(power)}"
         return rank, text, -power.p, text if abs(power.p) == 1 else f"{text}{self.POWER}{abs(power.p)}"
@@ -70,22 +81,24 @@ class Infix:
             return self.symbol(value.name)
         if value.is_Integer and value.p >= 0:
             return str(value.p)
+        if value.is_Float:
+            return self.decimal(str(value)) if value >= 0 else f"({self(value)})"
         if value.is_Add or value.is_Mul or value.is_Pow or value.is_Rational:
             return f"({self(value)})"
         if value.is_Function:
             return self.call(value.func, [self(argument) for argument in value.args])
         if value.is_NumberSymbol or value is sympy.I:
             return self.constant(value)
-        raise Refusal(f"only exact formulas can be written, and {str(value)[:60]} is none")
+        raise Refusal(f"{str(value)[:60]} is not a formula that can be written")
 
 
-def wrapped(pieces: Iterable[str], start: str, indent: str, width: int = 100) -> list[str]:
-    """The pieces joined, with a new line before any that would pass the width."""
-    lines, fresh = [start], True
-    for piece in pieces:
-        if not fresh and len(lines[-1]) + len(piece) > width:
+def wrapped(start: str, formula: str, indent: str, width: int = 100) -> list[str]:
+    """With a new line before any term that would pass the width."""
+    first, *others = re.split(r"(?= [+-] )", formula)
+    lines = [start + first]
+    for piece in others:
+        if len(lines[-1]) + len(piece) > width:
             lines.append(indent + piece.lstrip())
         else:
             lines[-1] += piece
-        fresh = False
     return lines

@@ -7,7 +7,7 @@ SU(N) and the calculator's names stay as they were typed; the key "symbols" list
 import builtins
 import json
 import keyword
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 import sympy
@@ -16,21 +16,22 @@ from sympy.core.function import UndefinedFunction
 from feyngraph.export.document import Document
 from feyngraph.export.infix import Infix
 
-_CONSTANTS = frozenset(("I", "E", "pi", "EulerGamma"))
+_NEEDED = frozenset(("I", "E", "pi", "EulerGamma", "Symbol", "Function", "Integer", "Float"))  # to read any formula
 _TAKEN = frozenset((*sympy.__all__, *dir(builtins)))
 
 
 class _Sympy(Infix):
     POWER = "**"
 
-    def __init__(self, as_typed: bool) -> None:
-        self._as_typed = as_typed
+    def __init__(self, left_plain: Container[str]) -> None:
+        self._left_plain = left_plain
         self.symbols: set[str] = set()
+        self.functions: set[str] = set()
 
     def symbol(self, name: str) -> str:
         if _is_name(name) and name not in _TAKEN:
             return name
-        if _is_name(name) and (name == "N" or self._as_typed) and name not in _CONSTANTS | {"gamma", "log", "zeta"}:
+        if _is_name(name) and name in self._left_plain:
             self.symbols.add(name)
             return name
         return f"Symbol({name!a})"
@@ -39,19 +40,24 @@ class _Sympy(Infix):
         name = function.__name__
         if isinstance(function, UndefinedFunction) and (name in _TAKEN or not _is_name(name)):
             name = f"Function({name!a})"
+        self.functions.add(name)
         return f"{name}({', '.join(arguments)})"
 
 
 def write(document: Document) -> str:
-    printer = _Sympy(as_typed=document.command == "calc")
+    tree, printer = document.tree(), _Sympy(_TAKEN - _NEEDED if document.command == "calc" else {"N"})
+    text = _object(tree, printer)
+    return _object(tree, _Sympy(())) if printer.symbols & printer.functions else text
 
+
+def _object(tree: Mapping[str, Any], printer: _Sympy) -> str:
     def plain(value: Any) -> Any:
         return dict(value) if isinstance(value, Mapping) else printer(value)
 
-    # A line for each key and for each item of a long list: `indent` would be six times slower.
+    # A line for each key and for each item of a long list: `indent` would turn off the fast encoder.
     encode = json.JSONEncoder(default=plain).encode
     lines = []
-    for key, value in document.tree().items():
+    for key, value in tree.items():
         if isinstance(value, Mapping) and value:
             text = "{\n" + ",\n".join(f"    {encode(name)}: {encode(item)}" for name, item in value.items()) + "\n  }"
         elif isinstance(value, list) and value:

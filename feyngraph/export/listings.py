@@ -1,4 +1,4 @@
-"""The documents of `diagrams`, `rules` and `models`."""
+"""The documents of `diagrams`, `rules`, `models` and `form-program`."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -73,3 +73,9 @@ def rules_document(table: "RuleTable") -> Document:
 
 def models_document(models: Mapping[str, str]) -> Document:
     return Document("models", "", {}, lambda: [Section(rows=list(models.items()))], lambda: {"models": models})
+
+
+def program_document(program: str) -> Document:
+    sections = [Section(rows=[[line] for line in program.split("\n")])]
+    own = dict.fromkeys(("text", "form"), lambda: program)
+    return Document("form-program", "", {}, lambda: sections, lambda: {"program": program}, own=own)

@@ -32,6 +32,9 @@ class _Mathematica(Infix):
     def constant(self, value: sympy.Expr) -> str:
         return _CONSTANTS.get(str(value), str(value))
 
+    def decimal(self, text: str) -> str:
+        return text.replace("e+", "*^").replace("e", "*^")
+
     def call(self, function: sympy.FunctionClass, arguments: Sequence[str]) -> str:
         name = function.__name__
         own = isinstance(function, UndefinedFunction) or not function.__module__.startswith("sympy.")

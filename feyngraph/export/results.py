@@ -1,7 +1,9 @@
 """The documents of `renormalize`, `evaluate` and `poles`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
+
+import sympy
 
 from feyngraph.export.document import Document, Section, counted
 from feyngraph.export.listings import edge_data, edge_list
@@ -54,7 +56,11 @@ def renormalization_document(result: Renormalization, each: bool = False, integr
     return Document("renormalize", title, result.conventions, sections, data, result.model)
 
 
-def evaluation_document(result: Evaluation, each: bool = False, integrands: bool = False) -> Document:
+def evaluation_document(
+    result: Evaluation, each: bool = False, integrands: bool = False, numbers: Mapping[str, sympy.Expr] | None = None
+) -> Document:
+    """`numbers` are the finite parts as decimals."""
+
     def sections() -> Iterator[Section]:
         if each or integrands or len(result.diagrams) == 1:
             yield from _diagram_sections(result, integrands, "")
@@ -62,9 +68,12 @@ def evaluation_document(result: Evaluation, each: bool = False, integrands: bool
             yield Section("Sum, exact in d", formulas=result.exact, name="exact")
         title = "Sum: the pole part" if result.order == -1 else f"Sum through ep^{result.order}"
         yield Section(title, [] if result.sum else [["0"]], result.sum, "sum")
+        if numbers is not None:
+            yield Section("Finite part, numerically", [(name, str(number)) for name, number in numbers.items()])
 
     def data() -> dict[str, Any]:
-        return {"model": result.model.name} | _evaluation_data(result, integrands)
+        numerical = {} if numbers is None else {"numerical": numbers}
+        return {"model": result.model.name} | _evaluation_data(result, integrands) | numerical
 
     title = f"{result.model.name}: {_describe(result)}"
     return Document(result.command, title, result.conventions, sections, data, result.model)

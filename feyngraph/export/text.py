@@ -17,7 +17,7 @@ class _Text(Infix):
 
 
 def write(document: Document) -> str:
-    parameters = document.model.parameters if document.model else ()
+    parameters = document.model.parameters if document.model and document.command == "renormalize" else ()
     couplings = {sympy.Symbol(parameter.name) for parameter in parameters if parameter.role == "coupling"}
     printer, blocks = _Text(), [one_line(document.title)] if document.title else []
     for section in document.all_sections():
@@ -34,33 +34,35 @@ def _formulas(formulas: Mapping[str, sympy.Expr], couplings: Collection[sympy.Sy
             yield one_line(name)
             start = " " * width + " = "
         for number, terms in enumerate(_rows(value, couplings)):
-            pieces = _row(terms, printer)
+            row = _row(terms, printer)
             if number:
-                start = " " * width + (" - " if pieces[0].startswith("-") else " + ")
-                pieces[0] = pieces[0].removeprefix("-")
-            yield from wrapped(pieces, start, " " * (width + 7))
+                start, row = " " * width + (" - " if row.startswith("-") else " + "), row.removeprefix("-")
+            yield from wrapped(start, row, " " * (width + 7))
 
 
 def _rows(value: sympy.Expr, couplings: Collection[sympy.Symbol]) -> list[list[sympy.Expr]]:
     rows: dict[tuple[int, int], list[sympy.Expr]] = {}
-    for term in sympy.Add.make_args(value):
-        powers = _whole_powers(term)
+    for term in _terms(value):
+        pairs = (factor.as_base_exp() for factor in sympy.Mul.make_args(term))
+        powers = {base: int(power) for base, power in pairs if power.is_Integer}
         rows.setdefault((sum(powers.get(x, 0) for x in couplings), powers.get(ep, 0)), []).append(term)
     return [rows[key] for key in sorted(rows)]
 
 
-def _row(terms: list[sympy.Expr], printer: Infix) -> list[str]:
+def _terms(value: sympy.Expr) -> Iterator[sympy.Expr]:
+    """With (x + y)/ep multiplied out."""
+    for term in sympy.Add.make_args(value):
+        factors = sorted(sympy.Mul.make_args(term), key=lambda factor: factor.is_Add)
+        if len(factors) == 2 and factors[0].as_base_exp()[0] == ep and factors[1].is_Add:
+            yield from (factors[0] * inner for inner in factors[1].args)
+        else:
+            yield term
+
+
+def _row(terms: list[sympy.Expr], printer: Infix) -> str:
     """The sum, with the factors that all its terms share in front."""
-    shared = set.intersection(*(set(sympy.Mul.make_args(term)) for term in terms))
-    shared = {factor for factor in shared if not factor.is_Rational}
+    shared = set.intersection(*({x for x in sympy.Mul.make_args(term) if not x.is_Number} for term in terms))
     if len(terms) == 1 or not shared:
-        return printer.signed(terms)
-    pieces = printer.signed(sympy.Mul(*(x for x in sympy.Mul.make_args(term) if x not in shared)) for term in terms)
-    pieces[0] = f"{printer(sympy.Mul(*shared))} * ({pieces[0]}"
-    pieces[-1] += ")"
-    return pieces
-
-
-def _whole_powers(term: sympy.Expr) -> dict[sympy.Expr, int]:
-    pairs = (factor.as_base_exp() for factor in sympy.Mul.make_args(term))
-    return {base: int(power) for base, power in pairs if power.is_Integer}
+        return printer.sum(terms)
+    rest = printer.sum(sympy.Mul(*(x for x in sympy.Mul.make_args(term) if x not in shared)) for term in terms)
+    return f"{printer(sympy.Mul(*shared))} * ({rest})"

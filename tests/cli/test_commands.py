@@ -1,0 +1,164 @@
+"""Each command gives what its function gives, and each option reaches the function."""
+
+import inspect
+import json
+from pathlib import Path
+
+import pytest
+import sympy
+
+import feyngraph
+from feyngraph.cli.program import COMMANDS, parser_of
+
+BUBBLE = "qed photon photon --loops 1"
+
+
+def same(texts, values):
+    return texts.keys() == values.keys() and all(
+        sympy.expand(sympy.sympify(texts[key]) - values[key]) == 0 for key in values
+    )
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_argument_of_a_function_is_one_of_its_command(name):
+    function = getattr(feyngraph, name.replace("-", "_"))
+    defaults = {action.dest: action.default for action in parser_of(name)._actions}
+    only_in_python = {"diagrams": {"model", "keep"}}.get(name, set())
+    for argument in inspect.signature(function).parameters.values():
+        if argument.name not in only_in_python:
+            assert argument.name in defaults
+            if argument.default not in (argument.empty, None, ()) and argument.name != "progress":
+                assert defaults[argument.name] == argument.default, argument.name
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help(name, command):
+    assert name in command("--help").out
+    status, out, _ = command(f"{name} --help")
+    assert status == 0
+    assert out.startswith(f"usage: feyngraph {name}")
+    assert command(f"help {name}").out == out
+
+
+def test_version(command):
+    assert command("--version").out == f"feyngraph {feyngraph.__version__}\n"
+
+
+def test_renormalize(command):
+    answer = command("renormalise qcd --loops 1 --gauge -1/2 --group SU(3) --finite --no-cache --format json").json
+    result = feyngraph.renormalize("qcd", 1, gauge="-1/2", group="SU(3)", finite=True)
+    assert all(same(answer[key], getattr(result, key)) for key in ("beta", "gamma", "Z", "self_energy"))
+    assert answer["passed"]
+    assert [check["name"] for check in answer["checks"]] == [check.name for check in result.checks]
+    assert answer["conventions"] == result.conventions
+
+
+def test_renormalize_by_another_method_and_vertex(command):
+    line = "renormalize qcd --loops 1 --method vacuum --vertex gluon,gluon,gluon --each --format json"
+    answer = command(line).json
+    assert answer["method"] == "vacuum"
+    assert ["gluon"] * 3 in [green["legs"] for green in answer["green_functions"]]
+    assert answer["beta"] == command("renormalize qcd --loops 1 --format json").json["beta"]
+
+
+@pytest.mark.parametrize(
+    ("options", "arguments"),
+    [
+        ("", {}),
+        ("--no-self-loops", {"self_loops": False}),
+        ("--connected --no-snails", {"connected": True, "snails": False}),
+    ],
+)
+def test_diagrams(options, arguments, command):
+    answer = command(f"diagrams qcd gluon --loops 2 gluon {options} --format json").json
+    expected = feyngraph.diagrams("qcd", ["gluon", "gluon"], 2, **arguments)
+    assert (answer["count"], answer["weight_sum"]) == (len(expected), str(expected.weight_sum))
+    assert [(d["id"], d["weight"]) for d in answer["diagrams"]] == [(d.id, str(d.weight)) for d in expected]
+
+
+@pytest.mark.parametrize("format", ["text", "json", "latex", "mathematica", "form"])
+def test_an_empty_set_is_an_answer(format, command):
+    assert command(f"diagrams qed photon electron --loops 1 --format {format}").status == 0
+    assert command(f"poles phi4 phi phi phi --loops 1 --format {format}").status == 0
+
+
+def test_one_diagram_is_saved_and_then_evaluated(command):
+    whole = command("evaluate qcd gluon gluon --loops 1 --order 0 --format json").json
+    chosen = whole["diagrams"][-1]
+    assert command(f"diagrams qcd gluon gluon --loops 1 --only {chosen['id']} --save one.json").status == 0
+    assert command("diagrams one.json --format json").json["count"] == 1
+    assert command("evaluate one.json --order 0 --format json").json["sum"] == chosen["value"]
+    assert command("poles one.json --format json").json["sum"] == chosen["pole_part"]
+    total = sum(sympy.sympify(diagram["finite_part"]["transverse"]) for diagram in whole["diagrams"])
+    assert sympy.expand(total - sympy.sympify(whole["finite_part"]["transverse"])) == 0
+
+
+def test_evaluate_a_vertex(command):
+    answer = command(
+        "evaluate qcd ghost ghost~ gluon --loops 1 --zero-leg 1 --massless --integrands --format json"
+    ).json
+    result = feyngraph.evaluate("qcd", ["ghost", "ghost~", "gluon"], 1, zero_leg=1)
+    assert same(answer["sum"], result.sum)
+    assert answer["conventions"] == result.conventions
+    assert sympy.expand(sympy.sympify(answer["diagrams"][0]["integrand"]) - result.diagrams[0].integrand) == 0
+
+
+def test_evaluate_with_masses_at_a_point(command):
+    answer = command(
+        f"evaluate {BUBBLE} --massive --at pp=9,m=1 --at a=1,nf=1 --scale 2 --numerical --format json"
+    ).json
+    result = feyngraph.evaluate("qed", ["photon", "photon"], 1, massive=True)
+    number = result.numerical({"pp": 9, "m": 1, "a": 1, "nf": 1}, scale=2)["transverse"]
+    assert complex(sympy.sympify(answer["numerical"]["transverse"])) == pytest.approx(complex(number), rel=1e-13)
+    assert "B0(9, 1, 1)" in answer["exact"]["transverse"]
+
+
+def test_poles_with_chosen_momenta(command):
+    answer = command("poles qcd gluon gluon gluon --loops 1 --momenta -q,q,0 --gauge feynman --format json").json
+    assert same(answer["sum"], feyngraph.poles("qcd", ["gluon"] * 3, 1, momenta=["-q", "q", "0"], gauge=1).sum)
+
+
+def test_integral(command):
+    text = "-(k)^-2*(k+p)^-4*k.p"
+    for options, arguments in ("--order 1", {"order": 1}), ("--exact --dimension 6", {"exact": True, "dimension": 6}):
+        answer = command(f"integral {text} {options} --format json").json
+        assert same({"": answer["value"]}, {"": feyngraph.integral(text, **arguments)})
+
+
+def test_colour(command):
+    assert command("color -tr(a,b,a,b) --group SU(3) --format json").json["value"] == "2/3"
+    assert (
+        command("colour --format json -- -tr(a,a)").json["value"]
+        == command("colour -tr(a,a) --format=JSON").json["value"]
+    )
+
+
+def test_rules_and_models(command):
+    assert command("models --format json").json["models"] == feyngraph.models()
+    assert command("rules qed").out == f"{feyngraph.rules('qed')}\n"
+    assert len(command("rules qcd --group SU(2) --draw rules.dot --format json").json["vertices"]) == 4
+    assert Path("rules.dot").read_text().count("digraph") == 4
+
+
+def test_form_program(command):
+    program = feyngraph.form_program("qed", ["photon"] * 2, 1, package="mincer", gauge=0, order=0, each=False)
+    assert command(f"form-program {BUBBLE} --package mincer --gauge landau --order 0 --sum-only").out == program
+
+
+@pytest.mark.parametrize("format", ["text", "json", "latex", "mathematica", "form"])
+def test_formatted_gives_what_the_command_prints(format, command):
+    result = feyngraph.poles("qed", ["photon"] * 2, 1)
+    assert (
+        command(f"poles {BUBBLE} --each --format {format}").out == feyngraph.formatted(result, format, each=True) + "\n"
+    )
+
+
+def test_files_are_written_beside_the_result(command):
+    status, out, err = command(
+        f"evaluate {BUBBLE} --format json --labels momenta --left 2 --report r.tex --draw d.tikz --output",
+        "a $b`;.json",
+    )
+    assert (status, out, err) == (0, "", "")
+    assert "transverse" in json.loads(Path("a $b`;.json").read_text())["sum"]
+    assert "tikzpicture" in Path("d.tikz").read_text()
+    assert "\\begin{document}" in Path("r.tex").read_text()

@@ -1,0 +1,226 @@
+"""Feeds damaged inputs to the public functions. Each must give a result or a FeynError, and soon.
+
+python tests/fuzzer.py [PARSER...] [--count N] [--seed S]
+"""
+
+import argparse
+import json
+import random
+import re
+import signal
+import tempfile
+import traceback
+import warnings
+from collections.abc import Callable
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import feyngraph
+
+TESTS = Path(__file__).parent
+SEEDS = TESTS / "fuzz" / "seeds"
+HANG_SECONDS = 30  # of this process's own CPU time
+
+TOKEN = re.compile(r"[A-Za-z_]\w*|\d+|\s+|.", re.DOTALL)
+ODD = [
+    *"()[]{},.;:=+-*/^!|~'\"\\#%$&<>`@_\n\t\0 −×†²½λ√\ufeff\u202e٣𝔸",
+    *["0", "-1", "1/0", "0^0", "0.5", "1e400", "1e-400", "nan", "inf", "oo", "true", "null", "None", "lambda", '""'],
+    *["**", "^-", "^99", "^(1/2)", "^ep", "[]", "{}", "()", "I", "pi", "ep", "d", "N", "1000000", "9" * 30, "9" * 5000],
+    *["(" * 3000, "[" * 3000, "-" * 3000, "x" * 3000, "^9^9^9", "__import__('os')"],
+]
+ODD_DATA = [None, True, -1, 0, 7, 10**30, 1.5, "", "x", "1/0", "\ud800", [], [[]], {}, {"x": 1}]
+
+
+def damaged(text, others, rng):
+    """The text after a few edits of its tokens. Most keep the syntax, or nothing behind the parser would be reached."""
+    tokens = TOKEN.findall(text)
+    for _ in range(rng.choice([1, 1, 1, 2, 2, 4])):
+        at, end = (at := rng.randrange(len(tokens))), at + rng.choice([1, 1, 2, 3, 6, 12])
+        donor = TOKEN.findall(rng.choice([text, *others]))
+        start = rng.randrange(len(donor))
+        kind = rng.choice([str.isidentifier, str.isidentifier, str.isdigit])
+        places = [place for place, token in enumerate(tokens) if kind(token)]
+        match rng.randrange(9):
+            case 0:
+                tokens[at:end] = [""]
+            case 1:
+                tokens[at:end] *= rng.choice([2, 2, 3, 40])
+            case 2:
+                tokens[at : at + rng.randrange(2)] = [rng.choice(ODD)]
+            case 3:
+                tokens[at : rng.choice([at, end])] = donor[start : start + end - at]
+            case 4 if places:
+                tokens[rng.choice(places)] = rng.choice(ODD)
+            case 5:
+                lines = "".join(tokens).split("\n")
+                lines[rng.randrange(len(lines))] = rng.choice(["", *"".join(donor).split("\n")])
+                tokens = TOKEN.findall("\n".join(lines)) or [""]
+            case _ if places:
+                tokens[rng.choice(places)] = rng.choice([*filter(kind, donor), "0", "3"])
+    return "".join(tokens)
+
+
+def damaged_json(text, others, rng):
+    """Mostly valid JSON, with one value replaced, dropped or repeated."""
+    if rng.random() < 0.3:
+        return damaged(text, others, rng)
+    data = json.loads(text)
+    holders, places = [data], []
+    for holder in holders:
+        for key in holder if isinstance(holder, dict) else range(len(holder)):
+            places.append((holder, key))
+            holders += [holder[key]] if isinstance(holder[key], dict | list) else []
+    holder, key = rng.choice(places)
+    alike = [other[k] for other, k in places if type(other[k]) is type(holder[key])]
+    match rng.randrange(5):
+        case 0:
+            del holder[key]
+        case 1 if isinstance(holder, list):
+            holder.append(holder[key])
+        case 2:
+            holder[key] = rng.choice(ODD_DATA)
+        case 3 if isinstance(holder[key], str) and holder[key]:
+            holder[key] = damaged(holder[key], [], rng)
+        case _:
+            holder[key] = json.loads(json.dumps(rng.choice(alike)))
+    return json.dumps(data)
+
+
+def use(result):
+    """Whatever is accepted must also print."""
+    for format in ("text", "json", "latex", "mathematica", "form"):
+        feyngraph.formatted(result, format)
+
+
+def use_model(source):
+    model = feyngraph.load_model(source)
+    use(feyngraph.rules(model))
+    particle = model.particles[-1]
+    if len(model.rules) < 12:
+        use(feyngraph.poles(model, [particle.name, particle.anti], 1, jobs=1, cache=False))
+
+
+def saved(text, path):
+    path.write_bytes(text.encode(errors="surrogatepass"))
+    return path
+
+
+def try_notation(text, _):
+    result = feyngraph.calc(text, momenta=["k", "p", "q"])
+    str(result), result.latex()
+    use(result.to_sympy())
+
+
+def try_diagram(text, folder):
+    diagrams = feyngraph.DiagramSet.load(saved(text, folder / "diagram.json"))
+    use(diagrams)
+    diagrams.save(folder / "again.json")
+    for diagram in diagrams:
+        feyngraph.route(diagram)
+    diagrams.draw(folder / "diagram.dot")
+    if diagrams.loops < 2:
+        use(feyngraph.poles(diagrams, jobs=1, cache=False))
+
+
+def try_ufo(text, folder):
+    """The text is the files in the order of their names, with a form feed between them."""
+    for path, part in zip(sorted((SEEDS / "ufo").iterdir()), text.split("\f") + [""] * 5, strict=False):
+        saved(part, folder / f"{path.stem}.py")
+    use_model(folder)
+
+
+def lines(name):
+    return (SEEDS / name).read_text(encoding="utf-8").splitlines()
+
+
+def contents(*patterns):
+    paths = [path for pattern in patterns for path in sorted(TESTS.glob(pattern))]
+    return [path.read_text(encoding="utf-8") for path in paths]
+
+
+class Parser(NamedTuple):
+    seeds: Callable[[], list[str]]
+    attempt: Callable[[str, Path], object]
+    damage: Callable[[str, list[str], random.Random], str] = damaged
+
+
+PARSERS = {
+    "notation": Parser(lambda: lines("notation.txt"), try_notation),
+    "integral": Parser(lambda: lines("integral.txt"), lambda text, _: use(feyngraph.integral(text))),
+    "colour": Parser(
+        lambda: lines("colour.txt"),
+        lambda text, _: use(feyngraph.colour(text.partition("@")[0], text.partition("@")[2] or None)),
+    ),
+    "model": Parser(
+        lambda: contents("../feynrules/model/builtin/*.toml", "model/files/*.toml"),
+        lambda text, folder: use_model(saved(text, folder / "model.toml")),
+    ),
+    "diagram": Parser(lambda: contents("fuzz/seeds/*.json"), try_diagram, damaged_json),
+    "ufo": Parser(lambda: ["\f".join(contents("fuzz/seeds/ufo/*"))], try_ufo),
+    "qgraf": Parser(
+        lambda: contents("fuzz/seeds/qgraf.txt"),
+        lambda text, folder: use(feyngraph.diagrams(saved(text, folder / "model.qgraf"), ["gluon", "gluon"], 1)),
+    ),
+}
+
+
+class Hang(BaseException):
+    pass
+
+
+@contextmanager
+def guarded():
+    def stop(*_):
+        raise Hang(f"no answer after {HANG_SECONDS} s")
+
+    with warnings.catch_warnings(action="ignore"), suppress(feyngraph.FeynError):
+        previous = signal.signal(signal.SIGVTALRM, stop)
+        signal.setitimer(signal.ITIMER_VIRTUAL, HANG_SECONDS)
+        try:
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+            signal.signal(signal.SIGVTALRM, previous)
+
+
+@cache
+def seeds(name):
+    return PARSERS[name].seeds()
+
+
+def sample(name, seed):
+    rng = random.Random(f"{name} {seed}")
+    return PARSERS[name].damage(rng.choice(seeds(name)), seeds(name), rng)
+
+
+def faults(name, numbers, folder):
+    """A description of the first input that fails in each place."""
+    seen = set()
+    for number in numbers:
+        text = sample(name, number)
+        try:
+            with guarded():
+                PARSERS[name].attempt(text, folder)
+        except (Exception, Hang) as error:
+            frames = [f for f in traceback.extract_tb(error.__traceback__) if re.search("/feyn[a-z]+/", f.filename)]
+            place = " < ".join(f"{Path(frame.filename).name}:{frame.lineno}" for frame in frames[:-4:-1])
+            if (type(error), place) not in seen:
+                seen.add((type(error), place))
+                known = {line for seed in seeds(name) for line in seed.split("\n")}
+                changed = "\n".join(line for line in text.split("\n") if line not in known)
+                shown = re.sub(r"(.{1,40}?)\1{9,}", r"\1…", changed)[:400]
+                yield f"{name} --seed {number} --count 1: {repr(error)[:150]} at {place}\n    {shown!r}"
+
+
+if __name__ == "__main__":
+    arguments = argparse.ArgumentParser(description=__doc__)
+    arguments.add_argument("parsers", nargs="*", default=list(PARSERS))
+    arguments.add_argument("--count", type=int, default=1000)
+    arguments.add_argument("--seed", type=int, default=0)
+    options = arguments.parse_args()
+    for parser in options.parsers:
+        with tempfile.TemporaryDirectory() as scratch:
+            for fault in faults(parser, range(options.seed, options.seed + options.count), Path(scratch)):
+                print(fault, flush=True)
