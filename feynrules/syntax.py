@@ -23,7 +23,7 @@ _LOWER = {
     for letter in "αβγδεζηθικλμνξοπρςστυφχψω"
 }
 GREEK_NAMES = tuple(dict.fromkeys(_LOWER.values()))
-_GREEK = str.maketrans(_LOWER | {letter.upper(): name.title() for letter, name in _LOWER.items()})
+_UPPER = {letter.upper(): name.title() for letter, name in _LOWER.items()}
 _PASTED = str.maketrans(
     dict.fromkeys("−–—‐‑‒﹣－", "-")
     | dict.fromkeys("×·⋅∙∗", "*")
@@ -31,14 +31,16 @@ _PASTED = str.maketrans(
     | dict.fromkeys("\u200b\u2060\ufeff\u2062", " ")
     | {"＋": "+", "{": "(", "}": ")"}
 )
+_PRIMES = "'′’"
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_SPELT = str.maketrans(_LOWER | _UPPER | dict.fromkeys(_PRIMES, "prime"))
 _FRACTIONS = "½⅓⅔¼¾⅙⅛"
 _TOKEN = re.compile(
     rf"""(?P<space>\s+)
     |(?P<hc>(?i:[hc]\.\s?c\b\.?))
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[{_FRACTIONS}])
     |(?P<raised>⁻?[{_RAISED}]+)
-    |(?P<name>[^\W\d{_RAISED}{_FRACTIONS}][^\W{_RAISED}{_FRACTIONS}]*)
+    |(?P<name>[^\W\d{_RAISED}{_FRACTIONS}][^\W{_RAISED}{_FRACTIONS}]*[{_PRIMES}]*)
     |(?P<dagger>\^?†|\^\*(?!\*)|[~\u0304\u0305])
     |(?P<tilde>\u0303)
     |(?P<indices>\[(?=\s*\w+\s*[,\]]))
@@ -69,11 +71,11 @@ def plain_signs(text: str) -> str:
 
 
 def plain_name(name: str) -> str:
-    """A name with Greek letters spelt out and subscripts lowered: λ₁ is lambda1.
+    """A name with Greek letters and primes spelt out and subscripts lowered: λ₁ is lambda1, and g′ is gprime.
 
     λ alone is lamda, as in sympy, which cannot read the Python keyword back.
     """
-    spelt = unicodedata.normalize("NFKC", name).translate(_GREEK)
+    spelt = unicodedata.normalize("NFKC", name).translate(_SPELT)
     return "lamda" if spelt == "lambda" else spelt
 
 

@@ -76,13 +76,14 @@ class Content:
         name, text = checked_name(factor.key, factor), entry.text()
         if name in _FIELD_KEYS or re.match(r"copies[0-9]*_", name):
             factor.fail(f"{name} cannot name a gauge factor, since fields have such a key")
-        spelt = re.sub(r"[\s()_]", "", plain_name(text)).lower()
+        plain = plain_name(re.sub(r"(?<=\))[\w{}'′−+-]+$", "", text))  # without a label, as in SU(2)_L
+        spelt = re.sub(r"[\s()_]", "", plain).lower()
         if spelt == "simple" or spelt.startswith("su"):
             with entry.blame():
-                group = self.groups[name] = parse_group(plain_name(text), name)
+                group = self.groups[name] = parse_group(plain, name)
             self._constant(group.size or sympy.S.One, entry)
         elif spelt != "u1":
-            entry.fail(f'the group {excerpt(text)} is not "U(1)", "SU(N)" or "simple" (any simple group)')
+            entry.fail(f'the group {excerpt(text)} is not "U(1)" or "SU(N)"; for any other simple group write "simple"')
 
     def _read_factor(self, entry: Entry, table: Mapping[str, Entry], alone: bool) -> None:
         name = checked_name(entry.key, entry)

@@ -136,7 +136,7 @@ def _base(entry: Entry, path: Path, depth: int) -> _Definition:
 
 def _parameter(entry: Entry, names: Names, gauge_couplings: set[sympy.Symbol], dimension: int) -> Parameter:
     """`y = "real"`, `y = "complex"`, or the quantity in which to report a real symbol: `a = "g^2/(16 pi^2)"`."""
-    kind = entry.text().lower()
+    kind = plain_name(entry.text()).lower()
     if kind in ("real", "complex"):
         if kind == "real" and (coupling := sympy.Symbol(plain_name(entry.key))) in gauge_couplings:
             return Parameter(coupling.name, coupling, "coupling")
@@ -151,7 +151,10 @@ def _parameter(entry: Entry, names: Names, gauge_couplings: set[sympy.Symbol], d
     }
     if value not in forms:
         unit = f"(4 pi)^{dimension // 2}"
-        entry.fail(f'{entry.key} must be "real", "complex", or defined as "x/{unit}", "x^2/{unit}" or "x^2"')
+        entry.fail(
+            f'{entry.key} must be "real", "complex", or defined as "x/{unit}", "x^2/{unit}" or "x^2", '
+            f"not {excerpt(entry.text())}"
+        )
     symbol, power, per_loop = forms[value]
     if symbol not in gauge_couplings:
         names.symbol(symbol.name, "a parameter", entry)

@@ -27,6 +27,7 @@ _UP, _DOWN = ("u", "c", "t"), ("d", "s", "b")
 _NEUTRINOS, _LEPTONS = ("nu_e", "nu_mu", "nu_tau"), ("e", "mu", "tau")
 _CHARGES = {_UP: fmpq(2, 3), _DOWN: fmpq(-1, 3), _NEUTRINOS: fmpq(0), _LEPTONS: fmpq(-1)}
 _VECTORS = {"photon": r"\gamma", "Z": "Z", "W+": "W^+", "W-": "W^-"}
+_KINDS = ("vector", "scalar", "fermion", "ghost")  # the order in which the rules are listed
 
 e, sw, cw, gs, MW, MZ, MH, xi = sympy.symbols("e sw cw gs MW MZ MH xi")
 _MASSES = {name: sympy.Symbol(f"m_{name}") for name in _UP + _DOWN + _LEPTONS}
@@ -55,6 +56,7 @@ def electroweak() -> Model:
                 particles[name] = replace(particles[name], mass=-value, mass2=value**2)
             else:
                 particles[name] = replace(particles[name], mass2=value if particles[name].kind == "vector" else -value)
+    rules.sort(key=lambda rule: sorted((_KINDS.index(particles[name].kind) for name in rule.particles), reverse=True))
     parameters = (
         *(Parameter(symbol.name, symbol, "coupling") for symbol in (e, sw, cw, gs)),
         *(Parameter(symbol.name, symbol, "mass") for symbol in (MW, MZ, MH, *_MASSES.values())),
@@ -63,8 +65,21 @@ def electroweak() -> Model:
     )
     description = "The Standard Model in its broken phase and R_xi gauge, with Goldstones, ghosts and the CKM matrix"
     return Model(
-        "electroweak", tuple(particles.values()), tuple(rules), parameters, groups, (_STRONG,), description=description
+        "electroweak",
+        tuple(particles.values()),
+        tuple(rules),
+        parameters,
+        groups,
+        (_STRONG,),
+        description=description,
+        relations=((MW, cw * MZ), (cw**2, 1 - sw**2), *_unitarity()),
     )
+
+
+def _unitarity() -> Iterator[tuple[sympy.Expr, sympy.Expr]]:
+    V = sympy.Matrix(3, 3, _CKM)
+    for square in (V * V.H, V.H * V):
+        yield from zip(square, sympy.eye(3), strict=True)
 
 
 def _particles() -> Iterator[Particle]:

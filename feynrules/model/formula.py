@@ -1,5 +1,6 @@
 """Reading masses, Yukawa terms and potentials: a formula becomes a sum of products of fields."""
 
+import re
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from functools import reduce
@@ -21,6 +22,12 @@ MAX_PRODUCTS = 20_000  # formed while one formula is multiplied out
 _TENSORS = {"T": "T", "sigma": "sigma", "tau": "sigma", "f": "f", "d": "d", "eps": "eps", "epsilon": "eps"}
 _FUNCTIONS = ("sqrt", "tr", "Tr", "tilde", "bar", "conj", "conjugate", "dagger")
 _UNDERSTOOD = ("T", "C", "sigma2", "sigma_2", "tau2", "tau_2", "eps", "epsilon")
+_END_OF_SENTENCE = re.compile(r"[.,;]$")
+_FOREIGN = {
+    "∂": "the kinetic terms are understood, and no other term may have a derivative",
+    "=": "write only the right-hand side",
+    "\\": "a formula is plain text, not LaTeX",
+}
 _LEFT, _RIGHT = Product(projector="L"), Product(projector="R")
 _BUILT_IN: Mapping[str, Sum] = {
     **{name: [_LEFT] for name in ("PL", "P_L")},
@@ -41,7 +48,7 @@ class Formula:
         constants: Collection[sympy.Symbol],
         parameters: Collection[Parameter],
     ) -> None:
-        self.text = unicodedata.normalize("NFD", text)  # ū is u and a bar
+        self.text = _END_OF_SENTENCE.sub("", unicodedata.normalize("NFD", text))  # NFD makes ū a u and a bar
         self._fields, self._groups, self._constants = fields, groups, set(constants)
         self._complex = [parameter.symbol for parameter in parameters if parameter.is_complex]
         self._declared = {name: [Product(factors=(Factor(name),))] for name in fields if not fields[name].is_anti}
@@ -61,6 +68,9 @@ class Formula:
         return names
 
     def terms(self) -> tuple[Node, ...]:
+        for character, advice in _FOREIGN.items():
+            if character in self.text:
+                raise InputError(f"unexpected character {character!r}: {advice}")
         tree = parse_tree(self.text, set(_FUNCTIONS) - self._names.keys(), self._names)
         return tree.args if tree.kind == "sum" else (tree,)
 
@@ -104,7 +114,7 @@ class Formula:
             hint = suggestion(node.text, list(self._declared)[::-1])
             if node.text in _UNDERSTOOD:
                 hint = "; a transpose, C and the ε = iσ₂ between two doublets are understood, so leave them out"
-            raise InputError(f"{excerpt(node.text)} is neither in [fields] nor in [parameters]{hint}")
+            raise InputError(f"{self._quote(node)} is neither in [fields] nor in [parameters]{hint}")
         return [
             product._replace(factors=tuple(field._replace(written=next(self._fresh)) for field in product.factors))
             for product in self._names[node.text]
@@ -202,11 +212,11 @@ class Formula:
             raise InputError(f"{self._quote(base)} needs an even power")
         if power.is_Rational and power.q <= 2 and (value := _as_number(result)) is not None:
             return [Product(parsing.power(value, power))]
-        if not (power.is_Integer and power > 0):
-            raise InputError(f"the power of {self._quote(base)} must be a positive whole number")
+        if not (power.is_Integer and power >= 0):
+            raise InputError(f"the power of {self._quote(base)} must be a whole number, and not negative")
         for _ in range(power - 1):
             result = self._times(result, copy())
-        return self._enclosed(result)
+        return self._enclosed(result) if power else [Product()]
 
     def _indexed(self, node: Node) -> Sum:
         base, indices = node.args[0], tuple(index.text for index in node.args[1:])

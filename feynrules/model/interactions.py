@@ -81,7 +81,7 @@ class Interactions:
         known = {factor.coupling: Fraction(0) for factor in self._content.factors.values()}
         pending = [
             (term, self._powers(summand), self._dimension - self._field_dimension(operator.fields))
-            for term in self._terms
+            for term in reversed(self._terms)  # taken from the end, so that the later of two terms is blamed
             for operator in term.operators
             for summand in sympy.Add.make_args(operator.coefficient)
         ]
@@ -94,7 +94,8 @@ class Interactions:
                 if found > wanted or (found < wanted and not unknown):
                     with term.entry.blame(term.text):
                         raise InputError(
-                            f"its coefficient must have mass dimension {wanted}, but the other terms give it {found}"
+                            f"its coefficient must have mass dimension {wanted}, not {found}; "
+                            "give the term a parameter of its own"
                         )
             if pending and all(len(powers.keys() - known.keys()) > 1 for _, powers, _ in pending):
                 with pending[-1][0].entry.blame(pending[-1][0].text):
@@ -114,13 +115,13 @@ class Interactions:
             with entry.blame(text):
                 products = negative(formula.expand(node))
                 term = _Term(entry, text, self._operators(products), self._operators(formula.dagger(products)))
-                if not self._nonzero(term.operators):
+                if not self._remainder(term.operators):
                     raise InputError(self._why_zero(products))
             uncovered.append(term)
             yield term
 
     def _conjugate(self, term: _Term, sign: int) -> _Term:
-        if not self._nonzero(term.operators + _times(-1, term.conjugates)):
+        if not self._remainder(term.operators + _times(-1, term.conjugates)):
             with term.entry.blame(term.text):
                 raise InputError(
                     "it is Hermitian, so the 'h.c.' after it may or may not be meant to double it; "
@@ -159,7 +160,7 @@ class Interactions:
         first, *others = (
             Operator(fields, coefficient, colour, lorentz) for colour in contractions(product, matter, self._groups)
         )
-        if any(self._nonzero([first, *_times(-1, [other])]) for other in others):
+        if any(self._remainder([first, *_times(-1, [other])]) for other in others):
             raise InputError("its indices can be contracted in several ways; add parentheses, or write the indices")
         return first
 
@@ -176,7 +177,7 @@ class Interactions:
                 powers[symbol] += int(exponent)
             elif not base.free_symbols.isdisjoint(self._running):
                 raise InputError(f"its coefficient must be a polynomial in the parameters, not {excerpt(str(factor))}")
-            elif not exponent.is_Integer and (base.has(sympy.I) or base.is_negative):
+            elif factor != sympy.I and not exponent.is_Integer and (base.has(sympy.I) or base.is_negative):
                 raise InputError("it has the root of a number that is not positive")
         return powers
 
@@ -188,17 +189,21 @@ class Interactions:
                 total[basis, monomial] += value if weight == 1 else sympy.expand(value * weight)
         return {structure: value for structure, value in total.items() if value != 0}
 
-    def _nonzero(self, operators: list[Operator]) -> list[list[str]]:
-        """The sorted fields of each vertex that is left in the sum of these operators."""
-        table = vertices(operators, self._content.matter, self._groups)
-        return [sorted(legs) for legs, vertex in table.items() if self._reduced(vertex)]
+    def _remainder(self, operators: list[Operator]) -> set[tuple[tuple[str, ...], sympy.Expr]]:
+        """What is left in the sum of these operators: the legs of each vertex, with each product of symbols in it."""
+        return {
+            (legs, summand.as_coeff_Mul()[1])
+            for legs, vertex in vertices(operators, self._content.matter, self._groups).items()
+            for value in self._reduced(vertex).values()
+            for summand in sympy.Add.make_args(value)
+        }
 
     def _check_hermitian(self) -> None:
         differences = [term.operators + _times(-1, term.conjugates) for term in self._terms]
-        if not (unmatched := self._nonzero([operator for difference in differences for operator in difference])):
+        if not (unmatched := self._remainder([operator for difference in differences for operator in difference])):
             return
         for term, difference in zip(self._terms, differences, strict=True):
-            if any(fields in unmatched for fields in self._nonzero(difference)):
+            if unmatched & self._remainder(difference):
                 with term.entry.blame(term.text):
                     raise InputError("it is not Hermitian, and no other term makes up for it; is '+ h.c.' missing?")
 

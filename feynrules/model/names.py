@@ -61,7 +61,9 @@ def checked_name(text: str, entry: Entry) -> str:
 
 
 def latex_name(name: str) -> str:
-    """Math-mode LaTeX for one letter with an optional subscript (nu_e, H1); "" for any other name."""
+    """Math-mode LaTeX for one letter with an optional subscript and prime (nu_e, H1, Zprime); "" for any other name."""
+    if (unprimed := name.removesuffix("prime")) != name:
+        return (latex := latex_name(unprimed)) and f"{{{latex}'}}"
     match = re.fullmatch(r"([A-Za-z]+)(?:_([A-Za-z0-9]+)|([0-9]+))?", name)
     if match is None or (len(match[1]) > 1 and match[1] not in _LATEX_GREEK):
         return ""
@@ -70,5 +72,4 @@ def latex_name(name: str) -> str:
 
 
 def latex_bar(latex: str) -> str:
-    letter, underscore, subscript = latex.partition("_")
-    return rf"\bar{{{letter}}}{underscore}{subscript}" if latex else ""
+    return re.sub(r"\\?[A-Za-z]+", lambda letter: rf"\bar{{{letter[0]}}}", latex, count=1)

@@ -12,6 +12,7 @@ from pathlib import Path
 import sympy
 
 from feynrules.colour import format_colour
+from feynrules.colour.tensors import Group
 from feynrules.model.load import load_model
 from feynrules.model.model import Model, Parameter
 from feynrules.model.particles import Particle
@@ -40,7 +41,8 @@ class RuleTable:
     def __str__(self) -> str:
         model = self.model
         sections = {
-            "Particles": [(p.name, _describe(p)) for p in self._particles()],
+            "Groups": [(g.name, _describe_group(g)) for g in model.groups if g.kind != "flavour"],
+            "Particles": [(p.name, self._describe(p)) for p in self._particles()],
             "Parameters": [(p.name, self._describe_parameter(p)) for p in model.parameters],
             "Propagators": [(p.name, _propagator(p)) for p in self._particles() if p.propagates],
             "Vertices": [(" ".join(rule.particles), self.vertex(rule)) for rule in model.rules],
@@ -145,16 +147,21 @@ class RuleTable:
         loop = (4 * sympy.pi) ** (self.model.dimension // 2) if parameter.per_loop else 1
         return parameter.symbol**parameter.power / loop
 
+    def _describe(self, particle: Particle) -> str:
+        handed = {"": "", "L": "left-handed ", "R": "right-handed "}[particle.chirality]
+        anti = "its own antiparticle" if particle.self_conjugate else f"antiparticle {particle.anti}"
+        copies = {group.name: f"{group.size} copies" for group in self.model.groups if group.kind == "flavour"}
+        spaces = (copies.get(group, f"{group} {kind}") for group, kind in particle.representations)
+        return ", ".join([handed + particle.kind, anti, *spaces])
+
     def _describe_parameter(self, parameter: Parameter) -> str:
         role = {"gauge": "gauge parameter", "mass": "dimensionful"}.get(parameter.role, parameter.role)
         value = str(self._definition(parameter))
         return role + ", complex" * parameter.is_complex + f", {value}" * (value != parameter.name)
 
 
-def _describe(particle: Particle) -> str:
-    handed = {"": "", "L": "left-handed ", "R": "right-handed "}[particle.chirality]
-    anti = "its own antiparticle" if particle.self_conjugate else f"antiparticle {particle.anti}"
-    return ", ".join([handed + particle.kind, anti, *(f"{group} {kind}" for group, kind in particle.representations)])
+def _describe_group(group: Group) -> str:
+    return "any simple group" if group.kind == "simple" else f"SU({group.size})"
 
 
 def _latex(expression: sympy.Expr, escape: Escape, bracket: bool = False) -> str:
@@ -169,15 +176,18 @@ def _propagator(particle: Particle, escape: Escape | None = None) -> str:
     def show(value: sympy.Expr) -> str:
         return _latex(value, escape, bracket=True) if escape else f"({value})" if value.is_Add else str(value)
 
+    def minus(value: sympy.Expr) -> str:
+        return f"+ {show(-value)}" if value.could_extract_minus_sign() else f"- {show(value)}"
+
     def over(top: str, mass2: sympy.Expr) -> str:
-        bottom = f"k^2 - {show(mass2)}" if mass2 else "k^2"
+        bottom = f"k^2 {minus(mass2)}" if mass2 else "k^2"
         return rf"\frac{{{top}}}{{{bottom}}}" if escape else f"{top}/({bottom})" if mass2 else f"{top}/{bottom}"
 
     if particle.kind == "other":
         return "cannot be evaluated"
     if particle.kind == "fermion":
         slash = r"k\!\!\!/" if escape else "slash(k)"
-        body = f"({slash} + {show(particle.mass)})" if particle.mass else slash
+        body = f"({slash} {minus(-particle.mass)})" if particle.mass else slash
         return over(" ".join(filter(None, ("i", particle.chirality, body))), particle.mass2)
     if particle.kind == "vector":
         metric, momenta = (r"g^{\mu\nu}", r"k^\mu k^\nu") if escape else ("g(mu,nu)", "k(mu) k(nu)")

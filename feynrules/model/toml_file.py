@@ -14,6 +14,7 @@ from feynrules.syntax import excerpt, plain_signs
 MAX_MODEL_BYTES = 1_000_000
 MAX_DOTS = 3000  # outside strings; tomllib's memory grows with the square of the depth of a dotted key
 
+_CODE_FENCE = re.compile(r"(?m)^```\w*$")  # copied along with an example
 _PIECE = re.compile(
     r'''(?P<comment>\#[^\n]*)
     |(?P<string>"""(?s:\\.|[^\\])*?"""|\'\'\'(?s:.*?)\'\'\'|"(?:\\.|[^"\\\n“”])*"|'[^'\n‘’]*'
@@ -28,7 +29,7 @@ _PIECE = re.compile(
 
 
 def read_toml(path: Path) -> Entry:
-    text = _PIECE.sub(_mended, read_text(path, MAX_MODEL_BYTES))
+    text = _PIECE.sub(_mended, _CODE_FENCE.sub("", read_text(path, MAX_MODEL_BYTES)))
     if _PIECE.sub("", text).count(".") > MAX_DOTS:
         raise Refusal(f"{path} has more than the limit of {MAX_DOTS} dots in its keys and numbers")
     try:
