@@ -1,6 +1,5 @@
 """The matplotlib back end. It needs no screen, and neither reads nor changes the settings that style a plot."""
 
-import io
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -104,7 +103,7 @@ def figure(picture: Picture) -> Figure:
     return made
 
 
-def save(pages: Sequence[Picture], target: File | io.BytesIO, kind: str) -> None:
+def save(pages: Sequence[Picture], target: File, kind: str) -> None:
     """Only a PDF can have more than one page."""
     with style.context(["default", _SETTINGS]):
         if kind == "pdf":
@@ -115,7 +114,11 @@ def save(pages: Sequence[Picture], target: File | io.BytesIO, kind: str) -> None
                     document.savefig(figure(page), transparent=True)
         else:
             [page] = pages
-            width, height = page.size.real / 2.54, page.size.imag / 2.54
-            dpi = min(DPI if max(width, height) > 4 else 2 * DPI, math.sqrt(MAX_PIXELS / width / height))
-            dpi = min(dpi, 60_000 / max(width, height))
-            figure(page).savefig(target, format=kind, dpi=dpi, metadata=_METADATA[kind])
+            figure(page).savefig(target, format=kind, dpi=resolution(page), metadata=_METADATA[kind])
+
+
+def resolution(page: Picture) -> float:
+    """Dots per inch: more for a small picture, and no more than an image can hold."""
+    width, height = page.size.real / 2.54, page.size.imag / 2.54
+    wanted = DPI if max(width, height) > 4 else 2 * DPI
+    return min(wanted, math.sqrt(MAX_PIXELS / width / height), 60_000 / max(width, height))

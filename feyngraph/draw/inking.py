@@ -26,16 +26,20 @@ def ink_lines(sketch: Sketch, layout: Layout) -> dict[int, list[Ink]]:
         first, last = (min(0.45, RADIUS.get(sketch.shapes[node], 0) / arc.length) for node in stroke[:2])
         cuts = [first, *np.clip(gaps[edge], first, 1 - last), 1 - last]
         spans = [span for span in list(pairwise(cuts))[::2] if span[1] - span[0] > 0.01] or [(first, 1 - last)]
-        inks[edge] = []
-        for start, stop in spans:
-            own = (ends[edge, 0] if start == 0 else End(), ends[edge, 1] if stop == 1 else End())
-            inks[edge].append(_inked(stroke, arc.part(start, stop), own, centre))
+        special: dict[float, End] = {0: ends[edge, 0], 1: ends[edge, 1]}
         if stroke.arrow:
             stops = sorted([first, *(place for own, _, place, _ in crossed if own == edge), 1 - last])
             middle = sum(max(pairwise(stops), key=lambda span: round(span[1] - span[0], 3))) / 2
-            size = min(1.0, 0.45 + arc.length) * (1.45 if stroke.style in _WIDE else 1)
-            axis, _ = _band(stroke, arc, ends[edge, 0], ends[edge, 1])
-            inks[edge].append(strokes.arrowhead(axis.at(middle), axis.direction(middle), size))
+            if stroke.style in _WIDE:  # the pattern pauses for the arrow
+                special[middle] = End(0.13)
+                spans = [half for a, b in spans for half in pairwise((a, middle, b) if a < middle < b else (a, b))]
+        inks[edge] = [
+            _inked(stroke, arc.part(start, stop), (special.get(start, End()), special.get(stop, End())), centre)
+            for start, stop in spans
+        ]
+        if stroke.arrow:
+            size = min(1.0, 0.45 + arc.length) * (1.15 if stroke.style in _WIDE else 1)
+            inks[edge].append(strokes.arrowhead(arc.at(middle), arc.direction(middle), size))
     return inks
 
 
@@ -48,9 +52,10 @@ def bands(sketch: Sketch, layout: Layout) -> list[tuple[Arc, float]]:
 def _band(stroke: Stroke, arc: Arc, first: End, last: End) -> tuple[Arc, float]:
     if stroke.style not in _WIDE:
         return arc, AMPLITUDE if stroke.arrow else PEN
-    shift = (first.swerve + last.swerve) / 2
+    swerves = [first.swerve, last.swerve, *[0.0] * stroke.arrow]
+    shift = (min(swerves) + max(swerves)) / 2
     axis = Arc(arc.middle + 1j * arc.tangent * shift, arc.tangent, arc.length + 2 * arc.bend * shift, arc.bend)
-    return axis, AMPLITUDE + abs(first.swerve - last.swerve) / 2
+    return axis, AMPLITUDE + max(swerves) - shift
 
 
 def middle_of(sketch: Sketch, layout: Layout) -> complex:

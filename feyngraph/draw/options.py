@@ -10,7 +10,7 @@ from feyngraph.diagram import Diagram
 from feynrules.errors import InputError, suggestion
 from feynrules.syntax import excerpt
 
-LABELS = ("particles", "legs", "ambiguous", "momenta", "indices")
+LABELS = ("particles", "legs", "auto", "momenta", "indices")
 MAX_COORDINATE = 100  # cm
 MAX_BEND = 170  # degrees
 

@@ -1,6 +1,5 @@
 """What a picture shows of a diagram, with no model behind it: kinds of line and vertex, and their labels."""
 
-from collections import Counter
 from collections.abc import Collection, Hashable, Sequence
 from typing import Literal, NamedTuple
 
@@ -61,13 +60,13 @@ def sketch_of(item: Drawable, labels: Collection[str]) -> Sketch:
     model, legs = diagram.model, len(diagram.legs)
     particles = [model.particle(edge.particle) for edge in diagram.edges]
     has_fermions = any(particle.anticommutes for particle in particles)
-    styles = Counter((other.style, not other.self_conjugate) for other in model.particles if not other.is_anti)
+    styles = [other.style for other in model.particles if not other.is_anti]
+    all_named = "particles" in labels or ("auto" in labels and len(set(styles)) < len(styles))
     strokes = []
     for edge, particle in zip(diagram.edges, particles, strict=True):
         arrow = not particle.self_conjugate
         strand = particle.anticommutes if has_fermions else arrow and particle.kind == "scalar"
-        named = "particles" in labels or ("legs" in labels and min(edge.tail, edge.head) < legs)
-        named |= "ambiguous" in labels and styles[particle.style, arrow] > 1
+        named = all_named or ("legs" in labels and min(edge.tail, edge.head) < legs)
         label = particle_text(particle) if named else None
         strokes.append(Stroke(edge.tail, edge.head, edge.particle, particle.style, arrow, strand, label=label))
     if "momenta" in labels:

@@ -42,7 +42,7 @@ def line(style: Style, arc: Arc, ends: tuple[End, End] = (End(), End()), side: i
         count = max(2, round(arc.length / _SPOT))
         spots = arc.at(np.arange(count + 1) / count)
         return Ink(segments(spots - 0.001, spots + 0.001), 1.75 * PEN)
-    first, last = (min(end.lead, arc.length / 6) for end in ends)
+    first, last = (min(end.lead, arc.length / 3.5) for end in ends)
     length = arc.length - first - last
     flat = first + (_coil(length) if style == "gluon" else _wave(length) if style == "photon" else _zigzag(length))
     if first or last:
@@ -52,7 +52,7 @@ def line(style: Style, arc: Arc, ends: tuple[End, End] = (End(), End()), side: i
         ramp = np.tanh(along / 0.12) * np.tanh((arc.length - along) / 0.12)
         across = across + ramp * (ends[0].swerve + (ends[1].swerve - ends[0].swerve) * along / arc.length)
     fraction = along / arc.length
-    return Ink(arc.at(fraction) + 1j * arc.direction(fraction) * across, (1.6 if style == "W" else 0.9) * PEN)
+    return Ink(arc.at(fraction) + 1j * arc.direction(fraction) * across, (1.45 if style == "W" else 0.9) * PEN)
 
 
 def plain(arc: Arc) -> np.ndarray:
@@ -123,7 +123,7 @@ def _wave(length: float) -> np.ndarray:
 
 
 def _zigzag(length: float) -> np.ndarray:
-    count = 2 * max(1, round(length / _ZIGZAG - 0.5)) + 1
+    count = max(2, round(2 * length / _ZIGZAG))
     tips = length / count * (np.arange(count) + 0.5) + 0.8j * AMPLITUDE * (-1) ** np.arange(count)
     corners = np.array([0, *tips, length])
     return segments(corners[:-1], corners[1:])

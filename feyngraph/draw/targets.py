@@ -37,8 +37,8 @@ def draw(diagrams: Subject, target: Any = None, **options: Any) -> Any:
     `target` is a matplotlib Axes, which is returned; or a file name that ends in .pdf, .png, .svg, .tex (a whole
     document), .tikz (for \\input), .dot or .graphml; or None, to get a new Figure.
 
-    labels      any of "particles", "legs" (the particles of the legs only), "ambiguous" (the particles that share
-                their kind of line with another of the model; the default on a sheet), "momenta", "indices"
+    labels      any of "particles", "legs" (the particles of the legs only), "momenta", "indices", and "auto"
+                (the particles, if two of the model's have the same kind of line), which is the default on a sheet
     text        {edge: text} to show in place of a particle's name
     left        the legs that come in from the left, from top to bottom
     positions   {node: (x, y)} in centimetres; the middle of the legs is (0, 0)
@@ -102,7 +102,7 @@ def render(diagrams: Subject, options: "Options", paged: bool = False) -> list["
     elif len(captions := [str(caption) for caption in wanted]) != len(listed):
         raise InputError(f"there are {len(captions)} captions for {len(listed)} diagrams")
     if options.labels is None and not isinstance(diagrams, Drawable):
-        options = replace(options, labels=("ambiguous",))
+        options = replace(options, labels=("auto",))
     drawn = pictures(listed, options)
     if isinstance(diagrams, Drawable) and not captions:
         return drawn

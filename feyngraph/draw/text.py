@@ -28,8 +28,8 @@ class Text(NamedTuple):
 
     @property
     def source(self) -> str:
-        """What matplotlib is given."""
-        return f"${self.content}$" if self.is_formula else self.content
+        """What matplotlib is given. It would set the sign in W^+ apart like that of a sum."""
+        return "$" + re.sub(r"\^([-+])", r"^{\\!\1\\!}", self.content) + "$" if self.is_formula else self.content
 
 
 def font(size: float) -> "FontProperties":

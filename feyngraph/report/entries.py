@@ -18,7 +18,7 @@ from feyngraph.routing import Routing
 from feynrules.model.model import Model
 
 _DEGREES = ("logarithmic", "linear", "quadratic", "cubic", "quartic")
-_PLAIN = Options(labels=("ambiguous",))
+_PLAIN = Options(labels=("auto",))
 
 
 class Subdivergence(NamedTuple):
@@ -50,7 +50,7 @@ class Entries:
     def entry(self, result: DiagramResult, evaluation: Evaluation, poles_only: bool) -> Entry:
         self.count += 1
         diagram, poles = result.diagram, result.pole_part
-        labels = ("ambiguous", "momenta", *["indices"] * (len(diagram.legs) > 2))
+        labels = ("auto", "momenta", *["indices"] * (len(diagram.legs) > 2))
         facts = [
             Equation(word("weight"), self.typesetter.pieces(result.weight)),
             Equation(word("colour"), self.typesetter.pieces(result.colour)),

@@ -37,9 +37,20 @@ def best(scores: Sequence[float] | np.ndarray) -> int:
 
 
 class Arrangement:
-    """Points and bends under improvement. `rest` is the size of the bend that each chord prefers."""
+    """Points and bends under improvement. `rest` is the size of the bend that each chord prefers.
 
-    def __init__(self, lines: Sequence[Line], points: np.ndarray, bends: np.ndarray, rest: Mapping[int, float]) -> None:
+    `stiffness` is the price of bending a chord that prefers to be straight.
+    """
+
+    def __init__(
+        self,
+        lines: Sequence[Line],
+        points: np.ndarray,
+        bends: np.ndarray,
+        rest: Mapping[int, float],
+        stiffness: float = 0.8,
+    ) -> None:
+        self._stiffness = stiffness
         self.lines, self.points, self.bends = lines, points, bends
         self._chords, self._rest = list(rest), np.array(list(rest.values()))
         self._starts, self._ends = np.array([line[:2] for line in lines]).T
@@ -126,6 +137,8 @@ class Arrangement:
         arcs = Arc.between(points[:, self._starts], points[:, self._ends], bends)
         strain = abs(abs(bends[:, self._chords]) - self._rest)
         chords = (
-            np.where(self._rest, 0.15, 0.8) * (strain > 0.01) + 0.35 * strain + 0.04 * arcs.length[:, self._chords] ** 2
+            np.where(self._rest, 0.15, self._stiffness) * (strain > 0.01)
+            + 0.35 * strain
+            + 0.04 * arcs.length[:, self._chords] ** 2
         )
         return self._scorers[moving](arcs) + chords.sum(axis=1)

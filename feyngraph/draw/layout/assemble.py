@@ -31,6 +31,8 @@ class Assembler:
         tree = tree_of(graph, range(graph.legs))
         self.graph = graph = graph._replace(laden=frozenset(tree.hanging))
         drawings, scores = [], []
+        # A crossed box is a familiar sight; with more loops, a plain body between crossed legs reads better.
+        exchange = CROSSING / 2 if graph.loops(range(len(graph.ends))) == 1 else 0.5
         for placement in placements(graph, tree, left):
             drawing = self._core(tree, placement)
             size = 0.85 if graph.loops(drawing) == 0 and len(drawing) <= 3 else 0.68
@@ -38,7 +40,8 @@ class Assembler:
             if not tree.hubs or graph.legs < 4:
                 return drawings[0]
             onwards = self._onwards(placement.points)
-            scores.append(self._scores({}, drawings[-1:], onwards)[0] + CROSSING / 2 * bool(placement.crossed))
+            scores.append(self._scores({}, drawings[-1:], onwards)[0] + exchange * bool(placement.crossed))
+            scores[-1] += placement.price
             if scores[-1] < CROSSING:
                 break
         return drawings[best(scores)]
@@ -66,7 +69,7 @@ class Assembler:
         return upright(self._decorated(self._ornament(root, main, tree), tree, 1.0, [root]))
 
     def _core(self, tree: Tree, placement: Placement) -> Drawing:
-        graph, (points, crossed) = self.graph, placement
+        graph, (points, crossed, _) = self.graph, placement
         drawing: Drawing = {}
         for block, terminals in tree.hubs:
             centre = points[terminals].mean()
@@ -86,8 +89,8 @@ class Assembler:
             if link not in straight:  # it curves round what is in its way
                 arcs = [Arc.between(points[link.ends[0]], points[link.ends[1]], bend) for bend in _SWERVES]
                 options = [self._threaded({}, [(link, arc)], size, centre) for arc in arcs]
-                scores = self._scores(body, options, self._onwards(points), touching=link.ends[1])
-                drawing |= options[best(scores + (_SWERVES != 0) + 4 * abs(_SWERVES))]
+                scores = self._scores(body, options, self._onwards(points), None if tree.hubs else link.ends[1])
+                drawing |= options[best(scores + (0.3 if tree.hubs else 1) * (_SWERVES != 0) + 7 * _SWERVES**2)]
         return drawing
 
     def _onwards(self, points: np.ndarray) -> list[tuple[Line, Arc]]:

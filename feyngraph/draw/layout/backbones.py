@@ -103,7 +103,8 @@ def _rated(lines: Sequence[Line], corners: int, sides: tuple[Side, ...]) -> Back
     turning = [node for line in chords if line.strand for node in line[:2] if corners <= 2 or node >= corners]
     leaving = sum(on_rim[node] == 1 for node in turning)
     loads = [sum(lines[number].length for number in side.lines) for side in sides]
-    fault = 0.5 * len(inner) + 1.4 * leaving + 0.3 * sum(line.strand for line in chords) + 0.8 * loads.count(0)
+    fault = (0.5 if corners <= 2 else 3.0) * len(inner) + 1.4 * leaving + 0.8 * loads.count(0)
+    fault += 0.3 * sum(line.strand for line in chords)
     fault += 0.05 * (max(loads) - min(loads)) + 0.5 * sum(line.width for line in chords)
     spans = [sorted((place[line.start], place[line.end])) for line in chords if inner.isdisjoint(line[:2])]
     crossed = sum(a < c < b < d or c < a < d < b for (a, b), (c, d) in combinations(spans, 2))

@@ -63,7 +63,7 @@ def _settled(problem: Problem, backbone: Backbone, straight: bool) -> Arrangemen
     fixed = dict(enumerate(corners))
     for node, (corner, end, _) in enumerate(legs, start=count):
         fixed[node] = corners[corner] + _FAR * (end - corners[corner]) / abs(end - corners[corner] + 1e-9)
-    stubs = [Line(corner, count + number, strand) for number, (corner, _, strand) in enumerate(legs)]
+    stubs = [Line(corner, count + number, strand, is_leg=True) for number, (corner, _, strand) in enumerate(legs)]
     bends = np.zeros(len(lines) + len(legs))
     sliding: dict[int, tuple[int, int]] = {}
     on_rim = {number for side in backbone.sides for number in side.lines}
@@ -90,7 +90,7 @@ def _settled(problem: Problem, backbone: Backbone, straight: bool) -> Arrangemen
     points = balanced([(line.start, line.end, 1 / line.length) for line in lines], fixed, count + len(legs))
     parallel = Counter(line[:2] for line in lines)
     roomy = [line._replace(length=max(line.length, _BUBBLE)) if parallel[line[:2]] > 1 else line for line in lines]
-    arrangement = Arrangement([*roomy, *stubs], points, bends, rest)
+    arrangement = Arrangement([*roomy, *stubs], points, bends, rest, stiffness=0.8 if len(corners) <= 2 else 2.0)
     arrangement.fan_out()
     if free:
         arrangement.start_from(np.array(list(_first_places(lines, points, free))))
@@ -152,4 +152,7 @@ def _asymmetry(middles: np.ndarray, corners: Sequence[complex]) -> float:
     axes = [corner - centre for corner in corners] + [1j * (a - b) for a, b in combinations(corners, 2)]
     axes += list(middles) if len(corners) == 1 else []
     images = [np.conj((middles - centre) / axis) * axis + centre for axis in axes if abs(axis) > 1e-6]
-    return 0.0 if any(abs(image[:, None] - middles).min(axis=1).max() < 0.02 for image in images) else 0.4
+    symmetric = [abs(image[:, None] - middles).min(axis=1).max() < 0.02 for image in images]
+    if len(corners) == 3 and abs(np.conj(middles)[:, None] - middles).min(axis=1).max() < 0.02:
+        return -0.3  # a vertex reads best from left to right
+    return 0.0 if any(symmetric) else 0.4

@@ -6,9 +6,10 @@ and then has its legs crossed over.
 """
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, pairwise, permutations
 from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 
 from feyngraph.draw.layout.arc import Arc
@@ -53,6 +54,7 @@ def leg_ends(graph: Topology, tree: Tree, left: Sequence[int]) -> list[complex]:
 class Placement(NamedTuple):
     points: np.ndarray  # of every node; only those of the links' ends count
     crossed: dict[int, complex]  # for each leg that crosses over, where it would end if it did not
+    price: float = 0.0  # of the crossing, beyond its geometry
 
 
 def placements(graph: Topology, tree: Tree, left: Sequence[int]) -> list[Placement]:
@@ -68,29 +70,54 @@ def placements(graph: Topology, tree: Tree, left: Sequence[int]) -> list[Placeme
         return [plain if graph.legs == 2 else Placement(_as_vertex(graph, tree, plain.points), {})]
     starts, stops = np.array([line[:2] for line in lines]).T
     scorer = Scorer(lines)
+    loops = graph.loops(range(len(graph.ends)))
     burden = {link.ends[0]: len(link.pieces) for link in tree.links}
 
     def score(placement: Placement) -> float:
         arcs = Arc.between(placement.points[None, starts], placement.points[None, stops], np.zeros((1, len(lines))))
-        price = sum(2 * burden[leg] + (leg in left) for leg in placement.crossed)
+        price = sum(2 * burden[leg] for leg in placement.crossed) + placement.price
         return round(float(scorer(arcs)[0]) + price, 5)
 
     def crossed_over(order: Sequence[int]) -> Placement:
         crossed = {leg: complex(ends[slot]) for leg, slot in enumerate(order) if leg != slot}
         points = _stretched(graph, lines, ends[order], len(plain.points))
-        # The legs need room to cross.
-        points = (0.88 if tree.hubs else 1) * points - 0.28 * np.mean(list(crossed.values()) or [0])
+        # The legs need room to cross: a tree steps back, and the legs of a loop reach further.
+        side = complex(np.mean(list(crossed.values()) or [0]))
+        incoming = sum(leg in left for leg in crossed)
+        one_sided = bool(crossed) and incoming in (0, len(crossed)) and 0 < len(left) < graph.legs
+        far = (loops or graph.legs > 4) and (one_sided or (len(crossed) == 2 and abs(side) > LEG))
+        points -= 0 if far else 0.28 * side
         points[: graph.legs] = ends
-        return Placement(points, crossed)
+        if far:
+            moved = [leg for leg in range(graph.legs) if (leg in left) == bool(incoming)] if one_sided else [*crossed]
+            across = np.sign(side.real) if one_sided else side / abs(side)
+            turned = ends[moved] / across
+            points[moved] = (turned.real.max() + 0.55 * abs(turned.imag).max() + 0.3 + 0.9j * turned.imag) * across
+        # Textbooks exchange two outgoing legs. An incoming and an outgoing one are the last resort.
+        return Placement(points, crossed, 0 if not incoming else 2 if one_sided else 4 if tree.hubs else CROSSING)
 
     options = [plain]
-    if tree.hubs or score(plain) > CROSSING / 2:
-        options = sorted([plain, *map(crossed_over, _other_orders(graph, lines, ends))], key=score)
-    if not tree.hubs and graph.legs > 4 and score(options[0]) > CROSSING / 2:
+    if tree.hubs:
+        options = sorted([plain, *map(crossed_over, _other_orders(graph, lines, ends, left))], key=score)
+    elif not _is_planar(graph, lines, ends):
+        orders = [order for order in _other_orders(graph, lines, ends, left) if _is_planar(graph, lines, ends[order])]
+        options = sorted(map(crossed_over, orders), key=score)
+    if not tree.hubs and graph.legs > 5 and score(options[0]) > CROSSING / 2:
         arrangement = Arrangement(lines, options[0].points, np.zeros(len(lines)), {})
         arrangement.settle(sorted({node for link in tree.links for node in link.ends if node >= graph.legs}))
         return [options[0]._replace(points=arrangement.points)]
-    return options[: 7 if tree.hubs else 1]
+    return [_with_long_legs(graph, tree, option) for option in options[: 7 if tree.hubs else 1]]
+
+
+def _with_long_legs(graph: Topology, tree: Tree, placement: Placement) -> Placement:
+    """A leg that carries a self-energy reaches as far as it needs."""
+    points = placement.points.copy()
+    for link in tree.links:
+        leg, vertex = link.ends
+        if leg < graph.legs and len(link.pieces) > 1:
+            wanted = 0.8 * sum(natural_length(graph, piece) for piece in link.pieces)
+            points[leg] += (points[leg] - points[vertex]) * max(0, wanted / abs(points[leg] - points[vertex]) - 1)
+    return placement._replace(points=points)
 
 
 def _stretched(graph: Topology, lines: Sequence[Line], ends: np.ndarray, count: int) -> np.ndarray:
@@ -133,9 +160,20 @@ def _wanted(graph: Topology, link: Link) -> float:
     return sum(length**0.7 for length in lengths) if graph.legs <= 3 else 1.1
 
 
-def _other_orders(graph: Topology, lines: Sequence[Line], ends: np.ndarray) -> list[list[int]]:
-    """Exchanges of two legs, and the turns of one order in which the tree is planar."""
+def _is_planar(graph: Topology, lines: Sequence[Line], ends: np.ndarray) -> bool:
+    """Whether the tree needs no crossing with its legs ending here."""
+    ring = sorted(range(graph.legs), key=lambda leg: np.angle(ends[leg]))
+    rim = [*pairwise([*ring, ring[0]]), *((leg, -1) for leg in ring)]
+    return bool(nx.is_planar(nx.Graph([line[:2] for line in lines] + rim)))
+
+
+def _other_orders(graph: Topology, lines: Sequence[Line], ends: np.ndarray, left: Sequence[int]) -> list[list[int]]:
+    """Exchanges of two legs, orders of the outgoing ones, and the turns of one order in which the tree is planar."""
     orders = []
+    right = [leg for leg in range(graph.legs) if leg not in left]
+    for slots in permutations(right) if len(right) <= 4 else ():
+        if sum(leg != slot for leg, slot in zip(right, slots, strict=True)) > 2:
+            orders.append([leg if leg in left else slots[right.index(leg)] for leg in range(graph.legs)])
     for first, second in combinations(range(min(graph.legs, 8)), 2):
         order = list(range(graph.legs))
         order[first], order[second] = second, first

@@ -86,7 +86,7 @@ def skeleton(graph: Topology, block: Edges, terminals: Collection[int]) -> list[
         if cut[0] in taken:
             continue
         beads = blocks(graph, inside) if inside else []
-        if graph.strand[cut[0]] and any(graph.loops(bead) > 1 for bead in beads):
+        if graph.strand[cut[0]] and any(graph.bulk(bead) > 1 for bead in beads):
             links += [Link(graph.ends[edge], ((edge,),)) for edge in cut]  # its arches need the room of the whole block
         else:
             taken.update(inside)

@@ -27,6 +27,7 @@ class Line(NamedTuple):
     strand: bool = False
     length: float = 0.0  # what it needs
     width: float = 0.0  # room for the beads that it will carry
+    is_leg: bool = False  # to cross one is worse than to cross an inner line
 
 
 class Scorer:
@@ -47,6 +48,8 @@ class Scorer:
         at_touch = (ends == touching).any(axis=1)
         self._wedge = np.where(at_touch[own] & at_touch[other], 0.05, 0.55)[:, None] * np.where(way < 0.01, 1e-9, way)
         self._room = CLEARANCE + np.array([line.width for line in lines])[own, None] * _BULGE
+        is_leg = np.array([line.is_leg for line in lines])
+        self._crossing = CROSSING / 2 * (1 + 1.5 * (is_leg[own] | is_leg[other]))
         self._needed = np.array([line.length for line in lines]) + 1e-9
         corners = [corner for corner in _corners(lines) if moves[corner[0] // 2] or moves[corner[1] // 2]]
         self._first, self._second, self._continues = np.array(corners, dtype=int).reshape(-1, 3).T
@@ -65,7 +68,7 @@ class Scorer:
         crosses = (signed[:, :, 1:] * signed[:, :, :-1] < -1e-10) & np.where(
             side[:, :, 1:] < side[:, :, :-1], facing[:, :, 1:], facing[:, :, :-1]
         )
-        return near + CROSSING / 2 * crosses.sum(axis=(1, 2))
+        return near + crosses.sum(axis=2) @ self._crossing
 
     def _angles(self, arcs: Arc) -> np.ndarray:
         turn = np.exp(1j * arcs.bend)
