@@ -21,7 +21,12 @@ Operand: TypeAlias = "Series | fmpq_mpoly | fmpq | fmpz | Fraction | int"
 
 def ring(names: Iterable[str]) -> fmpq_mpoly_ctx:
     """The polynomials over Q in these generators, in this order."""
-    return fmpq_mpoly_ctx.get(tuple(names), "lex")
+    return _ring(tuple(names))
+
+
+@cache
+def _ring(names: tuple[str, ...]) -> fmpq_mpoly_ctx:
+    return fmpq_mpoly_ctx.get(names, "lex")
 
 
 class Series:
@@ -74,6 +79,12 @@ class Series:
     def truncate(self, order: int) -> "Series":
         self._require(order)
         return Series(self._ring, self._terms, order)
+
+    def in_ring(self, context: fmpq_mpoly_ctx) -> "Series":
+        """The same series in a ring that has all its generators."""
+        if context is self._ring:
+            return self
+        return Series(context, {n: _convert(c, context) for n, c in self._terms.items()}, self.order)
 
     def shift(self, n: int) -> "Series":
         """The series times ep^n."""
@@ -210,11 +221,11 @@ def _convert(polynomial: fmpq_mpoly, context: fmpq_mpoly_ctx) -> fmpq_mpoly:
 def _unify(a: Series, b: Series) -> list[Series]:
     if a._ring is b._ring:
         return [a, b]
-    context = ring(sorted({*a.generators, *b.generators}))
-    return [
-        s if s._ring is context else Series(context, {n: _convert(c, context) for n, c in s._terms.items()}, s.order)
-        for s in (a, b)
-    ]
+    if not a.generators or not b.generators:
+        context = a._ring if a.generators else b._ring
+    else:
+        context = ring(sorted({*a.generators, *b.generators}))
+    return [a.in_ring(context), b.in_ring(context)]
 
 
 def _meaning(name: str) -> sympy.Expr:

@@ -19,6 +19,7 @@ from feynrules.integrals.massless.space import Factor, Space, Terms
 
 MAX_EDGES = 20_000_000
 ZERO = -1  # stands in place of a node for a scaleless integral
+_UNKNOWN = -2
 
 
 class Master(NamedTuple):
@@ -41,7 +42,7 @@ class Reduction:
         self.masters: dict[int, Master] = {}
         self.factors: list[Ratio] = []
         self._factor_numbers: dict[Factor, int] = {}
-        self._known: dict[Space, tuple[Integers, Integers]] = {}  # sorted keys, and their nodes
+        self._known: dict[Space, _Known] = defaultdict(_Known)
         self._fresh: dict[Space, list[tuple[Integers, Integers]]] = defaultdict(list)  # nodes, and their indices
         self._edges: list[Edges] = []
         self._edge_count = 0
@@ -101,23 +102,45 @@ class Reduction:
 
     def _nodes(self, space: Space, keys: Integers) -> Integers:
         """The node of each integral. Those not met before get one, and wait for their turn."""
-        keys, first = np.unique(keys, return_inverse=True)
-        keys, second = np.unique(space.canonical(keys), return_inverse=True)
-        known_keys, known_nodes = self._known.get(space, (np.array([-1]), np.array([ZERO], np.int32)))
-        at = np.searchsorted(known_keys, keys, side="right")
-        nodes = known_nodes[at - 1]
-        new = np.flatnonzero(known_keys[at - 1] != keys)
-        if not len(new):
-            return nodes[second][first]
-        indices = space.indices(keys[new])
+        known = self._known[space]
+        nodes = known.find(keys)
+        if len(missing := np.flatnonzero(nodes == _UNKNOWN)):
+            met, first = np.unique(keys[missing], return_inverse=True)
+            least, second = np.unique(space.canonical(met), return_inverse=True)
+            found = known.find(least)
+            new = found == _UNKNOWN
+            found[new] = self._create(space, least[new])
+            known.store(least[new], found[new])
+            images = met != least[second]
+            known.store(met[images], found[second][images])
+            nodes[missing] = found[second][first]
+        return nodes
+
+    def _create(self, space: Space, keys: Integers) -> Integers:
+        indices = space.indices(keys)
         sectors, sector = np.unique(space.sectors(indices), return_inverse=True)
         alive = ~np.array([vanishes(space.parent, s) for s in sectors.tolist()], bool)[sector]
-        nodes[new] = np.where(alive, self.size + np.cumsum(alive) - 1, ZERO)
+        nodes = np.where(alive, self.size + np.cumsum(alive) - 1, ZERO)
         self.size += int(alive.sum())
-        self._known[space] = np.insert(known_keys, at[new], keys[new]), np.insert(known_nodes, at[new], nodes[new])
         if alive.any():
-            self._fresh[space].append((nodes[new[alive]], indices[alive]))
-        return nodes[second][first]
+            self._fresh[space].append((nodes[alive], indices[alive]))
+        return nodes
+
+
+class _Known:
+    """A map from keys to nodes, as two sorted arrays."""
+
+    def __init__(self) -> None:
+        self._keys, self._nodes = np.array([-1]), np.array([_UNKNOWN])
+
+    def find(self, keys: Integers) -> Integers:
+        at = np.searchsorted(self._keys, keys, side="right") - 1
+        return np.where(self._keys[at] == keys, self._nodes[at], _UNKNOWN)
+
+    def store(self, keys: Integers, nodes: Integers) -> None:
+        """The keys are sorted, and new."""
+        at = np.searchsorted(self._keys, keys)
+        self._keys, self._nodes = np.insert(self._keys, at, keys), np.insert(self._nodes, at, nodes)
 
 
 def _joined(batches: list[Edges]) -> Edges:
