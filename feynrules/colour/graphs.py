@@ -6,7 +6,7 @@ Here and in simple.py the vertex "f" stands for F^abc = i f^abc, which makes eve
 
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, count
 
 from flint import fmpq
 
@@ -165,15 +165,18 @@ def canonical(graph: Product) -> tuple[int, Product]:
                 _, b, c = _from(indices, entry)
                 orders = [(sign, (entry, b, c)), (-sign, (entry, c, b))]
             for new_sign, order in orders:
-                new_numbers, new_queue = dict(numbers), dict(queue)
+                fresh = count(len(numbers) + 1)
+                tensor = (kind, tuple([numbers.get(index) or next(fresh) for index in order]))
+                options.append((tensor, new_sign, order, vertex, numbers, queue))
+        form.append(least := min([option[0] for option in options]))
+        readings = []
+        for tensor, sign, order, vertex, numbers, queue in options:
+            if tensor == least:
+                queue = dict(queue)
                 for index in order:
-                    new_numbers.setdefault(index, len(new_numbers) + 1)
                     if index < 0:
-                        new_queue.setdefault(sum(ends[index]) - vertex, index)
-                tensor = (kind, tuple([new_numbers[index] for index in order]))
-                options.append((tensor, (new_sign, new_numbers, new_queue)))
-        form.append(min(tensor for tensor, _ in options))
-        readings = [reading for tensor, reading in options if tensor == form[-1]]
+                        queue.setdefault(sum(ends[index]) - vertex, index)
+                readings.append((sign, numbers | dict(zip(order, least[1], strict=True)), queue))
     signs = {sign for sign, _, _ in readings}
     summed = {number: len(legs) - number for number in range(len(legs) + 1, len(ends) + 1)}
     return signs.pop() if len(signs) == 1 else 0, rename(tuple(form), summed)

@@ -8,7 +8,7 @@ import sympy
 from feynrules.colour.indices import slots
 from feynrules.colour.tensors import Colour
 
-_LATEX = {"adelta": r"\delta", "delta": r"\delta", "eps": r"\epsilon", "epsbar": r"\bar\epsilon"}
+_LATEX = {"adelta": r"\delta", "delta": r"\delta", "eps": r"\epsilon", "epsbar": r"\overline{\epsilon}"}
 
 
 def format_colour(colour: Colour, latex: bool = False, show_groups: bool | None = None) -> str:

@@ -169,4 +169,5 @@ def _from_python_2(source: str) -> str:
     source = re.sub(r"(?m)^( *except +[\w.]+) *, *\w+ *:", r"\1:", source)
     source = re.sub(r"\\\\|\\(?=[uUN])", r"\\\\", source)  # '\Upsilon' was no escape
     source = re.sub(r"(?<![\w'\"\\])ur(?=['\"])", "r", source)
-    return re.sub(r"(?<== )(-?[0-9]+)L\b", r"\1", source)
+    source = re.sub(r"(?<== )(-?)0([0-7]+)(?=L?\s*[,)])", r"\g<1>0o\2", source)
+    return re.sub(r"(?<== )(-?[0-9o]+)L\b", r"\1", source)

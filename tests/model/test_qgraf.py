@@ -1,0 +1,100 @@
+import pytest
+
+from feyngraph import InputError, Refusal, diagrams, draw, evaluate, load_model, poles, renormalize
+
+QCD = """% propagators
+[ model = 'chromodynamics; one flavour [u]' ]
+[quark, antiquark, -; mass = 'm', CONJ = ('+', '-')]
+[gluon, gluon, +, notadpole;
+%   a comment [in a statement]
+    mass = '0']
+[ghost, antighost, -1]
+
+* vertices
+[antiquark, quark, gluon; order = '1']   # a remark
+[gluon, gluon, gluon]
+[gluon, gluon, gluon, gluon; colour = 's']
+[gluon, gluon, gluon, gluon; colour = 't']
+[antighost, ghost, gluon]
+"""
+OTHERS = {
+    "qed": "[electron, positron, -] [photon, photon, +] [positron, electron, photon]",
+    "scalar-qed": """[phi, antiphi, +] [photon, photon, +]
+        [antiphi, phi, photon] [antiphi, phi, photon, photon] [antiphi, antiphi, phi, phi]""",
+    "gny": "[psi, antipsi, -] [phi, phi, +] [antipsi, psi, phi] [phi, phi, phi, phi]",
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, name="model.qgraf", encoding="utf-8"):
+        (tmp_path / name).write_bytes(text.encode(encoding))
+        return load_model(tmp_path / name)
+
+    return read
+
+
+@pytest.mark.parametrize("options", [{}, {"connected": True}, {"snails": False}])
+@pytest.mark.parametrize(
+    ("name", "legs", "loops"),
+    [
+        ("qcd", "gluon gluon", 2),
+        ("qcd", "quark quark~ quark quark~", 1),
+        ("qcd", "ghost ghost~ gluon", 1),
+        ("qed", "photon photon", 3),
+        ("scalar-qed", "phi phi~ photon", 1),
+        ("gny", "phi psi psi~", 2),
+    ],
+)
+def test_diagrams_are_those_of_our_own_models(read, name, legs, loops, options):
+    theirs, ours = (diagrams(model, legs.split(), loops, **options) for model in (read(OTHERS.get(name, QCD)), name))
+    assert len(ours) and sorted(diagram.weight for diagram in theirs) == sorted(diagram.weight for diagram in ours)
+
+
+def test_lines_are_drawn_by_spin_or_else_by_name(read, tmp_path):
+    model = read(
+        """[x, x, +; TWOSPIN=2, COLOR=8] [v, v, +; TWOSPIN='2', MASS='mV'] [b, B, +; TWOSPIN=2] [g, g, +; TWOSPIN=0]
+        [c, C, -; TWOSPIN='-2'] [gh, GH, -] [n, n, -] [A, A, +] [Wp, Wm, +] [Z, Z, +] [h, h, +] [A, Wp, Wm]"""
+    )
+    styles = [particle.style for particle in model.particles if not particle.is_anti]
+    assert styles == ["gluon", "Z", "W", "scalar", "ghost", "ghost", "fermion", "photon", "W", "Z", "scalar"]
+    draw(diagrams(model, ["A", "A"], 1), tmp_path / "sheet.svg")
+    assert "<svg" in (tmp_path / "sheet.svg").read_text()
+
+
+def test_an_external_field_is_only_ever_a_leg(read):
+    model = read("[q, Q, -] [J, J, +, external] [Q, q, J]")
+    assert [len(diagrams(model, ["J", "J"], loops)) for loops in (1, 2)] == [1, 0]
+
+
+def test_files_as_people_save_them(read):
+    pasted = QCD.replace("-", "−").replace("'m'", "‘m’").replace("\n", "\r\n\r\n").replace(", ", ",\t")
+    assert read(pasted, "model", "utf-8-sig") == read(QCD, "model.txt", "utf-16") == read(QCD)
+
+
+def test_there_is_nothing_to_evaluate(read):
+    model = read(QCD)
+    for calculate in poles, evaluate:
+        with pytest.raises(Refusal, match="holds no Feynman rules"):
+            calculate(model, ["gluon", "gluon"], 1, jobs=1, cache=False)
+    with pytest.raises(Refusal, match="holds no Feynman rules"):
+        renormalize(model, 1, jobs=1, cache=False)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("[gluon, gluon, glon]", "the field 'glon' has no propagator; did you mean 'gluon'"),
+        ("[quark, gluon, gluon]", "the vertex has an odd number of anticommuting fields"),
+        ("[gluon, gluon, +]", "the field 'gluon' has a propagator already"),
+        ("[phi, phi]", r"expected a propagator such as \[phi, phi, \+\]"),
+        ("[phi, phi, +, notadpol]", "unknown option 'notadpol'; did you mean 'notadpole'"),
+        ("[<b>, <b>, +]", "the name '<b>' may hold only letters"),
+        ("[phi, phi, +; mass = 'm]", "expected a statement in square brackets"),
+        ("phi, phi, +", "expected a statement in square brackets"),
+        ("[" + ", ".join(["gluon"] * 13) + "]", "a vertex may have at most 12 fields"),
+    ],
+)
+def test_a_faulty_file_gets_the_line_and_the_cause(read, line, message):
+    with pytest.raises((InputError, Refusal), match=f"line 15: {message}"):
+        read(QCD + line)
