@@ -58,7 +58,9 @@ def damaged(text, others, rng):
                 lines[rng.randrange(len(lines))] = rng.choice(["", *"".join(donor).split("\n")])
                 tokens = TOKEN.findall("\n".join(lines)) or [""]
             case _ if places:
-                tokens[rng.choice(places)] = rng.choice([*filter(kind, donor), "0", "3"])
+                tokens[rng.choice(places)] = rng.choice(
+                    [*filter(kind, donor), *["0", "3", "12", "60", "400"] * (kind is str.isdigit), "x"]
+                )
     return "".join(tokens)
 
 
@@ -157,7 +159,7 @@ PARSERS = {
         lambda: contents("../feynrules/model/builtin/*.toml", "model/files/*.toml"),
         lambda text, folder: use_model(saved(text, folder / "model.toml")),
     ),
-    "diagram": Parser(lambda: contents("fuzz/seeds/*.json"), try_diagram, damaged_json),
+    "diagram": Parser(lambda: contents("samples/diagram*.json"), try_diagram, damaged_json),
     "ufo": Parser(lambda: ["\f".join(contents("fuzz/seeds/ufo/*"))], try_ufo),
     "qgraf": Parser(
         lambda: contents("fuzz/seeds/qgraf.txt"),

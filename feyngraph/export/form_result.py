@@ -68,4 +68,6 @@ def write(document: Document) -> str:
 
 
 def _comment(text: str) -> str:
-    return "* " + one_line(text)
+    return (
+        "* " + (line := one_line(text).rstrip()) + "." * line.endswith("\\")
+    )  # a final backslash would join the next line

@@ -40,7 +40,7 @@ class Infix:
         )
 
     def _term(self, term: sympy.Expr) -> tuple[object, bool, str]:
-        number, above, below, order = sympy.S.One, [], [], []
+        number, order = sympy.S.One, []
         for factor in sympy.Mul.make_args(term):
             if factor.is_Rational:
                 number = factor
@@ -51,8 +51,8 @@ class Infix:
                 self._factors[factor] = self._factor(factor)
             order.append(self._factors[factor])
         order.sort()
-        for _, _, power, text in order:
-            (below if power > 0 else above).append(text)
+        above = [text for _, _, minus_power, text in order if minus_power <= 0]
+        below = [text for _, _, minus_power, text in order if minus_power > 0]
         top = str(abs(number.p))
         if number.q != 1 and below:
             below.insert(0, str(number.q))

@@ -55,13 +55,15 @@ def run_command(line):
 
 
 def run_console(text, where):
-    for entry in re.split(r"(?m)^\$ ", text.replace("\\\n", " "))[1:]:
-        line, _, shown = entry.partition("\n")
+    for entry in re.split(r"(?m)^\$ ", text)[1:]:
+        line, shown = re.split(r"(?<!\\)\n", entry, maxsplit=1)
+        line = line.replace("\\\n", " ")
         if line.startswith("feyngraph"):
             status, output = run_command(line)
             message = f"{where}: `{line}` exits with {status} and prints\n{output}"
-            assert bool(status) == bool(re.search("(?m)^feyngraph: (?!warning)", shown)), message
-            assert not shown.strip() or doctest.OutputChecker().check_output(shown, output, FLAGS), message
+            fails = bool(re.search("(?m)^feyngraph: (?!warning)", shown))
+            matches = not shown.strip() or doctest.OutputChecker().check_output(shown, output, FLAGS)
+            assert matches and bool(status) == fails, message
 
 
 def run_doctest(test):
