@@ -41,7 +41,7 @@ def poles(
         raise InputError("`momenta` is a list of one momentum for each leg, and needs at least three legs")
     values = gauge_values(model, gauge)
     stated = conventions(model, values) | {"value": "the overall ultraviolet pole, subdivergences subtracted"}
-    plan = PolePlan(Amplitudes(model, values), names, loops, diagrams, stated, momenta and list(map(str, momenta)))
+    plan = PolePlan(Amplitudes(model, values), names, loops, diagrams, stated, list(map(str, momenta or ())) or None)
     with Runner(jobs, scheduler, cache, progress) as runner:
         return run_pole_plans([plan], runner)[0]
 
@@ -59,7 +59,9 @@ def pole_diagrams(model: Model, legs: Sequence[str], loops: int) -> Sequence[Dia
             "make the kinetic terms diagonal first"
         )
     # The degree of divergence is d - Σ [legs] + Σ ([vertex] - d), with at most legs + 2 loops - 2 larger vertices.
-    degree = model.dimension - _dimension(model, legs) + max(0, *excess.values()) * (len(legs) + 2 * loops - 2)
+    degree = (
+        model.dimension - _dimension(model, legs) + max([Fraction(0), *excess.values()]) * (len(legs) + 2 * loops - 2)
+    )
     counts = range(max(degree // insertions[mildest], 0) + 1)
     return [diagram for count in counts for diagram in generate(model, legs, loops, insertions=count)]
 

@@ -44,7 +44,7 @@ def independent_momenta(legs: int) -> tuple[Vector, ...]:
 def split(polynomial: fmpq_mpoly, positions: Iterable[int]) -> list[tuple[tuple[int, ...], fmpq_mpoly]]:
     """Each product of the generators at these positions, as the positions of its factors, with its coefficient."""
     degrees = polynomial.degrees()
-    parts = [((), polynomial)] if polynomial else []
+    parts: list[tuple[tuple[int, ...], fmpq_mpoly]] = [((), polynomial)] if polynomial else []
     for at in positions:
         if degrees[at] > 0:
             generator = polynomial.context().gen(at)

@@ -13,17 +13,16 @@ from feyngraph.diagram import Diagram
 from feyngraph.diagram.momenta import format_momentum
 from feyngraph.poles.forests import check_irreducible
 from feyngraph.poles.local import Local, relabelled, split
-from feyngraph.poles.subtraction import essence, overall_pole
+from feyngraph.poles.subtraction import Task, check_task, essence, overall_pole
 from feyngraph.results.evaluation import Evaluation, Setting, assemble
 from feyngraph.results.sums import Share, loop_factor
 from feyngraph.routing import route
 from feyngraph.run import Runner
 from feynrules.algebra.tensor import Structure, Vector
 from feynrules.colour.tensors import Colour
+from feynrules.errors import Refusal
 from feynrules.integrals.series import Series, ring
-from feynrules.symbols import pp
-
-Task = tuple[Skeleton, int]
+from feynrules.symbols import d, ep, logp, pp
 
 
 class _Use(NamedTuple):
@@ -52,9 +51,10 @@ class PolePlan:
     ) -> None:
         self._amplitudes, self._legs, self._loops, self._conventions = amplitudes, legs, loops, dict(conventions)
         flow = (1, -1) if flow is None and len(legs) == 2 else flow
-        external = flow and tuple(p if isinstance(p, str) else format_momentum([("p", p)]) for p in flow)
-        self._setting = Setting("poles", amplitudes, -1, external or None)
+        external = tuple(p if isinstance(p, str) else format_momentum([("p", p)]) for p in flow or ()) or None
+        self._setting = Setting("poles", amplitudes, -1, external)
         self._tasks: dict[Task, int] = {}
+        self._couplings: set[sympy.Expr] = set()
         self._terms = [(diagram, list(self._read(diagram))) for diagram in diagrams]
         self._letters: tuple[str, ...] = ()
         self._momenta: tuple[Vector, ...] = ()
@@ -79,10 +79,30 @@ class PolePlan:
                 factor, form, legs = essence(skeleton, degree)
                 if factor:
                     form, symbols = with_placeholders(form)
-                    task = self._tasks.setdefault((form, model.dimension), len(self._tasks))
+                    self._check_coupling(diagram, coupling)
+                    task = self._task(diagram, (form, model.dimension))
                     right_ends = frozenset(i for i, leg in enumerate(skeleton.legs) if leg.kind == "right")
                     number = times(weight, sympy.Rational(factor.numerator, factor.denominator))
                     yield times(coupling, number), colour, _Use(task, symbols, legs, right_ends)
+
+    def _check_coupling(self, diagram: Diagram, coupling: sympy.Expr) -> None:
+        if coupling not in self._couplings:
+            self._couplings.add(coupling)
+            if found := coupling.free_symbols & {ep, d, pp, logp}:
+                raise Refusal(
+                    f"a rule of diagram {diagram.id} depends on {min(map(str, found))}, but the R operation needs "
+                    "constant couplings: put momenta into the rule's Lorentz structure, and leave out powers of ep"
+                )
+
+    def _task(self, diagram: Diagram, task: Task) -> int:
+        """Its number. What is out of reach is refused here, before any long work."""
+        if task not in self._tasks:
+            try:
+                check_task(task)
+            except Refusal as error:
+                raise Refusal(f"diagram {diagram.id}: {error}") from None
+            self._tasks[task] = len(self._tasks)
+        return self._tasks[task]
 
     def result(self, poles: Mapping[Task, Local]) -> Evaluation:
         own = [poles[task] for task in self._tasks]

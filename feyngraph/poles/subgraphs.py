@@ -64,7 +64,7 @@ def _outline(diagram: Diagram) -> Skeleton:
         elif kind == "other":
             raise Refusal(f"the propagator of {name!r} is not known, so its powers cannot be counted")
         else:
-            lines.append(Line(*ends, Propagator(kind)))
+            lines.append(Line(ends[0], ends[1], Propagator(kind)))
     vertices = tuple(tuple(monomial for term in rule.terms for monomial in term.lorentz) for rule in diagram.rules)
     return Skeleton(tuple(legs), vertices, tuple(lines))
 
@@ -86,7 +86,7 @@ def _alone(diagram: Diagram, part: Part) -> Diagram:
         if edge.tail in inside:
             legs.append(next(fresh))
             edges.append((names[edge.tail], legs[-1], _without(given, "head_port")))
-    own = {name: {} for name in legs} | {names[node]: nodes[node] for node in sorted(inside)}
+    own = {names[node]: nodes[node] for node in sorted(inside)}
     return build(diagram.model, own, edges, legs)
 
 

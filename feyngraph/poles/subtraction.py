@@ -19,7 +19,7 @@ from feyngraph.amplitude.gamma5 import gamma5_drops_out
 from feyngraph.amplitude.skeleton import Leg, Propagator, Skeleton, divergence_degree
 from feyngraph.poles.forests import Part, contracted, divergent_parts, spinneys
 from feyngraph.poles.local import Local, add, as_vertex, link_count, momentum_count, relabelled
-from feyngraph.poles.taylor import taylor_term
+from feyngraph.poles.taylor import check_gamma5, taylor_term
 from feynrules.algebra.tensor import Structure
 from feynrules.errors import Refusal
 from feynrules.integrals.series import Series
@@ -29,13 +29,23 @@ MAX_DEGREE = 8  # a renormalisable theory has at most 6, in a vacuum diagram in 
 _MEMO = 1 << 15
 
 
-def overall_pole(task: tuple[Skeleton, int]) -> Local:
-    """The pole of a one-particle-irreducible (skeleton, dimension) whose degree of divergence is not negative."""
+Task = tuple[Skeleton, int]  # one-particle irreducible, with a degree of divergence from 0 up; and the dimension
+
+
+def check_task(task: Task) -> None:
+    """Refuses a pole that is ambiguous or too large."""
     skeleton, dimension = task
     degree = divergence_degree(skeleton, dimension)
-    # If the whole can do without the ε tensor, so can every subgraph; if not, its own traces are refused first.
-    drop_gamma5 = gamma5_drops_out(skeleton, min(degree, len(skeleton.legs) - 1), pole=True)
-    return _pole(skeleton, degree, dimension, drop_gamma5)
+    _check_degree(degree)
+    # If the whole can do without the ε tensor, so can every subgraph.
+    if not gamma5_drops_out(skeleton, min(degree, len(skeleton.legs) - 1), pole=True):
+        check_gamma5(skeleton, degree, dimension)
+
+
+def overall_pole(task: Task) -> Local:
+    """P of a task that has passed `check_task`."""
+    skeleton, dimension = task
+    return _pole(skeleton, divergence_degree(skeleton, dimension), dimension)
 
 
 def essence(skeleton: Skeleton, order: int) -> Canonical:
@@ -65,11 +75,10 @@ _taylor_term = lru_cache(maxsize=_MEMO)(taylor_term)
 
 
 @lru_cache(maxsize=_MEMO)
-def _pole(skeleton: Skeleton, order: int, dimension: int, drop_gamma5: bool = True) -> Local:
+def _pole(skeleton: Skeleton, order: int, dimension: int) -> Local:
     """The terms of P that have the degree `order` in momenta and masses."""
-    if order > MAX_DEGREE:
-        raise Refusal(f"a diagram or a part of it has the degree of divergence {order}; the limit is {MAX_DEGREE}")
-    by_loops: dict[int, Local] = {skeleton.loops: taylor_term(skeleton, order, dimension, drop_gamma5)}
+    _check_degree(order)
+    by_loops: dict[int, Local] = {skeleton.loops: taylor_term(skeleton, order, dimension)}
     parts = divergent_parts(skeleton, dimension)
     counterterms = {part.lines: _counterterm(part, dimension) for part in parts}
     for spinney in spinneys(parts):
@@ -111,6 +120,11 @@ def _local_pole(by_loops: dict[int, Local], loops: int) -> Local:
 
 def _holds(series: Series, name: str) -> bool:
     return name in series.generators and any(name not in c.unused_gens() for _, c in series.terms())
+
+
+def _check_degree(degree: int) -> None:
+    if degree > MAX_DEGREE:
+        raise Refusal(f"the graph or a part of it has the degree of divergence {degree}; the limit is {MAX_DEGREE}")
 
 
 def _check_evanescent(structure: Structure) -> None:

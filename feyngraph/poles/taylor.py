@@ -27,20 +27,30 @@ from feynrules.polynomials import named_polynomial
 _SLOT = -(1 << 24)  # the indices below this one stand for loop momenta inside a chain
 
 
-def taylor_term(skeleton: Skeleton, order: int, dimension: int, drop_gamma5: bool = True) -> Local:
-    """The terms of degree `order` in masses and momenta, to the depth in ep of the vacuum integrals."""
+def taylor_term(skeleton: Skeleton, order: int, dimension: int) -> Local:
+    """The terms of degree `order` in masses and momenta, to the depth in ep of the vacuum integrals.
+
+    The part of a trace that is odd in γ5 is dropped.
+    """
+    return _expansion_for(skeleton, order, dimension).integrate(skeleton)
+
+
+def check_gamma5(skeleton: Skeleton, order: int, dimension: int) -> None:
+    """Refuses if the terms of this degree have a trace that is odd in γ5."""
+    expansion = _expansion_for(skeleton, order, dimension)
+    Network(expansion.space, prune=expansion.prune).contract(expansion.factors(skeleton, *expansion.route(skeleton)))
+
+
+def _expansion_for(skeleton: Skeleton, order: int, dimension: int) -> "_Expansion":
     symbols = {s.name for line in skeleton.lines for x in line.propagator[1:4] for s in x.free_symbols}
     externals = max(len(skeleton.legs) - 1, 0) if order else 0
-    expansion = _expansion(skeleton.loops, externals, tuple(sorted(symbols)), order, dimension, drop_gamma5)
-    return expansion.integrate(skeleton)
+    return _expansion(skeleton.loops, externals, tuple(sorted(symbols)), order, dimension)
 
 
 class _Expansion:
     """A ring for skeletons of one size, with the traces and averages already done in it."""
 
-    def __init__(
-        self, loops: int, externals: int, symbols: tuple[str, ...], order: int, dimension: int, drop_gamma5: bool
-    ) -> None:
+    def __init__(self, loops: int, externals: int, symbols: tuple[str, ...], order: int, dimension: int) -> None:
         self.family, self.order, self.dimension = family(loops), order, dimension
         self.loops, self.externals = loops, externals
         outer = range(loops, loops + externals)
@@ -58,13 +68,13 @@ class _Expansion:
         dots |= {(a, b): self.generators[f"q{a}q{b}"] * self.t ** (1 + (a >= loops)) for a, b in self.products}
         size = range(loops + externals)
         self.space = Space([[dots[min(a, b), max(a, b)] for b in size] for a in size], dimension - 2 * self.ep)
-        prune = (lambda value: value % self.too_high) if order else None
-        self.network = Network(self.space, drop_gamma5=drop_gamma5, prune=prune)
+        self.prune = (lambda value: value % self.too_high) if order else None
+        self.network = Network(self.space, drop_gamma5=True, prune=self.prune)
         self._averages: dict[tuple[Structure, tuple[int, ...]], Tensor] = {}
 
     def integrate(self, skeleton: Skeleton) -> Local:
-        legs, lines = self._route(skeleton)
-        numerator = on_legs(self.network, skeleton, self.network.contract(self._factors(skeleton, legs, lines)))
+        legs, lines = self.route(skeleton)
+        numerator = on_legs(self.network, skeleton, self.network.contract(self.factors(skeleton, legs, lines)))
         if not numerator:
             return {}
         powers, by_order = self._denominators(skeleton, lines)
@@ -79,13 +89,13 @@ class _Expansion:
         cut = self.ep**DEPTH
         return {key: integrate(self.family, powers, value % cut, self.dimension) for key, value in scalars.items()}
 
-    def _route(self, skeleton: Skeleton) -> tuple[list[Vector], list[Vector]]:
+    def route(self, skeleton: Skeleton) -> tuple[list[Vector], list[Vector]]:
         """The momenta of the legs and of the lines, each line's loop momentum being one of the family's."""
         legs, flow = route_skeleton(skeleton, [p[: self.externals] for p in independent_momenta(len(skeleton.legs))])
         inner = self.family.embed([q[: self.loops] for q in flow])
         return legs, [k + q[self.loops :] for k, q in zip(inner, flow, strict=True)]
 
-    def _factors(self, skeleton: Skeleton, legs: list[Vector], lines: list[Vector]) -> list[Tensor]:
+    def factors(self, skeleton: Skeleton, legs: list[Vector], lines: list[Vector]) -> list[Tensor]:
         space, incoming = self.space, incoming_momenta(skeleton, legs, lines)
         factors = [vertex_tensor(space, lorentz, vertex, incoming) for vertex, lorentz in enumerate(skeleton.vertices)]
         for line, q in zip(skeleton.lines, lines, strict=True):

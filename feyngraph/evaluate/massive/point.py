@@ -17,7 +17,7 @@ from feynrules.syntax import excerpt
 def read_point(
     given: Mapping[str | sympy.Symbol, object], amplitudes: Amplitudes, diagrams: Sequence[Diagram]
 ) -> Values:
-    """The values that `amplitudes` has, with these added, in the symbols of the rules as well as in those of results."""
+    """The values that `amplitudes` has, with these added, in the symbols of both the rules and the results."""
     if not isinstance(given, Mapping):
         raise InputError("the values must be a dictionary such as {'pp': 0, 'm': 1.5}")
     model, earlier = amplitudes.model, amplitudes.values

@@ -78,7 +78,8 @@ class Calculation:
                         parts[name, phase] = part + parts.get((name, phase), 0)
                 factor = (common * colour.xreplace(self.amplitudes.values)).xreplace({ep: (model.dimension - d) / 2})
                 for (name, phase), polynomial in parts.items():
-                    yield _Term(name, *(factor * phase).as_numer_denom(), polynomial, symbols, masses)
+                    top, bottom = (factor * phase).as_numer_denom()
+                    yield _Term(name, top, bottom, polynomial, symbols, masses)
 
     def _denominators(
         self, diagram: Diagram, skeleton: Skeleton, momenta: Sequence[tuple[int, int]]

@@ -37,7 +37,8 @@ def average(family: Family, loops: tuple[int, ...], dimension: int) -> list[tupl
     *variables, ep = ring([*family.variables, "ep"]).gens()
     d, gram = dimension - 2 * ep, family.gram(variables)
     matrix = [
-        [sum(d ** _cycles(own[0], pairing) for pairing in other) for other in types.values()] for own in types.values()
+        [sum((d ** _cycles(own[0], pairing) for pairing in other), 0 * d) for other in types.values()]
+        for own in types.values()
     ]
     origin = [0] * (len(variables) + 1)
     inverse = fmpq_mat([[entry(*origin) for entry in row] for row in matrix]).inv().tolist()
