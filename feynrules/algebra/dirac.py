@@ -4,7 +4,10 @@ A word is a tuple of ints, one letter to a matrix. A negative letter that occurs
 Lorentz index. Every other letter is a vector or an open index, and `dot(a, b)` is the product of two of those.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import reduce
+from itertools import combinations
+from operator import add
 from typing import Any, Generic, TypeVar
 
 Word = tuple[int, ...]
@@ -14,11 +17,21 @@ _DUMMY = -(1 << 40)  # inside, a contracted index is a letter below this, so tha
 
 
 class Clifford(Generic[Ring]):
-    """Traces and ordered forms over a commutative ring, which needs only + - * and truthiness. Results are memoised."""
+    """Traces and ordered forms over a commutative ring, which needs only + - * and truthiness. Results are memoised.
 
-    def __init__(self, dot: Callable[[int, int], Ring], d: Ring, one: Ring) -> None:
+    Every sum goes through `total`, whose terms are new products: it may add them in place, or stop the work.
+    """
+
+    def __init__(
+        self,
+        dot: Callable[[int, int], Ring],
+        d: Ring,
+        one: Ring,
+        total: Callable[[Iterable[Ring]], Ring] | None = None,
+    ) -> None:
         self.one, self.d = one, d
         self.zero = zero = one - one
+        self._total = total or (lambda terms: reduce(add, terms, zero))
         self._dot = dot
         self._two = two = one + one
         self._four = four = two + two
@@ -29,6 +42,7 @@ class Clifford(Generic[Ring]):
         self._dots: dict[tuple[int, int], Ring] = {}
         self._traces: dict[Word, Ring] = {(): four}
         self._orders: dict[Word, dict[Word, Ring]] = {(): {(): one}}
+        self._rank_fours: dict[Word, dict[Word, Ring]] = {}
 
     def dot(self, a: int, b: int) -> Ring:
         """The caller's product of two letters, asked for once."""
@@ -45,17 +59,23 @@ class Clifford(Generic[Ring]):
         """The word as a sum of strictly increasing words, which are a basis in d dimensions."""
         return dict(self._ordered(_mark_dummies(word)))
 
+    def rank_four(self, word: Word) -> dict[Word, Ring]:
+        """4 × the word's coefficient of each antisymmetric product of four letters, which is all that one γ5 sees."""
+        return {} if len(word) % 2 else dict(self._rank_four(_mark_dummies(word)))
+
+    def without_pair(self, word: Word) -> Iterator[tuple[Ring, Word]]:
+        """One step: a word whose first and last letter are the same, as words in which that letter is not twice."""
+        word = _mark_dummies(word)
+        return self._remove_pair((), word[0], word[1:-1], ())
+
     def _trace(self, word: Word) -> Ring:
         value = self._traces.get(word)
         if value is None:
             necklace = _necklace(word)
             value = self._traces.get(necklace)
             if value is None:
-                value = self.zero
-                for factor, shorter in self._trace_step(necklace):
-                    if factor:
-                        value = value + factor * self._trace(shorter)
-                self._traces[necklace] = value
+                terms = (factor * self._trace(shorter) for factor, shorter in self._trace_step(necklace) if factor)
+                value = self._traces[necklace] = self._total(terms)
             self._traces[word] = value
         return value
 
@@ -105,21 +125,45 @@ class Clifford(Generic[Ring]):
     def _ordered(self, word: Word) -> dict[Word, Ring]:
         result = self._orders.get(word)
         if result is None:
-            total: dict[Word, Ring] = {}
-            for factor, simpler in self._order_step(word):
-                if factor:
-                    part = {simpler: self.one} if _increasing(simpler) else self._ordered(_mark_dummies(simpler))
-                    for key, value in part.items():
-                        term = factor * value
-                        total[key] = total[key] + term if key in total else term
-            result = self._orders[word] = {key: value for key, value in total.items() if value}
+            result = self._orders[word] = self._combined(
+                (factor, {simpler: self.one} if _increasing(simpler) else self._ordered(_mark_dummies(simpler)))
+                for factor, simpler in self._order_step(word)
+                if factor
+            )
         return result
 
+    def _rank_four(self, word: Word) -> dict[Word, Ring]:
+        result = self._rank_fours.get(word)
+        if result is None:
+            if steps := self._pair_step(word):
+                result = self._combined((factor, self._rank_four(_mark_dummies(shorter))) for factor, shorter in steps)
+            else:
+                result = {}
+                for places in combinations(range(len(word)), 4):
+                    four = [word[at] for at in places]
+                    swaps = sum(places) + sum(a > b for a, b in combinations(four, 2))
+                    rest = self._trace(tuple(letter for at, letter in enumerate(word) if at not in places))
+                    result[tuple(sorted(four))] = self._total([self._sign[swaps % 2] * rest])
+            self._rank_fours[word] = result
+        return result
+
+    def _combined(self, parts: Iterable[tuple[Ring, dict[Word, Ring]]]) -> dict[Word, Ring]:
+        terms: dict[Word, list[Ring]] = {}
+        for factor, part in parts:
+            for key, value in part.items():
+                terms.setdefault(key, []).append(factor * value)
+        return {key: value for key, values in terms.items() if (value := self._total(values))}
+
+    def _pair_step(self, word: Word) -> list[tuple[Ring, Word]]:
+        """An open word with its nearest pair removed; nothing if all its letters differ."""
+        if (pair := _nearest_pair(word, cyclic=False)) is None:
+            return []
+        start, end = pair[0], sum(pair) + 1
+        return list(self._remove_pair(word[:start], word[start], word[start + 1 : end], word[end + 1 :]))
+
     def _order_step(self, word: Word) -> Iterator[tuple[Ring, Word]]:
-        if pair := _nearest_pair(word, cyclic=False):
-            start, gap = pair
-            end = start + gap + 1
-            yield from self._remove_pair(word[:start], word[start], word[start + 1 : end], word[end + 1 :])
+        if steps := self._pair_step(word):
+            yield from steps
             return
         # All letters differ. The first that is out of place moves left to where it belongs.
         at = next((j for j in range(1, len(word)) if word[j] < word[j - 1]), None)

@@ -1,0 +1,130 @@
+"""`feyngraph calc`: one formula, a script, or a prompt."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from feyngraph.cli.output import Status, show, tell
+from feynrules.errors import FeynError, InputError
+
+if TYPE_CHECKING:
+    from feyngraph.export.document import Document
+    from feynrules.notation import Calculator
+    from feynrules.notation.reading import Result
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "text", metavar="EXPRESSION", nargs="?", help='such as "trace[mu.p.mu.q]"; without one, calc is a prompt'
+    )
+    parser.add_argument("--file", metavar="FILE", help="run a script of assignments and formulas")
+    parser.add_argument("--momenta", metavar="LIST", default="", help="such as k,p,q; all other letters are indices")
+    parser.add_argument("--covariant", metavar="LIST", default="", help="the indices that LaTeX writes low")
+    parser.add_argument("--dimension", metavar="4|n", help="default: n = 4 - eps")
+    parser.add_argument("--gamma5", metavar="SCHEME", help="anticommuting (the default), bmhv or larin")
+
+
+def run(options: argparse.Namespace) -> int:
+    from feynrules.files import read_text
+    from feynrules.notation import Calculator
+    from feynrules.notation.syntax import MAX_LENGTH
+
+    if options.text is not None and options.file is not None:
+        raise InputError("give an expression or --file, not both")
+    calculator = Calculator(
+        options.momenta, covariant=options.covariant, dimension=options.dimension, gamma5=options.gamma5
+    )
+    if options.text is not None:
+        text = options.text
+    elif options.file is not None:
+        text = read_text(options.file)
+    elif sys.stdin is not None and sys.stdin.isatty():
+        return _prompt(calculator, options)
+    else:
+        try:
+            text = sys.stdin.read(MAX_LENGTH + 1) if sys.stdin else ""
+        except UnicodeDecodeError:
+            raise InputError("standard input is not text in UTF-8") from None
+    results: list[Result] = []
+    try:
+        results.extend(calculator.outputs(text))
+    except FeynError:
+        if results and options.format == "text" and options.output is None:  # what came before the fault is not lost
+            show(_document(calculator, results), options)
+        raise
+    show(_document(calculator, results), options)
+    return Status.OK
+
+
+def _prompt(calculator: "Calculator", options: argparse.Namespace) -> int:
+    from feynrules.notation.syntax import Unfinished
+
+    if options.output is not None:
+        raise InputError("--output needs an expression or --file")
+    with suppress(ImportError):
+        import readline  # noqa: F401  (gives `input` its history and editing)
+    tell("type a formula, x = formula, or momenta = {k,p}; `help` lists the functions, and `quit` ends")
+    text = ""
+    while True:
+        try:
+            line = input("  ... " if text else "calc> ")
+            typed, text = text + line, ""
+            if typed.strip() in ("quit", "exit"):
+                return Status.OK
+            if typed.strip() in ("help", "?"):
+                print("\n".join(_help()))
+            elif typed.strip():
+                for result in calculator.outputs(typed, last=False):
+                    show(_document(calculator, [result]), options)
+        except FeynError as error:
+            if isinstance(error, Unfinished) and line.strip():
+                text = typed + "\n"
+            else:
+                tell(str(error))
+        except KeyboardInterrupt:
+            text = ""
+            print()
+        except EOFError:
+            print()
+            return Status.OK
+
+
+def _help() -> Iterator[str]:
+    from feynrules.notation.functions import FUNCTIONS, usage
+
+    for name, function in FUNCTIONS.items():
+        if name.islower():
+            yield f"{name + usage(name):<34}{(function.__doc__ or '').splitlines()[0]}"
+
+
+def _document(calculator: "Calculator", results: "list[Result]") -> "Document":
+    from feyngraph.export.document import Document, Section
+    from feynrules.notation.latex import Latex
+    from feynrules.notation.printing import Text, listing
+
+    def data(value: "Result") -> Any:
+        return list(map(data, value)) if isinstance(value, tuple) else value.to_sympy()
+
+    def tree() -> dict[str, Any]:
+        values = list(map(data, results))
+        return {"value": values[-1]} | ({"values": values} if len(values) > 1 else {})
+
+    def formulas(name: str, value: "Result") -> dict[str, Any]:
+        if not isinstance(value, tuple):
+            return {name: value.to_sympy()}
+        return {key: x for at, item in enumerate(value, 1) for key, x in formulas(f"{name}_{at}", item).items()}
+
+    def latex() -> str:
+        stated = [f"% {name}: {text}" for name, text in calculator.conventions.items()]
+        return "\n".join([*stated, *(rf"\[ {listing(value, Latex)} \]" for value in results)])
+
+    return Document(
+        "calc",
+        "",
+        calculator.conventions,
+        lambda: [Section(formulas=formulas("value", results[0] if len(results) == 1 else tuple(results)))],
+        tree,
+        own={"text": lambda: "\n".join(listing(value, Text) for value in results), "latex": latex},
+    )

@@ -1,0 +1,119 @@
+"""The bridge to `Clifford`, which works on numbered letters over one ring of integer polynomials."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import combinations, combinations_with_replacement
+from math import comb, factorial, prod
+
+from flint import fmpq_mpoly, fmpz_mpoly, fmpz_mpoly_ctx
+
+from feynrules.algebra.dirac import Clifford
+from feynrules.errors import Refusal
+from feynrules.notation.context import Context
+from feynrules.notation.letters import BAR, HAT, METRICS, Word, bare, components, dimension, mark, metric
+from feynrules.notation.scalars import Atom, N, Scalar, ring_of
+
+MAX_TRACE_TERMS = 2_500_000  # 16 different matrices give 2,027,025
+MAX_STEPS = 400_000
+MAX_BYTES = 1_500_000_000  # of all partial results
+
+
+class Alphabet:
+    """Traces and ordered forms of words in the letters of `words`. They are ordered as `key` sorts them."""
+
+    def __init__(self, words: Iterable[Word], context: Context) -> None:
+        distinct = set(words)
+        self._context = context
+        self._letters = sorted({letter for word in distinct for letter in word}, key=self.key)
+        self._numbers = {letter: number for number, letter in enumerate(self._letters)}
+        pairs: set[tuple[str, str]] = set()
+        for names in {tuple(sorted(name for x in word for name, _ in components(x))) for word in distinct}:
+            pairs.update(
+                combinations(names, 2) if len(names) < 30 else combinations_with_replacement(sorted({*names}), 2)
+            )
+        heads = METRICS if any(map(mark, self._letters)) else METRICS[:1]
+        self._ring = ring_of(frozenset([N, *(Atom(head, pair) for head in heads for pair in pairs)]))
+        self._integers = fmpz_mpoly_ctx.get(self._ring.context.names(), "lex")
+        self._steps = self._terms = 0
+        self._longest = max(map(len, distinct), default=0)
+        self._clifford = Clifford(self._dot, self._plain(dimension(context)), self._integers.constant(1), self._total)
+
+    def key(self, letter: str) -> tuple[bool, bool, str]:
+        """Indices come before momenta, and hatted letters last."""
+        return mark(letter) == HAT, not self._context.is_index(bare(letter)), letter
+
+    def trace(self, word: Word) -> Scalar:
+        self._check_size(word, 0)
+        return self._scalar(self._clifford.trace(self._numbered(word)))
+
+    def rank_four(self, word: Word) -> Iterator[tuple[Word, Scalar]]:
+        self._check_size(word, 4)
+        return self._spelt(self._clifford.rank_four(self._numbered(word)).items())
+
+    def ordered(self, word: Word) -> Iterator[tuple[Word, Scalar]]:
+        return self._spelt(self._clifford.ordered(self._numbered(word)).items())
+
+    def without_pair(self, word: Word) -> Iterator[tuple[Word, Scalar]]:
+        """Other pairs stay as they are."""
+        inner = [self._numbers[letter] for letter in word[1:-1]]
+        outer = self._numbered((word[0], word[0]))[0]
+        return self._spelt((w, value) for value, w in self._clifford.without_pair((outer, *inner, outer)))
+
+    def _is_pair(self, letter: str, word: Word) -> bool:
+        """Whether the engine can sum it. An index of the extra dimensions is a vector there, and is summed later."""
+        return self._context.is_index(bare(letter)) and mark(letter) not in (HAT, BAR) and word.count(letter) == 2
+
+    def _numbered(self, word: Word) -> tuple[int, ...]:
+        return tuple([-1 - self._numbers[x] if self._is_pair(x, word) else self._numbers[x] for x in word])
+
+    def _spelt(self, terms: Iterable[tuple[tuple[int, ...], fmpz_mpoly]]) -> Iterator[tuple[Word, Scalar]]:
+        return ((tuple([self._letters[number] for number in word]), self._scalar(value)) for word, value in terms)
+
+    def _scalar(self, poly: fmpz_mpoly) -> Scalar:
+        return Scalar(self._ring, fmpq_mpoly(poly, self._ring.context))
+
+    def _plain(self, value: Scalar) -> fmpz_mpoly:
+        place, total = self._ring.position, self._integers.constant(0)
+        for monomial, number in value.terms():
+            total += prod((self._integers.gen(place[atom]) for atom, _ in monomial), start=number.p)
+        return total
+
+    def _dot(self, a: int, b: int) -> fmpz_mpoly:
+        return self._plain(metric(self._letters[a], self._letters[b], self._context))
+
+    def _total(self, terms: Iterable[fmpz_mpoly]) -> fmpz_mpoly:
+        total = None
+        for term in terms:
+            if total is None:
+                total = term
+            else:
+                total.iadd(term)
+        total = self._integers.constant(0) if total is None else total
+        self._steps += 1
+        self._terms += len(total)
+        if self._steps > MAX_STEPS or self._terms * (len(self._ring.atoms) + 16) > MAX_BYTES:
+            raise Refusal(
+                f"a product of {self._longest} Dirac matrices is too large to finish: "
+                f"it has passed {self._terms:,} terms in {self._steps:,} steps"
+            )
+        return total
+
+    def _check_size(self, word: Word, in_epsilon: int) -> None:
+        counts = Counter(letter for letter in word if not self._is_pair(letter, word))
+        size, pairs = counts.total() - in_epsilon, (len(word) - counts.total()) // 2
+        if size < 10 or size % 2:
+            return
+        # The pairings of the letters, less those that differ only by equal letters, and with sums multiplied out.
+        pairings = comb(counts.total(), in_epsilon) * prod(range(size - 1, 0, -2))
+        pairings *= prod(len(components(letter)) ** count for letter, count in counts.items())
+        pairings //= prod(map(factorial, counts.values()))
+        names = {name for letter in counts for name, _ in components(letter)}
+        indices = sum(map(self._context.is_index, names))
+        momenta = len(names) - indices
+        monomials = comb(comb(momenta + 1, 2) + size // 2, size // 2) * len(names) ** (indices + in_epsilon)
+        terms = min(pairings, monomials) * (1 if self._context.dimension == 4 else pairs + 1)
+        if terms > MAX_TRACE_TERMS:
+            shown = f"{terms:,}" if terms < 10**15 else f"10^{len(str(terms)) - 1}"
+            raise Refusal(
+                f"the trace of these {len(word)} matrices has about {shown} terms; the limit is {MAX_TRACE_TERMS:,}"
+            )

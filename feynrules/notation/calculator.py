@@ -1,0 +1,188 @@
+"""Formulas and scripts as text."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from feynrules.errors import FeynError, InputError, Refusal
+from feynrules.notation.canonical import canonical
+from feynrules.notation.context import SCHEMES, Context
+from feynrules.notation.expression import Expression, Value, from_word, lift
+from feynrules.notation.functions import STEPS
+from feynrules.notation.objects import CONSTANTS, letter_of
+from feynrules.notation.reading import Reader, Result
+from feynrules.notation.syntax import located, parse_script
+from feynrules.syntax import Node, excerpt
+
+Names = str | Iterable[str]
+_LISTS = ("momenta", "covariant")
+
+
+class Calculator:
+    """The lists `momenta` and `covariant`, the dimension and the γ5 scheme, and the variables assigned so far.
+
+    >>> calculator = Calculator(momenta="k, p")
+    >>> k, p, mu = calculator.symbols("k p mu")
+    >>> calculator("x = k.mu.p; trace[x.mu]")
+    4 n g[k,p] - 8 g[k,p]
+    """
+
+    def __init__(
+        self,
+        momenta: Names = (),
+        *,
+        covariant: Names = (),
+        dimension: int | str | None = None,
+        gamma5: str | None = None,
+    ) -> None:
+        self._context = new_context(dimension, gamma5)
+        self._variables: dict[str, Result] = {}
+        for name, names in zip(_LISTS, (momenta, covariant), strict=True):
+            self._declare(name, *_list_of(names, name))
+
+    @property
+    def conventions(self) -> dict[str, str]:
+        context = self._context
+        in_four = context.dimension == 4 or context.scheme == "bmhv"
+        return {
+            "dimension": "4" if context.dimension == 4 else "n = 4 - eps",
+            "metric": "(+, -, -, -)",
+            "momenta": ", ".join(context.momenta) or "none",
+            "gamma5": f"{context.scheme}; trace[J] = 4, trace[a.b.c.d.g5] = -4 i e[a,b,c,d]",
+            "epsilon": f"e e = -det g, in {4 if in_four else 'n'} dimensions",
+            "measure": "mu^eps d^nk/(2 pi)^n; elog = egam - log[4 pi mu^2/(-g[p,p])]",
+        }
+
+    def symbols(self, names: Names) -> tuple[Expression, ...]:
+        """The indices and momenta of these names, as Dirac matrices, which g and e take as arguments too."""
+        text, items = _list_of(names, "symbols")
+        return tuple(from_word((self._free_name(node, text),), self._context) for node in items)
+
+    def __call__(self, text: str, **variables: Value) -> Result:
+        """Runs a script, after assigning these variables, and gives the value of its last statement."""
+        for name, value in variables.items():
+            self._assign(name, lift(value))
+        return list(self.outputs(text))[-1]
+
+    def outputs(self, text: str, *, last: bool = True) -> Iterator[Result]:
+        """Runs a script, and gives the value of each formula that is not assigned and does not end in ";".
+
+        With `last`, it gives that of the last statement in any case.
+        """
+        if not isinstance(text, str):
+            raise InputError(f"a formula is text, not a {type(text).__name__}")
+        statements = parse_script(text)
+        if last and not statements:
+            raise InputError("there is no formula to calculate")
+        for statement in statements:
+            node = statement.args[0] if statement.kind == ";" else statement
+            try:
+                value = self._statement(node, text)
+            except FeynError as error:
+                raise (error if "\n" in str(error) else located(error, text, node.start)) from None
+            if statement.kind not in ("=", ";") or (last and statement is statements[-1]):
+                yield value
+
+    def _statement(self, node: Node, text: str) -> Result:
+        if node.kind == "=" and node.text in _LISTS:
+            if node.args[0].kind != "list":
+                raise InputError(f"{node.text} must be a list, such as {{k,p}}")
+            self._declare(node.text, text, node.args[0].args)
+            return self(node.text)
+        value = Reader(text, self._context, self._variables).value(node.args[0] if node.kind == "=" else node)
+        if node.kind == "=":
+            self._assign(node.text, value)
+        elif isinstance(value, Expression) and not _is_step(node):
+            value = canonical(value, schouten=False)
+            if not value._ends:
+                try:
+                    return canonical(value, schouten=True) if self._context.dimension == 4 else value
+                except Refusal:  # too long for Schouten's identity, but right as it is
+                    pass
+        return value
+
+    def _assign(self, name: str, value: Result) -> None:
+        if name in (*CONSTANTS, *_LISTS, *self._context.names):
+            raise InputError(
+                f"{name} is a {'momentum' if name in self._context.names else 'reserved name'}, not a variable"
+            )
+        self._variables[name] = value
+
+    def _free_name(self, node: Node, text: str) -> str:
+        if node.kind != "name":
+            raise InputError(f"expected a name, not {excerpt(text[node.start : node.end])}")
+        if node.text in (*CONSTANTS, *_LISTS, *self._variables):
+            kind = "a variable" if node.text in self._variables else "a reserved name"
+            raise InputError(f"{node.text} is {kind}, so it cannot be an index or a momentum")
+        return node.text
+
+    def _declare(self, which: str, text: str, items: tuple[Node, ...]) -> None:
+        if which == "covariant":
+            context = replace(self._context, covariant=frozenset(self._free_name(node, text) for node in items))
+        else:
+            names = [self._free_name(leaf, text) for node in items for leaf in _names(node)]
+            reader = Reader(text, Context(tuple(names)), {})
+            letters = [letter_of(reader.expression(node), "the list of momenta")[1] for node in items]
+            context = replace(self._context, momenta=tuple(dict.fromkeys(filter(None, names + letters))))
+        if both := context.covariant & context.names:
+            raise InputError(f"{min(both)} cannot be both a momentum and a covariant index")
+        for name, value in self._variables.items():
+            if isinstance(value, Expression) and (used := value._indices & context.names):
+                raise InputError(f"{min(used)} is an index in the variable {name}, so it cannot become a momentum")
+        self._context = context
+
+
+def calc(
+    text: str,
+    momenta: Names = (),
+    *,
+    covariant: Names = (),
+    dimension: int | str | None = None,
+    gamma5: str | None = None,
+) -> Result:
+    """The value of a formula in the paper's notation, or of the last statement of a script.
+
+    A formula is simplified; an assignment, or the result of a step such as `comm`, is left as it is. `dimension` is 4
+    or "n", and `gamma5` is "anticommuting", "bmhv" or "larin".
+
+    >>> calc("trace[(p+M[t]).(k+M[t])]", momenta="k,p")
+    4 M[t]^2 + 4 g[k,p]
+    """
+    return Calculator(momenta, covariant=covariant, dimension=dimension, gamma5=gamma5)(text)
+
+
+def new_context(dimension: int | str | None, gamma5: str | None) -> Context:
+    if dimension not in (None, 4, "4", "n"):
+        raise InputError(f"the dimension is 4 or n, not {excerpt(str(dimension))}")
+    scheme = None if gamma5 is None else str(gamma5).lower()
+    if scheme is not None and scheme not in SCHEMES:
+        raise InputError(f"unknown γ5 scheme {excerpt(scheme)}; choose from {', '.join(SCHEMES)}")
+    return Context(dimension=4 if dimension == "4" else dimension, gamma5=scheme)
+
+
+def _list_of(names: Names, what: str) -> tuple[str, tuple[Node, ...]]:
+    if not isinstance(names, Iterable):
+        raise InputError(f"{what} must be text or a list, not a {type(names).__name__}")
+    inner = names.strip().removeprefix("{").removesuffix("}") if isinstance(names, str) else ",".join(map(str, names))
+    text = "{" + (inner if "," in inner else re.sub(r"(?<=\w)\s+(?=\w)", ",", inner)).strip(", ") + "}"
+    try:
+        statements = parse_script(text)
+    except InputError:
+        statements = []
+    if len(statements) != 1 or statements[0].kind != "list":
+        raise InputError(f"{what} must be a list of names, such as k,p,q, not {excerpt(inner)}")
+    return text, statements[0].args
+
+
+def _names(node: Node) -> Iterator[Node]:
+    if node.kind == "name":
+        yield node
+    for arg in node.args:
+        yield from _names(arg)
+
+
+def _is_step(node: Node) -> bool:
+    """Whether this shows a variable or a step, or only multiplies one out."""
+    if node.kind == "group" or (node.kind == "call" and node.text in ("Expand", "expand")):
+        return _is_step(node.args[0])
+    return node.kind == "name" or (node.kind == "call" and node.text in STEPS)

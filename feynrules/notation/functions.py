@@ -1,0 +1,65 @@
+"""The functions that text may call, by name."""
+
+from collections.abc import Callable
+from inspect import signature
+from typing import Any
+
+from flint import fmpq
+
+from feynrules.errors import InputError
+from feynrules.notation import objects, tensors
+from feynrules.notation.arguments import need_momentum, with_letters
+from feynrules.notation.canonical import simplify
+from feynrules.notation.chains import comm, con, expand, rcomm
+from feynrules.notation.chirality import movel, mover
+from feynrules.notation.coefficients import coefficient, length
+from feynrules.notation.expression import Expression, Value, lift, linear
+from feynrules.notation.logarithms import log
+from feynrules.notation.one_loop import intgamma, inttensor
+from feynrules.notation.poles import laurent, poleform, samepole
+from feynrules.notation.scalars import Atom
+from feynrules.notation.substitution import substitute
+from feynrules.notation.traces import trace
+
+
+def _elog(p: Expression) -> Expression:
+    """elog for an external momentum that is not named p."""
+    x, (name,) = with_letters(0, [p], "elog")
+    need_momentum(x, name, "elog", single=True)
+    return lift(objects.elog_of(name))
+
+
+def _zeta(argument: Value) -> Expression:
+    """Riemann's ζ function of an odd number."""
+    whole = linear(argument, "the argument of zeta").whole
+    if whole is None or whole < 3 or not whole % 2 or whole > 99:
+        raise InputError("zeta takes an odd number from 3 to 99")
+    return lift(Atom("zeta", (whole,)))
+
+
+def _sqrt(x: Value) -> Expression:
+    """The square root of a scalar."""
+    return lift(x) ** lift(fmpq(1, 2))
+
+
+# The result of a step is shown as the step leaves it.
+STEPS: dict[str, Callable[..., Any]] = {
+    function.__name__: function
+    for function in (
+        *(comm, rcomm, con, movel, mover, tensors.cc, tensors.ll, tensors.contract, tensors.contractall),
+        *(tensors.slash, tensors.preps, tensors.prepd, inttensor, intgamma, samepole, poleform, laurent),
+        *(simplify, coefficient, length, substitute),
+    )
+} | {"Simplify": simplify, "Coefficient": coefficient, "Length": length}
+FUNCTIONS: dict[str, Callable[..., Any]] = (
+    {name: getattr(objects, name)._function for name in ("g", "e", "hat", "ghat", "axial", "gam")}
+    | dict.fromkeys(("trace", "tr", "Tr", "TR"), trace)
+    | {"expand": expand, "Expand": expand, "log": log, "Log": log, "sqrt": _sqrt, "Sqrt": _sqrt}
+    | {"elog": _elog, "zeta": _zeta}
+    | STEPS
+)
+
+
+def usage(name: str) -> str:
+    parameters = signature(FUNCTIONS[name]).parameters.values()
+    return f"[{', '.join('…' if each.kind == each.VAR_POSITIONAL else each.name for each in parameters)}]"

@@ -1,0 +1,92 @@
+"""Tensor integrals with one external momentum p, as scalar ones.
+
+Each loop momentum is k = p g[k,p]/g[p,p] + K. The integral averages over the rotations of all K together, in n - 1
+dimensions. The average of F(K) is the combination of products of the K·K' that has the same image as F under every
+product of the Laplacians ∂/∂K · ∂/∂K' that leaves no K behind.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import combinations_with_replacement
+from math import prod
+
+from feynrules.errors import Refusal
+from feynrules.notation.context import Context
+from feynrules.notation.letters import METRICS, laplacian, metric, metric_atom
+from feynrules.notation.powers import Linear, Quotient, raised, times
+from feynrules.notation.scalars import ONE, ZERO, Atom, Scalar
+
+MAX_RANK = 12
+Pairs = tuple[tuple[str, str], ...]
+
+_INVERSE = Atom("inverse")
+
+
+def projected(value: Scalar, loops: Sequence[str], p: str, context: Context) -> Iterator[Quotient]:
+    """Terms that have the same integral, in which the loop momenta meet only each other and p."""
+    inner = {*loops, p}
+    square, inverse = Scalar.of(metric_atom(p, p)), Scalar.of(_INVERSE)
+
+    def across(a: str, b: str) -> Scalar:
+        return metric(a, b, context) - metric(a, p, context) * metric(b, p, context) * inverse
+
+    # The letter $k stands for k where it meets anything else; then for its part K.
+    tensors = [
+        atom
+        for atom in value.atoms
+        if atom.head in METRICS
+        and set(atom.args).intersection(loops)
+        and (atom.head == "ghat" or not inner >= {*atom.args})
+    ]
+    if any(atom.head == "ghat" for atom in tensors):
+        raise Refusal("hatted loop momenta can be integrated one loop at a time only, with inttensor")
+    images = {}
+    for atom in tensors:
+        loop, other = atom.args if atom.args[0] in loops else atom.args[::-1]
+        along = metric(loop, p, context) * metric(p, other, context) * inverse
+        images[atom] = along + Scalar.of(metric_atom("$" + loop, other)) * Scalar.of(Atom("t", (loop,)))
+    for monomial, part in value.substituted(images).grouped(lambda atom: atom.head == "t").items():
+        slots = tuple(atom.args[0] for atom, power in monomial for _ in range(power))
+        if len(slots) > MAX_RANK:
+            raise Refusal(f"a tensor integral of several loops has the rank {len(slots)}; the limit is {MAX_RANK}")
+        if len(slots) % 2:
+            continue
+        kinds, solution, determinant = _solution(slots)
+        total = ZERO
+        for row, pairs in zip(solution, kinds, strict=True):
+            image = part
+            for a, b in pairs:
+                image = laplacian(image, "$" + a, "$" + b, context, across)
+            products = (prod((across(a, b) for a, b in kind), start=c) for kind, c in zip(kinds, row, strict=True))
+            total += image * Scalar.sum(products)
+        for power, rest in enumerate(total.split(_INVERSE)):
+            yield times(times((rest, ()), raised(square, Linear.of(-power))), raised(determinant, Linear.of(-1)))
+
+
+def _kinds(slots: tuple[str, ...]) -> list[Pairs]:
+    """The products of K·K' in which each K occurs as often as in `slots`."""
+    pairs = combinations_with_replacement(sorted(set(slots)), 2)
+    return [c for c in combinations_with_replacement(pairs, len(slots) // 2) if tuple(sorted(sum(c, ()))) == slots]
+
+
+@lru_cache(maxsize=256)
+def _solution(slots: tuple[str, ...]) -> tuple[list[Pairs], list[list[Scalar]], Scalar]:
+    """The kinds of product, and the inverse of their symmetric matrix of Laplacians, as a matrix over a polynomial."""
+    kinds, context = _kinds(slots), Context(slots)
+    rows = []
+    for at, pairs in enumerate(kinds):
+        row = [prod((metric(a, b, context) for a, b in kind), start=ONE) for kind in kinds]
+        for a, b in pairs:
+            row = [laplacian(entry, a, b, context, lost=1) for entry in row]
+        rows.append(row + [ONE * int(j == at) for j in range(len(kinds))])
+    previous = ONE
+    for at in range(len(rows)):  # Bareiss's elimination; the matrix is positive for large n, so no pivot vanishes
+        pivot = rows[at]
+        rows = [
+            row
+            if row is pivot
+            else [divmod(x * pivot[at] - y * row[at], previous)[0] for x, y in zip(row, pivot, strict=True)]
+            for row in rows
+        ]
+        previous = pivot[at]
+    return kinds, [row[len(kinds) :] for row in rows], previous

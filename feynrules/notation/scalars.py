@@ -1,0 +1,233 @@
+"""Commuting quantities: FLINT polynomials over Q in atoms such as g[k,p], M[s] and n.
+
+A metric with indices is an atom like any scalar product, so a tensor of any rank is one polynomial. The generators of
+a ring are its atoms in increasing order, and terms are in lexicographic order.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple, TypeAlias
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+from feynrules.errors import Refusal
+
+MAX_PRODUCT_BYTES = 10**9  # of a product, if none of its terms combine
+MAX_BITS = 12_000
+MAX_ATOMS = 3000
+
+
+class Atom(NamedTuple):
+    head: str
+    args: tuple[Any, ...] = ()
+
+
+N, EPS, UNIT, PI, MU, EGAM = map(Atom, ("n", "eps", "i", "pi", "mu", "egam"))
+Monomial: TypeAlias = tuple[tuple[Atom, int], ...]
+Operand: TypeAlias = "Scalar | fmpq | int"
+
+
+class Ring:
+    def __init__(self, atoms: frozenset[Atom]) -> None:
+        if len(atoms) > MAX_ATOMS:
+            raise Refusal(f"an expression has more than the limit of {MAX_ATOMS:,} different scalars and metrics")
+        self.members, self.atoms = atoms, sorted(atoms)
+        self.position = {atom: i for i, atom in enumerate(self.atoms)}
+        self.context = fmpq_mpoly_ctx.get(("x", len(atoms)), "lex")
+
+    def generator(self, atom: Atom) -> fmpq_mpoly:
+        return self.context.gen(self.position[atom])
+
+
+ring_of = lru_cache(maxsize=4096)(Ring)
+
+
+class Scalar:
+    """An immutable polynomial. Operands in different rings are brought into one."""
+
+    def __init__(self, ring: Ring, poly: fmpq_mpoly) -> None:
+        self.ring, self.poly = ring, poly
+
+    @staticmethod
+    def of(value: "Operand | Atom") -> "Scalar":
+        if isinstance(value, Scalar):
+            return value
+        if isinstance(value, Atom):
+            ring = ring_of(frozenset([value]))
+            return Scalar(ring, ring.generator(value))
+        ring = ring_of(frozenset())
+        return Scalar(ring, ring.context.constant(value))
+
+    @staticmethod
+    def product(monomial: Monomial) -> "Scalar":
+        ring = ring_of(frozenset(atom for atom, _ in monomial))
+        return Scalar(ring, ring.context.term(exp_vec=[power for _, power in sorted(monomial)]))
+
+    @staticmethod
+    def sum(values: Iterable["Scalar"]) -> "Scalar":
+        parts = list(values)
+        if len(parts) < 2:
+            return parts[0] if parts else ZERO
+        ring = _common_ring(parts)
+        polys = [part.within(ring) for part in parts]
+        while len(polys) > 1:  # in pairs, so that no term is copied more than log(len(parts)) times
+            polys = [polys[i] + polys[i + 1] if i + 1 < len(polys) else polys[i] for i in range(0, len(polys), 2)]
+        return Scalar(ring, polys[0])
+
+    @cached_property
+    def atoms(self) -> tuple[Atom, ...]:
+        """Those that occur."""
+        return tuple(atom for atom, degree in zip(self.ring.atoms, self.poly.degrees(), strict=True) if degree > 0)
+
+    @property
+    def number(self) -> fmpq | None:
+        """The value of a constant."""
+        return self.poly.leading_coefficient() if self.poly.is_constant() else None
+
+    @property
+    def atom(self) -> Atom | None:
+        """The atom that this is, if it is just one."""
+        single = len(self.poly) == 1 == self.poly.total_degree() == self.poly.leading_coefficient()
+        return self.atoms[0] if single else None
+
+    def within(self, ring: Ring, names: Mapping[Atom, Atom] | None = None) -> fmpq_mpoly:
+        """The polynomial in a ring that has its atoms, or their new `names`."""
+        if ring is self.ring and not names:
+            return self.poly
+        if not self.atoms:
+            return ring.context.constant(self.poly.leading_coefficient())
+        names = names or {}
+        places = {self.ring.position[atom]: ring.position[names.get(atom, atom)] for atom in self.atoms}
+        if ring.context is not self.ring.context:
+            return self.poly.project_to_context(ring.context, mapping=places)
+        # python-flint ignores the mapping between a context and itself, so go by way of another.
+        other = fmpq_mpoly_ctx.get(("y", len(ring.atoms)), "lex")
+        moved = self.poly.project_to_context(other, mapping=places)
+        return moved.project_to_context(ring.context, mapping={at: at for at in places.values()})
+
+    def widened(self, atoms: Iterable[Atom]) -> "Scalar":
+        """The same value, in a ring that has these atoms too."""
+        more = frozenset(atoms)
+        ring = self.ring if more <= self.ring.members else ring_of(more.union(self.atoms))
+        return Scalar(ring, self.within(ring))
+
+    def renamed(self, names: Mapping[Atom, Atom]) -> "Scalar":
+        ring = ring_of(frozenset(names.get(atom, atom) for atom in self.atoms))
+        return Scalar(ring, self.within(ring, names))
+
+    def terms(self) -> Iterator[tuple[Monomial, fmpq]]:
+        # FLINT's text lists only the generators that a term has, which is far quicker to read than its exponents.
+        factors: dict[str, tuple[Atom, int]] = {}
+        words = str(self.poly).replace(" - ", " + ").lstrip("-").split(" + ") if self else []
+        for word, number in zip(words, self.poly.coeffs(), strict=True):
+            names = [name for name in word.split("*") if name[0] == "x"]
+            for name in names:
+                if name not in factors:
+                    place, _, power = name[1:].partition("^")
+                    factors[name] = self.ring.atoms[int(place)], int(power or 1)
+            yield tuple([factors[name] for name in names]), number
+
+    def derivative(self, atom: Atom) -> "Scalar":
+        return Scalar(self.ring, self.poly.derivative(self.ring.position[atom]))
+
+    def split(self, atom: Atom) -> list["Scalar"]:
+        """The coefficients of the powers of an atom, from the power 0."""
+        if atom not in self.atoms:
+            return [self]
+        rest, generator, parts = self.poly, self.ring.generator(atom), []
+        while rest:
+            rest, part = divmod(rest, generator)
+            parts.append(Scalar(self.ring, part))
+        return parts
+
+    def grouped(self, chosen: Callable[[Atom], bool]) -> dict[Monomial, "Scalar"]:
+        """The coefficient of each product of the chosen atoms."""
+        groups: dict[Monomial, Scalar] = {(): self}
+        for atom in filter(chosen, self.atoms):
+            groups = {
+                (*monomial, (atom, power)) if power else monomial: part
+                for monomial, value in groups.items()
+                for power, part in enumerate(value.split(atom))
+                if part
+            }
+        return groups
+
+    def substituted(self, values: Mapping[Atom, "Scalar"]) -> "Scalar":
+        """With values in place of atoms, one after the other: no value should hold another of those atoms."""
+        present = [atom for atom in self.atoms if atom in values]
+        result = self.widened(new for atom in present for new in values[atom].atoms)
+        for atom in present:
+            *lower, result = result.split(atom)
+            for part in reversed(lower):
+                result = result * values[atom] + part
+        return result
+
+    def __divmod__(self, other: "Scalar") -> tuple["Scalar", "Scalar"]:
+        ring = _common_ring([self, other])
+        quotient, remainder = divmod(self.within(ring), other.within(ring))
+        return Scalar(ring, quotient), Scalar(ring, remainder)
+
+    def __mod__(self, other: "Scalar") -> "Scalar":
+        return divmod(self, other)[1]
+
+    def __add__(self, other: Operand) -> "Scalar":
+        return Scalar.sum([self, other]) if isinstance(other, Scalar) else Scalar(self.ring, self.poly + other)
+
+    def __neg__(self) -> "Scalar":
+        return Scalar(self.ring, -self.poly)
+
+    def __sub__(self, other: Operand) -> "Scalar":
+        return self + -other
+
+    def __mul__(self, other: Operand) -> "Scalar":
+        if not isinstance(other, Scalar):
+            return self if other == 1 else Scalar(self.ring, self.poly * other)
+        if self.poly.is_one() or other.poly.is_one():
+            return other if self.poly.is_one() else self
+        ring = _common_ring([self, other])
+        bits = self.poly.leading_coefficient().height_bits() + other.poly.leading_coefficient().height_bits()
+        if bits > MAX_BITS:
+            raise Refusal(f"a number would be longer than the limit of {MAX_BITS:,} bits")
+        if len(self) * len(other) * (len(ring.atoms) + 16 + bits // 8) > MAX_PRODUCT_BYTES:
+            raise Refusal(f"the product of sums of {len(self):,} and {len(other):,} terms is too large to multiply out")
+        poly = self.within(ring) * other.within(ring)
+        if UNIT in self.ring.members and UNIT in other.ring.members:
+            poly %= ring.generator(UNIT) ** 2 + 1
+        return Scalar(ring, poly)
+
+    def __pow__(self, power: int) -> "Scalar":
+        if power < 2:
+            return self if power else ONE
+        half = self ** (power // 2)
+        return half * half * self if power % 2 else half * half
+
+    def __len__(self) -> int:
+        return len(self.poly)
+
+    @cached_property
+    def _key(self) -> tuple[tuple[Monomial, fmpq], ...]:
+        return tuple(self.terms())
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(self._key)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Scalar) and self._key == other._key
+
+    def __lt__(self, other: "Scalar") -> bool:
+        return self._key < other._key
+
+
+def _common_ring(values: list[Scalar]) -> Ring:
+    """The ring of the longest operand if that will do, since moving a polynomial costs more than adding it."""
+    ring = max(values, key=len).ring
+    if all(value.ring is ring or ring.members.issuperset(value.atoms) for value in values):
+        return ring
+    return ring_of(frozenset(atom for value in values for atom in value.atoms))
+
+
+ZERO, ONE, MINUS_ONE, IMAGINARY = Scalar.of(0), Scalar.of(1), Scalar.of(-1), Scalar.of(UNIT)

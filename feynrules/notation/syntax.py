@@ -1,0 +1,205 @@
+"""The syntax of the notation. Nothing here gives it a meaning.
+
+script    = statement {(";" | new line) statement}
+statement = [name "="] formula
+formula   = sum {"/." (rule | "{" rule {"," rule} "}")}         rule = sum "->" sum
+sum       = [sign] product {sign product}
+product   = chain {["*" | "/"] chain}                           left to right, so 1/2 x is x/2
+chain     = power {"." power}
+power     = atom ["^" [sign] power]
+atom      = number | name | name "[" list "]" | "{" list "}" | "(" formula ")" | "(" label "|" formula "|" label ")"
+
+A line goes on while a bracket is open or after an operator. Comments are (* … *), or run from # to the line's end.
+"""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+
+from feynrules.errors import FeynError, InputError, Refusal
+from feynrules.syntax import MAX_DEPTH, Node, plain_name, plain_signs
+
+MAX_LENGTH = 2_000_000
+
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_TOKEN = re.compile(
+    rf"""(?P<space>[^\S\n]+|\#[^\n]*|\(\*.*?\*\))
+    |(?P<number>[0-9]+(?:\.[0-9]+)?(?:[eE][0-9]+\b)?)
+    |(?P<raised>⁻?[{_RAISED}]+)
+    |(?P<name>[^\W\d_{_RAISED}][^\W{_RAISED}]*)
+    |(?P<sign>\*\*|/\.|->|:=|\((?!\*)|[-+*/^ˆ.)\[\]{{}},|=;\n→])""",
+    re.VERBOSE | re.DOTALL,
+)
+_SAME = {"**": "^", "ˆ": "^", "→": "->", ":=": "="}
+_GOES_ON = {*"+-*/^.,=", "/.", "->"}
+
+
+class Unfinished(InputError):
+    """The text ends where more must follow."""
+
+
+def located(error: FeynError, text: str, position: int) -> FeynError:
+    """The error, with its column and a mark under that."""
+    start = text.rfind("\n", 0, position) + 1
+    line, column = text[start:].partition("\n")[0], position - start
+    place = f"line {text.count(chr(10), 0, position) + 1}, " if "\n" in text.rstrip() else ""
+    cut = max(column - 60, 0)
+    shown = "".join(letter if letter.isprintable() else " " for letter in line[cut : column + 30])
+    return type(error)(f"{place}column {column + 1}: {error}\n  {shown}\n  {' ' * (column - cut)}^")
+
+
+def parse_script(text: str) -> list[Node]:
+    """The statements. An assignment has the kind "=", and a silent statement, which ends in ";", the kind ";"."""
+    if len(text) > MAX_LENGTH:
+        raise Refusal(f"a text is longer than the limit of {MAX_LENGTH:,} characters")
+    return list(_Parser(text).script())
+
+
+def _tokens(original: str) -> Iterator[Node]:
+    text = "".join(part if part in "{}" else plain_signs(part) for part in re.split("([{}])", original))
+    position, depth, last = 0, 0, ";"
+    while position < len(text):
+        match = _TOKEN.match(text, position)
+        if match is None:
+            if text.startswith("(*", position):
+                raise located(Unfinished("this comment does not end"), original, position)
+            raise located(InputError(f"unexpected character {original[position]!r}"), original, position)
+        kind, word, (start, position) = str(match.lastgroup), match[0], match.span()
+        if kind == "space" or (word == "\n" and (depth > 0 or last in _GOES_ON)):
+            continue
+        if kind == "name":
+            word = "g5" if plain_name(word) == "gamma5" else plain_name(word)
+            if not word.isascii() or not word.isidentifier() or len(word) > 100:
+                raise located(InputError("a name has up to 100 Latin or Greek letters and digits"), original, start)
+        elif kind == "raised":
+            word = plain_signs(unicodedata.normalize("NFKC", word))
+        last = _SAME.get(word, word) if kind == "sign" else kind
+        depth += (last in ("(", "[", "{")) - (last in (")", "]", "}"))
+        yield Node(last, word, (), start, position)
+    yield Node("end", "", (), len(text.rstrip()), len(text))
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.text, self.tokens = text, list(_tokens(text))
+        self.position = self.depth = 0
+
+    @property
+    def next(self) -> Node:
+        return self.tokens[self.position]
+
+    def ahead(self, steps: int) -> str:
+        return self.tokens[min(self.position + steps, len(self.tokens) - 1)].kind
+
+    def take(self, *kinds: str) -> Node | None:
+        if self.next.kind not in kinds:
+            return None
+        self.position += 1
+        return self.tokens[self.position - 1]
+
+    def expect(self, *kinds: str, wanted: str = "") -> Node:
+        if token := self.take(*kinds):
+            return token
+        ended = self.next.kind == "end"
+        found = "the text ends" if ended else "the line ends" if self.next.kind == "\n" else f"found {self.next.text!r}"
+        message = f"expected {wanted or ' or '.join(map(repr, kinds))}, but {found}"
+        raise located(Unfinished(message) if ended else InputError(message), self.text, self.next.start)
+
+    def node(self, kind: str, start: int, *args: Node, text: str = "") -> Node:
+        return Node(kind, text, args, start, self.tokens[self.position - 1].end)
+
+    def script(self) -> Iterator[Node]:
+        while self.next.kind != "end":
+            if self.take(";", "\n"):
+                continue
+            start = self.next.start
+            if self.next.kind == "name" and self.ahead(1) == "=":
+                name, _ = self.expect("name"), self.take("=")
+                statement = self.node("=", start, self.formula(), text=name.text)
+            else:
+                statement = self.formula()
+            if self.next.kind != "end" and self.expect(";", "\n", wanted="an operator").kind == ";":
+                statement = self.node(";", start, statement)
+            yield statement
+
+    def formula(self) -> Node:
+        parts = [self.sum()]
+        while self.take("/."):
+            listed = self.take("{")
+            parts.append(self.rule())
+            while listed and self.expect(",", "}").kind == ",":
+                parts.append(self.rule())
+        return parts[0] if len(parts) == 1 else self.node("replace", parts[0].start, *parts)
+
+    def rule(self) -> Node:
+        old, _, new = self.sum(), self.expect("->"), self.sum()
+        return self.node("rule", old.start, old, new)
+
+    def signed(self, read: Callable[[], Node]) -> Node:
+        start, negative = self.next.start, False
+        while sign := self.take("+", "-"):
+            negative ^= sign.kind == "-"
+        operand = read()
+        return self.node("neg", start, operand) if negative else operand
+
+    def sum(self) -> Node:
+        terms = [self.signed(self.product)]
+        while self.next.kind in ("+", "-"):
+            terms.append(self.signed(self.product))
+        return terms[0] if len(terms) == 1 else self.node("sum", terms[0].start, *terms)
+
+    def product(self) -> Node:
+        factors = [self.chain()]
+        while True:
+            if operator := self.take("*", "/"):
+                factor = self.signed(self.chain)
+                factors.append(self.node("inverse", factor.start, factor) if operator.kind == "/" else factor)
+            elif self.next.kind in ("name", "(") or self.next.kind == "number" != self.ahead(-1):
+                factors.append(self.chain())
+            else:
+                return factors[0] if len(factors) == 1 else self.node("product", factors[0].start, *factors)
+
+    def chain(self) -> Node:
+        factors = [self.power()]
+        while self.take("."):
+            factors.append(self.power())
+        return factors[0] if len(factors) == 1 else self.node("chain", factors[0].start, *factors)
+
+    def power(self) -> Node:
+        start = self.next.start
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            raise located(Refusal(f"this is nested more deeply than the limit of {MAX_DEPTH}"), self.text, start)
+        base = self.atom()
+        if token := self.take("raised"):
+            base = self.node("power", start, base, token._replace(kind="number"))
+        elif self.take("^"):
+            exponent = self.signed(self.power)
+            braced = exponent.kind == "list" and len(exponent.args) == 1
+            base = self.node("power", start, base, exponent.args[0] if braced else exponent)
+        self.depth -= 1
+        return base
+
+    def atom(self) -> Node:
+        token = self.expect("number", "name", "(", "{", wanted="a number, a name or a bracket")
+        if token.kind == "{":
+            return self.node("list", token.start, *self.items("}"))
+        if token.kind == "name" and self.take("["):
+            return self.node("call", token.start, *self.items("]"), text=token.text)
+        if token.kind != "(":
+            return token
+        if self.ahead(1) == "|":
+            left, _, inner, _ = self.expect("name", "number"), self.take("|"), self.formula(), self.expect("|")
+            right, _ = self.expect("name", "number", wanted="the end of a fermion line"), self.expect(")")
+            return self.node("line", token.start, left, inner, right)
+        inner = self.formula()
+        self.expect(")", wanted="')' (a function takes its arguments in square brackets)" * (self.next.kind == ","))
+        return self.node("group", token.start, inner)
+
+    def items(self, closing: str) -> list[Node]:
+        items: list[Node] = []
+        if not self.take(closing):
+            items.append(self.formula())
+            while self.expect(",", closing).kind == ",":
+                items.append(self.formula())
+        return items
