@@ -25,7 +25,7 @@ def rows(options: Options) -> Iterator[Row]:
         for kind in ("pdf", "svg", "png"):
             path = Path(folder, f"sheet.{kind}")
             pages = render(diagrams := fresh(), DrawingOptions(), paged=kind == "pdf")
-            figures = [canvas.figure(page._replace(labels=())) for page in pages]
+            figures = [canvas.page(page._replace(labels=())) for page in pages]
             theirs, _ = timed(partial(_write, figures, path, canvas.resolution(pages[0])), options.repeat)
             ours = min(timed(partial(draw, fresh(), path))[0] for _ in range(options.repeat))
             work = f"Sheet of the {len(diagrams)} three-loop gluon self-energies, {kind.upper()}"

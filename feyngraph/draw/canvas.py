@@ -2,19 +2,20 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path as File
 from typing import Any
 
 import numpy as np
 from matplotlib import style
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.text import Text
-from matplotlib.transforms import Transform
+from matplotlib.transforms import Affine2D, Transform
 
 from feyngraph.draw.labels import Label
 from feyngraph.draw.picture import Picture
@@ -25,9 +26,7 @@ DPI = 200
 MAX_PIXELS = 60_000_000  # a larger PNG gets a lower resolution
 _SEGMENTS_PER_PATH = 3000  # viewers, and Agg, are slow on much longer paths
 
-# Fixed ids and no dates make the bytes the same from run to run.
-_SETTINGS: Any = {"svg.hashsalt": "feyngraph", "pdf.fonttype": 42}  # journals refuse Type 3 fonts
-_METADATA: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_SETTINGS: Any = {"pdf.fonttype": 42}  # journals refuse Type 3 fonts
 
 
 def _points_per_unit(transform: Transform, renderer: RendererBase) -> float:
@@ -57,19 +56,23 @@ class _Words(Text):
 
 def paint(picture: Picture, axes: Axes) -> None:
     """Draw into these Axes, and fit them to the picture."""
+    for artist in _artists(picture):
+        axes.add_artist(artist)
+    axes.set(xlim=(picture.low.real, picture.high.real), ylim=(picture.low.imag, picture.high.imag), aspect="equal")
+    axes.set_axis_off()
+
+
+def _artists(picture: Picture) -> Iterator[Artist]:
     pens = defaultdict(list)
-    for ink, colour, _ in picture.marks:
-        pens[ink.width, colour].append(ink.curves)
+    for mark in picture.marks:
+        pens[mark.ink.width, mark.colour].append(mark.curves)
     for (width, colour), inks in sorted(pens.items(), reverse=True):
         batches = defaultdict(list)
         for end, curves in zip(np.cumsum([len(curves) for curves in inks]), inks, strict=True):
             batches[end // _SEGMENTS_PER_PATH].append(curves)
         for batch in batches.values():
-            axes.add_artist(_patch(np.concatenate(batch), width, colour))
-    for label in picture.labels:
-        axes.add_artist(_words(label))
-    axes.set(xlim=(picture.low.real, picture.high.real), ylim=(picture.low.imag, picture.high.imag), aspect="equal")
-    axes.set_axis_off()
+            yield _patch(np.concatenate(batch), width, colour)
+    yield from map(_words, picture.labels)
 
 
 def _patch(curves: np.ndarray, width: float, colour: str) -> PathPatch:
@@ -97,28 +100,43 @@ def _words(label: Label) -> Text:
 
 def figure(picture: Picture) -> Figure:
     """A Figure of the picture's own size, which pyplot does not know of."""
-    made = Figure((picture.size.real / 2.54, picture.size.imag / 2.54), dpi=DPI, facecolor="white")
-    made.set_layout_engine("none")
+    made = _blank(picture)
     paint(picture, made.add_axes((0, 0, 1, 1)))
     return made
 
 
+def page(picture: Picture) -> Figure:
+    """Likewise without Axes, which take longer to make than a page of diagrams to write."""
+    made = _blank(picture)
+    place = Affine2D().translate(-picture.low.real, -picture.low.imag).scale(1 / 2.54) + made.dpi_scale_trans
+    for artist in _artists(picture):
+        artist.set_transform(place)
+        made.add_artist(artist)
+    return made
+
+
+def _blank(picture: Picture) -> Figure:
+    made = Figure((picture.size.real / 2.54, picture.size.imag / 2.54), dpi=DPI, facecolor="white")
+    made.set_layout_engine("none")
+    return made
+
+
 def save(pages: Sequence[Picture], target: File, kind: str) -> None:
-    """Only a PDF can have more than one page."""
+    """Write a PNG, or a PDF, which can have more than one page and has no date, so that its bytes repeat."""
     with style.context(["default", _SETTINGS]):
         if kind == "pdf":
             from matplotlib.backends.backend_pdf import PdfPages
 
-            with PdfPages(target, metadata=_METADATA[kind]) as document:
-                for page in pages:
-                    document.savefig(figure(page), transparent=True)
+            with PdfPages(target, metadata={"CreationDate": None}) as document:
+                for picture in pages:
+                    document.savefig(page(picture), transparent=True)
         else:
-            [page] = pages
-            figure(page).savefig(target, format=kind, dpi=resolution(page), metadata=_METADATA[kind])
+            [picture] = pages
+            page(picture).savefig(target, format=kind, dpi=resolution(picture))
 
 
-def resolution(page: Picture) -> float:
+def resolution(picture: Picture) -> float:
     """Dots per inch: more for a small picture, and no more than an image can hold."""
-    width, height = page.size.real / 2.54, page.size.imag / 2.54
+    width, height = picture.size.real / 2.54, picture.size.imag / 2.54
     wanted = DPI if max(width, height) > 4 else 2 * DPI
     return min(wanted, math.sqrt(MAX_PIXELS / width / height), 60_000 / max(width, height))

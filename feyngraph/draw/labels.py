@@ -10,7 +10,7 @@ from feyngraph.draw.layout import Arc, Layout
 from feyngraph.draw.layout.arrange import best
 from feyngraph.draw.sketch import Sketch
 from feyngraph.draw.strokes import PEN, RADIUS, Ink
-from feyngraph.draw.text import Text, measure
+from feyngraph.draw.text import Text, half_size, measure
 
 _MARGIN = 0.07  # cm between a label and what it names
 _ARROW = 0.42  # the length of a momentum's arrow
@@ -22,18 +22,11 @@ _PLACES, _SIDES, _SLIDES = np.reshape(
 
 class Label(NamedTuple):
     text: Text
-    centre: complex
+    baseline: complex  # its middle
 
     @property
-    def half(self) -> complex:
-        """From the centre to the upper right corner."""
-        width, height, depth = measure(self.text)
-        return complex(width, height + depth) / 2
-
-    @property
-    def baseline(self) -> complex:
-        """The middle of the baseline."""
-        return self.centre + 1j * (measure(self.text)[2] - self.half.imag)
+    def centre(self) -> complex:
+        return self.baseline + 1j * (half_size(self.text).imag - measure(self.text)[2])
 
 
 class Lettering:
@@ -106,13 +99,13 @@ class Lettering:
 
     def _choose(self, text: Text, edge: int, centres: np.ndarray, prices: np.ndarray) -> int:
         """Touching anything costs much; being near enough to another line to seem its label costs a little."""
-        offsets, half = self._points - centres[:, None], Label(text, 0j).half
+        offsets, half = self._points - centres[:, None], half_size(text)
         gaps = np.hypot((abs(offsets.real) - half.real).clip(0), (abs(offsets.imag) - half.imag).clip(0)) - self._radii
         touching = (0.03 - gaps).clip(0)
         nearest = gaps[:, self._owners != edge].min(axis=1)
         choice = best(prices + 60 * touching.max(axis=1) + 5 * touching.sum(axis=1) + 3 * (0.25 - nearest).clip(0))
         self.cramped |= gaps[choice].min() < 0 or nearest[choice] < 0.05
-        self.labels.append(Label(text, complex(centres[choice])))
+        self.labels.append(Label(text, complex(centres[choice]) - Label(text, 0j).centre))
         reach = max(0.0, half.real - half.imag / 2)
         self._occupy(centres[choice] + np.linspace(-reach, reach, 2 + int(reach / 0.05)), 1.15 * half.imag)
         return choice
@@ -125,7 +118,7 @@ class Lettering:
 
 def _beyond(text: Text, points: np.ndarray, normals: np.ndarray, slides: np.ndarray | float = 0.0) -> np.ndarray:
     """The centres at which a label just clears the line through each point, square to its normal."""
-    half = Label(text, 0j).half
+    half = half_size(text)
     depth = half.real * abs(normals.real) + half.imag * abs(normals.imag)
     corner = half.real * (2 * normals.real).clip(-1, 1) + 1j * half.imag * (2 * normals.imag).clip(-1, 1)
     return points + normals * (depth + _MARGIN + 1j * slides * (corner * np.conj(normals)).imag)

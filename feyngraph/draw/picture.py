@@ -8,20 +8,20 @@ import numpy as np
 
 from feyngraph.diagram import Diagram
 from feyngraph.draw import options as read
-from feyngraph.draw import strokes
-from feyngraph.draw.inking import ink_lines
+from feyngraph.draw.inking import Inker
 from feyngraph.draw.labels import Label, Lettering
 from feyngraph.draw.layout import Layout, Layouts, adjusted
 from feyngraph.draw.options import Options
 from feyngraph.draw.sketch import Sketch, default_left, sketch_of
 from feyngraph.draw.strokes import Ink
 from feyngraph.draw.subject import Drawable, diagram_of
-from feyngraph.draw.text import Text
+from feyngraph.draw.text import Text, half_size
 from feynrules.errors import InputError, Refusal
 
 MAX_LINES = 100
 BLACK, RED = "#000000", "#d1261c"
 MARGIN = 0.08
+_NO_TIES = 1 + 0.0137j
 _SCALES = (1.0, 1.15, 1.3, 1.5, 1.75, 2.0, 2.4)
 
 
@@ -29,6 +29,11 @@ class Mark(NamedTuple):
     ink: Ink
     colour: str = BLACK
     note: str = ""  # what it shows
+    shift: complex = 0j  # where on a sheet its picture lies
+
+    @property
+    def curves(self) -> np.ndarray:
+        return self.ink.curves + self.shift if self.shift else self.ink.curves
 
 
 class Picture(NamedTuple):
@@ -40,9 +45,11 @@ class Picture(NamedTuple):
     @classmethod
     def of(cls, marks: Iterable[Mark], labels: Iterable[Label]) -> "Picture":
         marks, labels = tuple(marks), tuple(labels)
-        corners = [label.centre + sign * (1.05 * label.half + 0.04 + 0.06j) for label in labels for sign in (1, -1)]
-        points = np.concatenate([corners, *(mark.ink.curves.ravel() for mark in marks)])
-        low, high = complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
+        reaches = [1.05 * half_size(label.text) + 0.04 + 0.06j for label in labels]
+        corners = [[label.centre + reach, label.centre - reach] * 2 for label, reach in zip(labels, reaches, strict=True)]
+        points = np.concatenate([np.reshape(corners, (-1, 4)), *[mark.ink.curves for mark in marks]])
+        x, y = points.real, points.imag
+        low, high = complex(x.min(), y.min()), complex(x.max(), y.max())
         return cls(marks, labels, low - MARGIN * (1 + 1j), high + MARGIN * (1 + 1j))
 
     @property
@@ -50,8 +57,8 @@ class Picture(NamedTuple):
         return self.high - self.low
 
     def moved(self, shift: complex) -> "Picture":
-        marks = tuple(Mark(Ink(ink.curves + shift, ink.width), colour, note) for ink, colour, note in self.marks)
-        labels = tuple(Label(label.text, label.centre + shift) for label in self.labels)
+        marks = tuple([Mark(ink, colour, note, before + shift) for ink, colour, note, before in self.marks])
+        labels = tuple(Label(label.text, label.baseline + shift) for label in self.labels)
         return Picture(marks, labels, self.low + shift, self.high + shift)
 
 
@@ -88,41 +95,39 @@ def arrange(item: Drawable, options: Options, layouts: Layouts) -> tuple[Sketch,
     return sketch, layout
 
 
-def pictures(diagrams: Iterable[Drawable], options: Options, layouts: Layouts | None = None) -> list[Picture]:
+def pictures(diagrams: Iterable[Drawable], options: Options, layouts: Layouts | None = None, inker: Inker | None = None) -> list[Picture]:
     """All at one scale. Lines grow longer until the labels have room, unless the user has fixed positions."""
-    layouts = layouts or Layouts()
+    layouts, inker = layouts or Layouts(), inker or Inker()
     arranged = [arrange(diagram, options, layouts) for diagram in diagrams]
     scales = (1.0,) if options.positions else _SCALES
     for scale in scales:
         lettered = []
         for sketch, layout in arranged:
-            scaled = layout.scaled(scale)
+            scaled = layout.scaled(scale) if scale != 1 else layout
             lettered.append((sketch, scaled, lettering := Lettering(sketch, scaled)))
             if lettering.cramped and scale != scales[-1]:
                 break
         else:
             break
-    return [_inked(*parts) for parts in lettered]
+    return [_inked(*parts, inker) for parts in lettered]
 
 
-def _inked(sketch: Sketch, layout: Layout, lettering: Lettering) -> Picture:
+def _inked(sketch: Sketch, layout: Layout, lettering: Lettering, inker: Inker) -> Picture:
     marks = []
     red: set[int] = set()
-    for edge, inks in ink_lines(sketch, layout).items() if sketch.strokes else ():
+    for edge, inks in inker.lines(sketch, layout).items() if sketch.strokes else ():
         stroke = sketch.strokes[edge]
-        red.update(stroke[:2] if stroke.highlighted else ())
-        colour, weight = (RED, 1.4) if stroke.highlighted else (BLACK, 1.0)
-        marks += [Mark(Ink(ink.curves, weight * ink.width), colour, stroke.particle) for ink in inks]
-    for node in dict.fromkeys(node for edge in layout.order for node in _by_position(sketch, layout, edge)) or [0]:
+        if stroke.highlighted:
+            red.update(stroke[:2])
+            marks += [Mark(Ink(ink.curves, 1.4 * ink.width), RED, stroke.particle) for ink in inks]
+        else:
+            marks += [Mark(ink, BLACK, stroke.particle) for ink in inks]
+    # From left to right, since their numbers differ between isomorphic graphs.
+    for node, point in sorted(enumerate(layout.points), key=lambda item: (item[1] * _NO_TIES).real):
         if sketch.shapes[node] != "end":
-            inks = strokes.vertex(sketch.shapes[node], layout.points[node])
+            inks = inker.vertex(sketch.shapes[node], point)
             marks += [Mark(ink, RED if node in red else BLACK, "vertices") for ink in inks]
     return Picture.of([*marks, *(Mark(ink, BLACK, "momenta") for ink in lettering.arrows)], lettering.labels)
-
-
-def _by_position(sketch: Sketch, layout: Layout, edge: int) -> list[int]:
-    """An edge's ends in an order that does not depend on its direction."""
-    return sorted(sketch.strokes[edge][:2], key=lambda node: round((layout.points[node] * np.exp(1j)).real, 6))
 
 
 def _edges(diagram: Diagram, names: Iterable[read.EdgeName]) -> set[int]:

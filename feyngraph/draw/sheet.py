@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from feyngraph.diagram import Diagram
 from feyngraph.draw.labels import Label
 from feyngraph.draw.picture import Picture
-from feyngraph.draw.text import Text, measure
+from feyngraph.draw.text import CM_PER_POINT, Text, measure
 
 PAGE = 21.0 + 28.0j  # cm that a page's grid may fill
 _GUTTER = 0.45
@@ -23,8 +23,10 @@ def pages(pictures: Sequence[Picture], captions: Sequence[str], columns: int | N
     texts = [Text.plain(caption, _CAPTION_SIZE) for caption in captions]
     if not pictures:
         return [Picture.of([], [Label(Text("no diagrams"), 0j)])]
-    longest = sorted(texts, key=lambda text: -len(text.content))[:20]
-    width = max([picture.size.real for picture in pictures] + [1.1 * measure(text)[0] for text in longest]) + _GUTTER
+    width = max(picture.size.real for picture in pictures)
+    may_stick_out = [text for text in texts if len(text.content) * _CAPTION_SIZE * CM_PER_POINT > 1.3 * width]
+    longest = sorted(may_stick_out, key=lambda text: -len(text.content))[:20]
+    width = max([width] + [1.1 * measure(text)[0] for text in longest]) + _GUTTER
     if columns is None:
         columns = max(1, round(PAGE.real / width))
         if not paged:  # a long sheet grows wider too
@@ -53,8 +55,7 @@ def pages(pictures: Sequence[Picture], captions: Sequence[str], columns: int | N
 
 
 def _under(text: Text, point: complex) -> Label:
-    """Captions share a baseline, whatever their letters."""
-    return Label(text, point - 0.75j * _CAPTION - Label(text, 0j).baseline)
+    return Label(text, point - 0.75j * _CAPTION)
 
 
 def _joined(cells: Sequence[Picture], low: complex, high: complex) -> Picture:

@@ -31,8 +31,8 @@ class End(NamedTuple):
     swerve: float = 0.0  # how far it moves to the left, away from a line that it touches
 
 
-def line(style: Style, arc: Arc, ends: tuple[End, End] = (End(), End()), side: int = 1) -> Ink:
-    """`side` is 1 if a pattern begins by going left, and -1 if right. A gluon's curls lie on the other side."""
+def line(style: Style, arc: Arc, ends: tuple[End, End] = (End(), End())) -> Ink:
+    """A pattern begins by going left; a gluon's curls lie on the right."""
     if style == "fermion":
         return Ink(plain(arc))
     if style == "scalar":
@@ -47,7 +47,7 @@ def line(style: Style, arc: Arc, ends: tuple[End, End] = (End(), End()), side: i
     flat = first + (_coil(length) if style == "gluon" else _wave(length) if style == "photon" else _zigzag(length))
     if first or last:
         flat = np.concatenate([segments(0, flat[0, 0]), flat, segments(flat[-1, -1], arc.length)])
-    along, across = flat.real, side * flat.imag
+    along, across = flat.real, flat.imag
     if ends[0].swerve or ends[1].swerve:
         ramp = np.tanh(along / 0.12) * np.tanh((arc.length - along) / 0.12)
         across = across + ramp * (ends[0].swerve + (ends[1].swerve - ends[0].swerve) * along / arc.length)
@@ -67,13 +67,13 @@ def segments(starts: np.ndarray | complex, ends: np.ndarray | complex) -> np.nda
 
 def shape_of(curves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each segment, whether the pen is lifted before it, and whether it is straight."""
-    lifted = np.append(True, abs(curves[1:, 0] - curves[:-1, 3]) > 1e-9)
+    lifted = np.ones(len(curves), dtype=bool)
+    lifted[1:] = abs(curves[1:, 0] - curves[:-1, 3]) > 1e-9
     return lifted, (curves[:, 0] == curves[:, 1]) & (curves[:, 2] == curves[:, 3])
 
 
 def arrowhead(centre: complex, direction: complex, size: float = 1.0) -> Ink:
-    corners = centre + direction * size * np.array([0.125, -0.105 + 0.075j, -0.06, -0.105 - 0.075j, 0.125])
-    return Ink(segments(corners[:-1], corners[1:]), 0)
+    return Ink(_ARROWHEAD * (direction * size) + centre, 0)
 
 
 def vertex(shape: str, point: complex) -> list[Ink]:
@@ -129,4 +129,6 @@ def _zigzag(length: float) -> np.ndarray:
     return segments(corners[:-1], corners[1:])
 
 
+_BARBS = np.array([0.125, -0.105 + 0.075j, -0.06, -0.105 - 0.075j])
+_ARROWHEAD = segments(_BARBS, np.roll(_BARBS, -1))
 _UNIT_CIRCLE = _pieces(Arc.loop(-1, 1), np.arange(4) / 4, 1 / 4)

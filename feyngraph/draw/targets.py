@@ -72,19 +72,19 @@ def draw(diagrams: Subject, target: Any = None, **options: Any) -> Any:
 def svg(diagrams: Subject, **options: Any) -> str:
     """The picture as SVG text, for a notebook: of a long set it shows the beginning, and says so."""
     from feyngraph.draw import sheet
-    from feyngraph.draw.inline import Inline
+    from feyngraph.draw.vector import Svg
     from feyngraph.draw.options import Options
 
     chosen = Options.checked(options)
     if isinstance(diagrams, Drawable):
-        return Inline().element(render(diagrams, chosen)[0], _NOTEBOOK_ZOOM, alone=True)
+        return Svg().document(render(diagrams, chosen)[0], _NOTEBOOK_ZOOM)
     listed = _listed(diagrams)
     if isinstance(chosen.captions, tuple) and len(chosen.captions) == len(listed):
         chosen = replace(chosen, captions=chosen.captions[:MAX_IN_NOTEBOOK])
     [page] = render(listed[:MAX_IN_NOTEBOOK], chosen)
     if len(listed) > MAX_IN_NOTEBOOK:
         page = sheet.with_footer(page, f"The first {MAX_IN_NOTEBOOK} of {len(listed):,} diagrams")
-    return Inline().element(page, alone=True)
+    return Svg().document(page)
 
 
 def render(diagrams: Subject, options: "Options", paged: bool = False) -> list["Picture"]:
@@ -136,6 +136,10 @@ def _write(diagrams: Subject, path: Path, options: "Options") -> None:
 
         pages = render(diagrams, options, paged=True)
         files.write_text(path, tikz.document(pages) if kind == "tex" else "\n".join(map(tikz.tikzpicture, pages)))
+    elif kind == "svg":
+        from feyngraph.draw.vector import Svg
+
+        files.write_text(path, Svg().document(render(diagrams, options)[0]))
     else:
         from feyngraph.draw import canvas
 

@@ -2,7 +2,9 @@
 
 import re
 import warnings
+from collections.abc import Iterator
 from functools import lru_cache
+from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from feyngraph.export.tex_text import printable
@@ -49,6 +51,24 @@ def measure(text: Text) -> tuple[float, float, float]:
         sizes = text_to_path.get_text_width_height_descent(text.source, font(text.size), text.is_formula)
     width, height, depth = (float(size) * CM_PER_POINT for size in sizes)
     return width, height - depth, depth
+
+
+def half_size(text: Text) -> complex:
+    """From its centre to its upper right corner."""
+    width, height, depth = measure(text)
+    return complex(width, height + depth) / 2
+
+
+def outline(text: Text) -> Iterator[tuple[str, list[complex]]]:
+    """The letters as the steps of an SVG path, in centimetres from the start of the baseline."""
+    from matplotlib.path import Path
+    from matplotlib.textpath import text_to_path
+
+    corners, codes = text_to_path.get_text_path(font(text.size), text.source, text.is_formula)
+    scale = text.size * CM_PER_POINT / text_to_path.FONT_SCALE
+    steps = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE3: "Q", Path.CURVE4: "C"}
+    for code, run in groupby(zip(codes, corners, strict=True), lambda pair: pair[0]):
+        yield (steps[code], [complex(x, y) * scale for _, (x, y) in run]) if code in steps else ("z", [])
 
 
 def formula(latex: str, otherwise: str, size: float = 9.0) -> Text:

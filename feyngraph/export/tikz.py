@@ -42,7 +42,7 @@ def _point(point: complex) -> str:
 
 
 def _path(mark: Mark) -> str:
-    curves, width = mark.ink
+    curves, width = mark.curves, mark.ink.width
     settings = [f"line width={10 * width:.2f}mm"] if width else []
     if mark.colour != BLACK:
         red, green, blue = bytes.fromhex(mark.colour[1:])

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import sympy
 
+from feyngraph.draw.inking import Inker
 from feyngraph.draw.layout import Layouts
 from feyngraph.draw.options import Options
 from feyngraph.draw.picture import Picture, pictures
@@ -45,7 +46,7 @@ class Entries:
     def __init__(self, model: Model) -> None:
         self.typesetter = Typesetter(model)
         self.count = 0
-        self._layouts = Layouts()
+        self._layouts, self._inker = Layouts(), Inker()
 
     def entry(self, result: DiagramResult, evaluation: Evaluation, poles_only: bool) -> Entry:
         self.count += 1
@@ -85,7 +86,7 @@ class Entries:
         ]
 
     def _picture(self, result: DiagramResult, options: Options) -> Picture:
-        return pictures([result], options, self._layouts)[0]
+        return pictures([result], options, self._layouts, self._inker)[0]
 
     def _subdivergences(self, result: DiagramResult) -> list[Subdivergence]:
         found = []

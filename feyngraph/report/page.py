@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from html import escape as _html_escape
 from importlib.resources import files
 
-from feyngraph.draw.inline import Inline
+from feyngraph.draw.vector import Svg
 from feyngraph.export.formula import LINE_WIDTH, Equation
 from feyngraph.export.formula.boxes import Math
 from feyngraph.export.tex_text import printable
@@ -48,7 +48,7 @@ _PAGE = """<!DOCTYPE html>
 
 def document(contents: Contents) -> str:
     style, script = (files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "page.js"))
-    svg = Inline()
+    svg = Svg()
     body = "\n".join(part for place, section in enumerate(contents.sections) for part in _section(place, section, svg))
     return _PAGE.format(
         title=_text(contents.title),
@@ -77,7 +77,7 @@ def _link(place: int, section: Section) -> str:
     return f'<a href="#section-{place}"{failed}>{_text(section.title)}{count}</a>'
 
 
-def _section(place: int, section: Section, svg: Inline) -> Iterator[str]:
+def _section(place: int, section: Section, svg: Svg) -> Iterator[str]:
     yield f'<section id="section-{place}"><h2>{_text(section.title)}</h2>'
     if section.facts:
         yield "<dl>" + "".join(f"<dt>{_text(k)}</dt><dd>{_text(v)}</dd>" for k, v in section.facts.items()) + "</dl>"
@@ -97,7 +97,7 @@ def _section(place: int, section: Section, svg: Inline) -> Iterator[str]:
     yield "</section>"
 
 
-def _entry(entry: Entry, svg: Inline, unfolded: bool) -> str:
+def _entry(entry: Entry, svg: Svg, unfolded: bool) -> str:
     figures = "".join(
         f"<figure>{svg.element(marked, 0.75)}→{svg.element(shrunk, 0.75)}<figcaption>{_text(caption)}</figcaption></figure>"
         for caption, marked, shrunk in entry.subdivergences

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from feyngraph.diagram.symmetry import canonical_numberings
+from feyngraph.diagram.symmetry import Numbering, canonical_numberings
 from feyngraph.draw.layout.arc import Arc
 from feyngraph.draw.layout.arrange import Arrangement
 from feyngraph.draw.layout.assemble import Assembler
@@ -31,21 +31,36 @@ class Layouts:
 
     def __init__(self) -> None:
         self._blocks: dict[Problem, list[Arc]] = {}
+        self._numberings: dict[Hashable, list[Numbering]] = {}
         self._graphs: dict[Hashable, dict[int, Arc]] = {}
 
     def of(self, graph: Topology, left: Sequence[int], marks: Sequence[tuple[str, str]]) -> Layout:
         """`marks` describe the two ends of each edge. Graphs that are isomorphic with them get the same layout."""
-        count = len(graph.nodes(range(len(graph.ends))))
-        ranked = min(_sorted_edges(graph, marks, new) for new in canonical_numberings(graph.legs, count, graph.ends)[1])
-        shapes, _, places = ranked
-        canonical = Topology(graph.legs, tuple(shape[:2] for shape in shapes), tuple(shape[2] for shape in shapes))
+        canonical, places = self._canonical(graph, marks)
         key = canonical, tuple(left)
         if key not in self._graphs:
-            self._graphs[key] = Assembler(canonical, self._blocks).drawing(left)
+            self._graphs[key] = self._drawing(canonical, left)
         drawing = self._graphs[key]
         arcs = {edge: drawing[n].reversed() if turned else drawing[n] for n, (edge, turned) in enumerate(places)}
         in_order = tuple(arcs[edge] for edge in range(len(arcs)))
         return Layout(_points(graph, in_order), in_order, tuple(arcs))
+
+    def _drawing(self, graph: Topology, left: Sequence[int]) -> dict[int, Arc]:
+        """A self-energy with its legs exchanged is the mirror image."""
+        if graph.legs == 2 and len(left) == 1:
+            ends = tuple((1 - a if a < 2 else a, 1 - b if b < 2 else b) for a, b in graph.ends)
+            exchanged, marks = graph._replace(ends=ends), [("", "")] * len(ends)
+            if self._canonical(exchanged, marks)[0][:3] < graph[:3]:
+                return dict(enumerate(arc.mirrored().moved(-1) for arc in self.of(exchanged, left, marks).arcs))
+        return Assembler(graph, self._blocks).drawing(left)
+
+    def _canonical(self, graph: Topology, marks: Sequence[tuple[str, str]]) -> tuple[Topology, list[tuple[int, bool]]]:
+        """The graph in canonical numbering; and for each of its edges, which it was and whether it has been turned."""
+        key = graph.legs, tuple(sorted((a, b) if a < b else (b, a) for a, b in graph.ends))
+        if key not in self._numberings:
+            self._numberings[key] = canonical_numberings(graph.legs, 1 + max(map(max, graph.ends)), graph.ends)[1]
+        shapes, _, places = min(_sorted_edges(graph, marks, new) for new in self._numberings[key])
+        return Topology(graph.legs, tuple(shape[:2] for shape in shapes), tuple(shape[2] for shape in shapes)), places
 
 
 def adjusted(graph: Topology, layout: Layout, pins: Mapping[int, complex], bends: Mapping[int, float]) -> Layout:
@@ -88,7 +103,6 @@ def _sorted_edges(
 
 
 def _points(graph: Topology, arcs: Sequence[Arc]) -> tuple[complex, ...]:
-    stack = Arc.stack(arcs)
-    starts, ends = zip(*graph.ends, strict=True)
-    points = dict(zip(starts, stack.start, strict=True)) | dict(zip(ends, stack.end, strict=True))
-    return tuple(complex(points[node]) for node in range(len(points)))
+    at_node = {node: (arc, end) for ends, arc in zip(graph.ends, arcs, strict=True) for end, node in enumerate(ends)}
+    places = (at_node[node][0].at(at_node[node][1]) for node in range(len(at_node)))
+    return tuple(complex(round(place.real, 9), round(place.imag, 9)) for place in places)  # the same from any line

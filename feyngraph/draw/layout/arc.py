@@ -4,6 +4,7 @@ An arc's `bend` is the angle between its chord and its tangent at either end, po
 The fields of an Arc may be arrays of one shape: every method then works element by element.
 """
 
+import cmath
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -19,12 +20,13 @@ class Arc(NamedTuple):
     @classmethod
     def between(cls, start: Any, end: Any, bend: Any = 0.0) -> "Arc":
         chord = end - start + 1e-12  # two vertices on one point must score badly, not divide by zero
-        middle = start + chord / 2 * (1 + 1j * np.tan(bend / 2))
-        return cls(middle, chord / abs(chord), abs(chord) / _sinc(bend), bend)
+        angle = bend + 1e-30
+        turn, size = _turn(angle / 2), abs(chord)
+        return cls(start + chord / 2 * turn / turn.real, chord / size, size * angle / (2 * turn.real * turn.imag), bend)
 
     @classmethod
     def through(cls, start: complex, middle: complex, end: complex) -> "Arc":
-        return cls.between(start, end, np.angle((middle - start) / (end - middle)))
+        return cls.between(start, end, _phase((middle - start) / (end - middle)))
 
     @classmethod
     def loop(cls, start: complex, far: complex) -> "Arc":
@@ -39,11 +41,12 @@ class Arc(NamedTuple):
         return [Arc(*fields) for fields in zip(*(field.tolist() for field in self), strict=True)]
 
     def at(self, fraction: Any) -> Any:
-        angle = self.bend * (fraction - 0.5)
-        return self.middle + self.tangent * self.length * (fraction - 0.5) * _sinc(angle) * np.exp(-1j * angle)
+        bend = self.bend + 1e-30
+        turn = _turn(bend * (0.5 - fraction))
+        return self.middle - self.tangent * self.length / bend * turn.imag * turn
 
     def direction(self, fraction: Any) -> Any:
-        return self.tangent * np.exp(-2j * self.bend * (fraction - 0.5))
+        return self.tangent * _turn(self.bend * (1 - 2 * fraction))
 
     @property
     def start(self) -> Any:
@@ -62,7 +65,7 @@ class Arc(NamedTuple):
 
     def mirrored(self) -> "Arc":
         """The image in the real axis."""
-        return Arc(np.conj(self.middle), np.conj(self.tangent), self.length, -self.bend)
+        return Arc(self.middle.conjugate(), self.tangent.conjugate(), self.length, -self.bend)
 
     def moved(self, factor: Any = 1.0, shift: Any = 0.0) -> "Arc":
         """The image under z → factor z + shift."""
@@ -74,7 +77,7 @@ class Arc(NamedTuple):
 
         Circles stay circles and angles are kept, so a drawing made along a straight line fits on a curved one.
         """
-        pole = 1j * np.tan(self.bend / 2)
+        pole = 1j * cmath.tan(self.bend / 2)
         reach = (self.end - self.middle) * (1 + pole)
         return Arc.through(*(self.middle + reach * z / (1 + pole * z) for z in (other.start, other.middle, other.end)))
 
@@ -115,6 +118,10 @@ def crossings(lines: Sequence[Arc]) -> list[Crossing]:
     return found
 
 
-def _sinc(angle: Any) -> Any:
-    angle = angle + 1e-30
-    return np.sin(angle) / angle
+# On single numbers, cmath is ten times as fast as numpy.
+def _turn(angle: Any) -> Any:
+    return np.exp(1j * angle) if isinstance(angle, np.ndarray) else cmath.rect(1, angle)
+
+
+def _phase(point: Any) -> Any:
+    return np.angle(point) if isinstance(point, np.ndarray) else cmath.phase(point)

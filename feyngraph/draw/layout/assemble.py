@@ -146,8 +146,8 @@ class Assembler:
             # The beads keep to the longest stretch that nothing crosses.
             cuts = [place for line, _, place, _ in crossed if line == number and len(link.pieces) > 2]
             first, last = max(pairwise([0, *sorted(cuts), 1]), key=lambda span: round(span[1] - span[0], 3))
-            places = first + (last - first) * self._places(link, (last - first) * carrier.length, size)
-            places[[0, -1]] = 0, 1
+            inner = self._places(link, (last - first) * carrier.length, size) if len(link.pieces) > 1 else []
+            places = [0.0, *(first + (last - first) * place for place in inner), 1.0]
             for piece, ends, span in zip(link.pieces, pairwise(link.nodes), pairwise(places), strict=True):
                 arc = carrier.part(*span) if len(link.pieces) > 1 else carrier
                 if len(piece) == 1:
@@ -155,12 +155,15 @@ class Assembler:
                 else:
                     beads.append(self._bead(piece, ends, arc, self.graph.is_strand(link), centre))
         for number, sides in enumerate(beads):
+            if len(sides) == 1 or (len(beads) == 1 and len(carriers) == 1 and not stubs):
+                drawing |= sides[0]  # alone on its line, it has the same room on both sides
+                continue
             others = drawing | {edge: arc for later in beads[number + 1 :] for edge, arc in later[0].items()}
             drawing |= sides[best(self._scores(others, sides, stubs) + np.array([0, 0.6]))]
         return drawing
 
-    def _places(self, link: Link, length: float, size: float) -> np.ndarray:
-        """Where along its carrier each node of a link lies."""
+    def _places(self, link: Link, length: float, size: float) -> list[float]:
+        """Where along its carrier each inner node of a link lies."""
         is_bead = np.array([len(piece) > 1 for piece in link.pieces])
         wanted = np.array([natural_length(self.graph, piece) for piece in link.pieces])
         if is_bead.any() and not is_bead.all():
@@ -171,7 +174,7 @@ class Assembler:
             wanted[~is_bead] = max(0.55, (length - wanted[is_bead].sum()) / (~is_bead).sum())
             if size == 1:
                 wanted[1:-1][~is_bead[1:-1]] *= 0.85
-        return np.concatenate([[0], np.cumsum(wanted) / wanted.sum()])
+        return (np.cumsum(wanted) / wanted.sum())[:-1].tolist()
 
     def _bead(
         self, piece: Edges, ends: tuple[int, int], span: Arc, strand: bool, centre: complex | None
@@ -180,14 +183,17 @@ class Assembler:
         half = radius(self.graph.loops(piece)) * (1.2 if strand else 1)
         legs = [(0, complex(-half - 2), strand), (1, complex(half + 2), strand)]
         upright = self._block(skeleton(self.graph, piece, ends), ends, (complex(-half), complex(half)), legs)
-        arcs = Arc.stack(upright.values()).moved(1 / half)
-        sides = [span.carry(arcs), span.carry(arcs.mirrored())]
+        arcs = {edge: arc.moved(1 / half) for edge, arc in upright.items()}
+        sides = [{edge: span.carry(arc) for edge, arc in arcs.items()}]
+        if len(piece) == 2 and not strand:  # a bubble
+            return sides
+        sides.append({edge: span.carry(arc.mirrored()) for edge, arc in arcs.items()})
         away = 0.01j - 0.0001 + (0 if centre is None else span.middle - centre)
-        outwards = -span.bend if abs(span.bend) > 1e-6 else (away * np.conj(span.tangent)).imag
-        heavy = arcs.middle.imag.sum() + 1e-6
+        outwards = -span.bend if abs(span.bend) > 1e-6 else (away * span.tangent.conjugate()).imag
+        heavy = sum(arc.middle.imag for arc in arcs.values()) + 1e-6
         if not strand and abs(span.bend) > 1e-6:
             heavy = -heavy  # the map squeezes the half of a bubble that lies inside the curve
-        return [_unstacked(upright, side) for side in (sides if outwards * heavy > 0 else sides[::-1])]
+        return sides if outwards * heavy > 0 else sides[::-1]
 
     def _decorated(self, drawing: Drawing, tree: Tree, size: float, nodes: Sequence[int] = ()) -> Drawing:
         """The drawing with the ornaments of these vertices (by default, of all) pointing to where there is room."""

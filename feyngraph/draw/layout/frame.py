@@ -60,14 +60,16 @@ class Placement(NamedTuple):
 def placements(graph: Topology, tree: Tree, left: Sequence[int]) -> list[Placement]:
     """The best few ways to put the tree between the ends of the legs."""
     ends = np.array(leg_ends(graph, tree, left))
+    if graph.legs == 2:
+        return [Placement(ends, {})]
     count = len(graph.nodes(range(len(graph.ends))))
     lines = [Line(*link.ends, length=_wanted(graph, link)) for link in tree.links]
     for centre, (block, terminals) in enumerate(tree.hubs, start=count):
         spoke = 0.4 * (len(terminals) - 2) + 0.58 * graph.bulk(block) + 0.1 * (graph.legs > 3)
         lines += [Line(centre, terminal, length=spoke) for terminal in terminals]
     plain = Placement(_stretched(graph, lines, ends, count + len(tree.hubs)), {})
-    if graph.legs <= 3:
-        return [plain if graph.legs == 2 else Placement(_as_vertex(graph, tree, plain.points), {})]
+    if graph.legs == 3:
+        return [Placement(_as_vertex(graph, tree, plain.points), {})]
     starts, stops = np.array([line[:2] for line in lines]).T
     scorer = Scorer(lines)
     loops = graph.loops(range(len(graph.ends)))

@@ -1,0 +1,111 @@
+"""The SVG back end, for files, web pages and notebooks. Formulas are outlines, so that they need no font.
+
+The pictures of one document share their formulas and their long strokes, which are defined once. An id is a digest
+of its path, so that the definitions of several notebook cells do not clash.
+"""
+
+import hashlib
+import html
+from itertools import groupby
+
+import numpy as np
+
+from feyngraph.draw.labels import Label
+from feyngraph.draw.picture import Picture
+from feyngraph.draw.strokes import shape_of
+from feyngraph.draw.text import CM_PER_POINT, Text, measure, outline
+
+UNITS = 400  # in a centimetre; coordinates are whole numbers
+_SHARED_FROM = 120  # characters of a path
+_NAMESPACES = 'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
+_STYLE = 'stroke-linecap="round" stroke-linejoin="round" font-family="STIXGeneral,Times New Roman,Times,serif"'
+_NUDGE = 1e-3 + 1e-3j  # keeps a rounding error from deciding a half
+
+
+class Svg:
+    def __init__(self) -> None:
+        self._names: dict[str, str] = {}
+        self._formulas: dict[Text, str] = {}
+        self._paths: dict[int, tuple[np.ndarray, str]] = {}  # by the identity of the curves, which are kept alive
+
+    def document(self, picture: Picture, zoom: float = 1.0) -> str:
+        """An `<svg>` that stands alone, on white."""
+        body = self._body(picture)
+        white = '<rect x="{}" y="{}" width="{}" height="{}" fill="white"/>'.format(*_box(picture))
+        return f"<svg {_NAMESPACES} {_frame(picture, zoom)}>{self.definitions}{white}\n{body}</svg>\n"
+
+    def element(self, picture: Picture, zoom: float = 1.0) -> str:
+        """An `<svg>` for a page that holds the `definitions` too."""
+        return f"<svg {_frame(picture, zoom)}>{self._body(picture)}</svg>"
+
+    @property
+    def definitions(self) -> str:
+        return "<defs>" + "".join(f'<path id="{name}" d="{path}"/>\n' for path, name in self._names.items()) + "</defs>"
+
+    def _body(self, picture: Picture) -> str:
+        cells = []
+        for shift, marks in groupby(picture.marks, lambda mark: mark.shift):
+            pens: dict[tuple[float, str], list[str]] = {}
+            for mark in marks:
+                pens.setdefault((mark.ink.width, mark.colour), []).append(self._path(mark.ink.curves))
+            cell = "".join(self._pen(*pen, paths) for pen, paths in sorted(pens.items(), reverse=True))
+            cells.append('<g transform="translate({} {})">{}</g>\n'.format(*_whole(shift), cell) if shift else cell)
+        return "".join([*cells, *map(self._label, picture.labels)])
+
+    def _pen(self, width: float, colour: str, paths: list[str]) -> str:
+        parts = [f'<use xlink:href="#{self._named(path)}"/>' for path in paths if len(path) >= _SHARED_FROM]
+        if short := "".join([path for path in paths if len(path) < _SHARED_FROM]):
+            parts.append(f'<path d="{short}"/>')
+        pen = f'fill="none" stroke="{colour}" stroke-width="{width * UNITS:.1f}"' if width else f'fill="{colour}"'
+        return f"<g {pen}>{''.join(parts)}</g>"
+
+    def _path(self, curves: np.ndarray) -> str:
+        if id(curves) not in self._paths:
+            self._paths[id(curves)] = curves, _path(curves)
+        return self._paths[id(curves)][1]
+
+    def _label(self, label: Label) -> str:
+        text = label.text
+        if not text.is_formula:
+            x, y = _whole(label.baseline)
+            words, size = html.escape(text.content, quote=False), round(text.size * CM_PER_POINT * UNITS)
+            return f'<text x="{x}" y="{y}" font-size="{size}" text-anchor="middle" xml:space="preserve">{words}</text>'
+        if text not in self._formulas:
+            steps = (f"{step}{' '.join(str(n) for z in points for n in _whole(z))}" for step, points in outline(text))
+            self._formulas[text] = self._named("".join(steps).replace(" -", "-") or "M0 0")
+        x, y = _whole(label.baseline - measure(text)[0] / 2)
+        return f'<use xlink:href="#{self._formulas[text]}" x="{x}" y="{y}"/>'
+
+    def _named(self, path: str) -> str:
+        if path not in self._names:
+            self._names[path] = "p" + hashlib.blake2b(path.encode(), digest_size=6).hexdigest()
+        return self._names[path]
+
+
+def _whole(point: complex) -> tuple[int, int]:
+    """SVG's y points down."""
+    point = point.conjugate() * UNITS + _NUDGE
+    return round(point.real), round(point.imag)
+
+
+def _box(picture: Picture) -> tuple[int, ...]:
+    return *_whole(complex(picture.low.real, picture.high.imag)), *_whole(picture.size.conjugate())
+
+
+def _frame(picture: Picture, zoom: float) -> str:
+    size, box = zoom * picture.size, " ".join(map(str, _box(picture)))
+    return f'viewBox="{box}" width="{size.real:.2f}cm" height="{size.imag:.2f}cm" {_STYLE}'
+
+
+def _path(curves: np.ndarray) -> str:
+    """Each segment relative to its start, which keeps the numbers short."""
+    points = np.rint(np.conj(curves, order="C") * UNITS + _NUDGE)
+    points[:, 1:] -= points[:, :1]
+    steps, numbers = [], []
+    for row, begins, straight in zip(points.view(float).astype(int).tolist(), *shape_of(curves), strict=True):
+        if begins:
+            steps.append("M%d %d")
+            numbers += row[:2]
+        steps.append("l%d %d" if straight else "c%d %d %d %d %d %d")
+        numbers += row[6:] if straight else row[2:]
+    return ("".join(steps) % tuple(numbers)).replace(" -", "-")
