@@ -1,4 +1,7 @@
-"""One scalar projection of a massless skeleton at p² = 1: the unit of work that is cached and sent to workers."""
+"""The coefficients of a massless skeleton's structures: the unit of work that is cached and sent to workers.
+
+One contraction at p² = 1 gives the projections on all structures, each marked by a generator of its own.
+"""
 
 from fractions import Fraction
 from functools import cache
@@ -6,12 +9,12 @@ from math import lcm
 from typing import NamedTuple
 
 import sympy
-from flint import fmpq, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
 
 from feyngraph.amplitude.factors import end_number, numerator_factors
 from feyngraph.amplitude.gamma5 import gamma5_drops_out
 from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, has_projector, momentum_degree, route_skeleton
-from feyngraph.evaluate.projectors import closing, momenta_in
+from feyngraph.evaluate.projectors import closing, inverse_gram, momenta_in
 from feynrules.algebra.network import Network
 from feynrules.algebra.tensor import SCALAR, Poly, Space, Structure, Tensor, Vector, monomial
 from feynrules.integrals.massless import Family, Integrand, Table
@@ -28,34 +31,64 @@ _WORTH_PRUNING = 30  # terms
 class Projection(NamedTuple):
     skeleton: Skeleton
     flow: tuple[int, ...]  # each leg's incoming momentum, in units of p
-    structure: Structure
+    structures: tuple[Structure, ...]
     side: str  # the projector at the right end of an open line whose coefficient is wanted
     masses: int  # the power of the fermion masses: 0 or 1
     dimension: int
     order: int
 
 
-class Numerator(NamedTuple):
-    """factor × polynomial/Π (q²)^power. The generators are the family's, "d", then one for each of `spectators`."""
+class _Numerator(NamedTuple):
+    """factor × polynomial/Π (q²)^power. The generators are the family's, "d", the spectators' and the marks."""
 
-    family: Family
-    lines: list[tuple[Vector, int]]
     polynomial: fmpz_mpoly
     factor: fmpq
     spectators: list[sympy.Expr]
 
 
-def project(task: Projection) -> Series:
-    family, lines, polynomial, factor, spectators = numerator(task)
+def project(task: Projection) -> tuple[Series, ...]:
+    """For each structure, its coefficient at p² = 1 times (-p²/μ²)^(-loops ep)."""
+    skeleton, depth = task.skeleton, task.order + task.skeleton.loops
+    legs, momenta = route_skeleton(skeleton, [(sign,) for sign in task.flow])
+    family = Family.of([*legs, *momenta])
+    powers = [2 if p.kind == "vector" and p.xi != 1 else 1 for _, _, p in skeleton.lines]
+    lines = list(zip(momenta, powers, strict=True))
+    polynomial, factor, spectators = _numerator(task, family, legs, lines)
     if not polynomial:
-        return Series.of(0, task.order)
-    series = _integrate(Integrand.of(family, lines, polynomial, task.dimension), task.order) * factor
-    if not spectators:
-        return series
-    context = ring(sorted({*series.generators, *(str(s) for each in spectators for s in each.free_symbols)}))
-    values = {f"_{i}": named_polynomial(each, context) for i, each in enumerate(spectators)}
-    images = [values.get(name, context.gen(context.variable_to_index(name))) for name in series.generators]
-    return Series(context, {n: c.compose(*images, ctx=context) for n, c in series.terms()}, series.order)
+        return (Series.of(0, task.order),) * len(task.structures)
+    series = _integrate(Integrand.of(family, lines, polynomial, task.dimension), task.order)
+    projections = _unmarked(series * factor, tuple(spectators), len(task.structures))
+    return tuple(
+        sum(map(Series.__mul__, projections, row), Series.of(0)).truncate(task.order)
+        for row in _readers(task.structures, task.dimension, skeleton.loops, depth)
+    )
+
+
+def _unmarked(series: Series, spectators: tuple[sympy.Expr, ...], marks: int) -> list[Series]:
+    """The coefficient of each mark, in the symbols that the spectators are made of."""
+    context, substitutions = _substitutions(series.generators, spectators, marks)
+    return [
+        Series(context, {n: c.compose(*images, ctx=context) for n, c in series.terms()}, series.order)
+        for images in substitutions
+    ]
+
+
+@cache
+def _substitutions(
+    names: tuple[str, ...], spectators: tuple[sympy.Expr, ...], marks: int
+) -> tuple[fmpq_mpoly_ctx, list[list[fmpq_mpoly]]]:
+    constants = names[len(spectators) + marks :]
+    context = ring(sorted({"logp", *constants, *(str(s) for each in spectators for s in each.free_symbols)}))
+    values = [named_polynomial(each, context) for each in spectators]
+    kept = [context.gen(context.variable_to_index(name)) for name in constants]
+    return context, [[*values, *map(context.constant, unit(marks - 1, i)), *kept] for i in range(marks)]
+
+
+@cache
+def _readers(structures: tuple[Structure, ...], dimension: int, loops: int, order: int) -> list[list[Series]]:
+    """The coefficient of structure i is Σ_j matrix[i][j] × the projection on structure j."""
+    logarithms = (Series.of(ring(["logp"]).gen(0) * -loops).shift(1) + Series.of(0, max(order, 1))).exp()
+    return [[entry * logarithms for entry in row] for row in inverse_gram(structures, dimension, order)]
 
 
 def _integrate(integrand: Integrand, order: int) -> Series:
@@ -76,23 +109,20 @@ def _shelf(loops: int) -> list[Table]:
     return []
 
 
-def numerator(task: Projection) -> Numerator:
+def _numerator(task: Projection, family: Family, legs: list[Vector], lines: list[tuple[Vector, int]]) -> _Numerator:
     """The contraction runs over the integers, with all scalar products scaled up to clear their denominators."""
     skeleton = task.skeleton
-    legs, momenta = route_skeleton(skeleton, [(sign,) for sign in task.flow])
-    family = Family.of([*legs, *momenta])
     propagators = [line.propagator for line in skeleton.lines]
-    lines = [(q, 2 if p.kind == "vector" and p.xi != 1 else 1) for q, p in zip(momenta, propagators, strict=True)]
     masses = {p.mass for p in propagators if p.mass != 0} if task.masses else set()
     spectators = sorted(masses | {_longitudinal(p.xi) for p in propagators if not p.xi.is_Integer}, key=str)
-    context = fmpz_mpoly_ctx.get((*family.variables, "d", *(f"_{i}" for i in range(len(spectators)))), "lex")
+    extra = (f"_{i}" for i in range(len(spectators) + len(task.structures)))
+    context = fmpz_mpoly_ctx.get((*family.variables, "d", *extra), "lex")
     d, *symbols = context.gens()[len(family.variables) :]
-    generator = dict(zip(spectators, symbols, strict=True))
+    generator, marks = dict(zip(spectators, symbols, strict=False)), symbols[len(spectators) :]
     # Terms that cancel one line and so become scaleless are dropped early. Looking for more does not pay.
     cancelling = [term for term in scaleless_monomials(family, lines, context) if sum(map(bool, term.degrees())) == 1]
     if family.is_scaleless:
-        return Numerator(family, lines, d * 0, fmpq(1), spectators)
-
+        return _Numerator(d * 0, fmpq(1), spectators)
     scale, gram = _gram(family.parent, context)
     space = Space(gram, d)
 
@@ -106,17 +136,21 @@ def numerator(task: Projection) -> Numerator:
 
     squares = [generator[a] * generator[b] for a in masses for b in masses]
     # In the parent's own loop momenta, the scalar products have the fewest terms.
-    momenta = [substitute(q, family.substitution) for q in momenta]
+    momenta = [substitute(q, family.substitution) for q, _ in lines]
     factors = numerator_factors(space, skeleton, legs, momenta, polynomial)
     if has_projector(skeleton) and not gamma5_drops_out(skeleton, 1):
         Network(space).contract(factors)  # refuses if a γ5-odd trace is really there
     network = Network(space, drop_gamma5=True, prune=prune if squares or cancelling else None)
-    value = network.contract([*factors, _projector(space, task)]).get(SCALAR, space.zero)
+    most = max(map(momenta_in, task.structures))
+    projector: Tensor = {}
+    for structure, mark in zip(task.structures, marks, strict=True):
+        projector |= _projector(space, task, structure, mark * scale ** ((most - momenta_in(structure)) // 2))
+    value = network.contract([*factors, projector]).get(SCALAR, space.zero)
 
     degree = divergence_degree(skeleton, 0) + 2 * sum(power for _, power in lines)
-    products = (degree + momenta_in(task.structure) - task.masses) // 2
+    products = (degree + most - task.masses) // 2
     factor = fmpq(2 if task.side else 1, scale**products)  # tr(Γ P) is half of tr Γ
-    return Numerator(family, lines, value, factor, spectators)
+    return _Numerator(value, factor, spectators)
 
 
 @cache
@@ -141,18 +175,18 @@ def cost(task: Projection) -> float:
     return 4.0**skeleton.loops * 2.0 ** (gauge_lines + sum(map(momentum_degree, skeleton.vertices)) / 2)
 
 
-def _projector(space: Space, task: Projection) -> Tensor:
+def _projector(space: Space, task: Projection, structure: Structure, value: Poly) -> Tensor:
     ends = [end_number(leg.end) for leg in task.skeleton.legs]
 
     def letter(label: int) -> int:
         return space.size - 1 if label == 0 else -ends[-label - 1]
 
-    pairs, chains = closing(task.structure)
+    pairs, chains = closing(structure)
     matrices = [(ends[left - 1], ends[right - 1], tuple(map(letter, word)), "") for left, right, word, _ in chains]
     if task.side:
         ((left, right, word, _),) = matrices
         matrices = [(left, _BETWEEN, (), task.side), (_BETWEEN, right, word, "")]
-    return monomial(space, [(letter(a), letter(b)) for a, b in pairs], matrices, space.one)
+    return monomial(space, [(letter(a), letter(b)) for a, b in pairs], matrices, value)
 
 
 _BETWEEN = 1 << 30  # a spinor index that no vertex has

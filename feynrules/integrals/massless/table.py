@@ -28,7 +28,10 @@ class Table:
         return self._reduction.size
 
     def integrate(self, integrand: Integrand, order: int, spare: int = 0) -> Series:
-        """Through ep^order. If the table has to be deepened, it gains `spare` more orders, for integrands to come."""
+        """Through ep^order, in a ring whose generators begin with the spectators.
+
+        If the table has to be deepened, it gains `spare` more orders, for integrands yet to come.
+        """
         values = self._values
         roots, layers = self._reduction.extend(integrand.parent, integrand.indices)
         values.add(layers)
