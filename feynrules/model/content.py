@@ -9,36 +9,21 @@ import sympy
 
 from feynrules.colour import parse_group
 from feynrules.colour.tensors import Group, Representation
-from feynrules.errors import Refusal, suggestion
-from feynrules.model.conjugation import Chirality, with_antiparticle
+from feynrules.errors import Refusal
+from feynrules.model.conjugation import with_antiparticle
 from feynrules.model.entries import Entry
 from feynrules.model.kinetic import Charges
 from feynrules.model.model import GaugeFactor
-from feynrules.model.names import Names, checked_name, latex_name
-from feynrules.model.particles import Kind, Particle, Style
-from feynrules.syntax import excerpt, plain_name, plain_signs
+from feynrules.model.names import Names, checked_name
+from feynrules.model.particles import Particle, Style
+from feynrules.model.properties import read_label, read_representation, read_type
+from feynrules.syntax import excerpt, plain_name
 
 MAX_FACTORS = 12
 MAX_COPIES = 1_000_000
 MAX_COPY_INDICES = 4  # of one field
 
-# type: kind, whether it is its own antiparticle, chirality
-_TYPES: Mapping[str, tuple[Kind, bool, Chirality]] = {
-    "real scalar": ("scalar", True, ""),
-    "complex scalar": ("scalar", False, ""),
-    "dirac": ("fermion", False, ""),
-    "majorana": ("fermion", True, ""),
-    "weyl": ("fermion", False, "L"),
-    "left weyl": ("fermion", False, "L"),
-    "right weyl": ("fermion", False, "R"),
-}
 _FIELD_KEYS = ("type", "copies", "label")
-_REPRESENTATIONS: Mapping[str, Representation | None] = {
-    "singlet": None,
-    "fundamental": "fundamental",
-    "antifundamental": "antifundamental",
-    "adjoint": "adjoint",
-}
 
 
 class Content:
@@ -92,7 +77,7 @@ class Content:
         boson = self.names.claim(table["boson"].text(), "a gauge boson", table["boson"])
         coupling = self.names.symbol(table["coupling"].text(), "a gauge coupling", table["coupling"])
         xi = self.names.symbol("xi" if alone else f"xi_{boson}", "a gauge parameter", entry)
-        vector = Particle(boson, boson, "vector", "photon", xi=xi, latex=_label(boson, table))
+        vector = Particle(boson, boson, "vector", "photon", xi=xi, latex=read_label(boson, table))
         if name not in self.groups:
             self.factors[name] = GaugeFactor(boson, coupling)
             self.gauge_particles.append(vector)
@@ -112,14 +97,14 @@ class Content:
         name = self.names.claim(entry.key, "a field", entry)
         written = entry.table(self._field_keys, required=("type",))
         table = {plain_name(key): value for key, value in written.items()}
-        kind, is_real, chirality = _type(table["type"])
+        kind, is_real, chirality = read_type(table["type"])
         representations, charges = [], {}
         for key, factor in self.factors.items():
             if key not in table:
                 continue
             if not factor.group and (charge := self._charge(table[key])):
                 charges[factor.boson] = charge
-            elif factor.group and (representation := _representation(table[key], self.groups[key])):
+            elif factor.group and (representation := read_representation(table[key], self.groups[key])):
                 representations.append((key, representation))
             else:
                 continue
@@ -136,7 +121,7 @@ class Content:
             "scalar" if kind == "scalar" else "fermion",
             chirality=chirality,
             representations=tuple(representations),
-            latex=_label(name, table),
+            latex=read_label(name, table),
         )
         self.matter |= {field.name: field for field in with_antiparticle(particle)}
         self.charges |= {particle.anti: {boson: -charge for boson, charge in charges.items()}, name: charges}
@@ -176,43 +161,3 @@ class Content:
                         f"the U(1) factors {first} and {second} both act on {', '.join(both)}, so loops mix their "
                         "kinetic terms, which is not supported"
                     )
-
-
-def _label(name: str, table: Mapping[str, Entry]) -> str:
-    if "label" not in table:
-        return latex_name(name)
-    label = table["label"]
-    return latex_name(plain_name(label.text())) or label.fail("a label is one letter and a subscript, such as nu_e")
-
-
-def _type(entry: Entry) -> tuple[Kind, bool, Chirality]:
-    words = set(re.findall(r"[^\W_]+", entry.text().lower())) - {"fermion", "spinor", "handed"}
-    if words & {"left", "right"}:
-        words.add("weyl")
-    for name, properties in _TYPES.items():
-        if words == set(name.split()):
-            return properties
-    entry.fail(f"unknown type {excerpt(entry.text())}; choose from {', '.join(_TYPES)}")
-
-
-def _representation(entry: Entry, group: Group) -> Representation | None:
-    """By name, or by dimension with a minus sign or a bar for the conjugate."""
-    text = plain_signs(entry.text())
-    word = re.sub(r"[\s-]", "", text).lower()
-    for name, representation in _REPRESENTATIONS.items():
-        if not text.startswith("-") and word in (name, name[:3], name.replace("amental", "")):
-            return representation
-    number, bars = re.subn(r"^-|(?:bar|\*|~|[\u0304\u0305])$", "", text)
-    dimension = None
-    if bars < 2 and re.fullmatch(r"[\w\s^*()²-]+", number) and not re.fullmatch(r"[A-Za-z\s-]{4,}", number):
-        dimension = sympy.expand(replace(entry, value=number).expression())
-    if dimension == 1:
-        return None
-    if group.size is not None and dimension == group.size:
-        return "antifundamental" if bars else "fundamental"
-    if group.size is not None and dimension == group.size**2 - 1:
-        return "adjoint"
-    if dimension is None:
-        entry.fail(f"unknown representation {excerpt(text)}{suggestion(text, _REPRESENTATIONS)}")
-    sizes = "" if group.size is None else f" (1, {group.size}, -{group.size}, {group.size**2 - 1})"
-    entry.fail(f"{excerpt(text)} is none of the representations of {group.name}: {', '.join(_REPRESENTATIONS)}{sizes}")

@@ -36,7 +36,7 @@ class _Slot(NamedTuple):
     written: int = 0
 
 
-def contractions(term: Product, fields: Mapping[str, Particle], groups: Sequence[Group]) -> list[Colour]:
+def contractions(term: Product, fields: Mapping[str, Particle], groups: Sequence[Group]) -> Iterator[Colour]:
     """The colour tensor of each reading of the product; there is at least one."""
     by_name = {group.name: group for group in groups}
     written: dict[str, list[_Slot]] = defaultdict(list)
@@ -52,7 +52,7 @@ def contractions(term: Product, fields: Mapping[str, Particle], groups: Sequence
             (implicit[slot.group] if index == IMPLICIT else written[index]).append(slot)
     explicit += _explicit(written, term.tensors, summed)
     choices = [list(_implicit(group, slots, summed)) for group, slots in implicit.items()]
-    return [sum(choice, tuple(explicit)) for choice in product(*choices)]
+    return (sum(choice, tuple(explicit)) for choice in product(*choices))
 
 
 def _explicit(

@@ -69,7 +69,7 @@ class Entry:
     def text(self) -> str:
         """The value as text; numbers and sympy expressions count as what they print."""
         value = self.value
-        is_number = isinstance(value, float | int | Fraction) and not isinstance(value, bool) and abs(value) < 1e100
+        is_number = isinstance(value, float | int | Fraction) and not isinstance(value, bool) and -1e99 < value < 1e99
         if not (is_number or isinstance(value, str | sympy.Expr)):
             self.fail(f"{self.key} must be text or a number")
         return str(value).strip()

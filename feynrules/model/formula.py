@@ -17,7 +17,7 @@ from feynrules.model.particles import Particle
 from feynrules.model.products import Factor, Product, Sum, dagger, enclosed, negative, times
 from feynrules.syntax import Node, excerpt, parse_tree
 
-MAX_PRODUCTS = 20_000  # formed while one formula is multiplied out
+MAX_PRODUCTS = 20_000  # formed while the formulas of one model are multiplied out
 
 _TENSORS = {"T": "T", "sigma": "sigma", "tau": "sigma", "f": "f", "d": "d", "eps": "eps", "epsilon": "eps"}
 _FUNCTIONS = ("sqrt", "tr", "Tr", "tilde", "bar", "conj", "conjugate", "dagger")
@@ -37,18 +37,17 @@ _BUILT_IN: Mapping[str, Sum] = {
 }
 
 
-class Formula:
-    """One formula. `fields` has particles and antiparticles; `constants` are the symbols that do not run."""
+class FormulaReader:
+    """Reads one formula after another. `fields` has particles and antiparticles; `constants` do not run."""
 
     def __init__(
         self,
-        text: str,
         fields: Mapping[str, Particle],
         groups: Sequence[Group],
         constants: Collection[sympy.Symbol],
         parameters: Collection[Parameter],
     ) -> None:
-        self.text = _END_OF_SENTENCE.sub("", unicodedata.normalize("NFD", text))  # NFD makes ū a u and a bar
+        self._text = ""
         self._fields, self._groups, self._constants = fields, groups, set(constants)
         self._complex = [parameter.symbol for parameter in parameters if parameter.is_complex]
         self._declared = {name: [Product(factors=(Factor(name),))] for name in fields if not fields[name].is_anti}
@@ -67,11 +66,13 @@ class Formula:
                 names[f"{name}tilde"] = [Product(factors=(Factor(field.anti, with_epsilon=True),))]
         return names
 
-    def terms(self) -> tuple[Node, ...]:
+    def terms(self, text: str) -> tuple[Node, ...]:
+        """Begins a formula, whose terms are then to be expanded."""
+        self._text = _END_OF_SENTENCE.sub("", unicodedata.normalize("NFD", text))  # NFD makes ū a u and a bar
         for character, advice in _FOREIGN.items():
-            if character in self.text:
+            if character in self._text:
                 raise InputError(f"unexpected character {character!r}: {advice}")
-        tree = parse_tree(self.text, set(_FUNCTIONS) - self._names.keys(), self._names)
+        tree = parse_tree(self._text, set(_FUNCTIONS) - self._names.keys(), self._names)
         return tree.args if tree.kind == "sum" else (tree,)
 
     def dagger(self, products: Sum) -> Sum:
@@ -106,8 +107,11 @@ class Formula:
         advice = {"call": "takes one argument", "abs": "needs an even power", "hc": "must be added to other terms"}
         raise InputError(f"{self._quote(node)} {advice[node.kind]}")
 
+    def source(self, node: Node) -> str:
+        return unicodedata.normalize("NFC", self._text[node.start : node.end])
+
     def _quote(self, node: Node) -> str:
-        return excerpt(self.text[node.start : node.end])
+        return excerpt(self.source(node))
 
     def _name(self, node: Node) -> Sum:
         if node.text not in self._names:
@@ -158,7 +162,7 @@ class Formula:
     def _product(self, node: Node) -> Sum:
         factors = [self.expand(factor) for factor in node.args]
         for (left, right), value in zip(pairwise(node.args), map(_as_number, factors[1:]), strict=True):
-            between = self.text[left.end : right.start]
+            between = self._text[left.end : right.start]
             if left.kind == "name" and between[:1] in ("*", "∗") and between[1:2].isspace():
                 raise InputError(
                     f"the star after {self._quote(left)} may be a product or a conjugate; "
@@ -185,7 +189,7 @@ class Formula:
     def _spend(self, products: int) -> None:
         self._budget -= products
         if self._budget < 0:
-            raise Refusal(f"the formula multiplies out to more than the limit of {MAX_PRODUCTS:,} products")
+            raise Refusal(f"the terms multiply out to more than the limit of {MAX_PRODUCTS:,} products")
 
     def _times(self, first: Sum, second: Sum) -> Sum:
         self._spend(max(1, len(first) * len(second)))

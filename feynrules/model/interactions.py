@@ -13,7 +13,7 @@ from feynrules.errors import InputError
 from feynrules.model.content import Content
 from feynrules.model.contraction import contractions
 from feynrules.model.entries import Entry
-from feynrules.model.formula import Formula, conjugate_sign
+from feynrules.model.formula import FormulaReader, conjugate_sign
 from feynrules.model.kinetic import identity
 from feynrules.model.model import Parameter
 from feynrules.model.operators import Operator, Vertex, Vertices, vertices, without_projectors
@@ -40,10 +40,10 @@ class Interactions:
         self._running = [parameter.symbol for parameter in parameters]
         self._groups = tuple(content.groups.values())
         self._terms: list[_Term] = []
+        reader = FormulaReader(content.matter, self._groups, content.constants, parameters)
         for entry in formulas:
-            if text := entry.text():
-                formula = Formula(text, content.matter, self._groups, content.constants, parameters)
-                self._terms += self._read(entry, formula)
+            if entry.text():
+                self._terms += self._read(entry, reader)
         self._check_hermitian()
 
     def vertices_and_masses(self) -> tuple[Vertices, dict[str, Particle]]:
@@ -102,19 +102,19 @@ class Interactions:
                     raise InputError("its parameters occur only as a product; give the product one name")
         return known
 
-    def _read(self, entry: Entry, formula: Formula) -> Iterator[_Term]:
+    def _read(self, entry: Entry, reader: FormulaReader) -> Iterator[_Term]:
         with entry.blame():
-            nodes = formula.terms()
+            nodes = reader.terms(entry.text())
         uncovered: list[_Term] = []  # the terms that the next "+ h.c." stands for
         for node in nodes:
             if (sign := conjugate_sign(node)) and uncovered:
                 yield from (self._conjugate(term, sign) for term in uncovered)
                 uncovered = []
                 continue
-            text = formula.text[node.start : node.end]
+            text = reader.source(node)
             with entry.blame(text):
-                products = negative(formula.expand(node))
-                term = _Term(entry, text, self._operators(products), self._operators(formula.dagger(products)))
+                products = negative(reader.expand(node))
+                term = _Term(entry, text, self._operators(products), self._operators(reader.dagger(products)))
                 if not self._remainder(term.operators):
                     raise InputError(self._why_zero(products))
             uncovered.append(term)
@@ -157,10 +157,9 @@ class Interactions:
         for summand in sympy.Add.make_args(coefficient):
             self._powers(summand)
         lorentz = Monomial(chains=(Chain(fermions[0], fermions[1], (), product.projector),) if fermions else ())
-        first, *others = (
-            Operator(fields, coefficient, colour, lorentz) for colour in contractions(product, matter, self._groups)
-        )
-        if any(self._remainder([first, *_times(-1, [other])]) for other in others):
+        readings = contractions(product, matter, self._groups)
+        first = Operator(fields, coefficient, next(readings), lorentz)
+        if any(self._remainder([first, Operator(fields, -coefficient, other, lorentz)]) for other in readings):
             raise InputError("its indices can be contracted in several ways; add parentheses, or write the indices")
         return first
 

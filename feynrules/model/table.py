@@ -1,8 +1,4 @@
-"""A model's particles, parameters and Feynman rules, for people and for other programs.
-
-In text, g(mu1,mu2) is the metric, p1(mu2) a component of the momentum that comes in through leg 1, and
-[1|gamma(mu3) L|2] a chain of Dirac matrices from the spinor of leg 2 to the barred spinor of leg 1.
-"""
+"""A model's particles, parameters and Feynman rules, for people and for other programs."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -14,9 +10,10 @@ import sympy
 from feynrules.colour import format_colour
 from feynrules.colour.tensors import Group
 from feynrules.model.load import load_model
+from feynrules.model.lorentz_text import format_lorentz, format_monomials
 from feynrules.model.model import Model, Parameter
 from feynrules.model.particles import Particle
-from feynrules.model.rules import ONE, Lorentz, Monomial, Rule, Term
+from feynrules.model.rules import ONE, Rule, Term
 
 TABLE_FORMAT = 1
 CONVENTIONS = "all legs incoming and numbered from 1; each vertex holds its factor i; L, R = (1 -+ gamma5)/2"
@@ -41,7 +38,7 @@ class RuleTable:
     def __str__(self) -> str:
         model = self.model
         sections = {
-            "Groups": [(g.name, _describe_group(g)) for g in model.groups if g.kind != "flavour"],
+            "Non-abelian groups": [(g.name, _describe_group(g)) for g in model.groups if g.kind != "flavour"],
             "Particles": [(p.name, self._describe(p)) for p in self._particles()],
             "Parameters": [(p.name, self._describe_parameter(p)) for p in model.parameters],
             "Propagators": [(p.name, _propagator(p)) for p in self._particles() if p.propagates],
@@ -64,7 +61,7 @@ class RuleTable:
         lines = []
         for term in rule.terms:
             coupling = f"({term.coupling})" if term.coupling.is_Add else str(term.coupling)
-            lorentz = _lorentz(term.lorentz)
+            lorentz = format_lorentz(term.lorentz)
             factors = [coupling, self._colour(term), f"({lorentz})" if len(term.lorentz) > 1 else lorentz]
             lines.append(" * ".join(factors[:1] + [factor for factor in factors[1:] if factor != "1"]))
         return "\n+ ".join(lines).replace("\n+ -", "\n- ")
@@ -96,7 +93,7 @@ class RuleTable:
                     "particles": list(rule.particles),
                     "unsupported": rule.unsupported or None,
                     "terms": [
-                        {"coupling": str(t.coupling), "colour": self._colour(t), "lorentz": _lorentz(t.lorentz)}
+                        {"coupling": str(t.coupling), "colour": self._colour(t), "lorentz": format_lorentz(t.lorentz)}
                         for t in rule.terms
                     ],
                 }
@@ -129,7 +126,7 @@ class RuleTable:
             line = _latex(term.coupling, escape, bracket=True)
             line = line if line.startswith("-") or not number else f"+ {line}"
             line += rf"\, {self._colour(term, latex=True)}" if term.colour else ""
-            pieces = _monomials(term.lorentz, latex=True)
+            pieces = format_monomials(term.lorentz, latex=True)
             if len(pieces) == 1:
                 yield line if term.lorentz == ONE else rf"{line}\, \bigl({pieces[0]}\bigr)"
                 continue
@@ -194,42 +191,3 @@ def _propagator(particle: Particle, escape: Escape | None = None) -> str:
         body = f"({metric} - {show(1 - particle.xi)} {over(momenta, particle.xi * particle.mass2)})"
         return over(f"-i {metric if particle.xi == 1 else body}", particle.mass2)
     return over("i", particle.mass2)
-
-
-def _lorentz(lorentz: Lorentz) -> str:
-    return " ".join(_monomials(lorentz, latex=False))
-
-
-def _monomials(lorentz: Lorentz, latex: bool) -> list[str]:
-    """Each with its sign, which the first shows only if it is negative."""
-    pieces = []
-    for monomial in lorentz:
-        size, factors = abs(monomial.coefficient), list(_factors(monomial, latex))
-        if size != 1 or not factors:
-            factors.insert(0, sympy.latex(sympy.Rational(size)) if latex else str(size))
-        pieces.append(("- " if monomial.coefficient < 0 else "+ " if pieces else "") + " ".join(factors))
-    return pieces
-
-
-def _factors(monomial: Monomial, latex: bool) -> Iterator[str]:
-    summed: dict[str, int] = {}
-
-    def is_momentum(slot: str) -> bool:
-        return re.fullmatch(r"p[0-9]+", slot) is not None
-
-    def show(slot: str) -> str:
-        stem, number = m.groups() if (m := re.fullmatch(r"(mu|p)([0-9]+)", slot)) else ("nu", "")
-        number = number or str(summed.setdefault(slot, len(summed) + 1))
-        return ("" if stem == "p" else "\\") + f"{stem}_{{{number}}}" if latex else stem + number
-
-    for pair in monomial.metrics:
-        momenta = sum(map(is_momentum, pair))
-        forms = ("g^{{{}{}}}", "{}^{{{}}}", r"{} \cdot {}") if latex else ("g({},{})", "{}({})", "{}.{}")
-        yield forms[momenta].format(*map(show, sorted(pair, key=is_momentum, reverse=True)))
-    for slots in monomial.epsilons:
-        yield rf"\epsilon^{{{' '.join(map(show, slots))}}}" if latex else f"epsilon({','.join(map(show, slots))})"
-    for left, right, gammas, projector in monomial.chains:
-        forms = (r"\gamma^{{{}}}", r"p\!\!\!/{}") if latex else ("gamma({})", "slash(p{})")
-        matrices = [forms[is_momentum(slot)].format(show(slot).removeprefix("p")) for slot in gammas]
-        body = " ".join(filter(None, (*matrices, projector))) or "1"
-        yield f"[{body}]_{{{left}{right}}}" if latex else f"[{left}|{body}|{right}]"

@@ -121,6 +121,7 @@ def test_product_group_with_symbolic_sizes():
     assert at(found["gG"], gG="gH", gH="gG", N="M", M="N") == found["gH"]
 
 
+@slow
 def test_general_simple_group_with_a_scalar():
     """The quartic couplings that a general group needs do not reach the gauge coupling at two loops."""
     model = define_model(gauge=gauge(G="simple"), fields={"S": {**COMPLEX, "G": "fundamental", "copies": "n"}})
@@ -158,6 +159,7 @@ def test_majorana_neutrino(sm):
     check(added(found, sm), al="2 al an - an^2", m2="an (m2 - 2 M^2)", at="an at", atau="-an atau/2")
 
 
+@slow
 def test_triplet(sm):
     """Chao, Zhang 2007."""
     found = beta("triplet", 1, gauge="feynman")
@@ -212,6 +214,7 @@ def test_adjoint_higgs_of_su3_without_its_gauge_field_is_the_o8_model():
     check(found, a="-7/2 * N a^2 - 9 N^2 a^3")
 
 
+@slow
 def test_dark_photon():
     """Machacek and Vaughn's gauge coupling; without the fermion's Yukawa coupling the mass runs as in QED."""
     found = beta("dark-photon", 2)
@@ -226,6 +229,7 @@ def test_two_vectors_become_one_where_their_couplings_are_equal():
     assert at(found["aw"], aw=0) == 0
 
 
+@slow
 def test_real_matrix():
     """Kawamura 1988."""
     check(
