@@ -7,7 +7,7 @@ import sympy
 
 from feyngraph.amplitude.integrand import g
 from feyngraph.amplitude.placeholders import Symbols, with_placeholders
-from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, momentum_degree
+from feyngraph.amplitude.skeleton import divergence_degree, momentum_degree
 from feyngraph.amplitude.terms import Amplitudes, times
 from feyngraph.diagram import Diagram
 from feyngraph.diagram.momenta import format_momentum

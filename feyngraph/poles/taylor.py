@@ -11,6 +11,7 @@ The skeleton's masses, squared masses and gauge parameters are polynomials in sy
 
 from functools import lru_cache
 from itertools import combinations_with_replacement, product
+from math import comb
 
 import sympy
 from flint import fmpq_mpoly
@@ -20,10 +21,12 @@ from feyngraph.amplitude.skeleton import Skeleton, incoming_momenta, route_skele
 from feyngraph.poles.local import Local, independent_momenta, split
 from feynrules.algebra.network import Network
 from feynrules.algebra.tensor import Pair, Space, Structure, Tensor, Vector, accumulate, monomial
+from feynrules.errors import Refusal
 from feynrules.integrals.series import ring
 from feynrules.integrals.vacuum import DEPTH, average, family, integrate
 from feynrules.polynomials import named_polynomial
 
+MAX_TAYLOR_TERMS = 6_000  # products of the k·p; a renormalisable theory needs at most 28
 _SLOT = -(1 << 24)  # the indices below this one stand for loop momenta inside a chain
 
 
@@ -44,6 +47,11 @@ def check_gamma5(skeleton: Skeleton, order: int, dimension: int) -> None:
 def _expansion_for(skeleton: Skeleton, order: int, dimension: int) -> "_Expansion":
     symbols = {s.name for line in skeleton.lines for x in line.propagator[1:4] for s in x.free_symbols}
     externals = max(len(skeleton.legs) - 1, 0) if order else 0
+    if (size := comb(skeleton.loops * externals + order, order)) > MAX_TAYLOR_TERMS:
+        raise Refusal(
+            f"the expansion to order {order} in the momenta of {externals + 1} legs has {size:,} terms for "
+            f"{skeleton.loops} loop momenta; the limit is {MAX_TAYLOR_TERMS:,}"
+        )
     return _expansion(skeleton.loops, externals, tuple(sorted(symbols)), order, dimension)
 
 
@@ -82,7 +90,7 @@ class _Expansion:
         for structure, value in numerator.items():
             words = (*structure[0], *(chain[2] for chain in structure[1]))
             wanted = self.order - sum(letter >= self.loops for word in words for letter in word)
-            terms = (c * by_order[wanted - len(ts)] for ts, c in split(value, [0]) if wanted - len(ts) in by_order)
+            terms = (c * by_order[wanted - len(ts)] for ts, c in split(value, [0]) if len(ts) <= wanted)
             for factors, c in split(sum(terms, self.space.zero), range(1, len(self.products) + 1)):
                 for image, weight in self._average(structure, factors).items():
                     accumulate(scalars, image, c * weight)
@@ -108,9 +116,10 @@ class _Expansion:
                 factors.append(vector_tensor(space, line, q, metric, gauge - 1))
         return factors
 
-    def _denominators(self, skeleton: Skeleton, lines: list[Vector]) -> tuple[tuple[int, ...], dict[int, fmpq_mpoly]]:
+    def _denominators(self, skeleton: Skeleton, lines: list[Vector]) -> tuple[tuple[int, ...], list[fmpq_mpoly]]:
         """The product of the denominators is Σ_n t^n by_order[n] / Π D^powers. Returns (powers, by_order)."""
-        powers, total = [0] * len(self.inverse_propagators), self.space.one
+        powers, zero = [0] * len(self.inverse_propagators), self.space.zero
+        by_order = [self.space.one, *[zero] * self.order]
         for line, q in zip(skeleton.lines, lines, strict=True):
             kind, _, mass2, xi, _ = line.propagator
             e = self.family.line(q[: self.loops])
@@ -118,11 +127,15 @@ class _Expansion:
             if kind == "vector" and xi != 1:
                 squares.append(squares[0] * self._polynomial(xi))
             for square in squares:
-                delta = self.space.product(q, q) - square + D - 1
-                last = self.order if delta else 0
-                total = -total * sum(delta**n * D ** (last - n) for n in range(last + 1)) % self.too_high
-                powers[e] += last + 1
-        return tuple(powers), {len(ts): c for ts, c in split(total, [0])}
+                # Long division by δ - D, where δ = t × first + t² × second.
+                second, first = divmod((self.space.product(q, q) - square + D - 1) / self.t, self.t)
+                power = 1 + (self.order if first else self.order // 2 if second else 0)
+                quotient = [zero, zero]
+                for term in by_order:
+                    quotient.append((first * quotient[-1] + second * quotient[-2]) / D - term * D ** (power - 1))
+                by_order = quotient[2:]
+                powers[e] += power
+        return tuple(powers), by_order
 
     def _polynomial(self, expression: sympy.Expr) -> fmpq_mpoly:
         return named_polynomial(expression, self.ring)

@@ -25,7 +25,7 @@ def read_point(
     values = {}
     for name, value in given.items():
         if str(name) not in known:
-            raise InputError(f"there is no parameter {excerpt(str(name), 40)!r}{suggestion(str(name), sorted(known))}")
+            raise InputError(f"there is no parameter {excerpt(str(name), 40)}{suggestion(str(name), sorted(known))}")
         values[known[str(name)]] = exact(value, str(name))
     for _ in range(len(values) + 1):  # a value may be given in terms of others
         values = {symbol: bounded(exact(value.xreplace(earlier | values), symbol)) for symbol, value in values.items()}

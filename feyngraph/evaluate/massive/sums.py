@@ -66,6 +66,8 @@ class Calculation:
             number, skeleton, _ = canonical(_without_idle_gauge_terms(skeleton))
             form, symbols = with_placeholders(skeleton)
             tensor, momenta = numerator(form, tuple(name for name, _ in symbols))
+            if not tensor:
+                continue
             masses, outside = self._denominators(diagram, skeleton, momenta)
             common = coupling * diagram.weight * sympy.Rational(number) * loop_factor(model, 1) / outside
             for key, colour in colours.items():

@@ -82,7 +82,10 @@ class Field:
 
     def vanishes(self, value: Quotient) -> bool:
         """The ring knows no relation such as I² = -1, so sympy has the last word."""
-        return not value or sympy.cancel(self.atoms.expression(value.top)) == 0
+        powers = zip(self.atoms.atoms, value.top.degrees(), strict=True)
+        if all(atom.is_Symbol for atom, power in powers if power > 0):
+            return not value
+        return sympy.cancel(self.atoms.expression(value.top)) == 0
 
     def factored(self, value: Quotient) -> sympy.Expr:
         (up, above), (down, below) = value.top.factor(), value.bottom.factor()
