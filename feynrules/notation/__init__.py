@@ -31,6 +31,7 @@ from feynrules.notation.objects import (
 )
 from feynrules.notation.one_loop import intgamma, inttensor
 from feynrules.notation.poles import laurent, poleform, samepole
+from feynrules.notation.rules import vertex_rule
 from feynrules.notation.substitution import substitute
 from feynrules.notation.tensors import cc, contract, contractall, ll, prepd, preps, slash
 from feynrules.notation.traces import tr, trace
@@ -39,5 +40,5 @@ __all__ = [
     "Calculator", "Expression", "J", "L", "M", "R", "axial", "calc", "cc", "coefficient", "comm", "con", "contract",
     "contractall", "e", "egam", "elog", "eps", "expand", "g", "g5", "gam", "ghat", "hat", "i", "intgamma", "inttensor",
     "laurent", "length", "line", "ll", "log", "movel", "mover", "n", "pi", "poleform", "prepd", "preps", "rcomm",
-    "samepole", "scalar", "scale", "simplify", "slash", "substitute", "tr", "trace",
+    "samepole", "scalar", "scale", "simplify", "slash", "substitute", "tr", "trace", "vertex_rule",
 ]  # fmt: skip

@@ -41,6 +41,11 @@ class Calculator:
             self._declare(name, *_list_of(names, name))
 
     @property
+    def zero(self) -> Expression:
+        """The zero that knows this calculator's lists and schemes, and passes them on to what it is added to."""
+        return Expression({}, self._context)
+
+    @property
     def conventions(self) -> dict[str, str]:
         context = self._context
         in_four = context.dimension == 4 or context.scheme == "bmhv"

@@ -20,10 +20,10 @@ from feynrules.notation.expansion import expanded, exponential, from_series, pol
 from feynrules.notation.letters import components, metric_atom, packed, square_of, unfolded
 from feynrules.notation.objects import elog_of, eps, i, pi
 from feynrules.notation.one_loop import one_loop
+from feynrules.notation.ordering import ordered
 from feynrules.notation.powers import Linear, raised, times
 from feynrules.notation.projection import projected
 from feynrules.notation.scalars import EPS, ONE, Atom, Scalar
-from feynrules.notation.tensors import contractall
 from feynrules.notation.terms import Form, Term
 
 MAX_ORDER = 12
@@ -56,7 +56,8 @@ def _series(value: Value, p: Letter, order: int, named: Sequence[Letter], what: 
         x = integrand(x, loops)
         x = with_plain_poles(x._each(partial(_scalar_terms, x, loops, outer)))
         x = x._each(partial(_integrated, Table(), loops, outer, order)) * (i / (16 * pi**2)) ** len(loops)
-    return canonical(expanded(contractall(x), outer, order), schouten=False)
+    # The matrices are contracted first, since that gives more factors of n.
+    return canonical(expanded(ordered(x), outer, order), schouten=False)
 
 
 def _scalar_terms(x: Expression, loops: list[str], p: str, form: Form, value: Scalar) -> Iterator[Term]:

@@ -115,9 +115,10 @@ def _factorised(value: Scalar) -> tuple[fmpq, list[tuple[Scalar, int]]]:
     result = []
     for poly, n in factors:
         base = folded(Scalar(value.ring, poly))
-        if len(base) == 1:
-            size = base.poly.leading_coefficient()
-            base, number = base * (1 / size), number * size**n
+        products = [atom for atom in base.atoms if atom.head == "g"]
+        size = (base.derivative(products[0]) if products else base).poly.leading_coefficient()
+        size = size if len(base) == 1 else size / abs(size)  # a propagator reads g[k,k] - M[x]^2
+        base, number = base * (1 / size), number * size**n
         result.append((base, int(n)))
     return fmpq(number), result
 

@@ -50,7 +50,9 @@ class Layout(ABC):
         return _joined(terms)
 
     def polynomial(self, value: Scalar) -> str:
-        return _joined(self._monomials(value))
+        terms = self._monomials(value)
+        first = next((at for at, (negative, _) in enumerate(terms) if not negative), 0)
+        return _joined([*terms[first : first + 1], *terms[:first], *terms[first + 1 :]])
 
     def linear(self, value: Linear) -> str:
         parts = [(value.constant, ()), (value.slope, ((Atom("eps"), 1),))]

@@ -154,7 +154,9 @@ class _Parser:
             if operator := self.take("*", "/"):
                 factor = self.signed(self.chain)
                 factors.append(self.node("inverse", factor.start, factor) if operator.kind == "/" else factor)
-            elif self.next.kind in ("name", "(") or self.next.kind == "number" != self.ahead(-1):
+            elif self.next.kind in ("name", "(", "number"):
+                if self.next.kind == factors[-1].kind == "number" and self.ahead(1) != "^":
+                    self.expect("*", wanted="an operator between two numbers")
                 factors.append(self.chain())
             else:
                 return factors[0] if len(factors) == 1 else self.node("product", factors[0].start, *factors)

@@ -28,7 +28,7 @@ def trace(x: Value) -> Expression:
 tr = trace
 
 
-def line_trace(x: Expression, ends: tuple[str, ...]) -> Expression:
+def line_trace(x: Expression, ends: tuple[str, ...], *, drop_gamma5: bool = False) -> Expression:
     """The trace over the line with these ends, in the terms that have it."""
     x = contractall(x)
     context = x._context
@@ -48,7 +48,8 @@ def line_trace(x: Expression, ends: tuple[str, ...]) -> Expression:
                 yield written.with_word(at, word[cut:] + word[:cut]), factor
         else:
             for (odd, word), number in moved(form.chains[at].word, context.scheme).items():
-                yield form.with_word(at, word + ("g5",) * odd), value * number
+                if not (odd and drop_gamma5):
+                    yield form.with_word(at, word + ("g5",) * odd), value * number
 
     x = x._each(gathered)
     words = [chain.word for form in x._terms for chain in form.chains if chain.ends == ends]

@@ -1,0 +1,151 @@
+"""A diagram's integrand in the calculator's notation: i Γ = ∫ Π d^nk/(2π)^n integrand, weight and colour included.
+
+Leg number j has the Lorentz index muj and the label j in colour tensors and at the ends of fermion lines. Metrics are
+contracted and closed lines traced; an open line keeps its matrices in the order of the graph.
+"""
+
+from collections.abc import Iterator, Sequence
+from math import prod
+
+import sympy
+
+from feyngraph.amplitude.gamma5 import gamma5_drops_out
+from feyngraph.amplitude.skeleton import End, Line, Skeleton, incoming_momenta, is_leg_index, is_momentum
+from feyngraph.amplitude.structures import StructureNames
+from feyngraph.amplitude.terms import Amplitudes
+from feyngraph.diagram import Diagram
+from feyngraph.evaluate.command import no_masses
+from feyngraph.request import Gauge, gauge_values
+from feyngraph.routing import Routing, route
+from feynrules.model.rules import Chain
+from feynrules.notation import Calculator, Expression, J, L, R, axial, contractall, e, g, line
+from feynrules.notation.conversion import from_sympy
+from feynrules.notation.expression import add, lift
+from feynrules.notation.lines import finished, joined
+
+_PROJECTORS = {"": J, "L": L, "R": R}
+
+
+def to_notation(
+    diagram: Diagram,
+    *,
+    gauge: Gauge = None,
+    massive: bool = True,
+    external: Sequence[str] | None = None,
+    dimension: int | str | None = None,
+    gamma5: str | None = None,
+) -> Expression:
+    """`external` lists the incoming momenta, as for `route`. `dimension` and `gamma5` are those of `calc`."""
+    model, routing = diagram.model, route(diagram, external=external)
+    amplitudes = Amplitudes(model, gauge_values(model, gauge) | ({} if massive else no_masses(model)))
+    calculator = Calculator(routing.momenta, dimension=dimension, gamma5=gamma5)
+    masses = {symbol for particle in model.particles for symbol in particle.mass.free_symbols}
+    masses |= {base for particle in model.particles for base in particle.mass2.free_symbols if particle.mass2.has(base**2)}
+    names = StructureNames(model, diagram.legs, ())
+    terms = [calculator.zero]
+    for coupling, colour, skeleton in amplitudes.terms(diagram):
+        factor = diagram.weight * coupling * sympy.Add(*(value * names.colour(key) for key, value in colour.items()))
+        pieces = _Pieces(calculator, skeleton, routing, masses, symmetric=(gamma5 or "").lower() in ("bmhv", "larin"))
+        terms.append(pieces.product() * from_sympy(factor, masses))
+    return add(terms)
+
+
+class _Pieces:
+    """The vertices and lines of one skeleton, with every matrix written along the flow of its fermion line."""
+
+    def __init__(
+        self, calculator: Calculator, skeleton: Skeleton, routing: Routing, masses: set[sympy.Symbol], symmetric: bool
+    ) -> None:
+        self.calculator, self.skeleton, self.routing = calculator, skeleton, routing
+        self.masses, self.symmetric = masses, symmetric
+        self.vectors = list(routing.vectors[len(skeleton.legs) :])
+        self.incoming = incoming_momenta(skeleton, list(routing.incoming), self.vectors)
+        self.legs = {leg.end: number for number, leg in enumerate(skeleton.legs, 1)}
+        self.left_ends: set[End] = set()
+
+    def product(self) -> Expression:
+        skeleton = self.skeleton
+        along = list(dict.fromkeys(self._along_fermions()))
+        result = self.calculator.zero + 1
+        for piece in along:
+            result = joined(result * self._piece(piece))
+        rest = [self._piece(piece) for piece in (*range(len(skeleton.vertices)), *skeleton.lines) if piece not in along]
+        while rest:
+            free = set(result.free_indices)
+            at = min(range(len(rest)), key=lambda at: len(free.symmetric_difference(rest[at].free_indices)))
+            result = contractall(result * rest.pop(at))
+        return finished(result, gamma5_drops_out(skeleton, len(self.routing.externals)))
+
+    def _along_fermions(self) -> Iterator[int | Line]:
+        """The vertices and propagators of each fermion line from left to right, noting where it enters a vertex."""
+        partner, across = {}, {}
+        for vertex, lorentz in enumerate(self.skeleton.vertices):
+            for left, right, _, _ in lorentz[0].chains:
+                partner[vertex, left], partner[vertex, right] = (vertex, right), (vertex, left)
+        for each in self.skeleton.lines:
+            if each.propagator.kind == "fermion":
+                across[each.tail], across[each.head] = (each, each.head), (each, each.tail)
+        starts = [leg.end for leg in self.skeleton.legs if leg.kind == "left"]
+        for end in starts + [each.tail for each, _ in across.values()]:
+            while end in partner:
+                self.left_ends.add(end)
+                yield end[0]
+                del partner[(right := partner.pop(end))]
+                if right in across:
+                    propagator, end = across[right]
+                    yield propagator
+
+    def _piece(self, piece: int | Line) -> Expression:
+        return self._line(piece) if isinstance(piece, Line) else self._vertex(piece)
+
+    def _momentum(self, vector: Sequence[int]) -> Expression:
+        basis = self.calculator.symbols(self.routing.loops + self.routing.externals)
+        return add([self.calculator.zero, *(symbol * size for symbol, size in zip(basis, vector, strict=True))])
+
+    def _index(self, end: End) -> Expression:
+        return self.calculator.symbols([f"mu{self.legs[end]}" if end in self.legs else f"nu{end[0]}_{end[1]}"])[0]
+
+    def _label(self, kind: str, end: End) -> str:
+        return str(self.legs[end]) if end in self.legs else f"{kind}{end[0]}_{end[1]}"
+
+    def _vertex(self, vertex: int) -> Expression:
+        def slot(name: str) -> Expression:
+            if is_momentum(name):
+                return self._momentum(self.incoming[vertex, int(name[1:])])
+            return self._index((vertex, int(name[2:]) if is_leg_index(name) else 100 + summed.index(name)))
+
+        def matrix(chain: Chain) -> Expression:
+            ends = [self._label("v", (vertex, port)) for port in chain[:2]]
+            factors, sign = [*map(slot, chain.gammas), _PROJECTORS[chain.projector]], 1
+            is_reversed = (vertex, chain.left) not in self.left_ends
+            if is_reversed:
+                ends, sign = ends[::-1], (-1) ** len(chain.gammas)
+            if self.symmetric and chain.projector and len(chain.gammas) == 1:
+                # Where γ5 does not anticommute, only this form of a chiral current is Hermitian.
+                handed = (1 if chain.projector == "R" else -1) * (-1 if is_reversed else 1)
+                factors = [(factors[0] + handed * axial(factors[0])) / 2]
+            result = J * sign
+            for factor in factors[::-1] if is_reversed else factors:
+                result @= factor
+            return line(ends[0], result, ends[1])
+
+        terms = []
+        for coefficient, metrics, chains, epsilons in self.skeleton.vertices[vertex]:
+            summed = [name for word in (*metrics, *epsilons, *(chain.gammas for chain in chains)) for name in word]
+            tensors = [*(g(*map(slot, pair)) for pair in metrics), *(e(*map(slot, word)) for word in epsilons)]
+            terms.append(prod([*tensors, *map(matrix, chains)], start=lift(coefficient)))
+        return add(terms)
+
+    def _line(self, each: Line) -> Expression:
+        tail, head, (kind, mass, mass2, xi, chirality) = each
+        k = self._momentum(self.vectors[self.skeleton.lines.index(each)])
+        mass, mass2, xi = (from_sympy(value, self.masses) for value in (mass, mass2, xi))
+        numerator = lift(1)
+        if kind == "vector":
+            a, b = self._index(tail), self._index(head)
+            numerator = g(a, b) if xi == 1 else g(a, b) - (1 - xi) * g(k, a) * g(k, b) / (g(k, k) - xi * mass2)
+        elif kind == "fermion" and tail in self.left_ends:
+            numerator = line(self._label("p", head), _PROJECTORS[chirality] @ (k + mass), self._label("p", tail))
+        elif kind == "fermion":
+            numerator = line(self._label("p", tail), (mass - k) @ _PROJECTORS[chirality], self._label("p", head))
+        return numerator / (g(k, k) - mass2)

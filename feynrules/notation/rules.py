@@ -1,0 +1,130 @@
+"""A Feynman rule written in the notation. Leg j brings in the momentum pj, and has the index muj and the label j."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from os import PathLike
+
+import sympy
+
+from feynrules.colour.tensors import Colour, ColourTensor
+from feynrules.errors import InputError
+from feynrules.model import rules
+from feynrules.model.load import load_model
+from feynrules.model.model import Model
+from feynrules.model.particles import Particle
+from feynrules.notation.chains import each_word, expand
+from feynrules.notation.chirality import mover
+from feynrules.notation.context import Context
+from feynrules.notation.conversion import Converter
+from feynrules.notation.expression import Expression, fresh, lift
+from feynrules.notation.letters import CHIRAL, METRICS, Word
+from feynrules.notation.reading import read_expression
+from feynrules.notation.scalars import ONE, Atom, Monomial, Scalar
+from feynrules.notation.tensors import contractall
+from feynrules.notation.terms import Form, renamed
+from feynrules.syntax import excerpt
+
+_COLOUR = ("T", "f", "delta", "colour")
+_ALLOWED = ("g", "i", "pi", "M", "scalar", "conjugate", *_COLOUR)
+
+
+def vertex_rule(model: str | PathLike[str] | Model, particles: str | Sequence[str], value: str | Expression) -> rules.Rule:
+    """The rule of a vertex or blob that takes in these particles, with its factor i, for a node's attribute `rule`.
+
+    One fermion line runs from the incoming antiparticle on the left to the incoming particle on the right; several are
+    written (1|mu3.L|2). Colour is T[3,1,2], f[1,2,3] or colour[d,1,2,3], and an identity between two legs is implied.
+
+    >>> vertex_rule("qed", "electron~ electron photon", "i scalar[c] mu3.L").terms[0].coupling
+    I*c
+    """
+    model = load_model(model)
+    legs = [model.particle(name) for name in (particles.split() if isinstance(particles, str) else particles)]
+    momenta = tuple(f"p{number}" for number in range(1, len(legs) + 1))
+    x = expand(mover(contractall(read_expression(value, Context(momenta)) if isinstance(value, str) else lift(value))))
+    _check(x, legs, momenta)
+    x = x._with(renamed(x._terms, dict(zip(sorted(x._summed), fresh("s", x._names, len(x._summed)), strict=True))).items())
+    x = each_word(x, lambda w: [((*w[:-1], "R"), ONE), ((*w[:-1], "L"), -ONE)] if "g5" in w else [(w, ONE)])
+    converter = Converter(x, plain=True)
+    terms: dict[tuple[sympy.Expr, Colour, frozenset], list[rules.Monomial]] = defaultdict(list)
+    for form, scalar in x._terms.items():
+        chains = tuple(_chains(form, legs))
+        for monomial, rest in scalar.grouped(lambda atom: atom.head in ("g", *_COLOUR)).items():
+            metrics = tuple(atom.args for atom, power in monomial if atom.head == "g" for _ in range(power))
+            number, coupling = converter.factor(form, rest).as_coeff_Mul(rational=True)
+            key = coupling, _colour(model, legs, monomial), frozenset(chain[:2] for chain in chains)
+            terms[key].append(rules.Monomial(Fraction(number.p, number.q), metrics, chains, form.epsilons))  # type: ignore[arg-type]
+    listed = (rules.Term(coupling, colour, tuple(lorentz)) for (coupling, colour, _), lorentz in terms.items())
+    return rules.Rule(tuple(leg.name for leg in legs), tuple(listed))
+
+
+def _check(x: Expression, legs: list[Particle], momenta: Word) -> None:
+    wanted = {f"mu{number}" for number, leg in enumerate(legs, 1) if leg.kind == "vector"}
+    if x._terms and x._free != wanted:
+        name = min(x._free ^ wanted)
+        raise InputError(
+            f"the rule {'lacks' if name in wanted else 'has'} the free index {name}: its legs have the indices "
+            f"{', '.join(sorted(wanted)) or 'none'} and the momenta {', '.join(momenta)}"
+        )
+    if strange := x._names - x._indices - set(momenta):
+        raise InputError(f"the rule has the momentum {min(strange)}, but those of its legs are {', '.join(momenta)}")
+    if x._context.scheme != "anticommuting":
+        raise InputError("a rule is written with an anticommuting γ5")
+    for atom in sorted(x._atoms):
+        if atom.head not in _ALLOWED:
+            raise InputError(f"a rule cannot hold {excerpt(str(lift(atom)))}; use scalar[x] for a coefficient")
+    for base in (base for form in x._terms for base, _ in form.powers):
+        if any(atom.head in (*METRICS, *_COLOUR) for atom in base.atoms):
+            raise InputError(f"a rule is a polynomial, so it cannot divide by {excerpt(str(lift(base)))}; use scalar[x]")
+
+
+def _chains(form: Form, legs: list[Particle]) -> Iterator[rules.Chain]:
+    fermions = [number for number, leg in enumerate(legs, 1) if leg.kind == "fermion"]
+    fermions.sort(key=lambda number: not legs[number - 1].is_anti)
+    lines = [(ends or tuple(map(str, fermions)), word) for ends, word in form.chains or [((), ())] * bool(fermions)]
+    if sorted(end for ends, _ in lines for end in ends) != sorted(map(str, fermions)) or any(len(e) != 2 for e, _ in lines):
+        raise InputError(
+            f"the rule must have one fermion line for each two of its fermion legs {sorted(fermions)}, "
+            "as in (1|mu.L|2) (3|mu.L|4) if there are several"
+        )
+    for (left, right), word in lines:
+        side = word[-1] if word and word[-1] in CHIRAL else ""
+        yield rules.Chain(int(left), int(right), word[: len(word) - len(side)], side)
+
+
+def _colour(model: Model, legs: list[Particle], monomial: Monomial) -> Colour:
+    charged: dict[str, dict[int, str]] = defaultdict(dict)
+    for number, leg in enumerate(legs, 1):
+        for group, representation in leg.representations:
+            charged[group][number] = representation
+    gauged = [group.name for group in model.groups if group.kind != "flavour" and group.name in charged]
+    written = [atom for atom, power in monomial if atom.head in _COLOUR for _ in range(power)]
+    summed = sorted({label for atom in written for label in atom.args[atom.head == "colour" :] if not label.isdigit()})
+    tensors = []
+    for atom in written:
+        kind, group, labels = _named(atom, gauged)
+        indices = [int(label) if label.isdigit() else -1 - summed.index(label) for label in labels]
+        tensors.append(_identity(group, indices, charged[group]) if kind == "delta" else ColourTensor(group, kind, tuple(indices)))
+    for group, own in charged.items():
+        loose = [leg for leg in own if not any(t.group == group and leg in t.indices for t in tensors)]
+        if len(loose) not in (0, 2):
+            raise InputError(f"the rule needs a {group} tensor for the legs {loose}, such as T[3,1,2] or f[1,2,3]")
+        tensors += [_identity(group, loose, own)] if loose else []
+    return tuple(tensors)
+
+
+def _named(atom: Atom, gauged: list[str]) -> tuple[str, str, Word]:
+    """The kind, the group and the labels of a tensor."""
+    name, *labels = atom.args if atom.head == "colour" else (atom.head, *atom.args)
+    if match := re.fullmatch(r"([A-Za-z]+)_(\w+)", name):
+        return match[1], match[2], tuple(labels)
+    if len(gauged) != 1:
+        raise InputError(f"name the group of {lift(atom)}, as in colour[{name}_{(gauged or ['GROUP'])[0]},{','.join(labels)}]")
+    return name, gauged[0], tuple(labels)
+
+
+def _identity(group: str, indices: list[int], representations: dict[int, str]) -> ColourTensor:
+    kinds = [representations.get(index) for index in indices]
+    turned = kinds[0] == "fundamental" or kinds[-1] == "antifundamental"
+    return ColourTensor(group, "adelta" if "adjoint" in kinds else "delta", tuple(indices[::-1] if turned else indices))
