@@ -4,7 +4,7 @@ from functools import cache
 import networkx as nx
 import pytest
 import sympy
-from electroweak_relations import e, gs, related
+from electroweak_relations import NO_MIXING, e, gs, related
 from sympy import I
 
 from feyngraph import Diagram, diagrams, divergent_subgraphs, evaluate, load_model, poles
@@ -51,9 +51,10 @@ def test_ward_identity_of_s_to_d_gamma(with_gluon):
         return poles(chosen.filter(lambda g: any(x.particle == "gluon" for x in g.edges) == with_gluon), jobs=1).sum
 
     self_energy = of("s d~")
-    expected = {"mu3.L": -I * e / 3 * self_energy["slash_left"], "mu3.R": -I * e / 3 * self_energy["slash_right"]}
-    assert related(expected["mu3.L"]) != 0
-    assert expected["mu3.L"].has(gs) == with_gluon
+    left, right = (-I * e / 3 * self_energy[name] for name in ("slash_left", "slash_right"))
+    assert related(left) != 0
+    assert left.has(gs) == with_gluon
+    expected = {"delta(2, 1) mu3.L": left, "delta(2, 1) mu3.R": right}
     assert not difference(of("s d~ photon"), expected, related)
 
 
@@ -83,9 +84,7 @@ def test_a_broken_symmetry_has_the_field_poles_of_the_unbroken_one():
     unbroken = pole("sm", "H H~", 2, gauge="feynman")["scalar"].diff(pp).xreplace(values)
     broken = pole("electroweak", "H H", 2, gauge="feynman")["scalar"].diff(pp).xreplace(light)
     assert unbroken != 0
-    assert (
-        related(broken - unbroken, dict(zip(sympy.symbols("Vtd Vts Vub Vcb Vtb"), [0, 0, 0, 0, 1], strict=True))) == 0
-    )
+    assert related(broken - unbroken, NO_MIXING) == 0
 
 
 @pytest.mark.parametrize(
