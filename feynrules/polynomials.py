@@ -2,16 +2,52 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import product
 
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
+Monomials = tuple[tuple[fmpq, sympy.Expr], ...]
+
 
 @lru_cache(maxsize=1 << 16)
-def monomials(expression: sympy.Expr) -> tuple[tuple[fmpq, sympy.Expr], ...]:
-    """The expanded expression as (rational number, product of everything else)."""
-    terms = (term.as_coeff_Mul(rational=True) for term in sympy.Add.make_args(sympy.expand(expression)))
-    return tuple((fmpq(int(number.p), int(number.q)), rest) for number, rest in terms if number)
+def monomials(expression: sympy.Expr) -> Monomials:
+    """The expression multiplied out, as (rational number, product of everything else).
+
+    Unlike `sympy.expand`, this leaves denominators alone, and takes no time over what is already a product.
+    """
+    if isinstance(expression, sympy.Add):
+        return _collected(term for part in expression.args for term in monomials(part))
+    number, rest = sympy.S(expression).as_coeff_Mul(rational=True)
+    terms: Monomials = ((fmpq(int(number.p), int(number.q)), rest),) if number else ()
+    factors = sympy.Mul.make_args(rest)
+    if sums := [factor for factor in factors if _is_sum(factor)]:
+        terms = ((terms[0][0], sympy.Mul(*(factor for factor in factors if factor not in sums))),)
+        for base, power in (factor.as_base_exp() for factor in sums):
+            for _ in range(power):
+                pairs = product(terms, monomials(base))
+                terms = _collected((a * b * c, z) for (a, x), (b, y) in pairs for c, z in monomials(x * y))
+    return terms
+
+
+def expanded(expression: sympy.Expr) -> sympy.Expr:
+    return sympy.Add(*(sympy.Rational(int(number.p), int(number.q)) * rest for number, rest in monomials(expression)))
+
+
+def _is_sum(factor: sympy.Expr) -> bool:
+    return factor.is_Add or (factor.is_Pow and factor.base.is_Add and factor.exp.is_Integer and factor.exp.p > 0)
+
+
+def _collected(terms: Iterable[tuple[fmpq, sympy.Expr]]) -> Monomials:
+    numbers: dict[sympy.Expr, fmpq] = {}
+    for number, rest in terms:
+        numbers[rest] = numbers.get(rest, 0) + number
+    return tuple((number, rest) for rest, number in numbers.items() if number)
+
+
+def termwise(expression: sympy.Expr, factor: sympy.Expr) -> sympy.Expr:
+    """Each term of a sum times a factor, with nothing else multiplied out."""
+    return sympy.Add(*(term * factor for term in sympy.Add.make_args(expression)))
 
 
 class Atoms:
@@ -54,9 +90,9 @@ class Atoms:
         )
 
 
-def _powers(product: sympy.Expr) -> list[tuple[sympy.Expr, int]]:
+def _powers(term: sympy.Expr) -> list[tuple[sympy.Expr, int]]:
     powers = []
-    for factor in sympy.Mul.make_args(product):
+    for factor in sympy.Mul.make_args(term):
         base, power = factor.as_base_exp()
         if power.is_Integer and factor != 1:
             powers.append((base if power > 0 else 1 / base, abs(int(power))))

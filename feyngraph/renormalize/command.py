@@ -10,9 +10,10 @@ from feyngraph.evaluate.massless import MasslessPlan, run_plans
 from feyngraph.generate import generate
 from feyngraph.poles.command import pole_diagrams
 from feyngraph.poles.plan import PolePlan, run_pole_plans
+from feyngraph.renormalize.broken import solve_broken
 from feyngraph.renormalize.counterterms import Loops, solve
 from feyngraph.renormalize.green import GreenFunctions
-from feyngraph.renormalize.needs import Legs, check_renormalizable, flow, green_functions
+from feyngraph.renormalize.needs import Legs, check_renormalizable, flow, green_functions, is_broken
 from feyngraph.renormalize.summary import Summary
 from feyngraph.request import Gauge, Values, check_loops, conventions, gauge_values
 from feyngraph.results import Evaluation, Renormalization
@@ -45,7 +46,9 @@ def renormalize(
     `finite` adds the renormalised massless self-energies. A check that fails gives a warning.
     """
     model, loops = load_model(model, group), check_loops(loops, least=1)
-    check_renormalizable(model)
+    check_renormalizable(model, loops)
+    if finite and is_broken(model):
+        raise Refusal("a broken phase has no massless self-energies; `evaluate` gives the massive ones in full")
     values = gauge_values(model, gauge)
     needed, ward = green_functions(model, vertex)
     method = _choose_method(model, needed, method)
@@ -59,7 +62,8 @@ def renormalize(
         )
 
     greens = _by_legs(functions, evaluations)
-    summary = Summary(functions, solve(functions, greens, bare, ward, loops, values), loops, values)
+    found = solve_broken(functions, greens) if is_broken(model) else solve(functions, greens, bare, ward, loops, values)
+    summary = Summary(functions, found, loops, values)
     checks, finite_parts = summary.checks([*evaluations, *extra]), {}
     if finite:
         massless = {legs: greens[legs] for legs in self_energies} if bare else _by_legs(functions, extra)
@@ -72,6 +76,8 @@ def renormalize(
         "Z factors": "bare parameter = Z * renormalised, bare field = sqrt(Z) * renormalised",
         "functions": "beta[x] = dx/d ln mu^2, gamma[field] = -d ln Z/d ln mu^2",
     }
+    if is_broken(model):
+        stated["tadpoles"] = "removed by a shift of the field; masses are those at the minimum of the tree potential"
     return Renormalization(
         model=model,
         loops=loops,

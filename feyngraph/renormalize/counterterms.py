@@ -8,32 +8,23 @@ With bare parameters x + δx and bare fields z φ, where z is the Hermitian root
 The kinetic terms give z. All else is linear in the newest δx.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import product
-from typing import NamedTuple
 
 import sympy
 from flint import fmpq_mpoly
 
 from feyngraph.renormalize.expansion import LoopRing
 from feyngraph.renormalize.green import Component, Green, GreenFunctions, Key
+from feyngraph.renormalize.linear import Equation, Leftover, eliminate
 from feyngraph.renormalize.needs import Legs
 from feyngraph.request import Values
-from feynrules.errors import Refusal
 from feynrules.model.model import GaugeFactor, Model
+from feynrules.polynomials import expanded
 from feynrules.symbols import pp
 
 Loops = dict[Legs, list[Green]]  # one loop first
-
-
-class Leftover(NamedTuple):
-    """A pole of Γ that no counterterm of the model removes. `key` is None for a Ward identity."""
-
-    legs: Legs
-    key: Key | None
-    loops: int
-    value: sympy.Expr
 
 
 @dataclass
@@ -45,16 +36,6 @@ class Counterterms:
     leftovers: list[Leftover] = field(default_factory=list)
 
 
-class _Equation(NamedTuple):
-    """Σ slopes[x] δx + rest = 0."""
-
-    legs: Legs
-    key: Key | None
-    power: sympy.Expr  # of pp, which the equation is the coefficient of
-    slopes: dict[sympy.Symbol, sympy.Expr]
-    rest: sympy.Expr
-
-
 def conjugates(model: Model) -> dict[sympy.Expr, sympy.Symbol]:
     """A complex parameter's conjugate is a variable of its own."""
     return {sympy.conjugate(p.symbol): sympy.Symbol(f"{p.symbol}*") for p in model.parameters if p.is_complex}
@@ -63,8 +44,16 @@ def conjugates(model: Model) -> dict[sympy.Expr, sympy.Symbol]:
 class Renormalized:
     """The Green functions with the counterterms found so far, through `order` loops."""
 
-    def __init__(self, functions: GreenFunctions, loops: Loops, bare: bool, found: Counterterms, order: int) -> None:
-        self._functions, self._bare = functions, bare
+    def __init__(
+        self,
+        functions: GreenFunctions,
+        loops: Loops,
+        bare: bool,
+        found: Counterterms,
+        order: int,
+        gauge: Values | None = None,
+    ) -> None:
+        self.functions, self.legs, self._bare, self._gauge = functions, list(loops), bare, gauge or {}
         self._mixing: dict[Component, list[Component]] = {}
         for b, a in found.z:
             self._mixing.setdefault(a, []).append(b)
@@ -88,13 +77,17 @@ class Renormalized:
 
     def value(self, legs: Legs, key: Key) -> fmpq_mpoly:
         ring, zero = self.ring, [sympy.S.Zero]
-        own = self._functions.components(legs, key[1])
+        own = self.functions.components(legs, key[1])
         total = ring.zero if self._bare else ring.of(zero + self.orders[legs].get(key, zero)[1:])
         for others in product(*(self._mixing.get(component, [component]) for component in own)):
             orders = self.orders[tuple(name for name, _ in others)].get(key, zero)
             inner = ring.shifted(ring.of(orders if self._bare else orders[:1]), self.shifts)
             total += ring.times(inner, *(self.z.get(pair, ring.one) for pair in zip(others, own, strict=True)))
         return total
+
+    def poles(self, value: fmpq_mpoly) -> sympy.Expr:
+        """Those of the last loop order."""
+        return self.ring.poles(value, self.ring.loops).xreplace(self._gauge)
 
     def _partners(self, name: str) -> list[str]:
         return list(dict.fromkeys([name, *(b for a, each in self._mixing.items() if a[0] == name for b, _ in each)]))
@@ -108,42 +101,42 @@ def solve(
     symbols = [parameter.symbol for parameter in model.parameters] + list(conjugates(model).values())
     found = Counterterms({symbol: [sympy.S.Zero] for symbol in symbols})
     for now in range(1, order + 1):
-
-        def poles(state: Renormalized, value: fmpq_mpoly, now: int = now) -> sympy.Expr:
-            return state.ring.poles(value, now).xreplace(gauge if now == order else {})
-
-        _solve_fields(functions, Renormalized(functions, loops, bare, found, now), loops, found, poles)
-        state = Renormalized(functions, loops, bare, found, now)
-        equations = [*_gauge_equations(model, state, ward, poles), *_equations(state, loops, symbols, poles)]
-        shifts, unsolved = _eliminate(equations, symbols)
+        fixed = gauge if now == order else {}
+        solve_fields(Renormalized(functions, loops, bare, found, now, fixed), found)
+        state = Renormalized(functions, loops, bare, found, now, fixed)
+        shifts, unsolved = eliminate([*_gauge_equations(model, state, ward), *equations(state, symbols)], symbols)
         for symbol in symbols:
             found.shifts[symbol].append(shifts[symbol])
-        found.leftovers += [Leftover(e.legs, e.key, now, sympy.expand(e.rest * e.power)) for e in unsolved]
+        found.leftovers += [equation.leftover(now) for equation in unsolved]
     return found
 
 
-_Poles = Callable[[Renormalized, fmpq_mpoly], sympy.Expr]
-
-
-def _solve_fields(
-    functions: GreenFunctions, state: Renormalized, loops: Loops, found: Counterterms, poles: _Poles
-) -> None:
+def solve_fields(state: Renormalized, found: Counterterms) -> None:
+    """Adds the last loop order of z to what has been found."""
     now = state.ring.loops
-    for legs in (legs for legs in loops if len(legs) == 2):
-        for key, unit in functions.kinetic(legs):
-            value = sympy.expand(
-                -_by_power(poles(state, state.value(legs, key))).get(_power(unit), 0) * _power(unit) / (2 * unit)
-            )
-            first, second = functions.components(legs, key[1])
-            for pair in ((functions.conjugate(first), second), (functions.conjugate(second), first)):
+    for legs in (legs for legs in state.legs if len(legs) == 2):
+        for key, unit in state.functions.kinetic(legs):
+            pole = _by_power(state.poles(state.value(legs, key))).get(_power(unit), 0)
+            value = expanded(-pole * _power(unit) / (2 * unit))
+            for pair in state.functions.entries(legs, key):
                 if value != 0 or pair[0] == pair[1] or pair in found.z:
                     orders = found.z.setdefault(pair, [sympy.Integer(int(pair[0] == pair[1]))] + [sympy.S.Zero] * now)
                     orders[now:] = [value]
 
 
-def _gauge_equations(
-    model: Model, state: Renormalized, ward: Sequence[GaugeFactor], poles: _Poles
-) -> Iterator[_Equation]:
+def equations(state: Renormalized, symbols: list[sympy.Symbol]) -> Iterator[Equation]:
+    """That the last loop order has no pole."""
+    for legs in state.legs:
+        for key in state.keys(legs):
+            tree = _by_power(expanded(state.orders[legs].get(key, [sympy.S.Zero])[0]))
+            rest = _by_power(state.poles(state.value(legs, key)))
+            for power in {**tree, **rest}:
+                term = tree.get(power, sympy.S.Zero)
+                slopes = {symbol: term.diff(symbol) for symbol in symbols if term.has(symbol)}
+                yield Equation(legs, key, power, slopes, rest.get(power, sympy.S.Zero))
+
+
+def _gauge_equations(model: Model, state: Renormalized, ward: Sequence[GaugeFactor]) -> Iterator[Equation]:
     """Neither A²/xi nor a U(1)'s e A is renormalised."""
     ring = state.ring
     for factor in model.gauge_factors:
@@ -152,66 +145,16 @@ def _gauge_equations(
         if factor in ward:
             identities[factor.coupling] = ring.times(ring.of([factor.coupling]) + state.shifts[factor.coupling], z)
         for symbol, value in identities.items():
-            yield _Equation((factor.boson,), None, sympy.S.One, {symbol: sympy.S.One}, poles(state, value))
-
-
-def _equations(state: Renormalized, loops: Loops, symbols: list[sympy.Symbol], poles: _Poles) -> Iterator[_Equation]:
-    for legs in loops:
-        for key in state.keys(legs):
-            tree = _by_power(sympy.expand(state.orders[legs].get(key, [sympy.S.Zero])[0]))
-            rest = _by_power(poles(state, state.value(legs, key)))
-            for power in {**tree, **rest}:
-                term = tree.get(power, sympy.S.Zero)
-                slopes = {symbol: term.diff(symbol) for symbol in symbols if term.has(symbol)}
-                yield _Equation(legs, key, power, slopes, rest.get(power, sympy.S.Zero))
-
-
-def _eliminate(
-    equations: list[_Equation], symbols: list[sympy.Symbol]
-) -> tuple[dict[sympy.Symbol, sympy.Expr], list[_Equation]]:
-    """Gauss-Jordan elimination: the solution, and the equations that it leaves unsatisfied.
-
-    Pivots are single products, and free of parameters where possible, so that the solution stays a polynomial.
-    """
-    solved: dict[sympy.Symbol, _Equation] = {}
-    while pivots := [
-        (slope.has(*symbols), len(equation.slopes), i, symbols.index(symbol))
-        for i, equation in enumerate(equations)
-        for symbol, slope in equation.slopes.items()
-        if not slope.is_Add
-    ]:
-        *_, i, j = min(pivots)
-        pivot, symbol = equations.pop(i), symbols[j]
-        equations = [_without(equation, pivot, symbol) for equation in equations]
-        solved = {other: _without(equation, pivot, symbol) for other, equation in solved.items()} | {symbol: pivot}
-    if unknown := [str(symbol) for symbol in symbols if symbol not in solved]:
-        raise Refusal(
-            f"the Lagrangian's terms do not determine the parameter {unknown[0].rstrip('*')} on its own; "
-            "give each term a coupling of its own"
-        )
-    shifts = {symbol: sympy.expand(-e.rest / e.slopes[symbol]) for symbol, e in solved.items()}
-    return shifts, [equation for equation in equations if equation.rest != 0]
-
-
-def _without(equation: _Equation, pivot: _Equation, symbol: sympy.Symbol) -> _Equation:
-    if symbol not in equation.slopes:
-        return equation
-    ratio = equation.slopes[symbol] / pivot.slopes[symbol]
-    slopes = {
-        x: sympy.expand(equation.slopes.get(x, 0) - ratio * pivot.slopes.get(x, 0))
-        for x in {**equation.slopes, **pivot.slopes}
-    }
-    rest = sympy.expand(equation.rest - ratio * pivot.rest)
-    return equation._replace(slopes={x: slope for x, slope in slopes.items() if slope != 0}, rest=rest)
+            yield Equation((factor.boson,), None, sympy.S.One, {symbol: sympy.S.One}, state.poles(value))
 
 
 def _power(term: sympy.Expr) -> sympy.Expr:
     return term.as_independent(pp, as_Add=False)[1]
 
 
-def _by_power(expanded: sympy.Expr) -> dict[sympy.Expr, sympy.Expr]:
+def _by_power(total: sympy.Expr) -> dict[sympy.Expr, sympy.Expr]:
     terms: dict[sympy.Expr, list[sympy.Expr]] = {}
-    for term in sympy.Add.make_args(expanded) if expanded != 0 else ():
+    for term in sympy.Add.make_args(total) if total != 0 else ():
         coefficient, power = term.as_independent(pp, as_Add=False)
         terms.setdefault(power, []).append(coefficient)
     return {power: sympy.Add(*each) for power, each in terms.items()}

@@ -12,7 +12,7 @@ from feyngraph.amplitude.canonical import renumbered
 from feyngraph.amplitude.factors import on_legs, vertex_tensor
 from feyngraph.amplitude.skeleton import Leg, Skeleton
 from feyngraph.amplitude.structures import is_chiral
-from feyngraph.renormalize.needs import Legs, flow
+from feyngraph.renormalize.needs import Legs, flow, is_broken
 from feyngraph.results.evaluation import Evaluation, tensor_of
 from feynrules.algebra.network import Network
 from feynrules.algebra.tensor import OPPOSITE, Space, Structure, reverse
@@ -55,15 +55,17 @@ class GreenFunctions:
             parts += self._terms(legs, self._kinetic_terms(legs), [1, 2])
             if particle.kind == "fermion":
                 mass = Term(-sympy.I * particle.mass, self._identity(legs) or (), (Monomial(chains=(Chain(1, 2),)),))
+            elif particle.kind == "vector":
+                mass = Term(sympy.I * particle.mass2, self._identity(legs) or (), (Monomial(1, (("mu1", "mu2"),)),))
             else:
                 mass = Term(-sympy.I * particle.mass2, self._identity(legs) or ())
             parts += self._terms(legs, [mass], [1, 2])
         return self._normal(parts)
 
     def kinetic(self, legs: Legs) -> list[tuple[Key, sympy.Expr]]:
-        """For each component, a key and its coefficient in a kinetic term between the two legs, if they can have one."""
+        """For each component, a key and its coefficient in a kinetic term between the legs, if they can have one."""
         first, second = map(self.model.particle, legs)
-        if first.kind in ("vector", "ghost") and first.anti != second.name:
+        if first.kind in ("vector", "ghost") and first.anti != second.name and not is_broken(self.model):
             return []
         unit = self._normal(self._terms(legs, self._kinetic_terms(legs), [1, 2]))
         by_component = {
@@ -78,8 +80,13 @@ class GreenFunctions:
             sides[chain[1]], sides[chain[0]] = chain[3], reverse(chain)[1][3]
         return list(zip(legs, sides.values(), strict=True))
 
-    def conjugate(self, component: Component) -> Component:
-        return self.model.particle(component[0]).anti, OPPOSITE[component[1]]
+    def entries(self, legs: Legs, key: Key) -> list[tuple[Component, Component]]:
+        """The two entries of z, conjugates of each other's transposes, that a kinetic term determines."""
+        first, second = self.components(legs, key[1])
+        return [
+            ((self.model.particle(name).anti, OPPOSITE[side]), other)
+            for (name, side), other in ((first, second), (second, first))
+        ]
 
     def _kinetic_terms(self, legs: Legs) -> list[Term]:
         first, second = map(self.model.particle, legs)

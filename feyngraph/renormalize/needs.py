@@ -14,26 +14,41 @@ from flint import fmpz_mat
 from feyngraph.amplitude.skeleton import momentum_degree
 from feynrules.errors import InputError, Refusal
 from feynrules.model.model import GaugeFactor, Model
+from feynrules.model.particles import Particle
+from feynrules.model.rules import Rule
+from feynrules.polynomials import expanded
 
 Legs = tuple[str, ...]
 
 
-def check_renormalizable(model: Model) -> None:
+def is_broken(model: Model) -> bool:
+    return any(p.kind == "vector" and p.propagates and p.mass2 != 0 for p in model.particles)
+
+
+def check_renormalizable(model: Model, loops: int) -> None:
     """Refuses a model whose Lagrangian is not of the kind that this module's reasoning covers."""
     for name, reason in model.incomplete:
         raise Refusal(f"the loops of {name!r} cannot be evaluated in model {model.name!r}: {reason}")
     for rule in (rule for rule in model.rules if rule.unsupported):
         raise Refusal(f"the vertex ({', '.join(rule.particles)}) cannot be evaluated: {rule.unsupported}")
-    bosons = {factor.boson for factor in model.gauge_factors}
-    for particle in model.particles:
-        if particle.kind == "vector" and particle.propagates and (particle.name not in bosons or particle.mass2 != 0):
-            raise Refusal(
-                f"{particle.name!r} of model {model.name!r} is not the boson of an unbroken gauge group, so its "
-                "parameters are not independent; MS-bar Z factors do not depend on the phase, so renormalize the "
-                "unbroken model (such as `sm`), or take single counterterms with `poles`"
-            )
     if not model.parameters:
         raise Refusal(f"model {model.name!r} names no parameter that runs; `poles` gives its single counterterms")
+    if is_broken(model):
+        if not any(parameter.role == "gauge" for parameter in model.parameters):  # xi marks the Goldstone bosons
+            raise Refusal(
+                f"model {model.name!r} is in a broken phase and a fixed gauge, and does not say how its parameters are "
+                "related; renormalize the unbroken model, or take counterterms from `poles`"
+            )
+        if loops > 1:
+            raise Refusal(
+                f"model {model.name!r} is in a broken phase, which is renormalised at one loop only; MS-bar Z factors "
+                "do not depend on the phase, so renormalize the unbroken model, or take counterterms from `poles`"
+            )
+        return
+    bosons = {factor.boson for factor in model.gauge_factors}
+    for particle in model.particles:
+        if particle.kind == "vector" and particle.propagates and particle.name not in bosons:
+            raise Refusal(f"{particle.name!r} of model {model.name!r} is not the boson of a known gauge group")
     symbols = [parameter.symbol for parameter in model.parameters]
     for rule in model.rules:
         if all(model.particle(name).propagates for name in rule.particles):
@@ -58,7 +73,7 @@ def flow(model: Model, legs: Legs) -> tuple[int, ...]:
 
 def green_functions(model: Model, vertex: Sequence[str] | None) -> tuple[list[Legs], list[GaugeFactor]]:
     """The sets of legs, and the U(1) factors that are left to the Ward identity."""
-    fields = [particle for particle in model.particles if particle.propagates]
+    fields = [particle for particle in model.particles if particle.propagates and _is_needed(model, particle)]
     fields.sort(key=lambda particle: (particle.kind == "scalar", not particle.is_anti))
     allowed = _selection_rule(model)
     pairs = [
@@ -72,13 +87,35 @@ def green_functions(model: Model, vertex: Sequence[str] | None) -> tuple[list[Le
     others = [(name,) for name in scalars] + list(combinations_with_replacement(matter, 3))
     others += combinations_with_replacement(scalars, 4)
     others = [legs for legs in others if degree(model, legs) >= 0 and _is_bosonic(model, legs) and allowed(legs)]
-    if not any(parameter.is_complex for parameter in model.parameters):  # then a conjugate says nothing new
+    if _is_real(model):  # then a conjugate says nothing new
         others = [legs for legs in others if sorted(legs) <= sorted(model.particle(leg).anti for leg in legs)]
 
     chosen = _chosen_vertex(model, vertex) if vertex is not None else ()
     factors = [factor for factor in model.gauge_factors if factor.boson not in chosen]
     gauge = [(model.particle(f.ghost).anti, f.boson, f.ghost) for f in factors if f.ghost] + [chosen] * bool(chosen)
-    return [*filter(allowed, pairs), *gauge, *others], [factor for factor in factors if not factor.ghost]
+    needed = [*filter(allowed, pairs), *gauge, *others]
+    if is_broken(model):  # a mixing matrix stands in the gauge bosons' vertices alone
+        names = {particle.name for particle in fields}
+        needed += [r.particles for r in model.rules if names.issuperset(r.particles) and _has_complex_part(model, r)]
+    return needed, [factor for factor in factors if not factor.ghost]
+
+
+def _is_needed(model: Model, particle: Particle) -> bool:
+    """All but the Goldstone bosons and the ghosts of a broken symmetry."""
+    if particle.kind == "ghost":
+        return any(factor.ghost in (particle.name, particle.anti) for factor in model.gauge_factors)
+    return not any(p.role == "gauge" and particle.mass2.has(p.symbol) for p in model.parameters)
+
+
+def _is_real(model: Model) -> bool:
+    """Whether every term of the Lagrangian without a derivative has a real coefficient."""
+    couplings = (term.coupling for rule in model.rules for term in rule.terms if not momentum_degree(term.lorentz))
+    phases = (expanded(coupling / sympy.I).has(sympy.I) for coupling in couplings)
+    return not any(parameter.is_complex for parameter in model.parameters) and not any(phases)
+
+
+def _has_complex_part(model: Model, rule: Rule) -> bool:
+    return any(term.coupling.has(p.symbol) for term in rule.terms for p in model.parameters if p.is_complex)
 
 
 def _chosen_vertex(model: Model, vertex: Sequence[str]) -> Legs:

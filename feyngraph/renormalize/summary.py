@@ -5,13 +5,15 @@ from collections.abc import Iterable, Mapping, Sequence
 import sympy
 
 from feyngraph.amplitude.structures import StructureNames
-from feyngraph.renormalize.counterterms import Counterterms, Leftover, Loops, Renormalized, conjugates
+from feyngraph.renormalize.counterterms import Counterterms, Loops, Renormalized, conjugates
 from feyngraph.renormalize.expansion import Orders
 from feyngraph.renormalize.green import GreenFunctions
+from feyngraph.renormalize.linear import Leftover
 from feyngraph.renormalize.running import Pair, running_of
 from feyngraph.request import Values
 from feyngraph.results import Check, Evaluation
 from feyngraph.results.sums import reported
+from feynrules.polynomials import expanded, termwise
 from feynrules.symbols import logp, pp
 
 _SIDES = {"L": "_left", "R": "_right", "": ""}
@@ -24,18 +26,22 @@ class Summary:
         self._model = model = functions.model
         self._values = {symbol: conjugate for conjugate, symbol in conjugates(model).items()} | gauge
         self._running = running = running_of(found, loops)
+        self._parameters = [p for p in model.parameters if p.symbol in found.shifts]
         self.beta = {
             p.name: self._total(running.beta[p.symbol], p.power * self._named(p.symbol**p.power, p.per_loop) / p.symbol)
-            for p in model.parameters
+            for p in self._parameters
         }
         self.gamma = self._by_field(running.gamma)
         self.Z = self._by_field(running.field_z)
         bosons = {model.particle(factor.boson).xi: factor.boson for factor in model.gauge_factors}
-        for p in model.parameters:
+        for p in self._parameters:
             if p.symbol in bosons:  # δxi/xi has no value in Landau gauge
                 self.Z[p.name] = self.Z[bosons[p.symbol]]
             else:
-                ratio = [sympy.S.One, *(sympy.expand(value / p.symbol) for value in found.shifts[p.symbol][1:])]
+                ratio = [
+                    sympy.S.One,
+                    *(termwise(value, 1 / p.symbol) for value in found.shifts[p.symbol][1:]),
+                ]
                 self.Z[p.name] = self._total(_power(ratio, p.power))
 
     def self_energies(self, bare: Loops) -> tuple[dict[str, sympy.Expr], Check]:
@@ -46,16 +52,14 @@ class Summary:
         poles = {}
         for legs in bare:
             for key, unit in self._functions.kinetic(legs):
-                value, (first, second) = state.value(legs, key), self._functions.components(legs, key[1])
+                value, entries = state.value(legs, key), self._functions.entries(legs, key)
 
                 def relative(part: sympy.Expr, unit: sympy.Expr = unit) -> sympy.Expr:
-                    return sympy.expand(part / unit).coeff(pp, 0)  # without the mass terms
+                    return expanded(part / unit).coeff(pp, 0)  # without the mass terms
 
-                finite[self._functions.conjugate(first), second] = finite[self._functions.conjugate(second), first] = [
-                    sympy.S.Zero,
-                    *(relative(state.ring.finite(value, n)).xreplace({logp: sympy.S.Zero}) for n in orders),
-                ]
-                poles[f"{' '.join(legs)}{_SIDES[second[1]]}"] = self._total(
+                parts = (relative(state.ring.finite(value, n)).xreplace({logp: sympy.S.Zero}) for n in orders)
+                finite |= dict.fromkeys(entries, (sympy.S.Zero, *parts))
+                poles[f"{' '.join(legs)}{_SIDES[entries[0][1][1]]}"] = self._total(
                     [0, *(relative(state.ring.poles(value, n)) for n in orders)]
                 )
         return self._by_field(finite), _check("the renormalised self-energies are finite", poles)
@@ -118,7 +122,7 @@ class Summary:
         named: dict[str, sympy.Expr] = {}
         for legs, key, loops, value in leftovers:
             if key is None:
-                name = f"the Ward identity of {legs[0]}"
+                name = f"the Ward identity of {legs[0]}" if legs else "a relation among the parameters"
             else:
                 names = StructureNames(self._model, legs, ["p"])
                 colour = names.colour(key[0])
@@ -129,7 +133,7 @@ class Summary:
         return {name: value for name, value in named.items() if value != 0}
 
     def _is_vector(self, legs: Sequence[str]) -> bool:
-        return len(legs) == 2 and legs[0] == legs[1] and self._model.particle(legs[0]).kind == "vector"
+        return len(legs) == 2 and legs[0] == legs[1] and any(f.boson == legs[0] for f in self._model.gauge_factors)
 
     def _is_vector_self_energy(self, leftover: Leftover) -> bool:
         return self._is_vector(leftover.legs)
@@ -140,14 +144,12 @@ def _check(name: str, remainders: Mapping[str, sympy.Expr]) -> Check:
     return Check(name, not faults, "; ".join(faults))
 
 
-def _part_with(expanded: sympy.Expr, symbols: Sequence[sympy.Symbol]) -> sympy.Expr:
-    return expanded.as_independent(*symbols, as_Add=True)[1]
+def _part_with(total: sympy.Expr, symbols: Sequence[sympy.Symbol]) -> sympy.Expr:
+    return total.as_independent(*symbols, as_Add=True)[1]
 
 
 def _power(orders: Orders, n: int) -> Orders:
     result = orders
     for _ in range(n - 1):
-        result = [
-            sympy.expand(sympy.Add(*(result[i] * orders[k - i] for i in range(k + 1)))) for k in range(len(orders))
-        ]
+        result = [expanded(sympy.Add(*(result[i] * orders[k - i] for i in range(k + 1)))) for k in range(len(orders))]
     return result

@@ -10,6 +10,7 @@ from feynrules.colour.tensors import Group
 from feynrules.errors import InputError, suggestion
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Rule
+from feynrules.syntax import plain_name
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class Model:
     # (vector boson, reason) where ghosts or Goldstones are missing: a loop made of such bosons must be refused
     incomplete: tuple[tuple[str, str], ...] = ()
     description: str = ""
+    relations: tuple[tuple[sympy.Expr, sympy.Expr], ...] = ()  # (left, right) of each identity among the parameters
 
     @cached_property
     def _by_name(self) -> dict[str, Particle]:
@@ -65,6 +67,8 @@ class Model:
             return self._by_name[name]
         if name.endswith("~") and name[:-1] in self._by_name:
             return self._by_name[self._by_name[name[:-1]].anti]
+        if (spelt := plain_name(name)) != name and spelt.removesuffix("~") in self._by_name:
+            return self.particle(spelt)
         raise InputError(f"model {self.name!r} has no particle {name!r}{suggestion(name, self._by_name)}")
 
     def rule(self, particles: tuple[str, ...]) -> Rule | None:

@@ -55,7 +55,8 @@ def test_the_cheaper_method_is_chosen():
         ("qcd", 1, {"method": "vacum"}, InputError, "did you mean 'vacuum'"),
         ("qcd", 1, {"vertex": ["quark", "quark", "gluon"]}, InputError, "not a vertex"),
         ("phi4", 1, {"method": "propagators"}, Refusal, "infrared unsafe"),
-        ("electroweak", 1, {}, Refusal, "unbroken"),
+        ("electroweak", 2, {}, Refusal, "one loop only"),
+        ("electroweak", 1, {"finite": True}, Refusal, "no massless self-energies"),
     ],
 )
 def test_a_bad_request_names_its_cause(model, loops, options, error, message):
