@@ -1,5 +1,7 @@
 """Finds the subcommand, runs it, and turns whatever goes wrong into one sentence and an exit status."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -31,6 +33,9 @@ _OTHER_SPELLINGS = {"renormalise": "renormalize", "color": "colour"}
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, by default this process's own, and return the exit status."""
+    if arguments is None:  # few objects are in cycles, and looking for them takes a tenth of a run and of its exit
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
