@@ -19,8 +19,8 @@ from matplotlib.transforms import Affine2D, Transform
 
 from feyngraph.draw.labels import Label
 from feyngraph.draw.picture import Picture
-from feyngraph.draw.strokes import shape_of
-from feyngraph.draw.text import CM_PER_POINT, font
+from feyngraph.draw.strokes import NEEDED, kinds_of
+from feyngraph.draw.text import CM_PER_POINT, advance, font
 
 DPI = 200
 MAX_PIXELS = 60_000_000  # a larger PNG gets a lower resolution
@@ -54,15 +54,30 @@ class _Words(Text):
         super().draw(renderer)
 
 
+class _Labels(Artist):
+    """The labels of a page whose size is fixed, without the cost of laying each out as a Text."""
+
+    labels: Sequence[Label] = ()
+
+    def draw(self, renderer: RendererBase) -> None:
+        context = renderer.new_gc()
+        context.set_foreground("black")
+        for text, baseline in self.labels:
+            x, y = self.get_transform().transform((baseline.real - advance(text) / 2, baseline.imag))
+            y = renderer.get_canvas_width_height()[1] - y if renderer.flipy() else y
+            renderer.draw_text(context, x, y, text.source, font(text.size), 0, ismath=text.is_formula)
+        context.restore()
+
+
 def paint(picture: Picture, axes: Axes) -> None:
     """Draw into these Axes, and fit them to the picture."""
-    for artist in _artists(picture):
+    for artist in (*_patches(picture), *map(_words, picture.labels)):
         axes.add_artist(artist)
     axes.set(xlim=(picture.low.real, picture.high.real), ylim=(picture.low.imag, picture.high.imag), aspect="equal")
     axes.set_axis_off()
 
 
-def _artists(picture: Picture) -> Iterator[Artist]:
+def _patches(picture: Picture) -> Iterator[PathPatch]:
     pens = defaultdict(list)
     for mark in picture.marks:
         pens[mark.ink.width, mark.colour].append(mark.curves)
@@ -72,14 +87,12 @@ def _artists(picture: Picture) -> Iterator[Artist]:
             batches[end // _SEGMENTS_PER_PATH].append(curves)
         for batch in batches.values():
             yield _patch(np.concatenate(batch), width, colour)
-    yield from map(_words, picture.labels)
 
 
 def _patch(curves: np.ndarray, width: float, colour: str) -> PathPatch:
     codes = np.tile(np.array([Path.MOVETO, Path.CURVE4, Path.CURVE4, Path.CURVE4]), (len(curves), 1))
-    kept = np.ones(curves.shape, dtype=bool)
-    kept[:, 0], straight = shape_of(curves)
-    kept[straight, 1:3], codes[straight, 3] = False, Path.LINETO
+    kept = NEEDED[kinds_of(curves)]
+    codes[~kept[:, 1], 3] = Path.LINETO
     path = Path(np.column_stack([curves[kept].real, curves[kept].imag]), codes[kept])
     path.should_simplify = False
     patch = _Ink(path, facecolor="none" if width else colour, edgecolor=colour if width else "none", linestyle="solid")
@@ -109,7 +122,9 @@ def page(picture: Picture) -> Figure:
     """Likewise without Axes, which take longer to make than a page of diagrams to write."""
     made = _blank(picture)
     place = Affine2D().translate(-picture.low.real, -picture.low.imag).scale(1 / 2.54) + made.dpi_scale_trans
-    for artist in _artists(picture):
+    labels = _Labels()
+    labels.labels = picture.labels
+    for artist in (*_patches(picture), labels):
         artist.set_transform(place)
         made.add_artist(artist)
     return made

@@ -14,6 +14,7 @@ from feyngraph.draw.sketch import Sketch, Stroke
 from feyngraph.draw.strokes import AMPLITUDE, PEN, RADIUS, End, Ink
 from feynrules.model.particles import Style
 
+NO_TIES = 1 + 0.0137j  # the real part of a point times this orders points from left to right
 _WIDE = ("gluon", "photon", "W", "Z")
 _GAP = 0.07  # cm of white on either side of the line on top
 _FREE, _AT_ARROW = End(), End(0.13)
@@ -50,6 +51,8 @@ class Inker:
                 if stroke.style in _WIDE:  # the pattern pauses for the arrow
                     special[middle] = _AT_ARROW
                     spans = [half for a, b in spans for half in pairwise((a, middle, b) if a < middle < b else (a, b))]
+            if len(spans) > 1:  # in one order, whichever way the edge was given
+                spans.sort(key=lambda span: (arc.at(sum(span) / 2) * NO_TIES).real)
             parts = ((arc if (a, b) == (0, 1) else arc.part(a, b), special.get(a), special.get(b)) for a, b in spans)
             inks[edge] = [self._facing(stroke.style, p, a or _FREE, b or _FREE, centre) for p, a, b in parts] + arrow
         return inks

@@ -8,7 +8,7 @@ import numpy as np
 
 from feyngraph.diagram import Diagram
 from feyngraph.draw import options as read
-from feyngraph.draw.inking import Inker
+from feyngraph.draw.inking import NO_TIES, Inker
 from feyngraph.draw.labels import Label, Lettering
 from feyngraph.draw.layout import Layout, Layouts, adjusted
 from feyngraph.draw.options import Options
@@ -21,7 +21,6 @@ from feynrules.errors import InputError, Refusal
 MAX_LINES = 100
 BLACK, RED = "#000000", "#d1261c"
 MARGIN = 0.08
-_NO_TIES = 1 + 0.0137j
 _SCALES = (1.0, 1.15, 1.3, 1.5, 1.75, 2.0, 2.4)
 
 
@@ -46,7 +45,9 @@ class Picture(NamedTuple):
     def of(cls, marks: Iterable[Mark], labels: Iterable[Label]) -> "Picture":
         marks, labels = tuple(marks), tuple(labels)
         reaches = [1.05 * half_size(label.text) + 0.04 + 0.06j for label in labels]
-        corners = [[label.centre + reach, label.centre - reach] * 2 for label, reach in zip(labels, reaches, strict=True)]
+        corners = [
+            [label.centre + reach, label.centre - reach] * 2 for label, reach in zip(labels, reaches, strict=True)
+        ]
         points = np.concatenate([np.reshape(corners, (-1, 4)), *[mark.ink.curves for mark in marks]])
         x, y = points.real, points.imag
         low, high = complex(x.min(), y.min()), complex(x.max(), y.max())
@@ -95,7 +96,9 @@ def arrange(item: Drawable, options: Options, layouts: Layouts) -> tuple[Sketch,
     return sketch, layout
 
 
-def pictures(diagrams: Iterable[Drawable], options: Options, layouts: Layouts | None = None, inker: Inker | None = None) -> list[Picture]:
+def pictures(
+    diagrams: Iterable[Drawable], options: Options, layouts: Layouts | None = None, inker: Inker | None = None
+) -> list[Picture]:
     """All at one scale. Lines grow longer until the labels have room, unless the user has fixed positions."""
     layouts, inker = layouts or Layouts(), inker or Inker()
     arranged = [arrange(diagram, options, layouts) for diagram in diagrams]
@@ -123,7 +126,7 @@ def _inked(sketch: Sketch, layout: Layout, lettering: Lettering, inker: Inker) -
         else:
             marks += [Mark(ink, BLACK, stroke.particle) for ink in inks]
     # From left to right, since their numbers differ between isomorphic graphs.
-    for node, point in sorted(enumerate(layout.points), key=lambda item: (item[1] * _NO_TIES).real):
+    for node, point in sorted(enumerate(layout.points), key=lambda item: (item[1] * NO_TIES).real):
         if sketch.shapes[node] != "end":
             inks = inker.vertex(sketch.shapes[node], point)
             marks += [Mark(ink, RED if node in red else BLACK, "vertices") for ink in inks]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from feyngraph.diagram import Diagram
 from feyngraph.draw.labels import Label
 from feyngraph.draw.picture import Picture
-from feyngraph.draw.text import CM_PER_POINT, Text, measure
+from feyngraph.draw.text import Text, advance
 
 PAGE = 21.0 + 28.0j  # cm that a page's grid may fill
 _GUTTER = 0.45
@@ -23,10 +23,7 @@ def pages(pictures: Sequence[Picture], captions: Sequence[str], columns: int | N
     texts = [Text.plain(caption, _CAPTION_SIZE) for caption in captions]
     if not pictures:
         return [Picture.of([], [Label(Text("no diagrams"), 0j)])]
-    width = max(picture.size.real for picture in pictures)
-    may_stick_out = [text for text in texts if len(text.content) * _CAPTION_SIZE * CM_PER_POINT > 1.3 * width]
-    longest = sorted(may_stick_out, key=lambda text: -len(text.content))[:20]
-    width = max([width] + [1.1 * measure(text)[0] for text in longest]) + _GUTTER
+    width = max([picture.size.real for picture in pictures] + [1.1 * advance(text) for text in texts]) + _GUTTER
     if columns is None:
         columns = max(1, round(PAGE.real / width))
         if not paged:  # a long sheet grows wider too

@@ -1,6 +1,6 @@
 """What a picture shows of a diagram, with no model behind it: kinds of line and vertex, and their labels."""
 
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import networkx as nx
@@ -9,6 +9,7 @@ from feyngraph.diagram import Diagram
 from feyngraph.draw.layout import Topology
 from feyngraph.draw.subject import Drawable, diagram_of, routing_of
 from feyngraph.draw.text import Text, index_text, momentum_text, particle_text
+from feyngraph.routing import Routing
 from feynrules.model.particles import Style
 
 
@@ -71,17 +72,25 @@ def sketch_of(item: Drawable, labels: Collection[str]) -> Sketch:
         strokes.append(Stroke(edge.tail, edge.head, edge.particle, particle.style, arrow, strand, label=label))
     if "momenta" in labels:
         routing = routing_of(item)
-        for number, vector in enumerate(routing.vectors):
-            # A momentum goes with its line's arrow, or as it was pinned; otherwise the way with fewer minus signs.
-            inner = min(strokes[number][:2]) >= legs
-            as_given = (inner and strokes[number].arrow) or (number in diagram.pins and max(vector, default=0) > 0)
-            sign = -1 if not as_given and (sum(vector), next(filter(None, vector), 0)) < (0, 0) else 1
-            text = momentum_text(routing.text([sign * factor for factor in vector]))
+        for number, (sign, vector) in enumerate(shown_momenta(diagram, routing)):
+            text = momentum_text(routing.text(vector))
             strokes[number] = strokes[number]._replace(momentum=text, momentum_sign=sign)
     indices = [
         index_text(model, name, leg) if "indices" in labels else None for leg, name in enumerate(diagram.legs, start=1)
     ]
     return Sketch(tuple(strokes), ("end",) * legs + diagram.shapes, diagram.names, tuple(indices))  # type: ignore[arg-type]
+
+
+def shown_momenta(diagram: Diagram, routing: Routing) -> Iterator[tuple[int, tuple[int, ...]]]:
+    """For each edge, 1 if its momentum is shown from tail to head and else -1, and the momentum in that direction.
+
+    It goes with an inner line's arrow, or as it was pinned; otherwise the way with fewer minus signs.
+    """
+    for number, (edge, vector) in enumerate(zip(diagram.edges, routing.vectors, strict=True)):
+        has_arrow = min(edge[:2]) >= len(diagram.legs) and not diagram.model.particle(edge.particle).self_conjugate
+        as_given = has_arrow or (number in diagram.pins and max(vector, default=0) > 0)
+        sign = -1 if not as_given and (sum(vector), next(filter(None, vector), 0)) < (0, 0) else 1
+        yield sign, tuple(sign * factor for factor in vector)
 
 
 def default_left(diagram: Diagram) -> Sequence[int]:

@@ -18,6 +18,9 @@ RADIUS = {"blob": 0.3, "cross": 0.14}
 _CURL, _CURL_REACH = 0.19, 0.074  # the wavelength, and how far a curl swings back and forth
 _WAVE, _ZIGZAG, _DASH, _SPOT = 0.25, 0.19, 0.19, 0.1
 
+# Which of its four points a segment of each kind needs.
+NEEDED = np.array([[0, 1, 1, 1], [0, 0, 0, 1], [1, 1, 1, 1], [1, 0, 0, 1]], dtype=bool)
+
 
 class Ink(NamedTuple):
     curves: np.ndarray
@@ -65,11 +68,11 @@ def segments(starts: np.ndarray | complex, ends: np.ndarray | complex) -> np.nda
     return np.array([starts, starts, ends, ends], dtype=complex).T.reshape(-1, 4)
 
 
-def shape_of(curves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each segment, whether the pen is lifted before it, and whether it is straight."""
-    lifted = np.ones(len(curves), dtype=bool)
-    lifted[1:] = abs(curves[1:, 0] - curves[:-1, 3]) > 1e-9
-    return lifted, (curves[:, 0] == curves[:, 1]) & (curves[:, 2] == curves[:, 3])
+def kinds_of(curves: np.ndarray) -> np.ndarray:
+    """For each segment, 1 if it is straight, plus 2 if the pen is lifted before it."""
+    kinds = (curves[:, 0] == curves[:, 1]) + 2
+    kinds[1:] -= 2 * (abs(curves[1:, 0] - curves[:-1, 3]) < 1e-9)
+    return kinds
 
 
 def arrowhead(centre: complex, direction: complex, size: float = 1.0) -> Ink:

@@ -53,6 +53,18 @@ def measure(text: Text) -> tuple[float, float, float]:
     return width, height - depth, depth
 
 
+def advance(text: Text) -> float:
+    """About the width. Plain text is added up letter by letter, since a sheet has thousands of different captions."""
+    if text.is_formula:
+        return measure(text)[0]
+    return sum(_letter_width(letter, text.size) for letter in text.content)
+
+
+@lru_cache(maxsize=4096)
+def _letter_width(letter: str, size: float) -> float:
+    return measure(Text(f"|{letter}|", size=size))[0] - measure(Text("||", size=size))[0]
+
+
 def half_size(text: Text) -> complex:
     """From its centre to its upper right corner."""
     width, height, depth = measure(text)

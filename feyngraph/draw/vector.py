@@ -12,13 +12,14 @@ import numpy as np
 
 from feyngraph.draw.labels import Label
 from feyngraph.draw.picture import Picture
-from feyngraph.draw.strokes import shape_of
+from feyngraph.draw.strokes import NEEDED, kinds_of
 from feyngraph.draw.text import CM_PER_POINT, Text, measure, outline
 
 UNITS = 400  # in a centimetre; coordinates are whole numbers
 _SHARED_FROM = 120  # characters of a path
 _NAMESPACES = 'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
 _STYLE = 'stroke-linecap="round" stroke-linejoin="round" font-family="STIXGeneral,Times New Roman,Times,serif"'
+_STEPS = [move + way for move in ("", "M%d %d") for way in ("c%d %d %d %d %d %d", "l%d %d")]
 _NUDGE = 1e-3 + 1e-3j  # keeps a rounding error from deciding a half
 
 
@@ -101,11 +102,6 @@ def _path(curves: np.ndarray) -> str:
     """Each segment relative to its start, which keeps the numbers short."""
     points = np.rint(np.conj(curves, order="C") * UNITS + _NUDGE)
     points[:, 1:] -= points[:, :1]
-    steps, numbers = [], []
-    for row, begins, straight in zip(points.view(float).astype(int).tolist(), *shape_of(curves), strict=True):
-        if begins:
-            steps.append("M%d %d")
-            numbers += row[:2]
-        steps.append("l%d %d" if straight else "c%d %d %d %d %d %d")
-        numbers += row[6:] if straight else row[2:]
-    return ("".join(steps) % tuple(numbers)).replace(" -", "-")
+    kinds = kinds_of(curves)
+    numbers = points[NEEDED[kinds]].view(float).astype(int).tolist()
+    return ("".join([_STEPS[kind] for kind in kinds.tolist()]) % tuple(numbers)).replace(" -", "-")

@@ -6,7 +6,7 @@ import numpy as np
 
 from feyngraph.draw.labels import Label
 from feyngraph.draw.picture import BLACK, Mark, Picture
-from feyngraph.draw.strokes import shape_of
+from feyngraph.draw.strokes import kinds_of
 from feyngraph.export.tex_text import escape
 
 _DOCUMENT = r"""\documentclass{article}
@@ -49,9 +49,10 @@ def _path(mark: Mark) -> str:
         settings.append(f"color={{rgb,255:red,{red};green,{green};blue,{blue}}}")
     command = (r"\draw" if width else r"\fill") + (f"[{', '.join(settings)}]" if settings else "")
     steps = []
-    for (start, first, second, end), begins, straight in zip(curves.tolist(), *shape_of(curves), strict=True):
+    for (start, first, second, end), kind in zip(curves.tolist(), kinds_of(curves).tolist(), strict=True):
+        begins, straight = divmod(kind, 2)
         way = "--" if straight else f".. controls {_point(first)} and {_point(second)} .."
-        steps.append(f"{_point(start)} " * int(begins) + f"{way} {_point(end)}")
+        steps.append(f"{_point(start)} " * begins + f"{way} {_point(end)}")
     rows = np.array_split(np.array(steps), 1 + len(steps) // 3)
     return f"{command} " + "\n  ".join(" ".join(row) for row in rows) + ";"
 

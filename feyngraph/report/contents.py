@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+import sympy
+
 from feyngraph.export.formula import Equation, equations
 from feyngraph.export.formula.grouping import terms_of
 from feyngraph.report.entries import Entries, Entry, counted
@@ -13,7 +15,8 @@ MAX_ENTRIES = 3000
 
 _SHARE = (
     "Each value is the diagram's share of the sum: its weight, colour factor and couplings are part of it. "
-    "The weight is a sign over the order of the symmetry group. A momentum flows along the small arrow beside it."
+    "The weight is a sign over the order of the symmetry group. Where a vertex has several colour structures, "
+    "the colour factor shown is the part that all share. A momentum flows along the small arrow beside it."
 )
 _SUBTRACTED = "Under each diagram are its divergent subgraphs, in red, each with its counterterm graph."
 _STRUCTURES = {
@@ -25,7 +28,9 @@ _STRUCTURES = {
 _METHODS = {"propagators": "massless propagator integrals", "vacuum": "the R operation over vacuum integrals"}
 _SIGNS = {"ep": "ε", "xi": "ξ", "pi": "π", "mu": "μ", "lamda": "λ", "EulerGamma": "γ", "^2": "²", "^3": "³"}
 _SIGNS |= {" * ": " × ", "-": "−"}
-_SIGN = re.compile(r"\b(ep|xi|pi|lamda|EulerGamma)\b|\bmu(?=\^)|\^[23]\b| \* |(?<![\w~+])-")
+_SIGN = re.compile(
+    r"\b(ep|xi|pi|lamda|EulerGamma)\b|\bmu(?=\^| =)|\^[23]\b| \* |(?<![A-Za-z~+])-|(?<=\b[a-z])-(?=[a-z]\d*\b)"
+)
 
 
 class Section(NamedTuple):
@@ -55,7 +60,7 @@ def _of_evaluation(result: Evaluation) -> Contents:
         Section("Conventions", _SHARE, _stated(result.conventions | _structures(result))),
         Section("Diagrams", f"{text} {_omitted(result, listed)}".strip(), entries=listed),
         Section("Sum", values=entries.values(result, result.order)),
-        Section("Checks", checks=(_adding_up([result]),)),
+        Section("Checks", checks=(_adding_up(result),)),
     ]
     what = "Bare values" if result.command == "evaluate" else "Overall ultraviolet poles"
     return Contents(f"{result.model.name}: {_title(result)}", f"{what} of {_count([result])}.", sections)
@@ -115,13 +120,12 @@ def _stated(conventions: Mapping[str, str]) -> dict[str, str]:
     return {name: _SIGN.sub(lambda match: _SIGNS[match[0]], text) for name, text in conventions.items()}
 
 
-def _adding_up(results: Iterable[Evaluation]) -> Check:
+def _adding_up(result: Evaluation) -> Check:
     """The sum is made from the series, and not from the diagrams' printed values."""
+    parts = [{name: -value for name, value in result.pole_part.items()}, *(each.pole_part for each in result.diagrams)]
     faults = []
-    for result in results:
-        parts = [diagram.pole_part for diagram in result.diagrams]
-        total = result.pole_part
-        for name in dict.fromkeys([*total, *(name for part in parts for name in part)]):
-            terms = [part[name] for part in parts if name in part] + ([-total[name]] if name in total else [])
-            faults += [name] * bool(terms_of(*terms))
+    for name in dict.fromkeys(name for part in parts for name in part):
+        terms = [part[name] for part in parts if name in part]
+        if terms_of(*terms) and sympy.cancel(sympy.Add(*terms)) != 0:
+            faults.append(name)
     return Check("the diagrams' pole parts add up to that of the sum", not faults, ", ".join(faults))

@@ -9,13 +9,13 @@ from feyngraph.draw.inking import Inker
 from feyngraph.draw.layout import Layouts
 from feyngraph.draw.options import Options
 from feyngraph.draw.picture import Picture, pictures
+from feyngraph.draw.sketch import shown_momenta
 from feyngraph.export.formula import Equation, Typesetter, equations
 from feyngraph.export.formula.boxes import COMMA, MINUS, NEGATIVE, NOTHING, PLUS, Math, number, row, word
 from feyngraph.export.formula.names import symbol
 from feyngraph.export.formula.typesetter import Piece
 from feyngraph.poles import divergent_subgraphs
 from feyngraph.results import DiagramResult, Evaluation
-from feyngraph.routing import Routing
 from feynrules.model.model import Model
 
 _DEGREES = ("logarithmic", "linear", "quadratic", "cubic", "quartic")
@@ -53,9 +53,9 @@ class Entries:
         diagram, poles = result.diagram, result.pole_part
         labels = ("auto", "momenta", *["indices"] * (len(diagram.legs) > 2))
         facts = [
-            Equation(word("weight"), self.typesetter.pieces(result.weight)),
-            Equation(word("colour"), self.typesetter.pieces(result.colour)),
-            Equation(word("momenta"), _momenta(result.routing)),
+            Equation(word("weight"), "", self.typesetter.pieces(result.weight)),
+            Equation(word("colour"), "", self.typesetter.pieces(result.colour)),
+            Equation(word("momenta"), "", _momenta(result)),
         ]
         particles = dict.fromkeys(edge.particle for edge in diagram.edges[len(diagram.legs) :])
         return Entry(
@@ -107,10 +107,11 @@ def _without(value: sympy.Expr, poles: sympy.Expr) -> sympy.Expr:
     return sympy.Add(value, *(-term for term in sympy.Add.make_args(poles)))
 
 
-def _momenta(routing: Routing) -> list[Piece]:
-    """The momenta list. A momentum and its opposite count once."""
+def _momenta(result: DiagramResult) -> list[Piece]:
+    """The independent momenta, then each sum of them as the picture shows it."""
+    routing = result.routing
     names = list(map(symbol, routing.loops + routing.externals))
-    sums = [max(v, tuple(-n for n in v), key=lambda v: (sum(v), v)) for v in routing.vectors if sum(map(abs, v)) > 1]
+    sums = [vector for _, vector in shown_momenta(result.diagram, routing) if sum(map(abs, vector)) > 1]
     shown = [*names, *(_combination(vector, names) for vector in dict.fromkeys(sums))]
     return [Piece(row(math, COMMA)) for math in shown[:-1]] + [Piece(shown[-1] if shown else word("none"))]
 

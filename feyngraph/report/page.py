@@ -99,7 +99,7 @@ def _section(place: int, section: Section, svg: Svg) -> Iterator[str]:
 
 def _entry(entry: Entry, svg: Svg, unfolded: bool) -> str:
     figures = "".join(
-        f"<figure>{svg.element(marked, 0.75)}→{svg.element(shrunk, 0.75)}<figcaption>{_text(caption)}</figcaption></figure>"
+        f"<figure>{svg.element(marked, 0.85)}→{svg.element(shrunk, 0.85)}<figcaption>{_text(caption)}</figcaption></figure>"
         for caption, marked, shrunk in entry.subdivergences
     )
     if figures:
@@ -108,7 +108,7 @@ def _entry(entry: Entry, svg: Svg, unfolded: bool) -> str:
     return (
         f'<article id="d{entry.number}" data-words="{_text(entry.keywords)}"{" data-pole" * entry.has_pole}>'
         f'<h3><a href="#d{entry.number}">Diagram {entry.number}</a> <code>{_text(entry.id)}</code></h3>'
-        f'<div class="picture">{svg.element(entry.picture, 1.15)}</div>'
+        f'<div class="picture">{svg.element(entry.picture, 1.3)}</div>'
         f"<div>{_equations(entry.facts, 'facts')}{_values(entry.values)}</div>{figures}</article>"
     )
 
@@ -122,10 +122,10 @@ def _values(values: Sequence[tuple[str, list[Equation]]]) -> str:
 
 def _equations(equations: Sequence[Equation], kind: str) -> str:
     rows = []
-    for name, pieces in equations:
+    for name, sign, pieces in equations:
         is_long = sum(piece.math.width for piece in pieces) > LINE_WIDTH / 2
         value = "".join(("<br>" if fresh and is_long else "<wbr>") + _math(math) for math, fresh in pieces)
-        rows.append(f"<dt>{_math(name)}</dt><dd>{value}</dd>")
+        rows.append(f"<dt>{_math(name)} {sign}</dt><dd>{value}</dd>")
     return f'<dl class="{kind}">{"".join(rows)}</dl>'
 
 

@@ -34,7 +34,7 @@ def _section(section: Section) -> Iterator[str]:
     for name, text in section.facts.items():
         yield rf"\hangindent=7em \makebox[7em][l]{{\itshape {escape(name)}}}{escape(text)}"
     if section.text:
-        yield rf"\smallskip {escape(section.text)}"
+        yield rf"\medskip {escape(section.text)}"
     for entry in section.entries or ():
         yield from _entry(entry)
     if section.entries and section.values:
@@ -48,7 +48,7 @@ def _section(section: Section) -> Iterator[str]:
 def _entry(entry: Entry) -> Iterator[str]:
     facts = [
         rf"\hangindent=5em \makebox[5em][l]{{${name.tex}$}}" + " ".join(f"${piece.math.tex}$" for piece in pieces)
-        for name, pieces in entry.facts
+        for name, _, pieces in entry.facts
     ]
     yield "\n".join(
         [

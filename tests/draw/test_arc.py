@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from drawing import meet
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -36,3 +37,17 @@ def test_lines_that_only_meet_at_a_vertex_do_not_cross():
     assert crossings([Arc.between(0j, 2), Arc.between(0j, 2, 1.0), Arc.loop(0j, -1j), Arc.between(-1, 0j)]) == []
     first, second = crossings([Arc.between(0j, 4), Arc.between(1 - 1j, 1 + 1j)])
     assert (first.place, second.place, first.sine) == pytest.approx((0.25, 0.5, 1), abs=1e-3)
+
+
+def test_crossings_are_those_of_fine_polylines():
+    rng = np.random.default_rng(1)
+    fractions, total = np.linspace(0.01, 0.99, 300), 0
+    for _ in range(60):
+        corners, bends = rng.normal(size=(2, 2, 2)) @ [1, 1j], rng.uniform(-2.8, 2.8, 2) * (rng.random(2) < 0.7)
+        arcs = [Arc.between(*map(complex, ends), float(bend)) for ends, bend in zip(corners, bends, strict=True)]
+        found = crossings(arcs)
+        total += len(found)
+        assert len(found) == 2 * meet(arcs[0].at(fractions), arcs[1].at(fractions))
+        for first, second in zip(found[::2], found[1::2], strict=True):
+            assert arcs[0].at(first.place) == pytest.approx(arcs[1].at(second.place))
+    assert total > 30

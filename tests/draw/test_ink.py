@@ -6,10 +6,11 @@ from drawing import bubble, layout_of, meet, polylines
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from feyngraph.draw import draw, strokes
-from feyngraph.draw.inking import ink_lines
+from feyngraph.draw.inking import Inker
 from feyngraph.draw.layout import Arc, Layouts
 from feyngraph.draw.options import Options
 from feyngraph.draw.picture import BLACK, RED, arrange, pictures
+from feyngraph.draw.text import half_size
 from feyngraph.generate import generate
 
 STYLES = ("gluon", "photon", "W", "Z", "fermion", "ghost", "scalar")
@@ -21,7 +22,7 @@ def traced(ink, count=7):
 
 
 def inks_of(diagram, **options):
-    return ink_lines(*arrange(diagram, Options.checked(options), Layouts()))
+    return Inker().lines(*arrange(diagram, Options.checked(options), Layouts()))
 
 
 @pytest.mark.parametrize("style", STYLES)
@@ -150,9 +151,9 @@ def test_no_label_is_clipped_or_touches_a_line_or_another_label(legs, loops):
         [picture] = pictures([diagram], Options(labels=("particles", "momenta", "indices")))
         ink = np.concatenate([traced(mark.ink, 4) for mark in picture.marks])
         for label in picture.labels:
-            others = [(other.centre, other.half) for other in picture.labels if other is not label]
+            others = [(other.centre, half_size(other.text)) for other in picture.labels if other is not label]
             for centres, half in [(ink, 0j), *others]:
-                offset, reach = centres - label.centre, label.half + half
+                offset, reach = centres - label.centre, half_size(label.text) + half
                 assert not np.any((abs(offset.real) < reach.real - 0.02) & (abs(offset.imag) < reach.imag - 0.02)), (
                     diagram.id
                 )

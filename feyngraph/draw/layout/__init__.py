@@ -104,5 +104,5 @@ def _sorted_edges(
 
 def _points(graph: Topology, arcs: Sequence[Arc]) -> tuple[complex, ...]:
     at_node = {node: (arc, end) for ends, arc in zip(graph.ends, arcs, strict=True) for end, node in enumerate(ends)}
-    places = (at_node[node][0].at(at_node[node][1]) for node in range(len(at_node)))
-    return tuple(complex(round(place.real, 9), round(place.imag, 9)) for place in places)  # the same from any line
+    places = np.array([at_node[node][0].at(at_node[node][1]) for node in range(len(at_node))])
+    return tuple(places.round(9).tolist())  # the same from any of a node's lines

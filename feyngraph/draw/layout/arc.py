@@ -5,7 +5,9 @@ The fields of an Arc may be arrays of one shape: every method then works element
 """
 
 import cmath
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +22,7 @@ class Arc(NamedTuple):
     @classmethod
     def between(cls, start: Any, end: Any, bend: Any = 0.0) -> "Arc":
         chord = end - start + 1e-12  # two vertices on one point must score badly, not divide by zero
-        angle = bend + 1e-30
+        angle = bend + 1e-30 * (bend == 0)
         turn, size = _turn(angle / 2), abs(chord)
         return cls(start + chord / 2 * turn / turn.real, chord / size, size * angle / (2 * turn.real * turn.imag), bend)
 
@@ -41,7 +43,7 @@ class Arc(NamedTuple):
         return [Arc(*fields) for fields in zip(*(field.tolist() for field in self), strict=True)]
 
     def at(self, fraction: Any) -> Any:
-        bend = self.bend + 1e-30
+        bend = self.bend + 1e-30 * (self.bend == 0)
         turn = _turn(bend * (0.5 - fraction))
         return self.middle - self.tangent * self.length / bend * turn.imag * turn
 
@@ -104,18 +106,42 @@ class Crossing(NamedTuple):
 
 def crossings(lines: Sequence[Arc]) -> list[Crossing]:
     """Each crossing is listed twice, once for each of its lines."""
-    arcs = Arc.stack(lines)
-    samples, step = np.linspace(0.01, 0.99, 40, retstep=True)
-    points = Arc(*(field[:, None, None] for field in arcs)).at(samples)
-    _, signed, _ = Arc(*(field[None, :, None] for field in arcs)).locate(points)
     found = []
-    for line, other, sample in np.argwhere(signed[:, :, 1:] * signed[:, :, :-1] < -1e-12).tolist():
-        before, after = signed[line, other, sample : sample + 2]
-        place = samples[sample] + step * before / (before - after)
-        point = lines[line].at(place)
-        if lines[other].locate(point)[2] and min(abs(point - lines[other].at(np.array([0, 1])))) > 0.01:
-            found.append(Crossing(line, other, place, abs(after - before) / step / lines[line].length))
+    for (line, first), (other, second) in combinations(enumerate(lines), 2):
+        if abs(first.middle - second.middle) < (first.length + second.length) / 2:
+            for here, there in _meetings(first, second):
+                sine = abs((first.direction(here) / second.direction(there)).imag)
+                if sine > 1e-3:
+                    found += [Crossing(line, other, here, sine), Crossing(other, line, there, sine)]
     return found
+
+
+def _meetings(first: Arc, second: Arc) -> Iterator[tuple[float, float]]:
+    """The fractions of both arcs at each point that they share, away from their ends.
+
+    With the middle of `second` at 0 and its tangent along the real axis, its circle is κ |z|²/2 + Im z = 0. That of
+    `first` is z = centre + turn s/(1 + i κ' s/2) for real s, so the equation is a quadratic in s.
+    """
+    centre, turn = (first.middle - second.middle) / second.tangent, first.tangent / second.tangent
+    own, half = first.bend / first.length, second.bend / second.length  # half the curvatures
+    far = turn + 1j * own * centre
+    a = half * abs(far) ** 2 + (far * -1j * own).imag
+    b = 2 * half * (centre * far.conjugate()).real + turn.imag
+    c = half * abs(centre) ** 2 + centre.imag
+    if (square := b * b - 4 * a * c) < 1e-10:
+        return
+    q = -(b + math.copysign(math.sqrt(square), b)) / 2
+    for s in (c / q, q / a if a else math.inf):
+        if abs(here := _way(first, s)) < 0.49:
+            z = (first.at(0.5 + here) - second.middle) / second.tangent
+            there = -cmath.phase(1 - 2j * half * z) / (2 * second.bend) if abs(half) > 1e-9 else z.real / second.length
+            if abs(there) < 0.49:
+                yield 0.5 + here, 0.5 + there
+
+
+def _way(arc: Arc, s: float) -> float:
+    """The fraction of the arc between its middle and the point with the parameter s."""
+    return math.atan(s * arc.bend / arc.length) / arc.bend if abs(arc.bend) > 1e-9 else s / arc.length
 
 
 # On single numbers, cmath is ten times as fast as numpy.

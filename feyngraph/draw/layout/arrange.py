@@ -13,6 +13,7 @@ from feyngraph.draw.layout.arc import Arc
 from feyngraph.draw.layout.score import Line, Scorer
 
 _BENDS = np.radians([0, 15, -15, 30, -30, 45, -45, 60, -60, 75, -75, 90, -90, 110, -110, 125, -125, 140, -140])
+_STRETCHES = 1 / np.sinc(_BENDS / np.pi)  # an arc's length over its chord's
 _STEPS = np.outer([0.12, 0.3, 0.6], np.exp(0.25j * np.pi * np.arange(8))).ravel()
 _SLIDES = np.array([0.15, -0.15, 0.3, -0.3, 0.5, -0.5])  # of the way to the neighbour
 _GAIN = 0.02  # a smaller one is not worth an irregularity
@@ -20,6 +21,8 @@ _GAIN = 0.02  # a smaller one is not worth an irregularity
 
 def balanced(springs: Sequence[tuple[int, int, float]], fixed: Mapping[int, complex], count: int) -> np.ndarray:
     """Every vertex that is not fixed at the weighted mean of its neighbours (Tutte's rule)."""
+    if len(fixed) == count:
+        return np.array([fixed[node] for node in range(count)], dtype=complex).round(9)
     matrix = np.eye(count) * 1e-12
     for first, second, stiffness in springs:
         for node, other in ((first, second), (second, first)):
@@ -55,14 +58,24 @@ class Arrangement:
         self._chords, self._rest = list(rest), np.array(list(rest.values()))
         self._starts, self._ends = np.array([line[:2] for line in lines]).T
         self._scorers: dict[tuple[int, ...], Scorer] = {}
+        self._verdict: tuple[float, np.ndarray] | None = None
         self.displaced = 0.0  # the price of having left even spacing
 
     def arcs(self) -> Arc:
-        return Arc.between(self.points[self._starts], self.points[self._ends], self.bends)
+        return self._arcs(self.points, self.bends)
 
     def score(self) -> float:
-        everything = tuple(range(len(self.lines)))
-        return float(self._scores(self.points[None], self.bends[None], everything)[0]) + self.displaced
+        return self._judged()[0] + self.displaced
+
+    def _judged(self) -> tuple[float, np.ndarray]:
+        """The present score, and each line's part in it."""
+        if self._verdict is None:
+            arcs = self._arcs(self.points[None], self.bends[None])
+            score, blame = self._scorer(tuple(range(len(self.lines)))).blame(arcs)
+            [prices] = self._prices(arcs.bend[:, self._chords], arcs.length[:, self._chords], self._rest)
+            blame[self._chords] += prices
+            self._verdict = score + prices.sum(), blame
+        return self._verdict
 
     def fan_out(self) -> None:
         """First values for the chords: parallel ones spread evenly, and one that prefers a bend arches upwards."""
@@ -91,8 +104,14 @@ class Arrangement:
                 break
 
     def _bend(self, chord: int) -> bool:
-        points, bends = self._copies(len(_BENDS))
-        bends[1:, chord] = _BENDS
+        # A bend whose own price is more than all that the chord is now blamed for need not be tried.
+        span = abs(self.points[self._ends[chord]] - self.points[self._starts[chord]])
+        prices = self._prices(_BENDS, span * _STRETCHES, self._rest[self._chords.index(chord)])
+        worth = _BENDS[(prices < self._judged()[1][chord] - _GAIN) & (abs(_BENDS - self.bends[chord]) > 1e-6)]
+        if not len(worth):
+            return False
+        points, bends = self._copies(len(worth))
+        bends[1:, chord] = worth
         return self._take(points, bends, (chord,)) > 0
 
     def _step(self, node: int) -> bool:
@@ -129,16 +148,22 @@ class Arrangement:
         scores[0] -= _GAIN
         choice = best(scores)
         self.points, self.bends = points[choice], bends[choice]
+        self._verdict = None if choice else self._verdict
         return choice
 
     def _scores(self, points: np.ndarray, bends: np.ndarray, moving: tuple[int, ...]) -> np.ndarray:
+        arcs = self._arcs(points, bends)
+        prices = self._prices(bends[:, self._chords], arcs.length[:, self._chords], self._rest)
+        return self._scorer(moving)(arcs) + prices.sum(axis=1)
+
+    def _prices(self, bends: np.ndarray, lengths: np.ndarray, rest: np.ndarray) -> np.ndarray:
+        strain = abs(abs(bends) - rest)
+        return np.where(rest, 0.15, self._stiffness) * (strain > 0.01) + 0.35 * strain + 0.04 * lengths**2
+
+    def _arcs(self, points: np.ndarray, bends: np.ndarray) -> Arc:
+        return Arc.between(points[..., self._starts], points[..., self._ends], bends)
+
+    def _scorer(self, moving: tuple[int, ...]) -> Scorer:
         if moving not in self._scorers:
             self._scorers[moving] = Scorer(self.lines, moving)
-        arcs = Arc.between(points[:, self._starts], points[:, self._ends], bends)
-        strain = abs(abs(bends[:, self._chords]) - self._rest)
-        chords = (
-            np.where(self._rest, 0.15, self._stiffness) * (strain > 0.01)
-            + 0.35 * strain
-            + 0.04 * arcs.length[:, self._chords] ** 2
-        )
-        return self._scorers[moving](arcs) + chords.sum(axis=1)
+        return self._scorers[moving]

@@ -1,7 +1,8 @@
 """A whole drawing from its parts: first the tree, then its blocks, the beads on their links, and the ornaments."""
 
+import cmath
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -83,7 +84,9 @@ class Assembler:
             drawing |= self._block(skeleton(graph, block, terminals), terminals, points[terminals].round(6), legs)
         size, centre = (1.0, None) if graph.legs == 2 else (0.8, 0j)
         straight = [link for link in tree.links if link.ends[0] not in crossed]
-        drawing = self._threaded(drawing, [(k, Arc.between(*points[list(k.ends)])) for k in straight], size, centre)
+        drawing = self._threaded(
+            drawing, [(k, Arc.between(*points[list(k.ends)].tolist())) for k in straight], size, centre
+        )
         body = dict(drawing)
         for link in tree.links:
             if link not in straight:  # it curves round what is in its way
@@ -140,7 +143,7 @@ class Assembler:
     ) -> Drawing:
         """The drawing with each link strung along its arc, and each bead turned to the side where it fits."""
         beads = []
-        loaded = len(carriers) > 1 and any(len(link.pieces) > 2 for link, _ in carriers)
+        loaded = len(carriers) > 3 and any(len(link.pieces) > 2 for link, _ in carriers)
         crossed = crossings([carrier for _, carrier in carriers]) if loaded else []
         for number, (link, carrier) in enumerate(carriers):
             # The beads keep to the longest stretch that nothing crosses.
@@ -164,17 +167,18 @@ class Assembler:
 
     def _places(self, link: Link, length: float, size: float) -> list[float]:
         """Where along its carrier each inner node of a link lies."""
-        is_bead = np.array([len(piece) > 1 for piece in link.pieces])
-        wanted = np.array([natural_length(self.graph, piece) for piece in link.pieces])
-        if is_bead.any() and not is_bead.all():
+        wanted = [natural_length(self.graph, piece) for piece in link.pieces]
+        plain = [place for place, piece in enumerate(link.pieces) if len(piece) == 1]
+        if 0 < len(plain) < len(wanted):
+            beads = sum(wanted) - LEG * len(plain)
             # An arch takes less room than a bubble of its width.
-            wanted[is_bead] *= (size + 1) / 2 * 1.12 + 0.1 * (size < 1) if self.graph.is_strand(link) else size
-            spare = length - 0.55 * (~is_bead).sum()
-            wanted[is_bead] *= np.clip(spare / wanted[is_bead].sum(), 0.7, 1)
-            wanted[~is_bead] = max(0.55, (length - wanted[is_bead].sum()) / (~is_bead).sum())
-            if size == 1:
-                wanted[1:-1][~is_bead[1:-1]] *= 0.85
-        return (np.cumsum(wanted) / wanted.sum())[:-1].tolist()
+            factor = (size + 1) / 2 * 1.12 + 0.1 * (size < 1) if self.graph.is_strand(link) else size
+            factor *= min(1, max(0.7, (length - 0.55 * len(plain)) / (factor * beads)))
+            wanted = [factor * room for room in wanted]
+            for place in plain:
+                is_between = size == 1 and 0 < place < len(wanted) - 1
+                wanted[place] = max(0.55, (length - factor * beads) / len(plain)) * (0.85 if is_between else 1)
+        return [way / sum(wanted) for way in accumulate(wanted[:-1])]
 
     def _bead(
         self, piece: Edges, ends: tuple[int, int], span: Arc, strand: bool, centre: complex | None
@@ -203,10 +207,9 @@ class Assembler:
                 stems = sum(self.graph.loops(block) == 0 for block in waiting)
                 block = waiting.pop(0)
                 grown = self._ornament(node, block, tree)
-                arcs = Arc.stack(grown.values())
                 point, directions = self._gaps(drawing, node, stems if stems == len(waiting) + 1 else 1)
                 tried = [(way * size * factor, 2.5 * (1 - factor)) for factor in _SHRINKING for way in directions]
-                options = [_unstacked(grown, arcs.moved(factor, point)) for factor, _ in tried]
+                options = [{edge: arc.moved(factor, point) for edge, arc in grown.items()} for factor, _ in tried]
                 scores = self._scores(drawing, options, touching=node) + [price for _, price in tried]
                 drawing = drawing | options[best(scores)]
         return drawing
@@ -236,9 +239,9 @@ class Assembler:
         angles = sorted(np.angle(arc.direction(0.0)) for arc in leaving)
         gaps = list(pairwise([*angles, angles[0] + 2 * np.pi]))
         away = leaving[0].start - np.mean([arc.middle for arc in drawing.values()]) + 0.05j + 0.001
-        ways = [np.exp(1j * (first + (last - first) / (sharing + 1))) for first, last in gaps]
+        ways = [cmath.rect(1, first + (last - first) / (sharing + 1)) for first, last in gaps]
         ways.sort(key=lambda way: -round((way * np.conj(away)).real, 6))
-        return leaving[0].start, ways
+        return complex(leaving[0].start), ways
 
     def _scores(
         self,
@@ -251,9 +254,6 @@ class Assembler:
         edges = [*options[0], *drawing]
         lines = [Line(*self.graph.ends[edge], self.graph.strand[edge]) for edge in edges] + [line for line, _ in stubs]
         present = [*drawing.values(), *(arc for _, arc in stubs)]
-        arcs = Arc.stack(Arc.stack([*(option[edge] for edge in options[0]), *present]) for option in options)
+        table = np.array([[*(option[edge] for edge in options[0]), *present] for option in options], dtype=complex)
+        arcs = Arc(table[..., 0], table[..., 1], table[..., 2].real, table[..., 3].real)
         return Scorer(lines, range(len(options[0])), touching)(arcs)
-
-
-def _unstacked(edges: Drawing, arcs: Arc) -> Drawing:
-    return dict(zip(edges, arcs.unstacked(), strict=True))

@@ -5,11 +5,9 @@ link       lines and two-terminal blocks (beads: self-energy insertions) in seri
 ornament   a part without legs that is attached at one vertex: a self-loop, a snail, a tadpole
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections import Counter, defaultdict, deque
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
-
-import networkx as nx
 
 Edges = tuple[int, ...]
 
@@ -52,12 +50,11 @@ class Tree(NamedTuple):
 
 
 def blocks(graph: Topology, edges: Sequence[int]) -> list[Edges]:
-    """The 2-connected parts. A bridge or a self-loop is one by itself."""
-    found: list[Edges] = [(edge,) for edge in edges if len(set(graph.ends[edge])) == 1]
-    proper = [edge for edge in edges if (edge,) not in found]
-    for nodes in nx.biconnected_components(nx.Graph([graph.ends[edge] for edge in proper])):
-        found.append(tuple(edge for edge in proper if nodes.issuperset(graph.ends[edge])))
-    return sorted(found)
+    """The 2-connected parts of connected lines. A bridge or a self-loop is one by itself."""
+    merged = [1 << edge for edge in edges]
+    for cycle in _cycles(graph, edges, graph.ends[edges[0]][:1]):
+        merged = [part for part in merged if not part & cycle] + [sum(part for part in merged if part & cycle)]
+    return sorted(tuple(edge for edge in edges if part >> edge & 1) for part in merged)
 
 
 def tree_of(graph: Topology, anchors: Collection[int]) -> Tree:
@@ -85,7 +82,7 @@ def skeleton(graph: Topology, block: Edges, terminals: Collection[int]) -> list[
     for cut, inside in sorted(insertions, key=lambda pair: -len(pair[0]) - len(pair[1])):
         if cut[0] in taken:
             continue
-        beads = blocks(graph, inside) if inside else []
+        beads = [bead for part in _connected(graph, inside) for bead in blocks(graph, part)]
         if graph.strand[cut[0]] and any(graph.bulk(bead) > 1 for bead in beads):
             links += [Link(graph.ends[edge], ((edge,),)) for edge in cut]  # its arches need the room of the whole block
         else:
@@ -114,19 +111,24 @@ def _in_series(graph: Topology, pieces: Sequence[Edges], stops: set[int]) -> lis
     return links
 
 
-def _equal_momenta(graph: Topology, block: Edges, terminals: Collection[int]) -> list[list[int]]:
-    """The lines, grouped by the cycles that they lie on once all terminals are joined to one more point."""
-    path = dict.fromkeys(terminals, 0)  # a vertex's lines to the terminals in a spanning forest, as bits
-    cycles, waiting = [], list(block)
+def _cycles(graph: Topology, edges: Sequence[int], roots: Collection[int]) -> list[int]:
+    """A basis of the cycles, each as the bits of its lines, once all roots are joined to one more point."""
+    path = dict.fromkeys(roots, 0)  # a vertex's lines to the roots in a spanning forest
+    cycles, waiting = [], deque(edges)
     while waiting:
-        edge = next(edge for edge in waiting if any(node in path for node in graph.ends[edge]))
-        waiting.remove(edge)
-        known, other = sorted(graph.ends[edge], key=lambda node: node not in path)
-        if other in path:
-            cycles.append(path[known] ^ path[other] ^ 1 << edge)
+        start, end = graph.ends[edge := waiting.popleft()]
+        if start in path and end in path:
+            cycles.append(path[start] ^ path[end] ^ 1 << edge)
+        elif start in path or end in path:
+            path[start if end in path else end] = path.get(start, path.get(end, 0)) | 1 << edge
         else:
-            path[other] = path[known] | 1 << edge
-    groups = defaultdict(list)
+            waiting.append(edge)
+    return cycles
+
+
+def _equal_momenta(graph: Topology, block: Edges, terminals: Collection[int]) -> list[list[int]]:
+    """The lines, grouped by the cycles that they lie on."""
+    cycles, groups = _cycles(graph, block, terminals), defaultdict(list)
     for edge in block:
         groups[tuple(cycle >> edge & 1 for cycle in cycles)].append(edge)
     return list(groups.values())
@@ -134,7 +136,18 @@ def _equal_momenta(graph: Topology, block: Edges, terminals: Collection[int]) ->
 
 def _beyond(graph: Topology, block: Edges, cut: Sequence[int], terminals: Collection[int]) -> list[int]:
     """The lines that the cut parts from all terminals."""
-    reached, rest = set(terminals), [edge for edge in block if edge not in cut]
+    return _unreached(graph, [edge for edge in block if edge not in cut], terminals)
+
+
+def _connected(graph: Topology, edges: list[int]) -> Iterator[list[int]]:
+    while edges:
+        rest = _unreached(graph, edges, graph.ends[edges[0]])
+        yield [edge for edge in edges if edge not in rest]
+        edges = rest
+
+
+def _unreached(graph: Topology, edges: list[int], starts: Collection[int]) -> list[int]:
+    reached, rest = set(starts), edges
     while near := [edge for edge in rest if not reached.isdisjoint(graph.ends[edge])]:
         reached |= graph.nodes(near)
         rest = [edge for edge in rest if edge not in near]

@@ -19,6 +19,10 @@ OPEN_ANGLE = np.radians(62)
 _SAMPLES = np.array([0.004, 0.07, 0.16, 0.27, 0.385, 0.5, 0.615, 0.73, 0.84, 0.93, 0.996])
 _SHARES = np.gradient(_SAMPLES)
 _BULGE = np.sin(np.pi * _SAMPLES) ** 2
+# Lines that meet may be close near their vertex: the room asked for grows with the way from there. The rows are for
+# a line that shares no end with the other, its start, its end, and both.
+_WAYS = np.array([_SAMPLES + np.inf, _SAMPLES, 1 - _SAMPLES, np.minimum(_SAMPLES, 1 - _SAMPLES)])
+_WEDGES = 0.55 * np.where(_WAYS < 0.01, 1e-9, _WAYS)
 
 
 class Line(NamedTuple):
@@ -42,11 +46,11 @@ class Scorer:
         pairs = moves[:, None] | moves if touching is None else moves[:, None] ^ moves
         self._own, self._other = own, other = np.nonzero(pairs & ~np.eye(len(lines), dtype=bool))
         ends = np.array([line[:2] for line in lines])
-        shared = (ends[own, :, None] == ends[other, None, :]).any(axis=2)
-        # Lines that meet may be close near their vertex: the room asked for grows with the way from there.
-        way = np.minimum(np.where(shared[:, :1], _SAMPLES, np.inf), np.where(shared[:, 1:], 1 - _SAMPLES, np.inf))
-        at_touch = (ends == touching).any(axis=1)
-        self._wedge = np.where(at_touch[own] & at_touch[other], 0.05, 0.55)[:, None] * np.where(way < 0.01, 1e-9, way)
+        mine, theirs = ends[own], ends[other]
+        self._wedge = _WEDGES[((mine == theirs) | (mine == theirs[:, ::-1])) @ (1, 2)]
+        if touching is not None:
+            at_touch = (ends == touching).any(axis=1)
+            self._wedge[at_touch[own] & at_touch[other]] /= 11
         self._room = CLEARANCE + np.array([line.width for line in lines])[own, None] * _BULGE
         is_leg = np.array([line.is_leg for line in lines])
         self._crossing = CROSSING / 2 * (1 + 1.5 * (is_leg[own] | is_leg[other]))
@@ -55,27 +59,36 @@ class Scorer:
         self._first, self._second, self._continues = np.array(corners, dtype=int).reshape(-1, 3).T
 
     def __call__(self, arcs: Arc) -> np.ndarray:
-        short = np.maximum(0, 1 - arcs.length / self._needed)
-        return self._nearness(arcs) + self._angles(arcs) + 20 * (short**2).sum(axis=1)
+        return self._nearness(arcs).sum(axis=1) + self._angles(arcs).sum(axis=1) + self._shortness(arcs).sum(axis=1)
+
+    def blame(self, arcs: Arc) -> tuple[float, np.ndarray]:
+        """The score of one drawing, and for each line the part of it that the line has a hand in."""
+        [near], [sharp], [short] = self._nearness(arcs), self._angles(arcs), self._shortness(arcs)
+        lines = np.concatenate([self._own, self._other, self._first // 2, self._second // 2])
+        shares = np.bincount(lines, np.concatenate([near, near, sharp, sharp]), len(short))
+        return float(near.sum() + sharp.sum() + short.sum()), shares + short
+
+    def _shortness(self, arcs: Arc) -> np.ndarray:
+        return 20 * np.maximum(0, 1 - arcs.length / self._needed) ** 2
 
     def _nearness(self, arcs: Arc) -> np.ndarray:
         points = Arc(*(field[:, :, None] for field in arcs)).at(_SAMPLES)[:, self._own]
         distance, signed, facing = Arc(*(field[:, self._other, None] for field in arcs)).locate(points)
         length = arcs.length[:, self._own, None]
         lack = np.maximum(0, 1 - distance / np.minimum(self._room, self._wedge * length)) ** 2
-        near = 6 * (lack * length * _SHARES).sum(axis=(1, 2)) + 12 * (lack[:, :, 0] + lack[:, :, -1]).sum(axis=1)
+        near = 6 * (lack @ _SHARES) * length[:, :, 0] + 12 * (lack[:, :, 0] + lack[:, :, -1])
         side = abs(signed)
         crosses = (signed[:, :, 1:] * signed[:, :, :-1] < -1e-10) & np.where(
             side[:, :, 1:] < side[:, :, :-1], facing[:, :, 1:], facing[:, :, :-1]
         )
-        return near + crosses.sum(axis=2) @ self._crossing
+        return near + crosses.sum(axis=2) * self._crossing
 
     def _angles(self, arcs: Arc) -> np.ndarray:
         turn = np.exp(1j * arcs.bend)
         leaving = np.stack([arcs.tangent * turn, -arcs.tangent / turn], axis=2).reshape(len(turn), -1)
         angle = abs(np.angle(leaving[:, self._first] / leaving[:, self._second]))
         sharp = 3 * np.maximum(0, 1 - angle / OPEN_ANGLE) ** 2
-        return (sharp + 0.5 * self._continues * (1 - angle / np.pi)).sum(axis=1)
+        return sharp + 0.5 * self._continues * (1 - angle / np.pi)
 
 
 def _corners(lines: Sequence[Line]) -> list[tuple[int, int, bool]]:

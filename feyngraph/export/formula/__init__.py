@@ -18,12 +18,13 @@ _NARROWEST = 18.0
 
 class Equation(NamedTuple):
     name: Math
+    sign: str  # "=" or ":"
     pieces: list[Piece]
 
 
 def equations(values: Mapping[str, sympy.Expr], typesetter: Typesetter) -> list[Equation]:
     """A key is the name of a structure, such as "transverse", or like "beta[a]", "gamma[gluon]" and "Z[a]"."""
-    return [Equation(names.key(name), typesetter.pieces(value)) for name, value in values.items()]
+    return [Equation(*names.key(name), typesetter.pieces(value)) for name, value in values.items()]
 
 
 def latex(expression: sympy.Expr, model: Model | None = None) -> str:
@@ -41,9 +42,9 @@ def tex_rows(shown: Sequence[Equation], width: float = LINE_WIDTH) -> list[str]:
     """The rows of an alignment that is about `width` em wide."""
     room = max(_NARROWEST, width - 2 - max((equation.name.width for equation in shown), default=0))
     rows = []
-    for name, pieces in shown:
+    for name, sign, pieces in shown:
         is_long = sum(piece.math.width for piece in pieces) > room
-        rows.append(f"{name.tex} ={{}}& {pieces[0].math.tex}")
+        rows.append(f"{name.tex} {sign}{{}}& {pieces[0].math.tex}")
         used = pieces[0].math.width
         for math, fresh in pieces[1:]:
             if used + math.width > room or (fresh and is_long):

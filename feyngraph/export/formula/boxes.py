@@ -10,9 +10,11 @@ _SCRIPT = 0.72  # the size of a subscript
 _BRACKETS = (
     ("(", ")", "()", 1.0),
     (r"\bigl(", r"\bigr)", "()", 1.25),
-    (r"\Bigl[", r"\Bigr]", "[]", 1.8),
-    (r"\biggl\{", r"\biggr\}", "{}", 2.2),
-    (r"\biggl(", r"\biggr)", "()", 2.4),
+    (r"\Bigl(", r"\Bigr)", "()", 1.9),
+    (r"\biggl[", r"\biggr]", "[]", 2.3),
+    (r"\biggl\{", r"\biggr\}", "{}", 2.4),
+    (r"\Biggl[", r"\Biggr]", "[]", 2.9),
+    (r"\Biggl\{", r"\Biggr\}", "{}", 3.0),
 )
 
 
@@ -26,9 +28,8 @@ NOTHING = Math("", "", 0.0)
 THIN_SPACE = Math(r"\,", '<mspace width=".17em"/>', 0.17)
 PLUS, MINUS = Math("+", '<mo form="infix">+</mo>', 1.25), Math("-", '<mo form="infix">−</mo>', 1.25)
 NEGATIVE = Math("{-}", '<mo form="prefix">−</mo>', 0.8)
-EQUALS, COMMA = Math("=", '<mo form="infix">=</mo>', 1.35), Math(",", "<mo>,</mo>", 0.45)
+COMMA = Math(",", "<mo>,</mo>", 0.45)
 DOT, STAR = Math(r"\cdot", "<mo>⋅</mo>", 0.75), Math("*", "<mo>∗</mo>", 0.5)
-TIMES = Math(r"\times", "<mo>×</mo>", 1.25)
 
 
 def letter(sign: str) -> Math:
@@ -86,11 +87,15 @@ def slashed(vector: Math) -> Math:
 def brackets(size: int) -> tuple[Math, Math]:
     """A pair of fixed size, which may stand on different lines."""
     *texs, signs, height = _BRACKETS[min(size, len(_BRACKETS) - 1)]
-    stretch = f'minsize="{height}em" maxsize="{height}em"' if size else 'stretchy="false"'
+    stretch = (
+        f'minsize="{height}em" maxsize="{height}em" lspace="0" rspace="0"'
+        if size > 1
+        else 'stretchy="false" lspace="0" rspace="0"'
+    )
     left, right = (Math(t, f"<mo {stretch}>{s}</mo>", 0.2 + 0.25 * height) for t, s in zip(texs, signs, strict=True))
     return left, right
 
 
 def bracketed(inside: Math) -> Math:
-    left, right = brackets(4 if r"\frac" in inside.tex else 0)
+    left, right = brackets(2 if r"\frac" in inside.tex else 0)
     return row(left, inside, right)

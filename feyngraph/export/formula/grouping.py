@@ -1,5 +1,6 @@
 """A sum in the order in which a paper prints it: by powers of ep, then functions, couplings and masses, then colour."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -15,7 +16,7 @@ Power = tuple[sympy.Expr, sympy.Expr]  # base and exponent
 Monomial = frozenset[Power]
 Terms = dict[Monomial, Fraction]
 
-_POLE, _FUNCTION, _COUPLING, _COLOUR, _INNERMOST = range(5)
+_POLE, _FUNCTION, _COUPLING, _COLOUR, _LOGARITHM, _INNERMOST = range(6)
 _COLOUR_NAMES = re.compile(r"(CA|CF|TF|NA|NR|N|nf|n|d33|d[RA][RA3])(_\w+)?")
 
 
@@ -74,13 +75,15 @@ def grouped(terms: Terms, level: int = _POLE) -> Group:
     factors = tuple(sorted(common, key=_place))
     if len(terms) <= 1:
         return Group(sum(terms.values(), Fraction()), factors)
-    sign = -1 if common and all(number < 0 for number in terms.values()) else 1
+    content = Fraction(-1 if common and all(number < 0 for number in terms.values()) else 1)
+    if any(base == sympy.pi and exponent.is_negative for base, exponent in common):  # 16π² belongs together
+        content /= math.lcm(*(number.denominator for number in terms.values()))
     classes: dict[Monomial, Terms] = {}
     while len(classes) < 2:
         classes = defaultdict(dict)
         for monomial, number in terms.items():
             rest = monomial - common
-            classes[frozenset(power for power in rest if _place(power)[0] == level)][rest] = sign * number
+            classes[frozenset(power for power in rest if _place(power)[0] == level)][rest] = number / content
         level += 1
     parts: list[Group] = []
     # A series in ep begins with its highest pole, but a Z factor with its 1.
@@ -88,7 +91,7 @@ def grouped(terms: Terms, level: int = _POLE) -> Group:
     for key in sorted(classes, key=_order, reverse=is_z):
         part = grouped(classes[key], level)
         parts += part.parts if part.parts and not part.factors else [part]
-    return Group(Fraction(sign), factors, tuple(parts))
+    return Group(content, factors, tuple(parts))
 
 
 def _order(monomial: Monomial) -> tuple[int, list[tuple[str, int]]]:
@@ -115,7 +118,9 @@ def _level(base: sympy.Expr) -> int:
         return _POLE
     if base.is_Symbol and _COLOUR_NAMES.fullmatch(base.name):
         return _COLOUR
-    if base == logp or (base.is_Symbol and base.name.partition("_")[0] == "xi"):
+    if base == logp:
+        return _LOGARITHM
+    if base.is_Symbol and base.name.partition("_")[0] == "xi":
         return _INNERMOST
     if base.is_number and not base.is_algebraic:
         return _INNERMOST

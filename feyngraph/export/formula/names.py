@@ -28,6 +28,7 @@ _SUBSCRIPTED = re.compile(rf"({_LETTER})(?:_([A-Za-z0-9]+)|({_LETTER}|[A-Za-z]{{
 _TENSOR = re.compile(r"(T|f|d|dR|dA|a?delta|eps|epsbar)(?:_(\w+))?\((-?\d+(?:, ?-?\d+)*)\)", re.ASCII)
 _TENSOR_LETTERS = {"adelta": "delta", "epsbar": "eps"}
 _NAME = r"[A-Za-z]\w*"
+_SELF_ENERGY = r"(transverse|longitudinal|slash|scalar)(_left|_right)?"
 _KEYS = {"beta": "β", "gamma": "γ", "Z": "Z", "self_energy": "Σ"}
 
 
@@ -63,12 +64,14 @@ def _indices(legs: Sequence[int], letters: str) -> Math:
     return row(*(scripted(letter(letters[leg < 0]), number(abs(leg))) for leg in legs))
 
 
-def key(name: str) -> Math:
-    """What stands on the left of an equation."""
+def key(name: str) -> tuple[Math, str]:
+    """What stands to the left of a value, and the sign between them: a tensor does not equal its coefficient."""
     if (match := re.fullmatch(r"(\w+)\[(.*)\]", name, re.DOTALL)) and match[1] in _KEYS:
-        return scripted(letter(_KEYS[match[1]]), symbol(match[2]) if match[1] == "beta" else _field(match[2]))
+        return scripted(letter(_KEYS[match[1]]), symbol(match[2]) if match[1] == "beta" else _field(match[2])), "="
     factors = [_factor(text) for text in re.split(r"(?<!,) |(?<=\))\*(?=\w)", name)]
-    return word(name) if None in factors else row(*filter(None, factors), between=THIN_SPACE)
+    if None in factors:
+        return word(name), "="
+    return row(*filter(None, factors), between=THIN_SPACE), "=" if re.fullmatch(_SELF_ENERGY, name) else ":"
 
 
 def _field(name: str) -> Math:
@@ -77,7 +80,7 @@ def _field(name: str) -> Math:
 
 
 def _factor(text: str) -> Math | None:
-    if re.fullmatch(r"(transverse|longitudinal|slash|scalar)(_left|_right)?", text):
+    if re.fullmatch(_SELF_ENERGY, text):
         return word(text.replace("_", ", "))
     if match := re.fullmatch(rf"g\[({_NAME}),({_NAME})\]", text):
         return _product(match[1], match[2])

@@ -35,6 +35,7 @@ _LOGARITHM = Math(r"\ln", "<mi>ln</mi>", 1.0)
 _SCALE = fraction(row(NEGATIVE, scripted(letter("p"), NOTHING, _TWO)), scripted(letter("μ"), NOTHING, _TWO))
 _CONSTANTS = {sympy.I: letter("i"), sympy.pi: letter("π"), sympy.EulerGamma: scripted(letter("γ"), letter("E"))}
 _FUNCTIONS = {"zeta": letter("ζ"), "gamma": letter("Γ"), "log": _LOGARITHM, "exp": word("exp")}
+_FUNCTIONS |= {"B0fin": scripted(letter("B"), number(0), word("fin"))}
 
 
 class Piece(NamedTuple):
@@ -52,7 +53,7 @@ class Typesetter:
         self._meanings: dict[str, sympy.Expr] = {}
 
     def pieces(self, expression: sympy.Expr) -> list[Piece]:
-        group = grouped(terms_of(sympy.S(expression) if isinstance(expression, int) else expression))
+        group = grouped(terms_of(sympy.Integer(expression) if isinstance(expression, int) else expression))
         if group.parts and not group.factors:
             return self._sum(group.parts)
         return self._sum([group])
@@ -64,15 +65,18 @@ class Typesetter:
         pieces = []
         for place, group in enumerate(groups):
             sign = (MINUS if group.number < 0 else PLUS) if place else NEGATIVE if group.number < 0 else NOTHING
-            head = self._product(abs(group.number), group.factors, alone=not group.parts)
-            fresh = place > 0 and _pole(group) != _pole(groups[place - 1])
+            # A function follows a bracket, which would otherwise look like its argument.
+            late = [power for power in group.factors if group.parts and _rank(power[0]) == 3 and power[1] > 0]
+            head = self._product(abs(group.number), [x for x in group.factors if x not in late], alone=not group.parts)
+            fresh = place > 0 and bool(groups[place - 1].factors or groups[place - 1].parts)
+            fresh &= _pole(group) != _pole(groups[place - 1])
             if not group.parts:
                 pieces.append(Piece(row(sign, head), fresh))
                 continue
             left, right = brackets(group.depth + 1 if group.depth > 1 or _is_tall(group) else 1)
             first, *others = self._sum(group.parts)
             pieces += [Piece(row(sign, head, left, first.math), fresh), *others]
-            pieces[-1] = pieces[-1]._replace(math=row(pieces[-1].math, right))
+            pieces[-1] = pieces[-1]._replace(math=row(pieces[-1].math, right, *(self._power(*x) for x in late)))
         return pieces
 
     def _product(self, size: Fraction, factors: Sequence[Power], alone: bool) -> Math:
@@ -85,7 +89,9 @@ class Typesetter:
             bottom = row(number(size.denominator) if size.denominator != 1 else NOTHING, *below)
             return fraction(row(top, *above) if top.tex or above else number(1), bottom)
         if size.denominator != 1:
-            return row(fraction(number(size.numerator), number(size.denominator)), *above)
+            return row(
+                fraction(number(size.numerator), number(size.denominator)), THIN_SPACE if above else NOTHING, *above
+            )
         return row(top, *above) if top.tex or above or not alone else number(1)
 
     def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> Math:
@@ -94,7 +100,7 @@ class Typesetter:
             if base in self._squares:
                 math = scripted(self._squares[base], NOTHING, number(2 * int(exponent)))
             elif base == logp:
-                math = row(THIN_SPACE, scripted(_LOGARITHM, NOTHING, raised), _SCALE)
+                math = row(THIN_SPACE, scripted(_LOGARITHM, NOTHING, raised), THIN_SPACE, _SCALE)
             elif base.is_Function and not isinstance(base, sympy.conjugate):
                 math = names.colour_tensor(str(base)) if exponent == 1 else None
                 math = math or self._call(base, raised)
@@ -125,7 +131,8 @@ class Typesetter:
     def _call(self, call: sympy.Expr, raised: Math) -> Math:
         name = call.func.__name__
         head = _FUNCTIONS.get(name) or (names.symbol(name) if name[-1].isdigit() else word(name))
-        return row(scripted(head, NOTHING, raised), bracketed(row(*map(self.whole, call.args), between=COMMA)))
+        arguments = bracketed(row(*map(self.whole, call.args), between=COMMA))
+        return row(THIN_SPACE, scripted(head, NOTHING, raised), arguments)
 
 
 def _pole(group: Group) -> sympy.Expr | None:
