@@ -4,18 +4,13 @@ A statement that could change the data in any other way is refused, so that noth
 """
 
 import ast
-import re
-import warnings
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from feynrules.errors import InputError, Refusal, suggestion
-from feynrules.files import read_text
+from feynrules.model.ufo.source import statements
 from feynrules.syntax import excerpt
-
-MAX_BYTES = 10_000_000  # of one data file
 
 _POSITIONAL = {
     "Particle": "pdg_code name antiname spin color mass width texname antitexname charge line propagating goldstone",
@@ -25,6 +20,7 @@ _POSITIONAL = {
     "Vertex": "name particles color lorentz couplings",
 }
 _REQUIRED: Any = object()
+_CODE = object()  # stands for a value that only running the file would give
 
 
 @dataclass
@@ -32,7 +28,7 @@ class Record:
     """One object. That of `particle.anti()` has no fields, only `anti_of`."""
 
     place: str
-    fields: dict[str, ast.expr] = field(default_factory=dict)
+    fields: dict[str, object] = field(default_factory=dict)
     anti_of: "Record | None" = None
 
     def fault(self, cause: str) -> InputError:
@@ -44,10 +40,8 @@ class Record:
             if default is _REQUIRED:
                 raise self.fault(f"the field {name!r} is missing")
             return default
-        try:
-            value = _value(self.fields[name])
-        except (ValueError, TypeError, ArithmeticError, RecursionError):
-            raise self.fault(f"the field {name!r} is not plain data, and a UFO's code is never run") from None
+        if (value := self.fields[name]) is _CODE:
+            raise self.fault(f"the field {name!r} is not plain data, and a UFO's code is never run")
         if not isinstance(value, kind):
             raise self.fault(f"the field {name!r} has a value of the wrong type")
         return value
@@ -75,6 +69,13 @@ class Table:
         return self.variables[reference.name]
 
 
+def _data(node: ast.expr) -> object:
+    try:
+        return _value(node)
+    except (ValueError, TypeError, ArithmeticError, RecursionError):
+        return _CODE  # a fault only if the field is ever needed
+
+
 def _value(node: ast.expr | None) -> Any:
     match node:
         case ast.Constant(value=value) if not (isinstance(value, int) and value.bit_length() > 1000):
@@ -98,8 +99,8 @@ def _value(node: ast.expr | None) -> Any:
 
 def read_table(path: Path, constructor: str) -> Table:
     table = Table(path.name)
-    for statement in _statements(path):
-        place = f"{path}, line {statement.lineno}"
+    for line, statement in statements(path):
+        place = f"{path}, line {line}"
         match statement:
             case ast.Assign(targets=[ast.Name(id=variable)], value=value) if record := _record(
                 value, constructor, table, place
@@ -108,7 +109,7 @@ def read_table(path: Path, constructor: str) -> Table:
             case ast.Expr(value=value) if _record(value, constructor, table, place):
                 pass
             case ast.Assign(targets=[ast.Attribute(value=ast.Name(id=variable), attr=name)], value=value):
-                table.find(Reference(variable), Record(place)).fields[name] = value
+                table.find(Reference(variable), Record(place)).fields[name] = _data(value)
             case _ if not _is_inert(statement):
                 raise Refusal(f"{place}: this statement is code, not a declaration, and a UFO's code is never run")
     return table
@@ -117,11 +118,11 @@ def read_table(path: Path, constructor: str) -> Table:
 def _record(node: ast.expr, constructor: str, table: Table, place: str) -> Record | None:
     match node:
         case ast.Call(func=ast.Name(id=name) | ast.Attribute(attr=name)) if name == constructor:
-            fields = dict(zip(_POSITIONAL[constructor].split(), node.args, strict=False))
+            fields = dict(zip(_POSITIONAL[constructor].split(), map(_data, node.args), strict=False))
             for keyword in node.keywords:
                 if keyword.arg is None:
                     return None
-                fields[keyword.arg] = keyword.value
+                fields[keyword.arg] = _data(keyword.value)
             record = Record(place, fields)
         case ast.Call(func=ast.Attribute(value=ast.Name(id=name), attr="anti")) if constructor == "Particle":
             record = Record(place)
@@ -144,30 +145,3 @@ def _is_inert(statement: ast.stmt) -> bool:
         case ast.Try(body=body, handlers=handlers, orelse=orelse, finalbody=final):
             return all(map(_is_inert, [*body, *orelse, *final, *(s for handler in handlers for s in handler.body)]))
     return False
-
-
-def _statements(path: Path) -> Iterator[ast.stmt]:
-    source = read_text(path, MAX_BYTES)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # TeX names are full of escapes that Python does not know
-        try:
-            try:
-                tree = ast.parse(source)
-            except SyntaxError:
-                tree = ast.parse(_from_python_2(source))
-        except SyntaxError as error:
-            raise InputError(f"{path}, line {error.lineno or 1}: {error.msg}") from None
-        except (RecursionError, MemoryError, ValueError):
-            raise Refusal(f"{path} is nested too deeply to be read") from None
-    yield from tree.body
-
-
-def _from_python_2(source: str) -> str:
-    """The same lines without what only Python 2 accepts."""
-    source = source.expandtabs(8)
-    source = re.sub(r"(?m)^( *)print\b(?! *\().*$", r"\1pass", source)
-    source = re.sub(r"(?m)^( *except +[\w.]+) *, *\w+ *:", r"\1:", source)
-    source = re.sub(r"\\\\|\\(?=[uUN])", r"\\\\", source)  # '\Upsilon' was no escape
-    source = re.sub(r"(?<![\w'\"\\])ur(?=['\"])", "r", source)
-    source = re.sub(r"(?<== )(-?)0([0-7]+)(?=L?\s*[,)])", r"\g<1>0o\2", source)
-    return re.sub(r"(?<== )(-?[0-9o]+)L\b", r"\1", source)

@@ -131,6 +131,11 @@ def test_massive_vectors_fix_the_gauge():
         poles("ufo-sm", ["a", "a"], 1, gauge="landau")
 
 
+def test_a_broken_phase_is_not_renormalised():
+    with pytest.raises(Refusal, match="broken phase"):
+        renormalize("ufo-sm", 1)
+
+
 def with_inner(model, legs, names):
     """The one-loop pole from diagrams whose inner lines are these particles and their antiparticles."""
     allowed = {*names, *(model.particle(name).anti for name in names)}

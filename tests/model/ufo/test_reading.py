@@ -11,7 +11,7 @@ from feyngraph import InputError, Refusal, diagrams, draw, load_model, poles
 from feyngraph.diagram.own_rules import check_model
 from feyngraph.diagram.storage import load
 from feynrules.model.rules import Chain, Monomial
-from feynrules.model.ufo import records, ufo_folder
+from feynrules.model.ufo import source, ufo_folder
 
 SCALAR = Ufo({"s": ("s", 1, 1, "ZERO")}, {}, [])
 CUBIC = SCALAR | Ufo({}, {"y": None}, [("s s s", ("1", "1", "y"))])
@@ -68,13 +68,13 @@ def test_a_folder_is_found_from_a_file_in_it_and_near_misses_are_explained(tmp_p
     folder = QCD.write(tmp_path / "ufo")
     assert ufo_folder(folder / "particles.py") == folder
     (tmp_path / "model.tar.gz").write_bytes(b"\x1f\x8b")
-    for source, message in (
+    for given, message in (
         (tmp_path, r"has no file particles.py; did you mean .*ufo\?"),
         (tmp_path / "model.tar.gz", "unpack it"),
         ("ufo-absent", "neither a folder nor an installed Python package"),
     ):
         with pytest.raises(InputError, match=message):
-            load_model(source)
+            load_model(given)
 
 
 def test_nothing_in_a_folder_is_run(tmp_path):
@@ -214,11 +214,21 @@ def test_a_faulty_folder_gets_the_file_the_line_and_the_cause(tmp_path, file, ol
         load_model(edited(tmp_path, file, old, new))
 
 
+def test_a_long_file_is_read_in_pieces_with_the_same_meaning(tmp_path, monkeypatch):
+    expected = load_model(QCD.write(tmp_path))
+    monkeypatch.setattr(source, "_PIECE", 1)
+    quoted = f"import cmath\n'''\n{QCD.files()['vertices.py']}'''\n"
+    assert load_model(edited(tmp_path, "vertices.py", "import cmath", quoted)) == expected
+    for new in "C.GC_4_0 ?", "C.GC_9":
+        with pytest.raises(InputError, match=r"vertices.py, line (21|25): "):
+            load_model(edited(tmp_path, "vertices.py", "C.GC_4_0", new))
+
+
 def test_limits(tmp_path, monkeypatch):
     with pytest.raises(Refusal, match="from 2 to 12 legs, not 13"):
         load_model((SCALAR | Ufo({}, {}, [("s " * 13, ("1", "1", "1"))])).write(tmp_path))
     with pytest.raises((Refusal, InputError), match="nested"):
         load_model(edited(tmp_path, "particles.py", "spin = 3", "spin = " + "-" * 100_000 + "3"))
-    monkeypatch.setattr(records, "MAX_BYTES", 100)
+    monkeypatch.setattr(source, "MAX_BYTES", 100)
     with pytest.raises(Refusal, match="larger than the limit"):
         load_model(QCD.write(tmp_path))
