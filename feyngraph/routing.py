@@ -10,11 +10,11 @@ from itertools import combinations, count, islice
 from flint import fmpz_mat
 
 from feyngraph.diagram import Diagram
-from feyngraph.diagram.momenta import format_momentum, parse_momentum
+from feyngraph.diagram.momenta import format_momentum
+from feyngraph.diagram.pins import Momentum, leg_momenta, names_in, read_pins, translated
 from feyngraph.flow import conserved_flow
 from feynrules.errors import InputError
 
-Momentum = dict[str, int]
 Vector = list[int]
 
 _MAX_COMPLETIONS = 10_000
@@ -49,13 +49,15 @@ def route(diagram: Diagram, *, pins: Mapping[int, str] | None = None, external: 
 
     `pins` maps edge numbers to momenta, and replaces the diagram's own pins. A name that no leg carries is a loop
     momentum. `external` lists the incoming momenta; where neither it nor a pin says otherwise, they are p, -p for two
-    legs, and p1, p2, ... and minus their sum for more.
+    legs, and p1, p2, ... and minus their sum for more. The diagram's own pins are rewritten in `external`.
     """
     if not isinstance(diagram, Diagram):
         raise InputError(f"route takes one Diagram, not a {type(diagram).__name__}")
-    pinned = _read_pins(diagram, diagram.pins if pins is None else pins)
-    incoming = _incoming(diagram, pinned, external)
-    externals = _names(incoming)
+    pinned = read_pins(diagram, diagram.pins if pins is None else pins)
+    if pins is None and external is not None:
+        pinned = translated(diagram, pinned, leg_momenta(diagram, {}, external))
+    incoming = leg_momenta(diagram, pinned, external)
+    externals = names_in(incoming)
     legs = [tuple(momentum.get(name, 0) for name in externals) for momentum in incoming]
     injected = legs + [(0,) * len(externals)] * len(diagram.rules)
     vectors = list(map(list, conserved_flow([edge[:2] for edge in diagram.edges], injected)))
@@ -75,47 +77,6 @@ def route(diagram: Diagram, *, pins: Mapping[int, str] | None = None, external: 
         vectors = _apply_pins(diagram, vectors, pinned, chords, loops + externals)
     padding = (0,) * diagram.loops
     return Routing(loops, externals, tuple(map(tuple, vectors)), tuple((*padding, *leg) for leg in legs))
-
-
-def _read_pins(diagram: Diagram, pins: Mapping[int, str]) -> dict[int, Momentum]:
-    for edge in pins:
-        if not isinstance(edge, int) or not 0 <= edge < len(diagram.edges):
-            raise InputError(f"cannot pin edge {edge!r}: the edges are numbered from 0 to {len(diagram.edges) - 1}")
-    return {edge: parse_momentum(pins[edge]) for edge in sorted(pins)}
-
-
-def _names(momenta: Iterable[Momentum]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(name for momentum in momenta for name in momentum))
-
-
-def _negative_sum(momenta: Sequence[Momentum]) -> Momentum:
-    return {name: total for name in _names(momenta) if (total := -sum(m.get(name, 0) for m in momenta))}
-
-
-def _incoming(diagram: Diagram, pinned: Mapping[int, Momentum], external: Sequence[str] | None) -> list[Momentum]:
-    legs = len(diagram.legs)
-    known: dict[int, Momentum] = {}
-    if external is not None:
-        if isinstance(external, str) or len(external) != legs:
-            raise InputError(f"`external` must list one momentum for each of the {legs} legs")
-        known = dict(enumerate(map(parse_momentum, external)))
-    for number, momentum in pinned.items():
-        edge = diagram.edges[number]
-        if edge.tail < legs:
-            known.setdefault(edge.tail, momentum)
-        elif edge.head < legs:
-            known.setdefault(edge.head, _negative_sum([momentum]))
-    if unknown := [leg for leg in range(legs) if leg not in known]:
-        taken = _names(known.values())
-        for leg in unknown[:-1]:
-            names = (f"p{n}" for n in count(leg + 1) if f"p{n}" not in taken + _names(known.values()))
-            known[leg] = {"p" if legs == 2 else next(names): 1}
-        known[unknown[-1]] = _negative_sum(list(known.values()))
-    incoming = [known[leg] for leg in range(legs)]
-    if _negative_sum(incoming):
-        listed = ", ".join(format_momentum(momentum.items()) for momentum in incoming)
-        raise InputError(f"the incoming momenta ({listed}) do not add up to zero")
-    return incoming
 
 
 def _unit(position: int, width: int) -> Vector:
@@ -146,7 +107,7 @@ def _shorten(vectors: list[Vector], free: Sequence[int]) -> list[Vector]:
 
 
 def _loop_names(diagram: Diagram, pinned: Mapping[int, Momentum], externals: tuple[str, ...]) -> tuple[str, ...]:
-    names = [name for name in _names(pinned.values()) if name not in externals]
+    names = [name for name in names_in(pinned.values()) if name not in externals]
     if len(names) > diagram.loops:
         raise InputError(
             f"the pins name {len(names)} loop momenta ({', '.join(names)}), but the diagram has {diagram.loops}; "

@@ -44,9 +44,11 @@ def check_model(model: Model) -> None:
     for group in model.groups:
         if (group.size is None) != (group.kind == "simple"):
             raise InputError(f"the group {group.name!r} must have a size if, and only if, its kind is not 'simple'")
+    by_name = {particle.name: particle for particle in model.particles}
     for particle in model.particles:
-        anti = model.particle(particle.anti)
-        paired = (anti.name, anti.anti, anti.kind) == (particle.anti, particle.name, particle.kind)
+        if (anti := by_name.get(particle.anti)) is None:
+            raise InputError(f"the model lacks {particle.anti!r}, the antiparticle of {particle.name!r}")
+        paired = (anti.anti, anti.kind) == (particle.name, particle.kind)
         if not paired or particle.is_anti + anti.is_anti != (not particle.self_conjugate):
             raise InputError(f"{particle.name!r} and {particle.anti!r} are not a particle and its antiparticle")
         for name, _ in particle.representations:

@@ -49,7 +49,8 @@ def to_data(item: Diagram | DiagramSet) -> dict[str, Any]:
 
 def _diagram_data(diagram: Diagram) -> dict[str, Any]:
     names = diagram.names
-    if not all(type(name) is int or (type(name) is str and name.isprintable()) for name in names):
+    plain = all(type(name) is int or (type(name) is str and name.isprintable()) for name in names)
+    if not plain or len(set(map(_spelling, names))) < len(names):
         names = tuple(range(len(names)))
     legs = len(diagram.legs)
     nodes, edges = given_parts(diagram)
@@ -170,26 +171,33 @@ def _model(data: Any, folder: Path) -> Model:
     return load_model(folder / name if name not in BUILT_IN and name and os.path.exists(folder / name) else name)
 
 
-def _node(data: Any, where: str) -> Hashable:
-    return data if isinstance(data, str) else decode(int, data, f"{where}, unless it is text,")
+def _spelling(name: Hashable) -> str:
+    """In a file, 1, "1" and "1 " name one node."""
+    return str(name).strip()
 
 
 def _diagram(model: Model, data: dict[str, Any], where: str) -> Diagram:
+    names: dict[str, Hashable] = {}
+
+    def node(given: Any, place: str) -> Hashable:
+        name = given if isinstance(given, str) else decode(int, given, f"{place}, unless it is text,")
+        return names.setdefault(_spelling(name), name)
+
     nodes: dict[Hashable, dict[str, Any]] = {}
     for number, part in enumerate(expect(list, data.get("vertices", []), f"{where}vertices")):
         place = f"{where}vertices[{number}]"
         check_keys(part, ("name", *NODE_ATTRIBUTES), ("name",), place)
-        if (name := _node(part["name"], f"{place}.name")) in nodes:
+        if (name := node(part["name"], f"{place}.name")) in nodes:
             raise InputError(f"{place} repeats the vertex {name!r}")
         nodes[name] = part | ({} if part.get("rule") is None else {"rule": decode(Rule, part["rule"], f"{place}.rule")})
     edges = []
     for number, part in enumerate(expect(list, data["edges"], f"{where}edges")):
         place = f"{where}edges[{number}]"
         check_keys(part, ("from", "to", *EDGE_ATTRIBUTES), ("from", "to", "particle"), place)
-        edges.append((_node(part["from"], f"{place}.from"), _node(part["to"], f"{place}.to"), part))
+        edges.append((node(part["from"], f"{place}.from"), node(part["to"], f"{place}.to"), part))
     legs = None
     if data.get("legs") is not None:
-        legs = [_node(leg, f"{where}legs[{i}]") for i, leg in enumerate(expect(list, data["legs"], f"{where}legs"))]
+        legs = [node(leg, f"{where}legs[{i}]") for i, leg in enumerate(expect(list, data["legs"], f"{where}legs"))]
     try:
         return build(model, nodes, edges, legs)
     except FeynError as error:

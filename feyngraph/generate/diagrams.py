@@ -23,6 +23,7 @@ def generate(
     legs: str | Sequence[str],
     loops: int,
     *,
+    group: str | None = None,
     connected: bool = False,
     self_loops: bool = True,
     snails: bool = True,
@@ -31,6 +32,7 @@ def generate(
 ) -> DiagramSet:
     """The one-particle-irreducible diagrams with these incoming particles and exactly this many loops.
 
+    group="SU(3)"       takes the place of the model's general simple group
     connected=True      every connected diagram: with trees, tadpoles and corrections to the legs
     self_loops=False    drops diagrams with an edge from a vertex to itself
     snails=False        drops diagrams with a legless part attached at a single vertex
@@ -39,7 +41,7 @@ def generate(
 
     Legs are labelled, both directions of a closed line are listed, and diagrams that vanish are included.
     """
-    model = load_model(model)
+    model = load_model(model, group)
     given = legs.split() if isinstance(legs, str) else legs
     if not isinstance(given, Sequence) or not all(isinstance(name, str) for name in given):
         raise InputError("`legs` must list the names of the incoming particles, such as ['gluon', 'gluon']")

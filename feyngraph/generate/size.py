@@ -4,6 +4,7 @@ The estimate is Knuth's: along a random path through a search, the product of th
 the number of leaves. Symmetries that move vertices are ignored.
 """
 
+import math
 import random
 
 from feyngraph.diagram.symmetry import edge_symmetries
@@ -26,7 +27,8 @@ def check_size(growth: Growth, legs: Names, vertices: Vertices, probes: int) -> 
         topologies, diagrams = estimate(growth, legs, vertices, max(probes, 300))
     for count, limit, what in ((diagrams, MAX_DIAGRAMS, "diagrams"), (topologies, MAX_TOPOLOGIES, "topologies")):
         if count > limit:
-            raise Refusal(f"there would be about {float(f'{count:.1g}'):,.0f} {what}, and the limit is {limit:,}")
+            about = f"{round(count, 1 - len(str(int(count)))):,.0f}" if count < 1e9 else f"10^{math.log10(count):.0f}"
+            raise Refusal(f"there would be about {about} {what}, and the limit is {limit:,}")
 
 
 def estimate(growth: Growth, legs: Names, vertices: Vertices, probes: int) -> tuple[float, float]:

@@ -48,7 +48,7 @@ class Cache:
                 marks = ",".join("?" * len(part))
                 rows.extend(database.execute(f"SELECT key, checksum, value FROM results WHERE key IN ({marks})", part))
 
-        if self._path.is_file():
+        if os.path.isfile(self._path):  # unlike Path.is_file, this never raises
             self._attempt(read)
         found = {}
         for key, checksum, packed in rows:

@@ -53,16 +53,26 @@ class Worker:
 
     def feed(self, function: Callable[[Any], Any], tasks: Sequence[Any], schedule: Schedule) -> None:
         """Keep the worker busy while tasks are waiting. If it dies, its batch goes back to the others."""
+
+        def send() -> list[int]:
+            if batch := [] if self.lost else schedule.take(self):
+                request = dumps((function, [tasks[number] for number in batch]))
+                with suppress(OSError):  # its death then shows when the answer is awaited
+                    self._pipe.send_bytes(request)
+            return batch
+
         try:
-            while not self.lost and (batch := schedule.take(self)):
+            batch = send()
+            while batch:
                 try:
-                    self._pipe.send_bytes(dumps((function, [tasks[number] for number in batch])))
-                    answer = pickle.loads(self._pipe.recv_bytes())
+                    reply = self._pipe.recv_bytes()
                 except (EOFError, OSError):
-                    self.lost, answer = True, []
-                if isinstance(answer, BaseException):
-                    raise answer
-                schedule.finish(batch, answer)
+                    self.lost, reply = True, dumps([])
+                # The next batch goes out first: storing waits for the disk, and for its turns at the interpreter.
+                done, batch = batch, send()
+                if isinstance(results := pickle.loads(reply), BaseException):
+                    raise results
+                schedule.finish(done, results)
         except BaseException as error:
             schedule.fail(error)
 

@@ -14,7 +14,7 @@ from feyngraph.amplitude.skeleton import (
     route_skeleton,
 )
 from feyngraph.evaluate.projectors import basis
-from feyngraph.export.form.momenta import Momenta
+from feyngraph.export.form.momenta import Momenta, Named
 from feyngraph.export.form.numerator import Numerator, products_of_chains
 from feyngraph.export.form.packages import Package
 from feyngraph.export.form.text import comment, power, statement
@@ -52,7 +52,7 @@ class Integrals:
         """`mark` multiplies the integrand."""
         legs, lines = route_skeleton(skeleton, [(sign,) for sign in self._flow])
         placement = self._package.place(skeleton, legs, lines)
-        momenta, simplify = self._momenta(placement.lines, placement.numerators)
+        momenta, simplify = self._momenta(placement.lines, placement.products)
         incoming = {end: momenta.name(q) for end, q in incoming_momenta(skeleton, legs, lines).items()}
         longitudinal = [self._gauge(1 - line.propagator.xi) for line in skeleton.lines]
         powers = Counter(momenta.name(q)[1] for q in lines)
@@ -97,10 +97,10 @@ class Integrals:
             projectors[side] = list(zip(symbols, structures, strict=True))
         return projectors
 
-    def _momenta(self, *key: tuple) -> tuple[Momenta, str]:
+    def _momenta(self, lines: Named, products: str) -> tuple[Momenta, str]:
         """The momenta, and the call of a procedure that applies their identities."""
-        if key not in self._procedures:
-            momenta = Momenta(*key)
+        if (key := (lines, products)) not in self._procedures:
+            momenta = Momenta(lines, products)
             statements = []
             for number, text in enumerate(momenta.products(), 1):
                 statements += [statement(text), ".sort"][: 1 + (number % _PER_SORT == 0)]

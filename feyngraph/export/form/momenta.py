@@ -14,7 +14,6 @@ from feyngraph.export.form.text import signed_sum
 from feynrules.algebra.tensor import Vector
 
 Named = tuple[tuple[str, Vector], ...]
-Product = tuple[str, str]
 
 
 def negative(vector: Vector) -> Vector:
@@ -27,15 +26,17 @@ def distinct(lines: Sequence[Vector]) -> tuple[Vector, ...]:
 
 
 @cache
-def embed(lines: tuple[Vector, ...], topology: tuple[str, ...]) -> Named | None:
+def embed(lines: tuple[Vector, ...], topology: str) -> Named | None:
     """The lines under their names in a topology that has them all, after a change of loop momenta; else None.
 
-    Each loop momentum must be one of the lines. `topology` gives the momenta of p1, p2, ... in terms of p1, .., Q.
+    Each loop momentum must be one of the lines. `topology` gives the momenta of p1, p2, ... in terms of a, b, c and Q.
     """
     loops = len(lines[0]) - 1
-    basis = [f"p{n}" for n in range(1, loops + 1)] + ["Q"]
+    basis = [*sorted(set(topology) & set("abc")), "Q"]
+    if len(basis) != loops + 1 or len(topology.split()) < len(lines):
+        return None
     targets: dict[Vector, tuple[str, int]] = {}
-    for number, momentum in enumerate(map(parse_momentum, topology), 1):
+    for number, momentum in enumerate(map(parse_momentum, topology.split()), 1):
         vector = tuple(momentum.get(name, 0) for name in basis)
         targets[vector], targets[negative(vector)] = (f"p{number}", 1), (f"p{number}", -1)
 
@@ -62,10 +63,10 @@ def embed(lines: tuple[Vector, ...], topology: tuple[str, ...]) -> Named | None:
 class Momenta:
     """Named lines, and the identities that leave only their squares and as few other scalar products as possible."""
 
-    def __init__(self, lines: Named, preferred: Sequence[Product] = ()) -> None:
-        """The products that remain are taken from `preferred` where that is possible."""
+    def __init__(self, lines: Named, preferred: str = "") -> None:
+        """The products that remain are taken from `preferred`, such as "p1.p3 p2.Q", where that is possible."""
         self._vectors = dict(lines) | {"Q": (0,) * (len(lines[0][1]) - 1) + (1,)}
-        self._preferred = [pair for pair in preferred if set(pair) <= self._vectors.keys()]
+        self._preferred = [tuple(product.split(".")) for product in preferred.split()]
         self._names = {q: (1, name) for name, q in self._vectors.items()}
         self._names |= {negative(q): (-1, name) for name, q in self._vectors.items()}
 
@@ -92,8 +93,7 @@ class Momenta:
             for (a, u), (b, v) in combinations_with_replacement(self._vectors.items(), 2)
         }
         kept = [(name, name) for name in self._vectors]
-        wanted = [pair if pair in products else pair[::-1] for pair in self._preferred]
-        for pair in [*wanted, *products]:
+        for pair in sorted(products, key=lambda pair: pair not in self._preferred):
             if len(kept) < len(pairs) and fmpq_mat([products[each] for each in (*kept, pair)]).rank() > len(kept):
                 kept.append(pair)
         return [

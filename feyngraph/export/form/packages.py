@@ -5,26 +5,39 @@ from itertools import count
 from typing import NamedTuple, Protocol
 
 from feyngraph.amplitude.skeleton import Skeleton
-from feyngraph.export.form.momenta import Named, Product, distinct, embed, negative
+from feyngraph.export.form.momenta import Named, distinct, embed, negative
 from feyngraph.export.form.trivalent import EXTERNAL, End, trivalent
 from feynrules.algebra.tensor import Vector
 
-# The momenta of p1, p2, ... in the topologies of Mincer that have the most lines. Others are these with lines left out.
+# Mincer's callers must name a topology and label its lines. For each, with the fewest lines first: the momenta of
+# p1, p2, ... in the loop momenta a, b, c, and scalar products that complete their squares to a basis.
+# Its topology "fa" is not used: called directly, it leaves some integrals undone.
 _MINCER_TOPOLOGIES = {
-    "l1": (1, "p1, Q-p1"),
-    "t1": (2, "p1, p2, p2-Q, p1-Q, p1-p2"),
-    "la": (3, "p1, p2, p3, p3-Q, p2-Q, p1-Q, p1-p2, p3-p2"),
-    "be": (3, "p1, p2, p3, p3-Q, p1-Q, p2-p1, p2-p3, p3-p1"),
-    "no": (3, "p1, p2, p3, p3-Q, p1+p3-p2-Q, p1-Q, p2-p1, p2-p3"),
+    "l1": ("a Q-a", ""),
+    "t2": ("a Q-a b a-b", "p3.Q"),
+    "t3": ("a Q-a b Q-b", "p1.p3"),
+    "t1": ("a b b-Q a-Q a-b", ""),
+    "y1": ("a Q-a b a-b c Q-a-c", "p3.p5 p3.Q p5.Q"),
+    "y2": ("a Q-a b a-b c a-c", "p3.p5 p3.Q p5.Q"),
+    "y3": ("a Q-a b a-b c b-c", "p1.p5 p3.Q p5.Q"),
+    "y4": ("a Q-a b a-b c Q-c", "p1.p5 p3.Q p3.p5"),
+    "y5": ("a Q-a b Q-b c Q-c", "p1.p3 p1.p5 p3.p5"),
+    "o1": ("a b b-Q a-Q a-b c a-b-c", "p1.p6 p6.Q"),
+    "o2": ("a+Q b+Q b a a-b c a-c", "p3.p6 p6.Q"),
+    "o3": ("a b b-Q a-Q a-b c Q-c", "p1.p6 p2.p6"),
+    "o4": ("a b b-c a-c a-b c Q-c", "p1.Q p2.Q"),
+    "bu": ("a a-c c-Q a-b b-c b b-Q", "p4.Q p5.Q"),
+    "la": ("a b c c-Q b-Q a-Q a-b c-b", "p7.p8"),
+    "be": ("a b c c-Q a-Q b-a b-c c-a", "p2.Q"),
+    "no": ("a b c c-Q a+c-b-Q a-Q b-a b-c", "p2.Q"),
 }
-_MINCER_NUMERATORS = {"la": (("p7", "p8"),), "be": (("p2", "Q"),), "no": (("p2", "Q"),)}
 
 
 class Placement(NamedTuple):
     """An integral as a package takes it. Those of one `batch` are integrated in one call."""
 
     lines: Named
-    numerators: tuple[Product, ...]  # the scalar products that it likes to be left with
+    products: str  # the scalar products that it likes to be left with
     batch: str
     factor: str  # what tells it the topology, if the call does not
 
@@ -32,7 +45,7 @@ class Placement(NamedTuple):
 class Package(Protocol):
     name: str
     header: str
-    loops: int
+    loops: int  # the most loops, and also the most loops + order: that far its series hold for any integral
     rational: str  # the statement that makes `rat` the coefficient, as the package has it
 
     def place(self, skeleton: Skeleton, legs: list[Vector], lines: list[Vector]) -> Placement: ...
@@ -48,9 +61,9 @@ class Mincer:
 
     def place(self, skeleton: Skeleton, legs: list[Vector], lines: list[Vector]) -> Placement:
         return next(
-            Placement(named, _MINCER_NUMERATORS.get(name, ()), name, "")
-            for name, (loops, momenta) in _MINCER_TOPOLOGIES.items()
-            if loops == skeleton.loops and (named := embed(distinct(lines), tuple(momenta.split(","))))
+            Placement(named, products, name, "")
+            for name, (momenta, products) in _MINCER_TOPOLOGIES.items()
+            if (named := embed(distinct(lines), momenta))
         )
 
     def integrate(self, batch: str, loops: int, order: int) -> Sequence[str]:
@@ -82,7 +95,7 @@ class Forcer:
             q = lines[number] if number < len(lines) else ()
             names[number] = unseen.pop(max(q, negative(q)), None) or next(spare)
         listed = (",".join("-" * (sign < 0) + names[number] for number, sign in ends) for ends in vertices)
-        return Placement(named, (), "all", " * ".join(f"vx({vertex})" for vertex in listed))
+        return Placement(named, "", "all", " * ".join(f"vx({vertex})" for vertex in listed))
 
     def integrate(self, batch: str, loops: int, order: int) -> Sequence[str]:
         return ["id Q.Q = 1;", f"#call Forcer(msbarexpand={order + loops})"]

@@ -21,8 +21,6 @@ from feynrules.errors import InputError, Refusal, suggestion
 from feynrules.polynomials import monomials
 from feynrules.symbols import ep, logp
 
-MAX_DEPTH = 4  # loops + order: that far, the series of both packages hold for any integral
-
 Results = dict[str, list[tuple[sympy.Expr, int]]]  # each is Σ factor × the integrals that have this power of `tag`
 
 
@@ -99,8 +97,10 @@ def _check_depth(tool: Package, loops: int, order: int) -> None:
         raise InputError(f"the order in ep must be a whole number, not {order!r}")
     if loops == 0:
         raise Refusal(f"a tree has no integral for {tool.name} to do")
-    if not 0 <= order + loops <= MAX_DEPTH:
-        raise Refusal(f"at {loops} loop(s) the order in ep must be from {-loops} to {MAX_DEPTH - loops}, not {order}")
+    if not 0 <= order + loops <= tool.loops:
+        raise Refusal(
+            f"{tool.name} gives {loops} loop(s) through ep^{-loops} to ep^{tool.loops - loops}, not ep^{order}"
+        )
 
 
 def _each(shares: Shares, integrals: Integrals, diagrams: Sequence[Diagram], text: Names) -> Results:
