@@ -4,8 +4,9 @@ One contraction at p² = 1 gives the projections on all structures, each marked 
 """
 
 from fractions import Fraction
-from functools import cache
+from functools import cache, reduce
 from math import lcm
+from operator import add, mul
 from typing import NamedTuple
 
 import sympy
@@ -48,7 +49,7 @@ class _Numerator(NamedTuple):
 
 def project(task: Projection) -> tuple[Series, ...]:
     """For each structure, its coefficient at p² = 1 times (-p²/μ²)^(-loops ep)."""
-    skeleton, depth = task.skeleton, task.order + task.skeleton.loops
+    skeleton = task.skeleton
     legs, momenta = route_skeleton(skeleton, [(sign,) for sign in task.flow])
     family = Family.of([*legs, *momenta])
     powers = [2 if p.kind == "vector" and p.xi != 1 else 1 for _, _, p in skeleton.lines]
@@ -57,26 +58,20 @@ def project(task: Projection) -> tuple[Series, ...]:
     if not polynomial:
         return (Series.of(0, task.order),) * len(task.structures)
     series = _integrate(Integrand.of(family, lines, polynomial, task.dimension), task.order)
-    projections = _unmarked(series * factor, tuple(spectators), len(task.structures))
-    return tuple(
-        sum(map(Series.__mul__, projections, row), Series.of(0)).truncate(task.order)
-        for row in _readers(task.structures, task.dimension, skeleton.loops, depth)
-    )
-
-
-def _unmarked(series: Series, spectators: tuple[sympy.Expr, ...], marks: int) -> list[Series]:
-    """The coefficient of each mark, in the symbols that the spectators are made of."""
-    context, substitutions = _substitutions(series.generators, spectators, marks)
-    return [
-        Series(context, {n: c.compose(*images, ctx=context) for n, c in series.terms()}, series.order)
+    context, substitutions = _substitutions(series.generators, tuple(spectators), len(task.structures))
+    projections = [
+        Series(context, {n: c.compose(*images, ctx=context) * factor for n, c in series.terms()}, series.order)
         for images in substitutions
     ]
+    rows = _readers(task.structures, task.dimension, skeleton.loops, task.order + skeleton.loops, context)
+    return tuple(reduce(add, map(mul, projections, row)).truncate(task.order) for row in rows)
 
 
 @cache
 def _substitutions(
     names: tuple[str, ...], spectators: tuple[sympy.Expr, ...], marks: int
 ) -> tuple[fmpq_mpoly_ctx, list[list[fmpq_mpoly]]]:
+    """A ring of the symbols in the spectators, and for each mark the values that leave just its coefficient."""
     constants = names[len(spectators) + marks :]
     context = ring(sorted({"logp", *constants, *(str(s) for each in spectators for s in each.free_symbols)}))
     values = [named_polynomial(each, context) for each in spectators]
@@ -85,10 +80,14 @@ def _substitutions(
 
 
 @cache
-def _readers(structures: tuple[Structure, ...], dimension: int, loops: int, order: int) -> list[list[Series]]:
+def _readers(
+    structures: tuple[Structure, ...], dimension: int, loops: int, order: int, context: fmpq_mpoly_ctx
+) -> list[list[Series]]:
     """The coefficient of structure i is Σ_j matrix[i][j] × the projection on structure j."""
     logarithms = (Series.of(ring(["logp"]).gen(0) * -loops).shift(1) + Series.of(0, max(order, 1))).exp()
-    return [[entry * logarithms for entry in row] for row in inverse_gram(structures, dimension, order)]
+    return [
+        [(entry * logarithms).in_ring(context) for entry in row] for row in inverse_gram(structures, dimension, order)
+    ]
 
 
 def _integrate(integrand: Integrand, order: int) -> Series:

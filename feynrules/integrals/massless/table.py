@@ -1,9 +1,10 @@
 """Integrands to Laurent series, by way of a table of the integrals met so far."""
 
 from collections import defaultdict
+from functools import lru_cache
 
 import numpy as np
-from flint import fmpq
+from flint import fmpq, fmpq_mpoly_ctx
 
 from feynrules.errors import Refusal
 from feynrules.integrals.massless.integrand import Integrand
@@ -55,14 +56,20 @@ class Table:
 
 
 def _with_masters(integrand: Integrand, terms: dict[Master, _Terms], order: int) -> Series:
-    known = {master: master_series(master, order - min(powers)) for master, powers in terms.items()}
-    constants = sorted({name for series in known.values() for name in series.generators} - {*integrand.spectators})
-    context = ring((*integrand.spectators, *constants))
-    monomials = [(*monomial, *[0] * len(constants)) for monomial in integrand.monomials]
+    depths = {master: order - min(powers) for master, powers in terms.items()}
+    constants = {name for master, depth in depths.items() for name in master_series(master, depth).generators}
+    context = ring((*integrand.spectators, *sorted(constants - {*integrand.spectators})))
+    padding = [0] * (context.nvars() - len(integrand.spectators))
+    monomials = [(*monomial, *padding) for monomial in integrand.monomials]
     value = Series(context, {}, order)
     for master, powers in terms.items():
         parts = {n: context.from_dict({monomials[i]: c for i, c in part.items()}) for n, part in powers.items()}
-        value += Series(context, parts, order) * known[master].in_ring(context)
+        value += Series(context, parts, order) * _master_in(context, master, depths[master])
     if value.order != order:
         raise Refusal(f"the master integrals give this integral through ep^{value.order}, not through ep^{order}")
     return value
+
+
+@lru_cache(maxsize=1024)
+def _master_in(context: fmpq_mpoly_ctx, master: Master, order: int) -> Series:
+    return master_series(master, order).in_ring(context)
