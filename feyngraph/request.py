@@ -39,20 +39,23 @@ def select(
     legs: Sequence[str] | None,
     loops: int | None,
     group: str | None,
-    check: Callable[[Sequence[str]], None] = lambda legs: None,
+    check: Callable[[Model, Sequence[str], int, Sequence[Diagram]], None] = lambda *request: None,
     most_loops: int = MAX_LOOPS,
 ) -> tuple[Model, tuple[str, ...], int, Sequence[Diagram]]:
     """(model, legs, loops, diagrams) from a model with legs and loops, or from diagrams, or from their file.
 
-    `check` may refuse the legs before any diagram is generated.
+    `check` may refuse them. It is shown the smaller sets of the lower loop orders first, so that it can do so quickly.
     """
     if isinstance(subject, Model) or (isinstance(subject, str | Path) and (legs or not is_diagram_file(subject))):
         model = load_model(subject, group)
         if not legs or loops is None:
             raise InputError(f"name the legs and the number of loops to calculate in model {model.name!r}")
         names = tuple(model.particle(leg).name for leg in (legs.split() if isinstance(legs, str) else legs))
-        check(names)
-        return model, names, check_loops(loops, 0, most_loops), generate(model, names, loops)
+        diagrams: Sequence[Diagram] = ()
+        check(model, names, check_loops(loops, 0, most_loops), diagrams)
+        for order in range(min(loops, 1), loops + 1):
+            check(model, names, loops, diagrams := generate(model, names, order))
+        return model, names, loops, diagrams
     if isinstance(subject, str | Path):
         subject = load(subject)
     diagrams = [subject] if isinstance(subject, Diagram) else subject
@@ -64,8 +67,8 @@ def select(
     for other in diagrams:
         if (other.legs, other.loops) != (first.legs, first.loops) or other.model != first.model:
             raise InputError(f"the diagrams {first.id} and {other.id} differ in model, legs or loops, so have no sum")
-    check(first.legs)
-    return first.model, first.legs, check_loops(first.loops, 0, most_loops), diagrams
+    check(first.model, first.legs, check_loops(first.loops, 0, most_loops), diagrams)
+    return first.model, first.legs, first.loops, diagrams
 
 
 def gauge_values(model: Model, gauge: Gauge) -> Values:

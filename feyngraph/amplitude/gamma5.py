@@ -46,10 +46,25 @@ def _slots(skeleton: Skeleton, loop: set[End]) -> int:
         if (tail[0] in vertices) != (head[0] in vertices):
             kinds.append(propagator.kind)
         elif tail[0] in vertices and propagator.kind == "fermion" and tail not in loop:
-            return 4  # a second fermion line through the same vertices
+            return _letters(skeleton, loop)  # a second fermion line through the same vertices
     if any(kind not in ("scalar", "vector") for kind in kinds):
-        return 4
+        return _letters(skeleton, loop)
     return kinds.count("vector") + len(kinds) - 1
+
+
+def _letters(skeleton: Skeleton, loop: set[End]) -> int:
+    """A cruder bound: the vertices' Dirac matrices and momenta, and those of the lines less the one integrated over."""
+    return (
+        len(loop) // 2
+        - 1
+        + sum(
+            max(
+                momentum_degree((monomial,)) + sum(len(c.gammas) for c in monomial.chains if (vertex, c.left) in loop)
+                for monomial in skeleton.vertices[vertex]
+            )
+            for vertex in {vertex for vertex, _ in loop}
+        )
+    )
 
 
 def _is_current_or_density(lorentz: tuple) -> bool:

@@ -20,6 +20,7 @@ from feynrules.colour.tensors import Colour, ColourTensor
 from feynrules.errors import Refusal
 from feynrules.model.model import Model
 from feynrules.model.rules import Lorentz, Rule
+from feynrules.symbols import d, ep, logp, pp
 
 _DUMMIES_PER_VERTEX = 1000
 
@@ -96,7 +97,7 @@ class Amplitudes:
         return bool(self._vertex(rule))
 
     def _specialise(self, expression: sympy.Expr) -> sympy.Expr:
-        result = sympy.S(expression).subs(self.values)
+        result = sympy.S(expression).xreplace(self.values)
         if result.has(sympy.zoo, sympy.nan):
             fixed = ", ".join(f"{key} = {value}" for key, value in self.values.items() if expression.has(key))
             raise Refusal(f"the rule {expression} is singular at {fixed}")
@@ -141,6 +142,16 @@ class Amplitudes:
         for tail, head, name, _, _ in vectors:
             if name in reasons and (self.model.particle(name).mass2 != 0 or {tail, head} not in bridges):
                 raise Refusal(f"a loop with {name!r} cannot be evaluated in model {self.model.name!r}: {reasons[name]}")
+
+
+@lru_cache(maxsize=1 << 16)
+def check_constant(coupling: sympy.Expr) -> None:
+    """A series in ep is multiplied by its coupling only after it has been cut off."""
+    if found := coupling.free_symbols & {ep, d, pp, logp}:
+        raise Refusal(
+            f"a rule depends on {min(map(str, found))}, but this calculation needs constant couplings: "
+            "put momenta into the rule's Lorentz structure, and leave out powers of ep"
+        )
 
 
 @lru_cache(maxsize=1 << 16)

@@ -1,6 +1,7 @@
 """`evaluate`: reads the request and hands it to the massless or the massive calculation."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import sympy
 
@@ -40,10 +41,10 @@ def evaluate(
         raise InputError(f"the order in ep must be a whole number, not {order!r}")
     if order > MAX_ORDER:
         raise Refusal(f"the order in ep is limited to {MAX_ORDER}")
-    model, names, loops, diagrams = select(subject, legs, loops, group, check=_check_legs)
+    model, names, loops, diagrams = select(subject, legs, loops, group, partial(_check, gauge, massive))
     if zero_leg is not None and (len(names) != 3 or zero_leg not in (1, 2, 3)):
         raise InputError("the leg at zero momentum must be 1, 2 or 3, and only a vertex with three legs has one")
-    dropped = {} if massive else dict.fromkeys(model.light, sympy.S.Zero) if massive is None else no_masses(model)
+    dropped = _dropped(model, massive)
     values = gauge_values(model, gauge) | dropped
     amplitudes = Amplitudes(model, values)
     stated = conventions(model, values) | {"parameters": "bare"}
@@ -55,11 +56,6 @@ def evaluate(
             "set the masses to zero (--massless), or take the pole part with `poles`"
         )
     if _has_masses(amplitudes, diagrams):
-        if (len(names), loops) != (2, 1):
-            raise Refusal(
-                "with masses, only one-loop self-energies can be evaluated in full; `poles` gives the pole part of "
-                "any diagram through three loops, and --massless sets the masses to zero"
-            )
         from feyngraph.evaluate.massive import evaluate_massive
 
         return evaluate_massive(amplitudes, names, diagrams, order, stated)
@@ -76,11 +72,23 @@ def no_masses(model: Model) -> Values:
     return dict.fromkeys(sorted(symbols, key=str), sympy.S.Zero)
 
 
-def _check_legs(legs: Sequence[str]) -> None:
+def _dropped(model: Model, massive: bool | None) -> Values:
+    return {} if massive else dict.fromkeys(model.light, sympy.S.Zero) if massive is None else no_masses(model)
+
+
+def _check(
+    gauge: Gauge, massive: bool | None, model: Model, legs: Sequence[str], loops: int, sample: Sequence[Diagram]
+) -> None:
     if len(legs) not in (2, 3):
         raise Refusal(
             f"`evaluate` takes self-energies and vertices with three legs, not {len(legs)}; "
             "`poles` gives the pole part for any legs"
+        )
+    amplitudes = Amplitudes(model, gauge_values(model, gauge) | _dropped(model, massive))
+    if (len(legs), loops) != (2, 1) and _has_masses(amplitudes, sample):
+        raise Refusal(
+            "with masses, only one-loop self-energies can be evaluated in full; `poles` gives the pole part of "
+            "any diagram through three loops, and --massless sets the masses to zero"
         )
 
 

@@ -8,7 +8,7 @@ import sympy
 from feyngraph.amplitude.integrand import g
 from feyngraph.amplitude.placeholders import Symbols, with_placeholders
 from feyngraph.amplitude.skeleton import divergence_degree, momentum_degree
-from feyngraph.amplitude.terms import Amplitudes, times
+from feyngraph.amplitude.terms import Amplitudes, check_constant, times
 from feyngraph.diagram import Diagram
 from feyngraph.diagram.momenta import format_momentum
 from feyngraph.poles.forests import check_irreducible
@@ -22,7 +22,7 @@ from feynrules.algebra.tensor import Structure, Vector
 from feynrules.colour.tensors import Colour
 from feynrules.errors import Refusal
 from feynrules.integrals.series import Series, ring
-from feynrules.symbols import d, ep, logp, pp
+from feynrules.symbols import pp
 
 
 class _Use(NamedTuple):
@@ -54,7 +54,6 @@ class PolePlan:
         external = tuple(p if isinstance(p, str) else format_momentum([("p", p)]) for p in flow or ()) or None
         self._setting = Setting("poles", amplitudes, -1, external)
         self._tasks: dict[Task, int] = {}
-        self._couplings: set[sympy.Expr] = set()
         self._terms = [(diagram, list(self._read(diagram))) for diagram in diagrams]
         self._letters: tuple[str, ...] = ()
         self._momenta: tuple[Vector, ...] = ()
@@ -79,20 +78,11 @@ class PolePlan:
                 factor, form, legs = essence(skeleton, degree)
                 if factor:
                     form, symbols = with_placeholders(form)
-                    self._check_coupling(diagram, coupling)
+                    check_constant(coupling)
                     task = self._task(diagram, (form, model.dimension))
                     right_ends = frozenset(i for i, leg in enumerate(skeleton.legs) if leg.kind == "right")
                     number = times(weight, sympy.Rational(factor.numerator, factor.denominator))
                     yield times(coupling, number), colour, _Use(task, symbols, legs, right_ends)
-
-    def _check_coupling(self, diagram: Diagram, coupling: sympy.Expr) -> None:
-        if coupling not in self._couplings:
-            self._couplings.add(coupling)
-            if found := coupling.free_symbols & {ep, d, pp, logp}:
-                raise Refusal(
-                    f"a rule of diagram {diagram.id} depends on {min(map(str, found))}, but the R operation needs "
-                    "constant couplings: put momenta into the rule's Lorentz structure, and leave out powers of ep"
-                )
 
     def _task(self, diagram: Diagram, task: Task) -> int:
         """Its number. What is out of reach is refused here, before any long work."""

@@ -1,7 +1,7 @@
 """Sums of (sympy coefficient) × (FLINT series), which become sympy expressions only when someone looks."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple, Protocol, TypeVar
 
 import sympy
@@ -12,7 +12,8 @@ from feynrules.algebra.tensor import Structure
 from feynrules.colour.tensors import Colour
 from feynrules.integrals.series import Series
 from feynrules.model.model import Model
-from feynrules.polynomials import monomials
+from feynrules.polynomials import Atoms, monomials
+from feynrules.relations import Relations, definitions
 
 Key = TypeVar("Key")
 Coefficients = dict[str, dict[int, sympy.Expr]]  # structure -> power of ep -> coefficient
@@ -65,7 +66,25 @@ class Shares:
                 for power, value in powers.items():
                     parts = (reported(self.model, term * factor) for term in sympy.Add.make_args(value))
                     terms.setdefault(name, {}).setdefault(power, []).extend(parts)
-        return _added(terms)
+        return {name: _shortest(self.model, powers) for name, powers in _added(terms).items()}
+
+
+def _shortest(model: Model, powers: dict[int, sympy.Expr]) -> dict[int, sympy.Expr]:
+    """Uses the relations among the model's parameters where they save terms, so that what vanishes is zero."""
+    if not model.relations:
+        return powers
+    atoms, defining = frozenset(Atoms(powers.values()).atoms), definitions(model.relations)
+    others = tuple(relation for relation in model.relations if relation not in defining)
+    ways = [_relations(others, atoms), _relations(model.relations, atoms)]  # the first eliminates no symbol
+    chosen = {n: min(value, *(way.simplified(value) for way in ways), key=_length) for n, value in powers.items()}
+    return {n: value for n, value in chosen.items() if value != 0}
+
+
+_relations = lru_cache(maxsize=64)(Relations)
+
+
+def _length(value: sympy.Expr) -> int:
+    return len(sympy.Add.make_args(value)) if value != 0 else 0
 
 
 def _added(terms: dict[Key, dict[int, list[sympy.Expr]]]) -> dict[Key, dict[int, sympy.Expr]]:

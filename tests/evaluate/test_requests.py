@@ -20,6 +20,7 @@ GLUONS = ["gluon", "gluon"]
         (("qcd", GLUONS, 1), {"order": "0"}, InputError, "whole number"),
         (("qcd", GLUONS, 1), {"zero_leg": 1}, InputError, "three legs"),
         (("qcd", GLUONS, 2), {"massive": True}, Refusal, "only one-loop self-energies"),
+        (("electroweak", ["W+", "W-"], 3), {}, Refusal, "only one-loop self-energies"),
         (([],), {}, InputError, "non-empty"),
         ((42,), {}, InputError, "expected a model"),
     ],

@@ -87,7 +87,7 @@ def form_program(
     return "\n".join([*head, *body, statement(f"Bracket {', '.join(['ep', *text.structures])}"), "Print +s;\n.end\n"])
 
 
-def _check_legs(legs: Sequence[str]) -> None:
+def _check_legs(_: object, legs: Sequence[str], *rest: object) -> None:
     if len(legs) not in (2, 3):
         raise Refusal(f"Forcer and Mincer take self-energies and vertices with three legs, not {len(legs)}")
 
