@@ -60,3 +60,17 @@ def wait_until(condition, seconds=90):
         assert time.monotonic() < end, "the awaited state never came"
         time.sleep(0.05)
     return value
+
+
+def logged_until_shared(task):
+    """Slow until two processes have taken part, and while a file "hold" lies beside the log."""
+    log, number = task
+    slow = len({process for _, process in read_log(log)[:1500]}) < 2 or Path(log).with_name("hold").exists()
+    return logged((log, number, 0.05 * slow))
+
+
+def logged_and_held(task):
+    """Does not end while a file "hold" lies beside the log."""
+    result = logged((*task, 0))
+    wait_until(lambda: not Path(task[0]).with_name("hold").exists())
+    return result
