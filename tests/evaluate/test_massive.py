@@ -188,6 +188,7 @@ def test_a_set_without_a_term_is_zero():
     ("values", "options", "error", "message"),
     [
         ({"pp": 0, "m": 0}, {}, Refusal, "in diagram .* infrared"),
+        ({"pp": "1e-900", "m": 1, "a": 1}, {}, Refusal, "digits cancel"),
         ({"mm": 1}, {}, InputError, "did you mean 'm'"),
         ({"ep": 1}, {}, InputError, "no parameter 'ep'"),
         ({"m": "pp", "pp": "m"}, {}, InputError, "circle"),

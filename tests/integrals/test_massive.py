@@ -178,3 +178,5 @@ def test_numbers_without_a_value_are_refused():
         b0_coefficient(0, 0, 0)
     with pytest.raises(Refusal, match="complex masses"):
         b0_coefficient(1, 1 + 1j, 2)
+    with pytest.raises(Refusal, match="bits"):
+        b0_coefficient(1e-300, 1, 2, 1)

@@ -4,16 +4,17 @@ from collections.abc import Mapping, Sequence
 
 import mpmath
 import sympy
+from sympy.core.evalf import PrecisionExhausted
 
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import Diagram
 from feyngraph.evaluate.massive.point import exact, read_point
 from feyngraph.evaluate.massive.sums import Calculation, Sum
 from feyngraph.results.evaluation import DiagramResult, Evaluation, Setting
-from feynrules.errors import InputError
+from feynrules.errors import InputError, Refusal
 
 MAX_DIGITS = 1000
-_CANCELLING_DIGITS = 2000  # how many more sympy may spend on a sum whose terms cancel, as they do near pp = 0
+_CANCELLING_DIGITS = 500  # how many more sympy may spend on a sum whose terms cancel, as they do near pp = 0
 
 Point = Mapping[str | sympy.Symbol, object]
 
@@ -53,9 +54,7 @@ class MassiveEvaluation(Evaluation):
         formulas = {name: terms.get(power, sympy.S.Zero) for name, terms in coefficients.items()}
         if missing := sorted({str(symbol) for formula in formulas.values() for symbol in formula.free_symbols}):
             raise InputError(f"a numerical result needs a value for {', '.join(missing)}")
-        with mpmath.workdps(digits):
-            numbers = {name: formula.evalf(digits, maxn=_CANCELLING_DIGITS) for name, formula in formulas.items()}
-            return {name: mpmath.mpc(*number.as_real_imag()) for name, number in numbers.items()}
+        return {name: _number(formula, digits) for name, formula in formulas.items()}
 
 
 def evaluate_massive(
@@ -76,3 +75,14 @@ def _result(calculation: Calculation, legs: tuple[str, ...], conventions: dict[s
     each = tuple(DiagramResult(setting, Sum(calculation, [at]), one) for at, one in enumerate(calculation.diagrams))
     stated = conventions | {"scale": f"mu = {calculation.scale}"}
     return MassiveEvaluation(setting, Sum(calculation, range(len(each))), model, legs, 1, each, stated)
+
+
+def _number(formula: sympy.Expr, digits: int) -> mpmath.mpc:
+    try:
+        value = formula.evalf(digits, maxn=digits + _CANCELLING_DIGITS, strict=True)
+    except PrecisionExhausted:
+        raise Refusal(
+            f"more than {_CANCELLING_DIGITS} digits cancel at this point; give special values, such as pp = 0, exactly"
+        ) from None
+    with mpmath.workdps(digits):
+        return mpmath.mpc(*value.as_real_imag())

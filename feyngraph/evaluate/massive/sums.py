@@ -80,7 +80,7 @@ class Calculation:
                         parts[name, phase] = part + parts.get((name, phase), 0)
                 factor = (common * colour.xreplace(self.amplitudes.values)).xreplace({ep: (model.dimension - d) / 2})
                 for (name, phase), polynomial in parts.items():
-                    top, bottom = (factor * phase).as_numer_denom()
+                    top, bottom = (reported(model, x.expand()) for x in (factor * phase).as_numer_denom())
                     yield _Term(name, top, bottom, polynomial, symbols, masses)
 
     def _denominators(

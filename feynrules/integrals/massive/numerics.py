@@ -14,6 +14,7 @@ from mpmath import mpc, mpf
 from feynrules.errors import Refusal
 from feynrules.integrals.series import Series, gamma_series
 
+MAX_QUADRATURE_BITS = 1500
 _GUARD_BITS = 30
 
 
@@ -27,6 +28,8 @@ def b0_coefficient(pp: Any, a: Any, b: Any, power: int = 0) -> mpc:
     sizes = [mpmath.mag(value) for value in (pp, a, b, a - b) if value]
     # A small pp or mass difference puts a root far away, and its logarithms then cancel.
     bits = mpmath.mp.prec + _GUARD_BITS + 2 * (max(sizes) - min(sizes))
+    if power and bits > MAX_QUADRATURE_BITS:
+        raise Refusal(f"beyond its finite part B0 is worked out with at most {MAX_QUADRATURE_BITS} bits, not {bits}")
     with mpmath.workprec(bits):
         gamma = gamma_series(0, 1, power)
         total = mpc(0)
