@@ -111,8 +111,8 @@ def saved(text, path):
 
 def try_notation(text, _):
     result = feyngraph.calc(text, momenta=["k", "p", "q"])
-    str(result), result.latex()
-    use(result.to_sympy())
+    if not isinstance(result, tuple):
+        use(result)
 
 
 def try_diagram(text, folder):
@@ -173,18 +173,17 @@ class Hang(BaseException):
 
 
 @contextmanager
-def guarded():
+def no_hang(seconds=HANG_SECONDS):
     def stop(*_):
-        raise Hang(f"no answer after {HANG_SECONDS} s")
+        raise Hang(f"no answer after {seconds} s")
 
-    with warnings.catch_warnings(action="ignore"), suppress(feyngraph.FeynError):
-        previous = signal.signal(signal.SIGVTALRM, stop)
-        signal.setitimer(signal.ITIMER_VIRTUAL, HANG_SECONDS)
-        try:
-            yield
-        finally:
-            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-            signal.signal(signal.SIGVTALRM, previous)
+    previous = signal.signal(signal.SIGVTALRM, stop)
+    signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)
 
 
 @cache
@@ -203,7 +202,7 @@ def faults(name, numbers, folder):
     for number in numbers:
         text = sample(name, number)
         try:
-            with guarded():
+            with no_hang(), warnings.catch_warnings(action="ignore"), suppress(feyngraph.FeynError):
                 PARSERS[name].attempt(text, folder)
         except (Exception, Hang) as error:
             frames = [f for f in traceback.extract_tb(error.__traceback__) if re.search("/feyn[a-z]+/", f.filename)]

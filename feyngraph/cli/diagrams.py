@@ -46,15 +46,13 @@ def _diagrams(options: argparse.Namespace) -> "DiagramSet":
     from feyngraph.diagram import DiagramSet
     from feyngraph.generate import generate
     from feyngraph.request import is_diagram_file
-    from feynrules.model.load import load_model
 
     if is_diagram_file(options.subject):
         filtered = options.connected or options.insertions or not (options.self_loops and options.snails)
         if filtered or options.legs or options.group or options.loops is not None:
             raise InputError("a file already has its diagrams: leave out the legs, --loops, --group and the filters")
         return DiagramSet.load(options.subject)
-    model = load_model(options.subject, options.group)
     if options.loops is None:
         raise InputError("give the number of loops, as in --loops 2")
-    filters = {name: getattr(options, name) for name in ("connected", "self_loops", "snails", "insertions")}
-    return generate(model, options.legs, options.loops, **filters)
+    chosen = {name: getattr(options, name) for name in ("group", "connected", "self_loops", "snails", "insertions")}
+    return generate(options.subject, options.legs, options.loops, **chosen)

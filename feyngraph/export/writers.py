@@ -18,7 +18,7 @@ FORMATS = {
 
 
 def formatted(result: object, format: str = "text", *, each: bool = False, integrands: bool = False) -> str:
-    """A result or a sympy expression as the command line prints it: text, json, latex, mathematica or form.
+    """A result or an expression as the command line prints it: text, json, latex, mathematica or form.
 
     `each` adds each diagram's weight, colour factor and value, and `integrands` its integrand too.
     """
@@ -41,6 +41,7 @@ def _document(result: object, each: bool, integrands: bool) -> "Document":
     from feyngraph.export.document import value_document
     from feyngraph.results import Evaluation, Renormalization
     from feynrules.model.table import RuleTable
+    from feynrules.notation import Expression
 
     match result:
         case Renormalization():
@@ -53,8 +54,9 @@ def _document(result: object, each: bool, integrands: bool) -> "Document":
             return listings.diagrams_document(result)
         case RuleTable():
             return listings.rules_document(result)
+        case Expression():
+            own = {"text": result.__str__, "latex": lambda: rf"\[ {result.to_latex()} \]"}
+            return value_document("calc", result.to_sympy, {}, own)
         case sympy.Expr():
             return value_document("value", lambda: result, {})
-    raise InputError(
-        f"`formatted` takes a result, diagrams, rules or a sympy expression, not a {type(result).__name__}"
-    )
+    raise InputError(f"`formatted` takes a result, diagrams, rules or an expression, not a {type(result).__name__}")

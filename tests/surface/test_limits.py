@@ -1,0 +1,241 @@
+"""Input just past each limit of docs/limits.md is refused, with little time and memory, and the page is up to date."""
+
+import os
+import re
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+import sympy
+from fuzzer import SEEDS, no_hang
+
+import feyngraph
+from feyngraph import (
+    Diagram,
+    Monomial,
+    Rule,
+    Term,
+    calc,
+    colour,
+    define_model,
+    diagrams,
+    evaluate,
+    integral,
+    load_model,
+    poles,
+)
+
+resource = pytest.importorskip("resource")
+
+PAGE = (Path(__file__).parents[2] / "docs" / "limits.md").read_text(encoding="utf-8")
+EXTRA_BYTES = 1_000_000_000
+GLUONS, PHOTONS = ["gluon"] * 2, ["photon"] * 2
+SCALAR = {"type": "real scalar"}
+
+
+def names(count, stem="a", joint=","):
+    return joint.join(f"{stem}{number}" for number in range(count))
+
+
+def file(name, text="", size=None):
+    Path(name).parent.mkdir(exist_ok=True)
+    Path(name).write_text(text)
+    if size:
+        os.truncate(name, size)
+    return name
+
+
+def ufo(size):
+    for path in (SEEDS / "ufo").iterdir():
+        file(f"ufo/{path.stem}.py", path.read_text(), size)
+    return "ufo"
+
+
+def ring(edges):
+    """One loop with this many edges, the legs included."""
+    count = edges // 2 + 1
+    return Diagram.from_lines("phi3", *(("phi", f"leg{n}", n, (n + 1) % count) for n in range(count)))
+
+
+def ladder(loops):
+    rungs = [("phi", 2 * n + 1, 2 * n + 2) for n in range(loops - 1)]
+    rails = [("phi", 0, *range(side, 2 * loops - 1, 2), -1) for side in (1, 2)]
+    return Diagram.from_lines("phi3", ("phi", "in", 0), ("phi", "out", -1), *rails, *rungs)
+
+
+def tadpole(derivatives):
+    """A scalar tadpole in four dimensions whose vertex has at least this many derivatives."""
+    rule = Rule(("phi",) * 3, (Term(sympy.I, (), (Monomial(metrics=(("p2", "p3"),) * (derivatives // 2 + 1)),)),))
+    lines = ("phi", "in", 1), ({"particle": "phi", "tail_port": 2, "head_port": 3}, 1, 1)
+    return Diagram.from_lines(potential("c phi^3"), *lines, nodes={1: {"rule": rule}})
+
+
+def extending(depth):
+    for number in range(depth):
+        file(f"{number}.toml", f'format = 1\nextends = "{number + 1}.toml"')
+    file(f"{depth}.toml", 'format = 1\nextends = "phi4"')
+    return "0.toml"
+
+
+def sheet(count, name):
+    feyngraph.draw([ladder(1)] * count, name)
+
+
+def potential(text):
+    return define_model(fields={"phi": SCALAR}, parameters={"c": "real"}, terms={"potential": text})
+
+
+# The start of a row of the page: (the constant that holds the limit, a call that passes n, words of the message).
+LIMITS = {
+    "Loops in `renormalize`": ("feyngraph.request.MAX_LOOPS", lambda n: feyngraph.renormalize("qcd", n), "loops"),
+    "Order in ep of `evaluate`": (
+        "feyngraph.evaluate.command.MAX_ORDER",
+        lambda n: evaluate("qed", PHOTONS, 1, order=n),
+        "order",
+    ),
+    "Degree of divergence": ("feyngraph.poles.subtraction.MAX_DEGREE", lambda n: poles(tadpole(n - 2)), "degree"),
+    "Loops of a graph whose": (
+        "feyngraph.poles.subgraphs.MAX_LOOPS_LISTED",
+        lambda n: feyngraph.divergent_subgraphs(ladder(n)),
+        "loops",
+    ),
+    "Digits of a numerical": (
+        "feyngraph.evaluate.massive.result.MAX_DIGITS",
+        lambda n: evaluate("qed", PHOTONS, 1, massive=True).numerical({}, digits=n),
+        "digits",
+    ),
+    "Processes": ("feyngraph.run.runner.MAX_JOBS", lambda n: poles("qed", PHOTONS, 1, jobs=n), "jobs"),
+    "Loops in `diagrams`": ("feyngraph.generate.size.MAX_LOOPS", lambda n: diagrams("phi4", ["phi"] * 2, n), "loops"),
+    "Legs in `diagrams`": ("feyngraph.generate.size.MAX_LEGS", lambda n: diagrams("phi4", ["phi"] * n, 0), "legs"),
+    "Insertions": (
+        "feyngraph.generate.size.MAX_INSERTIONS",
+        lambda n: diagrams("qcd", GLUONS, 1, insertions=n),
+        "insertions",
+    ),
+    "Diagrams in one set": (
+        "feyngraph.generate.size.MAX_DIAGRAMS",
+        lambda _: diagrams("electroweak", ["W+", "W-"], 4),
+        "diagrams",
+    ),
+    "Topologies": ("feyngraph.generate.size.MAX_TOPOLOGIES", lambda _: diagrams("phi4", ["phi"] * 12, 1), "topologies"),
+    "Edges of a diagram": ("feyngraph.diagram.validation.MAX_EDGES", ring, "edges"),
+    "Edges of a drawn": ("feyngraph.draw.picture.MAX_LINES", lambda n: ring(n).draw("a.svg"), "too large"),
+    "Diagrams in a PDF": ("feyngraph.draw.targets.MAX_DIAGRAMS", lambda n: sheet(n, "a.pdf"), "too many"),
+    "Diagrams in a PNG": ("feyngraph.draw.targets.MAX_ON_ONE_PAGE", lambda n: sheet(n, "a.png"), "too many"),
+    "Loops in `integral`": (
+        "feynrules.integrals.massless.family.MAX_LOOPS",
+        lambda n: integral(f"({names(n, joint='+')})^-2"),
+        "loops",
+    ),
+    "Order in ep of `integral`": (
+        "feynrules.integrals.massless.command.MAX_ORDER",
+        lambda n: integral("(k)^-2 * (k+p)^-2", n),
+        "order",
+    ),
+    "Sum of the powers": (
+        "feynrules.integrals.massless.integrand.MAX_POWER",
+        lambda n: integral(f"(k)^-{2 * n - 2} * (k+p)^-2"),
+        "powers",
+    ),
+    "Tensors in one product": (
+        "feynrules.colour.reduction.MAX_TENSORS",
+        lambda n: colour(" ".join(f"adelta(a{k},a{k})" for k in range(n))),
+        "tensors",
+    ),
+    "Products of a colour": (
+        "feynrules.colour.formula.MAX_PRODUCTS",
+        lambda n: colour(" ".join(f"(tr(a{k},a{k}) + adelta(b{k},b{k}))" for k in range(n.bit_length()))),
+        "products",
+    ),
+    "N of SU(N)": ("feynrules.colour.text.MAX_N", lambda n: colour("tr(1)", f"SU({n})"), "N of"),
+    "Terms of a trace": (
+        "feynrules.notation.alphabet.MAX_TRACE_TERMS",
+        lambda _: calc(f"trace[{names(18, joint='.')}]"),
+        "terms",
+    ),
+    "Matrices in one": ("feynrules.notation.terms.MAX_MATRICES", lambda n: calc(names(n, joint=".")), "matrices"),
+    "Exponent": ("feynrules.notation.powers.MAX_POWER", lambda n: calc(f"M[x]^{n}"), "power"),
+    "Argument of `gam`": ("feynrules.notation.objects.MAX_GAMMA_ARGUMENT", lambda n: calc(f"gam[{n} + eps]"), "gam"),
+    "Order in eps": ("feynrules.notation.poles.MAX_ORDER", lambda n: calc(f"laurent[gam[eps],p,{n}]", "p"), "order"),
+    "Characters of a script": ("feynrules.notation.syntax.MAX_LENGTH", lambda n: calc("1".ljust(n)), "longer"),
+    "Characters of a formula": ("feynrules.syntax.MAX_LENGTH", lambda n: colour("1".ljust(n - 1) + "1"), "longer"),
+    "Nesting of a formula": ("feynrules.syntax.MAX_DEPTH", lambda n: colour("(" * n + "1" + ")" * n), "nested"),
+    "Digits of a number": ("feynrules.parsing.MAX_DIGITS", lambda n: colour("9" * n), "digits"),
+    "Degree of a coupling": ("feynrules.parsing.MAX_DEGREE", lambda n: potential(f"c^{n} phi^2"), "powers"),
+    "Bytes of a model file": (
+        "feynrules.model.toml_file.MAX_MODEL_BYTES",
+        lambda n: load_model(file("a.toml", size=n)),
+        "larger",
+    ),
+    "Bytes of each file of a UFO": ("feynrules.model.ufo.source.MAX_BYTES", lambda n: load_model(ufo(n)), "larger"),
+    "Bytes of a QGRAF": (
+        "feynrules.model.qgraf.MAX_BYTES",
+        lambda n: load_model(file("a", "[a, a, +]".ljust(n))),
+        "larger",
+    ),
+    "Bytes of a diagram file": (
+        "feyngraph.diagram.storage.MAX_STORED_BYTES",
+        lambda n: Diagram.load(file("a.json", size=n)),
+        "larger",
+    ),
+    "Entries of a table": (
+        "feynrules.model.entries.MAX_ENTRIES",
+        lambda n: define_model(fields=dict.fromkeys(names(n).split(","), SCALAR)),
+        "entries",
+    ),
+    "Factors of the gauge": (
+        "feynrules.model.content.MAX_FACTORS",
+        lambda n: define_model(
+            gauge={f"G{k}": {"group": "SU(2)", "boson": f"V{k}", "coupling": f"g{k}"} for k in range(n)}
+        ),
+        "factors",
+    ),
+    "Copies of a field": (
+        "feynrules.model.content.MAX_COPIES",
+        lambda n: define_model(fields={"phi": SCALAR | {"copies": n}}),
+        "copies",
+    ),
+    "Characters of a name": (
+        "feynrules.model.names.MAX_NAME_LENGTH",
+        lambda n: define_model(fields={"x" * n: SCALAR}),
+        "at most",
+    ),
+    "Model files that extend": (
+        "feynrules.model.definition.MAX_EXTENSIONS",
+        lambda n: load_model(extending(n)),
+        "extend",
+    ),
+    "Legs of a QGRAF": (
+        "feynrules.model.qgraf.MAX_LEGS",
+        lambda n: load_model(file("a", f"[a, a, +]\n[{'a,' * (n - 1)}a]")),
+        "fields",
+    ),
+}
+
+
+@pytest.fixture
+def little_memory(tmp_path, monkeypatch):
+    if not os.path.exists("/proc/self/statm"):
+        pytest.skip("the cap on memory needs Linux")
+    monkeypatch.chdir(tmp_path)
+    used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+    before = resource.getrlimit(resource.RLIMIT_AS)
+    cap = min(limit for limit in (used + EXTRA_BYTES, before[1]) if limit != resource.RLIM_INFINITY)
+    resource.setrlimit(resource.RLIMIT_AS, (cap, before[1]))
+    yield
+    resource.setrlimit(resource.RLIMIT_AS, before)
+
+
+@pytest.mark.parametrize("row", LIMITS)
+def test_a_limit_is_stated_and_kept(row, little_memory):
+    constant, call, words = LIMITS[row]
+    module, _, name = constant.rpartition(".")
+    limit = getattr(import_module(module), name)
+    assert re.search(rf"(?m)^\| {re.escape(row)}[^|]*\| {limit:,} \|", PAGE)
+    with no_hang(), pytest.raises(feyngraph.FeynError, match=words):
+        call(limit + 1)
+
+
+def test_every_limit_on_the_page_is_tried():
+    stated = re.findall(r"(?m)^\| ([^|]*)\| [\d,]+ \|(?: [^|]*\|)?$", PAGE)
+    assert [row for row in stated if not row.startswith(tuple(LIMITS))] == []

@@ -1,0 +1,83 @@
+"""The code offers exactly what docs/reference.md promises. A name or an argument that was released must stay."""
+
+import inspect
+import re
+import subprocess
+import sys
+from functools import reduce
+from pathlib import Path
+
+import pytest
+
+import feyngraph
+import feynrules
+from feyngraph.cli.program import COMMANDS, parser_of
+from feynrules import notation
+
+DOCS = Path(__file__).parents[2] / "docs"
+PAGE = (DOCS / "reference.md").read_text(encoding="utf-8")
+SIGNATURES = dict(re.findall(r"(?m)^\| `([\w.]+)(\(.*?\))` \|", PAGE))
+
+PUBLIC = """
+    renormalize diagrams evaluate poles form_program integral colour calc rules models
+    load_model define_model route divergent_subgraphs draw report formatted
+    Diagram DiagramSet Evaluation Renormalization Subgraph Model
+    Rule Term ColourTensor Monomial Chain A0 B0 B0fin FeynError InputError Refusal
+""".split()  # noqa: SIM905
+
+
+def rows(heading):
+    """The two cells of each row of the table under this heading."""
+    return re.findall(r"(?m)^\| (.*?) \| (.*) \|$", PAGE.split(f"## {heading}\n")[1].split("\n## ")[0])[1:]
+
+
+def test_the_names():
+    assert sorted(feyngraph.__all__) == sorted(PUBLIC) == [name for name in dir(feyngraph) if name[0] != "_"]
+    assert all(re.search(rf"(?m)^\| `{name}[(`]", PAGE) for name in PUBLIC)
+    assert all(getattr(feynrules, name) is getattr(feyngraph, name) for name in feynrules.__all__)
+    assert sorted(notation.__all__) == sorted(re.findall(r"`(\w+)`", str(rows("The calculator"))))
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_the_signatures(name):
+    signature = inspect.signature(reduce(getattr, name.split("."), feyngraph))
+    plain = [argument.replace(annotation=argument.empty) for argument in signature.parameters.values()]
+    shown = str(inspect.Signature(plain)).replace("'", '"')
+    assert re.fullmatch(re.escape(SIGNATURES[name]).replace(r"\.\.\.", ".*"), shown)
+
+
+def test_the_attributes():
+    result = feyngraph.renormalize("qed", 1)
+    evaluation = feyngraph.evaluate("qed", "photon photon", 1, order=0)
+    diagram = evaluation.diagrams[0].diagram
+    objects = [
+        (result, result.checks[0]),
+        (evaluation, feyngraph.evaluate("qed", "photon photon", 1, massive=True), evaluation.diagrams[0]),
+        (diagram, diagram.edges[0], feyngraph.diagrams("qed", "photon photon", 1), feyngraph.route(diagram)),
+        (feyngraph.divergent_subgraphs(feyngraph.diagrams("qed", "photon photon", 2)[0])[0],),
+        (diagram.model, diagram.model.particles[0], diagram.model.parameters[0], feyngraph.calc("J")),
+    ]
+    for (title, names), example in zip(rows("Objects"), sum(objects, ()), strict=True):
+        if kind := re.match(r"`(\w+)`", title):
+            assert type(example).__name__ == kind[1]
+        assert [name for name in re.findall(r"`(\w+)`", names) if not hasattr(example, name)] == [], title
+
+
+def test_every_command_and_option_is_documented():
+    assert [re.match(r"`(\w+)", function)[1] for function, _ in rows("Commands")[: len(COMMANDS)]] == [
+        name.replace("-", "_") for name in COMMANDS
+    ]
+    for command in COMMANDS:
+        pages = ["cli.md", *["calculator.md"] * (command == "calc")]
+        text = "".join((DOCS / page).read_text(encoding="utf-8") for page in pages)
+        assert [option for option in parser_of(command).options if option not in text] == []
+
+
+@pytest.mark.parametrize("subpackages_first", [True, False])
+def test_a_function_wins_over_the_subpackage_of_its_name(subpackages_first):
+    steps = [
+        "import feyngraph.renormalize.command, feyngraph.draw.targets, feyngraph.report, feynrules.colour.text",
+        "from feyngraph import *",
+    ]
+    check = "import feyngraph, feynrules; assert all(callable(getattr(p, n)) for p in (feyngraph, feynrules) for n in p.__all__)"
+    subprocess.run([sys.executable, "-c", "\n".join([*steps[:: 1 if subpackages_first else -1], check])], check=True)
