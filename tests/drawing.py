@@ -1,6 +1,8 @@
 """What the tests of pictures and reports share. The geometry here is brute force, and owes nothing to the layout's."""
 
 import dataclasses
+import os
+import resource
 import shutil
 import subprocess
 from itertools import combinations
@@ -85,6 +87,17 @@ def run(program, *arguments, folder):
     done = subprocess.run([program, *arguments], cwd=folder, capture_output=True, timeout=180, check=False)
     assert done.returncode == 0, (done.stdout[-2000:] + done.stderr[-2000:]).decode(errors="replace")
     return done.stdout.decode(errors="replace")
+
+
+def browsed(path):
+    """The document as Chromium has it once its scripts have run."""
+    if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
+        pytest.skip("Chromium cannot start under a limit on the address space")
+    quiet = ("gpu", "quic", "background-networking", "component-update", "sync")
+    flags = ["--headless", "--no-first-run", *(f"--disable-{name}" for name in quiet), "--window-size=1300,900"]
+    flags += ["--allow-file-access-from-files", f"--user-data-dir={path.parent / 'profile'}"]
+    flags += ["--no-sandbox"] * (os.geteuid() == 0)  # root cannot start it otherwise
+    return run("chromium", *flags, "--dump-dom", path.as_uri(), folder=path.parent)
 
 
 def pdf_text(path):

@@ -72,8 +72,8 @@ def draw(diagrams: Subject, target: Any = None, **options: Any) -> Any:
 def svg(diagrams: Subject, **options: Any) -> str:
     """The picture as SVG text, for a notebook: of a long set it shows the beginning, and says so."""
     from feyngraph.draw import sheet
-    from feyngraph.draw.vector import Svg
     from feyngraph.draw.options import Options
+    from feyngraph.draw.vector import Svg
 
     chosen = Options.checked(options)
     if isinstance(diagrams, Drawable):

@@ -23,7 +23,7 @@ _STRUCTURES = {
     "transverse": "the inverse transverse propagator is p² − M² + transverse; likewise longitudinal",
     "slash": "the inverse propagator is p̸ − m + slash · p̸ + scalar",
     "scalar": "the inverse propagator is p² − m² + scalar",
-    "": "each line gives the coefficient of one structure in iΓ, the sum of the diagrams; indices carry their leg's number",
+    "": "the diagrams add up to iΓ, given as a coefficient for each structure; an index has its leg's number",
 }
 _METHODS = {"propagators": "massless propagator integrals", "vacuum": "the R operation over vacuum integrals"}
 _SIGNS = {"ep": "ε", "xi": "ξ", "pi": "π", "mu": "μ", "lamda": "λ", "EulerGamma": "γ", "^2": "²", "^3": "³"}

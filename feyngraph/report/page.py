@@ -20,7 +20,7 @@ _PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src {style_hash}; script-src {script_hash}">
+<meta http-equiv="Content-Security-Policy" content="{policy}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{title}</title>
 <style>{style}</style>
@@ -57,9 +57,8 @@ def document(contents: Contents) -> str:
         body=body,
         definitions=svg.definitions,
         style=style,
-        style_hash=_hash(style),
         script=script,
-        script_hash=_hash(script),
+        policy=f"default-src 'none'; style-src {_hash(style)}; script-src {_hash(script)}",
     )
 
 
@@ -84,11 +83,12 @@ def _section(place: int, section: Section, svg: Svg) -> Iterator[str]:
     if section.text:
         yield f"<p>{_text(section.text)}</p>"
     entries = section.entries or []
+    unfolded = len(entries) <= _OPEN_UP_TO
     if len(entries) >= _OVERVIEW_FROM:
-        yield f'<details class="overview"{" open" * (len(entries) <= _OPEN_UP_TO)}><summary>Find a diagram by its picture</summary><div>'
+        yield f'<details class="overview"{" open" * unfolded}><summary>Find a diagram by its picture</summary><div>'
         yield from (f'<a href="#d{e.number}">{svg.element(e.thumbnail, 0.7)}{e.number}</a>' for e in entries)
         yield "</div></details>"
-    yield from (_entry(entry, svg, len(entries) <= _OPEN_UP_TO) for entry in entries)
+    yield from (_entry(entry, svg, unfolded) for entry in entries)
     if section.values:
         yield f'<div class="totals">{_values(section.values)}</div>'
     for check in section.checks:
@@ -99,7 +99,8 @@ def _section(place: int, section: Section, svg: Svg) -> Iterator[str]:
 
 def _entry(entry: Entry, svg: Svg, unfolded: bool) -> str:
     figures = "".join(
-        f"<figure>{svg.element(marked, 0.85)}→{svg.element(shrunk, 0.85)}<figcaption>{_text(caption)}</figcaption></figure>"
+        f"<figure>{svg.element(marked, 0.85)}→{svg.element(shrunk, 0.85)}"
+        f"<figcaption>{_text(caption)}</figcaption></figure>"
         for caption, marked, shrunk in entry.subdivergences
     )
     if figures:

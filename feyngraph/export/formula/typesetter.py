@@ -102,8 +102,7 @@ class Typesetter:
             elif base == logp:
                 math = row(THIN_SPACE, scripted(_LOGARITHM, NOTHING, raised), THIN_SPACE, _SCALE)
             elif base.is_Function and not isinstance(base, sympy.conjugate):
-                math = names.colour_tensor(str(base)) if exponent == 1 else None
-                math = math or self._call(base, raised)
+                math = (names.colour_tensor(str(base)) if exponent == 1 else None) or self._call(base, raised)
             else:
                 math = scripted(self._base(base, bool(raised.tex)), NOTHING, raised)
             self._powers[base, exponent] = math
