@@ -1,13 +1,14 @@
 """From massless diagrams to the few scalar projections that they need, and from those back to the diagrams."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from functools import partial
+from itertools import islice, zip_longest
 
 import sympy
 
 from feyngraph.amplitude.canonical import canonical
 from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, has_projector
-from feyngraph.amplitude.terms import Amplitudes, times
+from feyngraph.amplitude.terms import Amplitudes, check_constant, times
 from feyngraph.diagram import Diagram
 from feyngraph.evaluate.infrared import infrared_safe
 from feyngraph.evaluate.projection import Projection, cost, project
@@ -42,12 +43,25 @@ class MasslessPlan:
         external = tuple({1: "p", -1: "-p", 0: "0"}[sign] for sign in self._flow)
         self._conventions["momenta"] = ", ".join(f"{leg}: {p}" for leg, p in zip(legs, external, strict=True))
         self._setting = Setting("evaluate", amplitudes, order, external)
-        self.projections: list[Projection] = []
+        self._diagrams = diagrams
+        self._projections: list[Projection] = []
         self._places: dict[Skeleton, range] = {}  # where the projections of each skeleton stand in that list
-        self._terms = [(diagram, list(self._read(diagram))) for diagram in diagrams]
+        self._terms: list[tuple[Diagram, list[tuple[sympy.Expr, dict, range]]]] = []
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """Orders plans by how much work a diagram brings."""
+        return self._loops, sum(self._model.particle(leg).kind == "vector" for leg in self._legs)
+
+    def projections(self) -> list[Projection]:
+        """Reads the diagrams, the first time."""
+        for diagram in self._diagrams[len(self._terms) :]:
+            self._terms.append((diagram, list(self._read(diagram))))
+        return self._projections
 
     def _read(self, diagram: Diagram) -> Iterator[tuple[sympy.Expr, dict, range]]:
         for coupling, colour, skeleton in self._setting.amplitudes.terms(diagram):
+            check_constant(coupling)
             # The structures of a bosonic self-energy are even in p and symmetric, so a mirror image has its value.
             mirror = len(self._legs) == 2 and skeleton.legs[0].kind == skeleton.legs[1].kind
             factor, skeleton, _ = canonical(skeleton, (0, 0) if mirror else None)
@@ -59,9 +73,9 @@ class MasslessPlan:
                         f"({self._conventions['momenta']}), so its poles would not be ultraviolet ones; "
                         "`poles` gives those for any diagram"
                     )
-                first = len(self.projections)
-                self.projections += self._plan(skeleton)
-                places = self._places[skeleton] = range(first, len(self.projections))
+                first = len(self._projections)
+                self._projections += self._plan(skeleton)
+                places = self._places[skeleton] = range(first, len(self._projections))
             yield times(coupling, times(diagram.weight, sympy.Rational(factor))), dict(colour), places
 
     def _plan(self, skeleton: Skeleton) -> Iterator[Projection]:
@@ -75,7 +89,7 @@ class MasslessPlan:
 
     def result(self, values: Sequence[tuple[Series, ...]]) -> Evaluation:
         """From the value of each of `projections`."""
-        parts = [list(self._restore(task, value)) for task, value in zip(self.projections, values, strict=True)]
+        parts = [list(self._restore(task, value)) for task, value in zip(self.projections(), values, strict=True)]
         shares = [
             (
                 diagram,
@@ -102,7 +116,21 @@ class MasslessPlan:
 
 
 def run_plans(plans: Sequence[MasslessPlan], runner: Runner) -> list[Evaluation]:
-    """Does the work of all plans in one go, so that no core waits between them."""
-    tasks = [task for plan in plans for task in plan.projections]
-    values = iter(runner.map(project, tasks, label="diagrams", costs=list(map(cost, tasks))))
-    return [plan.result(list(islice(values, len(plan.projections)))) for plan in plans]
+    """Reading three-loop diagrams takes long, so it is done in stages, each while the other cores do the one before.
+
+    The lower orders go first, and bring any refusal early. The plan with the most work hides the reading of the rest.
+    """
+    ordered = sorted(plans, key=lambda plan: plan.size, reverse=True)
+    deep = [plan for plan in ordered if plan.size[0] >= 3]
+    stages = [stage for stage in (ordered[len(deep) :], deep[:1], deep[1:]) if stage]
+    results = {}
+    for stage, following in zip_longest(stages, stages[1:]):
+        tasks = _projections(stage)
+        meanwhile = following and partial(_projections, following)
+        values = iter(runner.map(project, tasks, label="diagrams", costs=list(map(cost, tasks)), meanwhile=meanwhile))
+        results |= {plan: plan.result(list(islice(values, len(plan.projections())))) for plan in stage}
+    return [results[plan] for plan in plans]
+
+
+def _projections(plans: Sequence[MasslessPlan]) -> list[Projection]:
+    return [task for plan in plans for task in plan.projections()]

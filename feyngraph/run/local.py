@@ -4,6 +4,7 @@ Workers are loky processes: fresh interpreters that, unlike those of multiproces
 again. They live until the Runner closes, since they hold tables that later tasks use.
 """
 
+import gc
 import os
 import pickle
 import signal
@@ -90,12 +91,22 @@ class Cores:
         self._workers: list[Worker] = []
         self._seconds = 0.0
 
-    def run(self, function: Callable[[Any], Any], tasks: Sequence[Any], schedule: Schedule) -> None:
+    def run(
+        self,
+        function: Callable[[Any], Any],
+        tasks: Sequence[Any],
+        schedule: Schedule,
+        meanwhile: Callable[[], object] | None = None,
+    ) -> None:
+        if meanwhile:  # the run is known to be long
+            self._seconds = max(self._seconds, START_SECONDS)
         began = time.monotonic()
         over = threading.Event()
         supervisor = threading.Thread(target=self._supervise, args=(function, tasks, schedule, over), daemon=True)
         supervisor.start()
         try:
+            if meanwhile:
+                meanwhile()
             while schedule.unfinished():
                 if batch := schedule.take(None):
                     schedule.finish(batch, run_batch(function, (tasks[number] for number in batch)))
@@ -152,6 +163,7 @@ class Cores:
 def _serve(pipe: Any, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then stops its workers
     sys.stdout = sys.stderr
+    gc.set_threshold(200_000)  # tasks make many objects, but few cycles
     if os.name == "posix":
         threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
     with suppress(EOFError, OSError):
@@ -170,7 +182,8 @@ def _exit_with(parent: int) -> None:
 def answer(request: bytes, **limits: float) -> bytes:
     """A worker's reply to (function, tasks): the list of results, or the error."""
     try:
-        return dumps(run_batch(*pickle.loads(request), **limits))
+        function, tasks = pickle.loads(request)
+        return dumps(run_batch(function, tasks, **limits))
     except Exception as error:
         report = "Raised in a worker:\n" + "".join(traceback.format_exception(error))
         error.add_note(report)

@@ -73,10 +73,13 @@ class Runner:
         label: str = "",
         costs: Sequence[float] | None = None,
         affinity: Sequence[Hashable] | None = None,
+        meanwhile: Callable[[], object] | None = None,
     ) -> list[Result]:
         """[function(task) for task in tasks], for a pure function at the top level of a module and picklable tasks.
 
         `costs` are in proportion to the tasks' expected times. Tasks of equal `affinity` tend to go to one process.
+        `meanwhile` prepares more work. If it is given, the other cores start at once, and this process calls it before
+        it joins them. It is not called if no task runs on this machine.
         """
         work = list(tasks)
         weights = [1.0] * len(work) if costs is None else [max(float(cost), 1e-9) for cost in costs]
@@ -101,7 +104,7 @@ class Runner:
                 if cluster := self._connect():
                     cluster.run(function, work, schedule, cost)
                 else:
-                    self._cores.run(function, work, schedule)
+                    self._cores.run(function, work, schedule, meanwhile)
         return [results[number] for number in range(len(work))]
 
 
