@@ -21,6 +21,7 @@ Tensor = dict[Structure, Poly]
 
 SCALAR: Structure = ((), ())
 OPPOSITE = {"": "", "L": "R", "R": "L"}
+_FEW_STRUCTURES = 50
 
 
 class Space:
@@ -140,6 +141,8 @@ def multiply(space: Space, a: Tensor, b: Tensor) -> Tensor:
     if (not _has_chains(a), size(a)) < (not _has_chains(b), size(b)):
         a, b = b, a
     shared = free_indices(b)[0]
+    if len(a) <= _FEW_STRUCTURES and not _has_chains(b) and shared == free_indices(a)[0]:
+        a, b = b, a  # for a scalar result it pays to act on the larger one, whose terms merge more often
     applied: dict[tuple[Pair, ...], Tensor] = {(): b}
 
     def apply(pairs: tuple[Pair, ...]) -> Tensor:
@@ -147,7 +150,7 @@ def multiply(space: Space, a: Tensor, b: Tensor) -> Tensor:
             applied[pairs] = times_metric(space, apply(pairs[:-1]), *pairs[-1])
         return applied[pairs]
 
-    result: Tensor = {}
+    parts: dict[Structure, list[Poly]] = {}
     for (pairs, chains), value in a.items():
         touching = tuple(pair for pair in pairs if pair[0] in shared or pair[1] in shared)
         rest = [pair for pair in pairs if pair not in touching]
@@ -155,10 +158,17 @@ def multiply(space: Space, a: Tensor, b: Tensor) -> Tensor:
             if chains:
                 part = monomial(space, (*rest, *other_pairs), chains + other_chains, factor)
                 for structure, small in part.items():
-                    accumulate(result, structure, value * small)
+                    parts.setdefault(structure, []).append(value * small)
             else:
-                accumulate(result, (tuple(sorted((*rest, *other_pairs))), other_chains), value * factor)
-    return nonzero(result)
+                parts.setdefault((tuple(sorted((*rest, *other_pairs))), other_chains), []).append(value * factor)
+    return {structure: value for structure, each in parts.items() if (value := _total(each))}
+
+
+def _total(values: list[Poly]) -> Poly:
+    """Adds in halves: a running sum would be copied once for each term."""
+    if len(values) < 3:
+        return values[0] + values[1] if len(values) == 2 else values[0]
+    return _total(values[: len(values) // 2]) + _total(values[len(values) // 2 :])
 
 
 def size(tensor: Tensor) -> int:
