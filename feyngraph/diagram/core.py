@@ -8,6 +8,7 @@ import hashlib
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
 import sympy
@@ -52,7 +53,7 @@ class Diagram:
     def __init__(
         self,
         graph: "nx.Graph",
-        model: str | PathLike[str] | Model | None = None,
+        model: str | Path | Model | None = None,
         legs: Sequence[Hashable] | None = None,
     ) -> None:
         from feyngraph.diagram.graphs import from_graph
@@ -61,7 +62,7 @@ class Diagram:
 
     @staticmethod
     def from_lines(
-        model: str | PathLike[str] | Model,
+        model: str | Path | Model,
         *lines: Sequence[Any],
         legs: Sequence[Hashable] | None = None,
         nodes: Mapping[Hashable, Mapping[str, Any]] | None = None,
@@ -98,7 +99,8 @@ class Diagram:
 
     @property
     def shapes(self) -> tuple[Shape, ...]:
-        return self._shapes or ("dot",) * len(self.rules)
+        plain: Shape = "dot"
+        return self._shapes or (plain,) * len(self.rules)
 
     @property
     def pins(self) -> Mapping[int, str]:

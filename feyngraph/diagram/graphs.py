@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import pairwise
-from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from feyngraph.diagram.core import Diagram
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
-def from_graph(graph: Any, model: str | PathLike[str] | Model | None, legs: Sequence[Hashable] | None) -> Diagram:
+def from_graph(graph: Any, model: str | Path | Model | None, legs: Sequence[Hashable] | None) -> Diagram:
     import networkx as nx
 
     if not isinstance(graph, nx.Graph):
@@ -38,7 +38,7 @@ def from_graph(graph: Any, model: str | PathLike[str] | Model | None, legs: Sequ
 
 
 def from_lines(
-    model: str | PathLike[str] | Model,
+    model: str | Path | Model,
     lines: Sequence[Sequence[Any]],
     legs: Sequence[Hashable] | None,
     nodes: Mapping[Hashable, Attributes],

@@ -1,4 +1,4 @@
-"""Checks of rules and models that no reader of models has seen: those that a user writes out, or a diagram's file holds."""
+"""Checks of rules and models that no reader of models has seen: a user's own, and those in a diagram's file."""
 
 import math
 import re
@@ -91,15 +91,16 @@ def _check_colour(model: Model, legs: dict[int, Particle], colour: Colour) -> No
         tensors = tuple((kind, numbers) for name, kind, numbers in colour if name == group.name)
         indices.check(tensors, str, oriented=group.kind != "flavour")
         roles = defaultdict(list)
-        for tensor in tensors:
-            for index, role in zip(tensor[1], indices.slots(tensor), strict=True):
+        for own in tensors:
+            for index, role in zip(own[1], indices.slots(own), strict=True):
                 roles[index].append(role)
         charged = {leg: kind for leg, p in legs.items() for name, kind in p.representations if name == group.name}
-        for index in {*roles, *charged}:
+        for index in sorted([*roles, *charged]):
             wanted = 2 if index < 0 else int(index in charged)
             if len(roles[index]) != wanted:
                 raise InputError(
-                    f"in the rule, the {group.name!r} index {index} must occur {wanted} time(s), not {len(roles[index])}"
+                    f"in the rule, the {group.name!r} index {index} must occur {wanted} time(s), "
+                    f"not {len(roles[index])}"
                 )
             if index > 0 and group.kind != "flavour" and roles[index] != [_ROLES.get(charged[index])]:
                 raise InputError(f"in the rule, the {group.name!r} index {index} is not in a {charged[index]} place")
@@ -129,7 +130,7 @@ def _check_monomial(legs: dict[int, Particle], monomial: Monomial) -> None:
 
 
 def is_symmetric(model: Model, rule: Rule) -> bool:
-    """Whether swapping identical particles plainly leaves the rule as it is. False may also mean that it is not plain."""
+    """Whether swapping identical particles plainly leaves the rule as it is. False may mean that it is not plain."""
     legs = sorted((name, leg) for leg, name in enumerate(rule.particles, 1))
     swaps = [(name, a, b) for (name, a), (other, b) in pairwise(legs) if name == other]
     if not swaps or rule.unsupported:

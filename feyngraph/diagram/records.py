@@ -4,6 +4,7 @@ A record is an object that leaves out the fields at their defaults; an expressio
 """
 
 import dataclasses
+import re
 from collections.abc import Collection
 from fractions import Fraction
 from functools import cache, lru_cache
@@ -41,8 +42,8 @@ def decode(kind: Any, data: Any, where: str) -> Any:
     """The value of this type that `data` stands for. `where` names its place for messages."""
     options = get_args(kind)
     if kind in _PLAIN:
-        if kind is int and isinstance(data, float) and data.is_integer():
-            return int(data)
+        if kind is int and re.fullmatch(r"\s*-?[0-9]{1,15}(\.0*)?\s*", str(data)):  # also 1.0 and "1"
+            return int(float(data))
         return expect(kind, data, where)
     if kind in (sympy.Expr, sympy.Symbol):
         return _decode_expression(kind, data, where)

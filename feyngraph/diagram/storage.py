@@ -116,6 +116,7 @@ def _read_json(text: str) -> Any:
         slips = {
             "a comma before a closing bracket": rest[:1] in ("]", "}")
             and text[: error.pos + 1].strip("]} \t\n")[-1:] == ",",
+            "a Markdown fence": rest[:3] == "```",
             "a comment": rest[:2] in ("//", "/*") or rest[:1] == "#",
             'a quotation mark other than "': rest[:1] in ("'", "“", "”", "„", "‘"),
         }

@@ -44,7 +44,7 @@ def evaluate(
     model, names, loops, diagrams = select(subject, legs, loops, group, partial(_check, gauge, massive))
     if zero_leg is not None and (len(names) != 3 or zero_leg not in (1, 2, 3)):
         raise InputError("the leg at zero momentum must be 1, 2 or 3, and only a vertex with three legs has one")
-    dropped = _dropped(model, massive)
+    dropped = dropped_masses(model, massive)
     values = gauge_values(model, gauge) | dropped
     amplitudes = Amplitudes(model, values)
     stated = conventions(model, values) | {"parameters": "bare"}
@@ -55,7 +55,7 @@ def evaluate(
             f"model {model.name!r} has mass terms that mix its fields, which `evaluate` cannot resum; "
             "set the masses to zero (--massless), or take the pole part with `poles`"
         )
-    if _has_masses(amplitudes, diagrams):
+    if has_masses(amplitudes, diagrams):
         from feyngraph.evaluate.massive import evaluate_massive
 
         return evaluate_massive(amplitudes, names, diagrams, order, stated)
@@ -72,7 +72,7 @@ def no_masses(model: Model) -> Values:
     return dict.fromkeys(sorted(symbols, key=str), sympy.S.Zero)
 
 
-def _dropped(model: Model, massive: bool | None) -> Values:
+def dropped_masses(model: Model, massive: bool | None) -> Values:
     return {} if massive else dict.fromkeys(model.light, sympy.S.Zero) if massive is None else no_masses(model)
 
 
@@ -84,14 +84,14 @@ def _check(
             f"`evaluate` takes self-energies and vertices with three legs, not {len(legs)}; "
             "`poles` gives the pole part for any legs"
         )
-    amplitudes = Amplitudes(model, gauge_values(model, gauge) | _dropped(model, massive))
-    if (len(legs), loops) != (2, 1) and _has_masses(amplitudes, sample):
+    amplitudes = Amplitudes(model, gauge_values(model, gauge) | dropped_masses(model, massive))
+    if (len(legs), loops) != (2, 1) and has_masses(amplitudes, sample):
         raise Refusal(
             "with masses, only one-loop self-energies can be evaluated in full; `poles` gives the pole part of "
             "any diagram through three loops, and --massless sets the masses to zero"
         )
 
 
-def _has_masses(amplitudes: Amplitudes, diagrams: Sequence[Diagram]) -> bool:
+def has_masses(amplitudes: Amplitudes, diagrams: Sequence[Diagram]) -> bool:
     particles = {edge.particle for diagram in diagrams for edge in diagram.edges[len(diagram.legs) :]}
     return any(amplitudes.propagator(name).mass2 != 0 for name in particles)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from numbers import Integral
-from os import PathLike
+from pathlib import Path
 
 from feyngraph.diagram import Diagram, DiagramSet
 from feyngraph.diagram.edges import incoming_particles, plug
@@ -19,7 +19,7 @@ _SECOND_ESTIMATE_AT = 20_000
 
 
 def generate(
-    model: str | PathLike[str] | Model,
+    model: str | Path | Model,
     legs: str | Sequence[str],
     loops: int,
     *,

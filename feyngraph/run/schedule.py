@@ -48,7 +48,7 @@ class Schedule:
             return sum(map(len, self._groups.values())), seconds
 
     def take(self, worker: Hashable, budget: float | None = None) -> list[int]:
-        """The worker's next batch, or [] if none is waiting. It costs about `budget`, by default BATCH_SECONDS' worth."""
+        """The worker's next batch, or [] if none waits. It costs about `budget`, by default BATCH_SECONDS' worth."""
         with self._changed:
             if self._error is not None or not self._groups:
                 return []

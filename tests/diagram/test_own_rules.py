@@ -37,7 +37,7 @@ def test_an_own_rule_breaks_a_symmetry():
 
 def test_a_rule_that_tells_identical_legs_apart_needs_ports():
     with pytest.raises(
-        InputError, match="vertex 1: .*not plainly symmetric.*'in' -> 1 needs the attribute 'head_port'"
+        InputError, match=r"vertex 1: .*not plainly symmetric.*'in' -> 1 needs the attribute 'head_port'"
     ):
         with_rule(DERIVATIVE, "phi3", SUNSET)
 
@@ -58,7 +58,7 @@ def test_a_blob_needs_no_rule_until_it_is_evaluated():
     lines = [("gluon", "in", 1), ("quark", 1, 2, 3, 1), ("gluon", 2, "out")]
     diagram = Diagram.from_lines("qcd", *lines, nodes={3: {"shape": "blob"}})
     assert (diagram.weight, diagram.graph.nodes[3]["shape"]) == (-1, "blob")
-    with pytest.raises(Refusal, match="blob .* has no Feynman rule"):
+    with pytest.raises(Refusal, match=r"blob .* has no Feynman rule"):
         evaluate(diagram)
 
 
@@ -89,5 +89,5 @@ def test_a_faulty_rule_is_explained(rule, message):
 
 
 def test_an_inexact_coupling_is_refused():
-    with pytest.raises(Refusal, match="vertex 1: .*use rational numbers"):
+    with pytest.raises(Refusal, match=r"vertex 1: .*use rational numbers"):
         with_rule(changed(coupling=sympy.Float(0.1) * c))

@@ -91,6 +91,12 @@ def test_files_as_people_save_them(path, data):
     assert Diagram.load(path) == BUBBLE
 
 
+def test_numbers_may_be_quoted(path):
+    text = (SAMPLES / "diagram-rule-1.json").read_text()
+    path.write_text(json.dumps(json.loads(text, parse_int=str)))
+    assert Diagram.load(path) == Diagram.load(SAMPLES / "diagram-rule-1.json")
+
+
 def test_a_file_from_a_newer_version_says_so_whatever_else_it_holds(path):
     path.write_text('{"format": "feyngraph-diagram", "version": 2, "lines": []}')
     with pytest.raises(Refusal, match="version '2' of the format, and needs a newer feyngraph"):
@@ -102,6 +108,7 @@ def test_a_file_from_a_newer_version_says_so_whatever_else_it_holds(path):
     [
         (TEXT, " \n", "the file is empty"),
         (TEXT, "[]", "must be an object"),
+        (TEXT, f"```json\n{TEXT}```", "a Markdown fence at line 1"),
         ('"quark"}\n', '"quark"},\n', "a comma before a closing bracket at line"),
         ('  "legs"', '  // mine\n  "legs"', "a comment at line 5"),
         ('"qcd"', "“qcd”", "a quotation mark other than"),
@@ -115,7 +122,7 @@ def test_a_file_from_a_newer_version_says_so_whatever_else_it_holds(path):
         ('"quark"}\n', '"ghost"}\n', "vertex 1: "),
         ('"qcd"', '"qcdd"', "did you mean 'qcd'"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_a_faulty_file_is_explained(path, old, new, message):
     path.write_text(TEXT.replace(old, new), encoding="utf-8")

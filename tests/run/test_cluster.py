@@ -94,7 +94,7 @@ def test_results_are_cached_here_and_failures_are_explained(dask, tmp_path, monk
             patch.setattr(cluster, "CODE_VERSION", "another")
             runner.map(run_tasks.same, [1])
         dask.scheduler.kill()
-        with pytest.raises(Refusal, match="connection to the cluster .* was lost"):
+        with pytest.raises(Refusal, match=r"connection to the cluster .* was lost"):
             runner.map(run_tasks.same, [2])
 
 

@@ -3,31 +3,22 @@
 A fermion line enters whole. γ5 anticommutes: a line with projectors is half the sum over its two chiralities.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from itertools import combinations, product
-from typing import NamedTuple
 
 import networkx as nx
 
 from feyngraph.amplitude.skeleton import End, Skeleton, has_projector, is_leg_index, is_momentum
 from feyngraph.evaluate.projectors import closing
-from feyngraph.export.form.text import signed_sum, statement
-from feynrules.algebra.tensor import OPPOSITE, Structure, reverse
+from feyngraph.export.form.matrices import Matrix, flipped, matrix_factor, matrix_sum, metric
+from feyngraph.export.form.text import statement
+from feynrules.algebra.tensor import OPPOSITE, Structure
 from feynrules.errors import Refusal
 from feynrules.model.rules import Monomial
 
 _TRACE_EARLY = 3  # a trace with more open indices is smaller once they are contracted
 
 Projectors = Mapping[str, Sequence[tuple[str, Structure]]]  # by chirality: (the symbol that marks it, structure)
-
-
-class _Matrix(NamedTuple):
-    """number × factors × γ^word × projector."""
-
-    number: int
-    factors: tuple[str, ...]
-    word: tuple[str, ...]
-    projector: str
 
 
 def products_of_chains(skeleton: Skeleton) -> Iterator[Skeleton]:
@@ -59,7 +50,8 @@ class Numerator:
         if not any(leg.kind == "left" for leg in self._skeleton.legs):
             yield statement(f"Multiply {self._projector(projectors[''], 0)}")
         lines = list(enumerate(self._fermion_lines(), 1))
-        propagators, done, untraced = dict(self._propagators), set(), {}
+        propagators, untraced = dict(self._propagators), {}
+        done: frozenset[int] = frozenset()
         for part in self._order():
             factors = [propagators.pop(ends) for ends in list(propagators) if _joins(ends, part, done)]
             for number, (vertices, matrices, is_open) in lines:
@@ -67,7 +59,7 @@ class Numerator:
                     factors.append(self._line(number, matrices, projectors if is_open else None))
                     untraced[number] = part
             if part not in untraced.values():
-                factors.append(_text(self._matrices(min(part)), 0))
+                factors.append(matrix_sum(self._matrices(min(part)), 0))
             factors += [propagators.pop(ends) for ends in list(propagators) if _joins(ends, part, part)]
             done |= part
             for factor in filter(None, factors):
@@ -105,11 +97,11 @@ class Numerator:
                 best[inside] = cost + 4**indices * 3 ** len(inside), [*order, last]
         return best[frozenset(graph)][1]
 
-    def _matrices(self, vertex: int, left: int = 0) -> list[_Matrix]:
+    def _matrices(self, vertex: int, left: int = 0) -> list[Matrix]:
         """The terms of a vertex; with `left`, for the fermion line whose left end is at that port."""
         return [self._matrix(vertex, monomial, left) for monomial in self._skeleton.vertices[vertex]]
 
-    def _matrix(self, vertex: int, monomial: Monomial, left: int) -> _Matrix:
+    def _matrix(self, vertex: int, monomial: Monomial, left: int) -> Matrix:
         number = 1
 
         def letter(slot: str) -> str:
@@ -121,23 +113,24 @@ class Numerator:
             return name
 
         chain = next((chain for chain in monomial.chains if left in chain[:2]), None)
-        factors, word, projector = (), (), ""
+        factors: tuple[str, ...] = ()
         if chain is None or chain == monomial.chains[0]:
             number = int(monomial.coefficient)
-            factors = tuple(_metric(letter(a), letter(b)) for a, b in monomial.metrics)
-        if chain is not None:
-            word, projector = tuple(map(letter, chain.gammas)), chain.projector
-        matrix = _Matrix(number, factors, word, projector)
-        return matrix if chain is None or chain.left == left else _reversed(matrix)
+            factors = tuple(metric(letter(a), letter(b)) for a, b in monomial.metrics)
+        if chain is None:
+            return Matrix(number, factors, (), "")
+        word = tuple(map(letter, chain.gammas))
+        matrix = Matrix(number, factors, word, chain.projector)
+        return matrix if chain.left == left else flipped(matrix)
 
-    def _fermion_lines(self) -> Iterator[tuple[set[int], list[list[_Matrix]], bool]]:
+    def _fermion_lines(self) -> Iterator[tuple[set[int], list[list[Matrix]], bool]]:
         """(its vertices, its factors from left to right, whether it is open) for each line."""
-        across: dict[End, tuple[End, _Matrix]] = {}
+        across: dict[End, tuple[End, Matrix]] = {}
         for tail, head, propagator in self._skeleton.lines:
             if propagator.kind == "fermion":
                 sign, name = self._incoming[head]
-                slash = _Matrix(sign, (), (name,), OPPOSITE[propagator.chirality])
-                across[head], across[tail] = (tail, slash), (head, _reversed(slash))
+                slash = Matrix(sign, (), (name,), OPPOSITE[propagator.chirality])
+                across[head], across[tail] = (tail, slash), (head, flipped(slash))
         starts = [leg.end for leg in self._skeleton.legs if leg.kind == "left"]
         seen: set[End] = set()
         for start in [*starts, *across]:
@@ -155,11 +148,11 @@ class Numerator:
             if matrices:
                 yield vertices, matrices, start in starts
 
-    def _line(self, number: int, matrices: list[list[_Matrix]], projectors: Projectors | None) -> str:
+    def _line(self, number: int, matrices: list[list[Matrix]], projectors: Projectors | None) -> str:
         def chain(side: str) -> str:
             factors = []
             for terms in reversed(matrices):
-                factors.append(_factor([t for t in terms if not side or t.projector in ("", side)], number))
+                factors.append(matrix_factor([t for t in terms if not side or t.projector in ("", side)], number))
                 side = OPPOSITE[side] if len(terms[0].word) % 2 else side
             return " * ".join(reversed(factors))
 
@@ -177,32 +170,10 @@ class Numerator:
         for symbol, structure in structures:
             pairs, chains = closing(structure)
             word = tuple(letter(label) for chain in chains for label in chain[2])
-            terms.append(_Matrix(1, (symbol, *(_metric(letter(a), letter(b)) for a, b in pairs)), word, ""))
-        return _text(terms, line)
+            terms.append(Matrix(1, (symbol, *(metric(letter(a), letter(b)) for a, b in pairs)), word, ""))
+        return matrix_sum(terms, line)
 
 
-def _joins(ends: tuple[End, End], some: "set[int] | frozenset[int]", others: "set[int] | frozenset[int]") -> bool:
+def _joins(ends: tuple[End, End], some: Set[int], others: Set[int]) -> bool:
     (u, _), (v, _) = ends
     return (u in some and v in others) or (v in some and u in others)
-
-
-def _reversed(matrix: _Matrix) -> _Matrix:
-    sign, (_, _, _, projector) = reverse((0, 0, (0,) * len(matrix.word), matrix.projector))
-    return _Matrix(sign * matrix.number, matrix.factors, matrix.word[::-1], projector)
-
-
-def _metric(a: str, b: str) -> str:
-    a, b = sorted((a, b), key=lambda letter: letter.startswith("mu"))
-    return f"d_({a},{b})" if a.startswith("mu") else f"{a}({b})" if b.startswith("mu") else f"{a}.{b}"
-
-
-def _text(terms: Sequence[_Matrix], line: int) -> str:
-    def product_of(term: _Matrix) -> str:
-        gammas = [f"g_({line},{','.join(term.word)})" if term.word else f"gi_({line})"] if line else []
-        return "*".join([*term.factors, *gammas])
-
-    return signed_sum((term.number, product_of(term)) for term in terms)
-
-
-def _factor(terms: Sequence[_Matrix], line: int) -> str:
-    return f"({text})" if " " in (text := _text(terms, line)) else text

@@ -93,7 +93,7 @@ class Forcer:
         names = {EXTERNAL: "Q"}
         for number in sorted({number for ends in vertices for number, _ in ends} - {EXTERNAL}):
             q = lines[number] if number < len(lines) else ()
-            names[number] = unseen.pop(max(q, negative(q)), None) or next(spare)
+            names[number] = unseen.pop(max(q, negative(q)), "") or next(spare)
         listed = (",".join("-" * (sign < 0) + names[number] for number, sign in ends) for ends in vertices)
         return Placement(named, "", "all", " * ".join(f"vx({vertex})" for vertex in listed))
 

@@ -11,13 +11,14 @@ import sympy
 from feyngraph.amplitude.skeleton import Skeleton
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import Diagram
-from feyngraph.evaluate.command import no_masses
+from feyngraph.evaluate.command import dropped_masses, has_masses
 from feyngraph.export.form.integrals import Integrals
 from feyngraph.export.form.packages import PACKAGES, Package
 from feyngraph.export.form.shares import Shares
 from feyngraph.export.form.text import Names, comment, signed_sum, statement
 from feyngraph.request import Gauge, Subject, conventions, gauge_values, select
 from feynrules.errors import InputError, Refusal, suggestion
+from feynrules.model.model import Model
 from feynrules.polynomials import monomials
 from feynrules.symbols import ep, logp
 
@@ -44,20 +45,24 @@ def form_program(
     """
     if (tool := PACKAGES.get(str(package).strip().lower())) is None:
         raise InputError(f"there is no export for the package {package!r}{suggestion(str(package), PACKAGES)}")
-    model, names, loops, diagrams = select(subject, legs, loops, group, _check_legs, tool.loops)
-    _check_depth(tool, loops, order)
-    if model.dimension != 4:
-        raise Refusal(f"{tool.name} works in four dimensions, and model {model.name!r} in {model.dimension}")
+
+    def rules(model: Model) -> Amplitudes:
+        return Amplitudes(model, gauge_values(model, gauge) | dropped_masses(model, massive))
+
+    def check(model: Model, legs: Sequence[str], loops: int, sample: Sequence[Diagram]) -> None:
+        _check(tool, order, model, legs, loops)
+        amplitudes = rules(model)
+        mixing = any(len(rule.particles) == 2 and amplitudes.has_terms(rule) for rule in model.rules)
+        if mixing or has_masses(amplitudes, sample):
+            raise Refusal(f"{tool.name} integrates only massless diagrams; --massless sets the masses to zero")
+
+    model, names, loops, diagrams = select(subject, legs, loops, group, check, tool.loops)
     if zero_leg is not None and (len(names) != 3 or zero_leg not in (1, 2, 3)):
         raise InputError("the leg at zero momentum must be 1, 2 or 3, and only a vertex with three legs has one")
     flow = [1, -1]
     if len(names) == 3:
         flow.insert((zero_leg or 3) - 1, 0)
-    dropped = {} if massive else dict.fromkeys(model.light, sympy.S.Zero) if massive is None else no_masses(model)
-    values = gauge_values(model, gauge) | dropped
-    amplitudes = Amplitudes(model, values)
-    if any(len(rule.particles) == 2 and amplitudes.has_terms(rule) for rule in model.rules):
-        raise Refusal(f"model {model.name!r} has mass terms that mix its fields; --massless sets them to zero")
+    amplitudes = rules(model)
 
     shares, integrals, text = Shares(amplitudes, diagrams, flow), Integrals(tool, flow), Names()
     results = _each(shares, integrals, diagrams, text) if each else _summed(shares, integrals)
@@ -72,7 +77,7 @@ def form_program(
         body.append(statement(f"Local [sum] = {' + '.join(results) or 0}"))
 
     momenta = {1: "p", -1: "-p", 0: "0"}
-    stated = conventions(model, values) | {"parameters": "bare"}
+    stated = conventions(model, amplitudes.values) | {"parameters": "bare"}
     stated["momenta"] = ", ".join(f"{leg}: {momenta[sign]}" for leg, sign in zip(names, flow, strict=True))
     head = [
         "#-",
@@ -87,12 +92,11 @@ def form_program(
     return "\n".join([*head, *body, statement(f"Bracket {', '.join(['ep', *text.structures])}"), "Print +s;\n.end\n"])
 
 
-def _check_legs(_: object, legs: Sequence[str], *rest: object) -> None:
+def _check(tool: Package, order: int, model: Model, legs: Sequence[str], loops: int) -> None:
     if len(legs) not in (2, 3):
-        raise Refusal(f"Forcer and Mincer take self-energies and vertices with three legs, not {len(legs)}")
-
-
-def _check_depth(tool: Package, loops: int, order: int) -> None:
+        raise Refusal(f"{tool.name} takes self-energies and vertices with three legs, not {len(legs)}")
+    if model.dimension != 4:
+        raise Refusal(f"{tool.name} works in four dimensions, and model {model.name!r} in {model.dimension}")
     if not isinstance(order, int) or isinstance(order, bool):
         raise InputError(f"the order in ep must be a whole number, not {order!r}")
     if loops == 0:

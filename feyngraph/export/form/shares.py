@@ -47,8 +47,6 @@ class Shares:
 
     def _contributes(self, diagram: Diagram, skeleton: Skeleton) -> bool:
         carriers = {leg.end[0] for leg, sign in zip(skeleton.legs, self._flow, strict=True) if sign}
-        if any(line.propagator.mass2 != 0 for line in skeleton.lines):
-            raise Refusal("Forcer and Mincer integrate only massless diagrams; --massless sets the masses to zero")
         if not infrared_safe(skeleton, carriers, 4):
             raise Refusal(f"diagram {diagram.id} is infrared divergent without masses at these momenta")
         kinds = tuple(leg.kind for leg in skeleton.legs)
