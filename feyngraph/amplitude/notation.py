@@ -40,7 +40,9 @@ def to_notation(
     amplitudes = Amplitudes(model, gauge_values(model, gauge) | ({} if massive else no_masses(model)))
     calculator = Calculator(routing.momenta, dimension=dimension, gamma5=gamma5)
     masses = {symbol for particle in model.particles for symbol in particle.mass.free_symbols}
-    masses |= {base for particle in model.particles for base in particle.mass2.free_symbols if particle.mass2.has(base**2)}
+    masses |= {
+        base for particle in model.particles for base in particle.mass2.free_symbols if particle.mass2.has(base**2)
+    }
     names = StructureNames(model, diagram.legs, ())
     terms = [calculator.zero]
     for coupling, colour, skeleton in amplitudes.terms(diagram):

@@ -14,6 +14,7 @@ Word = tuple[int, ...]
 Ring = TypeVar("Ring", bound=Any)
 
 _DUMMY = -(1 << 40)  # inside, a contracted index is a letter below this, so that renaming never meets a caller's
+_LONG = 14  # from this length, the next shorter traces would be large and used once, so they are never formed
 
 
 class Clifford(Generic[Ring]):
@@ -80,16 +81,20 @@ class Clifford(Generic[Ring]):
         return value
 
     def _trace_step(self, word: Word) -> Iterator[tuple[Ring, Word]]:
-        size = len(word)
-        if pair := _nearest_pair(word, cyclic=True):
+        if len(set(word)) < len(word) and (pair := _nearest_pair(word, cyclic=True)):
             start, gap = pair
             turned = word[start:] + word[:start]
             yield from self._remove_pair((), turned[0], turned[1 : gap + 1], turned[gap + 2 :])
             return
         # All letters differ: tr(a b1 b2 …) = Σ (-1)^(j+1) a·bj tr(… without bj …).
-        for j in range(1, size):
+        # In the order of the letters, the terms of a polynomial come out sorted and need no merging.
+        for j in sorted(range(1, len(word)), key=word.__getitem__):
             factor = self.dot(word[0], word[j])
-            yield (factor if j % 2 else self.zero - factor), word[1:j] + word[j + 1 :]
+            factor, shorter = factor if j % 2 else self.zero - factor, word[1:j] + word[j + 1 :]
+            if len(word) < _LONG:
+                yield factor, shorter
+            else:
+                yield from ((factor * inner, shortest) for inner, shortest in self._trace_step(_necklace(shorter)))
 
     def _remove_pair(self, left: Word, a: int, inner: Word, right: Word) -> Iterator[tuple[Ring, Word]]:
         """left · a · inner · a · right, as words that have one pair fewer or a closer one. No inner letter repeats."""

@@ -30,8 +30,9 @@ from feynrules.notation.objects import (
     scale,
 )
 from feynrules.notation.one_loop import intgamma, inttensor
-from feynrules.notation.poles import laurent, poleform, samepole
+from feynrules.notation.poles import laurent, poleform
 from feynrules.notation.rules import vertex_rule
+from feynrules.notation.samepole import samepole
 from feynrules.notation.substitution import substitute
 from feynrules.notation.tensors import cc, contract, contractall, ll, prepd, preps, slash
 from feynrules.notation.traces import tr, trace

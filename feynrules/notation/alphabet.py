@@ -1,9 +1,10 @@
 """The bridge to `Clifford`, which works on numbered letters over one ring of integer polynomials."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import combinations, combinations_with_replacement
 from math import comb, factorial, prod
+from typing import Any
 
 from flint import fmpq_mpoly, fmpz_mpoly, fmpz_mpoly_ctx
 
@@ -19,12 +20,12 @@ MAX_BYTES = 1_500_000_000  # of all partial results
 
 
 class Alphabet:
-    """Traces and ordered forms of words in the letters of `words`. They are ordered as `key` sorts them."""
+    """Traces and ordered forms of words in the letters of `words`. `key` sorts the letters of an ordered form."""
 
-    def __init__(self, words: Iterable[Word], context: Context) -> None:
+    def __init__(self, words: Iterable[Word], context: Context, key: Callable[[str], Any] = str) -> None:
         distinct = set(words)
         self._context = context
-        self._letters = sorted({letter for word in distinct for letter in word}, key=self.key)
+        self._letters = sorted({letter for word in distinct for letter in word}, key=key)
         self._numbers = {letter: number for number, letter in enumerate(self._letters)}
         pairs: set[tuple[str, str]] = set()
         for names in {tuple(sorted(name for x in word for name, _ in components(x))) for word in distinct}:
@@ -37,10 +38,6 @@ class Alphabet:
         self._steps = self._terms = 0
         self._longest = max(map(len, distinct), default=0)
         self._clifford = Clifford(self._dot, self._plain(dimension(context)), self._integers.constant(1), self._total)
-
-    def key(self, letter: str) -> tuple[bool, bool, str]:
-        """Indices come before momenta, and hatted letters last."""
-        return mark(letter) == HAT, not self._context.is_index(bare(letter)), letter
 
     def trace(self, word: Word) -> Scalar:
         self._check_size(word, 0)
@@ -82,13 +79,15 @@ class Alphabet:
         return self._plain(metric(self._letters[a], self._letters[b], self._context))
 
     def _total(self, terms: Iterable[fmpz_mpoly]) -> fmpz_mpoly:
-        total = None
+        """In place. Small terms are first added to each other, so that a long sum is not merged anew for each."""
+        sums: list[fmpz_mpoly] = []
         for term in terms:
-            if total is None:
-                total = term
-            else:
-                total.iadd(term)
-        total = self._integers.constant(0) if total is None else total
+            sums.append(term)
+            while len(sums) > 1 and 8 * len(sums[-1]) + 64 >= len(sums[-2]):
+                sums[-2].iadd(sums.pop())
+        while len(sums) > 1:
+            sums[-2].iadd(sums.pop())
+        total = sums[0] if sums else self._integers.constant(0)
         self._steps += 1
         self._terms += len(total)
         if self._steps > MAX_STEPS or self._terms * (len(self._ring.atoms) + 16) > MAX_BYTES:

@@ -16,7 +16,8 @@ from feynrules.notation.coefficients import coefficient, length
 from feynrules.notation.expression import Expression, Value, lift, linear
 from feynrules.notation.logarithms import log
 from feynrules.notation.one_loop import intgamma, inttensor
-from feynrules.notation.poles import laurent, poleform, samepole
+from feynrules.notation.poles import laurent, poleform
+from feynrules.notation.samepole import samepole
 from feynrules.notation.scalars import Atom
 from feynrules.notation.substitution import substitute
 from feynrules.notation.traces import trace

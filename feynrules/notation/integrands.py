@@ -45,7 +45,7 @@ def integrand(x: Expression, loops: Collection[str]) -> Expression:
     def step(form: Form, value: Scalar) -> Iterator[Term]:
         if value.poly.total_degree() > MAX_DEGREE:
             raise Refusal(f"a numerator has more than the limit of {MAX_DEGREE} factors in one term")
-        names = iter(fresh("#", (), len(form.letters())))
+        names = iter(fresh("s", x._names | x._context.names, len(form.letters())))
         vectors = []
 
         def emptied(letter: str) -> str:

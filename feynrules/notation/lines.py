@@ -14,7 +14,10 @@ def joined(x: Expression) -> Expression:
         chains = list(form.chains)
         while pair := next(((a, b) for a in chains for b in chains if a is not b and _meet(a, b)), None):
             (left, _), (_, right) = (chain.ends for chain in pair)
-            chains = [*(chain for chain in chains if chain not in pair), Chain((left, right), pair[0].word + pair[1].word)]
+            chains = [
+                *(chain for chain in chains if chain not in pair),
+                Chain((left, right), pair[0].word + pair[1].word),
+            ]
         yield form._replace(chains=tuple(sorted(chains))), value
 
     return x._each(step)

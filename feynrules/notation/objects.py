@@ -66,13 +66,12 @@ def _slots(name: str, arguments: tuple[Value, ...], build: Callable[[tuple[str, 
         if indices.count(index) > 2:
             raise InputError(f"the index {index} is used three times in {name}")
     options = [list(_summands(part, name)) for part in parts]
-    terms = []
+    terms, free = [], {index for index in indices if indices.count(index) == 1}
     for choice in product(*options):
-        free = {index for index in indices if indices.count(index) == 1}
         tensor = Expression(collected(build(tuple(x for _, x in choice), context)), context, free)
         terms.append(prod((factor for factor, _ in choice), start=tensor))
     total = add([from_quotient((Scalar.of(0), ()), context), *terms])
-    return Expression(total._terms, context, total._free, frozenset(indices) - total._free)
+    return Expression(total._terms, context, total._free, frozenset(indices) - free)
 
 
 def _summands(x: Expression, name: str) -> list[tuple[Expression, str]]:

@@ -7,7 +7,7 @@ from feynrules.notation.alphabet import Alphabet
 from feynrules.notation.chains import each_word, multiplied_out
 from feynrules.notation.chirality import larin_form, moved, unmirrored
 from feynrules.notation.expression import Expression, fresh
-from feynrules.notation.letters import Word, bare
+from feynrules.notation.letters import HAT, Word, bare, mark
 from feynrules.notation.scalars import ONE, Scalar
 from feynrules.notation.tensors import contractall
 from feynrules.notation.terms import Form, Term, renamed
@@ -33,12 +33,16 @@ def ordered(x: Expression) -> Expression:
 
 
 def sorted_words(x: Expression) -> Expression:
+    def key(letter: str) -> tuple[bool, bool, str]:
+        """Indices come before momenta, and hatted letters last."""
+        return mark(letter) == HAT, not x._context.is_index(bare(letter)), letter
+
     while True:
         x = contractall(x)
         x = x._each(partial(_with_standard_links, x))
         words = {without_gamma5(word) for form in x._terms for _, word in form.chains}
-        alphabet = Alphabet(words, x._context)
-        unsorted = {word for word in words if list(word) != sorted(set(word), key=alphabet.key)}
+        alphabet = Alphabet(words, x._context, key)
+        unsorted = {word for word in words if list(word) != sorted(set(word), key=key)}
         if not unsorted:
             return x
         new = {word: list(alphabet.ordered(word)) if word in unsorted else [(word, ONE)] for word in words}

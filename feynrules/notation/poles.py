@@ -14,11 +14,11 @@ from feynrules.integrals.massless import Family, Integrand, Table
 from feynrules.integrals.series import ring
 from feynrules.notation.arguments import Letter, need_momentum, with_letters
 from feynrules.notation.canonical import canonical
-from feynrules.notation.expression import Expression, Value, add, from_quotient, linear
-from feynrules.notation.integrands import integrand, momenta_in
 from feynrules.notation.expansion import expanded, exponential, from_series, pole_order, with_plain_poles
-from feynrules.notation.letters import components, metric_atom, packed, square_of, unfolded
-from feynrules.notation.objects import elog_of, eps, i, pi
+from feynrules.notation.expression import Expression, Value, linear
+from feynrules.notation.integrands import integrand, momenta_in
+from feynrules.notation.letters import components, metric_atom, square_of, unfolded
+from feynrules.notation.objects import elog_of, i, pi
 from feynrules.notation.one_loop import one_loop
 from feynrules.notation.ordering import ordered
 from feynrules.notation.powers import Linear, raised, times
@@ -31,7 +31,7 @@ MAX_ORDER = 12
 
 def poleform(x: Value, p: Letter, *loops: Letter) -> Expression:
     """The pole part in eps of x, or of its integral if momenta other than p stand in its denominators."""
-    return _series(x, p, -1, loops, "poleform")
+    return series(x, p, -1, loops, "poleform")
 
 
 def laurent(x: Value, p: Letter, order: Value = 0, *loops: Letter) -> Expression:
@@ -39,10 +39,10 @@ def laurent(x: Value, p: Letter, order: Value = 0, *loops: Letter) -> Expression
     whole = linear(order, "the order in laurent").whole
     if whole is None or abs(whole) > MAX_ORDER:
         raise InputError(f"the order in laurent must be a whole number from -{MAX_ORDER} to {MAX_ORDER}")
-    return _series(x, p, whole, loops, "laurent")
+    return series(x, p, whole, loops, "laurent")
 
 
-def _series(value: Value, p: Letter, order: int, named: Sequence[Letter], what: str) -> Expression:
+def series(value: Value, p: Letter, order: int, named: Sequence[Letter], what: str) -> Expression:
     x, (outer, *loops) = with_letters(value, (p, *named), what)
     for name in (outer, *loops):
         need_momentum(x, name, what, single=True)
@@ -105,38 +105,3 @@ def _integrated(table: Table, loops: list[str], p: str, order: int, form: Form, 
     result = times(result, raised(Scalar.of(EPS) * fmpq(1, 2), Linear.of(-poles)))
     result = times(result, raised(square, Linear.of(2 * len(loops) - sum(power for _, power in lines))))
     yield form._replace(powers=result[1]), result[0]
-
-
-def samepole(x: Value, p: Letter, *loops: Letter) -> Expression:
-    """A numerator with the same pole part as x over g[q,q] g[q+p,q+p] g[k,k] g[k+p,k+p] g[k-q,k-q].
-
-    It is a sum of the squares g[q+p,q+p] and g[k-q,k-q], times tensors of p. Where the names k and q are not those of
-    the loop momenta, and the list of momenta leaves a choice, name them after p.
-    """
-    x, (outer, *named) = with_letters(x, (p, *loops), "samepole")
-    for name in (outer, *named):
-        need_momentum(x, name, "samepole", single=True)
-    others = x._context.names - {outer}
-    choices = [set(named)] if named else [set(others), {"k", "q"} & others, set(x._names & others)]
-    if not (pair := next((sorted(names) for names in choices if len(names - {outer}) == len(names) == 2), None)):
-        raise InputError(f"samepole needs two loop momenta beside {outer}; declare them, as in momenta = {{k,p,q}}")
-    k, q = pair
-    lines = [packed(vector)[1] for vector in ({q: 1, outer: 1}, {k: 1, q: -1}, {q: 1}, {k: 1}, {k: 1, outer: 1})]
-    first, second, *_ = squares = [from_quotient((Scalar.of(metric_atom(v, v)), ()), x._context) for v in lines]
-
-    def pole(numerator: Expression) -> tuple[Expression, Expression, Expression]:
-        """The pole part, and the coefficients of its double pole and of its single pole without elog."""
-        for square in squares:
-            numerator /= square
-        value = _series(numerator, outer, -1, pair, "samepole")
-        parts = [
-            (form, (*scalar.split(elog_of(outer))[0].split(EPS), ONE * 0))
-            for form, scalar in (value * eps**2)._terms.items()
-        ]
-        return value, value._with((f, c[0]) for f, c in parts), value._with((f, c[1]) for f, c in parts)
-
-    (one, a, b), (two, c, d), (wanted, u, v) = pole(first), pole(second), pole(x)
-    weights = [canonical(top / (a * d - b * c), schouten=False) for top in (u * d - v * c, v * a - u * b)]
-    if weights[0] * one + weights[1] * two != wanted or EPS in add(weights)._atoms:
-        raise Refusal("samepole takes a numerator without poles in eps; `poleform` takes any")
-    return weights[0] * first + weights[1] * second

@@ -21,7 +21,7 @@ from feynrules.notation.conversion import Converter
 from feynrules.notation.expression import Expression, fresh, lift
 from feynrules.notation.letters import CHIRAL, METRICS, Word
 from feynrules.notation.reading import read_expression
-from feynrules.notation.scalars import ONE, Atom, Monomial, Scalar
+from feynrules.notation.scalars import ONE, Atom, Monomial
 from feynrules.notation.tensors import contractall
 from feynrules.notation.terms import Form, renamed
 from feynrules.syntax import excerpt
@@ -30,7 +30,9 @@ _COLOUR = ("T", "f", "delta", "colour")
 _ALLOWED = ("g", "i", "pi", "M", "scalar", "conjugate", *_COLOUR)
 
 
-def vertex_rule(model: str | PathLike[str] | Model, particles: str | Sequence[str], value: str | Expression) -> rules.Rule:
+def vertex_rule(
+    model: str | PathLike[str] | Model, particles: str | Sequence[str], value: str | Expression
+) -> rules.Rule:
     """The rule of a vertex or blob that takes in these particles, with its factor i, for a node's attribute `rule`.
 
     One fermion line runs from the incoming antiparticle on the left to the incoming particle on the right; several are
@@ -44,7 +46,9 @@ def vertex_rule(model: str | PathLike[str] | Model, particles: str | Sequence[st
     momenta = tuple(f"p{number}" for number in range(1, len(legs) + 1))
     x = expand(mover(contractall(read_expression(value, Context(momenta)) if isinstance(value, str) else lift(value))))
     _check(x, legs, momenta)
-    x = x._with(renamed(x._terms, dict(zip(sorted(x._summed), fresh("s", x._names, len(x._summed)), strict=True))).items())
+    x = x._with(
+        renamed(x._terms, dict(zip(sorted(x._summed), fresh("s", x._names, len(x._summed)), strict=True))).items()
+    )
     x = each_word(x, lambda w: [((*w[:-1], "R"), ONE), ((*w[:-1], "L"), -ONE)] if "g5" in w else [(w, ONE)])
     converter = Converter(x, plain=True)
     terms: dict[tuple[sympy.Expr, Colour, frozenset], list[rules.Monomial]] = defaultdict(list)
@@ -53,7 +57,7 @@ def vertex_rule(model: str | PathLike[str] | Model, particles: str | Sequence[st
         for monomial, rest in scalar.grouped(lambda atom: atom.head in ("g", *_COLOUR)).items():
             metrics = tuple(atom.args for atom, power in monomial if atom.head == "g" for _ in range(power))
             number, coupling = converter.factor(form, rest).as_coeff_Mul(rational=True)
-            key = coupling, _colour(model, legs, monomial), frozenset(chain[:2] for chain in chains)
+            key = coupling, _colour(model, legs, monomial, chains), frozenset(chain[:2] for chain in chains)
             terms[key].append(rules.Monomial(Fraction(number.p, number.q), metrics, chains, form.epsilons))  # type: ignore[arg-type]
     listed = (rules.Term(coupling, colour, tuple(lorentz)) for (coupling, colour, _), lorentz in terms.items())
     return rules.Rule(tuple(leg.name for leg in legs), tuple(listed))
@@ -76,14 +80,18 @@ def _check(x: Expression, legs: list[Particle], momenta: Word) -> None:
             raise InputError(f"a rule cannot hold {excerpt(str(lift(atom)))}; use scalar[x] for a coefficient")
     for base in (base for form in x._terms for base, _ in form.powers):
         if any(atom.head in (*METRICS, *_COLOUR) for atom in base.atoms):
-            raise InputError(f"a rule is a polynomial, so it cannot divide by {excerpt(str(lift(base)))}; use scalar[x]")
+            raise InputError(
+                f"a rule is a polynomial, so it cannot divide by {excerpt(str(lift(base)))}; use scalar[x]"
+            )
 
 
 def _chains(form: Form, legs: list[Particle]) -> Iterator[rules.Chain]:
     fermions = [number for number, leg in enumerate(legs, 1) if leg.kind == "fermion"]
     fermions.sort(key=lambda number: not legs[number - 1].is_anti)
     lines = [(ends or tuple(map(str, fermions)), word) for ends, word in form.chains or [((), ())] * bool(fermions)]
-    if sorted(end for ends, _ in lines for end in ends) != sorted(map(str, fermions)) or any(len(e) != 2 for e, _ in lines):
+    if sorted(end for ends, _ in lines for end in ends) != sorted(map(str, fermions)) or any(
+        len(e) != 2 for e, _ in lines
+    ):
         raise InputError(
             f"the rule must have one fermion line for each two of its fermion legs {sorted(fermions)}, "
             "as in (1|mu.L|2) (3|mu.L|4) if there are several"
@@ -93,21 +101,28 @@ def _chains(form: Form, legs: list[Particle]) -> Iterator[rules.Chain]:
         yield rules.Chain(int(left), int(right), word[: len(word) - len(side)], side)
 
 
-def _colour(model: Model, legs: list[Particle], monomial: Monomial) -> Colour:
+def _colour(model: Model, legs: list[Particle], monomial: Monomial, chains: Sequence[rules.Chain]) -> Colour:
     charged: dict[str, dict[int, str]] = defaultdict(dict)
     for number, leg in enumerate(legs, 1):
         for group, representation in leg.representations:
             charged[group][number] = representation
     gauged = [group.name for group in model.groups if group.kind != "flavour" and group.name in charged]
+    copies = charged.keys() - gauged
     written = [atom for atom, power in monomial if atom.head in _COLOUR for _ in range(power)]
     summed = sorted({label for atom in written for label in atom.args[atom.head == "colour" :] if not label.isdigit()})
     tensors = []
     for atom in written:
-        kind, group, labels = _named(atom, gauged)
+        kind, group, labels = _named(atom, gauged or sorted(copies))
         indices = [int(label) if label.isdigit() else -1 - summed.index(label) for label in labels]
-        tensors.append(_identity(group, indices, charged[group]) if kind == "delta" else ColourTensor(group, kind, tuple(indices)))
+        tensors.append(
+            _identity(group, indices, charged[group]) if kind == "delta" else ColourTensor(group, kind, tuple(indices))
+        )
     for group, own in charged.items():
         loose = [leg for leg in own if not any(t.group == group and leg in t.indices for t in tensors)]
+        if group in copies and len(loose) > 2:  # a fermion line keeps its flavour
+            along = [[left, right] for left, right, _, _ in chains if left in loose and right in loose]
+            tensors += [_identity(group, pair, own) for pair in along]
+            loose = [leg for leg in loose if not any(leg in pair for pair in along)]
         if len(loose) not in (0, 2):
             raise InputError(f"the rule needs a {group} tensor for the legs {loose}, such as T[3,1,2] or f[1,2,3]")
         tensors += [_identity(group, loose, own)] if loose else []
@@ -120,7 +135,9 @@ def _named(atom: Atom, gauged: list[str]) -> tuple[str, str, Word]:
     if match := re.fullmatch(r"([A-Za-z]+)_(\w+)", name):
         return match[1], match[2], tuple(labels)
     if len(gauged) != 1:
-        raise InputError(f"name the group of {lift(atom)}, as in colour[{name}_{(gauged or ['GROUP'])[0]},{','.join(labels)}]")
+        raise InputError(
+            f"name the group of {lift(atom)}, as in colour[{name}_{(gauged or ['GROUP'])[0]},{','.join(labels)}]"
+        )
     return name, gauged[0], tuple(labels)
 
 

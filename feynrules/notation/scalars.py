@@ -154,7 +154,8 @@ class Scalar:
 
     def substituted(self, values: Mapping[Atom, "Scalar"]) -> "Scalar":
         """With values in place of atoms, one after the other: no value should hold another of those atoms."""
-        present = [atom for atom in self.atoms if atom in values]
+        if not (present := [atom for atom in self.atoms if atom in values]):
+            return self
         result = self.widened(new for atom in present for new in values[atom].atoms)
         for atom in present:
             *lower, result = result.split(atom)

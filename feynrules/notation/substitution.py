@@ -48,6 +48,8 @@ def with_values(x: Expression, values: Mapping[Atom, Expression]) -> Expression:
 def substitute(x: Value, old: Value, new: Value) -> Expression:
     """Puts a scalar in place of n, eps, a mass, a scalar or a scalar product: x /. old -> new."""
     x, old, new = lift(x), lift(old), lift(new)
+    if old._terms == new._terms:  # as n -> 4 in four dimensions
+        return x
     atom = old._terms[PLAIN].atom if set(old._terms) == {PLAIN} else None
     if atom is None or old._indices or atom.head == "i":
         raise InputError(f"only n, eps, a mass, a scalar or a scalar product can be replaced, not {excerpt(str(old))}")

@@ -26,7 +26,7 @@ _TOKEN = re.compile(
     rf"""(?P<space>[^\S\n]+|\#[^\n]*|\(\*.*?\*\))
     |(?P<number>[0-9]+(?:\.[0-9]+)?(?:[eE][0-9]+\b)?)
     |(?P<raised>⁻?[{_RAISED}]+)
-    |(?P<name>[^\W\d_{_RAISED}][^\W{_RAISED}]*)
+    |(?P<name>[^\W\d_ˆ{_RAISED}][^\Wˆ{_RAISED}]*)
     |(?P<sign>\*\*|/\.|->|:=|\((?!\*)|[-+*/^ˆ.)\[\]{{}},|=;\n→])""",
     re.VERBOSE | re.DOTALL,
 )
