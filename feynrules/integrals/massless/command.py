@@ -97,8 +97,8 @@ def _check_size(factors: list[tuple[fmpq_mpoly, int]]) -> None:
 
 
 def _power(jacobian: fmpq, order: int) -> Series:
-    """jacobian^(-2 ep), in the generators log2, log3, ..."""
-    primes = [*jacobian.p.factor(), *((prime, -n) for prime, n in jacobian.q.factor())]
+    """jacobian^(-2 ep), in the generators log2, log3, ... A large factor is left whole."""
+    primes = [*jacobian.p.factor_smooth(), *((prime, -n) for prime, n in jacobian.q.factor_smooth())]
     logarithm = sum((Series.of(ring([f"log{prime}"]).gen(0)) * n for prime, n in primes), Series.of(0, order))
     return (logarithm * -2).shift(1).exp()
 

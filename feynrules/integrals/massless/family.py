@@ -26,6 +26,7 @@ from feynrules.integrals.massless.momenta import (
 )
 
 MAX_LOOPS = 3
+NOT_A_GRAPH = "these denominators are not the lines of a propagator graph with external momentum p"
 
 Sector: TypeAlias = int  # bit i is set if line i is a denominator
 LinearForm: TypeAlias = tuple[int | Fraction, ...]  # a constant, then the coefficient of each variable
@@ -143,4 +144,4 @@ def _family(lines: tuple[Momentum, ...], loops: int) -> Family:
         if len(lines) < 3 * loops:  # a graph has at most 3L - 1 different lines
             for change in embeddings(lines, parent.momenta[: parent.propagators], loops):
                 return Family(parent, change)
-    raise Refusal("these denominators are not the lines of a propagator graph with external momentum p")
+    raise Refusal(NOT_A_GRAPH)

@@ -17,7 +17,8 @@ from feynrules.integrals.massless.rational import Ratio
 from feynrules.integrals.massless.sectors import fatal_losses
 from feynrules.integrals.series import ring
 
-MAX_POWER = 1000
+MAX_POWER = 1000  # of the sum of all powers of squares, in numerator and denominator
+MAX_POWER_BY_LOOPS = {2: 200, 3: 60}  # likewise, once lines have cancelled
 
 Lines = Sequence[tuple[Sequence[int], int]]  # the momentum q and the power of each factor 1/(q²)^power
 
@@ -63,6 +64,9 @@ class Integrand:
         degrees = exponents(polynomial)
         is_new = np.ones(len(degrees), bool)  # the terms of one integral stand together
         is_new[1:] = (degrees[1:, :size] != degrees[:-1, :size]).any(axis=1)
+        indices = np.array(powers, np.int64) - degrees[is_new, :size]
+        if np.abs(indices).sum(axis=1).max(initial=0) > (limit := MAX_POWER_BY_LOOPS.get(family.loops, MAX_POWER)):
+            raise Refusal(f"at {family.loops} loops, the powers of the squares may add up to {limit} at most")
         monomials, columns = distinct_rows(degrees[:, size + 1 :])
         return Integrand(
             family.parent,
@@ -70,7 +74,7 @@ class Integrand:
             Ratio(fmpz_poly([1]), bottom * first * second),
             names[size + 1 :],
             monomials,
-            np.array(powers, np.int64) - degrees[is_new, :size],
+            indices,
             np.cumsum(is_new) - 1,
             degrees[:, size],
             columns,
@@ -107,8 +111,6 @@ def _denominators(family: Family, lines: Lines) -> list[int]:
             if at is None or at >= family.parent.propagators:
                 raise InputError(f"the momentum {tuple(q)} is not a line of this family")
             powers[at] += power
-    if sum(map(bool, powers)) >= 3 * family.loops > 0:
-        raise Refusal("these denominators are not the lines of a propagator graph with external momentum p")
     return powers
 
 

@@ -17,7 +17,7 @@ from feynrules.integrals.massless.rules import Rule, rules
 from feynrules.integrals.massless.sectors import vanishes
 from feynrules.integrals.massless.space import Factor, Space, Terms
 
-MAX_EDGES = 20_000_000
+MAX_EDGES = 6_000_000
 ZERO = -1  # stands in place of a node for a scaleless integral
 _UNKNOWN = -2
 

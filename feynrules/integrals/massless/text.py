@@ -15,11 +15,12 @@ from feynrules.errors import InputError, Refusal
 from feynrules.integrals.massless.family import MAX_LOOPS
 from feynrules.integrals.massless.integrand import MAX_POWER
 from feynrules.integrals.massless.products import Sum, Vector, added, as_square, dot, times
-from feynrules.syntax import Node, excerpt, parse_tree
+from feynrules.syntax import MAX_LENGTH, Node, excerpt, parse_tree
 
 MAX_DIGITS = 1000
 
-_DOT = re.compile(r"(?<![\w.])([^\W\d]\w*\s*)[.·⋅∙](?=\s*(?:[^\W\d]|\())|(\)\s*)[.·⋅∙](?=\s*(?:[^\W\d]|\())")
+_END = r"(?:[^\W\d]\w{0,40}+|\))"  # of a momentum
+_DOT = re.compile(_END + r"\s*[.·⋅∙](?=\s*(?:[^\W\d]|\())")
 _Value: TypeAlias = Sum | Vector
 
 
@@ -27,7 +28,9 @@ def read(text: str) -> tuple[int, Sum]:
     """The number of loops, and the integrand."""
     if not isinstance(text, str) or not text.strip():
         raise InputError('an integrand is a text such as "(k)^-2 * (k+p)^-2"')
-    plain = _DOT.sub(lambda match: match[0][:-1] + "*", text)
+    plain = _DOT.sub(lambda match: match[0][:-1] + "*", text[: MAX_LENGTH + 1])
+    if stray := re.search(_END + r"\.\S?", plain):
+        raise InputError(f"the dot in {excerpt(text[slice(*stray.span())])} needs a momentum on each side")
     tree = parse_tree(plain)
     names = sorted(_names(tree) - {"p"})
     if len(names) > MAX_LOOPS:
@@ -100,7 +103,7 @@ class _Reader:
             raise InputError(f"{self._quote(node)} adds a scalar to a momentum")
         if vectors:
             return tuple(sum(entries, fmpq(0)) for entries in zip(*vectors, strict=True))
-        return added(term for value in scalars for term in value.items())
+        return as_square(added(term for value in scalars for term in value.items()))
 
     def _product(self, node: Node) -> _Value:
         factors, values = list(node.args), []
@@ -143,7 +146,6 @@ class _Reader:
             if exponent % 2:
                 raise InputError(f"{self._quote(node)} is an odd power of a momentum; (q)^-2 is 1/q²")
             base, exponent = dot(base, base), exponent // 2
-        base = as_square(base)
         if exponent < 0 and not base:
             raise InputError(f"{self._quote(node)} divides by zero")
         if exponent < 0 and (len(base) > 1 or any(u != v and n > 0 for (u, v), n in next(iter(base)))):
