@@ -40,12 +40,17 @@ def cycle_unions(edges: tuple[tuple[int, int], ...], vertices: int) -> list[froz
     return sorted(filter(None, unions), key=lambda union: (len(union), sorted(union)))
 
 
+@lru_cache(maxsize=1 << 12)
+def _bridges(edges: tuple[tuple[int, int], ...], vertices: int) -> list[int]:
+    return [number for number, momentum in enumerate(conserved_flow(edges, [()] * vertices)) if not any(momentum)]
+
+
 def check_irreducible(diagram: Diagram) -> None:
     outer = len(diagram.legs)
     edges = tuple((edge.tail - outer, edge.head - outer) for edge in diagram.edges[outer:])
     if not diagram.rules:
         raise Refusal("a bare propagator has no vertex, and so no pole")
-    if bridges := set(range(len(edges))).difference(*cycle_unions(edges, len(diagram.rules))[-1:]):
+    if bridges := _bridges(edges, len(diagram.rules)):
         raise Refusal(
             f"diagram {diagram.id} falls apart when its {diagram.describe_edge(min(bridges) + outer)} is cut, and only "
             "a one-particle-irreducible diagram has an overall pole; take the poles of its parts"

@@ -48,6 +48,7 @@ def overall_pole(task: Task) -> Local:
     return _pole(skeleton, divergence_degree(skeleton, dimension), dimension)
 
 
+@lru_cache(maxsize=_MEMO)
 def essence(skeleton: Skeleton, order: int) -> Canonical:
     """The canonical form of what a Taylor term of this order depends on: no order of legs, and no mass beyond it."""
     legs = tuple(Leg(end, "left" if kind == "right" else kind) for end, kind in skeleton.legs)

@@ -9,11 +9,10 @@ The generator t counts the order. The measure is d^dk/(iπ^(d/2) Γ(1 + ep)) per
 The skeleton's masses, squared masses and gauge parameters are polynomials in symbols, which reappear in the result.
 """
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import combinations_with_replacement, product
 from math import comb
 
-import sympy
 from flint import fmpq_mpoly
 
 from feyngraph.amplitude.factors import fermion_tensor, on_legs, vector_tensor, vertex_tensor
@@ -78,6 +77,7 @@ class _Expansion:
         self.space = Space([[dots[min(a, b), max(a, b)] for b in size] for a in size], dimension - 2 * self.ep)
         self.prune = (lambda value: value % self.too_high) if order else None
         self.network = Network(self.space, drop_gamma5=True, prune=self.prune)
+        self._polynomial = cache(lambda expression: named_polynomial(expression, self.ring))
         self._averages: dict[tuple[Structure, tuple[int, ...]], Tensor] = {}
 
     def integrate(self, skeleton: Skeleton) -> Local:
@@ -136,9 +136,6 @@ class _Expansion:
                 by_order = quotient[2:]
                 powers[e] += power
         return tuple(powers), by_order
-
-    def _polynomial(self, expression: sympy.Expr) -> fmpq_mpoly:
-        return named_polynomial(expression, self.ring)
 
     def _average(self, structure: Structure, factors: tuple[int, ...]) -> Tensor:
         """A structure times scalar products, averaged over the loop momenta, in the labels of a local term."""
