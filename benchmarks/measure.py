@@ -57,10 +57,12 @@ def timed(work: Callable[[], T], repeat: int = 1) -> tuple[float, T]:
 def run(command: Sequence[str | Path], repeat: int = 1, cwd: Path | None = None) -> Run:
     """The fastest of some runs of a command, from its start to its exit."""
     runs = []
+    # An installed package has its bytecode; a checkout must be allowed to keep its own.
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
     for _ in range(repeat):
         with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
             start = time.perf_counter()
-            process = subprocess.Popen(command, stdout=output, stderr=errors, cwd=cwd)
+            process = subprocess.Popen(command, stdout=output, stderr=errors, cwd=cwd, env=environment)
             _, status, usage = os.wait4(process.pid, 0)
             seconds = time.perf_counter() - start
             process.returncode = os.waitstatus_to_exitcode(status)

@@ -90,15 +90,15 @@ class Atoms:
         )
 
 
-def _powers(term: sympy.Expr) -> list[tuple[sympy.Expr, int]]:
-    powers = []
-    for factor in sympy.Mul.make_args(term):
-        base, power = factor.as_base_exp()
-        if power.is_Integer and factor != 1:
-            powers.append((base if power > 0 else 1 / base, abs(int(power))))
-        elif factor != 1:
-            powers.append((factor, 1))
-    return powers
+@lru_cache(maxsize=1 << 16)
+def _powers(term: sympy.Expr) -> tuple[tuple[sympy.Expr, int], ...]:
+    return tuple(map(_power, sympy.Mul.make_args(term))) if term is not sympy.S.One else ()
+
+
+@lru_cache(maxsize=1 << 12)
+def _power(factor: sympy.Expr) -> tuple[sympy.Expr, int]:
+    base, power = factor.as_base_exp()
+    return (base if power > 0 else 1 / base, abs(int(power))) if power.is_Integer else (factor, 1)
 
 
 def named_polynomial(expression: sympy.Expr, context: fmpq_mpoly_ctx) -> fmpq_mpoly:

@@ -12,6 +12,7 @@ from feyngraph.amplitude.canonical import renumbered
 from feyngraph.amplitude.factors import on_legs, vertex_tensor
 from feyngraph.amplitude.skeleton import Leg, Skeleton
 from feyngraph.amplitude.structures import is_chiral
+from feyngraph.amplitude.terms import times
 from feyngraph.renormalize.needs import Legs, flow, is_broken
 from feyngraph.results.evaluation import Evaluation, tensor_of
 from feynrules.algebra.network import Network
@@ -36,9 +37,9 @@ class GreenFunctions:
         self._chiral = is_chiral(model)
 
     def loops(self, evaluation: Evaluation) -> Green:
-        scale = (4 * sympy.pi) ** (evaluation.loops * self.model.dimension // 2)
+        scale = -sympy.I * (4 * sympy.pi) ** (evaluation.loops * self.model.dimension // 2)
         return self._normal(
-            (key, term * scale * ep**power)
+            (key, term * times(scale, ep**power))
             for key, powers in tensor_of(evaluation).items()
             for power, value in powers.items()
             for term in sympy.Add.make_args(value)
@@ -110,7 +111,7 @@ class GreenFunctions:
         )
 
     def _terms(self, legs: Legs, terms: Iterable[Term], numbers: list[int]) -> list[tuple[Key, sympy.Expr]]:
-        """A rule's terms, with its leg i as leg numbers[i - 1] of `legs`."""
+        """A rule's terms, with its leg i as leg numbers[i - 1] of `legs`. A rule is i Γ."""
         atoms = Atoms([pp, d])
         network = Network(Space([[atoms.polynomial(pp)]], atoms.polynomial(d)))
         incoming = {(0, leg): (sign,) for leg, sign in enumerate(flow(self.model, legs), 1)}
@@ -125,21 +126,20 @@ class GreenFunctions:
             skeleton = Skeleton(tuple(Leg(end, "left" if end[1] in left else "") for end in incoming), (lorentz,), ())
             tensor = on_legs(network, skeleton, network.contract([vertex_tensor(network.space, lorentz, 0, incoming)]))
             parts += [
-                ((key, structure), coupling * factor * number * atoms.expression(value))
+                ((key, structure), -sympy.I * coupling * factor * number * atoms.expression(value))
                 for key, number in reduce(tensors, self.model.groups).items()
                 for structure, value in tensor.items()
             ]
         return parts
 
     def _normal(self, parts: Iterable[tuple[Key, sympy.Expr]]) -> Green:
-        """From parts of i Γ."""
         terms: dict[Key, list[sympy.Expr]] = {}
         for (colour, (pairs, chains)), value in parts:
             if not chains:
-                terms.setdefault((colour, (pairs, ())), []).append(-sympy.I * value)
+                terms.setdefault((colour, (pairs, ())), []).append(value)
                 continue
             (chain,) = chains
             sign, chain = (1, chain) if chain[0] < chain[1] else reverse(chain)
             for side in ("L", "R") if self._chiral and not chain[3] else (chain[3],):
-                terms.setdefault((colour, (pairs, ((*chain[:3], side),))), []).append(-sympy.I * sign * value)
+                terms.setdefault((colour, (pairs, ((*chain[:3], side),))), []).append(value if sign > 0 else -value)
         return {key: total for key, each in terms.items() if (total := sympy.Add(*each)) != 0}

@@ -1,7 +1,7 @@
 """Sums of (sympy coefficient) × (FLINT series), which become sympy expressions only when someone looks."""
 
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple, Protocol, TypeVar
 
 import sympy
@@ -12,7 +12,7 @@ from feynrules.algebra.tensor import Structure
 from feynrules.colour.tensors import Colour
 from feynrules.integrals.series import Series
 from feynrules.model.model import Model
-from feynrules.polynomials import Atoms, monomials
+from feynrules.polynomials import Atoms, monomials, termwise
 from feynrules.relations import Relations, definitions
 
 Key = TypeVar("Key")
@@ -64,9 +64,11 @@ class Shares:
         for (colour, structure), powers in sorted(self.tensor.items(), key=lambda item: item[0]):
             for name, factor in self.names.read(colour, structure):
                 for power, value in powers.items():
-                    parts = (reported(self.model, term * factor) for term in sympy.Add.make_args(value))
-                    terms.setdefault(name, {}).setdefault(power, []).extend(parts)
-        return {name: _shortest(self.model, powers) for name, powers in _added(terms).items()}
+                    terms.setdefault(name, {}).setdefault(power, []).append(termwise(value, factor))
+        return {
+            name: _shortest(self.model, {power: reported(self.model, value) for power, value in powers.items()})
+            for name, powers in _added(terms).items()
+        }
 
 
 def _shortest(model: Model, powers: dict[int, sympy.Expr]) -> dict[int, sympy.Expr]:
@@ -102,17 +104,17 @@ def loop_factor(model: Model, loops: int) -> sympy.Expr:
 def reported(model: Model, expression: sympy.Expr) -> sympy.Expr:
     """An expanded expression in the parameters of results: g² becomes 16π² a. An odd power leaves one g."""
     by_symbol = {parameter.symbol: parameter for parameter in model.parameters}
-    terms = []
-    for term in sympy.Add.make_args(expression):
-        factors = []
-        for factor in sympy.Mul.make_args(term):
-            base, power = factor.as_base_exp()
-            conjugated = isinstance(base, sympy.conjugate)
-            parameter = by_symbol.get(base.args[0] if conjugated else base)
-            if parameter and power.is_Integer:
-                whole, left = divmod(int(power), parameter.power)
-                name = sympy.conjugate(sympy.Symbol(parameter.name)) if conjugated else sympy.Symbol(parameter.name)
-                factor = (name * (4 * sympy.pi) ** (model.dimension // 2 * parameter.per_loop)) ** whole * base**left
-            factors.append(factor)
-        terms.append(sympy.Mul(*factors))
-    return sympy.Add(*terms)
+
+    @cache
+    def rewritten(factor: sympy.Expr) -> sympy.Expr:
+        base, power = factor.as_base_exp()
+        conjugated = isinstance(base, sympy.conjugate)
+        parameter = by_symbol.get(base.args[0] if conjugated else base)
+        if not parameter or not power.is_Integer:
+            return factor
+        whole, left = divmod(int(power), parameter.power)
+        name = sympy.conjugate(sympy.Symbol(parameter.name)) if conjugated else sympy.Symbol(parameter.name)
+        return (name * (4 * sympy.pi) ** (model.dimension // 2 * parameter.per_loop)) ** whole * base**left
+
+    terms = map(sympy.Mul.make_args, sympy.Add.make_args(expression))
+    return sympy.Add(*(sympy.Mul(*map(rewritten, factors)) for factors in terms))
