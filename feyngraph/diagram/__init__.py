@@ -2,7 +2,7 @@
 
 from feyngraph.diagram.core import Diagram
 from feyngraph.diagram.edges import Edge
-from feyngraph.diagram.fermions import FermionLine, Passage, fermion_lines
+from feyngraph.diagram.fermions import fermion_lines
 from feyngraph.diagram.sets import DiagramSet
 
-__all__ = ["Diagram", "DiagramSet", "Edge", "FermionLine", "Passage", "fermion_lines"]
+__all__ = ["Diagram", "DiagramSet", "Edge", "fermion_lines"]

@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
 import sympy
 
-from feyngraph.diagram.edges import Edge, incoming_particles, plug
+from feyngraph.diagram.edges import Edge
 from feyngraph.diagram.fermions import fermion_lines
-from feyngraph.diagram.momenta import opposite
+from feyngraph.diagram.output import Output
 from feyngraph.diagram.symmetry import Line, Numbering, canonical_numberings, edge_symmetries, renumbered
 from feynrules.model.model import Model
 from feynrules.model.rules import Rule
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 Shape = Literal["dot", "blob", "cross"]
 
 
-class Diagram:
+class Diagram(Output):
     """A Feynman diagram, made from a networkx graph.
 
     `legs` lists the nodes that are the outer ends of the legs; by default, the nodes of degree one, in order.
@@ -151,47 +151,6 @@ class Diagram:
         standard = self.model.rule(rule.particles)
         return rule is not standard and rule != standard
 
-    def canonical(self) -> "Diagram":
-        """The same diagram in canonical numbering: equal diagrams then have identical edges."""
-        legs = len(self.legs)
-        marked = self._lines(ports=True)
-        new = min(self._numberings(), key=lambda new: sorted(renumbered(marked, new)))
-        old = sorted(range(len(new)), key=new.__getitem__)
-        images = renumbered(marked, new)
-        order = sorted(range(len(images)), key=images.__getitem__)
-
-        # Each edge from its lower node, which for a particle with an arrow may be against that arrow.
-        turned = [images[i] != (new[u], new[v], at_v, at_u) for i, (u, v, at_v, at_u) in enumerate(marked)]
-        lines = []
-        for i in order:
-            at_head = self.edges[i].particle
-            at_tail = self.model.particle(at_head).anti
-            lines.append((*images[i][:2], *((at_tail, at_head) if turned[i] else (at_head, at_tail))))
-        rules = tuple(self.rules[node - legs] for node in old[legs:])
-        plugged = plug(self.model, lines, incoming_particles(lines, len(new)), rules)
-
-        edges, pins = [], []
-        for number, (i, edge) in enumerate(zip(order, plugged, strict=True)):
-            reverse = turned[i] and self.model.particle(edge.particle).self_conjugate
-            given = self.edges[i].reversed() if reverse else self.edges[i]
-            if given.tail in self.numbered:
-                edge = edge._replace(tail_port=given.tail_port)
-            if given.head in self.numbered:
-                edge = edge._replace(head_port=given.head_port)
-            edges.append(edge)
-            if pin := self.pins.get(i):
-                pins.append((number, opposite(pin) if reverse else pin))
-        return Diagram._from_parts(
-            self.model,
-            self.legs,
-            rules,
-            tuple(edges),
-            _names=self._names and tuple(self._names[node] for node in old),
-            _shapes=self._shapes and tuple(self._shapes[node - legs] for node in old[legs:]),
-            _pins=tuple(pins),
-            numbered=frozenset(new[node] for node in self.numbered),
-        )
-
     def _numberings(self) -> list[Numbering]:
         legs = len(self.legs)
         return canonical_numberings(legs, legs + len(self.rules), [edge[:2] for edge in self.edges])[1]
@@ -231,23 +190,6 @@ class Diagram:
         from feyngraph.amplitude.notation import to_notation
 
         return to_notation(self, **options)
-
-    def draw(self, target: Any = None, **options: Any) -> Any:
-        """Draw the diagram: see `feyngraph.draw`."""
-        from feyngraph.draw import draw
-
-        return draw(self, target, **options)
-
-    def _repr_svg_(self) -> str:
-        from feyngraph.draw import svg
-
-        return svg(self)
-
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write the diagram as JSON, with its own rules, and with its model unless that is built in."""
-        from feyngraph.diagram.storage import save
-
-        save(self, path)
 
     @staticmethod
     def load(path: str | PathLike[str]) -> "Diagram":

@@ -23,38 +23,11 @@ Pairing = Sequence[tuple[int, int]]  # (left port, right port) of each bilinear 
 End = tuple[int, int]  # (node, port)
 
 
-class Passage(NamedTuple):
-    """A line's way through a vertex: the flow comes in by port `right` and leaves by port `left`."""
+class OpenLine(NamedTuple):
+    """The legs at the two ends of a line, in the order of its matrices: from left to right, against the flow."""
 
-    node: int
     left: int
     right: int
-
-
-class FermionLine(NamedTuple):
-    """A line of fermions or ghosts, in the order of its matrices: from left to right, against the flow.
-
-    `steps` alternate between a Passage and the number of an edge. An open line runs from leg `left` to leg `right`
-    and starts and ends with a Passage: the edges of its legs are left out. A closed line starts with a Passage and
-    ends with an edge. `along[i]` says whether the flow through `edges[i]` is from its tail to its head.
-    """
-
-    steps: tuple[Passage | int, ...]
-    along: tuple[bool, ...]
-    left: int | None = None
-    right: int | None = None
-
-    @property
-    def closed(self) -> bool:
-        return self.left is None
-
-    @property
-    def passages(self) -> tuple[Passage, ...]:
-        return tuple(step for step in self.steps if isinstance(step, Passage))
-
-    @property
-    def edges(self) -> tuple[int, ...]:
-        return tuple(step for step in self.steps if isinstance(step, int))
 
 
 def default_pairing(model: Model, rule: Rule, term: int = 0) -> Pairing:
@@ -74,8 +47,8 @@ def default_pairing(model: Model, rule: Rule, term: int = 0) -> Pairing:
     return pairs
 
 
-def fermion_lines(diagram: "Diagram", pairings: Sequence[Pairing] | None = None) -> tuple[int, tuple[FermionLine, ...]]:
-    """The sign, and the lines: open ones first, then closed ones, which follow the arrow of their last edge.
+def fermion_lines(diagram: "Diagram", pairings: Sequence[Pairing] | None = None) -> tuple[int, list[OpenLine]]:
+    """The sign, and the open lines of fermions and ghosts.
 
     `pairings[i]` holds the bilinears of vertex i, by default those of its rule's first term. The direction of an open
     line depends on its legs alone: an incoming antiparticle is on the left, an incoming particle on the right.
@@ -87,7 +60,7 @@ def fermion_lines(diagram: "Diagram", pairings: Sequence[Pairing] | None = None)
             across[head, head_port] = number, True, (tail, tail_port)
             across[tail, tail_port] = number, False, (head, head_port)
     if not across:
-        return 1, ()
+        return 1, []
     partner: dict[End, tuple[int, bool]] = {}  # the other port of the bilinear, and whether this is its left one
     for node in {node for node, port in across if port}:
         vertex = node - len(diagram.legs)
@@ -95,22 +68,21 @@ def fermion_lines(diagram: "Diagram", pairings: Sequence[Pairing] | None = None)
             partner[node, left] = right, True
             partner[node, right] = left, False
 
-    def follow(start: End) -> tuple[list[Passage | int], list[bool], End, int]:
-        """Walk from the right of the edge at `start` until the line ends or closes, using up its bilinears."""
-        steps: list[Passage | int] = []
-        along = []
+    def follow(start: End) -> tuple[int, int]:
+        """Walk from the right of the edge at `start` until the line ends or closes, using up its bilinears.
+
+        Returns the node at which it stops, and how often a ghost line ran against a bilinear or an arrow.
+        """
         reversals = 0
         end = across[start][2]
         while end in partner:
-            node, left = end
+            node = end[0]
             right, as_written = partner.pop(end)
             del partner[node, right]
             number, is_head, end = across[node, right]
-            steps += [Passage(node, left, right), number]
-            along.append(is_head)
             if model.particle(diagram.edges[number].particle).kind == "ghost":
                 reversals += (not as_written) + (not is_head and end[1] > 0)
-        return steps, along, end, reversals
+        return end[0], reversals
 
     legs = [leg for leg in range(len(diagram.legs)) if (leg, 0) in across]
     legs.sort(key=lambda leg: _leftness(model.particle(diagram.legs[leg])))
@@ -119,21 +91,19 @@ def fermion_lines(diagram: "Diagram", pairings: Sequence[Pairing] | None = None)
     flips = 0
     for leg in legs:
         if leg not in order:
-            steps, along, (last, _), reversals = follow((leg, 0))
-            lines.append(FermionLine(tuple(steps[:-1]), tuple(along[:-1]), leg, last))
+            last, reversals = follow((leg, 0))
+            lines.append(OpenLine(leg, last))
             order += [leg, last]
             flips += reversals
     for end, (_, is_head, _) in across.items():
         if is_head and end in partner:
-            steps, along, _, reversals = follow(end)
-            lines.append(FermionLine(tuple(steps), tuple(along)))
-            flips += 1 + reversals
+            flips += 1 + follow(end)[1]
 
     # The sign is + where the first antiparticle is joined to the first particle, the second to the second, and so on.
     half = len(legs) // 2
     reference = [leg for pair in zip(legs[:half], legs[half:], strict=True) for leg in pair]
     flips += sum(a > b for a, b in combinations(map(reference.index, order), 2))
-    return (-1) ** flips, tuple(lines)
+    return (-1) ** flips, lines
 
 
 def _leftness(particle: Particle) -> tuple[int, str]:

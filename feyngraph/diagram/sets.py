@@ -4,17 +4,18 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
-from typing import Any, overload
+from typing import overload
 
 import sympy
 
 from feyngraph.diagram.core import Diagram
+from feyngraph.diagram.output import Output
 from feynrules.errors import InputError, suggestion
 from feynrules.model.model import Model
 
 
 @dataclass(frozen=True, repr=False)
-class DiagramSet(Sequence[Diagram]):
+class DiagramSet(Output, Sequence[Diagram]):
     """Diagrams with the same model, legs and number of loops. Index it by position, by slice or by a diagram's id."""
 
     model: Model
@@ -55,23 +56,6 @@ class DiagramSet(Sequence[Diagram]):
     def filter(self, keep: Callable[[Diagram], object]) -> "DiagramSet":
         """The diagrams for which `keep` is true."""
         return replace(self, diagrams=tuple(filter(keep, self)))
-
-    def draw(self, target: Any = None, **options: Any) -> Any:
-        """Draw the diagrams on a sheet: see `feyngraph.draw`."""
-        from feyngraph.draw import draw
-
-        return draw(self, target, **options)
-
-    def _repr_svg_(self) -> str:
-        from feyngraph.draw import svg
-
-        return svg(self)
-
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write the diagrams to one JSON file."""
-        from feyngraph.diagram.storage import save
-
-        save(self, path)
 
     @staticmethod
     def load(path: str | PathLike[str]) -> "DiagramSet":

@@ -87,7 +87,6 @@ def test_equality_is_up_to_isomorphism(diagram, random):
         lines.append(random.choice(ways))
     other = Diagram.from_lines("qcd", *lines, legs=names[: len(diagram.legs)])
     assert (other, hash(other), other.id, other.weight) == (diagram, hash(diagram), diagram.id, diagram.weight)
-    assert other.canonical().edges == diagram.edges
     assert SOME.count(other) == 1
 
 

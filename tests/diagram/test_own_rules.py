@@ -47,7 +47,7 @@ def test_a_rule_that_tells_identical_legs_apart_needs_ports():
 
     outside, inside = plugged(1, 2, 3), plugged(2, 1, 3)
     assert outside == plugged(1, 3, 2) != inside
-    assert Diagram(inside.graph) == inside.canonical() == inside
+    assert Diagram(inside.graph) == inside
     assert evaluate(outside, massive=False).sum["scalar"] != 0
     assert evaluate(inside, massive=False).sum["scalar"] == 0  # the square cancels a line, and leaves a tadpole
     with pytest.raises(InputError, match="cannot have tail_port 1; free for an incoming phi: 2, 3"):
