@@ -123,10 +123,10 @@ def run_plans(plans: Sequence[MasslessPlan], runner: Runner) -> list[Evaluation]
     ordered = sorted(plans, key=lambda plan: plan.size, reverse=True)
     deep = [plan for plan in ordered if plan.size[0] >= 3]
     stages = [stage for stage in (ordered[len(deep) :], deep[:1], deep[1:]) if stage]
-    results = {}
+    results: dict[MasslessPlan, Evaluation] = {}
     for stage, following in zip_longest(stages, stages[1:]):
         tasks = _projections(stage)
-        meanwhile = following and partial(_projections, following)
+        meanwhile = partial(_projections, following) if following else None
         values = iter(runner.map(project, tasks, label="diagrams", costs=list(map(cost, tasks)), meanwhile=meanwhile))
         results |= {plan: plan.result(list(islice(values, len(plan.projections())))) for plan in stage}
     return [results[plan] for plan in plans]

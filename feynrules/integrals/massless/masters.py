@@ -1,7 +1,8 @@
 """The values of the master integrals, with exp(ep EulerGamma) for each loop.
 
 Most are products of Γ functions, which the reduction itself finds. Two are data, known here through weight 7. They are
-given in units of Π_loops Γ(1 - ep)² Γ(1 + ep)/Γ(1 - 2 ep), and divided by 1 - 2 ep.
+given in units of Π_loops Γ(1 - ep)² Γ(1 + ep)/Γ(1 - 2 ep), and times 1 - 2 ep. Origin: the literature, as Forcer
+(benruijl/forcer) lists it in its own normalisation. The tests integrate both numerically.
 """
 
 from functools import cache
@@ -44,9 +45,7 @@ def _data() -> dict[Space, list[Series]]:
     """The coefficients of ep^0, ep^1, ... of the integral in which every line has the index 1."""
     z3, z4, z5, z6, z7 = map(zeta, range(3, 8))
     return {
-        # The two-loop kite whose central line has the power 1 + ep: the expansion of Kazakov's and Kotikov's
-        # closed form in a 3F2, which the tests evaluate.
+        # The two-loop kite whose central line has the power 1 + ep.
         Space(planar(2), (0, 0, 0, 0, 1)): [6 * z3, 9 * z4, 102 * z5, 240 * z6 - 78 * z3**2, 1413 * z7 - 234 * z3 * z4],
-        # The non-planar graph: Kazakov 1984, and Baikov and Chetyrkin 2010. The tests integrate it numerically.
         Space.of(NON_PLANAR): [20 * z5, 50 * z6 + 68 * z3**2, 450 * z7 + 204 * z3 * z4],
     }
