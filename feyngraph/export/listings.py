@@ -64,11 +64,8 @@ def rules_document(table: "RuleTable") -> Document:
 
         return table.latex(escape)
 
-    def data() -> dict[str, Any]:
-        return {key: value for key, value in table.data().items() if key != "format"}
-
     own = {"text": lambda: "\n".join(lines()), "latex": latex}
-    return Document("rules", "", {}, lambda: [Section(rows=[[line] for line in lines()])], data, own=own)
+    return Document("rules", "", {}, lambda: [Section(rows=[[line] for line in lines()])], table.data, own=own)
 
 
 def models_document(models: Mapping[str, str]) -> Document:

@@ -15,7 +15,6 @@ from feynrules.model.model import Model, Parameter
 from feynrules.model.particles import Particle
 from feynrules.model.rules import ONE, Rule, Term
 
-TABLE_FORMAT = 1
 CONVENTIONS = "all legs incoming and numbered from 1; each vertex holds its factor i; L, R = (1 -+ gamma5)/2"
 _MONOMIALS_IN_A_LINE = 3
 
@@ -67,22 +66,21 @@ class RuleTable:
         return "\n+ ".join(lines).replace("\n+ -", "\n- ")
 
     def data(self) -> dict[str, object]:
-        """Plain values for JSON. sympy reads the couplings and masses."""
+        """Plain values, with the couplings and masses as sympy expressions."""
         model = self.model
         return {
-            "format": TABLE_FORMAT,
             "model": model.name,
             "description": model.description,
             "conventions": CONVENTIONS,
             "dimension": model.dimension,
-            "groups": {g.name: {"kind": g.kind, "size": g.size and str(g.size)} for g in model.groups},
-            "parameters": {p.name: {"role": p.role, "value": str(self._definition(p))} for p in model.parameters},
+            "groups": {g.name: {"kind": g.kind, "size": g.size} for g in model.groups},
+            "parameters": {p.name: {"role": p.role, "value": self._definition(p)} for p in model.parameters},
             "particles": {
                 p.name: {
                     "anti": p.anti,
                     "kind": p.kind,
                     "chirality": p.chirality,
-                    "mass2": str(p.mass2),
+                    "mass2": p.mass2,
                     "representations": dict(p.representations),
                     "propagator": _propagator(p) if p.propagates else None,
                 }
@@ -93,7 +91,7 @@ class RuleTable:
                     "particles": list(rule.particles),
                     "unsupported": rule.unsupported or None,
                     "terms": [
-                        {"coupling": str(t.coupling), "colour": self._colour(t), "lorentz": format_lorentz(t.lorentz)}
+                        {"coupling": t.coupling, "colour": self._colour(t), "lorentz": format_lorentz(t.lorentz)}
                         for t in rule.terms
                     ],
                 }

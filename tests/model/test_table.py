@@ -8,6 +8,7 @@ import pytest
 import sympy
 from model_examples import DIRAC, FILES, REAL, theory
 
+from feyngraph import formatted
 from feyngraph.export.tex_text import escape
 from feynrules.model.table import rules
 
@@ -32,7 +33,7 @@ def test_signs_of_masses():
 
 def test_data_is_json_whose_couplings_sympy_reads():
     table = rules("electroweak")
-    data = json.loads(json.dumps(table.data()))
+    data = json.loads(formatted(table, "json"))
     read = [[sympy.sympify(term["coupling"]) for term in vertex["terms"]] for vertex in data["vertices"]]
     for couplings, rule in zip(read, table.model.rules, strict=True):
         assert all(sympy.expand(a - term.coupling) == 0 for a, term in zip(couplings, rule.terms, strict=True))

@@ -79,5 +79,6 @@ def test_a_function_wins_over_the_subpackage_of_its_name(subpackages_first):
         "import feyngraph.renormalize.command, feyngraph.draw.targets, feyngraph.report, feynrules.colour.text",
         "from feyngraph import *",
     ]
-    check = "import feyngraph, feynrules; assert all(callable(getattr(p, n)) for p in (feyngraph, feynrules) for n in p.__all__)"
+    check = "import feyngraph as g, feynrules as r\n"
+    check += "assert all(callable(getattr(p, n)) for p in (g, r) for n in p.__all__)"
     subprocess.run([sys.executable, "-c", "\n".join([*steps[:: 1 if subpackages_first else -1], check])], check=True)
