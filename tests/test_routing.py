@@ -1,10 +1,11 @@
 import pytest
+import sympy
 from flint import fmpz_mat
 from hypothesis import given
 from hypothesis import strategies as st
 from toy_models import toy_model
 
-from feyngraph import Diagram, InputError, diagrams, evaluate, route
+from feyngraph import Diagram, InputError, Monomial, Rule, Term, diagrams, evaluate, route
 from feyngraph.diagram.momenta import format_momentum, parse_momentum
 
 MODEL = toy_model("a a a", "a a a a", "f~ f a")
@@ -94,6 +95,18 @@ def test_no_result_depends_on_the_routing():
     results = [evaluate(bubble(*pins), order=1) for pins in ((), ("q", "k + 3q"), (None, "p - l"))]
     assert results[0].sum == results[1].sum == results[2].sum
     assert len({result.diagrams[0].integrand for result in results}) == 3
+
+
+@pytest.mark.parametrize("line", range(3))
+def test_each_line_of_the_sunrise_carries_a_third_of_the_momentum(line):
+    def sunrise(*metrics):
+        rule = Rule(("a",) * 4, (Term(sympy.I, (), (Monomial(metrics=metrics),)),))
+        inner = [({"particle": "a", "tail_port": 2 + (n - line) % 3}, 1, 2) for n in range(3)]
+        lines = [({"particle": "a", "head_port": 1}, "in", 1), *inner, ("a", 2, "out")]
+        return evaluate(Diagram.from_lines(MODEL, *lines, nodes={1: {"rule": rule}}), order=0).sum["scalar"]
+
+    # Port 2 takes in minus the momentum of its line.
+    assert sympy.expand(sunrise(("p1", "p2")) + sympy.Symbol("pp") * sunrise() / 3) == 0 != sunrise()
 
 
 @pytest.mark.parametrize(
