@@ -119,7 +119,8 @@ def _numerator(task: Projection, family: Family, legs: list[Vector], lines: list
     d, *symbols = context.gens()[len(family.variables) :]
     generator, marks = dict(zip(spectators, symbols, strict=False)), symbols[len(spectators) :]
     # Terms that cancel one line and so become scaleless are dropped early. Looking for more does not pay.
-    cancelling = [term for term in scaleless_monomials(family, lines, context) if sum(map(bool, term.degrees())) == 1]
+    # This also refuses a line without momentum, which is worse than scaleless.
+    cancelling = scaleless_monomials(family, lines, context, 1)
     if family.is_scaleless:
         return _Numerator(d * 0, fmpq(1), spectators)
     scale, gram = _gram(family.parent, context)

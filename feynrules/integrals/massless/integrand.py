@@ -59,7 +59,7 @@ class Integrand:
         (polynomial, first), (other, second) = _cleared(numerator), _cleared(factor)
         if not other.is_one():
             polynomial *= other
-        for monomial in scaleless_monomials(family, lines, polynomial.context()):
+        for monomial in scaleless_monomials(family, lines, polynomial.context(), 2):  # the reduction drops the rest
             polynomial %= monomial
         degrees = exponents(polynomial)
         is_new = np.ones(len(degrees), bool)  # the terms of one integral stand together
@@ -82,14 +82,14 @@ class Integrand:
         )
 
 
-def scaleless_monomials(family: Family, lines: Lines, context: fmpz_mpoly_ctx) -> list[fmpz_mpoly]:
-    """A term of the numerator that one of these divides cancels so many lines that it integrates to zero."""
+def scaleless_monomials(family: Family, lines: Lines, context: fmpz_mpoly_ctx, most: int) -> list[fmpz_mpoly]:
+    """A term of the numerator that one of these divides integrates to zero. Each cancels `most` lines or fewer."""
     powers = _denominators(family, lines)
     sector = sum(1 << i for i, power in enumerate(powers) if power)
     rest = [0] * (context.nvars() - len(powers))
     return [
         context.term(exp_vec=[power * (lost >> i & 1) for i, power in enumerate(powers)] + rest)
-        for lost in fatal_losses(family.parent, sector)
+        for lost in fatal_losses(family.parent, sector, most)
     ]
 
 

@@ -1,6 +1,7 @@
 """Which sets of denominators give scaleless integrals."""
 
 from functools import cache
+from itertools import combinations
 
 from feynrules.integrals.massless.family import Parent, Sector
 from feynrules.integrals.massless.momenta import is_scaleless
@@ -14,10 +15,11 @@ def vanishes(parent: Parent, sector: Sector) -> bool:
 
 
 @cache
-def fatal_losses(parent: Parent, sector: Sector) -> list[Sector]:
-    """The least sets of lines without which the sector vanishes, smallest first."""
+def fatal_losses(parent: Parent, sector: Sector, most: int) -> list[Sector]:
+    """The least sets of up to `most` lines without which the sector vanishes, smallest first."""
+    lines = [1 << i for i in range(sector.bit_length()) if sector >> i & 1]
     fatal: list[Sector] = []
-    for lost in sorted((lost for lost in range(sector + 1) if not lost & ~sector), key=int.bit_count):
+    for lost in (sum(chosen) for count in range(most + 1) for chosen in combinations(lines, count)):
         if all(smaller & ~lost for smaller in fatal) and vanishes(parent, sector ^ lost):
             fatal.append(lost)
     return fatal

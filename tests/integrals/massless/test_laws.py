@@ -16,7 +16,7 @@ SECTORS = [(1, 1, 1, 2), (-1, 0, 1, 1, 1, 1, 2, 2, 3)]
 def divergence_vanishes(powers, random, dimension, order):
     """∫ Σ_i c_i (∂/∂k_i)·[v (u·w) Π (q²)^-a] = 0. The rules use no such vector v, and no factor u·w."""
     loops = loop_momenta(powers)
-    v, u, w = (sum(random.choice((-2, 1, 3)) * k for k in (*loops, p)) for _ in range(3))
+    v, u, w = (sum(random.choice((-2, 1, 3)) * k for k in loops) + random.choice((-5, 7)) * p for _ in range(3))
     direction = {k: random.choice((-1, 1, 2)) for k in loops}
 
     def flow(q):

@@ -59,7 +59,7 @@ def test_d_spectators_and_large_numbers_are_factors(momenta):
 @pytest.mark.parametrize("momenta", LINES)
 def test_exactly_the_scaleless_terms_are_dropped(momenta):
     family, context = setting(momenta)
-    monomials = scaleless_monomials(family, [(q, 1) for q in momenta], context)
+    monomials = scaleless_monomials(family, [(q, 1) for q in momenta], context, 8)
     positions = [family.position(q) for q in momenta]
     for kept in range(1 << len(momenta)):
         sector = sum(1 << at for i, at in enumerate(positions) if kept >> i & 1)
