@@ -1,9 +1,13 @@
 """`poles`: reads the request, and returns the poles in the form of an evaluation."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
+import networkx as nx
+
 from feyngraph.amplitude.skeleton import momentum_degree
+from feyngraph.amplitude.structures import is_chiral
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import Diagram
 from feyngraph.generate import generate
@@ -34,7 +38,7 @@ def poles(
     It is that of a model's one-particle-irreducible set, of one diagram, or of a list of them. With three legs or
     more, `momenta` names what comes in through each, such as ("p", "-p", "0"); a self-energy has p and -p.
     """
-    model, names, loops, diagrams = select(subject, legs, loops, group)
+    model, names, loops, diagrams = select(subject, legs, loops, group, _probe if legs else lambda *_: None)
     if legs and _mixes(model):
         diagrams = pole_diagrams(model, names, loops)
     if momenta is not None and (len(names) < 3 or not isinstance(momenta, list | tuple) or len(momenta) != len(names)):
@@ -64,6 +68,26 @@ def pole_diagrams(model: Model, legs: Sequence[str], loops: int) -> Sequence[Dia
     )
     counts = range(max(degree // insertions[mildest], 0) + 1)
     return [diagram for count in counts for diagram in generate(model, legs, loops, insertions=count)]
+
+
+def _probe(model: Model, legs: Sequence[str], loops: int, sample: Sequence[Diagram]) -> None:
+    """A three-loop set can take minutes to generate, so an ambiguous γ5 is first looked for where it is likely:
+    in the diagrams that have only the vertices of fermions with vector bosons or with the legs.
+    """
+    if loops < 3 or sample or not is_chiral(model):
+        return
+    fermions = {particle.name for particle in model.particles if particle.kind == "fermion"}
+    allowed = {*fermions, *legs, *(particle.name for particle in model.particles if particle.kind == "vector")}
+    rules = tuple(rule for rule in model.rules if set(rule.particles) <= allowed and fermions & set(rule.particles))
+    amplitudes = Amplitudes(replace(model, rules=rules))
+
+    def check(diagram: Diagram) -> None:
+        lines = nx.connected_components(nx.Graph(edge[:2] for edge in diagram.edges if edge.particle in fermions))
+        if sum(len(line) > 2 for line in lines) > 1:  # a triangle or more, and a second line for its ε to meet
+            PolePlan(amplitudes, diagram.legs, loops, [diagram], {})
+
+    if is_chiral(amplitudes.model):
+        generate(amplitudes.model, legs, loops, keep=check)
 
 
 def _mixes(model: Model) -> bool:

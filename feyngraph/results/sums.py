@@ -1,8 +1,8 @@
 """Sums of (sympy coefficient) × (FLINT series), which become sympy expressions only when someone looks."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, cached_property, lru_cache
-from typing import NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol
 
 import sympy
 from flint import fmpq
@@ -10,12 +10,12 @@ from flint import fmpq
 from feyngraph.amplitude.structures import StructureNames
 from feynrules.algebra.tensor import Structure
 from feynrules.colour.tensors import Colour
-from feynrules.integrals.series import Series
-from feynrules.model.model import Model
-from feynrules.polynomials import Atoms, monomials, termwise
+from feynrules.integrals.series import Series, ring
+from feynrules.model.model import Model, Parameter
+from feynrules.polynomials import Atoms, Monomials, Term, added, collected, monomials, scaled
 from feynrules.relations import Relations, definitions
 
-Key = TypeVar("Key")
+Terms = list[Term]
 Coefficients = dict[str, dict[int, sympy.Expr]]  # structure -> power of ep -> coefficient
 
 
@@ -39,8 +39,8 @@ class Shares:
         self.model, self.names, self.shares = model, names, shares
 
     @cached_property
-    def tensor(self) -> dict[tuple[Colour, Structure], dict[int, sympy.Expr]]:
-        """The coefficient of each power of ep in each structure that does not vanish."""
+    def tensor(self) -> dict[tuple[Colour, Structure], dict[int, Terms]]:
+        """The terms of each power of ep in each structure. They may still cancel."""
         # Thousands of shares hold the same few series, so their numbers are added first.
         numbers: dict[tuple[Colour, Structure, sympy.Expr, int], fmpq] = {}
         for colour, structure, coefficient, series in self.shares:
@@ -52,26 +52,33 @@ class Shares:
         for (colour, structure, product, identity), number in numbers.items():
             term, place = by_id[identity] * number, (colour, structure, product)
             sums[place] = sums[place] + term if place in sums else term
-        terms: dict[tuple[Colour, Structure], dict[int, list[sympy.Expr]]] = {}
+        tensor: dict[tuple[Colour, Structure], dict[int, Terms]] = {}
         for (colour, structure, product), series in sums.items():
             for power, polynomial in series.terms():
-                inner = sympy.Add.make_args(Series.of(polynomial).to_sympy())
-                terms.setdefault((colour, structure), {}).setdefault(power, []).extend(product * x for x in inner)
-        return {key: value for key, value in _added(terms).items() if value}
+                own = ((number, _monomial(series.generators, powers)) for powers, number in polynomial.terms())
+                tensor.setdefault((colour, structure), {}).setdefault(power, []).extend(scaled(own, product))
+        return tensor
 
     def coefficients(self) -> Coefficients:
-        terms: dict[str, dict[int, list[sympy.Expr]]] = {name: {} for name in self.names.expected()}
+        terms: dict[str, dict[int, Terms]] = {name: {} for name in self.names.expected()}
         for (colour, structure), powers in sorted(self.tensor.items(), key=lambda item: item[0]):
             for name, factor in self.names.read(colour, structure):
                 for power, value in powers.items():
-                    terms.setdefault(name, {}).setdefault(power, []).append(termwise(value, factor))
-        return {
-            name: _shortest(self.model, {power: reported(self.model, value) for power, value in powers.items()})
-            for name, powers in _added(terms).items()
+                    terms.setdefault(name, {}).setdefault(power, []).extend(scaled(value, factor))
+        rewrite = _rewriter(self.model.parameters, self.model.dimension)
+        values = {
+            name: shortest(self.model, {n: value for n in sorted(powers) if (value := rewrite(powers[n])) != 0})
+            for name, powers in terms.items()
         }
+        return {name: value for name, value in values.items() if value or name in self.names.expected()}
 
 
-def _shortest(model: Model, powers: dict[int, sympy.Expr]) -> dict[int, sympy.Expr]:
+@lru_cache(maxsize=1 << 16)
+def _monomial(generators: tuple[str, ...], powers: tuple[int, ...]) -> sympy.Expr:
+    return Series.of(ring(generators).term(exp_vec=powers)).to_sympy()
+
+
+def shortest(model: Model, powers: dict[int, sympy.Expr]) -> dict[int, sympy.Expr]:
     """Uses the relations among the model's parameters where they save terms, so that what vanishes is zero."""
     if not model.relations:
         return powers
@@ -89,24 +96,22 @@ def _length(value: sympy.Expr) -> int:
     return len(sympy.Add.make_args(value)) if value != 0 else 0
 
 
-def _added(terms: dict[Key, dict[int, list[sympy.Expr]]]) -> dict[Key, dict[int, sympy.Expr]]:
-    return {
-        key: {power: total for power in sorted(powers) if (total := sympy.Add(*powers[power])) != 0}
-        for key, powers in terms.items()
-    }
-
-
 def loop_factor(model: Model, loops: int) -> sympy.Expr:
     """∫ d^dk/(2π)^d = i/(4π)^(d/2) ∫ d^dk/(iπ^(d/2)) for each loop; MS-bar absorbs (4π)^ep."""
     return (sympy.I / (4 * sympy.pi) ** (model.dimension // 2)) ** loops
 
 
 def reported(model: Model, expression: sympy.Expr) -> sympy.Expr:
-    """An expanded expression in the parameters of results: g² becomes 16π² a. An odd power leaves one g."""
-    by_symbol = {parameter.symbol: parameter for parameter in model.parameters}
+    """An expression multiplied out, in the parameters of results: g² becomes 16π² a. An odd power leaves one g."""
+    return _rewriter(model.parameters, model.dimension)(monomials(expression))
+
+
+@lru_cache(maxsize=16)
+def _rewriter(parameters: tuple[Parameter, ...], dimension: int) -> Callable[[Iterable[Term]], sympy.Expr]:
+    by_symbol = {parameter.symbol: parameter for parameter in parameters}
 
     @cache
-    def rewritten(factor: sympy.Expr) -> sympy.Expr:
+    def power_of(factor: sympy.Expr) -> sympy.Expr:
         base, power = factor.as_base_exp()
         conjugated = isinstance(base, sympy.conjugate)
         parameter = by_symbol.get(base.args[0] if conjugated else base)
@@ -114,7 +119,10 @@ def reported(model: Model, expression: sympy.Expr) -> sympy.Expr:
             return factor
         whole, left = divmod(int(power), parameter.power)
         name = sympy.conjugate(sympy.Symbol(parameter.name)) if conjugated else sympy.Symbol(parameter.name)
-        return (name * (4 * sympy.pi) ** (model.dimension // 2 * parameter.per_loop)) ** whole * base**left
+        return (name * (4 * sympy.pi) ** (dimension // 2 * parameter.per_loop)) ** whole * base**left
 
-    terms = map(sympy.Mul.make_args, sympy.Add.make_args(expression))
-    return sympy.Add(*(sympy.Mul(*map(rewritten, factors)) for factors in terms))
+    @lru_cache(maxsize=1 << 16)
+    def product_of(product: sympy.Expr) -> Monomials:
+        return monomials(sympy.Mul(*map(power_of, sympy.Mul.make_args(product))))
+
+    return lambda terms: added((n * m, new) for n, old in collected(terms) for m, new in product_of(old))

@@ -100,7 +100,7 @@ def test_zero_masses_give_the_massless_method(model, legs, mass):
 def test_the_pole_is_that_of_the_r_operation(model, legs):
     expected = poles(model, legs.split(), 1, jobs=1)
     for ours, theirs in zip(self_energy(model, legs).diagrams, expected.diagrams, strict=True):
-        assert all(sympy.expand(ours.pole_part.get(name, 0) - value) == 0 for name, value in theirs.value.items())
+        assert all(related(ours.pole_part.get(name, 0) - value) == 0 for name, value in theirs.value.items())
     assert any(expected.sum.values())
 
 
@@ -178,6 +178,10 @@ def test_a_pole_in_a_rule_deepens_the_expansion():
         assert sympy.expand(value * ep - plain[name]) == 0
     with pytest.raises(Refusal, match="rational function"):
         evaluate(with_insertion(sympy.exp(ep)), massive=True)
+
+
+def test_the_pole_uses_the_relations_of_the_model():
+    assert self_energy("electroweak", "s d~").pole_part["slash_right"] == 0
 
 
 def test_a_set_without_a_term_is_zero():

@@ -101,6 +101,16 @@ def test_a_four_fermion_vertex_at_one_loop():
     assert result == {"(2|nu0.nu1.nu2.L|1) (4|nu0.nu1.nu2.L|3)": -unit / 4}
 
 
+def test_a_penguin_has_too_few_indices_for_an_epsilon_tensor():
+    """Only the vector part of the current couples, so this is half the vacuum polarisation, which is transverse."""
+    rule = vertex_rule("electroweak", "e~ e mu~ mu", "scalar[c] (1|nu.L|2) (3|nu.L|4)")
+    lines = ("e", "in", 0, "out"), ("mu", 0, 1, 0), ("photon", "photon", 1)
+    result = poles(Diagram.from_lines("electroweak", *lines, nodes={0: {"rule": rule}}), momenta=["0", "-q", "q"]).sum
+    along, q = result["g[mu3,q] q.L"], sympy.Symbol("q")
+    assert result["mu3.L"] == -sympy.Function("g")(q, q) * along
+    assert along**2 == (c * sympy.Symbol("e") / (24 * pi**2 * ep)) ** 2
+
+
 def test_evanescent_operators_are_refused_at_two_loops():
     with pytest.raises(Refusal, match="evanescent"):
         poles(four_fermion_graph(1, 2), gauge="feynman", jobs=1)
@@ -116,6 +126,11 @@ def test_the_anomalous_triangle_is_refused_by_name():
     graph = triangle_graph("photon", "Z")
     with pytest.raises(Refusal, match=f"diagram {graph.id}.*γ5"):
         poles(graph, jobs=1)
+
+
+def test_a_chiral_gauge_theory_is_refused_at_three_loops():
+    with pytest.raises(Refusal, match="γ5"):
+        poles("sm", ["e", "e~"], 3, jobs=1)
 
 
 def test_a_triangle_that_cannot_hold_an_epsilon_tensor_is_not_refused():

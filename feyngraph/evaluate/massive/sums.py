@@ -14,7 +14,7 @@ from feyngraph.amplitude.structures import StructureNames
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import Diagram
 from feyngraph.evaluate.massive.numerator import numerator
-from feyngraph.results.sums import Coefficients, loop_factor, reported
+from feyngraph.results.sums import Coefficients, loop_factor, reported, shortest
 from feynrules.errors import Refusal
 from feynrules.integrals.massive.averaging import VARIABLES
 from feynrules.integrals.massive.expansion import expand
@@ -142,11 +142,15 @@ class Sum:
 
     def coefficients(self) -> Coefficients:
         own = self.calculation
-        dimension = own.amplitudes.model.dimension
-        return {
-            name: expand(own.field, combination, dimension, max(own.order, 0), own.scale)
-            for name, combination in self._added(dimension - 4).items()
-        }
+        model = own.amplitudes.model
+        # Values that the user has put in need not keep to the model's relations.
+        related = not any(side.has(*own.amplitudes.values) for relation in model.relations for side in relation)
+        coefficients = {}
+        for name, combination in self._added(model.dimension - 4).items():
+            terms = expand(own.field, combination, model.dimension, max(own.order, 0), own.scale)
+            pole = {power: terms.pop(power) for power in list(terms) if power < 0}
+            coefficients[name] = (shortest(model, pole) if related else pole) | terms
+        return coefficients
 
     def _added(self, lowered: int) -> dict[str, Combination]:
         each = [self.calculation.combinations(lowered)[at] for at in self._positions]
