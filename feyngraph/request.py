@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from pathlib import Path
+from typing import TypeAlias
 
 import sympy
 
@@ -16,8 +17,8 @@ from feynrules.model.model import Model
 
 MAX_LOOPS = 3
 
-Subject = str | Path | Model | Diagram | Sequence[Diagram]
-Gauge = str | int | Fraction | sympy.Rational | None
+Subject: TypeAlias = str | Path | Model | Diagram | Sequence[Diagram]
+Gauge: TypeAlias = str | int | Fraction | sympy.Rational | None
 Values = dict[sympy.Symbol, sympy.Expr]
 
 _NAMED_GAUGES = {"feynman": 1, "landau": 0}

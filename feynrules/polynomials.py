@@ -1,23 +1,23 @@
 """Between sympy expressions and FLINT polynomials."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import product
 
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-Monomials = tuple[tuple[fmpq, sympy.Expr], ...]
+Term = tuple[fmpq, sympy.Expr]  # a rational number, and the product of everything else
+Monomials = tuple[Term, ...]
 
 
 @lru_cache(maxsize=1 << 16)
 def monomials(expression: sympy.Expr) -> Monomials:
-    """The expression multiplied out, as (rational number, product of everything else).
+    """The expression multiplied out.
 
     Unlike `sympy.expand`, this leaves denominators alone, and takes no time over what is already a product.
     """
     if isinstance(expression, sympy.Add):
-        return _collected(term for part in expression.args for term in monomials(part))
+        return collected(term for part in expression.args for term in monomials(part))
     number, rest = sympy.S(expression).as_coeff_Mul(rational=True)
     terms: Monomials = ((fmpq(int(number.p), int(number.q)), rest),) if number else ()
     factors = sympy.Mul.make_args(rest)
@@ -25,20 +25,39 @@ def monomials(expression: sympy.Expr) -> Monomials:
         terms = ((terms[0][0], sympy.Mul(*(factor for factor in factors if factor not in sums))),)
         for base, power in (factor.as_base_exp() for factor in sums):
             for _ in range(power):
-                pairs = product(terms, monomials(base))
-                terms = _collected((a * b * c, z) for (a, x), (b, y) in pairs for c, z in monomials(x * y))
+                terms = collected((n * m, z) for n, x in monomials(base) for m, z in scaled(terms, x))
     return terms
 
 
 def expanded(expression: sympy.Expr) -> sympy.Expr:
-    return sympy.Add(*(sympy.Rational(int(number.p), int(number.q)) * rest for number, rest in monomials(expression)))
+    return added(monomials(expression))
+
+
+def added(terms: Iterable[Term]) -> sympy.Expr:
+    """The inverse of `monomials`. A product that has no numerical factor needs no sorting to be given one."""
+    summands = []
+    for number, rest in collected(terms):
+        factors = [] if rest is sympy.S.One else sympy.Mul.make_args(rest)
+        front = [] if number == 1 else [sympy.Rational(int(number.p), int(number.q))]
+        summands.append(sympy.Mul._from_args((*front, *factors)))
+    return sympy.Add(*summands)
+
+
+def scaled(terms: Iterable[Term], factor: sympy.Expr) -> Iterator[Term]:
+    return ((number * extra, rest) for number, old in terms for extra, rest in _times(old, factor))
+
+
+@lru_cache(maxsize=1 << 18)
+def _times(a: sympy.Expr, b: sympy.Expr) -> Monomials:
+    """The same few products recur in thousands of diagrams, and sympy is slow to form them."""
+    return monomials(a * b)
 
 
 def _is_sum(factor: sympy.Expr) -> bool:
     return factor.is_Add or (factor.is_Pow and factor.base.is_Add and factor.exp.is_Integer and factor.exp.p > 0)
 
 
-def _collected(terms: Iterable[tuple[fmpq, sympy.Expr]]) -> Monomials:
+def collected(terms: Iterable[Term]) -> Monomials:
     numbers: dict[sympy.Expr, fmpq] = {}
     for number, rest in terms:
         numbers[rest] = numbers.get(rest, 0) + number
@@ -79,15 +98,11 @@ class Atoms:
         return total
 
     def expression(self, polynomial: fmpq_mpoly) -> sympy.Expr:
-        return sympy.Add(
-            *(
-                sympy.Mul(
-                    sympy.Rational(int(number.p), int(number.q)),
-                    *(atom ** int(power) for atom, power in zip(self.atoms, exponents, strict=False) if power),
-                )
-                for exponents, number in polynomial.terms()
-            )
-        )
+        terms = []
+        for exponents, number in polynomial.terms():
+            powers = (atom ** int(power) for atom, power in zip(self.atoms, exponents, strict=False) if power)
+            terms += [(number * factor, rest) for factor, rest in monomials(sympy.Mul(*powers))]
+        return added(terms)
 
 
 @lru_cache(maxsize=1 << 16)

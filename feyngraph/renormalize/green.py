@@ -12,7 +12,6 @@ from feyngraph.amplitude.canonical import renumbered
 from feyngraph.amplitude.factors import on_legs, vertex_tensor
 from feyngraph.amplitude.skeleton import Leg, Skeleton
 from feyngraph.amplitude.structures import is_chiral
-from feyngraph.amplitude.terms import times
 from feyngraph.renormalize.needs import Legs, flow, is_broken
 from feyngraph.results.evaluation import Evaluation, tensor_of
 from feynrules.algebra.network import Network
@@ -21,7 +20,7 @@ from feynrules.colour import reduce
 from feynrules.colour.tensors import Colour, ColourTensor
 from feynrules.model.model import Model
 from feynrules.model.rules import Chain, Monomial, Term
-from feynrules.polynomials import Atoms
+from feynrules.polynomials import Atoms, added, scaled
 from feynrules.symbols import d, ep, pp
 
 Key = tuple[Colour, Structure]
@@ -39,10 +38,9 @@ class GreenFunctions:
     def loops(self, evaluation: Evaluation) -> Green:
         scale = -sympy.I * (4 * sympy.pi) ** (evaluation.loops * self.model.dimension // 2)
         return self._normal(
-            (key, term * times(scale, ep**power))
+            (key, added(scaled(terms, scale * ep**power)))
             for key, powers in tensor_of(evaluation).items()
-            for power, value in powers.items()
-            for term in sympy.Add.make_args(value)
+            for power, terms in powers.items()
         )
 
     def tree(self, legs: Legs) -> Green:

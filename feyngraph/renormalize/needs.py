@@ -5,6 +5,7 @@ them. Gauge invariance ties every vertex with a gauge boson to one of them, or t
 ghost's vertex, or for a U(1) from the Ward identity that e A is not renormalised.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations_with_replacement
 
@@ -94,11 +95,10 @@ def green_functions(model: Model, vertex: Sequence[str] | None) -> tuple[list[Le
         if a.kind == b.kind
         and (b.name == a.anti or a.kind in ("scalar", "fermion") or not _spaces(model, a.name, b.name))
     ]
-    matter = [particle.name for particle in fields if particle.kind in ("scalar", "fermion")]
-    scalars = [name for name in matter if model.particle(name).kind == "scalar"]
-    others = [(name,) for name in scalars] + list(combinations_with_replacement(matter, 3))
-    others += combinations_with_replacement(scalars, 4)
-    others = [legs for legs in others if degree(model, legs) >= 0 and _is_bosonic(model, legs) and allowed(legs)]
+    fermions, scalars = ([p.name for p in fields if p.kind == kind] for kind in ("fermion", "scalar"))
+    others = [(*pair, scalar) for scalar in scalars for pair in combinations_with_replacement(fermions, 2)]
+    others += (legs for count in (1, 3, 4) for legs in combinations_with_replacement(scalars, count))
+    others = [legs for legs in others if allowed(legs) and degree(model, legs) >= 0]
     if _is_real(model):  # then a conjugate says nothing new
         others = [legs for legs in others if sorted(legs) <= sorted(model.particle(leg).anti for leg in legs)]
 
@@ -142,28 +142,23 @@ def _chosen_vertex(model: Model, vertex: Sequence[str]) -> Legs:
 
 def _selection_rule(model: Model) -> Callable[[Iterable[str]], bool]:
     """Legs can have a diagram only if they are an integer combination of vertices and of propagators' two ends."""
-    names = [particle.name for particle in model.particles]
-
-    def count(legs: Iterable[str]) -> list[int]:
-        return list(map(list(legs).count, names))
-
-    rows = [count(rule.particles) for rule in model.rules] + [count((p.name, p.anti)) for p in model.particles]
-    lattice = [row for row in fmpz_mat(rows).hnf().tolist() if any(row)]
+    column = {particle.name: i for i, particle in enumerate(model.particles)}
+    ends = [rule.particles for rule in model.rules] + [(particle.name, particle.anti) for particle in model.particles]
+    rows = fmpz_mat([[legs.count(name) for name in column] for legs in ends]).hnf().tolist()
+    sparse = ({i: int(entry) for i, entry in enumerate(row) if entry} for row in rows)
+    lattice = {min(row): row for row in sparse if row}
 
     def allowed(legs: Iterable[str]) -> bool:
-        left = count(legs)
-        for row in lattice:
-            pivot = next(i for i, entry in enumerate(row) if entry)
-            if times := left[pivot] // int(row[pivot]):
-                left = [a - times * int(b) for a, b in zip(left, row, strict=True)]
-        return not any(left)
+        left = Counter(column[leg] for leg in legs)
+        while remaining := [i for i, count in left.items() if count]:
+            row = lattice.get(pivot := min(remaining))
+            if row is None or left[pivot] % row[pivot]:
+                return False
+            left.subtract({i: left[pivot] // row[pivot] * entry for i, entry in row.items()})
+        return True
 
     return allowed
 
 
 def _spaces(model: Model, *legs: str) -> bool:
     return any(model.particle(leg).representations for leg in legs)
-
-
-def _is_bosonic(model: Model, legs: Legs) -> bool:
-    return sum(model.particle(leg).anticommutes for leg in legs) % 2 == 0

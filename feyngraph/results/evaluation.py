@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import sympy
 
@@ -11,7 +11,7 @@ from feyngraph.amplitude.structures import StructureNames
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import Diagram
 from feyngraph.results.display import Displayed
-from feyngraph.results.sums import Coefficients, Expansion, Share, Shares
+from feyngraph.results.sums import Coefficients, Expansion, Share, Shares, Terms
 from feyngraph.routing import Routing, route
 from feynrules.algebra.tensor import Structure
 from feynrules.colour.tensors import Colour
@@ -41,11 +41,12 @@ class _Expanded(Displayed):
     def _coefficients(self) -> Coefficients:
         return self._expansion.coefficients()
 
+    @cached_property
+    def _terms(self) -> dict[str, dict[int, sympy.Expr]]:
+        return {name: {n: value * ep**n for n, value in terms.items()} for name, terms in self._coefficients.items()}
+
     def _through(self, order: int) -> Value:
-        return {
-            structure: sympy.Add(*(value * ep**power for power, value in terms.items() if power <= order))
-            for structure, terms in self._coefficients.items()
-        }
+        return {name: sympy.Add(*(x for n, x in terms.items() if n <= order)) for name, terms in self._terms.items()}
 
     @property
     def pole_part(self) -> Value:
@@ -90,13 +91,9 @@ class DiagramResult(_Expanded):
     def colour(self) -> sympy.Expr:
         """The colour and flavour factor. Where a vertex has several colour structures, the factor that all share."""
         names = StructureNames(self.diagram.model, self.diagram.legs, ())
-        factors = {
-            sympy.factor(sympy.Add(*(value * names.colour(key) for key, value in term.colour.items())))
-            for term in self._setting.amplitudes.terms(self.diagram)
-        }
-        if len(factors) <= 1:
-            return sympy.Add(*factors)
-        return sympy.factor(sympy.gcd_list([factor.as_content_primitive()[1] for factor in factors]))
+        terms = self._setting.amplitudes.terms(self.diagram)
+        factors = (sympy.Add(*(value * names.colour(key) for key, value in term.colour.items())) for term in terms)
+        return _common_factor(frozenset(factors))
 
     @cached_property
     def integrand(self) -> sympy.Expr:
@@ -139,6 +136,13 @@ class Evaluation(_Expanded):
         return self.sum
 
 
+@lru_cache(maxsize=4096)
+def _common_factor(factors: frozenset[sympy.Expr]) -> sympy.Expr:
+    if len(factors) <= 1:
+        return sympy.factor(sympy.Add(*factors))
+    return sympy.factor(sympy.gcd_list([sympy.factor(factor).as_content_primitive()[1] for factor in factors]))
+
+
 def assemble(
     setting: Setting,
     legs: tuple[str, ...],
@@ -156,7 +160,7 @@ def assemble(
     return Evaluation(setting, total, model, legs, loops, diagrams, conventions)
 
 
-def tensor_of(evaluation: Evaluation) -> dict[tuple[Colour, Structure], dict[int, sympy.Expr]]:
+def tensor_of(evaluation: Evaluation) -> dict[tuple[Colour, Structure], dict[int, Terms]]:
     """The sum i Γ of an assembled result, structure by structure, in the symbols of the model's rules."""
     assert isinstance(evaluation._expansion, Shares)
     return evaluation._expansion.tensor
