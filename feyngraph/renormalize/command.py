@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
+import sympy
+
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.evaluate.command import no_masses
 from feyngraph.evaluate.massless import MasslessPlan, run_plans
@@ -54,7 +56,7 @@ def renormalize(
     method = _choose_method(model, needed, method)
     bare = method == "propagators"
     functions = GreenFunctions(model)
-    self_energies = [legs for legs in needed if len(legs) == 2]
+    self_energies: list[Legs] = [legs for legs in needed if len(legs) == 2]
     with Runner(jobs, scheduler, cache, progress) as runner:
         evaluations = (_bare_values if bare else _overall_poles)(model, needed, loops, values, runner)
         extra = (
@@ -64,7 +66,8 @@ def renormalize(
     greens = _by_legs(functions, evaluations)
     found = solve_broken(functions, greens) if is_broken(model) else solve(functions, greens, bare, ward, loops, values)
     summary = Summary(functions, found, loops, values)
-    checks, finite_parts = summary.checks([*evaluations, *extra]), {}
+    checks = summary.checks([*evaluations, *extra])
+    finite_parts: dict[str, sympy.Expr] = {}
     if finite:
         massless = {legs: greens[legs] for legs in self_energies} if bare else _by_legs(functions, extra)
         finite_parts, check = summary.self_energies(massless)

@@ -96,7 +96,7 @@ def green_functions(model: Model, vertex: Sequence[str] | None) -> tuple[list[Le
         and (b.name == a.anti or a.kind in ("scalar", "fermion") or not _spaces(model, a.name, b.name))
     ]
     fermions, scalars = ([p.name for p in fields if p.kind == kind] for kind in ("fermion", "scalar"))
-    others = [(*pair, scalar) for scalar in scalars for pair in combinations_with_replacement(fermions, 2)]
+    others: list[Legs] = [(*pair, scalar) for scalar in scalars for pair in combinations_with_replacement(fermions, 2)]
     others += (legs for count in (1, 3, 4) for legs in combinations_with_replacement(scalars, count))
     others = [legs for legs in others if allowed(legs) and degree(model, legs) >= 0]
     if _is_real(model):  # then a conjugate says nothing new

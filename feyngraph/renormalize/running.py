@@ -51,7 +51,9 @@ def running_of(found: Counterterms, loops: int) -> Running:
 
     violations: dict[sympy.Symbol | Pair, Orders] = {x: poles(running(ring.of(found.shifts[x]))) for x in rates}
     violations |= {pair: poles(sum(product(z, half_gamma, pair), running(z[pair]))) for pair in z}
-    field_z = {pair: [found.z[pair][0], *poles(sum(product(z, z, pair), ring.zero))[1:]] for pair in z}
+    field_z: dict[Pair, Orders] = {
+        pair: [found.z[pair][0], *poles(sum(product(z, z, pair), ring.zero))[1:]] for pair in z
+    }
     return Running(beta, gamma, field_z, violations)
 
 
