@@ -17,11 +17,5 @@ def run(options: argparse.Namespace) -> int:
     from feynrules.model.table import rules
 
     table = rules(options.model, options.group)
-
-    def draw() -> None:
-        from feyngraph.draw import draw_vertices
-
-        draw_vertices(table.model, options.draw, **files.picture_options(options))
-
-    show(rules_document(table), options, [] if options.draw is None else [draw])
+    show(rules_document(table), options, files.writers(options, table, table))
     return Status.OK
