@@ -17,7 +17,7 @@ from feynrules.model.particles import Style
 NO_TIES = 1 + 0.0137j  # the real part of a point times this orders points from left to right
 _WIDE = ("gluon", "photon", "W", "Z")
 _GAP = 0.07  # cm of white on either side of the line on top
-_FREE, _AT_ARROW = End(), End(0.13)
+_FREE, _AT_ARROW = End(), End(0.15)
 
 
 class Inker:

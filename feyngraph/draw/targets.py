@@ -6,10 +6,11 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from feyngraph.draw.subject import Drawable, diagram_of
+from feyngraph.draw.subject import Drawable, diagram_of, vertices_of
 from feyngraph.results import Evaluation
 from feynrules import files
 from feynrules.errors import InputError, Refusal
+from feynrules.model.table import RuleTable
 
 if TYPE_CHECKING:
     from feyngraph.draw.options import Options
@@ -31,8 +32,8 @@ def check_target(path: str | PathLike[str]) -> None:
     files.check_writable(Path(path))
 
 
-def draw(diagrams: Subject, target: Any = None, **options: Any) -> Any:
-    """Draw a diagram, or a sheet of several: a set, a list, or those of a result of `evaluate` or `poles`.
+def draw(diagrams: Subject | RuleTable, target: Any = None, **options: Any) -> Any:
+    """Draw a diagram, or a sheet of several: a set, a list, a result of `evaluate` or `poles`, or a model's `rules`.
 
     `target` is a matplotlib Axes, which is returned; or a file name that ends in .pdf, .png, .svg, .tex (a whole
     document), .tikz (for \\input), .dot or .graphml; or None, to get a new Figure.
@@ -52,6 +53,12 @@ def draw(diagrams: Subject, target: Any = None, **options: Any) -> Any:
     """
     from feyngraph.draw.options import Options
 
+    if isinstance(diagrams, RuleTable):
+        defaults = {
+            "labels": ("particles", "indices"),
+            "captions": ["  ".join(r.particles) for r in diagrams.model.rules],
+        }
+        diagrams, options = vertices_of(diagrams.model), defaults | options
     chosen = Options.checked(options)
     if isinstance(target, str | PathLike):
         check_target(target)

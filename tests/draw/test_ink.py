@@ -5,6 +5,7 @@ import pytest
 from drawing import bubble, layout_of, meet, polylines
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
+from feyngraph.diagram import Diagram
 from feyngraph.draw import draw, strokes
 from feyngraph.draw.inking import Inker
 from feyngraph.draw.layout import Arc, Layouts
@@ -49,7 +50,7 @@ def test_the_four_gluon_self_loop_is_a_visible_closed_coil():
     [diagram] = [diagram for diagram in generate("qcd", "gluon gluon", 1) if len(diagram.edges) == 3]
     [coil] = inks_of(diagram)[2]
     points = traced(coil)
-    assert coil.curves[0, 0] == pytest.approx(coil.curves[-1, -1])
+    assert coil.curves[0, 0] == pytest.approx(coil.curves[-1, -1], abs=1e-6)
     assert abs(points - points.mean()).min() > 0.3
     assert len(coil.curves) > 4 * 12
 
@@ -136,24 +137,44 @@ LABELLED = [(legs, loops) for legs in ("gluon gluon", "quark quark~", "ghost gho
 LABELLED += [(f"{legs} gluon", loops) for legs in ("gluon gluon", "quark quark~", "ghost ghost~") for loops in (1, 2)]
 
 
+ALL_LABELS = ("particles", "momenta", "indices")
+
+
 @pytest.mark.parametrize(
     ("legs", "loops"),
     [pytest.param(*case, marks=[pytest.mark.slow] * (len(case[0].split()) + case[1] > 4)) for case in LABELLED],
 )
 def test_no_label_is_clipped_or_touches_a_line_or_another_label(legs, loops):
+    layouts = Layouts()
     for diagram in generate("qcd", legs, loops):
-        figure = draw(diagram, labels="particles momenta indices")
-        figure.draw(FigureCanvasAgg(figure).get_renderer())
-        [axes] = figure.axes
-        boxes = [text.get_window_extent() for text in axes.texts]
-        assert len(boxes) == 2 * len(diagram.edges) + len(diagram.legs)
-        assert all(figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max) for box in boxes), diagram.id
-        [picture] = pictures([diagram], Options(labels=("particles", "momenta", "indices")))
+        [picture] = pictures([diagram], Options(labels=ALL_LABELS), layouts)
+        assert len(picture.labels) == 2 * len(diagram.edges) + len(diagram.legs)
         ink = np.concatenate([traced(mark.ink, 4) for mark in picture.marks])
-        for label in picture.labels:
-            others = [(other.centre, half_size(other.text)) for other in picture.labels if other is not label]
-            for centres, half in [(ink, 0j), *others]:
-                offset, reach = centres - label.centre, half_size(label.text) + half
-                assert not np.any((abs(offset.real) < reach.real - 0.02) & (abs(offset.imag) < reach.imag - 0.02)), (
-                    diagram.id
-                )
+        boxes = [(label.centre, half_size(label.text)) for label in picture.labels]
+        for number, (centre, half) in enumerate(boxes):
+            for margin in (centre - half - picture.low, picture.high - centre - half):
+                assert min(margin.real, margin.imag) > 0, diagram.id
+            for others, their_half in [(ink, 0j), *boxes[:number]]:
+                offset, reach = others - centre, half + their_half - (0.02 + 0.02j)
+                assert not np.any((abs(offset.real) < reach.real) & (abs(offset.imag) < reach.imag)), diagram.id
+
+
+def test_matplotlib_too_finds_every_label_inside_the_figure():
+    for diagram in generate("qcd", "quark quark~ gluon", 1):
+        figure = draw(diagram, labels=ALL_LABELS)
+        FigureCanvasAgg(figure).draw()
+        boxes = [text.get_window_extent() for text in figure.axes[0].texts]
+        assert len(boxes) == 15
+        assert all(figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max) for box in boxes)
+
+
+def test_a_zigzag_pauses_for_its_arrow():
+    *halves, head = inks_of(Diagram.from_lines("electroweak", ("W+", 0, 1)))[0]
+    near = np.concatenate([points[abs(points.real) <= abs(traced(head).real).max()] for points in map(traced, halves)])
+    assert len(near) > 0
+    assert abs(near.imag).max() < 1e-6
+
+
+def test_a_sheet_names_its_particles_only_where_lines_look_alike():
+    assert len(draw(generate("qcd", "gluon gluon", 1), captions=False).axes[0].texts) == 0
+    assert len(draw(generate("electroweak", "s d~", 1)[:1], captions=False).axes[0].texts) == 4

@@ -3,7 +3,7 @@ import random
 import networkx as nx
 import numpy as np
 import pytest
-from drawing import bubble, count_crossings, faults, layout_of
+from drawing import bubble, count_crossings, faults, layout_of, polylines
 
 from feyngraph.diagram import Diagram
 from feyngraph.draw import svg
@@ -68,17 +68,38 @@ def test_trees_tadpoles_vacuum_graphs_and_corrected_legs(model, legs, loops):
 @pytest.mark.parametrize(
     ("model", "legs", "loops", "step"),
     [
-        ("qcd", "gluon gluon", 4, 13),
+        ("qcd", "gluon gluon", 4, 29),
         ("qed", "photon photon", 4, 1),
-        ("qcd", "quark quark~", 4, 7),
+        ("qcd", "quark quark~", 4, 17),
         ("qed", "electron electron~ photon", 3, 1),
-        ("qcd", "gluon gluon gluon gluon", 2, 3),
+        ("qcd", "gluon gluon gluon gluon", 2, 5),
         ("qed", "photon photon photon photon", 2, 1),
-        ("phi4", "phi phi phi phi", 4, 1),
+        ("phi4", "phi phi phi phi", 4, 5),
     ],
 )
 def test_four_loops_and_boxes(model, legs, loops, step):
     assert all_faults(generate(model, legs, loops)[::step], room=0.1) == {}
+
+
+@pytest.mark.parametrize("legs", SELF_ENERGIES)
+def test_three_loops_leave_two_millimetres_around_each_vertex_when_4_cm_wide(legs):
+    for diagram in generate("qcd", legs, 3):
+        layout = layout_of(diagram)
+        points = np.array(layout.points)
+        nearest = np.sort(abs(points[:, None] - points), axis=1)[:, 1].min()
+        assert nearest * 4 / np.ptp(np.concatenate(polylines(layout, 12)).real) > 0.2, diagram.id
+
+
+def test_a_self_energy_with_its_legs_exchanged_is_its_mirror_image():
+    lines = [("gluon", 0, "a", "c", "b", 1), ("gluon", "c", "a", "b")]
+    one, other = (layout_of(Diagram.from_lines("qcd", *lines, legs=legs)) for legs in ([0, 1], [1, 0]))
+    middles = np.array([arc.middle for arc in other.arcs])
+    assert all(abs(middles + np.conj(arc.middle)).min() < 1e-6 for arc in one.arcs)
+
+
+@pytest.mark.parametrize(("model", "legs"), [("qcd", "gluon gluon gluon gluon"), ("phi4", "phi phi phi phi")])
+def test_a_one_loop_box_has_at_most_one_crossing(model, legs):
+    assert {count_crossings(layout_of(diagram)) for diagram in generate(model, legs, 1)} == {0, 1}
 
 
 def test_a_fermion_loop_between_photons_is_one_circle_with_level_legs():

@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -12,11 +13,14 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
-from feyngraph.draw import canvas, check_target, draw, draw_vertices, svg
-from feyngraph.draw.targets import FILE_TYPES, MAX_IN_NOTEBOOK, MAX_ON_ONE_PAGE
+from feyngraph.draw import canvas, check_target, draw, svg, vector
+from feyngraph.draw.options import Options
+from feyngraph.draw.targets import FILE_TYPES, MAX_IN_NOTEBOOK, MAX_ON_ONE_PAGE, render
+from feyngraph.evaluate import evaluate
 from feyngraph.generate import generate
 from feynrules.errors import InputError, Refusal
 from feynrules.model.load import load_model
+from feynrules.model.table import rules
 
 SCRIPT = """
 import sys
@@ -79,13 +83,40 @@ def test_a_notebook_shows_a_diagram_and_the_start_of_a_long_set():
     assert len(svg(many * 50, captions=["x"] * 50 * len(many))) < len(svg(many))
 
 
+def test_a_file_looks_like_the_figure(tmp_path):
+    diagrams, options = generate("qcd", "quark quark~ gluon", 1), {"labels": "particles momenta"}
+    draw(diagrams, tmp_path / "file.png", **options)
+    draw(diagrams, **options).savefig(tmp_path / "figure.png", dpi=2 * canvas.DPI)
+    first, second = (1 - imread(tmp_path / name)[..., 0] for name in ("file.png", "figure.png"))
+    assert abs(first - second).sum() < 0.25 * first.sum()
+
+
+def test_the_svg_has_the_points_of_the_picture():
+    [picture] = render(bubble(a={"shape": "blob"}), Options())
+    drawn = set()
+    for path in ElementTree.fromstring(svg(bubble(a={"shape": "blob"}))).iterfind(".//{*}path"):
+        pen = 0j
+        for step, text in re.findall("([Mlc])([^Mlc]*)", path.get("d")):
+            *_, x, y = map(int, re.findall(r"-?\d+", text))
+            drawn.add(pen := complex(x, -y) + (0 if step == "M" else pen))
+    ends = np.concatenate([mark.curves[:, [0, 3]].ravel() for mark in picture.marks])
+    distances = abs(ends[:, None] - np.array(list(drawn)) / vector.UNITS)
+    assert max(distances.min(axis=0).max(), distances.min(axis=1).max()) < 0.002
+
+
+def test_a_result_is_drawn_with_the_momenta_of_its_calculation():
+    result = evaluate("qed", ["electron", "electron~", "photon"], 1, jobs=1)
+    texts = [text.get_text() for text in draw(result, labels="momenta").axes[0].texts]
+    assert {"$0$", "$p$", f"{result.diagrams[0].id}    +1"} <= set(texts)
+
+
 def test_an_empty_set_says_so():
     assert [text.get_text() for text in draw(generate("qed", "electron photon", 1)).axes[0].texts] == ["no diagrams"]
 
 
 def test_the_sheet_of_a_model_has_every_vertex():
     model = load_model("qcd")
-    texts = [text.get_text().split() for text in draw_vertices(model).axes[0].texts]
+    texts = [text.get_text().split() for text in draw(rules(model)).axes[0].texts]
     assert all(list(rule.particles) in texts for rule in model.rules)
 
 

@@ -22,7 +22,7 @@ class Arc(NamedTuple):
     @classmethod
     def between(cls, start: Any, end: Any, bend: Any = 0.0) -> "Arc":
         chord = end - start + 1e-12  # two vertices on one point must score badly, not divide by zero
-        angle = bend + 1e-30 * (bend == 0)
+        angle = bend + 1e-30 * (abs(bend) < 1e-31)
         turn, size = _turn(angle / 2), abs(chord)
         return cls(start + chord / 2 * turn / turn.real, chord / size, size * angle / (2 * turn.real * turn.imag), bend)
 
@@ -43,7 +43,7 @@ class Arc(NamedTuple):
         return [Arc(*fields) for fields in zip(*(field.tolist() for field in self), strict=True)]
 
     def at(self, fraction: Any) -> Any:
-        bend = self.bend + 1e-30 * (self.bend == 0)
+        bend = self.bend + 1e-30 * (abs(self.bend) < 1e-31)
         turn = _turn(bend * (0.5 - fraction))
         return self.middle - self.tangent * self.length / bend * turn.imag * turn
 

@@ -105,7 +105,7 @@ def _rated(lines: Sequence[Line], corners: int, sides: tuple[Side, ...]) -> Back
     loads = [sum(lines[number].length for number in side.lines) for side in sides]
     fault = (0.5 if corners <= 2 else 3.0) * len(inner) + 1.4 * leaving + 0.8 * loads.count(0)
     fault += 0.3 * sum(line.strand for line in chords)
-    fault += 0.05 * (max(loads) - min(loads)) + 0.5 * sum(line.width for line in chords)
+    fault += 0.05 * (max(loads) - min(loads)) + (0.5 if corners <= 2 else 4.0) * sum(line.width for line in chords)
     spans = [sorted((place[line.start], place[line.end])) for line in chords if inner.isdisjoint(line[:2])]
     crossed = sum(a < c < b < d or c < a < d < b for (a, b), (c, d) in combinations(spans, 2))
     return Backbone(fault, 1.5 * crossed, sides)

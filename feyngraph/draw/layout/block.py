@@ -42,7 +42,7 @@ def solve(problem: Problem) -> list[Arc]:
     for backbone in candidates:
         if backbone.fault + backbone.tangle / 3 + _GOOD * (arcs is not None) > lowest:
             continue
-        arrangement = _settled(problem, backbone, straight=base is not None)
+        arrangement = _settled(problem, backbone, _height(lines, backbone) if base else 0.0)
         score = arrangement.score() + backbone.fault + _asymmetry(arrangement.arcs().middle[: len(lines)], corners)
         if score < lowest - 1e-5:
             lowest, arcs = score, arrangement.arcs()
@@ -57,7 +57,15 @@ def open_strand(problem: Problem) -> Side | None:
     return max(paths(problem.lines, 0, 1, 2, strands=True), key=lambda side: len(side.lines), default=None)
 
 
-def _settled(problem: Problem, backbone: Backbone, straight: bool) -> Arrangement:
+def _height(lines: Sequence[Line], backbone: Backbone) -> float:
+    """The bend of the side over a fermion line: a half circle, or more if a loop has to hang from it."""
+    base, arch = backbone.sides
+    rim, high = {*base.lines, *arch.lines}, set(arch.nodes[1:-1])
+    hanging = [line for number, line in enumerate(lines) if number not in rim and len(high & set(line[:2])) == 1]
+    return 2.0 if any(line.width or hanging.count(line) > 1 for line in hanging) else np.pi / 2
+
+
+def _settled(problem: Problem, backbone: Backbone, arch: float) -> Arrangement:
     lines, corners, legs = problem
     count = 1 + max(node for line in lines for node in line[:2])
     fixed = dict(enumerate(corners))
@@ -68,7 +76,7 @@ def _settled(problem: Problem, backbone: Backbone, straight: bool) -> Arrangemen
     sliding: dict[int, tuple[int, int]] = {}
     on_rim = {number for side in backbone.sides for number in side.lines}
     rest = {number: 0.0 for number in range(len(lines)) if number not in on_rim}
-    for side, rim in zip(backbone.sides, _rims(corners, backbone.sides, straight), strict=True):
+    for side, rim in zip(backbone.sides, _rims(corners, backbone.sides, arch), strict=True):
         spans = {
             chord: sorted(map(side.nodes.index, lines[chord][:2]))
             for chord in rest
@@ -114,14 +122,15 @@ def _arch(rim_bend: float) -> float:
     return float(np.radians(15 * max(0, round((abs(90 - np.degrees(rim_bend)) - 5) / 15))))
 
 
-def _rims(corners: Sequence[complex], sides: Sequence[Side], straight: bool) -> list[Arc]:
+def _rims(corners: Sequence[complex], sides: Sequence[Side], arch: float) -> list[Arc]:
+    """`arch` is the bend of the side that faces a straight one, or 0 if no side is straight."""
     if len(corners) == 1:
         return [Arc.loop(corners[0], -corners[0])]
     if len(corners) > 2:
         return [Arc.between(*ends) for ends in zip(corners, [*corners[1:], corners[0]], strict=True)]
     left, right = corners
-    if straight:
-        return [Arc.between(left, right), Arc.between(right, left, -np.pi / 2)]
+    if arch:
+        return [Arc.between(left, right), Arc.between(right, left, -arch)]
     upper = np.pi / 2 if len(sides[0].lines) >= len(sides[1].lines) else -np.pi / 2
     return [Arc.between(left, right, upper), Arc.between(right, left, upper)]
 
