@@ -51,7 +51,7 @@ class Cluster:
         try:
             with self._explained():
                 budget = cost / (_BATCHES_PER_WORKER * max(2, len(self._client.nthreads())))
-                while batch := schedule.take(self, budget):
+                while batch := schedule.take(budget):
                     request = dumps((function, [tasks[number] for number in batch]))
                     future = self._client.submit(_work, CODE_VERSION, request, pure=False, priority=-len(batches))
                     future.add_done_callback(finished.put)

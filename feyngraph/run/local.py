@@ -56,7 +56,7 @@ class Worker:
         """Keep the worker busy while tasks are waiting. If it dies, its batch goes back to the others."""
 
         def send() -> list[int]:
-            if batch := [] if self.lost else schedule.take(self):
+            if batch := [] if self.lost else schedule.take():
                 request = dumps((function, [tasks[number] for number in batch]))
                 with suppress(OSError):  # its death then shows when the answer is awaited
                     self._pipe.send_bytes(request)
@@ -108,7 +108,7 @@ class Cores:
             if meanwhile:
                 meanwhile()
             while schedule.unfinished():
-                if batch := schedule.take(None):
+                if batch := schedule.take():
                     schedule.finish(batch, run_batch(function, (tasks[number] for number in batch)))
         except BaseException as error:
             schedule.fail(error)

@@ -3,7 +3,7 @@
 import inspect
 import sys
 import threading
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -44,7 +44,6 @@ class Runner:
         self._cores = Cores(jobs)
         self._cache = Cache(path) if cache and (path := cache_path()) else None
         self._progress = progress
-        self._holders: dict[Hashable, set[Hashable]] = {}
 
     def __enter__(self) -> Self:
         self._connect()
@@ -55,7 +54,6 @@ class Runner:
 
     def close(self) -> None:
         self._cores.close()
-        self._holders.clear()
         if self._cluster is not None:
             self._cluster.close()
             self._cluster = None
@@ -72,20 +70,16 @@ class Runner:
         *,
         label: str = "",
         costs: Sequence[float] | None = None,
-        affinity: Sequence[Hashable] | None = None,
         meanwhile: Callable[[], object] | None = None,
     ) -> list[Result]:
         """[function(task) for task in tasks], for a pure function at the top level of a module and picklable tasks.
 
-        `costs` are in proportion to the tasks' expected times. Tasks of equal `affinity` tend to go to one process.
+        `costs` are in proportion to the tasks' expected times.
         `meanwhile` prepares more work. If it is given, the other cores start at once, and this process calls it before
         it joins them. It is not called if no task runs on this machine.
         """
         work = list(tasks)
         weights = [1.0] * len(work) if costs is None else [max(float(cost), 1e-9) for cost in costs]
-        groups = [None] * len(work) if affinity is None else affinity
-        if not len(work) == len(weights) == len(groups):
-            raise InputError("`costs` and `affinity` need one entry for each task")
 
         keys = _keys(function, work) if self._cache else []
         found = self._cache.get(keys) if self._cache and keys else {}
@@ -100,7 +94,7 @@ class Runner:
                         self._cache.put((keys[number], dumps(results[number])) for number in numbers)
                     advance(sum(weights[number] for number in numbers))
 
-                schedule = Schedule(todo, weights, groups, self._holders, store)
+                schedule = Schedule(todo, weights, store)
                 if cluster := self._connect():
                     cluster.run(function, work, schedule, cost)
                 else:
