@@ -1,4 +1,4 @@
-"""The value of an expression with explicit Dirac matrices, random integer momenta, and a random vector on each free index.
+"""The value of an expression with explicit Dirac matrices, and random vectors for momenta and free indices.
 
 In six dimensions γ5 is made of the first four matrices for the BMHV scheme, and of all six where it anticommutes.
 """
@@ -82,7 +82,7 @@ def _term(x, form, metrics, size, scheme):
             slots[name] = label, mask
         return label
 
-    for atom, _ in metrics:
+    for atom in (atom for atom, power in metrics for _ in range(power)):
         labelled = [slot(letter, atom.head == "ghat") for letter in atom.args]
         operands.extend([metric(size), labelled])
     for word in form.epsilons:

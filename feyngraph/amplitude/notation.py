@@ -82,8 +82,8 @@ class _Pieces:
         """The vertices and propagators of each fermion line from left to right, noting where it enters a vertex."""
         partner, across = {}, {}
         for vertex, lorentz in enumerate(self.skeleton.vertices):
-            for left, right, _, _ in lorentz[0].chains:
-                partner[vertex, left], partner[vertex, right] = (vertex, right), (vertex, left)
+            for a, b, _, _ in lorentz[0].chains:
+                partner[vertex, a], partner[vertex, b] = (vertex, b), (vertex, a)
         for each in self.skeleton.lines:
             if each.propagator.kind == "fermion":
                 across[each.tail], across[each.head] = (each, each.head), (each, each.tail)

@@ -1,6 +1,7 @@
 """`feyngraph calc`: one formula, a script, or a prompt."""
 
 import argparse
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
@@ -13,6 +14,11 @@ if TYPE_CHECKING:
     from feyngraph.export.document import Document
     from feynrules.notation import Calculator
     from feynrules.notation.reading import Result
+
+_RELEVANT = {
+    "gamma5": r"\b(g5|gamma5|γ[5₅]|L|R|axial)\b|\be\[",
+    "measure": r"\b(inttensor|intgamma|poleform|laurent)\b",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,7 +60,7 @@ def run(options: argparse.Namespace) -> int:
         if results and options.format == "text" and options.output is None:  # what came before the fault is not lost
             show(_document(calculator, results), options)
         raise
-    show(_document(calculator, results), options)
+    show(_document(calculator, results, text), options)
     return Status.OK
 
 
@@ -66,6 +72,7 @@ def _prompt(calculator: "Calculator", options: argparse.Namespace) -> int:
     with suppress(ImportError):
         import readline  # noqa: F401  (gives `input` its history and editing)
     tell("type a formula, x = formula, or momenta = {k,p}; `help` lists the functions, and `quit` ends")
+    tell(calculator.conventions["gamma5"])
     text = ""
     while True:
         try:
@@ -99,7 +106,7 @@ def _help() -> Iterator[str]:
             yield f"{name + usage(name):<34}{(function.__doc__ or '').splitlines()[0]}"
 
 
-def _document(calculator: "Calculator", results: "list[Result]") -> "Document":
+def _document(calculator: "Calculator", results: "list[Result]", script: str = "") -> "Document":
     from feyngraph.export.document import Document, Section
     from feynrules.notation.latex import Latex
     from feynrules.notation.printing import Text, listing
@@ -116,8 +123,13 @@ def _document(calculator: "Calculator", results: "list[Result]") -> "Document":
             return {name: value.to_sympy()}
         return {key: x for at, item in enumerate(value, 1) for key, x in formulas(f"{name}_{at}", item).items()}
 
+    def text() -> str:
+        """The conventions that the script can depend on follow as comments, so that all of it reads back in."""
+        stated = (calculator.conventions[name] for name, words in _RELEVANT.items() if re.search(words, script))
+        return "\n".join([*(listing(value, Text) for value in results), *(f"(* {each} *)" for each in stated)])
+
     def latex() -> str:
-        stated = [f"% {name}: {text}" for name, text in calculator.conventions.items()]
+        stated = [f"% {name}: {each}" for name, each in calculator.conventions.items()]
         return "\n".join([*stated, *(rf"\[ {listing(value, Latex)} \]" for value in results)])
 
     return Document(
@@ -126,5 +138,5 @@ def _document(calculator: "Calculator", results: "list[Result]") -> "Document":
         calculator.conventions,
         lambda: [Section(formulas=formulas("value", results[0] if len(results) == 1 else tuple(results)))],
         tree,
-        own={"text": lambda: "\n".join(listing(value, Text) for value in results), "latex": latex},
+        own={"text": text, "latex": latex},
     )

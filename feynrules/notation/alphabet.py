@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from itertools import combinations, combinations_with_replacement
+from itertools import combinations
 from math import comb, factorial, prod
 from typing import Any
 
@@ -12,11 +12,12 @@ from feynrules.algebra.dirac import Clifford
 from feynrules.errors import Refusal
 from feynrules.notation.context import Context
 from feynrules.notation.letters import BAR, HAT, METRICS, Word, bare, components, dimension, mark, metric
-from feynrules.notation.scalars import Atom, N, Scalar, ring_of
+from feynrules.notation.scalars import UNIT, Atom, N, Scalar, ring_of
 
 MAX_TRACE_TERMS = 2_500_000  # 16 different matrices give 2,027,025
-MAX_STEPS = 400_000
-MAX_BYTES = 1_500_000_000  # of all partial results
+MAX_UNSUMMED_TERMS = 10**9
+MAX_WORK = 2_000_000  # steps times matrices
+MAX_BYTES = 600_000_000  # of all partial results
 
 
 class Alphabet:
@@ -28,12 +29,11 @@ class Alphabet:
         self._letters = sorted({letter for word in distinct for letter in word}, key=key)
         self._numbers = {letter: number for number, letter in enumerate(self._letters)}
         pairs: set[tuple[str, str]] = set()
-        for names in {tuple(sorted(name for x in word for name, _ in components(x))) for word in distinct}:
-            pairs.update(
-                combinations(names, 2) if len(names) < 30 else combinations_with_replacement(sorted({*names}), 2)
-            )
+        for word in distinct:
+            counts = Counter(name for x in word if not self._is_pair(x, word) for name, _ in components(x))
+            pairs.update(combinations(sorted(counts), 2), ((name, name) for name, count in counts.items() if count > 1))
         heads = METRICS if any(map(mark, self._letters)) else METRICS[:1]
-        self._ring = ring_of(frozenset([N, *(Atom(head, pair) for head in heads for pair in pairs)]))
+        self._ring = ring_of(frozenset([N, UNIT, *(Atom(head, pair) for head in heads for pair in pairs)]))
         self._integers = fmpz_mpoly_ctx.get(self._ring.context.names(), "lex")
         self._steps = self._terms = 0
         self._longest = max(map(len, distinct), default=0)
@@ -90,7 +90,7 @@ class Alphabet:
         total = sums[0] if sums else self._integers.constant(0)
         self._steps += 1
         self._terms += len(total)
-        if self._steps > MAX_STEPS or self._terms * (len(self._ring.atoms) + 16) > MAX_BYTES:
+        if self._steps * self._longest > MAX_WORK or self._terms * (len(self._ring.atoms) + 16) > MAX_BYTES:
             raise Refusal(
                 f"a product of {self._longest} Dirac matrices is too large to finish: "
                 f"it has passed {self._terms:,} terms in {self._steps:,} steps"
@@ -98,21 +98,37 @@ class Alphabet:
         return total
 
     def _check_size(self, word: Word, in_epsilon: int) -> None:
-        counts = Counter(letter for letter in word if not self._is_pair(letter, word))
-        size, pairs = counts.total() - in_epsilon, (len(word) - counts.total()) // 2
-        if size < 10 or size % 2:
+        if len(word) < 10 or len(word) % 2:
             return
+        counts = Counter(letter for letter in word if not self._is_pair(letter, word))
+        size, pairs = max(counts.total() - in_epsilon, 0), (len(word) - counts.total()) // 2
         # The pairings of the letters, less those that differ only by equal letters, and with sums multiplied out.
         pairings = comb(counts.total(), in_epsilon) * prod(range(size - 1, 0, -2))
         pairings *= prod(len(components(letter)) ** count for letter, count in counts.items())
         pairings //= prod(map(factorial, counts.values()))
         names = {name for letter in counts for name, _ in components(letter)}
         indices = sum(map(self._context.is_index, names))
-        momenta = len(names) - indices
-        monomials = comb(comb(momenta + 1, 2) + size // 2, size // 2) * len(names) ** (indices + in_epsilon)
-        terms = min(pairings, monomials) * (1 if self._context.dimension == 4 else pairs + 1)
+        products = comb(len(names) - indices + 1, 2)
+        monomials = comb(products + size // 2, size // 2) * len(names) ** (indices + in_epsilon)
+        terms = max(min(pairings, monomials), 1) * (1 if self._context.dimension == 4 else pairs + 1)
         if terms > MAX_TRACE_TERMS:
-            shown = f"{terms:,}" if terms < 10**15 else f"10^{len(str(terms)) - 1}"
             raise Refusal(
-                f"the trace of these {len(word)} matrices has about {shown} terms; the limit is {MAX_TRACE_TERMS:,}"
+                f"the trace of these {len(word)} matrices has about {_shown(terms)} terms; "
+                f"the limit is {MAX_TRACE_TERMS:,}"
             )
+        # A contracted pair turns a word into about as many as there are unpaired matrices between its two.
+        spans = (
+            word[at + 1 : word.index(x, at + 1)] for at, x in enumerate(word) if x not in counts and x in word[at + 1 :]
+        )
+        crossed = (sum(x in counts or span.count(x) == 1 for x in span) for span in spans)
+        unsummed = terms * prod(max(min(each, counts.total() + 2 * pairs - 2 - each) - 1, 1) for each in crossed)
+        # Few terms in the result mean that many of those words are equal, and are traced once.
+        if unsummed > (MAX_UNSUMMED_TERMS if terms > 50_000 else MAX_UNSUMMED_TERMS**3):
+            raise Refusal(
+                f"the trace of these {len(word)} matrices with {pairs} contracted pairs has about "
+                f"{_shown(unsummed)} terms before they are added, which is too large to finish"
+            )
+
+
+def _shown(number: int) -> str:
+    return f"{number:,}" if number < 10**15 else f"10^{len(str(number)) - 1}"

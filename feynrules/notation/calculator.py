@@ -24,7 +24,7 @@ class Calculator:
     >>> calculator = Calculator(momenta="k, p")
     >>> k, p, mu = calculator.symbols("k p mu")
     >>> calculator("x = k.mu.p; trace[x.mu]")
-    4 n g[k,p] - 8 g[k,p]
+    -4 n g[k,p] + 8 g[k,p]
     """
 
     def __init__(
@@ -48,14 +48,14 @@ class Calculator:
     @property
     def conventions(self) -> dict[str, str]:
         context = self._context
-        in_four = context.dimension == 4 or context.scheme == "bmhv"
+        size = 4 if context.dimension == 4 or context.scheme == "bmhv" else "n"
         return {
             "dimension": "4" if context.dimension == 4 else "n = 4 - eps",
             "metric": "(+, -, -, -)",
+            "trace": "trace[J] = 4",
             "momenta": ", ".join(context.momenta) or "none",
-            "gamma5": f"{context.scheme}; trace[J] = 4, trace[a.b.c.d.g5] = -4 i e[a,b,c,d]",
-            "epsilon": f"e e = -det g, in {4 if in_four else 'n'} dimensions",
-            "measure": "mu^eps d^nk/(2 pi)^n; elog = egam - log[4 pi mu^2/(-g[p,p])]",
+            "gamma5": f"{context.scheme} g5; trace[a.b.c.d.g5] = -4 i e[a,b,c,d]; e e = -det g in {size} dimensions",
+            "measure": "mu^eps d^nk/(2 pi)^n per loop; n = 4 - eps; elog = egam - log[4 pi mu^2/(-g[p,p])]",
         }
 
     def symbols(self, names: Names) -> tuple[Expression, ...]:

@@ -41,7 +41,9 @@ def con(x: Value, a: Letter, *b: Letter) -> Expression:
     pattern = (*letters, letters[0])
     if letters[0] in letters[1:] and x._context.is_index(letters[0]):
         raise InputError(f"the index {letters[0]} is used three times in the pattern of con")
-    return _replaced(x, pattern, list(Alphabet([pattern], x._context).without_pair(pattern)))
+    return _replaced(
+        x, pattern, list(Alphabet([pattern, tuple(dict.fromkeys(pattern))], x._context).without_pair(pattern))
+    )
 
 
 def expand(x: Value) -> Expression:

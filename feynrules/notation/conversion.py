@@ -1,7 +1,7 @@
 """Between the notation and sympy. g[p,u] is g(p, u), gam is gamma, and a product of matrices is dirac(a, b, L)."""
 
 from collections.abc import Callable, Collection
-from functools import cache
+from functools import cache, cmp_to_key
 from math import prod
 
 import sympy
@@ -18,6 +18,7 @@ from feynrules.notation.terms import Chain, Form
 from feynrules.syntax import excerpt
 
 _CONSTANTS = {"i": sympy.I, "pi": sympy.pi, "egam": sympy.EulerGamma}
+_ORDER = cmp_to_key(sympy.Basic.compare)
 _FUNCTIONS = {"gam": sympy.gamma, "log": sympy.log, "zeta": sympy.zeta}
 
 
@@ -48,8 +49,8 @@ class Converter:
     def _atom(self, atom: Atom) -> sympy.Expr:
         head, args = atom
         if head in _FUNCTIONS:
-            convert: Callable = {"gam": _linear, "log": self.polynomial}.get(head, sympy.Integer)
-            return _FUNCTIONS[head](convert(args[0]))
+            inner = _linear(args[0]) if head == "gam" else self.polynomial(args[0]) if head == "log" else args[0]
+            return _FUNCTIONS[head](inner)
         if not args or (head == "elog" and self._one_elog):
             return _CONSTANTS.get(head, sympy.Symbol(head))
         if head == "conjugate" or (self._plain and head in ("M", "scalar")):
@@ -58,7 +59,17 @@ class Converter:
         return sympy.Function(head)(*map(_label if head in LABELLED else _letter, args))
 
     def polynomial(self, value: Scalar) -> sympy.Expr:
-        return sympy.Add(*(sympy.Mul(_number(c), *(self.atom(a) ** k for a, k in each)) for each, c in value.terms()))
+        terms = list(value.terms())
+        factors = {each: self.atom(each[0]) ** each[1] for each in {x for monomial, _ in terms for x in monomial}}
+        bases = {self.atom(atom) for atom in value.atoms}
+        if len(terms) < 100 or len(bases) < len(value.atoms) or not all(x.is_Atom or x.is_Function for x in bases):
+            return sympy.Add(*(sympy.Mul(_number(c), *map(factors.get, monomial)) for monomial, c in terms))
+        # These factors cannot combine, so it is enough to put them in sympy's order, once for all terms.
+        place = {each: at for at, each in enumerate(sorted(factors, key=lambda each: _ORDER(factors[each])))}
+        rows = (
+            [_number(c)] * (c != 1) + [factors[x] for x in sorted(each, key=place.__getitem__)] for each, c in terms
+        )
+        return sympy.Add(*(sympy.Mul(*row, evaluate=False) for row in rows))
 
     def factor(self, form: Form, value: Scalar) -> sympy.Expr:
         powers = (

@@ -40,10 +40,10 @@ def expanded(x: Expression, p: str, order: int) -> Expression:
         if depth >= 0:
             factor, powers = _factors(form.powers, p, depth)
             series = Scalar.sum(
-                _truncated(_gammas(monomial, depth) * _truncated(rest, depth), depth)
+                truncated(_gammas(monomial, depth) * truncated(rest, depth), depth)
                 for monomial, rest in value.grouped(lambda atom: atom.head == "gam").items()
             )
-            value, powers = times((_truncated(series * factor, depth), powers), (ONE, ()))
+            value, powers = times((truncated(series * factor, depth), powers), (ONE, ()))
             yield form._replace(powers=powers), value
 
     return with_plain_poles(x)._each(step)
@@ -66,7 +66,7 @@ def _constant(name: str) -> Atom:
     return Atom("zeta", (int(match[1]),)) if match else {"pi": PI, "EulerGamma": EGAM}[name]
 
 
-def _truncated(value: Scalar, depth: int) -> Scalar:
+def truncated(value: Scalar, depth: int) -> Scalar:
     return value % _EPS ** (depth + 1) if EPS in value.atoms else value
 
 
@@ -80,15 +80,16 @@ def _gammas(monomial: tuple[tuple[Atom, int], ...], depth: int) -> Scalar:
         (argument,) = atom.args
         if argument.constant != 1:
             raise Refusal(f"gam can be expanded near whole and half numbers, not near {argument.constant}")
-        value = _truncated(value * from_series(gamma_series(1, 1, depth) ** power, argument.slope), depth)
+        value = truncated(value * from_series(gamma_series(1, 1, depth) ** power, argument.slope), depth)
         slope += argument.slope * power
-    return _truncated(value * exponential(Scalar.of(EGAM) * -slope, depth), depth)
+    return truncated(value * exponential(Scalar.of(EGAM) * -slope, depth), depth)
 
 
 def _factors(powers: Powers, p: str, depth: int) -> Quotient:
     """The powers, as a truncated series over the denominators that remain."""
     result: Quotient = ONE, ()
-    gammas, poles = [], []
+    gammas: list[tuple[Atom, int]] = []
+    poles: list[tuple[Atom, int]] = []
     for base, exponent in powers:
         varies = EPS in base.atoms or any(atom.head == "gam" for atom in base.atoms)
         if not varies:
@@ -101,15 +102,15 @@ def _factors(powers: Powers, p: str, depth: int) -> Quotient:
             continue
         else:  # 1/(a - δ) = Σ δ^k/a^(k+1)
             start = base % _EPS
-            top = Scalar.sum(_truncated((start - base) ** k, depth) * start ** (depth - k) for k in range(depth + 1))
+            top = Scalar.sum(truncated((start - base) ** k, depth) * start ** (depth - k) for k in range(depth + 1))
             factor = times((top**-exponent.floor, ()), raised(start, exponent * (depth + 1)))
         value, rest = times(result, factor)
-        result = _truncated(value, depth), rest
+        result = truncated(value, depth), rest
     log_square = (
         Scalar.of(elog_of(p))
         - Scalar.of(EGAM)
         + Scalar.sum(Scalar.of(log_atom(Scalar.of(base))) * n for base, n in ((2, 2), (PI, 1), (MU, 2)))
     )
     slope = logarithm(powers).substituted({log_atom(-Scalar.of(metric_atom(p, p))): log_square})
-    series = _truncated(_gammas(tuple(gammas), depth) * exponential(slope, depth), depth)
-    return _truncated(result[0] * series, depth), result[1] + tuple((_EPS, Linear.of(n)) for _, n in poles)
+    series = truncated(_gammas(tuple(gammas), depth) * exponential(slope, depth), depth)
+    return truncated(result[0] * series, depth), result[1] + tuple((_EPS, Linear.of(n)) for _, n in poles)

@@ -1,6 +1,6 @@
 """The expressions of the notation, and their operators: + - * / ** and @ for the product of Dirac matrices."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cached_property
 from itertools import count, islice
@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from flint import fmpq
 
-from feynrules.errors import InputError, Refusal
+from feynrules.errors import InputError
 from feynrules.notation.context import Context, merged
-from feynrules.notation.letters import METRICS, bare, components, metric, packed, partner
-from feynrules.notation.powers import MAX_POWER, Linear, Quotient, in_eps, raised, times, together
-from feynrules.notation.scalars import EPS, ONE, Atom, Scalar
-from feynrules.notation.terms import MAX_MATRICES, PLAIN, Chain, Form, Term, Terms, check_count, collected, renamed
+from feynrules.notation.letters import METRICS, bare, components
+from feynrules.notation.powers import Quotient
+from feynrules.notation.scalars import ONE, Atom, Scalar
+from feynrules.notation.terms import PLAIN, Chain, Form, Term, Terms, collected
 
 if TYPE_CHECKING:
     import sympy
@@ -94,12 +94,16 @@ class Expression:
         return lift(other) - self
 
     def __mul__(self, other: Value) -> "Expression":
-        return _multiply(self, lift(other), ordered=False)
+        from feynrules.notation.products import multiply
+
+        return multiply(self, lift(other), ordered=False)
 
     __rmul__ = __mul__
 
     def __matmul__(self, other: Value) -> "Expression":
-        return _multiply(_packed(self), _packed(lift(other)), ordered=True)
+        from feynrules.notation.products import multiply, with_packed_momenta
+
+        return multiply(with_packed_momenta(self), with_packed_momenta(lift(other)), ordered=True)
 
     def __rmatmul__(self, other: Value) -> "Expression":
         return lift(other) @ self
@@ -111,7 +115,9 @@ class Expression:
         return lift(other) * self**-1
 
     def __pow__(self, other: Value) -> "Expression":
-        return _power(self, linear(other, "a power"))
+        from feynrules.notation.exponents import linear, power
+
+        return power(self, linear(other, "a power"))
 
     def __rpow__(self, other: Value) -> "Expression":
         return lift(other) ** self
@@ -130,6 +136,11 @@ class Expression:
         from feynrules.notation.printing import Text
 
         return Text(self).sum()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from feynrules.notation.reading import read_expression
+
+        return read_expression, (repr(self), self._context)
 
     def to_latex(self) -> str:
         """For math mode, with amsmath."""
@@ -212,136 +223,18 @@ def vector_of(x: Expression) -> dict[str, fmpq]:
     """The terms that are a number times a slashed momentum."""
     vector: dict[str, fmpq] = {}
     for form, value in x._terms.items():
-        if _is_slash(form, value, x._context):
+        if is_slash(form, value, x._context):
+            number = value.poly.leading_coefficient()
             for name, size in components(form.chains[0].word[0]):
-                vector[name] = vector.get(name, 0) + value.number * size
+                vector[name] = vector.get(name, 0) + number * size
     return {name: size for name, size in vector.items() if size}
 
 
 def is_vector(x: Expression) -> bool:
-    return all(_is_slash(form, value, x._context) for form, value in x._terms.items())
+    return all(is_slash(form, value, x._context) for form, value in x._terms.items())
 
 
-def _is_slash(form: Form, value: Scalar, context: Context) -> bool:
+def is_slash(form: Form, value: Scalar, context: Context) -> bool:
     word = form.chains[0].word if form.chains and not form.chains[0].ends else ()
     plain = len(word) == 1 and word[0] == bare(word[0]) and not form.epsilons and not form.powers
     return plain and components(word[0])[0][0] in context.names and value.number is not None
-
-
-def _packed(x: Expression) -> Expression:
-    """With its momenta added into one letter, so that a product of many sums stays short."""
-    if len(x._terms) < 2 or not (vector := vector_of(x)):
-        return x
-    size, letter = packed(vector)
-    rest = {form: value for form, value in x._terms.items() if not _is_slash(form, value, x._context)}
-    return Expression({Form((Chain((), (letter,)),)): Scalar.of(size)} | rest, x._context, x._free, x._typed)
-
-
-def _multiply(a: Expression, b: Expression, ordered: bool) -> Expression:
-    context = common_context([a, b])
-    if thrice := a._typed & b._free | b._typed & a._free:
-        name = min(thrice)
-        raise InputError(f"the index {name} is used three times in one product (if it is a momentum, declare it)")
-    check_count(len(a._terms) * len(b._terms))
-    taken = a._names | b._names | context.names
-    first, taken = _apart(a, a._summed & b._free, taken)
-    second, _ = _apart(b, b._summed & a._indices, taken)
-    shared = a._free & b._free
-
-    def products() -> Iterator[Term]:
-        for x, u in first.items():
-            for y, v in second.items():
-                value, powers = times((u, x.powers), (v, y.powers))
-                for atom in set(u.atoms).intersection(v.atoms) if shared else ():
-                    value = _without_square(value, atom, context)
-                yield Form(_chains(x, y, ordered), tuple(sorted(x.epsilons + y.epsilons)), powers), value
-
-    terms = collected(products())
-    if any(len(value) < 1000 and value.poly.total_degree() > 10 * MAX_POWER for value in terms.values()):
-        raise Refusal(f"a product has a degree above the limit of {10 * MAX_POWER:,}")
-    return Expression(terms, context, a._free ^ b._free, a._typed | b._typed | shared)
-
-
-def _apart(x: Expression, clashes: frozenset[str], taken: frozenset[str]) -> tuple[Terms, frozenset[str]]:
-    names = {}
-    for name in sorted(clashes):
-        (names[name],) = fresh(name.rstrip("0123456789"), taken)
-        taken |= {names[name]}
-    return renamed(x._terms, names) if names else x._terms, taken
-
-
-def _without_square(value: Scalar, atom: Atom, context: Context) -> Scalar:
-    """g[a,b]^2 is n and g[a,k]^2 is g[k,k]."""
-    if atom.head not in METRICS or not (indices := list(filter(context.is_index, atom.args))):
-        return value
-    other = partner(atom, indices[0])
-    quotient, remainder = divmod(value, Scalar.of(atom) ** 2)
-    return quotient * metric(other, other, context) + remainder
-
-
-def _chains(x: Form, y: Form, ordered: bool) -> tuple[Chain, ...]:
-    if not x.chains or not y.chains:
-        return x.chains or y.chains
-    (ends, left), (other_ends, right) = x.chains[0], y.chains[0]
-    if not ends and not other_ends:
-        if left and right and not ordered:
-            raise InputError("two Dirac matrices stand side by side; their product is a.b (a @ b in Python)")
-        if len(left + right) > MAX_MATRICES:
-            raise Refusal(f"a product has more than the limit of {MAX_MATRICES} matrices")
-        return (Chain((), left + right),)
-    labels = [end for chain in x.chains + y.chains for end in chain.ends]
-    if ordered or not ends or not other_ends or len(set(labels)) < len(labels):
-        raise InputError("fermion lines stand side by side, each with its own ends, as in (1|mu.L|2) (3|mu.L|4)")
-    return tuple(sorted(x.chains + y.chains))
-
-
-def quotient_of(x: Expression, what: str) -> Quotient:
-    """A scalar as one fraction."""
-    from feynrules.notation.tensors import contractall
-
-    if x._free:
-        name = min(x._free)
-        raise InputError(
-            f"{what} must be a scalar, but {name} is a free index in it "
-            f"(if {name} is a momentum, declare it; a scalar is written scalar[{name}])"
-        )
-    terms = contractall(x)._terms
-    if any(form.epsilons or form.chains not in ((), IDENTITY) for form in terms):
-        raise InputError(f"{what} must be a scalar, without Dirac matrices or an ε tensor")
-    quotients = [(value, form.powers) for form, value in terms.items()]
-    if len(quotients) > 1 and len(quotients := together(quotients)) > 1:
-        raise Refusal(f"{what} cannot be a sum of different powers that are not whole")
-    return quotients[0] if quotients else (Scalar.of(0), ())
-
-
-def linear(value: Value, what: str) -> Linear:
-    x = lift(value)
-    scalar, powers = quotient_of(x, what)
-    numbers = [part.number for part in in_eps(scalar).split(EPS)]
-    if powers or len(numbers) > 2 or None in numbers:
-        raise InputError(f"{what} must be a + b eps, with rational numbers a and b")
-    return Linear.of(*numbers[: 1 if x._context.dimension == 4 else 2])
-
-
-def _power(x: Expression, exponent: Linear) -> Expression:
-    whole = exponent.whole
-    if whole and not whole % 2 and is_vector(x) and (vector := vector_of(x)):
-        size, letter = packed(vector)
-        square = Scalar.of(Atom("g", (letter, letter))) * size**2
-        return from_quotient(raised(square, Linear.of(whole // 2)), x._context)
-    if whole is not None and 0 < whole <= MAX_POWER and (x._indices or list(x._terms) != [PLAIN]):
-        result = x
-        for _ in range(whole - 1):
-            result = result @ x if x._ends == ((),) else result * x
-        return result
-    value, powers = quotient_of(x, "a denominator" if exponent.constant < 0 else "the base of this power")
-    if whole is not None:
-        return from_quotient(
-            times(raised(value, exponent), (ONE, tuple((b, e * whole) for b, e in powers))), x._context
-        )
-    quotient = raised(value, exponent)
-    for base, own in powers:
-        if own.slope and exponent.slope:
-            raise InputError("a power must be a + b eps, with rational numbers a and b")
-        quotient = times(quotient, raised(base, own * exponent.constant if own.slope else exponent * own.constant))
-    return from_quotient(quotient, x._context)

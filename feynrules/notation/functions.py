@@ -13,7 +13,8 @@ from feynrules.notation.canonical import simplify
 from feynrules.notation.chains import comm, con, expand, rcomm
 from feynrules.notation.chirality import movel, mover
 from feynrules.notation.coefficients import coefficient, length
-from feynrules.notation.expression import Expression, Value, lift, linear
+from feynrules.notation.exponents import linear
+from feynrules.notation.expression import Expression, Value, lift
 from feynrules.notation.logarithms import log
 from feynrules.notation.one_loop import intgamma, inttensor
 from feynrules.notation.poles import laurent, poleform

@@ -1,4 +1,4 @@
-"""Expressions as LaTeX. A free index is low if it is in the list `covariant`, and a summed one is once high, once low."""
+"""Expressions as LaTeX. A free index is low if `covariant` lists it, and a summed one is once high, once low."""
 
 import re
 
@@ -10,7 +10,8 @@ from feynrules.notation.terms import Chain, Form
 from feynrules.syntax import GREEK_NAMES
 
 _GREEK = {name: name for name in GREEK_NAMES if name != "omicron"} | {"lamda": "lambda"}
-_GREEK |= {name: name for name in "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split()}
+_CAPITALS = ("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega")
+_GREEK |= {name: name for name in _CAPITALS}
 _CONSTANTS = {"eps": r"\epsilon", "pi": r"\pi", "mu": r"\mu", "egam": r"\gamma_E", "n": "n", "i": "i"}
 _MATRICES = {"L": "L", "R": "R", "g5": r"\gamma_5"}
 
@@ -43,7 +44,8 @@ class Latex(Layout):
     def atom(self, atom: Atom) -> str:
         head, args = atom
         if head in METRICS:
-            return self._metric(*sorted(args, key=self.x._context.is_index), head == "ghat")
+            a, b = sorted(args, key=self.x._context.is_index)
+            return self._metric(a, b, head == "ghat")
         if head in ("gam", "log", "zeta"):
             inner = self.linear(args[0]) if head == "gam" else self.polynomial(args[0]) if head == "log" else args[0]
             return {"gam": r"\Gamma", "log": r"\ln", "zeta": r"\zeta"}[head] + self.group(inner)

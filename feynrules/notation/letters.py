@@ -5,8 +5,8 @@ front selects a part of it: HAT the n - 4 extra dimensions, BAR the first four, 
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import lru_cache, partial
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from itertools import combinations, product
 from math import gcd, lcm, prod
 
@@ -68,12 +68,12 @@ def parity(items: Iterable) -> int:
     return (-1) ** sum(a > b for a, b in combinations(items, 2))
 
 
-def epsilon_terms(word: Word) -> Iterator[tuple[int, Word]]:
+@lru_cache(maxsize=1 << 14)
+def epsilon_terms(word: Word) -> list[tuple[int, Word]]:
     """ε of four letters, as multiples of ε of increasing names. It lives in four dimensions wherever marks exist."""
     sign = prod(_PARTS[mark(letter)][0] for letter in word)
-    for number, names in written_out(tuple(map(bare, word))) if sign else ():
-        if len(set(names)) == 4:
-            yield sign * number * parity(names), tuple(sorted(names))
+    terms = written_out(tuple(map(bare, word))) if sign else ()
+    return [(sign * number * parity(names), tuple(sorted(names))) for number, names in terms if len(set(names)) == 4]
 
 
 def metric_atom(a: str, b: str, head: str = "g") -> Atom:
@@ -127,9 +127,10 @@ def unfolded(value: Scalar) -> Scalar:
 
 def folded(value: Scalar) -> Scalar:
     """With its scalar products written as one square, if they are a multiple of one."""
-    products = {atom: value.derivative(atom).number for atom in value.atoms if atom.head == "g"}
-    if len(products) < 3 or None in products.values():
+    slopes = {atom: value.derivative(atom).poly for atom in value.atoms if atom.head == "g"}
+    if len(slopes) < 3 or not all(slope.is_constant() for slope in slopes.values()):
         return value
+    products = {atom: slope.leading_coefficient() for atom, slope in slopes.items()}
     first = min(products).args[0]
     row = {partner(a, first): c * (2 if a.args[1] == first else 1) for a, c in products.items() if first in a.args}
     letter = packed(row)[1]
@@ -137,21 +138,3 @@ def folded(value: Scalar) -> Scalar:
     square = Scalar.of(metric_atom(letter, letter)) * size
     rest = value - unfolded(square)
     return value if any(atom.head == "g" for atom in rest.atoms) else square + rest
-
-
-def laplacian(
-    value: Scalar, a: str, b: str, context: Context, inner: Callable[[str, str], Scalar] | None = None, lost: int = 0
-) -> Scalar:
-    """∂/∂a · ∂/∂b of a polynomial in metrics, in a subspace if its metric `inner` or its `lost` dimensions are given."""
-    inner = inner or partial(metric, context=context)
-    firsts, seconds = metrics_with(value, a), metrics_with(value, b)
-    joins = {(x, y): inner(partner(x, a), partner(y, b)) for x in firsts for y in seconds}
-    value = value.widened([N, *(atom for join in joins.values() for atom in join.atoms)])
-    parts = []
-    for x in firsts:
-        once = value.derivative(x) * x.args.count(a)
-        if x in seconds and sorted(x.args) == sorted((a, b)):
-            parts.append(once * (dimension(context) - (4 if x.head == "ghat" else lost)))
-        twice = [(once.derivative(y) * y.args.count(b), joins[x, y]) for y in seconds]
-        parts.append(Scalar.sum(part * join for part, join in twice if part))
-    return Scalar.sum(parts)

@@ -1,7 +1,8 @@
 """Logarithms, split into those of primes, pi, mu, masses and -g[k,k], with log[g[k,k]] = log[-g[k,k]] + i pi."""
 
 from feynrules.errors import InputError
-from feynrules.notation.expression import Expression, Value, from_quotient, lift, quotient_of
+from feynrules.notation.exponents import quotient_of
+from feynrules.notation.expression import Expression, Value, from_quotient, lift
 from feynrules.notation.letters import square_of
 from feynrules.notation.powers import Linear, Powers, raised
 from feynrules.notation.scalars import EPS, IMAGINARY, MINUS_ONE, PI, Atom, N, Scalar

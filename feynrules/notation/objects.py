@@ -10,6 +10,7 @@ from flint import fmpq
 
 from feynrules.errors import InputError, Refusal
 from feynrules.notation.context import Context
+from feynrules.notation.exponents import linear
 from feynrules.notation.expression import (
     Expression,
     Value,
@@ -19,7 +20,6 @@ from feynrules.notation.expression import (
     from_word,
     is_vector,
     lift,
-    linear,
     vector_of,
 )
 from feynrules.notation.letters import CHIRAL, bare, hatted, is_sum, metric, metric_atom, packed

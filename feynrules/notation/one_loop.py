@@ -18,9 +18,11 @@ from feynrules.errors import InputError, Refusal
 from feynrules.integrals.massless.insertion import gamma_arguments
 from feynrules.notation.arguments import Letter, need_momentum, with_letters
 from feynrules.notation.context import Context
-from feynrules.notation.expression import Expression, Value, from_quotient, lift, linear
+from feynrules.notation.exponents import linear
+from feynrules.notation.expression import Expression, Value, from_quotient, lift
 from feynrules.notation.integrands import integrand, momenta_in, with_vector
-from feynrules.notation.letters import components, laplacian, metric_atom, packed, square_of, unfolded
+from feynrules.notation.letters import components, metric_atom, metrics_with, packed, square_of, unfolded
+from feynrules.notation.metrics import laplacian
 from feynrules.notation.objects import eps, gamma_function, i, pi, scale
 from feynrules.notation.powers import Linear, raised, times
 from feynrules.notation.scalars import ONE, Atom, Scalar
@@ -29,6 +31,7 @@ from feynrules.notation.terms import Form, Term
 
 Lines = dict[str, Linear]  # the power of each propagator
 
+MAX_OPEN_RANK = 14  # which gives 2,390,480 terms
 _HALF_N = Linear.of(2, fmpq(-1, 2))
 _SHIFTED, _T = "$q", Atom("t")
 _MEASURE = i / (16 * pi**2) * scale**eps * (4 * pi) ** (eps / 2) / (-1) ** (eps / 2)
@@ -62,9 +65,11 @@ def _checked(value: Value, q: Letter, p: Letter, rest: Sequence["Letter | Value"
     with_letters(x, given[: len(given) - len(powers)], what)
     result = one_loop(x, loop)
     if x._terms and not any(_fits(_lines(form, loop), loop, outer, powers) for form in x._terms):
-        j, l = (f"^({lift(power.scalar)})" for power in powers) if powers else ("", "")
+        first, second = (f"^({lift(power.scalar)})" for power in powers) if powers else ("", "")
         plus_minus = f"{loop}±({outer})" if len(components(outer)) > 1 else f"{loop}±{outer}"
-        raise InputError(f"in {what}, no term has the denominator g[{loop},{loop}]{j} g[{plus_minus},{plus_minus}]{l}")
+        raise InputError(
+            f"in {what}, no term has the denominator g[{loop},{loop}]{first} g[{plus_minus},{plus_minus}]{second}"
+        )
     return result
 
 
@@ -74,7 +79,7 @@ def _lines(form: Form, loop: str) -> Lines:
 
 def _fits(lines: Lines, loop: str, outer: str, powers: list[Linear]) -> bool:
     """Whether the stated pattern is that of a term, which may have lost whole powers to its numerator."""
-    if len(lines) == 2 and packed(_difference(*lines, loop))[1] != outer:
+    if len(lines) == 2 and packed(_difference(min(lines), max(lines), loop))[1] != outer:
         return False
     if not powers or not lines:
         return bool(lines)
@@ -126,6 +131,10 @@ def _bubble(numerator: Scalar, lines: Lines, loop: str, context: Context) -> Ite
     outer = _difference(first, second, loop)
     size, letter = packed(outer)
     square = Scalar.of(metric_atom(letter, letter)) * size**2
+    if len(metrics := set(metrics_with(numerator, loop))) > MAX_OPEN_RANK:
+        rank = max(sum(atom in metrics for atom, _ in monomial) for monomial, _ in numerator.terms())
+        if rank > MAX_OPEN_RANK:
+            raise Refusal(f"{loop} meets {rank} different letters in one term; the limit is {MAX_OPEN_RANK}")
     shift = {name: Scalar.of(-c) for name, c in _offset(first, loop).items()}
     numerator = with_vector(numerator, loop, {_SHIFTED: ONE} | shift)
     along = {name: Scalar.of(_T) * -c for name, c in outer.items()}
@@ -137,7 +146,7 @@ def _bubble(numerator: Scalar, lines: Lines, loop: str, context: Context) -> Ite
             if part and any(map(_is_pole, top)):
                 raise Refusal(f"with these powers the integral over {loop} diverges for every n")
             if part and not any(map(_is_pole, bottom)):
-                gammas = prod(map(gamma_function, top)) / prod(map(gamma_function, bottom))
+                gammas = prod(map(gamma_function, top), start=lift(1)) / prod(map(gamma_function, bottom))
                 yield from_quotient(times((part, ()), raised(square, _HALF_N - a - b + j))) * gammas
         numerator = laplacian(numerator, _SHIFTED, _SHIFTED, context) * fmpq(1, 4 * (j + 1))
 

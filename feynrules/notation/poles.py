@@ -4,7 +4,7 @@ The engine's integral is Euclidean with p² = 1. Here each scalar product gains 
 i g[p,p]^2 exp(-eps elog/2)/(16 π²).
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 
 from flint import fmpq
@@ -14,8 +14,9 @@ from feynrules.integrals.massless import Family, Integrand, Table
 from feynrules.integrals.series import ring
 from feynrules.notation.arguments import Letter, need_momentum, with_letters
 from feynrules.notation.canonical import canonical
-from feynrules.notation.expansion import expanded, exponential, from_series, pole_order, with_plain_poles
-from feynrules.notation.expression import Expression, Value, linear
+from feynrules.notation.expansion import expanded, exponential, from_series, pole_order, truncated, with_plain_poles
+from feynrules.notation.exponents import linear
+from feynrules.notation.expression import Expression, Value
 from feynrules.notation.integrands import integrand, momenta_in
 from feynrules.notation.letters import components, metric_atom, square_of, unfolded
 from feynrules.notation.objects import elog_of, i, pi
@@ -27,6 +28,7 @@ from feynrules.notation.scalars import EPS, ONE, Atom, Scalar
 from feynrules.notation.terms import Form, Term
 
 MAX_ORDER = 12
+_BASE = 32
 
 
 def poleform(x: Value, p: Letter, *loops: Letter) -> Expression:
@@ -90,18 +92,37 @@ def _integrated(table: Table, loops: list[str], p: str, order: int, form: Form, 
         terms = zip((1, *variables), family.dot(unit[a], unit[b]), strict=True)
         return square * Scalar.sum(Scalar.of(x) * fmpq(c.numerator, c.denominator) for x, c in terms)
 
-    value = value.substituted({metric_atom(a, b): product(a, b) for a in loops for b in names})
-    spectators = {f"s{at}": atom for at, atom in enumerate(value.atoms) if atom not in variables}
-    places = {atom: at for at, atom in enumerate([*variables, None, *spectators.values()])}
-    context = ring([*family.variables, "d", *spectators])
-    mapping = {value.ring.position[atom]: places[atom] for atom in value.atoms}
     depth = order + pole_order(form)
     if depth + len(loops) < 0:
         return
-    series = table.integrate(Integrand.of(family, lines, value.poly.project_to_context(context, mapping)), depth)
-    poles = max(-series.valuation, 0)
+    # The engine gets each part that has loop momenta with a marker, in place of the tensor that multiplies it.
+    images = {metric_atom(a, b): product(a, b) for a in loops for b in names}
+    parts = _separated(value, images.keys())
+    marked = Scalar.sum(inner * _marker(at) for at, (inner, _) in enumerate(parts)).substituted(images)
+    spectators = {f"s{at}": atom for at, atom in enumerate(marked.atoms) if atom not in variables}
+    places = {atom: at for at, atom in enumerate([*variables, None, *spectators.values()])}
+    mapping = {marked.ring.position[atom]: places[atom] for atom in marked.atoms}
+    numerator = marked.poly.project_to_context(ring([*family.variables, "d", *spectators]), mapping)
+    integral = table.integrate(Integrand.of(family, lines, numerator), depth)
+    poles = max(-integral.valuation, 0)
+    values = from_series(integral.shift(poles), fmpq(1, 2), spectators).grouped(lambda atom: atom.head == "marker")
     logarithms = exponential(Scalar.of(elog_of(p)) * fmpq(-len(loops), 2), depth + poles)
-    result = from_series(series.shift(poles), fmpq(1, 2), spectators) * logarithms, tuple(constant)
+    value = Scalar.sum(
+        truncated(each * logarithms, depth + poles) * parts[sum(n * _BASE ** atom.args[0] for atom, n in marker)][1]
+        for marker, each in values.items()
+    )
+    result = value, tuple(constant)
     result = times(result, raised(Scalar.of(EPS) * fmpq(1, 2), Linear.of(-poles)))
     result = times(result, raised(square, Linear.of(2 * len(loops) - sum(power for _, power in lines))))
     yield form._replace(powers=result[1]), result[0]
+
+
+def _separated(value: Scalar, products: Collection[Atom]) -> list[tuple[Scalar, Scalar]]:
+    """As a sum of pairs, whose first parts hold the products with loop momenta. The side with fewer terms is split."""
+    if sum(atom.head == "g" for atom in value.atoms) > 2 * len(products):
+        return [(Scalar.product(monomial), rest) for monomial, rest in value.grouped(products.__contains__).items()]
+    return [(rest, Scalar.product(monomial)) for monomial, rest in value.grouped(lambda a: a not in products).items()]
+
+
+def _marker(number: int) -> Scalar:
+    return Scalar.product(tuple((Atom("marker", (place,)), number // _BASE**place % _BASE) for place in range(5)))

@@ -133,7 +133,7 @@ def times(a: Quotient, b: Quotient) -> Quotient:
         exponents[base] = exponents[base] + exponent if base in exponents else exponent
     for base, exponent in exponents.items():
         if base.number is not None or (exponent.whole or 0) > 0:
-            value *= base**exponent.floor if exponent.floor >= 0 else Scalar.of(1 / base.number) ** -exponent.floor
+            value *= base**exponent.floor if exponent.floor >= 0 else base.poly.leading_coefficient() ** exponent.floor
             exponents[base] = exponent - exponent.floor
         elif exponent.whole and not any(atom.head in METRICS for atom in base.atoms):
             value, left = _cancelled(value, base, -exponent.whole)

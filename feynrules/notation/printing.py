@@ -79,7 +79,7 @@ class Layout(ABC):
             size = size.gcd(each)
         size = size if rest.leading_coefficient() > 0 else -size
         ((monomial, _),) = Scalar(value.ring, shared).terms()
-        top, bottom = self._factors(monomial), []
+        top, bottom = self._factors(monomial), list[str]()
         for base, exponent in readable(form.powers):
             is_below = exponent.constant < 0 and not exponent.slope
             (bottom if is_below else top).append(self._raised(base, exponent * -1 if is_below else exponent))

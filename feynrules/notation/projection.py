@@ -12,11 +12,12 @@ from math import prod
 
 from feynrules.errors import Refusal
 from feynrules.notation.context import Context
-from feynrules.notation.letters import METRICS, laplacian, metric, metric_atom
+from feynrules.notation.letters import METRICS, metric, metric_atom
+from feynrules.notation.metrics import laplacian
 from feynrules.notation.powers import Linear, Quotient, raised, times
 from feynrules.notation.scalars import ONE, ZERO, Atom, Scalar
 
-MAX_RANK = 12
+MAX_RANK = 10
 Pairs = tuple[tuple[str, str], ...]
 
 _INVERSE = Atom("inverse")
@@ -40,6 +41,9 @@ def projected(value: Scalar, loops: Sequence[str], p: str, context: Context) -> 
     ]
     if any(atom.head == "ghat" for atom in tensors):
         raise Refusal("hatted loop momenta can be integrated one loop at a time only, with inttensor")
+    rank = max((sum(power for atom, power in each if atom in tensors) for each, _ in value.terms()), default=0)
+    if rank > MAX_RANK:
+        raise Refusal(f"a tensor integral of several loops has the rank {rank}; the limit is {MAX_RANK}")
     images = {}
     for atom in tensors:
         loop, other = atom.args if atom.args[0] in loops else atom.args[::-1]
@@ -47,8 +51,6 @@ def projected(value: Scalar, loops: Sequence[str], p: str, context: Context) -> 
         images[atom] = along + Scalar.of(metric_atom("$" + loop, other)) * Scalar.of(Atom("t", (loop,)))
     for monomial, part in value.substituted(images).grouped(lambda atom: atom.head == "t").items():
         slots = tuple(atom.args[0] for atom, power in monomial for _ in range(power))
-        if len(slots) > MAX_RANK:
-            raise Refusal(f"a tensor integral of several loops has the rank {len(slots)}; the limit is {MAX_RANK}")
         if len(slots) % 2:
             continue
         kinds, solution, determinant = _solution(slots)

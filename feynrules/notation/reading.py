@@ -31,6 +31,7 @@ def read_expression(text: str, context: Context) -> Expression:
 class Reader:
     def __init__(self, text: str, context: Context, variables: Mapping[str, Result]) -> None:
         self.text, self.context, self.variables = text, context, variables
+        self._calls: dict[str, Result] = {}  # a long sum has the same few factors in all its terms
 
     def expression(self, node: Node, *, letter: bool = False) -> Expression:
         value = self.value(node, letter=letter)
@@ -58,7 +59,10 @@ class Reader:
                     raise Refusal(f"a list has more than the limit of {MAX_LIST:,} entries")
                 return items
             case "call":
-                return self.call(node)
+                source = self.text[node.start : node.end]
+                if source not in self._calls:
+                    self._calls[source] = self.call(node)
+                return self._calls[source]
             case "sum":
                 return add([self.expression(arg) for arg in args])
             case "neg":
@@ -102,7 +106,7 @@ class Reader:
         return from_word((name,), self.context)
 
     def product(self, factors: tuple[Node, ...], ordered: bool) -> Expression:
-        result = self.own(lift(1))
+        result = CONSTANTS["J"]
         for node in factors:
             try:
                 if ordered and node.kind == "name" and node.text in _SCALARS:

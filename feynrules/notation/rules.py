@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from os import PathLike
+from pathlib import Path
 
 import sympy
 
@@ -30,9 +30,7 @@ _COLOUR = ("T", "f", "delta", "colour")
 _ALLOWED = ("g", "i", "pi", "M", "scalar", "conjugate", *_COLOUR)
 
 
-def vertex_rule(
-    model: str | PathLike[str] | Model, particles: str | Sequence[str], value: str | Expression
-) -> rules.Rule:
+def vertex_rule(model: str | Path | Model, particles: str | Sequence[str], value: str | Expression) -> rules.Rule:
     """The rule of a vertex or blob that takes in these particles, with its factor i, for a node's attribute `rule`.
 
     One fermion line runs from the incoming antiparticle on the left to the incoming particle on the right; several are

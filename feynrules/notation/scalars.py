@@ -6,15 +6,17 @@ a ring are its atoms in increasing order, and terms are in lexicographic order.
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property, lru_cache
+from itertools import compress
 from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from feynrules.errors import Refusal
 
-MAX_PRODUCT_BYTES = 10**9  # of a product, if none of its terms combine
+MAX_BYTES = 10**9  # of a sum or a product, if none of its terms combine
 MAX_BITS = 12_000
 MAX_ATOMS = 3000
+MAX_REPLACED_POWER = 100
 
 
 class Atom(NamedTuple):
@@ -69,6 +71,8 @@ class Scalar:
         if len(parts) < 2:
             return parts[0] if parts else ZERO
         ring = _common_ring(parts)
+        if (terms := sum(map(len, parts))) * (len(ring.atoms) + 16) > MAX_BYTES:
+            raise Refusal(f"a sum of {terms:,} terms is too large to hold")
         polys = [part.within(ring) for part in parts]
         while len(polys) > 1:  # in pairs, so that no term is copied more than log(len(parts)) times
             polys = [polys[i] + polys[i + 1] if i + 1 < len(polys) else polys[i] for i in range(0, len(polys), 2)]
@@ -77,7 +81,7 @@ class Scalar:
     @cached_property
     def atoms(self) -> tuple[Atom, ...]:
         """Those that occur."""
-        return tuple(atom for atom, degree in zip(self.ring.atoms, self.poly.degrees(), strict=True) if degree > 0)
+        return tuple(compress(self.ring.atoms, self.poly.degrees())) if self.poly else ()
 
     @property
     def number(self) -> fmpq | None:
@@ -159,6 +163,8 @@ class Scalar:
         result = self.widened(new for atom in present for new in values[atom].atoms)
         for atom in present:
             *lower, result = result.split(atom)
+            if len(lower) > MAX_REPLACED_POWER and len(values[atom]) > 2:
+                raise Refusal(f"a sum would replace a power of {len(lower)}; the limit is {MAX_REPLACED_POWER}")
             for part in reversed(lower):
                 result = result * values[atom] + part
         return result
@@ -189,10 +195,10 @@ class Scalar:
         bits = self.poly.leading_coefficient().height_bits() + other.poly.leading_coefficient().height_bits()
         if bits > MAX_BITS:
             raise Refusal(f"a number would be longer than the limit of {MAX_BITS:,} bits")
-        if len(self) * len(other) * (len(ring.atoms) + 16 + bits // 8) > MAX_PRODUCT_BYTES:
+        if len(self) * len(other) * (len(ring.atoms) + 16 + bits // 8) > MAX_BYTES:
             raise Refusal(f"the product of sums of {len(self):,} and {len(other):,} terms is too large to multiply out")
         poly = self.within(ring) * other.within(ring)
-        if UNIT in self.ring.members and UNIT in other.ring.members:
+        if UNIT in self.ring.members and UNIT in other.ring.members and UNIT in min(self, other, key=len).atoms:
             poly %= ring.generator(UNIT) ** 2 + 1
         return Scalar(ring, poly)
 

@@ -44,7 +44,7 @@ def _straightened(form: Form, parts: dict[Word, Scalar], context: Context) -> It
                     f"Schouten's identity would be applied to {size:,} terms; the limit is {MAX_SCHOUTEN_TERMS:,}"
                 )
             for rows, columns in sorted(faults):
-                quotient, value = divmod(value, minor(rows, columns, context, summed=False))
+                quotient, value = divmod(value, minor(rows, columns, context))
                 for earlier, factor in (
                     _exchanged(rows, columns, epsilon, context) if quotient and len(rows) < 5 else ()
                 ):
@@ -72,4 +72,4 @@ def _exchanged(rows: Word, columns: Word, epsilon: Word, context: Context) -> It
     for chosen in combinations(five, len(rows)):
         others = tuple(letter for letter in five if letter not in chosen)
         for sign, names in epsilon_terms(kept + others) if chosen != rows else ():
-            yield names, minor(chosen, columns, context, summed=False) * (sign * parity(chosen + others))
+            yield names, minor(chosen, columns, context) * (sign * parity(chosen + others))

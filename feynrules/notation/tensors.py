@@ -5,7 +5,7 @@ otherwise that of n dimensions.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from itertools import combinations, permutations
 from math import prod
 from typing import TypeVar
@@ -18,9 +18,10 @@ from feynrules.notation.context import Context
 from feynrules.notation.expression import Expression, Value, lift
 from feynrules.notation.letters import (
     BAR,
+    Word,
     bare,
+    dimension,
     is_sum,
-    laplacian,
     metric,
     metric_atom,
     metrics_with,
@@ -28,6 +29,7 @@ from feynrules.notation.letters import (
     parity,
     partner,
 )
+from feynrules.notation.metrics import closed_ring, summed_over
 from feynrules.notation.scalars import ONE, Scalar
 from feynrules.notation.terms import Form, Term, replaced, tidied
 
@@ -73,6 +75,9 @@ def contractall(x: Value, repeated: Sequence[Letter] | None = None, other: Seque
 
 def _contracted(x: Expression, chosen: frozenset[str] | None) -> Expression:
     x = x._each(lambda form, value: tidied(form, value, x._summed))
+    long = [value for value in x._terms.values() if len(value) > 100 and any(metrics_with(value, s) for s in x._summed)]
+    if long and (ring := closed_ring(x._terms.values(), x._names)):  # so that none is moved again for each index
+        x = x._each(lambda form, value: [(form, Scalar(ring, value.within(ring)) if len(value) > 100 else value)])
     while True:
         for index in sorted(x._summed if chosen is None else chosen):
             if any(metrics_with(value, index) for value in x._terms.values()):
@@ -88,11 +93,7 @@ def _summed(x: Expression, index: str, form: Form, value: Scalar) -> Iterator[Te
         for atom in metrics:
             yield from tidied(replaced(form, {index: partner(atom, index)}), value.derivative(atom), x._summed)
         return
-    # The terms with two metrics g[index,a] g[index,b] are quadratic in the index, as if it were a vector.
-    yield form, laplacian(value, index, index, x._context) * fmpq(1, 2)
-    for atom in metrics:
-        value %= Scalar.of(atom)
-    yield form, value
+    yield form, summed_over(value, index, x._context)
 
 
 def _epsilon_pair(form: Form, chosen: frozenset[str] | None, context: Context) -> tuple[int, int] | None:
@@ -112,15 +113,27 @@ def _determinant(context: Context, chosen: frozenset[str] | None, form: Form, va
     if pair := _epsilon_pair(form, chosen, context):
         rows, columns = (form.epsilons[at] for at in pair)
         rest = tuple(word for at, word in enumerate(form.epsilons) if at not in pair)
-        form, value = form._replace(epsilons=rest), value * -minor(rows, columns, context)
+        form, value = form._replace(epsilons=rest), value * _epsilon_product(rows, columns, context)
     yield form, value
 
 
-def minor(rows: Sequence[str], columns: Sequence[str], context: Context, *, summed: bool = True) -> Scalar:
-    """The determinant of the metrics that an ε tensor sees. Unless `summed`, an index may stand in both lists."""
+@lru_cache(maxsize=1 << 14)
+def _epsilon_product(rows: Word, columns: Word, context: Context) -> Scalar:
+    """Each index that the two share leaves a minor of the rest, times the number of dimensions that are still free."""
+    shared = [name for name in rows if name in columns and context.is_index(name)]
+    size = dimension(context) if context.scheme != "bmhv" else Scalar.of(4)
+    value, others = -ONE, []
+    for word in (rows, columns):
+        others.append(tuple(name for name in word if name not in shared))
+        value *= parity(map(word.index, (*shared, *others[-1])))
+    return prod((size - k for k in range(4 - len(shared), 4)), start=value) * minor(others[0], others[1], context)
+
+
+@lru_cache(maxsize=1 << 14)
+def minor(rows: Word, columns: Word, context: Context) -> Scalar:
+    """The determinant of the metrics that an ε tensor sees."""
     bar = BAR if context.scheme == "bmhv" else ""
-    if not summed:
-        context = Context((*rows, *columns))
+    context = Context((*rows, *columns))  # nothing is summed here
     entries = [[metric(bar + a, b, context) for b in columns] for a in rows]
     atoms = {atom for row in entries for entry in row for atom in entry.atoms}
     entries = [[entry.widened(atoms) for entry in row] for row in entries]

@@ -54,10 +54,11 @@ def test_each_diagram_has_the_pole_part_that_evaluate_gives(model, legs, loops, 
     model = load_model(model)
     results = evaluate(model, legs, loops, gauge=gauge, massive=False, jobs=1, cache=False).diagrams
     assert any(value != 0 for result in results for value in result.pole_part.values())
+    sign = -1 if legs == "chi chi" else 1  # the line runs from its second leg, which brings in -p
     for result in results[:: 3 if loops == 3 else 1]:
         amplitude = result.diagram.amplitude(gauge=gauge, massive=False)
         run = Calculator(amplitude.momenta)
-        assert run("poleform[x, p]", x=amplitude) == in_notation(model, result.pole_part, run), result.diagram.id
+        assert run("poleform[x, p]", x=amplitude) == sign * in_notation(model, result.pole_part, run), result.diagram.id
 
 
 def test_an_open_line_keeps_its_order_and_its_masses():

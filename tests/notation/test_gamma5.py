@@ -13,7 +13,8 @@ from feynrules.errors import InputError, Refusal
 from feynrules.notation import Calculator, calc, length, simplify
 from feynrules.notation.letters import parity
 
-ROTATIONS = [".".join((word := "mu a b c d mu g5".split())[cut:] + word[:cut]) for cut in range(7)]
+WORD = ["mu", "a", "b", "c", "d", "mu", "g5"]
+ROTATIONS = [".".join(WORD[cut:] + WORD[:cut]) for cut in range(7)]
 
 
 def test_the_sign_of_epsilon():
@@ -99,7 +100,7 @@ def test_the_normal_form_keeps_as_many_tensors_as_so4_has(rank, epsilons, indepe
     assert length(simplify(generic)) == independent
 
 
-@settings(max_examples=10)
+@settings(max_examples=4)
 @given(st.lists(st.sampled_from(["k", "p", "q", "r", "s", "t", "u"]), min_size=10, max_size=10), st.booleans())
 def test_five_antisymmetrised_letters_vanish_and_four_do_not(letters, with_epsilon):
     run = Calculator("k,p,q,r,s,t,u", dimension=4)

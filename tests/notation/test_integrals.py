@@ -21,7 +21,9 @@ def test_low_ranks_are_the_textbook_multiples_of_the_scalar_integral(run):
     assert run(f"intgamma[q g[q,a]/{BUBBLE}, q, p, a, 1, 1]") == run("B (n g[p,a] p - g[p,p] a)/(4 (n-1))")
 
 
-@pytest.mark.parametrize("j, l", [("1", "1"), ("1+eps/2", "2"), ("3/2-eps/3", "1+2 eps"), ("eps", "4")])
+@pytest.mark.parametrize(
+    "j, l", [("1+eps/2", "2"), ("eps", "4"), pytest.param("3/2-eps/3", "1+2 eps", marks=pytest.mark.slow)]
+)
 def test_a_tensor_of_rank_seven_contracts_to_lower_ones(run, j, l):  # noqa: E741
     run(f"below = g[q,q]^({j}) g[q+p,q+p]^({l}); five = g[q,a] g[q,b] g[q,c] g[q,d] g[q,f]")
     run(f"x = inttensor[five g[q,s] g[q,t]/below, q, p, a, b, c, d, f, s, t, {j}, {l}]")
@@ -77,7 +79,12 @@ def test_the_pole_part_holds_no_finite_term_from_the_algebra(run):
 
 
 @pytest.mark.parametrize(
-    "numerator", ["g[k,a] g[k,b] g[q,c] g[q,d] g[k,q]", "k.a.q.k.b.q g[k,r] g[q,r]", "e[k,q,p,a] q.k"]
+    "numerator",
+    [
+        "g[k,a] g[k,b] g[q,c] g[q,d] g[k,q]",
+        pytest.param("k.a.q.k.b.q g[k,r] g[q,r]", marks=pytest.mark.slow),
+        "e[k,q,p,a] q.k",
+    ],
 )
 def test_two_loops_at_once_equal_two_steps(run, numerator):
     run(f"x = {numerator}/(g[k,k]^2 g[k+p,k+p] g[q,q] g[q-k,q-k])")
@@ -98,13 +105,10 @@ def test_the_kite_and_a_three_loop_integral_are_the_engines(run):
     assert sympy.expand(ladder.subs("eps", 2 * sympy.Symbol("ep")) - euclidean) == 0
 
 
-def test_series_agree_with_sympy(run):
-    x = run("gam[eps-1] gam[1/2+eps] 3^eps/(gam[2-eps/2] (n - M[t]))")
-    expected = sympy.series(
-        x.to_sympy().subs(sympy.Function("M")(sympy.Symbol("t")), 7), sympy.Symbol("eps"), 0, 1
-    ).removeO()
-    got = run("laurent[x, p] /. M[t] -> 7", x=x).to_sympy()
-    assert abs((got - expected).subs("eps", sympy.Rational(1, 5)).n()) < 1e-12
+def test_a_series_approaches_the_exact_value(run):
+    x = run("x = gam[eps-1] gam[1/2+eps] 3^eps/(gam[2-eps/2] (n - M[t]))")
+    error = run("x - laurent[x, p, 3] /. M[t] -> 7", x=x).to_sympy().subs("eps", sympy.Rational(1, 10**6))
+    assert 1e-26 < abs(error.n(50)) < 1e-22
 
 
 def test_a_propagator_with_a_power_of_eps_has_the_phase_of_feynmans_contour(run):

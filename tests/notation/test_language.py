@@ -1,5 +1,6 @@
 """Text and Python objects: what they mean, how they print, and what they refuse."""
 
+import pickle
 import shutil
 import subprocess
 from fractions import Fraction
@@ -224,8 +225,31 @@ def test_a_bad_option_is_named(options, words):
         ("x = p + M[t]" + "; x = x.x" * 40, "limit"),
         ("x = {1,1}" + "; x = {x,x}" * 40, "limit"),
         ("gam[10^9]", "limit"),
+        (f"trace[{'.'.join([f'a{j}' for j in range(50)] * 2)}]", "100 matrices with 50 contracted pairs"),
+        (
+            f"momenta = {{p,q}}; inttensor[{' '.join(f'g[q,a{j}]' for j in range(30))}/(q^2 (q+p)^2), q, p]",
+            "30 different",
+        ),
     ],
 )
 def test_too_much_is_refused_with_its_size(text, words):
     with pytest.raises(Refusal, match=words):
         calc(text, "p")
+
+
+def test_an_expression_can_be_pickled():
+    x = calc("x = hat[a].(k+p).g5/g[k,k]^eps", "k,p", gamma5="bmhv")
+    copy = pickle.loads(pickle.dumps(x))
+    assert (str(copy), copy.momenta) == (str(x), x.momenta)
+
+
+def test_a_long_sum_is_an_ordinary_one_in_sympy():
+    x = calc("i elog log[2] pi^2 trace[(p+M[t]).a.k.q.(p+k).r.a.s.u.v] + n", "k,p,q,r,s,u,v").to_sympy()
+    assert len(x.args) > 100
+    assert x == sympy.Add(*(sympy.Mul(*term.args) if term.is_Mul else term for term in x.args))
+
+
+def test_a_long_product_is_contracted_to_the_same_value():
+    run = Calculator("k,p,q,r,s,t,u,v")
+    run("x = trace[a.k.b.p.c.q.d.r]; y = g[w,d] trace[a.s.c.t.b.u.z.v]; y = contractall[y g[z,w]]")
+    assert run("x y") == run("trace[contractall[y a.k.b.p.c.q.d.r]]")

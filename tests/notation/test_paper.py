@@ -1,4 +1,4 @@
-"""The examples of Rossi and Flitney (hep-ph/9508074), against an independent recomputation that mends their misprints."""
+"""The examples of Rossi and Flitney (hep-ph/9508074), against a recomputation that mends their misprints."""
 
 from itertools import combinations_with_replacement, product
 
@@ -43,12 +43,12 @@ def test_the_exact_integral_in_sympy_has_the_right_numerical_value():
 
 def test_figure_1_by_the_papers_steps():
     run = Calculator("k, p, q, k+p, q+p, k-q, q-k")
-    run(f"""
+    run("""
         coefficient = i/2 g^4 C[G] T[R] delta[a, b]
         y = (g[p,a] - g[k,a]) g[u,l] + (2 g[k,u] + g[p,u]) g[l,a] -
             (2 g[p,l] + g[k,l]) g[a,u]
         z = trace[a.(p+q).v.q.l.(k-q)]
-        repeated = {{a,l}}; other = {{u,v,k,p,q}}; x = Expand[y z]
+        repeated = {a,l}; other = {u,v,k,p,q}; x = Expand[y z]
         x = contractall[x, repeated, other]
         x = prepd[preps[preps[x, k, p], q, p], k, q]
     """)
@@ -109,12 +109,13 @@ def tensors():
     yield from (f"g[u,v] {a} {b}" for a, b in combinations_with_replacement(products, 2))
 
 
-def test_the_pole_parts_of_the_75_tensors_follow_from_four_integrals():
+@pytest.mark.parametrize("stride", [7, pytest.param(1, marks=pytest.mark.slow)])
+def test_the_pole_parts_of_the_75_tensors_follow_from_four_integrals(stride):
     run = Calculator("k,p,q")
     four = [f"{t} {square}" for t in ("g[p,u] g[p,v]", "g[u,v] g[p,p]") for square in ("g[q+p,q+p]", "g[k-q,k-q]")]
     poles = [run(f"poleform[{each}/{KITE}, p]") for each in four]
     assert len(list(tensors())) == 75
-    for tensor in tensors():
+    for tensor in list(tensors())[::stride]:
         run(f"x = samepole[{tensor}, p]")
         weights = [run(f"coefficient[x, {each}]") for each in four]
         assert all(weight.to_sympy().is_Rational for weight in weights)

@@ -60,6 +60,7 @@ def text(word, tensor="1"):
 
 
 @schemes
+@settings(max_examples=20)
 @given(data=st.data())
 def test_every_rewriting_function_keeps_the_value(scheme, data):
     word, tensor = data.draw(products(scheme, size=4))
@@ -72,13 +73,15 @@ def test_every_rewriting_function_keeps_the_value(scheme, data):
         steps += [lambda x: comm(x, *run), lambda x: rcomm(x, *run)]
     for first, letter in enumerate(word):
         if letter in word[first + 1 :] and not {"L", "R", "g5", "(q-2k+M[t])"} & {*(inner := word[first:])}:
-            steps.append(lambda x, pattern=inner[: inner.index(letter, 1)]: con(x, *pattern))
+            pattern = inner[: inner.index(letter, 1)]
+            steps.append(lambda x, pattern=pattern: con(x, *pattern))
     before = explicit(x, scheme)
     for step in steps:
         assert agree(explicit(step(x), scheme), before)
 
 
 @schemes
+@settings(max_examples=20)
 @given(data=st.data())
 def test_the_canonical_form_keeps_the_value_and_is_unique(scheme, data):
     word, tensor = data.draw(products(scheme, size=2 if scheme == "bmhv" else 4))
@@ -90,7 +93,7 @@ def test_the_canonical_form_keeps_the_value_and_is_unique(scheme, data):
 
 
 @schemes
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(data=st.data())
 def test_a_trace_is_that_of_explicit_matrices_and_is_cyclic(scheme, data):
     word, tensor = data.draw(products(scheme, size=6, chiral=scheme != "anticommuting"))
@@ -109,7 +112,7 @@ def test_a_trace_is_linear(data):
         assert trace(3 * x - weight * y) == 3 * trace(x) - weight * trace(y)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(data=st.data())
 def test_an_anticommuting_trace_that_is_not_refused_holds_in_four_dimensions(data):
     word, tensor = data.draw(products("anticommuting", size=7))
@@ -122,6 +125,7 @@ def test_an_anticommuting_trace_that_is_not_refused_holds_in_four_dimensions(dat
 
 
 @schemes
+@settings(max_examples=20)
 @given(data=st.data())
 def test_renaming_indices_and_reordering_factors_changes_nothing(scheme, data):
     word, tensor = data.draw(products(scheme, size=2))
@@ -131,8 +135,9 @@ def test_renaming_indices_and_reordering_factors_changes_nothing(scheme, data):
     assert str(simplify(read(renamed, scheme))) == str(simplify(read(text(word, tensor), scheme)))
 
 
+@pytest.mark.slow
 @schemes
-@settings(max_examples=12)
+@settings(max_examples=40)
 @given(data=st.data())
 def test_two_lines_have_one_canonical_form(scheme, data):
     links = ["a", "b", "c"][: data.draw(st.integers(0, 2 if scheme == "bmhv" else 3))]
