@@ -13,7 +13,13 @@ MODEL = (
 
 def add_subject(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("subject", metavar="MODEL|FILE", help=f"{MODEL}; or a .json file of diagrams")
-    parser.add_argument("legs", metavar="LEG", nargs="*", default=[], help="the incoming particles; x~ is anti-x")
+    parser.add_argument(
+        "legs",
+        metavar="LEG",
+        nargs="*",
+        default=[],
+        help="incoming (x~ is anti-x), or: t to b W+",
+    )
     parser.add_argument("--loops", type=whole_number, metavar="L", help="exactly this many loops; 0 gives trees")
 
 

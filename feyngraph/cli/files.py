@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -11,7 +12,7 @@ from feynrules.files import check_writable
 
 _TARGETS = ("output", "draw", "report", "save")
 _SOURCES = ("subject", "model", "file")
-_PICTURE_OPTIONS = ("labels", "left", "columns")
+_PICTURE_OPTIONS = ("labels", "left", "columns", "captions")
 
 
 def add_draw(parser: argparse.ArgumentParser) -> None:
@@ -20,6 +21,7 @@ def add_draw(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--labels", type=listed, metavar="LIST", help="any of particles,legs,auto,momenta,indices")
     group.add_argument("--left", type=_legs, metavar="LIST", help="the legs that come in from the left, such as 1,2")
     group.add_argument("--columns", type=whole_number, metavar="N", help="of the sheet")
+    group.add_argument("--captions", action=argparse.BooleanOptionalAction, help="ids and weights; default: shown")
 
 
 def add_report(parser: argparse.ArgumentParser) -> None:
@@ -62,7 +64,8 @@ def picture_options(options: argparse.Namespace) -> dict[str, Any]:
     """The options of `draw`. The command line counts legs from 1."""
     chosen = {name: value for name in _PICTURE_OPTIONS if (value := getattr(options, name)) is not None}
     if "left" in chosen:
-        most = len(getattr(options, "legs", ())) or max(chosen["left"], default=0)
+        words = re.findall(r"[^\s,>→]+", " ".join(getattr(options, "legs", ())))  # no fewer than the legs
+        most = len(words) or max(chosen["left"], default=0)
         if wrong := [leg for leg in chosen["left"] if not 1 <= leg <= most]:
             raise InputError(f"--left counts the legs from 1, and there is no leg {wrong[0]}")
         if len(set(chosen["left"])) < len(chosen["left"]):

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from feyngraph.export.document import Document
 
 
+_FORMAT_OF_ENDING = {".json": "json", ".tex": "latex", ".m": "mathematica", ".wl": "mathematica", ".frm": "form"}
+
+
 class Status(IntEnum):
     OK = 0
     CHECK_FAILED = 1
@@ -27,8 +30,12 @@ class Status(IntEnum):
 
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("output")
-    group.add_argument("--format", choices=FORMATS, type=str.lower, default="text", help="default: text")
+    group.add_argument("--format", choices=FORMATS, type=str.lower, help="default: by the ending of --output, or text")
     group.add_argument("--output", metavar="FILE", help="write the result to this file, not to standard output")
+
+
+def chosen_format(options: argparse.Namespace) -> str:
+    return options.format or _FORMAT_OF_ENDING.get(os.path.splitext(options.output or "")[1].lower(), "text")
 
 
 def show(document: "Document", options: argparse.Namespace, files: Iterable[Callable[[], object]] = ()) -> None:

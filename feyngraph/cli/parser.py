@@ -1,6 +1,7 @@
 """argparse, with errors of one sentence and with values that may begin with a minus sign."""
 
 import argparse
+import difflib
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -27,7 +28,9 @@ class Parser(argparse.ArgumentParser):
         words = []
         for word in arguments[:end]:
             if word.startswith("--") and (name := word.partition("=")[0]) not in self.options:
-                raise InputError(f"`{self.prog}` has no option {name[:40]!r}{suggestion(name, self.options)}")
+                close = difflib.get_close_matches(name[:40], self.options, n=1, cutoff=0.75)  # all share the dashes
+                hint = suggestion(name, close) or f"; see `{self.prog} --help`"
+                raise InputError(f"`{self.prog}` has no option {name[:40]!r}{hint}")
             if word.startswith("-") and not word.startswith("--") and word not in self.options:
                 hidden[f" {word}"] = word
                 word = f" {word}"

@@ -12,7 +12,7 @@ from types import ModuleType
 
 import feyngraph
 from feyngraph.cli.files import check_targets
-from feyngraph.cli.output import Status, add_output_arguments, tell, write
+from feyngraph.cli.output import Status, add_output_arguments, chosen_format, tell, write
 from feyngraph.cli.parser import Parser
 from feynrules.errors import FeynError, InputError, Refusal, suggestion
 
@@ -72,6 +72,7 @@ def _run(arguments: list[str]) -> int:
         options = parser_of(name).read(arguments[1:])
     except SystemExit:  # after --help
         return Status.OK
+    options.format = chosen_format(options)
     check_targets(options)
     return _module(name).run(options)
 

@@ -14,7 +14,8 @@ def write(document: Document) -> str:
         lines = [_comment(section.title)] if section.title else []
         lines += map(_comment, table_lines(section.rows)) if has_formulas else _paragraphs(section)
         if section.formulas:
-            lines.append(aligned(section.formulas, document.model, environment="align*"))
+            equations = aligned(section.formulas, document.model, environment="align*")
+            lines += [r"\begingroup\allowdisplaybreaks", equations, r"\endgroup"]  # they may fill several pages
         blocks.append("\n".join(lines))
     return "\n".join(blocks)
 

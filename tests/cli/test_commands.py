@@ -162,3 +162,36 @@ def test_files_are_written_beside_the_result(command):
     assert "transverse" in json.loads(Path("a $b`;.json").read_text())["sum"]
     assert "tikzpicture" in Path("d.tikz").read_text()
     assert "\\begin{document}" in Path("r.tex").read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "format"),
+    [("r.json", "json"), ("r.TEX", "latex"), ("r.m", "mathematica"), ("r.frm", "form"), ("r", "text")],
+)
+def test_the_ending_of_the_output_chooses_the_format(command, tmp_path, name, format):
+    line = "evaluate qed photon photon --loops 1"
+    command(line, "--output", name)
+    assert (tmp_path / name).read_text() == command(line, "--format", format).out
+    command(line, "--output", name, "--format", "text")
+    assert (tmp_path / name).read_text() == command(line).out
+
+
+def test_a_form_program_stays_a_program_in_its_file(command, tmp_path):
+    line = "form-program qed photon photon --loops 1"
+    command(line, "--output", "program.frm")
+    assert (tmp_path / "program.frm").read_text() == command(line).out
+
+
+def test_a_quoted_process_has_all_its_legs(command):
+    assert command("diagrams electroweak --loops 0 --draw t.svg --left 1,3", "t->b W+").status == 0
+
+
+def test_legs_that_break_a_law_give_one_warning(command):
+    status, _, err = command("poles qed electron electron --loops 2")
+    assert status == 0 and err.count("warning: no diagram has the incoming legs") == 1
+
+
+def test_hints_point_to_what_was_meant(command, tmp_path):
+    (tmp_path / "sqcd.toml").write_text('extends = "qcd"')
+    assert "did you mean 'sqcd.toml'" in command("rules sqcd").err
+    assert "did you mean" not in command("renormalize qcd --loops 1 --at nf=5").err

@@ -70,6 +70,15 @@ def tadpole(derivatives):
     return Diagram.from_lines(potential("c phi^3"), *lines, nodes={1: {"rule": rule}})
 
 
+def sunrise(loops, powers):
+    lines = " * ".join(f"(a{number})^-2" for number in range(loops))
+    return integral(f"{lines} * (p+{names(loops, joint='+')})^-{2 * (powers - loops)}")
+
+
+def tensor_integral(rank, denominator):
+    return calc(f"poleform[{' '.join(f'g[k,a{number}]' for number in range(rank))}/({denominator}), p]", "k,p,q")
+
+
 def extending(depth):
     for number in range(depth):
         file(f"{number}.toml", f'format = 1\nextends = "{number + 1}.toml"')
@@ -137,6 +146,16 @@ LIMITS = {
         lambda n: integral(f"(k)^-{2 * n - 2} * (k+p)^-2"),
         "powers",
     ),
+    "The same at two": (
+        "feynrules.integrals.massless.integrand.MAX_POWER_BY_LOOPS:2",
+        lambda n: sunrise(2, n),
+        "powers",
+    ),
+    "The same at three": (
+        "feynrules.integrals.massless.integrand.MAX_POWER_BY_LOOPS:3",
+        lambda n: sunrise(3, n),
+        "powers",
+    ),
     "Tensors in one product": (
         "feynrules.colour.reduction.MAX_TENSORS",
         lambda n: colour(" ".join(f"adelta(a{k},a{k})" for k in range(n))),
@@ -155,6 +174,16 @@ LIMITS = {
     ),
     "Matrices in one": ("feynrules.notation.terms.MAX_MATRICES", lambda n: calc(names(n, joint=".")), "matrices"),
     "Exponent": ("feynrules.notation.powers.MAX_POWER", lambda n: calc(f"M[x]^{n}"), "power"),
+    "Different letters": (
+        "feynrules.notation.one_loop.MAX_OPEN_RANK",
+        lambda n: tensor_integral(n, "k^2 (k+p)^2"),
+        "different",
+    ),
+    "Rank of a tensor": (
+        "feynrules.notation.projection.MAX_RANK",
+        lambda n: tensor_integral(n, "k^2 (k+p)^2 q^2 (q+p)^2 (k-q)^2"),
+        "rank",
+    ),
     "Argument of `gam`": ("feynrules.notation.objects.MAX_GAMMA_ARGUMENT", lambda n: calc(f"gam[{n} + eps]"), "gam"),
     "Order in eps": ("feynrules.notation.poles.MAX_ORDER", lambda n: calc(f"laurent[gam[eps],p,{n}]", "p"), "order"),
     "Characters of a script": ("feynrules.notation.syntax.MAX_LENGTH", lambda n: calc("1".ljust(n)), "longer"),
@@ -229,8 +258,9 @@ def little_memory(tmp_path, monkeypatch):
 @pytest.mark.parametrize("row", LIMITS)
 def test_a_limit_is_stated_and_kept(row, little_memory):
     constant, call, words = LIMITS[row]
-    module, _, name = constant.rpartition(".")
+    module, name, key = re.fullmatch(r"(.*)\.(\w+):?(\d*)", constant).groups()
     limit = getattr(import_module(module), name)
+    limit = limit[int(key)] if key else limit
     assert re.search(rf"(?m)^\| {re.escape(row)}[^|]*\| {limit:,} \|", PAGE)
     with no_hang(), pytest.raises(feyngraph.FeynError, match=words):
         call(limit + 1)
