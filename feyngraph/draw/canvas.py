@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from io import StringIO
 from pathlib import Path as File
 from typing import Any
 
@@ -69,6 +70,14 @@ class _Labels(Artist):
         context.restore()
 
 
+class _Shown(Figure):
+    """A notebook shows a plain Figure only once pyplot has made one."""
+
+    def _repr_svg_(self) -> str:
+        self.savefig(text := StringIO(), format="svg")
+        return text.getvalue()
+
+
 def paint(picture: Picture, axes: Axes) -> None:
     """Draw into these Axes, and fit them to the picture."""
     for artist in (*_patches(picture), *map(_words, picture.labels)):
@@ -131,7 +140,7 @@ def page(picture: Picture) -> Figure:
 
 
 def _blank(picture: Picture) -> Figure:
-    made = Figure((picture.size.real / 2.54, picture.size.imag / 2.54), dpi=DPI, facecolor="white")
+    made = _Shown((picture.size.real / 2.54, picture.size.imag / 2.54), dpi=DPI, facecolor="white")
     made.set_layout_engine("none")
     return made
 

@@ -30,9 +30,12 @@ class Label(NamedTuple):
 
 
 class Lettering:
-    """The `labels` of a layout, the `arrows` of its momenta, and whether any of them is `cramped`."""
+    """The `labels` of a layout, the `arrows` of its momenta, and whether any of them is `cramped`.
 
-    def __init__(self, sketch: Sketch, layout: Layout) -> None:
+    Unless told to `persist`, it stops at the first that is.
+    """
+
+    def __init__(self, sketch: Sketch, layout: Layout, persist: bool) -> None:
         self.labels: list[Label] = []
         self.arrows: list[Ink] = []
         self.cramped = False
@@ -52,10 +55,10 @@ class Lettering:
                     self._choose(index, edge, _beyond(index, end, outwards), np.zeros(1))
         edges = sorted(layout.order, key=lambda edge: round(layout.arcs[edge].length, 6))  # short lines have few spots
         for edge in edges:
-            if momentum := sketch.strokes[edge].momentum:
-                self._add_momentum(edge, momentum)
+            if (momentum := sketch.strokes[edge].momentum) and (persist or not self.cramped):
+                (self._add_name if momentum.content == "0" else self._add_momentum)(edge, momentum)
         for edge in edges:
-            if label := sketch.strokes[edge].label:
+            if (label := sketch.strokes[edge].label) and (persist or not self.cramped):
                 self._add_name(edge, label)
 
     def _add_name(self, edge: int, text: Text) -> None:

@@ -107,7 +107,7 @@ def pictures(
         lettered = []
         for sketch, layout in arranged:
             scaled = layout.scaled(scale) if scale != 1 else layout
-            lettered.append((sketch, scaled, lettering := Lettering(sketch, scaled)))
+            lettered.append((sketch, scaled, lettering := Lettering(sketch, scaled, persist=scale == scales[-1])))
             if lettering.cramped and scale != scales[-1]:
                 break
         else:

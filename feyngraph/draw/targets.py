@@ -6,8 +6,10 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from feyngraph.diagram.graphs import graph_hint
 from feyngraph.draw.subject import Drawable, diagram_of, vertices_of
 from feyngraph.results import Evaluation
+from feyngraph.routing import Routing
 from feynrules import files
 from feynrules.errors import InputError, Refusal
 from feynrules.model.table import RuleTable
@@ -124,7 +126,12 @@ def _listed(diagrams: object) -> Sequence[Drawable]:
     )
     for item in listed:
         if not isinstance(item, Drawable):
-            raise InputError(f"draw takes a Diagram, a sequence of them or an Evaluation, not a {type(item).__name__}")
+            hint = (
+                '; labels="momenta" shows the momenta of a diagram' if isinstance(item, Routing) else graph_hint(item)
+            )
+            raise InputError(
+                f"draw takes a Diagram, a sequence of them or an Evaluation, not a {type(item).__name__}{hint}"
+            )
     return listed
 
 

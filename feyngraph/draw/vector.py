@@ -13,7 +13,7 @@ import numpy as np
 from feyngraph.draw.labels import Label
 from feyngraph.draw.picture import Picture
 from feyngraph.draw.strokes import NEEDED, kinds_of
-from feyngraph.draw.text import CM_PER_POINT, Text, measure, outline
+from feyngraph.draw.text import CM_PER_POINT, Text, advance, measure, outline
 
 UNITS = 400  # in a centimetre; coordinates are whole numbers
 _SHARED_FROM = 120  # characters of a path
@@ -70,7 +70,9 @@ class Svg:
         if not text.is_formula:
             x, y = _whole(label.baseline)
             words, size = html.escape(text.content, quote=False), round(text.size * CM_PER_POINT * UNITS)
-            return f'<text x="{x}" y="{y}" font-size="{size}" text-anchor="middle" xml:space="preserve">{words}</text>'
+            # Whichever font the viewer has, the words take the room that was left for them.
+            fit = f'textLength="{round(advance(text) * UNITS)}" lengthAdjust="spacingAndGlyphs" xml:space="preserve"'
+            return f'<text x="{x}" y="{y}" font-size="{size}" text-anchor="middle" {fit}>{words}</text>'
         if text not in self._formulas:
             steps = (f"{step}{' '.join(str(n) for z in points for n in _whole(z))}" for step, points in outline(text))
             self._formulas[text] = self._named("".join(steps).replace(" -", "-") or "M0 0")

@@ -10,6 +10,7 @@ from feyngraph.export.formula import Equation, equations
 from feyngraph.export.formula.grouping import terms_of
 from feyngraph.report.entries import Entries, Entry, counted
 from feyngraph.results import Check, Evaluation, Renormalization
+from feynrules.relations import Relations
 
 MAX_ENTRIES = 3000
 
@@ -126,6 +127,7 @@ def _adding_up(result: Evaluation) -> Check:
     faults = []
     for name in dict.fromkeys(name for part in parts for name in part):
         terms = [part[name] for part in parts if name in part]
-        if terms_of(*terms) and sympy.cancel(sympy.Add(*terms)) != 0:
+        if terms_of(*terms) and Relations(result.model.relations, terms).simplified(sympy.Add(*terms)) != 0:
             faults.append(name)
-    return Check("the diagrams' pole parts add up to that of the sum", not faults, ", ".join(faults))
+    given = ", given the relations among the model's parameters" * bool(result.model.relations)
+    return Check(f"the diagrams' pole parts add up to that of the sum{given}", not faults, ", ".join(faults))

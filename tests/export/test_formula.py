@@ -99,6 +99,7 @@ def test_a_squared_mass_is_known_from_the_model():
     [
         ("beta[a]", r"\beta_{a}="),
         ("Z[gluon]", r"Z_{\text{gluon}}="),
+        ("gamma[ghost_W]", r"\gamma_{\text{ghost}_{W}}="),
         ("slash_left", r"\text{slash,left}="),
         ("T(3, 2, 1) mu3.L", r"T_{i_{2}i_{1}}^{a_{3}}\gamma^{\mu_{3}}P_{L}:"),
         ("f(1, 2, -1)*f(3, 4, -1)", "f^{a_{1}a_{2}b_{1}}f^{a_{3}a_{4}b_{1}}:"),

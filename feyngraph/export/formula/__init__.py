@@ -12,7 +12,7 @@ from feynrules.model.model import Model
 
 __all__ = ["Equation", "Typesetter", "aligned", "equations", "latex", "tex_rows"]
 
-LINE_WIDTH = 40.0  # em
+LINE_WIDTH = 37.0  # em, as estimated: it fits the text of the class `article`
 _NARROWEST = 18.0
 
 
@@ -24,7 +24,8 @@ class Equation(NamedTuple):
 
 def equations(values: Mapping[str, sympy.Expr], typesetter: Typesetter) -> list[Equation]:
     """A key is the name of a structure, such as "transverse", or like "beta[a]", "gamma[gluon]" and "Z[a]"."""
-    return [Equation(*names.key(name), typesetter.pieces(value)) for name, value in values.items()]
+    squares = typesetter.squares()
+    return [Equation(*names.key(name, squares), typesetter.pieces(value)) for name, value in values.items()]
 
 
 def latex(expression: sympy.Expr, model: Model | None = None) -> str:

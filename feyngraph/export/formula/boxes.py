@@ -69,6 +69,11 @@ def scripted(base: Math, below: Math = NOTHING, above: Math = NOTHING) -> Math:
     return Math(tex, f"<{tag}>{mathml}{below.mathml}{above.mathml}</{tag}>", width)
 
 
+def primed(base: Math) -> Math:
+    tex = f"{{{base.tex}}}" if base.mathml.startswith("<msub>") else base.tex
+    return Math(f"{tex}'", f"<mrow><msup>{base.mathml}<mo>′</mo></msup></mrow>", base.width + 0.3)
+
+
 def fraction(top: Math, bottom: Math) -> Math:
     width = max(top.width, bottom.width) + 0.25
     return Math(rf"\frac{{{top.tex}}}{{{bottom.tex}}}", f"<mfrac>{top.mathml}{bottom.mathml}</mfrac>", width)

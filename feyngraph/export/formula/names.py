@@ -4,7 +4,7 @@ A name that follows no known pattern is shown upright, as it stands.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from feyngraph.export.formula.boxes import (
     COMMA,
@@ -15,6 +15,7 @@ from feyngraph.export.formula.boxes import (
     bracketed,
     letter,
     number,
+    primed,
     row,
     scripted,
     slashed,
@@ -34,9 +35,15 @@ _KEYS = {"beta": "β", "gamma": "γ", "Z": "Z", "self_energy": "Σ"}
 
 def symbol(name: str) -> Math:
     """CA is C with a subscript A; likewise nf, Vud, atau, m_t, p1."""
-    if not (match := _SUBSCRIPTED.fullmatch(name)):
+    if name.endswith("prime") and _SUBSCRIPTED.fullmatch(unprimed := name.removesuffix("prime")):
+        return primed(symbol(unprimed))
+    if match := _SUBSCRIPTED.fullmatch(name):
+        head, below = _letters(match[1]), list(filter(None, match.groups()[1:]))
+    elif re.fullmatch("[A-Za-z0-9]+(_[A-Za-z0-9]+)+", name):
+        head, below = word(name.partition("_")[0]), name.split("_")[1:]
+    else:
         return word(name)
-    return scripted(_letters(match[1]), row(*map(_letters, filter(None, match.groups()[1:])), between=COMMA))
+    return scripted(head, row(*map(_letters, below), between=COMMA))
 
 
 def _letters(text: str) -> Math:
@@ -64,10 +71,11 @@ def _indices(legs: Sequence[int], letters: str) -> Math:
     return row(*(scripted(letter(letters[leg < 0]), number(abs(leg))) for leg in legs))
 
 
-def key(name: str) -> tuple[Math, str]:
+def key(name: str, parameters: Mapping[str, Math]) -> tuple[Math, str]:
     """What stands to the left of a value, and the sign between them: a tensor does not equal its coefficient."""
     if (match := re.fullmatch(r"(\w+)\[(.*)\]", name, re.DOTALL)) and match[1] in _KEYS:
-        return scripted(letter(_KEYS[match[1]]), symbol(match[2]) if match[1] == "beta" else _field(match[2])), "="
+        below = parameters.get(match[2]) or (symbol if match[1] == "beta" else _field)(match[2])
+        return scripted(letter(_KEYS[match[1]]), below), "="
     factors = [_factor(text) for text in re.split(r"(?<!,) |(?<=\))\*(?=\w)", name)]
     if None in factors:
         return word(name), "="

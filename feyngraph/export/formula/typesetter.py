@@ -47,10 +47,14 @@ class Typesetter:
     """A model tells which symbols are squares: m2 is m² if it is a particle's squared mass."""
 
     def __init__(self, model: Model | None = None) -> None:
-        squares = [particle.mass2 for particle in model.particles if particle.mass2.is_Symbol] if model else []
+        masses = [particle.mass2.as_coeff_Mul()[1] for particle in model.particles] if model else []
+        squares = [mass for mass in masses if mass.is_Symbol]
         self._squares = {x: names.symbol(x.name[:-1]) for x in squares if x.name.endswith("2")} | {pp: letter("p")}
         self._powers: dict[Power, Math] = {}
         self._meanings: dict[str, sympy.Expr] = {}
+
+    def squares(self) -> dict[str, Math]:
+        return {x.name: self._power(x, sympy.S.One) for x in self._squares}
 
     def pieces(self, expression: sympy.Expr) -> list[Piece]:
         group = grouped(terms_of(sympy.Integer(expression) if isinstance(expression, int) else expression))
