@@ -9,8 +9,10 @@ from typing import TypeAlias
 import sympy
 
 from feyngraph.diagram import Diagram
+from feyngraph.diagram.graphs import graph_hint
 from feyngraph.diagram.storage import load
 from feyngraph.generate import generate
+from feyngraph.generate.legs import read_legs
 from feynrules.errors import InputError, Refusal
 from feynrules.model.load import load_model
 from feynrules.model.model import Model
@@ -51,7 +53,7 @@ def select(
         model = load_model(subject, group)
         if not legs or loops is None:
             raise InputError(f"name the legs and the number of loops to calculate in model {model.name!r}")
-        names = tuple(model.particle(leg).name for leg in (legs.split() if isinstance(legs, str) else legs))
+        names = read_legs(model, legs)
         diagrams: Sequence[Diagram] = ()
         check(model, names, check_loops(loops, 0, most_loops), diagrams)
         for order in range(min(loops, 1), loops + 1):
@@ -61,7 +63,7 @@ def select(
         subject = load(subject)
     diagrams = [subject] if isinstance(subject, Diagram) else subject
     if not isinstance(diagrams, Sequence) or not diagrams or not all(isinstance(d, Diagram) for d in diagrams):
-        raise InputError("expected a model, a Diagram, or a non-empty list of diagrams")
+        raise InputError(f"expected a model, a Diagram, or a non-empty list of diagrams{graph_hint(subject)}")
     first = diagrams[0]
     if legs or loops not in (None, first.loops) or group:
         raise InputError("a diagram already has its legs, loops and gauge group: leave those arguments out")
@@ -100,11 +102,10 @@ def conventions(model: Model, values: Values) -> dict[str, str]:
         stated["gauge"] = f"{', '.join(each)} (1 is Feynman gauge, 0 Landau gauge)"
     elif fixed := {str(p.xi) for p in model.particles if p.kind == "vector" and p.propagates}:
         stated["gauge"] = f"xi = {', '.join(sorted(fixed))}, fixed by the model (1 is Feynman gauge)"
-    scale = "/(16 pi^2)" if model.dimension == 4 else f"/(4 pi)^{model.dimension // 2}"
     definitions = [
-        f"{p.name} = {p.symbol}{f'^{p.power}' if p.power != 1 else ''}{scale if p.per_loop else ''}"
+        f"{p.name} = {str(p.definition).replace('**', '^').replace('*', ' ')}"
         for p in model.parameters
-        if p.power != 1 or p.per_loop
+        if p.definition != p.symbol
     ]
     if definitions:
         stated["couplings"] = ", ".join(definitions)

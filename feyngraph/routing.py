@@ -10,6 +10,7 @@ from itertools import combinations, count, islice
 from flint import fmpz_mat
 
 from feyngraph.diagram import Diagram
+from feyngraph.diagram.graphs import graph_hint
 from feyngraph.diagram.momenta import format_momentum
 from feyngraph.diagram.pins import Momentum, leg_momenta, names_in, read_pins, translated
 from feyngraph.flow import conserved_flow
@@ -20,7 +21,7 @@ Vector = list[int]
 _MAX_COMPLETIONS = 10_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Routing:
     """`vectors[edge]` holds the coefficients of `loops + externals` in the momentum of that edge."""
 
@@ -28,6 +29,9 @@ class Routing:
     externals: tuple[str, ...]
     vectors: tuple[tuple[int, ...], ...]
     incoming: tuple[tuple[int, ...], ...]  # likewise for what comes in through each leg
+
+    def __repr__(self) -> str:
+        return f"<Routing with the loop momenta ({', '.join(self.loops)}); the edges carry {', '.join(self.edges)}>"
 
     def text(self, vector: Sequence[int]) -> str:
         return format_momentum(zip(self.loops + self.externals, vector, strict=True))
@@ -52,7 +56,7 @@ def route(diagram: Diagram, *, pins: Mapping[int, str] | None = None, external: 
     legs, and p1, p2, ... and minus their sum for more. The diagram's own pins are rewritten in `external`.
     """
     if not isinstance(diagram, Diagram):
-        raise InputError(f"route takes one Diagram, not a {type(diagram).__name__}")
+        raise InputError(f"route takes one Diagram, not a {type(diagram).__name__}{graph_hint(diagram)}")
     pinned = read_pins(diagram, diagram.pins if pins is None else pins)
     if pins is None and external is not None:
         pinned = translated(diagram, pinned, leg_momenta(diagram, {}, external))

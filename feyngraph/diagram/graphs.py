@@ -84,3 +84,8 @@ def to_graph(diagram: Diagram) -> "nx.MultiDiGraph":
         style = diagram.model.particle(edge.particle).style
         graph.add_edge(names[edge.tail], names[edge.head], number, **attributes, style=style)
     return graph
+
+
+def graph_hint(given: object) -> str:
+    """The tail of a message about something that was given in place of a diagram."""
+    return "; Diagram(graph, model) makes one of a networkx graph" if hasattr(given, "adj") else ""

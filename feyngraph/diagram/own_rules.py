@@ -44,6 +44,9 @@ def check_model(model: Model) -> None:
     for group in model.groups:
         if (group.size is None) != (group.kind == "simple"):
             raise InputError(f"the group {group.name!r} must have a size if, and only if, its kind is not 'simple'")
+    for parameter in model.parameters:
+        if parameter.power not in (1, 2) or not parameter.unit.is_positive:
+            raise InputError(f"the parameter {parameter.name!r} needs the power 1 or 2, and a positive number as unit")
     by_name = {particle.name: particle for particle in model.particles}
     for particle in model.particles:
         if (anti := by_name.get(particle.anti)) is None:

@@ -1,5 +1,6 @@
 """All diagrams of a model with given incoming legs and a given number of loops."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from numbers import Integral
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 from feyngraph.diagram import Diagram, DiagramSet
 from feyngraph.diagram.edges import incoming_particles, plug
 from feyngraph.diagram.symmetry import Line
+from feyngraph.generate.legs import read_legs, why_empty
 from feyngraph.generate.particles import Names, Vertices, assignments
 from feyngraph.generate.size import MAX_DIAGRAMS, MAX_INSERTIONS, MAX_LEGS, MAX_LOOPS, check_size
 from feyngraph.generate.topologies import Growth, topologies
@@ -40,27 +42,28 @@ def generate(
     keep                drops the diagrams for which this function is false
 
     Legs are labelled, both directions of a closed line are listed, and diagrams that vanish are included.
+    `legs` may be a process, such as "t to b W+". Legs that break a conservation law give a warning.
     """
     model = load_model(model, group)
-    given = legs.split() if isinstance(legs, str) else legs
-    if not isinstance(given, Sequence) or not all(isinstance(name, str) for name in given):
-        raise InputError("`legs` must list the names of the incoming particles, such as ['gluon', 'gluon']")
+    names = read_legs(model, legs)
     if keep is not None and not callable(keep):
         raise InputError("`keep` must be a function of a diagram")
     for count, limit, what in (
         (loops, MAX_LOOPS, "loops"),
-        (len(given), MAX_LEGS, "legs"),
+        (len(names), MAX_LEGS, "legs"),
         (insertions, MAX_INSERTIONS, "insertions"),
     ):
         if isinstance(count, bool) or not isinstance(count, Integral) or count < 0:
             raise InputError(f"the number of {what} must be a whole number, 0 or more, not {count!r}")
         if count > limit:
             raise Refusal(f"diagrams are generated with at most {limit} {what}, not {count}")
-    names = tuple(model.particle(name).name for name in given)
     vertices = Vertices(model)
     growth = Growth(len(names), int(loops), vertices.degrees(names), bool(connected), int(insertions))
     found = _diagrams(model, names, vertices, growth, self_loops, snails)
-    return DiagramSet(model, names, int(loops), tuple(found if keep is None else filter(keep, found)))
+    kept = tuple(found if keep is None else filter(keep, found))
+    if not kept and (reason := why_empty(model, names, irreducible_trees=not loops and not connected)):
+        warnings.warn(reason, stacklevel=2)
+    return DiagramSet(model, names, int(loops), kept)
 
 
 def _diagrams(

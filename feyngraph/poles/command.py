@@ -11,6 +11,7 @@ from feyngraph.amplitude.structures import is_chiral
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import Diagram
 from feyngraph.generate import generate
+from feyngraph.generate.legs import selection_rule
 from feyngraph.poles.plan import PolePlan, run_pole_plans
 from feyngraph.request import Gauge, Subject, conventions, gauge_values, select
 from feyngraph.results import Evaluation
@@ -86,7 +87,7 @@ def _probe(model: Model, legs: Sequence[str], loops: int, sample: Sequence[Diagr
         if sum(len(line) > 2 for line in lines) > 1:  # a triangle or more, and a second line for its ε to meet
             PolePlan(amplitudes, diagram.legs, loops, [diagram], {})
 
-    if is_chiral(amplitudes.model):
+    if is_chiral(amplitudes.model) and selection_rule(amplitudes.model)(legs):
         generate(amplitudes.model, legs, loops, keep=check)
 
 

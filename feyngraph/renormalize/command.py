@@ -19,6 +19,7 @@ from feyngraph.renormalize.needs import Legs, check_renormalizable, flow, green_
 from feyngraph.renormalize.summary import Summary
 from feyngraph.request import Gauge, Values, check_loops, conventions, gauge_values
 from feyngraph.results import Evaluation, Renormalization
+from feyngraph.results.renormalization import ByName
 from feyngraph.run import Runner
 from feynrules.errors import InputError, Refusal, suggestion
 from feynrules.model.load import load_model
@@ -85,10 +86,10 @@ def renormalize(
         model=model,
         loops=loops,
         method=method,
-        beta=summary.beta,
-        gamma=summary.gamma,
-        Z=summary.Z,
-        self_energy=finite_parts,
+        beta=ByName(summary.beta),
+        gamma=ByName(summary.gamma),
+        Z=ByName(summary.Z),
+        self_energy=ByName(finite_parts),
         missing=summary.missing(),
         checks=tuple(checks),
         conventions=stated,

@@ -5,14 +5,13 @@ them. Gauge invariance ties every vertex with a gauge boson to one of them, or t
 ghost's vertex, or for a U(1) from the Ward identity that e A is not renormalised.
 """
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from itertools import combinations_with_replacement
 
 import sympy
-from flint import fmpz_mat
 
 from feyngraph.amplitude.skeleton import momentum_degree
+from feyngraph.generate.legs import selection_rule
 from feynrules.errors import InputError, Refusal
 from feynrules.model.model import GaugeFactor, Model
 from feynrules.model.particles import Particle
@@ -88,7 +87,7 @@ def green_functions(model: Model, vertex: Sequence[str] | None) -> tuple[list[Le
     """The sets of legs, and the U(1) factors that are left to the Ward identity."""
     fields = [particle for particle in model.particles if particle.propagates and _is_needed(model, particle)]
     fields.sort(key=lambda particle: (particle.kind == "scalar", not particle.is_anti))
-    allowed = _selection_rule(model)
+    allowed = selection_rule(model)
     pairs = [
         (a.name, b.name)
         for a, b in combinations_with_replacement(fields, 2)
@@ -138,26 +137,6 @@ def _chosen_vertex(model: Model, vertex: Sequence[str]) -> Legs:
         raise InputError(f"({', '.join(legs)}) is not a vertex of model {model.name!r} with one kind of gauge boson")
     particles.sort(key=lambda p: (p.kind == "ghost" and not p.is_anti, p.kind == "vector", not p.is_anti))
     return tuple(particle.name for particle in particles)
-
-
-def _selection_rule(model: Model) -> Callable[[Iterable[str]], bool]:
-    """Legs can have a diagram only if they are an integer combination of vertices and of propagators' two ends."""
-    column = {particle.name: i for i, particle in enumerate(model.particles)}
-    ends = [rule.particles for rule in model.rules] + [(particle.name, particle.anti) for particle in model.particles]
-    rows = fmpz_mat([[legs.count(name) for name in column] for legs in ends]).hnf().tolist()
-    sparse = ({i: int(entry) for i, entry in enumerate(row) if entry} for row in rows)
-    lattice = {min(row): row for row in sparse if row}
-
-    def allowed(legs: Iterable[str]) -> bool:
-        left = Counter(column[leg] for leg in legs)
-        while remaining := [i for i, count in left.items() if count]:
-            row = lattice.get(pivot := min(remaining))
-            if row is None or left[pivot] % row[pivot]:
-                return False
-            left.subtract({i: left[pivot] // row[pivot] * entry for i, entry in row.items()})
-        return True
-
-    return allowed
 
 
 def _spaces(model: Model, *legs: str) -> bool:

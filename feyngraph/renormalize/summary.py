@@ -28,8 +28,7 @@ class Summary:
         self._running = running = running_of(found, loops)
         self._parameters = [p for p in model.parameters if p.symbol in found.shifts]
         self.beta = {
-            p.name: self._total(running.beta[p.symbol], p.power * self._named(p.symbol**p.power, p.per_loop) / p.symbol)
-            for p in self._parameters
+            p.name: self._total(running.beta[p.symbol], p.power * p.definition / p.symbol) for p in self._parameters
         }
         self.gamma = self._by_field(running.gamma)
         self.Z = self._by_field(running.field_z)
@@ -88,14 +87,23 @@ class Summary:
             for x, orders in self._running.violations.items()
         }
         checks.append(_check("the higher poles follow from the lower", violations))
-        # A term linear in a field is part of no other diagram, so its lack spoils no other result.
-        spoiling = (x for x in self._found.leftovers if len(x.legs) > 1 or x.key is None)
-        lacking = self._by_structure(x for x in spoiling if not self._is_vector_self_energy(x))
-        checks.append(_check("the model has a term for every divergence, tadpoles aside", lacking))
-        return checks
+        return [*checks, self._completeness()]
 
-    def _named(self, value: sympy.Expr, per_loop: bool) -> sympy.Expr:
-        return value / (4 * sympy.pi) ** (self._model.dimension // 2 * per_loop)
+    def _completeness(self) -> Check:
+        """A term linear in a field is part of no other diagram, so its lack spoils no other result."""
+        leftovers = [x for x in self._found.leftovers if not self._is_vector_self_energy(x)]
+        relations = self._by_structure(x for x in leftovers if x.key is None)
+        check = _check("the model has a term for every divergence, tadpoles aside", relations)
+        terms = [x for x in leftovers if x.key is not None and len(x.legs) > 1]
+        lacking = [
+            f"({' '.join(legs)})"
+            for legs in dict.fromkeys(x.legs for x in terms)
+            if self._by_structure(x for x in terms if x.legs == legs)
+        ]
+        if not lacking:
+            return check
+        advice = f"the results take the couplings of {', '.join(lacking)} to be zero, but they run; see `missing`"
+        return Check(check.name, False, "; ".join(filter(None, [advice, check.detail])))
 
     def _total(self, orders: Orders, factor: sympy.Expr = sympy.S.One) -> sympy.Expr:
         terms = (

@@ -4,12 +4,14 @@ from collections.abc import Mapping
 
 import sympy
 
+from feynrules.model.model import Model
+
 
 class Displayed:
-    def _formulas(self) -> Mapping[str, sympy.Expr]:
+    def _formulas(self) -> tuple[Mapping[str, sympy.Expr], Model]:
         raise NotImplementedError
 
     def _repr_latex_(self) -> str:
-        from feyngraph.export.latex import aligned
+        from feyngraph.export.formula import aligned
 
-        return f"$\\displaystyle {aligned(self._formulas())}$"
+        return f"$\\displaystyle {aligned(*self._formulas())}$"

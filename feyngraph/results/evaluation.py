@@ -1,6 +1,6 @@
 """The results of `evaluate` and `poles`. A value maps each structure, such as "transverse", to its coefficient."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
@@ -103,8 +103,8 @@ class DiagramResult(_Expanded):
     def __repr__(self) -> str:
         return f"<DiagramResult {self.id}: {self.value}>"
 
-    def _formulas(self) -> Mapping[str, sympy.Expr]:
-        return self.value
+    def _formulas(self) -> tuple[Value, Model]:
+        return self.value, self.diagram.model
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -130,10 +130,10 @@ class Evaluation(_Expanded):
         return self._through(self._setting.order)
 
     def __repr__(self) -> str:
-        return f"<Evaluation of {len(self.diagrams)} diagrams: {self.sum}>"
+        return f"<Evaluation of {' '.join(self.legs)}, loops {self.loops}, count {len(self.diagrams)}: {self.sum}>"
 
-    def _formulas(self) -> Mapping[str, sympy.Expr]:
-        return self.sum
+    def _formulas(self) -> tuple[Value, Model]:
+        return self.sum or {"sum": sympy.S.Zero}, self.model
 
 
 @lru_cache(maxsize=4096)

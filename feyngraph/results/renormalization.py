@@ -8,7 +8,18 @@ import sympy
 
 from feyngraph.results.display import Displayed
 from feyngraph.results.evaluation import Evaluation
+from feynrules.errors import suggestion
 from feynrules.model.model import Model
+from feynrules.syntax import plain_name
+
+
+class ByName(dict[str, sympy.Expr]):
+    """A symbol serves as a key too, and an unknown key is told the known ones."""
+
+    def __missing__(self, key: object) -> sympy.Expr:
+        if (name := plain_name(str(key))) in self:
+            return self[name]
+        raise KeyError(f"there is no entry {str(key)!r}{suggestion(name, self)}")
 
 
 class Check(NamedTuple):
@@ -42,9 +53,8 @@ class Renormalization(Displayed):
         return all(check.passed for check in self.checks)
 
     def __repr__(self) -> str:
-        return f"<Renormalization of {self.model.name} through {self.loops} loops: beta = {self.beta}>"
+        return f"<Renormalization of {self.model.name}, loops {self.loops}: beta = {self.beta}>"
 
-    def _formulas(self) -> Mapping[str, sympy.Expr]:
-        return {f"beta[{name}]": value for name, value in self.beta.items()} | {
-            f"gamma[{name}]": value for name, value in self.gamma.items()
-        }
+    def _formulas(self) -> tuple[Mapping[str, sympy.Expr], Model]:
+        parts = {"beta": self.beta, "gamma": self.gamma}
+        return {f"{part}[{name}]": x for part, values in parts.items() for name, x in values.items()}, self.model

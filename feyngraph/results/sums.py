@@ -65,7 +65,7 @@ class Shares:
             for name, factor in self.names.read(colour, structure):
                 for power, value in powers.items():
                     terms.setdefault(name, {}).setdefault(power, []).extend(scaled(value, factor))
-        rewrite = _rewriter(self.model.parameters, self.model.dimension)
+        rewrite = _rewriter(self.model.parameters)
         values = {
             name: shortest(self.model, {n: value for n in sorted(powers) if (value := rewrite(powers[n])) != 0})
             for name, powers in terms.items()
@@ -103,11 +103,11 @@ def loop_factor(model: Model, loops: int) -> sympy.Expr:
 
 def reported(model: Model, expression: sympy.Expr) -> sympy.Expr:
     """An expression multiplied out, in the parameters of results: g² becomes 16π² a. An odd power leaves one g."""
-    return _rewriter(model.parameters, model.dimension)(monomials(expression))
+    return _rewriter(model.parameters)(monomials(expression))
 
 
 @lru_cache(maxsize=16)
-def _rewriter(parameters: tuple[Parameter, ...], dimension: int) -> Callable[[Iterable[Term]], sympy.Expr]:
+def _rewriter(parameters: tuple[Parameter, ...]) -> Callable[[Iterable[Term]], sympy.Expr]:
     by_symbol = {parameter.symbol: parameter for parameter in parameters}
 
     @cache
@@ -119,7 +119,7 @@ def _rewriter(parameters: tuple[Parameter, ...], dimension: int) -> Callable[[It
             return factor
         whole, left = divmod(int(power), parameter.power)
         name = sympy.conjugate(sympy.Symbol(parameter.name)) if conjugated else sympy.Symbol(parameter.name)
-        return (name * (4 * sympy.pi) ** (dimension // 2 * parameter.per_loop)) ** whole * base**left
+        return (name * parameter.unit) ** whole * base**left
 
     @lru_cache(maxsize=1 << 16)
     def product_of(product: sympy.Expr) -> Monomials:

@@ -1,6 +1,6 @@
 """From a model's definition, in a file or in Python, to its particles and Feynman rules."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
 from pathlib import Path
@@ -143,23 +143,17 @@ def _parameter(entry: Entry, names: Names, gauge_couplings: set[sympy.Symbol], d
         symbol = names.symbol(entry.key, "a parameter", entry)
         return Parameter(symbol.name, symbol, "coupling", is_complex=kind == "complex")
     value = entry.expression()
-    loop = (4 * sympy.pi) ** (dimension // 2)
-    forms: Mapping[sympy.Expr, tuple[sympy.Symbol, int, bool]] = {
-        symbol**power / (loop if per_loop else 1): (symbol, power, per_loop)
-        for symbol in value.free_symbols
-        for power, per_loop in ((1, True), (2, True), (2, False))
-    }
-    if value not in forms:
-        unit = f"(4 pi)^{dimension // 2}"
+    factor, monomial = value.as_independent(*value.free_symbols, as_Add=False)
+    symbol, power = monomial.as_base_exp()
+    if not (symbol.is_Symbol and power in (1, 2) and factor.is_positive) or value == symbol:
         entry.fail(
-            f'{entry.key} must be "real", "complex", or defined as "x/{unit}", "x^2/{unit}" or "x^2", '
-            f"not {excerpt(entry.text())}"
+            f'{entry.key} must be "real", "complex", or defined as a positive number times a symbol or its square, '
+            f'such as "g^2/(4 pi)^{dimension // 2}", not {excerpt(entry.text())}'
         )
-    symbol, power, per_loop = forms[value]
     if symbol not in gauge_couplings:
         names.symbol(symbol.name, "a parameter", entry)
     return Parameter(
-        names.symbol(entry.key, f"a function of {symbol}", entry).name, symbol, "coupling", power, per_loop
+        names.symbol(entry.key, f"a function of {symbol}", entry).name, symbol, "coupling", int(power), 1 / factor
     )
 
 

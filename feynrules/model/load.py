@@ -54,6 +54,8 @@ def _find(source: str | Path) -> Model:
         if (name := str(source).strip().lower().replace("_", "-")) in BUILT_IN:
             return _built_in(name)
         hint = "" if path.suffix or len(path.parts) > 1 else suggestion(str(source), BUILT_IN)
+        if os.path.isfile(f"{path}.toml"):
+            hint = f"; did you mean {excerpt(f'{source}.toml', 200)}?"
         raise InputError(f"there is no built-in model, file or folder {excerpt(str(source), 200)}{hint}")
     if path.suffix.lower() != ".toml" and path.is_file() and _QGRAF_STATEMENT.search(read_text(path)):
         from feynrules.model.qgraf import read_qgraf

@@ -1,5 +1,6 @@
 """A model: particles, vertices, and the parameters that run."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -12,20 +13,23 @@ from feynrules.model.particles import Particle
 from feynrules.model.rules import Rule
 from feynrules.syntax import plain_name
 
+_CONJUGATION = re.compile(r"^anti[-_]?|(_?bar|[~+*-])$")
+
 
 @dataclass(frozen=True)
 class Parameter:
-    """A parameter that runs. Rules and masses are written in `symbol`; results are reported in `name`:
-
-    name = symbol**power / (4π)**(dimension/2) if `per_loop`, else symbol**power.
-    """
+    """A parameter that runs. Rules and masses are written in `symbol`; results are reported in `name`."""
 
     name: str
     symbol: sympy.Symbol
     role: Literal["coupling", "mass", "gauge"]  # "mass" is any dimensionful parameter; "gauge" is a xi
     power: int = 1
-    per_loop: bool = False
+    unit: sympy.Expr = sympy.S.One  # name = symbol**power / unit
     is_complex: bool = False  # its conjugate is written sympy.conjugate(symbol); every other symbol is real
+
+    @property
+    def definition(self) -> sympy.Expr:
+        return self.symbol**self.power / self.unit
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,7 @@ class GaugeFactor:
     group: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Model:
     name: str
     particles: tuple[Particle, ...]
@@ -52,6 +56,11 @@ class Model:
     incomplete: tuple[tuple[str, str], ...] = ()
     description: str = ""
     relations: tuple[tuple[sympy.Expr, sympy.Expr], ...] = ()  # (left, right) of each identity among the parameters
+
+    def __repr__(self) -> str:
+        particles = " ".join(particle.name for particle in self.particles if not particle.is_anti)
+        parameters = " ".join(parameter.name for parameter in self.parameters) or "none"
+        return f"<Model {self.name}: particles {particles}; parameters {parameters}; vertices {len(self.rules)}>"
 
     @cached_property
     def _by_name(self) -> dict[str, Particle]:
@@ -69,7 +78,18 @@ class Model:
             return self._by_name[self._by_name[name[:-1]].anti]
         if (spelt := plain_name(name)) != name and spelt.removesuffix("~") in self._by_name:
             return self.particle(spelt)
-        raise InputError(f"model {self.name!r} has no particle {name!r}{suggestion(name, self._by_name)}")
+        raise InputError(f"model {self.name!r} has no particle {name!r}{self._suggestion(name)}")
+
+    def _suggestion(self, name: str) -> str:
+        """The nearest name to "antiquark" or "e+" is that of the wrong particle of the pair, so both are named."""
+        bare = _CONJUGATION.sub("", name)
+        for particle in self.particles:
+            label = particle.latex.lstrip("\\")
+            if bare and bare in (_CONJUGATION.sub("", particle.name), label) and not particle.is_anti:
+                if name == label or particle.self_conjugate:
+                    return f"; did you mean {particle.name!r}?"
+                return f"; it has {particle.name!r} and its antiparticle {particle.anti!r}"
+        return suggestion(name, self._by_name)
 
     def rule(self, particles: tuple[str, ...]) -> Rule | None:
         """The vertex with these incoming particles, in any order."""

@@ -74,7 +74,7 @@ class RuleTable:
             "conventions": CONVENTIONS,
             "dimension": model.dimension,
             "groups": {g.name: {"kind": g.kind, "size": g.size} for g in model.groups},
-            "parameters": {p.name: {"role": p.role, "value": self._definition(p)} for p in model.parameters},
+            "parameters": {p.name: {"role": p.role, "value": p.definition} for p in model.parameters},
             "particles": {
                 p.name: {
                     "anti": p.anti,
@@ -138,10 +138,6 @@ class RuleTable:
     def _colour(self, term: Term, latex: bool = False) -> str:
         return format_colour(term.colour, latex, show_groups=len(self.model.groups) > 1)
 
-    def _definition(self, parameter: Parameter) -> sympy.Expr:
-        loop = (4 * sympy.pi) ** (self.model.dimension // 2) if parameter.per_loop else 1
-        return parameter.symbol**parameter.power / loop
-
     def _describe(self, particle: Particle) -> str:
         handed = {"": "", "L": "left-handed ", "R": "right-handed "}[particle.chirality]
         anti = "its own antiparticle" if particle.self_conjugate else f"antiparticle {particle.anti}"
@@ -151,7 +147,7 @@ class RuleTable:
 
     def _describe_parameter(self, parameter: Parameter) -> str:
         role = {"gauge": "gauge parameter", "mass": "dimensionful"}.get(parameter.role, parameter.role)
-        value = str(self._definition(parameter))
+        value = str(parameter.definition)
         return role + ", complex" * parameter.is_complex + f", {value}" * (value != parameter.name)
 
 

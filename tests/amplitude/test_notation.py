@@ -24,7 +24,7 @@ STRUCTURES = {
 
 def in_notation(model, values, run):
     """i Γ from the structures of a self-energy."""
-    loop = {p.name: p.symbol**p.power / (16 * sympy.pi**2) ** int(p.per_loop) for p in model.parameters}
+    loop = {p.name: p.definition for p in model.parameters}
     total = 0
     for structure, value in values.items():
         if value != 0:

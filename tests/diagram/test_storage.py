@@ -35,6 +35,7 @@ def test_a_set_comes_back(path, model, group, legs):
     assert [(each.id, each.weight, each.edges) for each in loaded] == [(d.id, d.weight, d.edges) for d in found]
 
 
+@pytest.mark.filterwarnings("ignore:no diagram has the incoming legs")
 def test_an_empty_set_comes_back(path):
     diagrams("qcd", "quark quark", 1).save(path)
     assert DiagramSet.load(path) == diagrams("qcd", "quark quark", 1)

@@ -110,6 +110,7 @@ def test_a_result_is_drawn_with_the_momenta_of_its_calculation():
     assert {"$0$", "$p$", f"{result.diagrams[0].id}    +1"} <= set(texts)
 
 
+@pytest.mark.filterwarnings("ignore:no diagram has the incoming legs")
 def test_an_empty_set_says_so():
     assert [text.get_text() for text in draw(generate("qed", "electron photon", 1)).axes[0].texts] == ["no diagrams"]
 

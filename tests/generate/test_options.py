@@ -47,6 +47,7 @@ def test_a_whole_tadpole_or_vacuum_graph_is_no_snail():
     assert [len(diagram.edges) for diagram in generate(model, "", 2, connected=True, snails=False)] == [3]
 
 
+@pytest.mark.filterwarnings("ignore:no diagram has the incoming legs")
 def test_the_bare_propagator():
     (line,) = generate("qcd", "quark~ quark", 0, connected=True)
     assert (line.loops, line.weight, line.edges) == (0, 1, ((1, 0, "quark", 0, 0),))
@@ -55,6 +56,7 @@ def test_the_bare_propagator():
 
 
 @pytest.mark.parametrize(("legs", "loops"), [("", 0), ("", 1), ("a", 0), ("f a a", 7), ("f f", 2)])
+@pytest.mark.filterwarnings("ignore:no diagram has the incoming legs")
 def test_a_set_may_be_empty(legs, loops):
     diagrams = generate(MODEL, legs, loops, connected=True)
     assert (len(diagrams), diagrams.weight_sum) == (0, 0)

@@ -93,6 +93,8 @@ def test_two_u1_factors_are_refused_only_if_they_mix():
         ({"extends": "sm", "parameters": {"ep": "real"}}, "results use that name"),
         ({"extends": "sm", "parameters": {"y": "real"}}, "y occurs in no term"),
         ({"extends": "sm", "parameters": {"y": 0.1}}, 'y must be "real", "complex", or defined as .*not \'0.1\''),
+        ({"extends": "qed", "parameters": {"a": "-e^2"}}, "a positive number times a symbol or its square"),
+        ({"extends": "qed", "parameters": {"a": "e^3"}}, "a positive number times a symbol or its square"),
         ({"extends": "sm", "light": ["yt"]}, "'yt' is not a mass"),
         ({"extends": "qed", "dimension": 6}, "not renormalisable in six dimensions"),
         ({"extends": "phi4", "dimension": 3}, "must be 4 or 6"),

@@ -263,3 +263,13 @@ def test_real_singlet_at_two_loops():
     assert [at(found[name], **values) for name in ("al", "aS", "aHS")] == [vector / 6, vector / 6, vector / 3]
     two_loops = "-102 aS^3 - 10 aS aHS^2 - 4 aHS^3 + aHS^2 (6 a2 + 2 aY - 6 at - 6 ab - 2 atau)"
     check(found, aS=f"9 aS^2 + aHS^2 + {two_loops}")
+
+
+@pytest.mark.parametrize(("definition", "over_a"), [("e^2/(4 pi)", 4 * sympy.pi), ("e^2/(4 pi^2)", 4)])
+def test_a_coupling_in_any_normalisation(definition, over_a):
+    fields = {"psi": {"type": "dirac", "Q": 1}}
+    gauge = {"Q": {"group": "U(1)", "boson": "A", "coupling": "e"}}
+    result = renormalize(define_model(gauge=gauge, fields=fields, parameters={"x": definition}), 2)
+    x = sympy.Symbol("x")
+    assert result.beta["x"] == sympy.expand(x * (4 * (x / over_a) / 3 + 4 * (x / over_a) ** 2))
+    assert result.conventions["couplings"] == f"x = {definition}"

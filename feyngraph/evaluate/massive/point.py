@@ -37,8 +37,7 @@ def read_point(
         if (name := sympy.Symbol(parameter.name)) in values and name != parameter.symbol:
             if parameter.symbol in values:
                 raise InputError(f"give either {name} or {parameter.symbol}, since one fixes the other")
-            whole = values[name] * (4 * sympy.pi) ** (model.dimension // 2 * parameter.per_loop)
-            values[parameter.symbol] = sympy.root(whole, parameter.power)
+            values[parameter.symbol] = sympy.root(values[name] * parameter.unit, parameter.power)
     for symbol in values.keys() & earlier.keys():
         if values[symbol] != earlier[symbol].xreplace(values):
             raise InputError(f"{symbol} is already fixed at {earlier[symbol]}")

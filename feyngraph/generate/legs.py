@@ -1,0 +1,74 @@
+"""The legs that a user names, and why they may have no diagram.
+
+All legs are incoming. In a process, "t to b W+", each outgoing particle becomes its incoming antiparticle.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+
+from flint import fmpz_mat
+
+from feynrules.errors import InputError
+from feynrules.model.model import Model
+
+_ARROWS = ("to", "->", "→", ">")
+
+
+def read_legs(model: Model, legs: str | Sequence[str]) -> tuple[str, ...]:
+    """The incoming particles. Spaces or commas separate names, but a particle's own name is never split."""
+    given = [legs] if isinstance(legs, str) else legs
+    if not isinstance(given, Sequence) or not all(isinstance(text, str) for text in given):
+        raise InputError("`legs` must list the names of the incoming particles, such as ['gluon', 'gluon']")
+    known = {particle.name for particle in model.particles}
+    words = [word for text in given for word in ([text] if text in known else text.split())]
+    words = [part for word in words for part in ([word] if word in known else re.split(r",|(->|→)", word)) if part]
+    if "-" in words and "-" not in known:
+        raise InputError("'-' is no particle; a shell reads the > of an arrow as a redirection: quote it, or use 'to'")
+    arrows = [i for i, word in enumerate(words) if word in _ARROWS and word not in known]
+    if len(arrows) > 1:
+        raise InputError("a process has one arrow: name only its incoming and outgoing particles")
+    split = arrows[0] if arrows else len(words)
+    return _crossed(model, words[:split], words[split + 1 :])
+
+
+def selection_rule(model: Model) -> Callable[[Iterable[str]], bool]:
+    """Legs can have a diagram only if they are an integer combination of vertices and of propagators' two ends."""
+    column = {particle.name: i for i, particle in enumerate(model.particles)}
+    ends = [rule.particles for rule in model.rules] + [(particle.name, particle.anti) for particle in model.particles]
+    rows = fmpz_mat([[legs.count(name) for name in column] for legs in ends]).hnf().tolist()
+    sparse = ({i: int(entry) for i, entry in enumerate(row) if entry} for row in rows)
+    lattice = {min(row): row for row in sparse if row}
+
+    def allowed(legs: Iterable[str]) -> bool:
+        left = Counter(column[leg] for leg in legs)
+        while remaining := [i for i, count in left.items() if count]:
+            row = lattice.get(pivot := min(remaining))
+            if row is None or left[pivot] % row[pivot]:
+                return False
+            left.subtract({i: left[pivot] // row[pivot] * entry for i, entry in row.items()})
+        return True
+
+    return allowed
+
+
+def why_empty(model: Model, legs: Sequence[str], irreducible_trees: bool) -> str:
+    """The slip that may be behind a set without diagrams, or ""."""
+    allowed = selection_rule(model)
+    if allowed(legs):
+        if not irreducible_trees or len(legs) < 4 or model.rule(tuple(legs)):
+            return ""
+        return (
+            f"no single vertex has the legs {' '.join(legs)}, and no other tree is one-particle irreducible; "
+            "`diagrams` lists those with --connected (connected=True)"
+        )
+    reason = f"no diagram has the incoming legs {' '.join(legs)}: they break a conservation law of model {model.name!r}"
+    for split in range(1, len(legs)):
+        if allowed(meant := _crossed(model, legs[:split], legs[split:])):
+            process = " ".join([*legs[:split], "to", *legs[split:]])
+            return f"{reason}; did you mean {' '.join(meant)!r}, which is the process {process!r}?"
+    return reason
+
+
+def _crossed(model: Model, incoming: Sequence[str], outgoing: Sequence[str]) -> tuple[str, ...]:
+    return (*(model.particle(name).name for name in incoming), *(model.particle(name).anti for name in outgoing))
