@@ -76,7 +76,7 @@ class _Pieces:
             free = set(result.free_indices)
             at = min(range(len(rest)), key=lambda at: len(free.symmetric_difference(rest[at].free_indices)))
             result = contractall(result * rest.pop(at))
-        return finished(result, gamma5_drops_out(skeleton, len(self.routing.externals)))
+        return finished(result, self.routing.loops, gamma5_drops_out(skeleton, len(self.routing.externals)))
 
     def _along_fermions(self) -> Iterator[int | Line]:
         """The vertices and propagators of each fermion line from left to right, noting where it enters a vertex."""

@@ -19,6 +19,7 @@ class Context:
     covariant: frozenset[str] = frozenset()
     dimension: int | str | None = None
     gamma5: str | None = None
+    loops: frozenset[str] = frozenset()  # the loop momenta, where a diagram has told them
 
     @cached_property
     def names(self) -> frozenset[str]:
@@ -41,6 +42,7 @@ def merged(a: Context, b: Context) -> Context:
         a.covariant | b.covariant,
         _agreed(a.dimension, b.dimension, "dimensions"),
         _agreed(a.gamma5, b.gamma5, "γ5 schemes"),
+        a.loops | b.loops,
     )
 
 

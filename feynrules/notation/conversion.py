@@ -103,6 +103,8 @@ def from_sympy(value: sympy.Expr, masses: Collection[sympy.Symbol] = ()) -> Expr
     if value.is_Symbol:
         return labelled("M" if value in masses else "scalar", value)
     name = type(value).__name__
+    if name == "zeta" and value.args[0].is_Integer:
+        return lift(Atom(name, (int(value.args[0]),)))
     if name == "conjugate" and value.args[0].is_Symbol:
         return labelled(name, *value.args)
     if isinstance(value, sympy.core.function.AppliedUndef):

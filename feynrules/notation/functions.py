@@ -27,7 +27,7 @@ from feynrules.notation.traces import trace
 def _elog(p: Expression) -> Expression:
     """elog for an external momentum that is not named p."""
     x, (name,) = with_letters(0, [p], "elog")
-    need_momentum(x, name, "elog", single=True)
+    need_momentum(x, name, "elog")
     return lift(objects.elog_of(name))
 
 

@@ -20,11 +20,11 @@ def momenta_in(value: Scalar) -> set[str]:
     """The names that a polynomial depends on. The label of a mass is none."""
     names: set[str] = set()
     for head, args in value.atoms:
-        if head in METRICS:
+        if head in (*METRICS, "elog"):
             names.update(name for letter in args for name, _ in components(letter))
         elif head == "log":
             names |= momenta_in(args[0])
-        elif head == "elog" or (head in LABELLED and head != "M"):
+        elif head in LABELLED and head != "M":
             names.update(args)
     return names
 

@@ -50,7 +50,7 @@ class Latex(Layout):
             inner = self.linear(args[0]) if head == "gam" else self.polynomial(args[0]) if head == "log" else args[0]
             return {"gam": r"\Gamma", "log": r"\ln", "zeta": r"\zeta"}[head] + self.group(inner)
         if head == "elog":
-            return r"\mathrm{elog}" + ("" if args == ("p",) else f"_{{{_name(args[0])}}}")
+            return r"\mathrm{elog}" + ("" if args == ("p",) else f"_{{{_vector(args[0], '%s')}}}")
         labels = ",".join(map(_name, args))
         special = {"scalar": labels, "conjugate": rf"\overline{{{labels}}}"}
         return _CONSTANTS.get(head) or special.get(head) or f"{_name(head)}_{{{labels}}}"

@@ -1,6 +1,7 @@
 """Fermion lines put together from pieces. The ends "v…" of a vertex and "p…" of a propagator with one suffix meet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from feynrules.errors import Refusal
 from feynrules.notation.expression import Expression, fresh
@@ -27,7 +28,7 @@ def _meet(a: Chain, b: Chain) -> bool:
     return not a.ends[1].isdigit() and a.ends[1][1:] == b.ends[0][1:] and not b.ends[0].isdigit()
 
 
-def finished(x: Expression, gamma5_drops_out: bool) -> Expression:
+def finished(x: Expression, loops: Iterable[str], gamma5_drops_out: bool) -> Expression:
     """With the closed lines traced, no ends on a single open one, and the summed indices named nu1, nu2, …
 
     If the caller knows that the ε tensor of a closed line cannot contribute, an ambiguous one is left out.
@@ -47,4 +48,4 @@ def finished(x: Expression, gamma5_drops_out: bool) -> Expression:
         summed = dict.fromkeys(letter for letter in form.letters() if letter in x._summed)
         yield from renamed({form: value}, dict(zip(summed, names, strict=False))).items()
 
-    return x._each(named)
+    return Expression(x._each(named)._terms, replace(x._context, loops=frozenset(loops)), x._free)

@@ -4,6 +4,7 @@ The engine's integral is Euclidean with p² = 1. Here each scalar product gains 
 i g[p,p]^2 exp(-eps elog/2)/(16 π²).
 """
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 
@@ -32,7 +33,7 @@ _BASE = 32
 
 
 def poleform(x: Value, p: Letter, *loops: Letter) -> Expression:
-    """The pole part in eps of x, or of its integral if momenta other than p stand in its denominators."""
+    """The pole part in eps of x, or of its integral over each momentum but p that runs through its propagators."""
     return series(x, p, -1, loops, "poleform")
 
 
@@ -46,16 +47,23 @@ def laurent(x: Value, p: Letter, order: Value = 0, *loops: Letter) -> Expression
 
 def series(value: Value, p: Letter, order: int, named: Sequence[Letter], what: str) -> Expression:
     x, (outer, *loops) = with_letters(value, (p, *named), what)
-    for name in (outer, *loops):
+    need_momentum(x, outer, what)
+    for name in loops:
         need_momentum(x, name, what, single=True)
-    if len({outer, *loops}) <= len(loops):
+    external = {name for name, _ in components(outer)}
+    if len({*external, *loops}) < len(external) + len(loops):
         raise InputError(f"{what} names one momentum twice")
-    below = {name for form in x._terms for base, _ in form.powers for name in momenta_in(base)}
-    loops = loops or sorted(below & x._context.names - {outer})
+    # Unless a diagram says otherwise, a momentum in one denominator is external: as a loop it would silently give 0.
+    bases = {base for form in x._terms for base, _ in form.powers}
+    below = Counter(name for base in bases for name in momenta_in(base) & x._context.names - external)
+    known = x._context.loops
+    loops = loops or sorted(name for name, count in below.items() if (name in known if known else count > 1))
     if len(loops) == 1:
         x = one_loop(x, loops[0])
     elif loops:
-        x = integrand(x, loops)
+        need_momentum(x, outer, what, single=True)
+        # Ordering leaves each loop momentum once in a product, which keeps the rank low.
+        x = integrand(ordered(x) if x._context.scheme == "anticommuting" else x, loops)
         x = with_plain_poles(x._each(partial(_scalar_terms, x, loops, outer)))
         x = x._each(partial(_integrated, Table(), loops, outer, order)) * (i / (16 * pi**2)) ** len(loops)
     # The matrices are contracted first, since that gives more factors of n.
@@ -63,7 +71,7 @@ def series(value: Value, p: Letter, order: int, named: Sequence[Letter], what: s
 
 
 def _scalar_terms(x: Expression, loops: list[str], p: str, form: Form, value: Scalar) -> Iterator[Term]:
-    for quotient in projected(unfolded(value), loops, p, x._context):
+    for quotient in projected(unfolded(value), loops, p, x._context, x._names | x._context.names):
         result, powers = times(quotient, (ONE, form.powers))
         yield form._replace(powers=powers), result
 

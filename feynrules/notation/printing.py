@@ -121,8 +121,9 @@ def readable(powers: Powers) -> list[tuple[Scalar, Linear]]:
             phase += exponent
         elif exponent.slope:
             slope = Linear.of(0, exponent.slope)
-            result += [(base, exponent - slope), (-base if square_of(base) else base, slope)]
-            phase -= slope if square_of(base) else 0
+            turned = square_of(base) and MINUS_ONE in dict(powers)
+            result += [(base, exponent - slope), (-base if turned else base, slope)]
+            phase -= slope if turned else 0
         else:
             result.append((base, exponent))
     return [(base, exponent) for base, exponent in [(MINUS_ONE, phase), *result] if exponent]

@@ -5,14 +5,15 @@ dimensions. The average of F(K) is the combination of products of the K·K' that
 product of the Laplacians ∂/∂K · ∂/∂K' that leaves no K behind.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations_with_replacement
 from math import prod
 
 from feynrules.errors import Refusal
 from feynrules.notation.context import Context
-from feynrules.notation.letters import METRICS, metric, metric_atom
+from feynrules.notation.expression import fresh
+from feynrules.notation.letters import METRICS, metric, metric_atom, partner
 from feynrules.notation.metrics import laplacian
 from feynrules.notation.powers import Linear, Quotient, raised, times
 from feynrules.notation.scalars import ONE, ZERO, Atom, Scalar
@@ -23,9 +24,11 @@ Pairs = tuple[tuple[str, str], ...]
 _INVERSE = Atom("inverse")
 
 
-def projected(value: Scalar, loops: Sequence[str], p: str, context: Context) -> Iterator[Quotient]:
+def projected(
+    value: Scalar, loops: Sequence[str], p: str, context: Context, taken: Iterable[str]
+) -> Iterator[Quotient]:
     """Terms that have the same integral, in which the loop momenta meet only each other and p."""
-    inner = {*loops, p}
+    inner, value = {*loops, p}, _with_hats_opened(value, loops, taken)
     square, inverse = Scalar.of(metric_atom(p, p)), Scalar.of(_INVERSE)
 
     def across(a: str, b: str) -> Scalar:
@@ -39,16 +42,14 @@ def projected(value: Scalar, loops: Sequence[str], p: str, context: Context) -> 
         and set(atom.args).intersection(loops)
         and (atom.head == "ghat" or not inner >= {*atom.args})
     ]
-    if any(atom.head == "ghat" for atom in tensors):
-        raise Refusal("hatted loop momenta can be integrated one loop at a time only, with inttensor")
     rank = max((sum(power for atom, power in each if atom in tensors) for each, _ in value.terms()), default=0)
     if rank > MAX_RANK:
         raise Refusal(f"a tensor integral of several loops has the rank {rank}; the limit is {MAX_RANK}")
     images = {}
     for atom in tensors:
         loop, other = atom.args if atom.args[0] in loops else atom.args[::-1]
-        along = metric(loop, p, context) * metric(p, other, context) * inverse
-        images[atom] = along + Scalar.of(metric_atom("$" + loop, other)) * Scalar.of(Atom("t", (loop,)))
+        along = metric(loop, p, context) * metric(p, partner(atom, loop), context) * inverse
+        images[atom] = along + Scalar.of(metric_atom("$" + loop, other, atom.head)) * Scalar.of(Atom("t", (loop,)))
     for monomial, part in value.substituted(images).grouped(lambda atom: atom.head == "t").items():
         slots = tuple(atom.args[0] for atom, power in monomial for _ in range(power))
         if len(slots) % 2:
@@ -63,6 +64,17 @@ def projected(value: Scalar, loops: Sequence[str], p: str, context: Context) -> 
             total += image * Scalar.sum(products)
         for power, rest in enumerate(total.split(_INVERSE)):
             yield times(times((rest, ()), raised(square, Linear.of(-power))), raised(determinant, Linear.of(-1)))
+
+
+def _with_hats_opened(value: Scalar, loops: Sequence[str], taken: Iterable[str]) -> Scalar:
+    """With ghat[k,q] of two loop momenta as ghat[k,s] g[q,s], for a new index s."""
+    parts = []
+    for monomial, rest in value.grouped(lambda atom: atom.head == "ghat" and set(atom.args) <= set(loops)).items():
+        pairs = [atom.args for atom, power in monomial for _ in range(power)]
+        for (a, b), index in zip(pairs, fresh("s", taken, len(pairs)), strict=True):
+            rest *= Scalar.of(metric_atom(a, index, "ghat")) * Scalar.of(metric_atom(b, index))
+        parts.append(rest)
+    return Scalar.sum(parts)
 
 
 def _kinds(slots: tuple[str, ...]) -> list[Pairs]:

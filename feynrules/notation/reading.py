@@ -55,7 +55,9 @@ class Reader:
                 return self.name(node, letter)
             case "list":
                 items = tuple(self.value(arg, letter=True) for arg in args)
-                if _entries(items) > MAX_LIST:
+                if any(isinstance(x, tuple) for item in items if isinstance(item, tuple) for x in item):
+                    raise Refusal("lists may be nested to the limit of two levels")
+                if sum(len(item) if isinstance(item, tuple) else 1 for item in items) > MAX_LIST:
                     raise Refusal(f"a list has more than the limit of {MAX_LIST:,} entries")
                 return items
             case "call":
@@ -69,6 +71,8 @@ class Reader:
                 return -self.expression(args[0])
             case "inverse":
                 return self.expression(args[0]) ** -1
+            case "power" if args[0][:2] == ("call", "O"):  # no result carries its order term
+                return self.own(lift(0))
             case "power":
                 is_scale = args[0][:2] == ("name", "mu") and "mu" not in (*self.variables, *self.context.names)
                 return (scale if is_scale else self.expression(args[0])) ** self.expression(args[1])
@@ -136,7 +140,3 @@ class Reader:
         if isinstance(result, tuple) or name in ("g", "e", "ghat"):
             return result
         return self.own(lift(result))
-
-
-def _entries(value: Result) -> int:
-    return 1 + sum(map(_entries, value)) if isinstance(value, tuple) else 1

@@ -31,6 +31,7 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _SAME = {"**": "^", "ˆ": "^", "→": "->", ":=": "="}
+_ROUND = ("log", "sqrt", "O", "tr", "Tr", "trace")  # these are often printed with round brackets
 _GOES_ON = {*"+-*/^.,=", "/.", "->"}
 
 
@@ -188,6 +189,8 @@ class _Parser:
             return self.node("list", token.start, *self.items("}"))
         if token.kind == "name" and self.take("["):
             return self.node("call", token.start, *self.items("]"), text=token.text)
+        if token.text in _ROUND and self.next.start == token.end and self.take("("):
+            return self.node("call", token.start, *self.items(")"), text=token.text)
         if token.kind != "(":
             return token
         if self.ahead(1) == "|":

@@ -33,6 +33,8 @@ from feynrules.notation.metrics import closed_ring, summed_over
 from feynrules.notation.scalars import ONE, Scalar
 from feynrules.notation.terms import Form, Term, replaced, tidied
 
+MAX_SYMBOLS = 300
+
 T = TypeVar("T")
 
 
@@ -50,8 +52,8 @@ def cc(x: Value, a: Letter, b: Letter, s: Letter) -> Expression:
 def ll(symbols: Sequence[T]) -> tuple[tuple[T, T], ...]:
     """All pairs of the symbols in a list."""
     listed(symbols, "the argument of ll")
-    if len(symbols) > 300:
-        raise Refusal("the argument of ll may have 300 entries at most")
+    if len(symbols) > MAX_SYMBOLS or any(isinstance(symbol, tuple) for symbol in symbols):
+        raise Refusal(f"the argument of ll may have {MAX_SYMBOLS} symbols at most, and no lists")
     return tuple(combinations(symbols, 2))
 
 

@@ -113,3 +113,17 @@ def test_a_series_approaches_the_exact_value(run):
 
 def test_a_propagator_with_a_power_of_eps_has_the_phase_of_feynmans_contour(run):
     assert run("laurent[g[p,p]^eps/(-g[p,p])^eps, p, 1]") == run("1 + i pi eps")
+
+
+def test_a_momentum_in_one_denominator_is_not_taken_for_a_loop_momentum(run):
+    run("x = inttensor[1/(q^2 (q+k+p)^2), q, k+p]")
+    assert run("laurent[x, k+p]") == run("i/(16 pi^2) (2/eps + 2 - elog[k+p])")
+    assert run("poleform[x/k^2, k+p]") == run("i/(8 pi^2 eps k^2)") == run("poleform[x, p]/k^2")
+    assert run("laurent[1/k^4, p, 0, k]") == 0
+
+
+def test_hatted_loop_momenta():
+    run = Calculator("k,p,q", gamma5="bmhv")
+    assert run("laurent[ghat[q,q]/(q^2 (q+p)^2), p] /. ghat[p,p] -> 0") == run("i g[p,p]/(96 pi^2)")
+    run("x = (ghat[k,q] ghat[k,k] p + ghat[q,p] hat[k] + k.g5.q.k.g5)/(k^4 (k+p)^2 q^2 (q-k)^2)")
+    assert run("laurent[x, p]") == run("laurent[inttensor[inttensor[x, q, k], k, p], p]")

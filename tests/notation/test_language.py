@@ -148,6 +148,7 @@ def test_text_as_it_is_pasted():
     expected = calc("trace[mu.(p-k).mu.g5.g5.k] g[k,k]^2/2", "k,p")
     assert calc("0.5 Tr[μ.(p − k).μ.γ5.γ₅.k] × g[k, k]²  (* from a PDF *)", "{k, p}") == expected
     assert calc("x = k ** 4 / 2;\r\n\t# a comment\r\nx * tr[mu . (p -\n k) . mu . k]\n", ["k", "p"]) == expected
+    assert calc("log(4 pi) + tr(J) + O( eps)^0") == calc("2 log[2] + log[pi] + 4")
     assert calc("2^{2 eps} gˆ2") == calc("4^eps scalar[g]^2")
 
 
@@ -165,7 +166,7 @@ def test_a_script_shows_what_is_not_assigned_or_silenced():
         ("a.b $", "column 5: unexpected character"),
         ("__import__('os')", "column 1: unexpected character"),
         ("1 000", "column 3"),
-        ("trace(a.b)", "square brackets"),
+        ("comm(a.b, a, b)", "square brackets"),
         ("trce[a.b]", "did you mean 'trace'"),
         ("g[a]", r"g takes the arguments \[a, b\]"),
         ("mu.nu.mu.mu", "column 10: the index mu is used three times"),
