@@ -169,10 +169,14 @@ def _gram(parent: Parent, context: fmpz_mpoly_ctx) -> tuple[int, list[list[fmpz_
 
 
 def cost(task: Projection) -> float:
-    """A rough measure of the time that a projection takes."""
+    """A rough measure of the time that a projection takes, fitted to three-loop QCD."""
     skeleton = task.skeleton
-    gauge_lines = sum(line.propagator.kind == "vector" and line.propagator.xi != 1 for line in skeleton.lines)
-    return 4.0**skeleton.loops * 2.0 ** (gauge_lines + sum(map(momentum_degree, skeleton.vertices)) / 2)
+    if any(tail[0] == head[0] for tail, head, _ in skeleton.lines):
+        return 1.0  # scaleless
+    gauge_lines = sum(p.kind == "vector" and p.xi != 1 for _, _, p in skeleton.lines)
+    fermions = sum(p.kind == "fermion" for _, _, p in skeleton.lines)
+    exponent = gauge_lines / 2 + fermions / 3 + sum(map(momentum_degree, skeleton.vertices)) / 5
+    return len(task.structures) * 2.0 ** (skeleton.loops + exponent)
 
 
 def _projector(space: Space, task: Projection, structure: Structure, value: Poly) -> Tensor:

@@ -12,8 +12,10 @@ import sys
 import threading
 import time
 import traceback
+from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from queue import SimpleQueue
 from typing import Any
 
 from feyngraph.run.schedule import Schedule, run_batch
@@ -54,23 +56,25 @@ class Worker:
 
     def feed(self, function: Callable[[Any], Any], tasks: Sequence[Any], schedule: Schedule) -> None:
         """Keep the worker busy while tasks are waiting. If it dies, its batch goes back to the others."""
+        sent: deque[list[int]] = deque()
 
-        def send() -> list[int]:
-            if batch := [] if self.lost else schedule.take():
+        def send() -> None:
+            # This thread may wait long for its turn at the interpreter, so the worker gets a second batch in reserve.
+            while not self.lost and len(sent) < 1 + schedule.is_plentiful() and (batch := schedule.take()):
+                sent.append(batch)
                 request = dumps((function, [tasks[number] for number in batch]))
                 with suppress(OSError):  # its death then shows when the answer is awaited
                     self._pipe.send_bytes(request)
-            return batch
 
         try:
-            batch = send()
-            while batch:
+            send()
+            while sent:
                 try:
                     reply = self._pipe.recv_bytes()
                 except (EOFError, OSError):
                     self.lost, reply = True, dumps([])
-                # The next batch goes out first: storing waits for the disk, and for its turns at the interpreter.
-                done, batch = batch, send()
+                done = sent.popleft()
+                send()  # before storing, which waits for the disk
                 if isinstance(results := pickle.loads(reply), BaseException):
                     raise results
                 schedule.finish(done, results)
@@ -168,8 +172,20 @@ def _serve(pipe: Any, parent: int) -> None:
         threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
     with suppress(EOFError, OSError):
         pipe.send_bytes(CODE_VERSION.encode())
-        while True:
-            pipe.send_bytes(answer(pipe.recv_bytes()))
+        requests: SimpleQueue[bytes] = SimpleQueue()
+        threading.Thread(target=_receive, args=(pipe, requests), daemon=True).start()
+        while request := requests.get():
+            pipe.send_bytes(answer(request))
+
+
+def _receive(pipe: Any, requests: SimpleQueue[bytes]) -> None:
+    """Read ahead, or a long request and a long answer could wait for each other. The last request is empty."""
+    try:
+        with suppress(EOFError, OSError):
+            while True:
+                requests.put(pipe.recv_bytes())
+    finally:
+        requests.put(b"")
 
 
 def _exit_with(parent: int) -> None:

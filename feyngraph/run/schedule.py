@@ -30,6 +30,11 @@ class Schedule:
             spent = self._seconds + sum(time.monotonic() - began for began in self._taken.values())
             return len(self._queue), self._cost_waiting * spent / self._cost_done if self._cost_done else float("inf")
 
+    def is_plentiful(self) -> bool:
+        """Whether so many short tasks are waiting that a batch held in reserve leaves nobody idle."""
+        count, seconds = self.waiting()
+        return 5 * BATCH_SECONDS < seconds < count * BATCH_SECONDS
+
     def take(self, budget: float | None = None) -> list[int]:
         """The next batch, or [] if none waits. It costs about `budget`, by default BATCH_SECONDS' worth."""
         with self._changed:

@@ -143,3 +143,21 @@ def test_a_stopped_run_leaves_no_worker_and_resumes(start, tmp_path, how):
     (tmp_path / "hold").unlink()
     assert start("-c", SCRIPT).communicate(timeout=200)[0] == "started\ndone\n"
     assert len(read_log(tmp_path / "log")) - before <= 2000 - before // 2
+
+
+def test_workers_take_the_tasks_while_this_process_prepares_more(tmp_path):
+    log = tmp_path / "log"
+    with Runner(jobs=2, cache=False) as runner:
+        tasks = [(log, number, 0.001) for number in range(20)]
+        results = runner.map(run_tasks.logged, tasks, meanwhile=lambda: wait_until(lambda: len(read_log(log)) == 20))
+    assert results == list(map(run_tasks.expected, range(20)))
+    assert os.getpid() not in dict(read_log(log)).values()
+
+
+def test_long_requests_and_answers_do_not_block_each_other(monkeypatch):
+    monkeypatch.setattr(local.Schedule, "is_plentiful", lambda _: True)
+    taken, finish = [], local.Schedule.finish
+    monkeypatch.setattr(local.Schedule, "finish", lambda *arguments: (finish(*arguments), taken.append(1)))
+    tasks = [bytes([number]) * 3_000_000 for number in range(6)]
+    with Runner(jobs=2, cache=False) as runner:
+        assert runner.map(run_tasks.same, tasks, meanwhile=lambda: wait_until(lambda: len(taken) > 1)) == tasks

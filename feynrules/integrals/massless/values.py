@@ -70,8 +70,8 @@ class Values:
         ):
             part = next(terms)
             for _ in range(count - 1):
-                part += next(terms)
-            values[source] += part.mul_low(self._multiplier(factor, shift), size)
+                part = part + next(terms)
+            values[source] = values[source] + part.mul_low(self._multiplier(factor, shift), size)
 
     def _term_valuations(self, edges: Edges) -> Integers:
         return self.valuations[edges.targets] + self._factor_valuations[edges.factors]

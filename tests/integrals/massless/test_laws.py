@@ -78,9 +78,12 @@ def test_each_line_of_the_sunrise_carries_a_third_of_the_momentum(line):
     assert value(f"({line}).p * {sunrise}", 2) == sympy.expand(value(sunrise, 2) / 3) != 0
 
 
-def test_a_product_of_integrals_is_their_product():
+@pytest.mark.parametrize("dimension", [4, 6])
+def test_a_product_of_integrals_is_their_product(dimension):
     bubble, kite = "m^-4 * (m+p)^-2 * m.p^3", "k^-2 * l^-4 * (k+p)^-2 * (l+p)^-2 * (k-l)^-2"
-    assert value(f"{bubble} * {kite}", 1) == through(value(bubble, 3) * value(kite, 3), 1) != 0
+    for other in (kite, "k^-2 * (k-p)^-4"):
+        product = value(bubble, 3, dimension=dimension) * value(other, 3, dimension=dimension)
+        assert value(f"{bubble} * {other}", 1, dimension=dimension) == through(product, 1) != 0
 
 
 def test_a_tensor_that_couples_two_bubbles_is_averaged_in_d_dimensions():
