@@ -29,6 +29,7 @@ def four_fermions():
 CASES = {
     "gluon": ("qcd", "gluon gluon", 2, {"order": 1}),
     "gluon at three loops": ("qcd", "gluon gluon", 3, {"gauge": "feynman"}),
+    "ghost at three loops": ("qcd", "ghost~ ghost", 3, {"gauge": "landau", "order": -3}),
     "quark": ("qcd", "quark quark~", 2, {"gauge": "1/3"}),
     "ghost": ("qcd", "ghost~ ghost", 2, {"group": "SU(N)"}),
     "quark vertex": ("qcd", "quark~ quark gluon", 2, {}),

@@ -42,14 +42,14 @@ class Integrals:
         self._procedures: dict[tuple, tuple[Momenta, str]] = {}
         self._definitions: dict[tuple[str, ...], str] = {}
         self._integrands: list[str] = []
-        self._batches: dict[str, list[str]] = {}
+        self._batches: dict[tuple[str, str], list[str]] = {}  # by topology, and by name where one is alone
 
     @property
     def symbols(self) -> list[str]:
         return [*self.gauges.values(), *(symbol for symbols in self.projections.values() for symbol in symbols)]
 
-    def add(self, skeleton: Skeleton, mark: str) -> None:
-        """`mark` multiplies the integrand."""
+    def add(self, skeleton: Skeleton, mark: str, *, shared: bool) -> None:
+        """`mark` multiplies the integrand. If others have a `shared` one, terms add up before they are integrated."""
         legs, lines = route_skeleton(skeleton, [(sign,) for sign in self._flow])
         placement = self._package.place(skeleton, legs, lines)
         momenta, simplify = self._momenta(placement.lines, placement.products)
@@ -57,9 +57,10 @@ class Integrals:
         longitudinal = [self._gauge(1 - line.propagator.xi) for line in skeleton.lines]
         powers = Counter(momenta.name(q)[1] for q in lines)
         denominators = "".join(f"/{power(f'{name}.{name}', n)}" for name, n in sorted(powers.items()))
+        alone = not shared and sum(map(bool, longitudinal)) >= self._package.large
         for part in products_of_chains(skeleton):
             name = f"Integrand{sum(map(len, self._batches.values())) + 1}"
-            self._batches.setdefault(placement.batch, []).append(name)
+            self._batches.setdefault((placement.batch, name if alone else ""), []).append(name)
             self._integrands += [
                 f"\nLocal {name} = 1;",
                 *Numerator(part, incoming, longitudinal).steps(self._projectors(skeleton), simplify),
@@ -72,13 +73,14 @@ class Integrals:
         for statements, name in self._definitions.items():
             yield from (f"\n#procedure {name}", *statements, "#endprocedure")
         yield from ("", comment(_LEGEND), "PolyRatFun;", *self._integrands)
-        for batch, names in self._batches.items():
+        batches = [f"Batch{number}" for number in range(1, len(self._batches) + 1)]
+        for batch, ((topology, _), names) in zip(batches, self._batches.items(), strict=True):
             yield f"\n{self._package.rational}"
-            yield from (statement(f"Drop {', '.join(names)}"), statement(f"Local Batch{batch} = {' + '.join(names)}"))
-            yield from ("id D = rat(4-2*ep,1);", ".sort", *self._package.integrate(batch, loops, order))
-            yield f".sort\nHide Batch{batch};\n.sort"
-        yield from ("", *(f"Drop Batch{batch};" for batch in self._batches))
-        yield f"Local Integrals = {' + '.join(f'Batch{batch}' for batch in self._batches) or 0};"
+            yield from (statement(f"Drop {', '.join(names)}"), statement(f"Local {batch} = {' + '.join(names)}"))
+            yield from ("id D = rat(4-2*ep,1);", ".sort", *self._package.integrate(topology, loops, order))
+            yield f".sort\nHide {batch};\n.sort"
+        yield from ("", *(f"Drop {batch};" for batch in batches))
+        yield statement(f"Local Integrals = {' + '.join(batches) or 0}")
         yield from self._package.expand(loops, order)
 
     def _gauge(self, value: sympy.Expr) -> str:

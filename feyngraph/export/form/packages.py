@@ -1,5 +1,6 @@
 """What Mincer and Forcer each ask of their caller. Both are Euclidean and work in D = 4 - 2 ep."""
 
+import math
 from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple, Protocol
@@ -34,7 +35,7 @@ _MINCER_TOPOLOGIES = {
 
 
 class Placement(NamedTuple):
-    """An integral as a package takes it. Those of one `batch` are integrated in one call."""
+    """An integral as a package takes it. Those of one `batch` can be integrated in one call."""
 
     lines: Named
     products: str  # the scalar products that it likes to be left with
@@ -46,6 +47,7 @@ class Package(Protocol):
     name: str
     header: str
     loops: int  # the most loops, and also the most loops + order: that far its series hold for any integral
+    large: float  # from this many longitudinal lines on, an integrand is done faster by a call of its own
     rational: str  # the statement that makes `rat` the coefficient, as the package has it
 
     def place(self, skeleton: Skeleton, legs: list[Vector], lines: list[Vector]) -> Placement: ...
@@ -58,6 +60,7 @@ class Package(Protocol):
 
 class Mincer:
     name, header, loops, rational = "Mincer", "minceex.h", 3, "PolyRatFun rat;"
+    large: float = 5
 
     def place(self, skeleton: Skeleton, legs: list[Vector], lines: list[Vector]) -> Placement:
         return next(
@@ -75,6 +78,7 @@ class Mincer:
 
 class Forcer:
     name, header, loops, rational = "Forcer", "forcer.h", 4, "PolyRatFun rat,RAT;"
+    large = math.inf
 
     def place(self, skeleton: Skeleton, legs: list[Vector], lines: list[Vector]) -> Placement:
         """A second line with the same momentum needs a name of its own in the vertices, as does each added line."""

@@ -114,7 +114,7 @@ def _each(shares: Shares, integrals: Integrals, diagrams: Sequence[Diagram], tex
         for skeleton in factors:
             if skeleton not in tags:
                 tags[skeleton] = len(tags) + 1
-                integrals.add(skeleton, f"tag^{tags[skeleton]}")
+                integrals.add(skeleton, f"tag^{tags[skeleton]}", shared=False)
         results[text.new(diagram.id)] = [(factor, tags[skeleton]) for skeleton, factor in factors.items()]
     return results
 
@@ -128,7 +128,7 @@ def _summed(shares: Shares, integrals: Integrals) -> Results:
     tags: dict[sympy.Expr, int] = {}
     for skeleton, factor in total.items():
         if terms := [(number, f"tag^{tags.setdefault(rest, len(tags) + 1)}") for number, rest in monomials(factor)]:
-            integrals.add(skeleton, signed_sum(terms))
+            integrals.add(skeleton, signed_sum(terms), shared=True)
     return {"[sum]": list(tags.items())}
 
 
