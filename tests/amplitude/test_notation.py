@@ -118,3 +118,11 @@ def test_a_rule_comes_back_as_the_amplitude_of_its_vertex(model, particles, text
 def test_a_bad_rule_is_named(particles, text, words):
     with pytest.raises(InputError, match=words):
         vertex_rule("qcd", particles, text)
+
+
+def test_a_chiral_current_read_against_the_fermion_flow():
+    model = load_model(FILES / "super-yang-mills.toml")
+    lines = [({"particle": name, "head_port": leg}, leg, 0) for leg, name in enumerate(["chi", "chi", "A"], 1)]
+    rule = vertex_rule(model, "chi chi A", "f[1,2,3] (2|mu3.L|1)")
+    graph = Diagram.from_lines(model, *lines, legs=[1, 2, 3], nodes={0: {"rule": rule}})
+    assert graph.amplitude() == calc("-f[1,2,3] mu3.R")
