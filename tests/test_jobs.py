@@ -111,8 +111,9 @@ def test_a_vertex_with_a_w_in_a_notebook():
     assert len(routing.loops) == 2 and ", ".join(routing.edges) in repr(routing)
     with pytest.raises(feyngraph.InputError, match='labels="momenta"'):
         feyngraph.draw(routing)
-    for shown in vertex, vertex.draw(labels="momenta"), feyngraph.diagrams("qed", "photon photon", 2):
+    for shown in vertex, feyngraph.diagrams("qed", "photon photon", 2):
         assert ElementTree.fromstring(shown._repr_svg_()).tag.endswith("svg")
+    assert vertex.draw(labels="momenta")._repr_png_()[0].startswith(b"\x89PNG")
 
     # The ladder of QED in Feynman gauge, -1/(2 ep²) + 5/(4 ep), with the charges and the colour of its two rungs.
     result = feyngraph.poles(vertex, gauge="feynman", jobs=1)

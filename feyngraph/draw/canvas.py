@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from io import StringIO
+from io import BytesIO
 from pathlib import Path as File
 from typing import Any
 
@@ -24,6 +24,7 @@ from feyngraph.draw.strokes import NEEDED, kinds_of
 from feyngraph.draw.text import CM_PER_POINT, advance, font
 
 DPI = 200
+_SCREEN_DPI = 134
 MAX_PIXELS = 60_000_000  # a larger PNG gets a lower resolution
 _SEGMENTS_PER_PATH = 3000  # viewers, and Agg, are slow on much longer paths
 
@@ -70,12 +71,14 @@ class _Labels(Artist):
         context.restore()
 
 
-class _Shown(Figure):
+class DiagramFigure(Figure):
     """A notebook shows a plain Figure only once pyplot has made one."""
 
-    def _repr_svg_(self) -> str:
-        self.savefig(text := StringIO(), format="svg")
-        return text.getvalue()
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        # Not SVG: matplotlib's holds a style for the whole page, which erases the dots of other pictures' ghosts.
+        width, height = self.get_size_inches()
+        self.savefig(image := BytesIO(), format="png", dpi=min(DPI, math.sqrt(MAX_PIXELS / width / height)))
+        return image.getvalue(), {"width": round(width * _SCREEN_DPI)}
 
 
 def paint(picture: Picture, axes: Axes) -> None:
@@ -140,7 +143,7 @@ def page(picture: Picture) -> Figure:
 
 
 def _blank(picture: Picture) -> Figure:
-    made = _Shown((picture.size.real / 2.54, picture.size.imag / 2.54), dpi=DPI, facecolor="white")
+    made = DiagramFigure((picture.size.real / 2.54, picture.size.imag / 2.54), dpi=DPI, facecolor="white")
     made.set_layout_engine("none")
     return made
 

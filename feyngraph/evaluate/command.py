@@ -1,5 +1,6 @@
 """`evaluate`: reads the request and hands it to the massless or the massive calculation."""
 
+import warnings
 from collections.abc import Sequence
 from functools import partial
 
@@ -44,6 +45,8 @@ def evaluate(
     model, names, loops, diagrams = select(subject, legs, loops, group, partial(_check, gauge, massive))
     if zero_leg is not None and (len(names) != 3 or zero_leg not in (1, 2, 3)):
         raise InputError("the leg at zero momentum must be 1, 2 or 3, and only a vertex with three legs has one")
+    if loops == 0 and order < 0:
+        warnings.warn("a tree has no pole; --order 0 (order=0) gives its value", stacklevel=2)
     dropped = dropped_masses(model, massive)
     values = gauge_values(model, gauge) | dropped
     amplitudes = Amplitudes(model, values)

@@ -204,7 +204,9 @@ class Interactions:
         for term, difference in zip(self._terms, differences, strict=True):
             if unmatched & self._remainder(difference):
                 with term.entry.blame(term.text):
-                    raise InputError("it is not Hermitian, and no other term makes up for it; is '+ h.c.' missing?")
+                    raise InputError(
+                        "it is not Hermitian, and no other term makes up for it; is a factor i or '+ h.c.' missing?"
+                    )
 
 
 def _times(sign: int, operators: list[Operator]) -> list[Operator]:

@@ -30,6 +30,7 @@ _REPRESENTATIONS: Mapping[str, Representation | None] = {
     "antifundamental": "antifundamental",
     "adjoint": "adjoint",
 }
+_MULTIPLETS = {"doublet": 2, "triplet": 3, "quartet": 4, "quintet": 5, "sextet": 6, "octet": 8}
 
 
 def read_label(name: str, table: Mapping[str, Entry]) -> str:
@@ -57,6 +58,8 @@ def read_representation(entry: Entry, group: Group) -> Representation | None:
         if not text.startswith("-") and word in (name, name[:3], name.replace("amental", "")):
             return representation
     number, bars = re.subn(r"^-|(?:bar|\*|~|[\u0304\u0305])$", "", text)
+    if multiplet := _MULTIPLETS.get(word.removeprefix("anti")):
+        number, bars = str(multiplet), bars + word.startswith("anti")
     dimension = None
     if bars < 2 and re.fullmatch(r"[\w\s^*()²-]+", number) and not re.fullmatch(r"[A-Za-z\s-]{4,}", number):
         dimension = sympy.expand(replace(entry, value=number).expression())

@@ -218,3 +218,9 @@ def test_a_bad_point_names_its_cause(values, options, error, message):
 def test_more_than_a_one_loop_self_energy_is_refused(legs, loops):
     with pytest.raises(Refusal, match="`poles`"):
         evaluate("electroweak", legs, loops)
+
+
+def test_below_threshold_a_number_is_real():
+    photon = evaluate("qed", "photon photon", 1, massive=True, order=0)
+    values = [photon.numerical({"pp": pp, "m": 1, "a": 1, "nf": 1})["transverse"] for pp in (-1, 1, 3, 4, 5)]
+    assert [value.imag != 0 for value in values] == [False, False, False, False, True]

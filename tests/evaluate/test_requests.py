@@ -47,3 +47,8 @@ def test_a_result_states_its_conventions():
     assert conventions["dimension"] == "d = 4 - 2 ep"
     assert conventions["gauge"].startswith("xi = 0")
     assert conventions["masses"] == "m set to zero"
+
+
+def test_the_pole_part_of_a_tree_is_no_silent_zero():
+    with pytest.warns(UserWarning, match="a tree has no pole"):
+        assert set(evaluate("qed", "electron electron~ photon", 0).sum.values()) == {0}

@@ -134,3 +134,13 @@ def test_parameters_that_occur_only_as_a_product():
 def test_a_model_past_a_limit_is_refused(keys):
     with pytest.raises(Refusal, match="limit of"):
         define_model(**keys)
+
+
+@pytest.mark.parametrize(
+    ("group", "word", "number"),
+    [("SU(2)", "Doublet", 2), ("SU(2)", "triplet", 3), ("SU(3)", "anti-triplet", -3), ("SU(3)", "octet", 8)],
+)
+def test_a_multiplet_may_be_named_by_its_size(group, word, number):
+    gauge = {"G": {"group": group, "boson": "A", "coupling": "g"}}
+    named, numbered = (define_model(gauge=gauge, fields={"psi": {**DIRAC, "G": size}}) for size in (word, number))
+    assert named == numbered

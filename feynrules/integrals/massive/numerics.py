@@ -36,6 +36,10 @@ def b0_coefficient(pp: Any, a: Any, b: Any, power: int = 0) -> mpc:
         for n in range(power + 2):
             number = Series.of(gamma.coefficient(power - n)).to_sympy()._to_mpmath(bits)
             total += number * (-1) ** n / mpmath.factorial(n) * _log_moment(pp, a, b, n, bits) if number else 0
+        # Below threshold the value is real, and the imaginary parts of complex roots cancel only to rounding.
+        if not (pp.imag or a.imag or b.imag) and min(a.real, b.real) >= 0:
+            is_real = pp.real <= (mpmath.sqrt(a.real) + mpmath.sqrt(b.real)) ** 2
+            total = mpc(total.real) if is_real else total
     return +total
 
 
