@@ -42,7 +42,7 @@ def start(tmp_path):
         process = psutil.Popen(
             [sys.executable, *arguments],
             cwd=tmp_path,
-            env=os.environ | {"PYTHONPATH": paths, "XDG_CACHE_HOME": str(tmp_path)},
+            env=os.environ | {"PYTHONPATH": paths, "XDG_CACHE_HOME": str(tmp_path / "cache")},
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
