@@ -14,6 +14,7 @@ from feynrules.integrals.series import Series, ring
 from feynrules.model.model import Model, Parameter
 from feynrules.polynomials import Atoms, Monomials, Term, added, collected, monomials, scaled
 from feynrules.relations import Relations, definitions
+from feynrules.symbols import pp
 
 Terms = list[Term]
 Coefficients = dict[str, dict[int, sympy.Expr]]  # structure -> power of ep -> coefficient
@@ -82,7 +83,12 @@ def shortest(model: Model, powers: dict[int, sympy.Expr]) -> dict[int, sympy.Exp
     """Uses the relations among the model's parameters where they save terms, so that what vanishes is zero."""
     if not model.relations:
         return powers
-    atoms, defining = frozenset(Atoms(powers.values()).atoms), definitions(model.relations)
+    usual = [pp, sympy.pi, *(parameter.symbol for parameter in model.parameters)]  # so that diagrams share one ring
+    found = (atom.base if atom.is_Pow and atom.exp == -1 else atom for atom in Atoms(powers.values()).atoms)
+    atoms, defining = (
+        frozenset([*usual, *found, *Atoms(left for left, _ in model.relations).atoms]),
+        definitions(model.relations),
+    )
     others = tuple(relation for relation in model.relations if relation not in defining)
     ways = [_relations(others, atoms), _relations(model.relations, atoms)]  # the first eliminates no symbol
     chosen = {n: min(value, *(way.simplified(value) for way in ways), key=_length) for n, value in powers.items()}
