@@ -48,7 +48,7 @@ class Picture(NamedTuple):
         corners = [
             [label.centre + reach, label.centre - reach] * 2 for label, reach in zip(labels, reaches, strict=True)
         ]
-        points = np.concatenate([np.reshape(corners, (-1, 4)), *[mark.ink.curves for mark in marks]])
+        points = np.concatenate([mark.ink.curves for mark in marks] + [corners] * bool(corners))
         x, y = points.real, points.imag
         low, high = complex(x.min(), y.min()), complex(x.max(), y.max())
         return cls(marks, labels, low - MARGIN * (1 + 1j), high + MARGIN * (1 + 1j))

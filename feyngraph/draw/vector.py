@@ -19,7 +19,8 @@ UNITS = 400  # in a centimetre; coordinates are whole numbers
 _SHARED_FROM = 120  # characters of a path
 _NAMESPACES = 'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
 _STYLE = 'stroke-linecap="round" stroke-linejoin="round" font-family="STIXGeneral,Times New Roman,Times,serif"'
-_STEPS = [move + way for move in ("", "M%d %d") for way in ("c%d %d %d %d %d %d", "l%d %d")]
+# For each kind of segment, and then for the two that begin a stroke.
+_STEPS = [move + way for move in ("", "M%d %d", "|M%d %d") for way in ("c%d %d %d %d %d %d", "l%d %d")]
 _NUDGE = 1e-3 + 1e-3j  # keeps a rounding error from deciding a half
 
 
@@ -44,11 +45,14 @@ class Svg:
         return "<defs>" + "".join(f'<path id="{name}" d="{path}"/>\n' for path, name in self._names.items()) + "</defs>"
 
     def _body(self, picture: Picture) -> str:
+        new = {id(mark.ink.curves): mark.ink.curves for mark in picture.marks}
+        if strokes := [curves for identity, curves in new.items() if identity not in self._paths]:
+            self._paths |= {id(curves): (curves, path) for curves, path in zip(strokes, _paths(strokes), strict=True)}
         cells = []
         for shift, marks in groupby(picture.marks, lambda mark: mark.shift):
             pens: dict[tuple[float, str], list[str]] = {}
             for mark in marks:
-                pens.setdefault((mark.ink.width, mark.colour), []).append(self._path(mark.ink.curves))
+                pens.setdefault((mark.ink.width, mark.colour), []).append(self._paths[id(mark.ink.curves)][1])
             cell = "".join(self._pen(*pen, paths) for pen, paths in sorted(pens.items(), reverse=True))
             cells.append('<g transform="translate({} {})">{}</g>\n'.format(*_whole(shift), cell) if shift else cell)
         return "".join([*cells, *map(self._label, picture.labels)])
@@ -59,11 +63,6 @@ class Svg:
             parts.append(f'<path d="{short}"/>')
         pen = f'fill="none" stroke="{colour}" stroke-width="{width * UNITS:.1f}"' if width else f'fill="{colour}"'
         return f"<g {pen}>{''.join(parts)}</g>"
-
-    def _path(self, curves: np.ndarray) -> str:
-        if id(curves) not in self._paths:
-            self._paths[id(curves)] = curves, _path(curves)
-        return self._paths[id(curves)][1]
 
     def _label(self, label: Label) -> str:
         text = label.text
@@ -100,10 +99,13 @@ def _frame(picture: Picture, zoom: float) -> str:
     return f'viewBox="{box}" width="{size.real:.2f}cm" height="{size.imag:.2f}cm" {_STYLE}'
 
 
-def _path(curves: np.ndarray) -> str:
-    """Each segment relative to its start, which keeps the numbers short."""
+def _paths(strokes: list[np.ndarray]) -> list[str]:
+    """All in one pass. Each segment is relative to its start, which keeps the numbers short."""
+    curves, starts = np.concatenate(strokes), np.cumsum([0, *map(len, strokes[:-1])])
     points = np.rint(np.conj(curves, order="C") * UNITS + _NUDGE)
     points[:, 1:] -= points[:, :1]
     kinds = kinds_of(curves)
+    kinds[starts] |= 2
     numbers = points[NEEDED[kinds]].view(float).astype(int).tolist()
-    return ("".join([_STEPS[kind] for kind in kinds.tolist()]) % tuple(numbers)).replace(" -", "-")
+    kinds[starts] += 2
+    return ("".join([_STEPS[kind] for kind in kinds.tolist()]) % tuple(numbers)).replace(" -", "-").split("|")[1:]

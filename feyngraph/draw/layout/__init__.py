@@ -52,7 +52,10 @@ class Layouts:
             exchanged, marks = graph._replace(ends=ends), [("", "")] * len(ends)
             if self._canonical(exchanged, marks)[0][:3] < graph[:3]:
                 return dict(enumerate(arc.mirrored().moved(-1) for arc in self.of(exchanged, left, marks).arcs))
-        return Assembler(graph, self._blocks).drawing(left)
+        drawing = Assembler(graph, self._blocks).drawing(left)
+        # Rounded, what looks the same in two diagrams is the same, and can be inked once.
+        rounded = Arc(*(field.round(9) + 0.0 for field in Arc.stack(drawing.values())))
+        return dict(zip(drawing, rounded.unstacked(), strict=True))
 
     def _canonical(self, graph: Topology, marks: Sequence[tuple[str, str]]) -> tuple[Topology, list[tuple[int, bool]]]:
         """The graph in canonical numbering; and for each of its edges, which it was and whether it has been turned."""
@@ -105,4 +108,4 @@ def _sorted_edges(
 def _points(graph: Topology, arcs: Sequence[Arc]) -> tuple[complex, ...]:
     at_node = {node: (arc, end) for ends, arc in zip(graph.ends, arcs, strict=True) for end, node in enumerate(ends)}
     places = np.array([at_node[node][0].at(at_node[node][1]) for node in range(len(at_node))])
-    return tuple(places.round(9).tolist())  # the same from any of a node's lines
+    return tuple(places.round(7).tolist())  # the same from any of a node's lines

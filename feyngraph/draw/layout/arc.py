@@ -87,13 +87,13 @@ class Arc(NamedTuple):
         """A point's distance from the arc, its signed distance from the whole circle, and whether it faces the arc."""
         z = (point - self.middle) * np.conj(self.tangent)
         bend = np.where(abs(self.bend) < 1e-4, 1e-4, self.bend)
-        curvature = 2 * bend / self.length
+        curvature, cosine = 2 * bend / self.length, np.cos(bend)
         x, y = z.real, z.imag
         along, across = curvature * x, 1 + curvature * y
         radius = np.sqrt(along * along + across * across)  # from the centre, in radii
         signed = (along * x + (across + 1) * y) / (1 + radius)
-        facing = across >= radius * np.cos(bend)
-        dx, dy = abs(x) - np.sin(bend) / curvature, y + (1 - np.cos(bend)) / curvature
+        facing = across >= radius * cosine
+        dx, dy = abs(x) - np.sin(bend) / curvature, y + (1 - cosine) / curvature
         return np.where(facing, abs(signed), np.sqrt(dx * dx + dy * dy)), signed, facing
 
 

@@ -4,6 +4,7 @@ One unknown at a time takes the best of a few round values, so that what was reg
 the way. Equal scores go to the value that comes first.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
@@ -16,6 +17,7 @@ _BENDS = np.radians([0, 15, -15, 30, -30, 45, -45, 60, -60, 75, -75, 90, -90, 11
 _STRETCHES = 1 / np.sinc(_BENDS / np.pi)  # an arc's length over its chord's
 _STEPS = np.outer([0.12, 0.3, 0.6], np.exp(0.25j * np.pi * np.arange(8))).ravel()
 _SLIDES = np.array([0.15, -0.15, 0.3, -0.3, 0.5, -0.5])  # of the way to the neighbour
+_SLIDE_PRICES = np.array([0, *(0.25 + abs(_SLIDES))])
 _GAIN = 0.02  # a smaller one is not worth an irregularity
 
 
@@ -77,17 +79,21 @@ class Arrangement:
             self._verdict = score + prices.sum(), blame
         return self._verdict
 
-    def fan_out(self) -> None:
-        """First values for the chords: parallel ones spread evenly, and one that prefers a bend arches upwards."""
+    def fan_out(self, inwards: bool = False) -> None:
+        """First values for the chords: parallel ones spread evenly, and an arch rises, or faces the origin."""
         bundles = defaultdict(list)
         for position, chord in enumerate(self._chords):
             bundles[frozenset(self.lines[chord][:2])].append((position, chord))
         for bundle in bundles.values():
-            spread = np.radians(min(120, 45 * (len(bundle) - 1) ** 0.6)) * np.linspace(1, -1, len(bundle))
-            for (position, chord), bend in zip(bundle, spread, strict=True):
+            widest = math.radians(min(120, 45 * (len(bundle) - 1) ** 0.6))
+            for place, (position, chord) in enumerate(bundle):
+                bend = widest * (1 - 2 * place / max(1, len(bundle) - 1))
                 self._rest[position] = self._rest[position] or abs(bend)
-                rightwards = (self.points[self._ends[chord]] - self.points[self._starts[chord]]) * np.exp(0.01j)
-                self.bends[chord] = np.copysign(self._rest[position], (bend + 0.01) * rightwards.real)
+                start, end = (complex(self.points[node]) for node in self.lines[chord][:2])
+                up = 0.01 + 1j - 1000 * inwards * (start + end)
+                self.bends[chord] = math.copysign(
+                    self._rest[position], (bend + 0.01) * (up * (end - start).conjugate()).imag
+                )
 
     def start_from(self, placements: np.ndarray) -> None:
         """Take the best of these sets of points."""
@@ -120,6 +126,8 @@ class Arrangement:
         return self._take(points, bends, self._lines_at(node)) > 0
 
     def _slide(self, node: int, arriving: int, leaving: int) -> bool:
+        if self._judged()[1][list(self._lines_at(node))].sum() < _SLIDE_PRICES[1:].min():
+            return False
         signs = [1 if self._ends[arriving] == node else -1, 1 if self._starts[leaving] == node else -1]
         first, last = (sum(self.lines[line][:2]) - node for line in (arriving, leaving))
         rim = Arc.between(self.points[first], self.points[last], self.bends[[arriving, leaving]] @ signs)
@@ -130,9 +138,8 @@ class Arrangement:
         points, bends = self._copies(len(places))
         points[1:, node] = rim.at(places)
         bends[1:, arriving], bends[1:, leaving] = signs[0] * rim.bend * places, signs[1] * rim.bend * (1 - places)
-        prices = np.array([0, *(0.25 + abs(_SLIDES))])
-        choice = self._take(points, bends, self._lines_at(node), prices)
-        self.displaced += prices[choice]
+        choice = self._take(points, bends, self._lines_at(node), _SLIDE_PRICES)
+        self.displaced += _SLIDE_PRICES[choice]
         return choice > 0
 
     def _lines_at(self, node: int) -> tuple[int, ...]:

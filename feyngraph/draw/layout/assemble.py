@@ -125,6 +125,8 @@ class Assembler(Threader):
     def _ornament(self, root: int, block: Edges, tree: Tree) -> Drawing:
         """A block with all that hangs on it, from the origin towards the right."""
         graph = self.graph
+        if graph.ends[block[0]] == (root, root):
+            return {block[0]: Arc.loop(0j, complex(2 * radius(1)))}
         if loops := graph.loops(block):
             half = radius(loops)
             legs = [(0, complex(-half - 1), False)]

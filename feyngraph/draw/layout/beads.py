@@ -13,6 +13,7 @@ from feyngraph.draw.layout.parts import Edges, Link, Topology, skeleton
 from feyngraph.draw.layout.score import Line, Scorer
 
 Drawing = dict[int, Arc]  # for each line placed so far, the arc from its first end to its second
+_BUBBLE = [Arc.between(-1 + 0j, 1 + 0j, bend) for bend in (np.pi / 2, -np.pi / 2)]
 _INSERTION = 0.6  # the size of an insertion, relative to the same graph standing by itself
 _SQUEEZES = [(1, 0, 0), (0.7, 0, 1), (0.7, 0.45, 1.5), (0.7, -0.45, 1.5)]  # a bead's size and slide, and their price
 
@@ -116,14 +117,15 @@ class Threader:
         self, piece: Edges, ends: tuple[int, int], span: Arc, strand: bool, centre: complex | None
     ) -> list[Drawing]:
         """A self-energy along this arc, both ways up: the likelier first: away from the centre, or else on top."""
+        if len(piece) == 2 and not strand:  # a bubble is the same both ways up
+            halves = zip(piece, map(span.carry, _BUBBLE), strict=True)
+            return [{edge: arc if self.graph.ends[edge] == ends else arc.reversed() for edge, arc in halves}]
         half = radius(self.graph.loops(piece)) * (1.2 if strand else 1)
         legs = [(0, complex(-half - 2), strand), (1, complex(half + 2), strand)]
         upright = self.block(skeleton(self.graph, piece, ends), ends, (complex(-half), complex(half)), legs)
         arcs = {edge: arc.moved(1 / half) for edge, arc in upright.items()}
         sides = [{edge: span.carry(arc) for edge, arc in arcs.items()}]
-        if len(piece) == 2 and not strand:  # a bubble
-            return sides
-        sides.append({edge: span.carry(arc.mirrored()) for edge, arc in arcs.items()})
+        sides += [{edge: span.carry(arc.mirrored()) for edge, arc in arcs.items()}]
         away = 0.01j - 0.0001 + (0 if centre is None else span.middle - centre)
         outwards = -span.bend if abs(span.bend) > 1e-6 else (away * span.tangent.conjugate()).imag
         heavy = sum(arc.middle.imag for arc in arcs.values()) + 1e-6

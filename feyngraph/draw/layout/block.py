@@ -38,11 +38,13 @@ def solve(problem: Problem) -> list[Arc]:
         return [Arc.loop(corners[0], -corners[0])]
     base = open_strand(problem)
     candidates = backbones(lines, len(corners), base)[: _MAX_TRIED if len(lines) < 20 else 2]
+    if len(candidates) == 1:
+        return _settled(problem, candidates[0], base).arcs().unstacked()[: len(lines)]
     lowest, arcs = np.inf, None
     for backbone in candidates:
         if backbone.fault + backbone.tangle / 3 + _GOOD * (arcs is not None) > lowest:
             continue
-        arrangement = _settled(problem, backbone, _height(lines, backbone) if base else 0.0)
+        arrangement = _settled(problem, backbone, base)
         score = arrangement.score() + backbone.fault + _asymmetry(arrangement.arcs().middle[: len(lines)], corners)
         if score < lowest - 1e-5:
             lowest, arcs = score, arrangement.arcs()
@@ -65,8 +67,9 @@ def _height(lines: Sequence[Line], backbone: Backbone) -> float:
     return 2.0 if any(line.width or hanging.count(line) > 1 for line in hanging) else np.pi / 2
 
 
-def _settled(problem: Problem, backbone: Backbone, arch: float) -> Arrangement:
+def _settled(problem: Problem, backbone: Backbone, base: Side | None) -> Arrangement:
     lines, corners, legs = problem
+    arch = _height(lines, backbone) if base else 0.0
     count = 1 + max(node for line in lines for node in line[:2])
     fixed = dict(enumerate(corners))
     for node, (corner, end, _) in enumerate(legs, start=count):
@@ -99,11 +102,11 @@ def _settled(problem: Problem, backbone: Backbone, arch: float) -> Arrangement:
     parallel = Counter(line[:2] for line in lines)
     roomy = [line._replace(length=max(line.length, _BUBBLE)) if parallel[line[:2]] > 1 else line for line in lines]
     arrangement = Arrangement([*roomy, *stubs], points, bends, rest, stiffness=0.8 if len(corners) <= 2 else 2.0)
-    arrangement.fan_out()
+    arrangement.fan_out(inwards=len(corners) <= 2 and not arch)
     if free:
         arrangement.start_from(np.array(list(_first_places(lines, points, free))))
     arrangement.settle(free, sweeps=3)
-    if sliding and arrangement.score() > 2 * _GOOD:
+    if rest and sliding and arrangement.score() > 2 * _GOOD:
         arrangement.settle(free, sliding, sweeps=2)
     return arrangement
 

@@ -77,10 +77,9 @@ class Scorer:
         length = arcs.length[:, self._own, None]
         lack = np.maximum(0, 1 - distance / np.minimum(self._room, self._wedge * length)) ** 2
         near = 6 * (lack @ _SHARES) * length[:, :, 0] + 12 * (lack[:, :, 0] + lack[:, :, -1])
-        side = abs(signed)
-        crosses = (signed[:, :, 1:] * signed[:, :, :-1] < -1e-10) & np.where(
-            side[:, :, 1:] < side[:, :, :-1], facing[:, :, 1:], facing[:, :, :-1]
-        )
+        before, after = signed[:, :, :-1], signed[:, :, 1:]
+        crosses = before * after < -1e-10
+        crosses &= np.where(abs(after) < abs(before), facing[:, :, 1:], facing[:, :, :-1])
         return near + crosses.sum(axis=2) * self._crossing
 
     def _angles(self, arcs: Arc) -> np.ndarray:
