@@ -144,3 +144,9 @@ def test_a_set_is_not_one_diagram(path):
     diagrams("qcd", "gluon gluon", 1).save(path)
     with pytest.raises(InputError, match=r"holds 4 diagrams: read it with DiagramSet\.load"):
         Diagram.load(path)
+
+
+def test_a_parameter_with_the_unit_zero_is_an_error(path):
+    path.write_text((SAMPLES / "diagram-set-1.json").read_text().replace('"16*pi**2"', '"0"'))
+    with pytest.raises(InputError, match="a positive number as unit"):
+        DiagramSet.load(path)

@@ -89,9 +89,11 @@ class Field:
 
     def factored(self, value: Quotient) -> sympy.Expr:
         (up, above), (down, below) = value.top.factor(), value.bottom.factor()
-        factors = [self._polynomial(base) ** int(power) for base, power in above]
-        factors += [self._polynomial(base) ** -int(power) for base, power in below]
-        return self._written(sympy.Mul(sympy.Rational(str(up / down)), *factors))
+        signed = [*above, *((base, -power) for base, power in below)]
+        powers = [(self.atoms.expression(base), int(power)) for base, power in signed]
+        # `written` multiplies out, so it is given each sum alone.
+        monomial = sympy.Mul(sympy.Rational(str(up / down)), *(x**n for x, n in powers if not x.is_Add))
+        return sympy.Mul(self._written(monomial), *(self._written(x) ** n for x, n in powers if x.is_Add))
 
     def expanded(self, value: Quotient) -> sympy.Expr:
         """A sum of monomials if the value is one, and else a product."""
@@ -104,7 +106,3 @@ class Field:
     def written(self, function: sympy.Expr) -> sympy.Expr:
         """A product of functions, with their arguments rewritten."""
         return function.replace(lambda f: f.is_Function, lambda f: f.func(*map(self._written, f.args)))
-
-    def _polynomial(self, polynomial: fmpq_mpoly) -> sympy.Expr:
-        expression = self.atoms.expression(polynomial)
-        return self._written(expression) if expression.is_Add else expression
