@@ -1,4 +1,4 @@
-"""One form for all skeletons that differ only in numbering, direction or a numerical factor, so that they share work."""
+"""One form for all skeletons that differ only in numbering, direction or a numerical factor: they share work."""
 
 from collections.abc import Sequence
 from fractions import Fraction

@@ -1,5 +1,6 @@
 """The signs and directions of the format, each checked by a law or by the same theory from another source."""
 
+from dataclasses import replace
 from functools import partial
 
 import pytest
@@ -118,7 +119,8 @@ def on_shell(value):
     ],
 )
 def test_ufo_sm_has_the_poles_of_electroweak(legs):
-    ours = poles("electroweak", [{"a": "photon"}.get(leg, leg) for leg in legs.split()], 1, gauge="feynman")
+    model = replace(load_model("electroweak"), relations=())  # the folder's CKM matrix is unitary only to order λ²
+    ours = poles(model, [{"a": "photon"}.get(leg, leg) for leg in legs.split()], 1, gauge="feynman")
     expected, found = put(standard_model_values(), ours), poles("ufo-sm", legs.split(), 1).sum
     assert any(found.values())
     for key in expected.keys() | found.keys():
