@@ -26,8 +26,10 @@ def rows(options: Options) -> Iterator[Row]:
             path = Path(folder, f"sheet.{kind}")
             pages = render(diagrams := fresh(), DrawingOptions(), paged=kind == "pdf")
             figures = [canvas.page(page._replace(labels=())) for page in pages]
-            theirs, _ = timed(partial(_write, figures, path, canvas.resolution(pages[0])), options.repeat)
-            ours = min(timed(partial(draw, fresh(), path))[0] for _ in range(options.repeat))
+            write = partial(_write, figures, path, canvas.resolution(pages[0]))
+            # In turns, so that both meet the same load on the machine.
+            turns = [(timed(partial(draw, fresh(), path))[0], timed(write)[0]) for _ in range(options.repeat)]
+            ours, theirs = map(min, zip(*turns, strict=True))
             work = f"Sheet of the {len(diagrams)} three-loop gluon self-energies, {kind.upper()}"
             yield Row(work, ours, "matplotlib, finished paths", theirs, at_most=5)
 
