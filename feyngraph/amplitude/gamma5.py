@@ -5,13 +5,15 @@ in the diagram supplies a second ε (another such loop, or an open line) and the
 cannot, an anticommuting γ5 is unambiguous and the γ5-odd traces are dropped.
 """
 
-import networkx as nx
-
-from feyngraph.amplitude.skeleton import End, Skeleton, momentum_degree
+from feyngraph.amplitude.skeleton import End, Skeleton, has_projector, momentum_degree
 
 
 def gamma5_drops_out(skeleton: Skeleton, momenta: int, *, pole: bool = False) -> bool:
     """`momenta` is the most independent external momenta that one term of the wanted result can hold."""
+    if not has_projector(skeleton):
+        return True
+    import networkx as nx  # takes longer than most calculations without γ5
+
     spinors = nx.Graph()
     for vertex, lorentz in enumerate(skeleton.vertices):
         for chain in (chain for monomial in lorentz for chain in monomial.chains):

@@ -9,7 +9,6 @@ from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
-import networkx as nx
 import sympy
 
 from feyngraph.amplitude.skeleton import Leg, Line, Propagator, Skeleton, momentum_degree
@@ -136,6 +135,8 @@ class Amplitudes:
         """A closed loop of vector bosons needs their ghosts beside it, and any massive one its Goldstone boson."""
         if not (reasons := dict(self.model.incomplete)) or not diagram.loops:
             return
+        import networkx as nx  # takes longer than most calculations, and they can do without
+
         inner = diagram.edges[len(diagram.legs) :]
         vectors = [edge for edge in inner if self.model.particle(edge.particle).kind == "vector"]
         bridges = set(map(frozenset, nx.bridges(nx.MultiGraph(edge[:2] for edge in vectors))))

@@ -6,22 +6,26 @@ like λ^degree, and it is infrared finite if the degree is positive for every su
 
 from itertools import combinations
 
-import networkx as nx
-
 from feyngraph.amplitude.skeleton import Skeleton, momentum_degree
 
 
 def infrared_safe(skeleton: Skeleton, carriers: set[int], dimension: int) -> bool:
     """`carriers` are the vertices at which the momentum comes in and goes out."""
-    graph = nx.Graph((line.tail[0], line.head[0]) for line in skeleton.lines)
-    graph.add_nodes_from(carriers)
-    others = [vertex for vertex in graph if vertex not in carriers]
-    for count in range(1, len(others) + 1):
-        for soft in combinations(others, count):
-            lines = [line for line in skeleton.lines if line.tail[0] in soft or line.head[0] in soft]
-            powers = sum(1 if line.propagator.kind == "fermion" else 2 for line in lines)
-            momenta = sum(momentum_degree(skeleton.vertices[vertex]) for vertex in soft)
-            degree = dimension * (len(lines) - count) - powers + momenta
-            if degree <= 0 and nx.is_connected(graph.subgraph(set(graph) - set(soft))):
-                return False
+    vertices = range(len(skeleton.vertices))
+    lines = [({tail[0], head[0]}, 1 if p.kind == "fermion" else 2) for tail, head, p in skeleton.lines]
+    gains = [momentum_degree(lorentz) - dimension for lorentz in skeleton.vertices]
+    others = [vertex for vertex in vertices if vertex not in carriers]
+    for soft in (soft for count in range(len(others)) for soft in combinations(others, count + 1)):
+        degree = sum(gains[vertex] for vertex in soft)
+        degree += sum(dimension - power for ends, power in lines if not ends.isdisjoint(soft))
+        if degree <= 0 and _is_connected(set(vertices) - set(soft), [ends for ends, _ in lines]):
+            return False
     return True
+
+
+def _is_connected(vertices: set[int], lines: list[set[int]]) -> bool:
+    import networkx as nx  # seldom needed, and slow to import
+
+    graph = nx.MultiGraph((min(ends), max(ends)) for ends in lines if ends <= vertices)
+    graph.add_nodes_from(vertices)
+    return nx.is_connected(graph)

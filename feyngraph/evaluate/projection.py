@@ -14,7 +14,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
 
 from feyngraph.amplitude.factors import end_number, numerator_factors
 from feyngraph.amplitude.gamma5 import gamma5_drops_out
-from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, has_projector, momentum_degree, route_skeleton
+from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, momentum_degree, route_skeleton
 from feyngraph.evaluate.projectors import closing, inverse_gram, momenta_in
 from feynrules.algebra.network import Network
 from feynrules.algebra.tensor import SCALAR, Poly, Space, Structure, Tensor, Vector, monomial
@@ -138,7 +138,7 @@ def _numerator(task: Projection, family: Family, legs: list[Vector], lines: list
     # In the parent's own loop momenta, the scalar products have the fewest terms.
     momenta = [substitute(q, family.substitution) for q, _ in lines]
     factors = numerator_factors(space, skeleton, legs, momenta, polynomial)
-    if has_projector(skeleton) and not gamma5_drops_out(skeleton, 1):
+    if not gamma5_drops_out(skeleton, 1):
         Network(space).contract(factors)  # refuses if a γ5-odd trace is really there
     network = Network(space, drop_gamma5=True, prune=prune if squares or cancelling else None)
     most = max(map(momenta_in, task.structures))
