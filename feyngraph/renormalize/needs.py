@@ -89,7 +89,7 @@ def green_functions(model: Model, vertex: Sequence[str] | None) -> tuple[list[Le
     fields.sort(key=lambda particle: (particle.kind == "scalar", not particle.is_anti))
     allowed = selection_rule(model)
     pairs = [
-        (a.name, b.name)
+        (b.name, a.name) if b.name == a.anti else (a.name, b.name)  # so that p flows along the line
         for a, b in combinations_with_replacement(fields, 2)
         if a.kind == b.kind
         and (b.name == a.anti or a.kind in ("scalar", "fermion") or not _spaces(model, a.name, b.name))
