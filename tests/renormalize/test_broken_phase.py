@@ -6,8 +6,6 @@ from sympy import I, Rational, conjugate, pi
 
 from feyngraph import renormalize
 
-pytestmark = pytest.mark.slow
-
 e, sw, cw, gs, MW, MZ, MH, xi = sympy.symbols("e sw cw gs MW MZ MH xi")
 MASSES = {name: sympy.Symbol(f"m_{name}") for name in ("u", "c", "t", "d", "s", "b", "e", "mu", "tau")}
 V = sympy.Matrix(3, 3, [sympy.Symbol(f"V{up}{down}") for up in "uct" for down in "dsb"])
