@@ -21,6 +21,8 @@ from feyngraph.export.form import form_program
 WORK = {"subject": "qcd", "legs": ["gluon", "gluon"], "loops": 3, "order": 0}
 OURS = """
 import pickle, sys
+from feyngraph.cli.program import spare_the_collector
+spare_the_collector()  # as the command line does
 from feyngraph import evaluate
 result = evaluate(**{arguments!r}, jobs=1, cache=False)
 values = {{"sum": result.sum}} | {{each.id: each.value for each in result.diagrams if {each}}}

@@ -18,8 +18,10 @@ def end_number(end: End) -> int:
     return end[0] * _PER_VERTEX + end[1]
 
 
-def vertex_tensor(space: Space, lorentz: Lorentz, vertex: int, incoming: Mapping[End, Vector]) -> Tensor:
-    """A structure with integer coefficients, as `canonical` leaves them."""
+def vertex_tensor(
+    space: Space, lorentz: Lorentz, vertex: int, incoming: Mapping[End, Vector], joined: Mapping[End, End] | None = None
+) -> Tensor:
+    """A structure with integer coefficients, as `canonical` leaves them. An end in `joined` takes another's index."""
     total: Tensor = {}
     for term in lorentz:
         if term.epsilons:
@@ -31,7 +33,7 @@ def vertex_tensor(space: Space, lorentz: Lorentz, vertex: int, incoming: Mapping
                 coefficient *= sign
             elif slot not in letters:
                 port = int(slot[2:]) if is_leg_index(slot) else _PER_VERTEX - 1 - len(letters)
-                letters[slot] = -end_number((vertex, port))
+                letters[slot] = -end_number((joined or {}).get((vertex, port), (vertex, port)))
         if not coefficient:
             continue
         pairs = [(letters[a], letters[b]) for a, b in term.metrics]
@@ -72,12 +74,14 @@ def numerator_factors(
     `polynomial` turns a mass or 1 - xi into an element of the ring.
     """
     incoming = incoming_momenta(skeleton, legs, lines)
-    factors = [vertex_tensor(space, lorentz, vertex, incoming) for vertex, lorentz in enumerate(skeleton.vertices)]
+    # A propagator that is only a metric needs no tensor: its two ends share one index.
+    joined = {head: tail for tail, head, p in skeleton.lines if p.kind == "vector" and p.xi == 1 and head[0] != tail[0]}
+    factors = [vertex_tensor(space, lorentz, at, incoming, joined) for at, lorentz in enumerate(skeleton.vertices)]
     for line, momentum in zip(skeleton.lines, lines, strict=True):
         kind, mass, mass2, xi, _ = line.propagator
         if kind == "fermion":
             factors.append(fermion_tensor(space, line, momentum, polynomial(mass)))
-        elif kind == "vector":
+        elif kind == "vector" and line.head not in joined:
             metric = space.one if xi == 1 else space.product(momentum, momentum) - polynomial(xi * mass2)
             factors.append(vector_tensor(space, line, momentum, metric, -polynomial(1 - xi)))
     return factors

@@ -33,9 +33,8 @@ _OTHER_SPELLINGS = {"renormalise": "renormalize", "color": "colour"}
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, by default this process's own, and return the exit status."""
-    if arguments is None:  # few objects are in cycles, and looking for them takes a tenth of a run and of its exit
-        gc.set_threshold(200_000)
-        atexit.register(gc.freeze)
+    if arguments is None:
+        spare_the_collector()
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -53,6 +52,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         status, sentence = _explain(error)
         tell(sentence)
         return status
+
+
+def spare_the_collector() -> None:
+    """For a process of our own: few objects are in cycles, and looking for them takes a tenth of a run and its exit."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 def _run(arguments: list[str]) -> int:
