@@ -21,7 +21,7 @@ Tensor = dict[Structure, Poly]
 
 SCALAR: Structure = ((), ())
 OPPOSITE = {"": "", "L": "R", "R": "L"}
-_FEW_STRUCTURES = 50
+_FEW_STRUCTURES, _LOPSIDED = 50, 8
 
 
 class Space:
@@ -141,7 +141,11 @@ def multiply(space: Space, a: Tensor, b: Tensor) -> Tensor:
     if (not _has_chains(a), size(a)) < (not _has_chains(b), size(b)):
         a, b = b, a
     shared = free_indices(b)[0]
-    if len(a) <= _FEW_STRUCTURES and not _has_chains(b) and shared == free_indices(a)[0]:
+    if (
+        (len(a) <= _FEW_STRUCTURES or size(a) > _LOPSIDED * size(b))
+        and not _has_chains(b)
+        and shared == free_indices(a)[0]
+    ):
         a, b = b, a  # for a scalar result it pays to act on the larger one, whose terms merge more often
     applied: dict[tuple[Pair, ...], Tensor] = {(): b}
 
