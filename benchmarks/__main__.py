@@ -18,7 +18,7 @@ def line(row: Row) -> str:
         f"{row.ours:.3g} s" + (f", {row.megabytes:.0f} MB" if row.megabytes else ""),
         f"{row.peer}: {row.theirs:.3g} s",
         f"{ratio:.3g}",
-        f"{row.at_most:.3g}, {verdict}",
+        f"{round(row.at_most, 3):g}, {verdict}",
         row.note,
     ]
     return f"| {' | '.join(cells)} |"

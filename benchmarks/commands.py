@@ -20,7 +20,10 @@ def rows(options: Options) -> Iterator[Row]:
     for command, target in TARGETS.items():
         run = feyngraph(*command.split(), "--no-cache", repeat=options.repeat if target < 100 else 1)
         yield Row(f"`{command}`", run.seconds, UNIT, unit(), target, run.megabytes)
-    one, two = (feyngraph(*THREE_LOOPS.split(), "--no-cache", "--format", "json", "--jobs", jobs) for jobs in "12")
+    one, two = (
+        feyngraph(*THREE_LOOPS.split(), "--no-cache", "--format", "json", "--jobs", jobs, repeat=options.repeat)
+        for jobs in "12"
+    )
     assert one.output == two.output
     note = f"{one.megabytes:.0f} MB on one core"
     yield Row(f"`{THREE_LOOPS}` on two cores", two.seconds, "on one", one.seconds, 1 / 1.7, two.megabytes, note)

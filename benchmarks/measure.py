@@ -13,6 +13,15 @@ from typing import NamedTuple, TypeVar
 
 T = TypeVar("T")
 
+# A child's peak memory starts at its parent's, so a small process stands between us and what is measured.
+_LAUNCHER = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
+print("", time.perf_counter() - start, usage.ru_maxrss, file=sys.stderr)
+sys.exit(bool(status))
+"""
+
 
 class Options(NamedTuple):
     """Where the peers are. None of them is part of this project."""
@@ -60,17 +69,12 @@ def run(command: Sequence[str | Path], repeat: int = 1, cwd: Path | None = None)
     # An installed package has its bytecode; a checkout must be allowed to keep its own.
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
     for _ in range(repeat):
-        with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-            start = time.perf_counter()
-            process = subprocess.Popen(command, stdout=output, stderr=errors, cwd=cwd, env=environment)
-            _, status, usage = os.wait4(process.pid, 0)
-            seconds = time.perf_counter() - start
-            process.returncode = os.waitstatus_to_exitcode(status)
-            output.seek(0)
-            errors.seek(0)
-            if process.returncode:
-                raise RuntimeError(f"{command} failed:\n{output.read()[-2000:]}\n{errors.read()[-2000:]}")
-            runs.append(Run(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), output.read()))
+        launcher = [sys.executable, "-S", "-c", _LAUNCHER, *command]
+        done = subprocess.run(launcher, capture_output=True, text=True, cwd=cwd, env=environment)
+        if done.returncode:
+            raise RuntimeError(f"{command} failed:\n{done.stdout[-2000:]}\n{done.stderr[-2000:]}")
+        seconds, memory = map(float, done.stderr.split()[-2:])
+        runs.append(Run(seconds, memory / (2**20 if sys.platform == "darwin" else 2**10), done.stdout))
     return min(runs)
 
 
