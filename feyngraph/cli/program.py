@@ -39,6 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # one library's complaint about another
             warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
             return _run(list(sys.argv[1:] if arguments is None else arguments))
     except KeyboardInterrupt:
