@@ -1,6 +1,6 @@
 """From massless diagrams to the few scalar projections that they need, and from those back to the diagrams."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import islice, zip_longest
 
@@ -115,18 +115,25 @@ class MasslessPlan:
                 yield named, times(self._scale, pp ** ((degree - momenta_in(structure)) // 2)), series
 
 
-def run_plans(plans: Sequence[MasslessPlan], runner: Runner) -> list[Evaluation]:
+def run_plans(
+    plans: Sequence[MasslessPlan], runner: Runner, prepare: Callable[[Evaluation], object] = id
+) -> list[Evaluation]:
     """Reading three-loop diagrams takes long, so it is done in stages, each while the other cores do the one before.
 
     The lower orders go first, and bring any refusal early. The plan with the most work hides the reading of the rest.
+    During the last stage, `prepare` gets the earlier results, for work that would leave cores idle at the end.
     """
     ordered = sorted(plans, key=lambda plan: plan.size, reverse=True)
     deep = [plan for plan in ordered if plan.size[0] >= 3]
     stages = [stage for stage in (ordered[len(deep) :], deep[:1], deep[1:]) if stage]
     results: dict[MasslessPlan, Evaluation] = {}
+
+    def prepare_all() -> list[object]:
+        return list(map(prepare, results.values()))
+
     for stage, following in zip_longest(stages, stages[1:]):
         tasks = _projections(stage)
-        meanwhile = partial(_projections, following) if following else None
+        meanwhile = partial(_projections, following) if following else prepare_all if results else None
         values = iter(runner.map(project, tasks, label="diagrams", costs=list(map(cost, tasks)), meanwhile=meanwhile))
         results |= {plan: plan.result(list(islice(values, len(plan.projections())))) for plan in stage}
     return [results[plan] for plan in plans]

@@ -59,9 +59,11 @@ def renormalize(
     functions = GreenFunctions(model)
     self_energies: list[Legs] = [legs for legs in needed if len(legs) == 2]
     with Runner(jobs, scheduler, cache, progress) as runner:
-        evaluations = (_bare_values if bare else _overall_poles)(model, needed, loops, values, runner)
+        evaluations = (_bare_values if bare else _overall_poles)(functions, needed, loops, values, runner)
         extra = (
-            _bare_values(model, self_energies, loops, values, runner, no_masses(model)) if finite and not bare else []
+            _bare_values(functions, self_energies, loops, values, runner, no_masses(model))
+            if finite and not bare
+            else []
         )
 
     greens = _by_legs(functions, evaluations)
@@ -125,8 +127,14 @@ def _amplitudes(
 
 
 def _bare_values(
-    model: Model, needed: list[Legs], loops: int, gauge: Values, runner: Runner, masses: Values | None = None
+    functions: GreenFunctions,
+    needed: list[Legs],
+    loops: int,
+    gauge: Values,
+    runner: Runner,
+    masses: Values | None = None,
 ) -> list[Evaluation]:
+    model = functions.model
     plans = [
         MasslessPlan(
             amplitudes,
@@ -141,10 +149,13 @@ def _bare_values(
         for order, amplitudes, stated in _amplitudes(model, loops, gauge, masses or {})
         for legs in needed
     ]
-    return run_plans(plans, runner)
+    return run_plans(plans, runner, functions.loops)
 
 
-def _overall_poles(model: Model, needed: list[Legs], loops: int, gauge: Values, runner: Runner) -> list[Evaluation]:
+def _overall_poles(
+    functions: GreenFunctions, needed: list[Legs], loops: int, gauge: Values, runner: Runner
+) -> list[Evaluation]:
+    model = functions.model
     plans = [
         PolePlan(amplitudes, legs, order, pole_diagrams(model, legs, order), stated, flow(model, legs))
         for order, amplitudes, stated in _amplitudes(model, loops, gauge, {})

@@ -5,6 +5,7 @@ left and a right component, each with its own Z. The factor 1/(4π)^(d/2) of eac
 """
 
 from collections.abc import Iterable
+from functools import cache
 
 import sympy
 
@@ -34,8 +35,9 @@ class GreenFunctions:
     def __init__(self, model: Model) -> None:
         self.model = model
         self._chiral = is_chiral(model)
+        self.loops = cache(self._loops)
 
-    def loops(self, evaluation: Evaluation) -> Green:
+    def _loops(self, evaluation: Evaluation) -> Green:
         scale = -sympy.I * (4 * sympy.pi) ** (evaluation.loops * self.model.dimension // 2)
         return self._normal(
             (key, added(scaled(terms, scale * ep**power)))
