@@ -18,5 +18,5 @@ def _digest() -> str:
     return digest.hexdigest()[:16]
 
 
-# Taken on import: files that are replaced while a session runs are not the code that it runs.
+# Taken on import: files that are replaced while a process runs are not the code that it runs.
 CODE_VERSION = _digest()
