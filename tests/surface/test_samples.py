@@ -15,8 +15,27 @@ RESULTS = {
     "result-evaluate-1.json": "evaluate diagram-1.json --order 0",
     "result-diagrams-1.json": "diagrams qed electron electron~ --loops 1",
     "result-colour-1.json": "colour tr(a,b,a,b) --group SU(N)",
+    "result-poles-1.json": "poles diagram-rule-1.json",
+    "result-evaluate-massive-1.json": "evaluate diagram-1.json --massive --order 0",
+    "result-integral-1.json": "integral (k)^-2*(k+p)^-2 --order 1",
+    "result-calc-1.json": "calc trace[mu.p.nu.k] --momenta k,p",
+    "result-rules-1.json": "rules qed",
 }
-FORMULAS = {"beta", "gamma", "Z", "self_energy", "sum", "value", "pole_part", "finite_part", "colour"}
+IDS = {
+    "diagram-1.json": "8d362c4d2d2e",
+    "diagram-chiral-1.json": "d84e5079e26b 4a4ebcd205ab",
+    "diagram-current-1.json": "16ee1bc7d615 fa811c08b824 967942125d26",
+    "diagram-epsilon-1.json": "24d6630f097e",
+    "diagram-incomplete-1.json": "647cabe1201d",
+    "diagram-lists-1.json": "3b31328a478c",
+    "diagram-relations-1.json": "045c18ed87b3 9de4fb774c04",
+    "diagram-rule-1.json": "c2b15fa810d5",
+    "diagram-set-1.json": "1ce7846972a2",
+    "diagram-six-dimensions-1.json": "1ebe87f68a8a",
+    "diagram-unsupported-1.json": "a8975b33a344",
+}
+WRITTEN_BY_HAND = {"diagram-lists-1.json"}
+FORMULAS = {"beta", "gamma", "Z", "self_energy", "sum", "value", "pole_part", "finite_part", "exact", "colour"}
 WORDING = {"conventions", "checks"}
 
 
@@ -37,10 +56,50 @@ def test_the_model_file():
         ("diagram-1.json", "transverse", "4/3 * TF * nf * a * pp/ep"),
         ("diagram-set-1.json", "slash", "4/3 * xi * a/ep"),
         ("diagram-rule-1.json", "mu3.L", "I * c * xi * a/ep"),
+        ("diagram-chiral-1.json", "slash_left", "(xi * a + y * conjugate(y)/(32*pi**2))/ep"),
+        ("diagram-current-1.json", "transverse", "CF * NR * nf * a * pp/(8*pi**2*ep)"),
+        ("diagram-lists-1.json", "transverse", "c * e * pp/(16*pi**2*ep)"),
+        ("diagram-relations-1.json", "scalar", "1/(32*pi**2*ep)"),  # c² + s² = 1
+        ("diagram-six-dimensions-1.json", "scalar", "n * a * pp/(12*ep)"),
     ],
 )
 def test_the_diagram_files(name, structure, pole):
     assert equal(feyngraph.poles(SAMPLES / name).sum[structure], pole)
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"),
+    [
+        ("diagram-epsilon-1.json", "a vertex has an ε tensor"),
+        ("diagram-incomplete-1.json", "the UFO has no vertices for its Goldstone boson or ghost"),
+        ("diagram-unsupported-1.json", "Müller's \"form factor\" isn't local"),
+    ],
+)
+def test_the_diagram_files_that_cannot_be_evaluated(name, reason):
+    with pytest.raises(feyngraph.Refusal, match=reason):
+        feyngraph.evaluate(SAMPLES / name)
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in SAMPLES.glob("diagram-*.json")))
+def test_every_diagram_keeps_its_id(name):
+    assert [diagram.id for diagram in feyngraph.DiagramSet.load(SAMPLES / name)] == IDS[name].split()
+
+
+@pytest.mark.parametrize("name", sorted(IDS.keys() - WRITTEN_BY_HAND))
+def test_a_diagram_file_is_saved_as_it_was_read(name, tmp_path):
+    text = (SAMPLES / name).read_text(encoding="utf-8")
+    kind = feyngraph.DiagramSet if "diagrams" in json.loads(text) else feyngraph.Diagram
+    kind.load(SAMPLES / name).save(tmp_path / name)
+    assert (tmp_path / name).read_text(encoding="utf-8") == text
+
+
+def test_records_may_be_lists():
+    model = feyngraph.Diagram.load(SAMPLES / "diagram-lists-1.json").model
+    m, xi = sympy.symbols("m xi")
+    antiquark = model.particle("q~")
+    assert (antiquark.is_anti, antiquark.mass, antiquark.mass2, antiquark.latex) == (True, m, m**2, "")
+    assert (model.particle("V").xi, model.particle("n").chirality, model.particle("J").propagates) == (xi, "L", False)
+    assert equal(model.parameters[0].definition, "e**2/(16*pi**2)")
 
 
 @pytest.mark.parametrize(
