@@ -19,6 +19,7 @@ from feyngraph.diagram.output import Output
 from feyngraph.diagram.symmetry import Line, Numbering, canonical_numberings, edge_symmetries, renumbered
 from feynrules.model.model import Model
 from feynrules.model.rules import Rule
+from feynrules.model.stored import rule_text
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -131,7 +132,7 @@ class Diagram(Output):
     @property
     def id(self) -> str:
         """Twelve hexadecimal digits that equal diagrams share, whichever way and wherever they were made."""
-        return _digest(self._form)
+        return _digest(ascii(self._form))  # plain tuples, so no class has a say in the text
 
     @property
     def graph(self) -> "nx.MultiDiGraph":
@@ -158,7 +159,8 @@ class Diagram(Output):
     def _lines(self, ports: bool) -> list[Line]:
         """The edges, with all that tells their ends apart: the particle, an own rule, and if asked for, its port."""
         marks = [""] * len(self.legs)
-        marks += [f" {_digest(r)}" if self.has_own_rule(n) else "" for n, r in enumerate(self.rules, len(self.legs))]
+        for node, rule in enumerate(self.rules, len(self.legs)):
+            marks.append(f" {_digest(rule_text(rule))}" if self.has_own_rule(node) else "")
 
         def label(name: str, node: int, port: int) -> str:
             return name + marks[node] + (f" {port}" if ports and node in self.numbered else "")
@@ -199,5 +201,5 @@ class Diagram(Output):
         return load_diagram(path)
 
 
-def _digest(value: object) -> str:
-    return hashlib.blake2b(ascii(value).encode(), digest_size=6).hexdigest()
+def _digest(text: str) -> str:
+    return hashlib.blake2b(text.encode(), digest_size=6).hexdigest()

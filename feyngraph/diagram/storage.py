@@ -11,15 +11,15 @@ from typing import Any
 
 from feyngraph.diagram.core import Diagram
 from feyngraph.diagram.graphs import given_parts
-from feyngraph.diagram.own_rules import check_model
-from feyngraph.diagram.records import check_keys, decode, encode, expect, shown
 from feyngraph.diagram.sets import DiagramSet
 from feyngraph.diagram.validation import EDGE_ATTRIBUTES, NODE_ATTRIBUTES, build
 from feynrules.errors import FeynError, InputError, Refusal
 from feynrules.files import read_text, write_text
+from feynrules.json_data import check_keys, expect, list_of, read_integer, read_string, shown
+from feynrules.model.checks import check_model
 from feynrules.model.load import BUILT_IN, load_model
 from feynrules.model.model import Model
-from feynrules.model.rules import Rule
+from feynrules.model.stored import model_data, read_model, read_rule, rule_data
 
 FORMAT = "feyngraph-diagram"
 VERSION = 1
@@ -44,7 +44,7 @@ def to_data(item: Diagram | DiagramSet) -> dict[str, Any]:
     else:
         body = {"incoming": list(item.legs), "loops": item.loops, "diagrams": list(map(_diagram_data, item))}
     head = {"format": FORMAT, "version": VERSION}
-    return head | {"model": model.name} | body if built_in else head | body | {"model": encode(model)}
+    return head | {"model": model.name} | body if built_in else head | body | {"model": model_data(model)}
 
 
 def _diagram_data(diagram: Diagram) -> dict[str, Any]:
@@ -57,14 +57,20 @@ def _diagram_data(diagram: Diagram) -> dict[str, Any]:
     return {
         "legs": list(names[:legs]),
         "vertices": [
-            {"name": name} | {key: encode(value) for key, value in attributes.items()}
-            for name, attributes in zip(names[legs:], nodes[legs:], strict=True)
+            _vertex_data(name, attributes) for name, attributes in zip(names[legs:], nodes[legs:], strict=True)
         ],
         "edges": [
             {"from": names[edge.tail], "to": names[edge.head]} | attributes
             for edge, attributes in zip(diagram.edges, edges, strict=True)
         ],
     }
+
+
+def _vertex_data(name: Hashable, attributes: dict[str, Any]) -> dict[str, Any]:
+    data: dict[str, Any] = {"name": name, **attributes}
+    if "rule" in attributes:
+        data["rule"] = rule_data(attributes["rule"])
+    return data
 
 
 def _layout(data: Any, indent: str) -> str:
@@ -139,8 +145,8 @@ def from_data(data: Any, folder: Path) -> Diagram | DiagramSet:
         return _diagram(_model(data["model"], folder), data, "")
     check_keys(data, _HEAD + _SET, ("version", "model", *_SET), "the file")
     model = _model(data["model"], folder)
-    legs = tuple(model.particle(name).name for name in decode(tuple[str, ...], data["incoming"], "incoming"))
-    loops = decode(int, data["loops"], "loops")
+    legs = tuple(model.particle(name).name for name in list_of(read_string)(data["incoming"], "incoming"))
+    loops = read_integer(data["loops"], "loops")
     diagrams = []
     for number, part in enumerate(expect(list, data["diagrams"], "diagrams")):
         where = f"diagrams[{number}]"
@@ -165,7 +171,7 @@ def _check_version(given: Any) -> None:
 
 def _model(data: Any, folder: Path) -> Model:
     if isinstance(data, dict):
-        model = decode(Model, data, "model")
+        model = read_model(data, "model")
         check_model(model)
         return model
     name = expect(str, data, "model").strip()
@@ -181,7 +187,7 @@ def _diagram(model: Model, data: dict[str, Any], where: str) -> Diagram:
     names: dict[str, Hashable] = {}
 
     def node(given: Any, place: str) -> Hashable:
-        name = given if isinstance(given, str) else decode(int, given, f"{place}, unless it is text,")
+        name = given if isinstance(given, str) else read_integer(given, f"{place}, unless it is text,")
         return names.setdefault(_spelling(name), name)
 
     nodes: dict[Hashable, dict[str, Any]] = {}
@@ -190,7 +196,7 @@ def _diagram(model: Model, data: dict[str, Any], where: str) -> Diagram:
         check_keys(part, ("name", *NODE_ATTRIBUTES), ("name",), place)
         if (name := node(part["name"], f"{place}.name")) in nodes:
             raise InputError(f"{place} repeats the vertex {name!r}")
-        nodes[name] = part | ({} if part.get("rule") is None else {"rule": decode(Rule, part["rule"], f"{place}.rule")})
+        nodes[name] = part | ({} if part.get("rule") is None else {"rule": read_rule(part["rule"], f"{place}.rule")})
     edges = []
     for number, part in enumerate(expect(list, data["edges"], f"{where}edges")):
         place = f"{where}edges[{number}]"

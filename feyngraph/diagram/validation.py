@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, get_args
 from feyngraph.diagram.core import Diagram, Shape
 from feyngraph.diagram.edges import Edge
 from feyngraph.diagram.momenta import format_momentum, opposite, parse_momentum
-from feyngraph.diagram.own_rules import checked_rule, is_symmetric
 from feynrules.errors import FeynError, InputError, Refusal, suggestion
+from feynrules.model.checks import checked_rule, is_symmetric
 from feynrules.model.model import Model
 from feynrules.model.rules import Rule
 

@@ -44,7 +44,7 @@ def renormalization_document(result: Renormalization, each: bool = False, integr
             "loops": result.loops,
             "method": result.method,
             **{name: getattr(result, name) for name in _PARTS},
-            "checks": [check._asdict() for check in result.checks],
+            "checks": [{"name": check.name, "passed": check.passed, "detail": check.detail} for check in result.checks],
             "passed": result.passed,
             **({"green_functions": greens} if each else {}),
         }

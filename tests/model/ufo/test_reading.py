@@ -8,8 +8,8 @@ from sympy import I, symbols
 from ufo_folders import GAMMA, QCD, Ufo
 
 from feyngraph import InputError, Refusal, diagrams, draw, load_model, poles
-from feyngraph.diagram.own_rules import check_model
 from feyngraph.diagram.storage import load
+from feynrules.model.checks import check_model
 from feynrules.model.rules import Chain, Monomial
 from feynrules.model.ufo import source, ufo_folder
 

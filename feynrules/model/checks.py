@@ -4,18 +4,19 @@ import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise, product
 
 import sympy
 
-from feyngraph.diagram.records import decode, encode
 from feynrules.colour import indices, reduce
 from feynrules.colour.tensors import Colour, Group
 from feynrules.errors import InputError, Refusal, suggestion
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Monomial, Rule
+from feynrules.model.stored import read_rule, rule_data
 
 _LEG_SLOT = re.compile(r"(mu|p)([0-9]{1,6})")
 _ROLES = {"adjoint": "a", "antifundamental": "i", "fundamental": "j"}
@@ -26,8 +27,8 @@ def checked_rule(model: Model, rule: object) -> Rule:
     """The rule in the plain types that its annotations promise, so that equal rules have equal ids."""
     if not isinstance(rule, Rule):
         raise InputError(f"its rule must be a Rule, not a {type(rule).__name__}")
-    plain = decode(Rule, encode(rule), "rule")
-    plain = Rule(tuple(model.particle(name).name for name in plain.particles), plain.terms, plain.unsupported)
+    plain = read_rule(rule_data(rule), "rule")
+    plain = replace(plain, particles=tuple(model.particle(name).name for name in plain.particles))
     _check_rule(model, plain)
     return plain
 

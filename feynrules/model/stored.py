@@ -1,0 +1,386 @@
+"""Version 1 of the stored form of models and rules, and the text from which an own rule's digest is taken.
+
+Users keep files and ids, so the keys here, their order, their defaults and their words never change within a version.
+The classes may change freely: each record is followed by its two conversions, and only those know the class.
+docs/formats.md says how a format gains a key.
+"""
+
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from feynrules.colour.tensors import ColourTensor, Group
+from feynrules.json_data import (
+    Key,
+    Record,
+    entries,
+    expression_text,
+    list_of,
+    one_of,
+    or_null,
+    read_boolean,
+    read_expression,
+    read_fraction,
+    read_integer,
+    read_string,
+    read_symbol,
+)
+from feynrules.model.model import GaugeFactor, Model, Parameter
+from feynrules.model.particles import Particle
+from feynrules.model.rules import Chain, Monomial, Rule, Term
+
+COLOUR_TENSOR = Record(
+    Key("group", read_string),
+    Key("kind", read_string),
+    Key("indices", list_of(read_integer)),
+)
+
+
+def _read_colour_tensor(data: Any, where: str) -> ColourTensor:
+    stored = COLOUR_TENSOR.read(data, where)
+    return ColourTensor(group=stored["group"], kind=stored["kind"], indices=stored["indices"])
+
+
+def _colour_tensor_data(tensor: ColourTensor) -> dict[str, Any]:
+    return _record_data(COLOUR_TENSOR, group=tensor.group, kind=tensor.kind, indices=tensor.indices)
+
+
+CHAIN = Record(
+    Key("left", read_integer),
+    Key("right", read_integer),
+    Key("gammas", list_of(read_string), default=[]),
+    Key("projector", read_string, default=""),
+)
+
+
+def _read_chain(data: Any, where: str) -> Chain:
+    stored = CHAIN.read(data, where)
+    return Chain(left=stored["left"], right=stored["right"], gammas=stored["gammas"], projector=stored["projector"])
+
+
+def _chain_data(chain: Chain) -> dict[str, Any]:
+    return _record_data(CHAIN, left=chain.left, right=chain.right, gammas=chain.gammas, projector=chain.projector)
+
+
+MONOMIAL = Record(
+    Key("coefficient", read_fraction, default=1),
+    Key("metrics", list_of(entries(read_string, read_string)), default=[]),
+    Key("chains", list_of(_read_chain), default=[]),
+    Key("epsilons", list_of(entries(read_string, read_string, read_string, read_string)), default=[]),
+)
+
+
+def _read_monomial(data: Any, where: str) -> Monomial:
+    stored = MONOMIAL.read(data, where)
+    return Monomial(
+        coefficient=stored["coefficient"],
+        metrics=stored["metrics"],
+        chains=stored["chains"],
+        epsilons=stored["epsilons"],
+    )
+
+
+def _monomial_data(monomial: Monomial) -> dict[str, Any]:
+    return _record_data(
+        MONOMIAL,
+        coefficient=monomial.coefficient,
+        metrics=monomial.metrics,
+        chains=monomial.chains,
+        epsilons=monomial.epsilons,
+    )
+
+
+TERM = Record(
+    Key("coupling", read_expression),
+    Key("colour", list_of(_read_colour_tensor), default=[]),
+    Key("lorentz", list_of(_read_monomial), default=[{}]),
+)
+
+
+def _read_term(data: Any, where: str) -> Term:
+    stored = TERM.read(data, where)
+    return Term(coupling=stored["coupling"], colour=stored["colour"], lorentz=stored["lorentz"])
+
+
+def _term_data(term: Term) -> dict[str, Any]:
+    return _record_data(TERM, coupling=term.coupling, colour=term.colour, lorentz=term.lorentz)
+
+
+RULE = Record(
+    Key("particles", list_of(read_string)),
+    Key("terms", list_of(_read_term)),
+    Key("unsupported", read_string, default=""),
+)
+
+
+def read_rule(data: Any, where: str) -> Rule:
+    """Read a stored rule. Whether it makes sense is left to `feynrules.model.checks`."""
+    stored = RULE.read(data, where)
+    return Rule(particles=stored["particles"], terms=stored["terms"], unsupported=stored["unsupported"])
+
+
+def rule_data(rule: Rule) -> dict[str, Any]:
+    """Return the JSON data that stands for a rule."""
+    return _record_data(RULE, particles=rule.particles, terms=rule.terms, unsupported=rule.unsupported)
+
+
+_read_representation = one_of("fundamental", "antifundamental", "adjoint", "real")
+
+PARTICLE = Record(
+    Key("name", read_string),
+    Key("anti", read_string),
+    Key("kind", one_of("scalar", "ghost", "fermion", "vector", "other")),
+    Key("style", one_of("gluon", "photon", "W", "Z", "fermion", "ghost", "scalar")),
+    Key("is_anti", read_boolean, default=False),
+    Key("mass", read_expression, default=0),
+    Key("mass2", read_expression, default=0),
+    Key("xi", read_expression, default=1),
+    Key("chirality", one_of("", "L", "R"), default=""),
+    Key("representations", list_of(entries(read_string, _read_representation)), default=[]),
+    Key("propagates", read_boolean, default=True),
+    Key("latex", read_string, default=""),
+)
+
+
+def _read_particle(data: Any, where: str) -> Particle:
+    stored = PARTICLE.read(data, where)
+    return Particle(
+        name=stored["name"],
+        anti=stored["anti"],
+        kind=stored["kind"],
+        style=stored["style"],
+        is_anti=stored["is_anti"],
+        mass=stored["mass"],
+        mass2=stored["mass2"],
+        xi=stored["xi"],
+        chirality=stored["chirality"],
+        representations=stored["representations"],
+        propagates=stored["propagates"],
+        latex=stored["latex"],
+    )
+
+
+def _particle_data(particle: Particle) -> dict[str, Any]:
+    return _record_data(
+        PARTICLE,
+        name=particle.name,
+        anti=particle.anti,
+        kind=particle.kind,
+        style=particle.style,
+        is_anti=particle.is_anti,
+        mass=particle.mass,
+        mass2=particle.mass2,
+        xi=particle.xi,
+        chirality=particle.chirality,
+        representations=particle.representations,
+        propagates=particle.propagates,
+        latex=particle.latex,
+    )
+
+
+PARAMETER = Record(
+    Key("name", read_string),
+    Key("symbol", read_symbol),
+    Key("role", one_of("coupling", "mass", "gauge")),
+    Key("power", read_integer, default=1),
+    Key("unit", read_expression, default=1),
+    Key("is_complex", read_boolean, default=False),
+)
+
+
+def _read_parameter(data: Any, where: str) -> Parameter:
+    stored = PARAMETER.read(data, where)
+    return Parameter(
+        name=stored["name"],
+        symbol=stored["symbol"],
+        role=stored["role"],
+        power=stored["power"],
+        unit=stored["unit"],
+        is_complex=stored["is_complex"],
+    )
+
+
+def _parameter_data(parameter: Parameter) -> dict[str, Any]:
+    return _record_data(
+        PARAMETER,
+        name=parameter.name,
+        symbol=parameter.symbol,
+        role=parameter.role,
+        power=parameter.power,
+        unit=parameter.unit,
+        is_complex=parameter.is_complex,
+    )
+
+
+GROUP = Record(
+    Key("name", read_string),
+    Key("kind", one_of("simple", "SU", "flavour")),
+    Key("size", or_null(read_expression), default=None),
+)
+
+
+def _read_group(data: Any, where: str) -> Group:
+    stored = GROUP.read(data, where)
+    return Group(name=stored["name"], kind=stored["kind"], size=stored["size"])
+
+
+def _group_data(group: Group) -> dict[str, Any]:
+    return _record_data(GROUP, name=group.name, kind=group.kind, size=group.size)
+
+
+GAUGE_FACTOR = Record(
+    Key("boson", read_string),
+    Key("coupling", read_symbol),
+    Key("ghost", read_string, default=""),
+    Key("group", read_string, default=""),
+)
+
+
+def _read_gauge_factor(data: Any, where: str) -> GaugeFactor:
+    stored = GAUGE_FACTOR.read(data, where)
+    return GaugeFactor(boson=stored["boson"], coupling=stored["coupling"], ghost=stored["ghost"], group=stored["group"])
+
+
+def _gauge_factor_data(factor: GaugeFactor) -> dict[str, Any]:
+    return _record_data(
+        GAUGE_FACTOR, boson=factor.boson, coupling=factor.coupling, ghost=factor.ghost, group=factor.group
+    )
+
+
+MODEL = Record(
+    Key("name", read_string),
+    Key("particles", list_of(_read_particle)),
+    Key("rules", list_of(read_rule)),
+    Key("parameters", list_of(_read_parameter), default=[]),
+    Key("groups", list_of(_read_group), default=[]),
+    Key("gauge_factors", list_of(_read_gauge_factor), default=[]),
+    Key("dimension", read_integer, default=4),
+    Key("light", list_of(read_symbol), default=[]),
+    Key("incomplete", list_of(entries(read_string, read_string)), default=[]),
+    Key("description", read_string, default=""),
+    Key("relations", list_of(entries(read_expression, read_expression)), default=[]),
+)
+
+
+def read_model(data: Any, where: str) -> Model:
+    """Read a stored model. Whether it makes sense is left to `feynrules.model.checks`."""
+    stored = MODEL.read(data, where)
+    return Model(
+        name=stored["name"],
+        particles=stored["particles"],
+        rules=stored["rules"],
+        parameters=stored["parameters"],
+        groups=stored["groups"],
+        gauge_factors=stored["gauge_factors"],
+        dimension=stored["dimension"],
+        light=stored["light"],
+        incomplete=stored["incomplete"],
+        description=stored["description"],
+        relations=stored["relations"],
+    )
+
+
+def model_data(model: Model) -> dict[str, Any]:
+    """Return the JSON data that stands for a model."""
+    return _record_data(
+        MODEL,
+        name=model.name,
+        particles=model.particles,
+        rules=model.rules,
+        parameters=model.parameters,
+        groups=model.groups,
+        gauge_factors=model.gauge_factors,
+        dimension=model.dimension,
+        light=model.light,
+        incomplete=model.incomplete,
+        description=model.description,
+        relations=model.relations,
+    )
+
+
+_WRITERS: dict[type, Callable[[Any], dict[str, Any]]] = {
+    ColourTensor: _colour_tensor_data,
+    Chain: _chain_data,
+    Monomial: _monomial_data,
+    Term: _term_data,
+    Rule: rule_data,
+    Particle: _particle_data,
+    Parameter: _parameter_data,
+    Group: _group_data,
+    GaugeFactor: _gauge_factor_data,
+    Model: model_data,
+}
+
+
+def _record_data(record: Record, **values: Any) -> dict[str, Any]:
+    """Return the JSON object with these values, in the record's order and without those at their default."""
+    written = {}
+    for name, key in record.keys.items():
+        data = _value_data(values[name])
+        # The value is compared too, since the expression 0 is written as the text "0".
+        if key.default not in (data, values[name]):
+            written[name] = data
+    return written
+
+
+def _value_data(value: Any) -> Any:
+    """Return the JSON data for a value. Its own type decides, since a user's rule may hold anything in any place."""
+    if isinstance(value, str | int):
+        return value
+    if isinstance(value, sympy.Basic):
+        return expression_text(value)
+    for kind in type(value).__mro__:
+        if kind in _WRITERS:
+            return _WRITERS[kind](value)
+    if isinstance(value, tuple | list):
+        return [_value_data(part) for part in value]
+    if isinstance(value, Fraction):
+        return int(value) if value.denominator == 1 else str(value)
+    return value
+
+
+def rule_text(rule: Rule) -> str:
+    """Return the ASCII text whose digest stands for an own rule in a diagram's id. Every character of it is frozen.
+
+    A coupling is spelt by sympy's printer, whose order of terms is too intricate to repeat here. The tests pin it.
+    """
+    particles = _names_text(rule.particles)
+    terms = _tuple_text(map(_term_text, rule.terms))
+    return f"Rule(particles={particles}, terms={terms}, unsupported={rule.unsupported!a})"
+
+
+def _term_text(term: Term) -> str:
+    colour = _tuple_text(map(_colour_tensor_text, term.colour))
+    lorentz = _tuple_text(map(_monomial_text, term.lorentz))
+    return f"Term(coupling={term.coupling!a}, colour={colour}, lorentz={lorentz})"
+
+
+def _colour_tensor_text(tensor: ColourTensor) -> str:
+    indices = _tuple_text(map(str, tensor.indices))
+    return f"ColourTensor(group={tensor.group!a}, kind={tensor.kind!a}, indices={indices})"
+
+
+def _monomial_text(monomial: Monomial) -> str:
+    numerator, denominator = monomial.coefficient.as_integer_ratio()
+    coefficient = str(numerator) if denominator == 1 else f"Fraction({numerator}, {denominator})"
+    metrics = _tuple_text(map(_names_text, monomial.metrics))
+    chains = _tuple_text(map(_chain_text, monomial.chains))
+    epsilons = _tuple_text(map(_names_text, monomial.epsilons))
+    return f"Monomial(coefficient={coefficient}, metrics={metrics}, chains={chains}, epsilons={epsilons})"
+
+
+def _chain_text(chain: Chain) -> str:
+    gammas = _names_text(chain.gammas)
+    return f"Chain(left={chain.left}, right={chain.right}, gammas={gammas}, projector={chain.projector!a})"
+
+
+def _names_text(names: Iterable[str]) -> str:
+    return _tuple_text(map(ascii, names))
+
+
+def _tuple_text(texts: Iterable[str]) -> str:
+    """Join the texts as Python writes a tuple, with a comma after a single entry."""
+    parts = list(texts)
+    return f"({parts[0]},)" if len(parts) == 1 else f"({', '.join(parts)})"
