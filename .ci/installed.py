@@ -26,7 +26,7 @@ for package in ("feyngraph", "feynrules"):
 qcd = feyngraph("renormalize", "qcd", "--loops", "2")
 assert_equal(qcd["beta"]["a"], "-a**2*(11*CA - 4*TF*nf)/3 - a**3*(34*CA**2 - 20*CA*TF*nf - 12*CF*TF*nf)/3")
 
-shutil.copy(str(files("feynrules") / "model" / "builtin" / "phi4.toml"), "mine.toml")
+shutil.copy(str(files("feynrules") / "lagrangian" / "builtin" / "phi4.toml"), "mine.toml")
 assert_equal(feyngraph("renormalize", "mine.toml", "--loops", "1")["beta"]["l"], "(n + 8)*l**2/6")
 for model in feyngraph("models")["models"]:
     assert feyngraph("rules", model)["vertices"]

@@ -13,10 +13,11 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from benchmarks.measure import Options, Row, timed
-from feyngraph.draw import canvas, draw
-from feyngraph.draw.options import Options as DrawingOptions
-from feyngraph.draw.targets import render
-from feyngraph.generate import generate
+from feyngraph.commands.draw import draw
+from feyngraph.generate.diagrams import diagrams as generate
+from feyngraph.pictures import canvas
+from feyngraph.pictures.options import Options as DrawingOptions
+from feyngraph.pictures.targets import render
 
 
 def rows(options: Options) -> Iterator[Row]:

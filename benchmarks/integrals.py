@@ -15,11 +15,11 @@ from typing import NamedTuple
 import sympy
 
 from benchmarks.measure import Options, Row, Skip, form, run
-from feyngraph.export.form.packages import PACKAGES
-from feynrules.integrals.massless.dependent import denominators
-from feynrules.integrals.massless.momenta import Momentum, embeddings, substitute, unsigned
-from feynrules.integrals.massless.text import read
-from feynrules.symbols import ep
+from feyngraph.formats.form.packages import PACKAGES
+from feynrules.exact.symbols import ep
+from feynrules.integrals.ibp.momenta import Momentum, embeddings, substitute, unsigned
+from feynrules.integrals.propagators.dependent import denominators
+from feynrules.integrals.propagators.text import read
 
 
 class Topology(NamedTuple):

@@ -15,8 +15,8 @@ from feyngraph.amplitude.factors import end_number, numerator_factors
 from feyngraph.amplitude.skeleton import Leg, Line, Propagator, Skeleton, incoming_momenta, route_skeleton
 from feynrules.algebra.network import Network
 from feynrules.algebra.tensor import SCALAR, Space, Vector, monomial
-from feynrules.integrals.massless import Family
-from feynrules.model.load import load_model
+from feynrules.integrals.ibp.family import Family
+from feynrules.readers.load import load_model
 
 EDGES = [(0, 1), (0, 2), (1, 3), (1, 4), (2, 3), (2, 4), (3, 5), (4, 5)]  # the legs are at 0 and 5
 LOOPS = ["k1", "k2", "k3", "p"]

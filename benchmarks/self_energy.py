@@ -16,7 +16,7 @@ from pathlib import Path
 import sympy
 
 from benchmarks.measure import Options, Row, Run, Skip, form, run
-from feyngraph.export.form import form_program
+from feyngraph.formats.form.program import form_program
 
 WORK = {"subject": "qcd", "legs": ["gluon", "gluon"], "loops": 3, "order": 0}
 OURS = """

@@ -3,22 +3,25 @@
 The names in `__all__` are the public ones; docs/reference.md describes them. Each command has a function of its name.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
-from feynrules.lazy import export_lazily
+import feynrules
 
 if TYPE_CHECKING:
+    from feyngraph.commands.draw import draw
+    from feyngraph.commands.evaluate import evaluate
+    from feyngraph.commands.poles import poles
+    from feyngraph.commands.renormalize import renormalize
+    from feyngraph.commands.subgraphs import Subgraph, divergent_subgraphs
     from feyngraph.diagram import Diagram, DiagramSet
-    from feyngraph.draw import draw
-    from feyngraph.evaluate import evaluate
-    from feyngraph.export.form import form_program
-    from feyngraph.export.writers import formatted
-    from feyngraph.generate import generate as diagrams
-    from feyngraph.poles import Subgraph, divergent_subgraphs, poles
-    from feyngraph.renormalize import renormalize
-    from feyngraph.report import report
-    from feyngraph.results import Evaluation, Renormalization
-    from feyngraph.routing import route
+    from feyngraph.formats.form.program import form_program
+    from feyngraph.formats.report.writing import report
+    from feyngraph.formats.writers import formatted
+    from feyngraph.generate.diagrams import diagrams
+    from feyngraph.graph.routing import route
+    from feyngraph.results.evaluation import Evaluation
+    from feyngraph.results.renormalization import Renormalization
     from feynrules import (
         A0,
         B0,
@@ -79,4 +82,35 @@ __all__ = [
     "rules",
 ]
 
-export_lazily(__name__)
+# Each name is imported from its module when it is first used, so that a command pays only for what it needs.
+_MODULES = {
+    "Diagram": "feyngraph.diagram",
+    "DiagramSet": "feyngraph.diagram",
+    "Evaluation": "feyngraph.results.evaluation",
+    "Renormalization": "feyngraph.results.renormalization",
+    "Subgraph": "feyngraph.commands.subgraphs",
+    "diagrams": "feyngraph.generate.diagrams",
+    "divergent_subgraphs": "feyngraph.commands.subgraphs",
+    "draw": "feyngraph.commands.draw",
+    "evaluate": "feyngraph.commands.evaluate",
+    "form_program": "feyngraph.formats.form.program",
+    "formatted": "feyngraph.formats.writers",
+    "poles": "feyngraph.commands.poles",
+    "renormalize": "feyngraph.commands.renormalize",
+    "report": "feyngraph.formats.report.writing",
+    "route": "feyngraph.graph.routing",
+    **dict.fromkeys(feynrules.__all__, "feynrules"),
+}
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *(name for name in globals() if name.startswith("__"))]
+
+
+if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(import_module(_MODULES[name]), name)
+        return globals()[name]

@@ -1,21 +1,20 @@
 """Physics that knows no graph: algebra, colour, integrals, models and the calculator's notation."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
-from feynrules.lazy import export_lazily
-
 if TYPE_CHECKING:
-    from feynrules.colour import colour
-    from feynrules.colour.tensors import ColourTensor
     from feynrules.errors import FeynError, InputError, Refusal
-    from feynrules.integrals.massive import A0, B0, B0fin
-    from feynrules.integrals.massless import integral
-    from feynrules.model.definition import define_model
-    from feynrules.model.load import load_model, models
+    from feynrules.groups.tensors import ColourTensor
+    from feynrules.groups.text import colour
+    from feynrules.integrals.one_loop.functions import A0, B0, B0fin
+    from feynrules.integrals.propagators.command import integral
+    from feynrules.lagrangian.definition import define_model
     from feynrules.model.model import Model
     from feynrules.model.rules import Chain, Monomial, Rule, Term
-    from feynrules.model.table import rules
     from feynrules.notation import calc
+    from feynrules.readers.load import load_model, models
+    from feynrules.readers.table import rules
 
 __all__ = [
     "A0",
@@ -39,4 +38,38 @@ __all__ = [
     "rules",
 ]
 
-export_lazily(__name__)
+# Each name is imported from its module when it is first used, so that a command pays only for what it needs.
+_MODULES = {
+    "A0": "feynrules.integrals.one_loop.functions",
+    "B0": "feynrules.integrals.one_loop.functions",
+    "B0fin": "feynrules.integrals.one_loop.functions",
+    "Chain": "feynrules.model.rules",
+    "ColourTensor": "feynrules.groups.tensors",
+    "FeynError": "feynrules.errors",
+    "InputError": "feynrules.errors",
+    "Model": "feynrules.model.model",
+    "Monomial": "feynrules.model.rules",
+    "Refusal": "feynrules.errors",
+    "Rule": "feynrules.model.rules",
+    "Term": "feynrules.model.rules",
+    "calc": "feynrules.notation",
+    "colour": "feynrules.groups.text",
+    "define_model": "feynrules.lagrangian.definition",
+    "integral": "feynrules.integrals.propagators.command",
+    "load_model": "feynrules.readers.load",
+    "models": "feynrules.readers.load",
+    "rules": "feynrules.readers.table",
+}
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *(name for name in globals() if name.startswith("__"))]
+
+
+if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(import_module(_MODULES[name]), name)
+        return globals()[name]

@@ -7,7 +7,7 @@ from itertools import combinations, permutations
 import numpy as np
 import sympy
 
-from feynrules.colour.tensors import ColourTensor
+from feynrules.groups.tensors import ColourTensor
 
 
 def unitary(size):

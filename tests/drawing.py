@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 
 from feyngraph.diagram import Diagram
-from feyngraph.draw.layout import Layouts
-from feyngraph.draw.options import Options
-from feyngraph.draw.picture import arrange
-from feynrules.model.load import load_model
+from feyngraph.pictures.layout.layouts import Layouts
+from feyngraph.pictures.options import Options
+from feyngraph.pictures.picture import arrange
+from feynrules.readers.load import load_model
 
 MARKUP = "<b>&_%$"
 _LAYOUTS = Layouts()

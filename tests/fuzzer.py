@@ -156,7 +156,7 @@ PARSERS = {
         lambda text, _: use(feyngraph.colour(text.partition("@")[0], text.partition("@")[2] or None)),
     ),
     "model": Parser(
-        lambda: contents("../feynrules/model/builtin/*.toml", "model/files/*.toml"),
+        lambda: contents("../feynrules/lagrangian/builtin/*.toml", "lagrangian/files/*.toml"),
         lambda text, folder: use_model(saved(text, folder / "model.toml")),
     ),
     "diagram": Parser(lambda: contents("samples/diagram*.json"), try_diagram, damaged_json),

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import sympy
 
-from feynrules.colour import reduce
-from feynrules.model.definition import define_model
+from feynrules.groups.reduction import reduce
+from feynrules.lagrangian.definition import define_model
 
-FILES = Path(__file__).parent / "model" / "files"
+FILES = Path(__file__).parent / "lagrangian" / "files"
 
 REAL, COMPLEX = {"type": "real scalar"}, {"type": "complex scalar"}
 DIRAC, MAJORANA = {"type": "dirac"}, {"type": "majorana"}

@@ -7,7 +7,7 @@ from pathlib import Path
 from flint import fmpq
 
 from feynrules.errors import Refusal
-from feynrules.integrals.series import gamma_series
+from feynrules.exact.series import gamma_series
 
 
 def same(task):

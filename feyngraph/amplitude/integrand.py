@@ -13,17 +13,17 @@ from feyngraph.amplitude.factors import numerator_factors, on_legs
 from feyngraph.amplitude.gamma5 import gamma5_drops_out
 from feyngraph.amplitude.structures import StructureNames
 from feyngraph.amplitude.terms import Amplitudes
-from feyngraph.diagram import Diagram
-from feyngraph.routing import Routing
+from feyngraph.graph.feynman_graph import FeynmanGraph
+from feyngraph.graph.routing import Routing
 from feynrules.algebra.network import Network
 from feynrules.algebra.tensor import Space, Structure
-from feynrules.polynomials import Atoms
-from feynrules.symbols import d
+from feynrules.exact.polynomials import Atoms
+from feynrules.exact.symbols import d
 
 g, dirac = sympy.Function("g"), sympy.Function("dirac")
 
 
-def integrand(diagram: Diagram, amplitudes: Amplitudes, routing: Routing) -> sympy.Expr:
+def integrand(diagram: FeynmanGraph, amplitudes: Amplitudes, routing: Routing) -> sympy.Expr:
     momenta = routing.loops + routing.externals
     names = StructureNames(diagram.model, diagram.legs, momenta)
     symbols = [sympy.Symbol(name) for name in momenta]

@@ -10,13 +10,12 @@ from math import prod
 import sympy
 
 from feyngraph.amplitude.gamma5 import gamma5_drops_out
+from feyngraph.amplitude.settings import Gauge, gauge_values, no_masses
 from feyngraph.amplitude.skeleton import End, Line, Skeleton, incoming_momenta, is_leg_index, is_momentum
 from feyngraph.amplitude.structures import StructureNames
 from feyngraph.amplitude.terms import Amplitudes
-from feyngraph.diagram import Diagram
-from feyngraph.evaluate.command import no_masses
-from feyngraph.request import Gauge, gauge_values
-from feyngraph.routing import Routing, route
+from feyngraph.graph.feynman_graph import FeynmanGraph
+from feyngraph.graph.routing import Routing, route
 from feynrules.model.rules import Chain
 from feynrules.notation import Calculator, Expression, J, L, R, axial, contractall, e, g, line
 from feynrules.notation.conversion import from_sympy
@@ -27,15 +26,14 @@ _PROJECTORS = {"": J, "L": L, "R": R}
 
 
 def to_notation(
-    diagram: Diagram,
-    *,
-    gauge: Gauge = None,
-    massive: bool = True,
-    external: Sequence[str] | None = None,
-    dimension: int | str | None = None,
-    gamma5: str | None = None,
+    diagram: FeynmanGraph,
+    gauge: Gauge,
+    massive: bool,
+    external: Sequence[str] | None,
+    dimension: int | str | None,
+    gamma5: str | None,
 ) -> Expression:
-    """`external` lists the incoming momenta, as for `route`. `dimension` and `gamma5` are those of `calc`."""
+    """Return the integrand of a graph. `Diagram.amplitude` describes the arguments."""
     model, routing = diagram.model, route(diagram, external=external)
     amplitudes = Amplitudes(model, gauge_values(model, gauge) | ({} if massive else no_masses(model)))
     calculator = Calculator(routing.momenta, dimension=dimension, gamma5=gamma5)

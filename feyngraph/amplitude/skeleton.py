@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import sympy
 
-from feyngraph.flow import conserved_flow
+from feyngraph.graph.flow import conserved_flow
 from feynrules.algebra.tensor import OPPOSITE, Vector
 from feynrules.model.rules import Lorentz
 

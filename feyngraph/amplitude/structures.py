@@ -19,10 +19,10 @@ import sympy
 
 from feynrules.algebra.network import LINK
 from feynrules.algebra.tensor import Structure
-from feynrules.colour.tensors import Colour
+from feynrules.exact.symbols import pp
+from feynrules.groups.tensors import Colour
 from feynrules.model.model import Model
 from feynrules.model.rules import Rule
-from feynrules.symbols import pp
 
 Reading = list[tuple[str, sympy.Expr]]  # the named structures that one structure feeds, and with which factor
 

@@ -12,14 +12,14 @@ from typing import NamedTuple
 import sympy
 
 from feyngraph.amplitude.skeleton import Leg, Line, Propagator, Skeleton, momentum_degree
-from feyngraph.diagram import Diagram, fermion_lines
-from feyngraph.diagram.fermions import Pairing, default_pairing
-from feynrules.colour import reduce
-from feynrules.colour.tensors import Colour, ColourTensor
+from feyngraph.graph.fermions import Pairing, default_pairing
+from feyngraph.graph.feynman_graph import FeynmanGraph
 from feynrules.errors import Refusal
+from feynrules.exact.symbols import d, ep, logp, pp
+from feynrules.groups.reduction import reduce
+from feynrules.groups.tensors import Colour, ColourTensor
 from feynrules.model.model import Model
 from feynrules.model.rules import Lorentz, Rule
-from feynrules.symbols import d, ep, logp, pp
 
 _DUMMIES_PER_VERTEX = 1000
 
@@ -45,7 +45,7 @@ class Amplitudes:
         self._propagators: dict[str, Propagator] = {}
         self._choices: dict[int, tuple[Rule, list[_Choice]]] = {}
 
-    def terms(self, diagram: Diagram) -> list[AmplitudeTerm]:
+    def terms(self, diagram: FeynmanGraph) -> list[AmplitudeTerm]:
         """The terms whose colour factor does not vanish."""
         outer = len(diagram.legs)
         if not diagram.rules:
@@ -117,9 +117,9 @@ class Amplitudes:
             self._choices[id(rule)] = rule, choices  # holding the rule keeps its id from being reused
         return self._choices[id(rule)][1]
 
-    def _fermion_flow(self, diagram: Diagram, pairings: tuple[Pairing, ...]) -> tuple[int, tuple[Leg, ...]]:
+    def _fermion_flow(self, diagram: FeynmanGraph, pairings: tuple[Pairing, ...]) -> tuple[int, tuple[Leg, ...]]:
         """The sign relative to the diagram's weight, and the legs with the ends of the open lines marked."""
-        sign, lines = fermion_lines(diagram, pairings)
+        sign, lines = diagram.fermion_lines(pairings)
         left = {line.left for line in lines}
         legs = []
         for leg, (name, edge) in enumerate(zip(diagram.legs, diagram.edges, strict=False)):
@@ -131,7 +131,7 @@ class Amplitudes:
             legs.append(Leg((node - len(diagram.legs), port), role))
         return sign * diagram.sign, tuple(legs)
 
-    def _check_complete(self, diagram: Diagram) -> None:
+    def _check_complete(self, diagram: FeynmanGraph) -> None:
         """A closed loop of vector bosons needs their ghosts beside it, and any massive one its Goldstone boson."""
         if not (reasons := dict(self.model.incomplete)) or not diagram.loops:
             return

@@ -11,7 +11,7 @@ from feyngraph.cli.output import Status, show, tell
 from feynrules.errors import FeynError, InputError
 
 if TYPE_CHECKING:
-    from feyngraph.export.document import Document
+    from feyngraph.formats.document import Document
     from feynrules.notation import Calculator
     from feynrules.notation.reading import Result
 
@@ -33,9 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from feynrules.files import read_text
     from feynrules.notation import Calculator
     from feynrules.notation.syntax import MAX_LENGTH
+    from feynrules.text.files import read_text
 
     if options.text is not None and options.file is not None:
         raise InputError("give an expression or --file, not both")
@@ -107,7 +107,7 @@ def _help() -> Iterator[str]:
 
 
 def _document(calculator: "Calculator", results: "list[Result]", script: str = "") -> "Document":
-    from feyngraph.export.document import Document, Section
+    from feyngraph.formats.document import Document, Section
     from feynrules.notation.latex import Latex
     from feynrules.notation.printing import Text, listing
 

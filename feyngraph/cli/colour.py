@@ -14,8 +14,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from feyngraph.export.document import value_document
-    from feynrules.colour import colour
+    from feyngraph.formats.document import value_document
+    from feynrules.groups.text import colour
 
     value = colour(options.text, options.group)
     stated = _CONVENTIONS | {"group": options.group or "any simple group and representation"}

@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from feyngraph.export.listings import diagrams_document
+    from feyngraph.formats.listings import diagrams_document
 
     diagrams = _diagrams(options)
     if options.only is not None:
@@ -43,9 +43,9 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _diagrams(options: argparse.Namespace) -> "DiagramSet":
+    from feyngraph.commands.request import is_diagram_file
     from feyngraph.diagram import DiagramSet
-    from feyngraph.generate import generate
-    from feyngraph.request import is_diagram_file
+    from feyngraph.generate.diagrams import diagrams as generate
 
     if is_diagram_file(options.subject):
         filtered = options.connected or options.insertions or not (options.self_loops and options.snails)

@@ -26,8 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     import sympy
 
-    from feyngraph.evaluate import evaluate
-    from feyngraph.export.results import evaluation_document
+    from feyngraph.commands.evaluate import evaluate
+    from feyngraph.formats.results import evaluation_document
 
     point, numbers = _point(options.at), None
     result = evaluate(
@@ -40,7 +40,7 @@ def run(options: argparse.Namespace) -> int:
         **arguments.calculation(options),
     )
     if point or options.scale is not None or options.numerical:
-        from feyngraph.evaluate.massive import MassiveEvaluation
+        from feyngraph.methods.one_loop.result import MassiveEvaluation
 
         if not isinstance(result, MassiveEvaluation):
             raise InputError(

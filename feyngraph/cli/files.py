@@ -8,7 +8,7 @@ from typing import Any
 
 from feyngraph.cli.parser import listed, whole_number
 from feynrules.errors import InputError
-from feynrules.files import check_writable
+from feynrules.text.files import check_writable
 
 _TARGETS = ("output", "draw", "report", "save")
 _SOURCES = ("subject", "model", "file")
@@ -46,13 +46,13 @@ def check_targets(options: argparse.Namespace) -> None:
     if "save" in given and not given["save"].lower().endswith(".json"):
         raise InputError(f"cannot save to {given['save']}: the name must end in .json")
     if "report" in given:
-        from feyngraph.report import check_target as check_report
+        from feyngraph.formats.report.writing import check_target as check_report
 
         check_report(given["report"])
     chosen = [name for name in _PICTURE_OPTIONS if getattr(options, name, None) is not None]
     if "draw" in given:
-        from feyngraph.draw import check_target as check_picture
-        from feyngraph.draw.options import Options
+        from feyngraph.pictures.options import Options
+        from feyngraph.pictures.targets import check_target as check_picture
 
         check_picture(given["draw"])
         Options.checked(picture_options(options))
@@ -79,10 +79,10 @@ def writers(options: argparse.Namespace, result: Any, diagrams: Any = None) -> I
     if getattr(options, "save", None) is not None:
         yield lambda: diagrams.save(options.save)
     if getattr(options, "draw", None) is not None:
-        from feyngraph.draw import draw
+        from feyngraph.commands.draw import draw
 
         yield lambda: draw(diagrams, options.draw, **picture_options(options))
     if getattr(options, "report", None) is not None:
-        from feyngraph.report import report
+        from feyngraph.formats.report.writing import report
 
         yield lambda: report(result, options.report)

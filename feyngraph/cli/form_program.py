@@ -17,8 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from feyngraph.export.form import form_program
-    from feyngraph.export.listings import program_document
+    from feyngraph.formats.form.program import form_program
+    from feyngraph.formats.listings import program_document
 
     chosen = {name: getattr(options, name) for name in ("package", "gauge", "group", "order", "massive", "zero_leg")}
     program = form_program(options.subject, options.legs, options.loops, each=options.each, **chosen)

@@ -21,8 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from feyngraph.export.document import value_document
-    from feynrules import integral
+    from feyngraph.formats.document import value_document
+    from feynrules.integrals.propagators.command import integral
 
     value = integral(options.text, order=options.order, exact=options.exact, dimension=options.dimension)
     stated = {"dimension": f"d = {options.dimension} - 2 ep"} | _CONVENTIONS

@@ -10,8 +10,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from feyngraph.export.listings import models_document
-    from feynrules.model.load import models
+    from feyngraph.formats.listings import models_document
+    from feynrules.readers.load import models
 
     show(models_document(models()), options)
     return Status.OK

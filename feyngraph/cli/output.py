@@ -8,11 +8,11 @@ from contextlib import suppress
 from enum import IntEnum
 from typing import TYPE_CHECKING
 
-from feyngraph.export.writers import FORMATS, render
+from feyngraph.formats.writers import FORMATS, render
 from feynrules.errors import InputError
 
 if TYPE_CHECKING:
-    from feyngraph.export.document import Document
+    from feyngraph.formats.document import Document
 
 
 _FORMAT_OF_ENDING = {".json": "json", ".tex": "latex", ".m": "mathematica", ".wl": "mathematica", ".frm": "form"}
@@ -52,7 +52,7 @@ def show(document: "Document", options: argparse.Namespace, files: Iterable[Call
 
 def write(text: str, path: str | None = None) -> None:
     if path is not None:
-        from feynrules.files import write_text
+        from feynrules.text.files import write_text
 
         write_text(path, text + "\n")
         return

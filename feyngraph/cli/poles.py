@@ -19,8 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from feyngraph.export.results import evaluation_document
-    from feyngraph.poles import poles
+    from feyngraph.commands.poles import poles
+    from feyngraph.formats.results import evaluation_document
 
     result = poles(
         options.subject, options.legs, options.loops, momenta=options.momenta, **arguments.calculation(options)

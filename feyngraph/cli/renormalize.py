@@ -22,8 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from feyngraph.export.results import renormalization_document
-    from feyngraph.renormalize import renormalize
+    from feyngraph.commands.renormalize import renormalize
+    from feyngraph.formats.results import renormalization_document
 
     warnings.filterwarnings("ignore", "this check failed")  # it is told below, after the result
     result = renormalize(

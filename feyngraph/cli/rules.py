@@ -13,8 +13,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from feyngraph.export.listings import rules_document
-    from feynrules.model.table import rules
+    from feyngraph.formats.listings import rules_document
+    from feynrules.readers.table import rules
 
     table = rules(options.model, options.group)
     show(rules_document(table), options, files.writers(options, table, table))

@@ -6,21 +6,21 @@ from numbers import Integral
 from pathlib import Path
 
 from feyngraph.diagram import Diagram, DiagramSet
-from feyngraph.diagram.edges import incoming_particles, plug
-from feyngraph.diagram.symmetry import Line
 from feyngraph.generate.legs import read_legs, why_empty
 from feyngraph.generate.particles import Names, Vertices, assignments
 from feyngraph.generate.size import MAX_DIAGRAMS, MAX_INSERTIONS, MAX_LEGS, MAX_LOOPS, check_size
 from feyngraph.generate.topologies import Growth, topologies
+from feyngraph.graph.edges import incoming_particles, plug
+from feyngraph.graph.symmetry import Line
 from feynrules.errors import InputError, Refusal
-from feynrules.model.load import load_model
 from feynrules.model.model import Model
+from feynrules.readers.load import load_model
 
 # With many particles most random probes come to nothing, so a run that proves large gets a better estimate.
 _SECOND_ESTIMATE_AT = 20_000
 
 
-def generate(
+def diagrams(
     model: str | Path | Model,
     legs: str | Sequence[str],
     loops: int,
@@ -59,14 +59,14 @@ def generate(
             raise Refusal(f"diagrams are generated with at most {limit} {what}, not {count}")
     vertices = Vertices(model)
     growth = Growth(len(names), int(loops), vertices.degrees(names), bool(connected), int(insertions))
-    found = _diagrams(model, names, vertices, growth, self_loops, snails)
+    found = _generate(model, names, vertices, growth, self_loops, snails)
     kept = tuple(found if keep is None else filter(keep, found))
     if not kept and (reason := why_empty(model, names, irreducible_trees=not loops and not connected)):
         warnings.warn(reason, stacklevel=2)
     return DiagramSet(model, names, int(loops), kept)
 
 
-def _diagrams(
+def _generate(
     model: Model, legs: Names, vertices: Vertices, growth: Growth, self_loops: bool, snails: bool
 ) -> Iterator[Diagram]:
     if sum(model.particle(name).anticommutes for name in legs) % 2:

@@ -10,8 +10,8 @@ from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
-from feyngraph.diagram.symmetry import Line, edge_symmetries, renumbered
 from feyngraph.generate.topologies import Topology
+from feyngraph.graph.symmetry import Line, edge_symmetries, renumbered
 from feynrules.model.model import Model
 
 Names = tuple[str, ...]

@@ -7,9 +7,9 @@ the number of leaves. Symmetries that move vertices are ignored.
 import math
 import random
 
-from feyngraph.diagram.symmetry import edge_symmetries
 from feyngraph.generate.particles import Names, Vertices, visits
 from feyngraph.generate.topologies import Growth, Topology
+from feyngraph.graph.symmetry import edge_symmetries
 from feynrules.errors import Refusal
 
 MAX_LOOPS = 8

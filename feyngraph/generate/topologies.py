@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from feyngraph.diagram.symmetry import Numbering, Pair, canonical_numberings
+from feyngraph.graph.symmetry import Numbering, Pair, canonical_numberings
 
 
 class Topology(NamedTuple):

@@ -12,6 +12,6 @@ class Displayed:
         raise NotImplementedError
 
     def _repr_latex_(self) -> str:
-        from feyngraph.export.formula import aligned
+        from feynrules.typeset.equations import aligned
 
         return f"$\\displaystyle {aligned(*self._formulas())}$"

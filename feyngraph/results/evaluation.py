@@ -10,14 +10,14 @@ from feyngraph.amplitude.integrand import integrand
 from feyngraph.amplitude.structures import StructureNames
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import Diagram
+from feyngraph.graph.routing import RoutedGraph, Routing
 from feyngraph.results.display import Displayed
 from feyngraph.results.sums import Coefficients, Expansion, Share, Shares, Terms
-from feyngraph.routing import Routing, route
 from feynrules.algebra.tensor import Structure
-from feynrules.colour.tensors import Colour
 from feynrules.errors import Refusal
+from feynrules.exact.symbols import ep
+from feynrules.groups.tensors import Colour
 from feynrules.model.model import Model
-from feynrules.symbols import ep
 
 Value = dict[str, sympy.Expr]
 
@@ -84,8 +84,12 @@ class DiagramResult(_Expanded):
         return self._through(self._setting.order)
 
     @cached_property
+    def routed_graph(self) -> RoutedGraph:
+        return RoutedGraph(self.diagram, self._setting.external)
+
+    @property
     def routing(self) -> Routing:
-        return route(self.diagram, external=self._setting.external)
+        return self.routed_graph.routing
 
     @cached_property
     def colour(self) -> sympy.Expr:

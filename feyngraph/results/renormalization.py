@@ -10,7 +10,7 @@ from feyngraph.results.display import Displayed
 from feyngraph.results.evaluation import Evaluation
 from feynrules.errors import suggestion
 from feynrules.model.model import Model
-from feynrules.syntax import plain_name
+from feynrules.text.syntax import plain_name
 
 
 class ByName(dict[str, sympy.Expr]):

@@ -9,12 +9,12 @@ from flint import fmpq
 
 from feyngraph.amplitude.structures import StructureNames
 from feynrules.algebra.tensor import Structure
-from feynrules.colour.tensors import Colour
-from feynrules.integrals.series import Series, ring
+from feynrules.exact.polynomials import Atoms, Monomials, Term, added, collected, monomials, scaled
+from feynrules.exact.relations import Relations, definitions
+from feynrules.exact.series import Series, ring
+from feynrules.exact.symbols import pp
+from feynrules.groups.tensors import Colour
 from feynrules.model.model import Model, Parameter
-from feynrules.polynomials import Atoms, Monomials, Term, added, collected, monomials, scaled
-from feynrules.relations import Relations, definitions
-from feynrules.symbols import pp
 
 Terms = list[Term]
 Coefficients = dict[str, dict[int, sympy.Expr]]  # structure -> power of ep -> coefficient

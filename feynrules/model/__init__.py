@@ -1,1 +1,1 @@
-"""Field theories as particles and Feynman rules, and the readers that make them."""
+"""A field theory as plain values: its particles, parameters and Feynman rules, their checks and stored form."""

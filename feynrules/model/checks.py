@@ -10,9 +10,10 @@ from itertools import pairwise, product
 
 import sympy
 
-from feynrules.colour import indices, reduce
-from feynrules.colour.tensors import Colour, Group
 from feynrules.errors import InputError, Refusal, suggestion
+from feynrules.groups import indices
+from feynrules.groups.reduction import reduce
+from feynrules.groups.tensors import Colour, Group
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Monomial, Rule

@@ -7,11 +7,11 @@ from typing import Literal
 
 import sympy
 
-from feynrules.colour.tensors import Group
 from feynrules.errors import InputError, suggestion
+from feynrules.groups.tensors import Group
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Rule
-from feynrules.syntax import plain_name
+from feynrules.text.syntax import plain_name
 
 _CONJUGATION = re.compile(r"^anti[-_]?|(_?bar|[~+*-])$")
 

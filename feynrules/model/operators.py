@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import sympy
 
-from feynrules.colour.tensors import Colour, ColourTensor, Group
-from feynrules.model.conjugation import OPPOSITE
+from feynrules.algebra.tensor import OPPOSITE
+from feynrules.groups.tensors import Colour, ColourTensor, Group
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Chain, Monomial, Rule, Term
 

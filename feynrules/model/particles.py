@@ -10,7 +10,7 @@ from typing import Literal
 
 import sympy
 
-from feynrules.colour.tensors import Representation
+from feynrules.groups.tensors import Representation
 
 Kind = Literal["scalar", "ghost", "fermion", "vector", "other"]
 Style = Literal["gluon", "photon", "W", "Z", "fermion", "ghost", "scalar"]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import sympy
 
-from feynrules.colour.tensors import Colour
+from feynrules.groups.tensors import Colour
 
 
 class Chain(NamedTuple):

@@ -11,8 +11,11 @@ from typing import Any
 
 import sympy
 
-from feynrules.colour.tensors import ColourTensor, Group
-from feynrules.json_data import (
+from feynrules.groups.tensors import ColourTensor, Group
+from feynrules.model.model import GaugeFactor, Model, Parameter
+from feynrules.model.particles import Particle
+from feynrules.model.rules import Chain, Monomial, Rule, Term
+from feynrules.text.json_data import (
     Key,
     Record,
     entries,
@@ -27,9 +30,6 @@ from feynrules.json_data import (
     read_string,
     read_symbol,
 )
-from feynrules.model.model import GaugeFactor, Model, Parameter
-from feynrules.model.particles import Particle
-from feynrules.model.rules import Chain, Monomial, Rule, Term
 
 COLOUR_TENSOR = Record(
     Key("group", read_string),

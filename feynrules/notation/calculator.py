@@ -12,7 +12,7 @@ from feynrules.notation.functions import STEPS
 from feynrules.notation.objects import CONSTANTS, letter_of
 from feynrules.notation.reading import Reader, Result
 from feynrules.notation.syntax import located, parse_script
-from feynrules.syntax import Node, excerpt
+from feynrules.text.syntax import Node, excerpt
 
 Names = str | Iterable[str]
 _LISTS = ("momenta", "covariant")

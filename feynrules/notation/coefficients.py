@@ -6,7 +6,7 @@ from feynrules.notation.expression import Expression, Value, common_context, lif
 from feynrules.notation.powers import Linear, times
 from feynrules.notation.scalars import ONE, Scalar
 from feynrules.notation.terms import Form, Term
-from feynrules.syntax import excerpt
+from feynrules.text.syntax import excerpt
 
 
 def length(x: Value) -> int:

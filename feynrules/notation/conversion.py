@@ -15,7 +15,7 @@ from feynrules.notation.powers import Linear
 from feynrules.notation.printing import readable
 from feynrules.notation.scalars import MINUS_ONE, Atom, Scalar
 from feynrules.notation.terms import Chain, Form
-from feynrules.syntax import excerpt
+from feynrules.text.syntax import excerpt
 
 _CONSTANTS = {"i": sympy.I, "pi": sympy.pi, "egam": sympy.EulerGamma}
 _ORDER = cmp_to_key(sympy.Basic.compare)

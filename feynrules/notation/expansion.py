@@ -7,7 +7,7 @@ from math import factorial
 from flint import fmpq
 
 from feynrules.errors import Refusal
-from feynrules.integrals.series import Series, gamma_series
+from feynrules.exact.series import Series, gamma_series
 from feynrules.notation.expression import Expression
 from feynrules.notation.letters import metric_atom
 from feynrules.notation.logarithms import log_atom, logarithm

@@ -11,7 +11,7 @@ from feynrules.notation.objects import LABELLED
 from feynrules.notation.scalars import Scalar
 from feynrules.notation.tensors import contractall
 from feynrules.notation.terms import Chain, Form, Term, tidied
-from feynrules.syntax import excerpt
+from feynrules.text.syntax import excerpt
 
 MAX_DEGREE = 60  # of a numerator in its scalars and metrics
 

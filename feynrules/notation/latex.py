@@ -7,7 +7,7 @@ from feynrules.notation.letters import METRICS, bare, components, is_sum, mark
 from feynrules.notation.printing import Layout
 from feynrules.notation.scalars import Atom, Monomial
 from feynrules.notation.terms import Chain, Form
-from feynrules.syntax import GREEK_NAMES
+from feynrules.text.syntax import GREEK_NAMES
 
 _GREEK = {name: name for name in GREEK_NAMES if name != "omicron"} | {"lamda": "lambda"}
 _CAPITALS = ("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega")

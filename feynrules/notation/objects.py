@@ -26,7 +26,7 @@ from feynrules.notation.letters import CHIRAL, bare, hatted, is_sum, metric, met
 from feynrules.notation.powers import Linear
 from feynrules.notation.scalars import EGAM, EPS, MU, PI, UNIT, Atom, N, Scalar
 from feynrules.notation.terms import Chain, Form, collected, tidied
-from feynrules.syntax import excerpt, plain_name
+from feynrules.text.syntax import excerpt, plain_name
 
 MAX_GAMMA_ARGUMENT = 200
 LABELLED = ("M", "scalar", "C", "T", "f", "delta", "colour", "conjugate")  # scalars whose arguments only name them

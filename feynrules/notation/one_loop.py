@@ -15,7 +15,7 @@ from math import prod
 from flint import fmpq
 
 from feynrules.errors import InputError, Refusal
-from feynrules.integrals.massless.insertion import gamma_arguments
+from feynrules.integrals.propagators.insertion import gamma_arguments
 from feynrules.notation.arguments import Letter, need_momentum, with_letters
 from feynrules.notation.context import Context
 from feynrules.notation.exponents import linear

@@ -11,8 +11,10 @@ from functools import partial
 from flint import fmpq
 
 from feynrules.errors import InputError, Refusal
-from feynrules.integrals.massless import Family, Integrand, Table
-from feynrules.integrals.series import ring
+from feynrules.exact.series import ring
+from feynrules.integrals.ibp.family import Family
+from feynrules.integrals.propagators.integrand import Integrand
+from feynrules.integrals.propagators.table import Table
 from feynrules.notation.arguments import Letter, need_momentum, with_letters
 from feynrules.notation.canonical import canonical
 from feynrules.notation.expansion import expanded, exponential, from_series, pole_order, truncated, with_plain_poles

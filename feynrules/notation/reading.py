@@ -11,8 +11,8 @@ from feynrules.notation.functions import FUNCTIONS, usage
 from feynrules.notation.objects import CONSTANTS, LABELLED, labelled, line, scale
 from feynrules.notation.substitution import substitute
 from feynrules.notation.syntax import located, parse_script
-from feynrules.parsing import number
-from feynrules.syntax import Node, excerpt
+from feynrules.text.parsing import number
+from feynrules.text.syntax import Node, excerpt
 
 Result: TypeAlias = "Expression | tuple[Result, ...]"
 

@@ -8,10 +8,9 @@ from pathlib import Path
 
 import sympy
 
-from feynrules.colour.tensors import Colour, ColourTensor
 from feynrules.errors import InputError
+from feynrules.groups.tensors import Colour, ColourTensor
 from feynrules.model import rules
-from feynrules.model.load import load_model
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
 from feynrules.notation.chains import each_word, expand
@@ -24,7 +23,8 @@ from feynrules.notation.reading import read_expression
 from feynrules.notation.scalars import ONE, Atom, Monomial
 from feynrules.notation.tensors import contractall
 from feynrules.notation.terms import Form, renamed
-from feynrules.syntax import excerpt
+from feynrules.readers.load import load_model
+from feynrules.text.syntax import excerpt
 
 _COLOUR = ("T", "f", "delta", "colour")
 _ALLOWED = ("g", "i", "pi", "M", "scalar", "conjugate", *_COLOUR)

@@ -12,7 +12,7 @@ from feynrules.notation.objects import gamma_function, pi
 from feynrules.notation.powers import Linear
 from feynrules.notation.scalars import EPS, ONE, Atom, N, Scalar
 from feynrules.notation.terms import PLAIN
-from feynrules.syntax import excerpt
+from feynrules.text.syntax import excerpt
 
 _HALF = fmpq(1, 2)
 

@@ -17,7 +17,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 
 from feynrules.errors import FeynError, InputError, Refusal
-from feynrules.syntax import MAX_DEPTH, Node, plain_name, plain_signs
+from feynrules.text.syntax import MAX_DEPTH, Node, plain_name, plain_signs
 
 MAX_LENGTH = 2_000_000
 

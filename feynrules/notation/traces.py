@@ -14,7 +14,7 @@ from feynrules.notation.letters import Word, epsilon_terms
 from feynrules.notation.scalars import IMAGINARY, Scalar
 from feynrules.notation.tensors import contractall
 from feynrules.notation.terms import Form, Term, Terms, collected
-from feynrules.syntax import excerpt
+from feynrules.text.syntax import excerpt
 
 
 def trace(x: Value) -> Expression:

@@ -7,11 +7,11 @@ import sympy
 
 from feyngraph import Diagram, diagrams, evaluate, load_model
 from feynrules.errors import InputError
+from feynrules.exact.symbols import ep, logp, pp
 from feynrules.notation import Calculator, calc, vertex_rule
 from feynrules.notation.conversion import from_sympy
-from feynrules.symbols import ep, logp, pp
 
-FILES = Path(__file__).parents[1] / "model" / "files"
+FILES = Path(__file__).parents[1] / "lagrangian" / "files"
 STRUCTURES = {
     "transverse": "-i (g[mu1,mu2] - g[p,mu1] g[p,mu2]/g[p,p])",
     "longitudinal": "-i g[p,mu1] g[p,mu2]/g[p,p]",

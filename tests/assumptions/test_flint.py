@@ -7,8 +7,8 @@ import flint
 import pytest
 from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_mat, fmpz_mpoly_ctx
 
-from feyngraph.run.values import dumps, loads
-from feynrules.integrals.series import Series, ring
+from feyngraph.workers.values import dumps, loads
+from feynrules.exact.series import Series, ring
 
 CONTEXTS = pytest.mark.parametrize("kind", [fmpq_mpoly_ctx, fmpz_mpoly_ctx])
 

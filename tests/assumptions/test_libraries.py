@@ -6,7 +6,7 @@ from contextlib import closing
 import networkx as nx
 import pytest
 
-from feyngraph.run import cache
+from feyngraph.workers import cache
 
 
 def test_a_double_edge_and_a_self_loop_are_no_bridges():

@@ -19,7 +19,7 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals 
 
 def replace_function(monkeypatch, name, function):
     getattr(feyngraph, name)  # or the public name would keep the replacement
-    monkeypatch.setattr(import_module(f"feyngraph.{name}"), name, function)
+    monkeypatch.setattr(import_module(f"feyngraph.commands.{name}"), name, function)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import pytest
 
-from feyngraph.generate import generate
+from feyngraph.generate.diagrams import diagrams as generate
 
 # model, legs, loops, what is dropped, count, sum of weights
 COUNTS = [

@@ -6,12 +6,12 @@ import networkx as nx
 import pytest
 from toy_models import toy_model
 
-from feyngraph.generate import generate
+from feyngraph.generate.diagrams import diagrams as generate
 from feyngraph.generate.particles import Vertices
 from feyngraph.generate.size import estimate
 from feyngraph.generate.topologies import Growth
 from feynrules.errors import InputError, Refusal
-from feynrules.model.load import load_model
+from feynrules.readers.load import load_model
 
 MODEL = toy_model("a a a", "a a a a", "f~ f a")
 
@@ -88,7 +88,7 @@ def test_order_and_ids_do_not_depend_on_the_order_of_the_model():
 
 
 def test_order_and_ids_are_the_same_in_another_process():
-    script = "from feyngraph.generate import generate; print(*(d.id for d in generate('qcd', 'gluon gluon', 2)))"
+    script = "from feyngraph import diagrams; print(*(d.id for d in diagrams('qcd', 'gluon gluon', 2)))"
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert printed.split() == [diagram.id for diagram in generate("qcd", "gluon gluon", 2)]
 

@@ -9,9 +9,9 @@ import pytest
 import sympy
 from toy_models import toy_model
 
-from feyngraph.diagram import Diagram, fermion_lines
-from feyngraph.generate import generate
-from feynrules.model.load import load_model
+from feyngraph.diagram import Diagram
+from feyngraph.generate.diagrams import diagrams as generate
+from feynrules.readers.load import load_model
 
 
 def connected_functions(model, legs, loops, insertions=0):
@@ -182,7 +182,7 @@ def test_relative_signs_are_those_of_wicks_theorem(vertices, legs, loops):
 
 def test_the_three_tree_graphs_of_four_majorana_fermions_form_a_pfaffian():
     diagrams = generate(toy_model("m m a"), "m m m m", 0, connected=True)
-    signs = {fermion_lines(diagram)[1][0].right: diagram.sign for diagram in diagrams}
+    signs = {diagram.fermion_lines()[1][0].right: diagram.sign for diagram in diagrams}
     assert signs[1] == -signs[2] == signs[3]
 
 
@@ -193,14 +193,14 @@ def test_a_majorana_loop_is_half_a_dirac_loop():
 
 def test_the_other_pairing_of_a_four_fermion_vertex_has_the_other_sign():
     (diagram,) = generate(toy_model("f~ f f~ f"), "f~ f f~ f", 0)
-    assert fermion_lines(diagram, [[(1, 2), (3, 4)]])[0] == 1
-    assert fermion_lines(diagram, [[(1, 4), (3, 2)]])[0] == -1
+    assert diagram.fermion_lines([[(1, 2), (3, 4)]])[0] == 1
+    assert diagram.fermion_lines([[(1, 4), (3, 2)]])[0] == -1
 
 
 @pytest.mark.parametrize("legs", ["f f~ a", "f~ f a", "m f z~", "f~ m z", "m m a", "f f z~"])
 def test_an_open_line_runs_the_same_way_in_every_diagram(legs):
     model = toy_model("f~ f a", "m m a", "f~ m z", "m f z~", "f f z~", "f~ f~ z", "z z~ a")
-    ends = {line for diagram in generate(model, legs, 2) for line in fermion_lines(diagram)[1]}
+    ends = {line for diagram in generate(model, legs, 2) for line in diagram.fermion_lines()[1]}
     ((left, right),) = ends
     assert legs.split()[right] != "f~"
     assert legs.split()[left] != "f" or legs.startswith("f f ")

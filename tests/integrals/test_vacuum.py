@@ -7,11 +7,14 @@ import sympy
 from flint import fmpq, fmpq_poly
 
 from feynrules.errors import Refusal
-from feynrules.integrals.series import Series, ring, zeta
-from feynrules.integrals.vacuum import average, family, integrate, masters
+from feynrules.exact.series import Series, ring, zeta
+from feynrules.exact.symbols import ep
+from feynrules.integrals.vacuum import masters
+from feynrules.integrals.vacuum.averaging import average
+from feynrules.integrals.vacuum.family import family
 from feynrules.integrals.vacuum.identities import apply, identities
 from feynrules.integrals.vacuum.reduction import reduce
-from feynrules.symbols import ep
+from feynrules.integrals.vacuum.values import integrate
 
 BANANA = (1, 1, 0, 0, 1, 1)
 

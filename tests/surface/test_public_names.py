@@ -1,9 +1,9 @@
 """The code offers exactly what docs/reference.md promises. A name or an argument that was released must stay."""
 
+import ast
 import inspect
+import pkgutil
 import re
-import subprocess
-import sys
 from functools import reduce
 from pathlib import Path
 
@@ -73,12 +73,18 @@ def test_every_command_and_option_is_documented():
         assert [option for option in parser_of(command).options if option not in text] == []
 
 
-@pytest.mark.parametrize("subpackages_first", [True, False])
-def test_a_function_wins_over_the_subpackage_of_its_name(subpackages_first):
-    steps = [
-        "import feyngraph.renormalize.command, feyngraph.draw.targets, feyngraph.report, feynrules.colour.text",
-        "from feyngraph import *",
-    ]
-    check = "import feyngraph as g, feynrules as r\n"
-    check += "assert all(callable(getattr(p, n)) for p in (g, r) for n in p.__all__)"
-    subprocess.run([sys.executable, "-c", "\n".join([*steps[:: 1 if subpackages_first else -1], check])], check=True)
+@pytest.mark.parametrize("package", [feyngraph, feynrules, notation])
+def test_no_module_has_a_public_name(package):
+    """Importing it would bind it in the package, and hide the function of that name."""
+    modules = {module.name for module in pkgutil.iter_modules(package.__path__)}
+    assert modules
+    assert modules & {*package.__all__, "run", "squared"} == set()
+
+
+@pytest.mark.parametrize("package", [feyngraph, feynrules])
+def test_a_type_checker_sees_every_public_name(package):
+    """A package lists its names twice: in a table for Python, and as imports that only a type checker reads."""
+    imports = [node for node in ast.walk(ast.parse(inspect.getsource(package))) if isinstance(node, ast.ImportFrom)]
+    modules = {alias.name: node.module for node in imports for alias in node.names if node.module.startswith("feyn")}
+    assert modules == package._MODULES
+    assert sorted(modules) == sorted(package.__all__)

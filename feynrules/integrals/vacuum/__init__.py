@@ -3,9 +3,3 @@
 Euclidean, with the measure d^dk/(π^(d/2) Γ(1 + ep)) per loop. Minimal subtraction gives the same counterterms for any
 measure that differs from this one by a factor 1 + O(ep) per loop.
 """
-
-from feynrules.integrals.vacuum.averaging import average
-from feynrules.integrals.vacuum.family import MAX_LOOPS, Family, family
-from feynrules.integrals.vacuum.values import DEPTH, integrate
-
-__all__ = ["DEPTH", "MAX_LOOPS", "Family", "average", "family", "integrate"]

@@ -11,7 +11,7 @@ from math import prod
 from flint import fmpq_mat, fmpq_mpoly
 
 from feynrules.errors import Refusal
-from feynrules.integrals.series import ring
+from feynrules.exact.series import ring
 from feynrules.integrals.vacuum.family import Family
 from feynrules.integrals.vacuum.values import DEPTH
 

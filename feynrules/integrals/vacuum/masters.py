@@ -12,7 +12,7 @@ from math import prod
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_mat
 
-from feynrules.integrals.series import Series, ring, zeta
+from feynrules.exact.series import Series, ring, zeta
 from feynrules.integrals.vacuum.family import Family, Powers
 from feynrules.integrals.vacuum.reduction import reduce
 

@@ -9,7 +9,7 @@ from operator import sub
 
 from flint import fmpq_mpoly
 
-from feynrules.integrals.series import Series, ring
+from feynrules.exact.series import Series, ring
 from feynrules.integrals.vacuum.family import MAX_LOOPS, Family, Powers
 from feynrules.integrals.vacuum.identities import simplify
 from feynrules.integrals.vacuum.masters import vacuum_integral

@@ -1,0 +1,114 @@
+"""A diagram's divergent subgraphs as diagrams of their own, for the user to look at."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from feyngraph.amplitude.settings import Gauge, gauge_values
+from feyngraph.amplitude.skeleton import Leg, Line, Propagator, Skeleton
+from feyngraph.commands.poles import poles
+from feyngraph.diagram import Diagram
+from feyngraph.graph.conversion import given_parts
+from feyngraph.graph.validation import build
+from feyngraph.methods.vacuum.forests import Part, divergent_parts
+from feynrules.errors import InputError, Refusal
+
+MAX_LOOPS_LISTED = 6
+
+
+@dataclass(frozen=True)
+class Subgraph:
+    """A divergent one-particle-irreducible part of a diagram."""
+
+    edges: tuple[int, ...]  # their numbers in the whole diagram
+    degree: int  # of divergence: 0 is logarithmic
+    diagram: Diagram  # the part alone, with a leg for each edge that meets it
+    counterterm_graph: Diagram  # the whole, with the part shrunk to a cross
+    gauge: Gauge = None
+
+    @cached_property
+    def counterterm(self) -> dict[str, sympy.Expr]:
+        """Minus the overall pole of `diagram`, by structure."""
+        return {name: -value for name, value in poles(self.diagram, gauge=self.gauge, jobs=1).sum.items()}
+
+
+def divergent_subgraphs(diagram: Diagram, *, gauge: Gauge = None) -> list[Subgraph]:
+    """The parts that diverge by power counting, smallest first. The whole diagram is not among them."""
+    if not isinstance(diagram, Diagram):
+        raise InputError(f"divergent_subgraphs takes one Diagram, not a {type(diagram).__name__}")
+    if diagram.loops > MAX_LOOPS_LISTED:
+        raise Refusal(f"subgraphs are listed through {MAX_LOOPS_LISTED} loops, and this diagram has {diagram.loops}")
+    gauge_values(diagram.model, gauge)
+    parts = divergent_parts(_outline(diagram), diagram.model.dimension) if diagram.loops else []
+    outer = len(diagram.legs)
+    return [
+        Subgraph(tuple(sorted(n + outer for n in p.lines)), p.degree, _alone(diagram, p), _shrunk(diagram, p), gauge)
+        for p in parts
+    ]
+
+
+def _outline(diagram: Diagram) -> Skeleton:
+    """A skeleton that is good for power counting only: each vertex has all the structures of its rule."""
+    outer, model = len(diagram.legs), diagram.model
+    for rule in diagram.rules:
+        if rule.unsupported:
+            raise Refusal(f"the degree of the vertex ({', '.join(rule.particles)}) is not known: {rule.unsupported}")
+    legs, lines = [], []
+    for tail, head, name, tail_port, head_port in diagram.edges:
+        kind, ends = model.particle(name).kind, sorted([(tail - outer, tail_port), (head - outer, head_port)])
+        if ends[0][0] < 0:
+            legs.append(Leg(ends[1], kind))
+        elif kind == "other":
+            raise Refusal(f"the propagator of {name!r} is not known, so its powers cannot be counted")
+        else:
+            lines.append(Line(ends[0], ends[1], Propagator(kind)))
+    vertices = tuple(tuple(monomial for term in rule.terms for monomial in term.lorentz) for rule in diagram.rules)
+    return Skeleton(tuple(legs), vertices, tuple(lines))
+
+
+def _alone(diagram: Diagram, part: Part) -> Diagram:
+    outer, names = len(diagram.legs), diagram.names
+    inside = {vertex + outer for vertex in part.vertices}
+    nodes, attributes = given_parts(diagram)
+    fresh = _unused_names(diagram, "leg")
+    legs, edges = [], []
+    for number, (edge, given) in enumerate(zip(diagram.edges, attributes, strict=True)):
+        given.pop("momentum", None)
+        if number - outer in part.lines:
+            edges.append((names[edge.tail], names[edge.head], given))
+            continue
+        if edge.head in inside:
+            legs.append(next(fresh))
+            edges.append((legs[-1], names[edge.head], _without(given, "tail_port")))
+        if edge.tail in inside:
+            legs.append(next(fresh))
+            edges.append((names[edge.tail], legs[-1], _without(given, "head_port")))
+    own = {names[node]: nodes[node] for node in sorted(inside)}
+    return Diagram._from_graph(build(diagram.model, own, edges, legs))
+
+
+def _shrunk(diagram: Diagram, part: Part) -> Diagram:
+    outer = len(diagram.legs)
+    inside = {vertex + outer for vertex in part.vertices}
+    nodes, attributes = given_parts(diagram)
+    cross = next(_unused_names(diagram, "counterterm"))
+    names = [cross if node in inside else name for node, name in enumerate(diagram.names)]
+    edges = []
+    for number, (edge, given) in enumerate(zip(diagram.edges, attributes, strict=True)):
+        if number - outer not in part.lines:
+            ports = [port for port, node in (("tail_port", edge.tail), ("head_port", edge.head)) if node in inside]
+            edges.append((names[edge.tail], names[edge.head], _without(given, "momentum", *ports)))
+    own = dict(zip(names, nodes, strict=True)) | {cross: {"shape": "cross"}}
+    return Diagram._from_graph(build(diagram.model, own, edges, names[:outer]))
+
+
+def _without(attributes: dict[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: value for key, value in attributes.items() if key not in keys}
+
+
+def _unused_names(diagram: Diagram, stem: str) -> Iterator[Hashable]:
+    names = (f"{stem} {number}" for number in range(1, 4 * len(diagram.edges) + 2))
+    return (name for name in names if name not in diagram.names)

@@ -1,0 +1,145 @@
+"""Green functions Γ as {(colour, structure): expression}, in a form in which trees and loops compare key by key.
+
+A chain runs from the lower leg to the higher. In a chiral model every chain has a projector, and a fermion has a
+left and a right component, each with its own Z. The factor 1/(4π)^(d/2) of each loop is left out.
+"""
+
+from collections.abc import Iterable
+from functools import cache
+
+import sympy
+
+from feyngraph.amplitude.canonical import renumbered
+from feyngraph.amplitude.factors import on_legs, vertex_tensor
+from feyngraph.amplitude.skeleton import Leg, Skeleton
+from feyngraph.amplitude.structures import is_chiral
+from feyngraph.counterterms.needs import Legs, flow, is_broken
+from feyngraph.results.evaluation import Evaluation, tensor_of
+from feynrules.algebra.network import Network
+from feynrules.algebra.tensor import OPPOSITE, Space, Structure, reverse
+from feynrules.exact.polynomials import Atoms, added, scaled
+from feynrules.exact.symbols import d, ep, pp
+from feynrules.groups.reduction import reduce
+from feynrules.groups.tensors import Colour, ColourTensor
+from feynrules.model.model import Model
+from feynrules.model.rules import Chain, Monomial, Term
+
+Key = tuple[Colour, Structure]
+Green = dict[Key, sympy.Expr]
+Component = tuple[str, str]  # (particle, "L", "R" or "")
+
+_DUAL = {"fundamental": "antifundamental", "antifundamental": "fundamental", "adjoint": "adjoint", "real": "real"}
+
+
+class GreenFunctions:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._chiral = is_chiral(model)
+        self.loops = cache(self._loops)
+
+    def _loops(self, evaluation: Evaluation) -> Green:
+        scale = -sympy.I * (4 * sympy.pi) ** (evaluation.loops * self.model.dimension // 2)
+        return self._normal(
+            (key, added(scaled(terms, scale * ep**power)))
+            for key, powers in tensor_of(evaluation).items()
+            for power, terms in powers.items()
+        )
+
+    def tree(self, legs: Legs) -> Green:
+        """The Lagrangian's term. Gauge fixing is left out, since it is not renormalised."""
+        parts = []
+        if rule := self.model.rule(legs):
+            free = list(enumerate(legs, 1))
+            numbers = [free.pop([leg for _, leg in free].index(name))[0] for name in rule.particles]
+            parts += self._terms(legs, rule.terms, numbers)
+        if len(legs) == 2 and (particle := self.model.particle(legs[0])).anti == legs[1]:
+            parts += self._terms(legs, self._kinetic_terms(legs), [1, 2])
+            if particle.kind == "fermion":
+                mass = Term(-sympy.I * particle.mass, self._identity(legs) or (), (Monomial(chains=(Chain(1, 2),)),))
+            elif particle.kind == "vector":
+                mass = Term(sympy.I * particle.mass2, self._identity(legs) or (), (Monomial(1, (("mu1", "mu2"),)),))
+            else:
+                mass = Term(-sympy.I * particle.mass2, self._identity(legs) or ())
+            parts += self._terms(legs, [mass], [1, 2])
+        return self._normal(parts)
+
+    def kinetic(self, legs: Legs) -> list[tuple[Key, sympy.Expr]]:
+        """For each component, a key and its coefficient in a kinetic term between the legs, if they can have one."""
+        first, second = map(self.model.particle, legs)
+        if first.kind in ("vector", "ghost") and first.anti != second.name and not is_broken(self.model):
+            return []
+        unit = self._normal(self._terms(legs, self._kinetic_terms(legs), [1, 2]))
+        by_component = {
+            self.components(legs, key[1])[0]: (key, value) for key, value in unit.items() if len(key[1][0]) < 2
+        }
+        return list(by_component.values())
+
+    def components(self, legs: Legs, structure: Structure) -> list[Component]:
+        """The component of each leg that a structure couples to."""
+        sides = dict.fromkeys(range(1, len(legs) + 1), "")
+        for chain in structure[1]:
+            sides[chain[1]], sides[chain[0]] = chain[3], reverse(chain)[1][3]
+        return list(zip(legs, sides.values(), strict=True))
+
+    def entries(self, legs: Legs, key: Key) -> list[tuple[Component, Component]]:
+        """The two entries of z, conjugates of each other's transposes, that a kinetic term determines."""
+        first, second = self.components(legs, key[1])
+        return [
+            ((self.model.particle(name).anti, OPPOSITE[side]), other)
+            for (name, side), other in ((first, second), (second, first))
+        ]
+
+    def _kinetic_terms(self, legs: Legs) -> list[Term]:
+        first, second = map(self.model.particle, legs)
+        if (colour := self._identity(legs)) is None or (first.chirality and first.chirality == second.chirality):
+            return []
+        if first.kind == "fermion":
+            side = second.chirality or OPPOSITE[first.chirality]
+            return [Term(sympy.I, colour, (Monomial(chains=(Chain(1, 2, ("p2",), side),)),))]
+        if first.kind == "vector":
+            transverse = Monomial(1, (("mu1", "mu2"), ("p1", "p1"))), Monomial(-1, (("mu1", "p1"), ("mu2", "p1")))
+            return [Term(-sympy.I, colour, transverse)]
+        return [Term(sympy.I, colour, (Monomial(1, (("p1", "p1"),)),))]
+
+    def _identity(self, legs: Legs) -> Colour | None:
+        first, second = (dict(self.model.particle(leg).representations) for leg in legs)
+        if second != {group: _DUAL[kind] for group, kind in first.items()}:
+            return None
+        return tuple(
+            ColourTensor(group, "adelta" if kind == "adjoint" else "delta", (2, 1) if kind == "fundamental" else (1, 2))
+            for group, kind in first.items()
+        )
+
+    def _terms(self, legs: Legs, terms: Iterable[Term], numbers: list[int]) -> list[tuple[Key, sympy.Expr]]:
+        """A rule's terms, with its leg i as leg numbers[i - 1] of `legs`. A rule is i Γ."""
+        atoms = Atoms([pp, d])
+        network = Network(Space([[atoms.polynomial(pp)]], atoms.polynomial(d)))
+        incoming = {(0, leg): (sign,) for leg, sign in enumerate(flow(self.model, legs), 1)}
+        ports = tuple(numbers.index(leg) + 1 for leg in range(1, len(legs) + 1))
+        parts = []
+        for coupling, colour, lorentz in terms:
+            tensors = tuple(
+                t._replace(indices=tuple(numbers[i - 1] if i > 0 else i for i in t.indices)) for t in colour
+            )
+            factor, lorentz = renumbered(lorentz, ports)
+            left = {chain.left for monomial in lorentz for chain in monomial.chains}
+            skeleton = Skeleton(tuple(Leg(end, "left" if end[1] in left else "") for end in incoming), (lorentz,), ())
+            tensor = on_legs(network, skeleton, network.contract([vertex_tensor(network.space, lorentz, 0, incoming)]))
+            parts += [
+                ((key, structure), -sympy.I * coupling * factor * number * atoms.expression(value))
+                for key, number in reduce(tensors, self.model.groups).items()
+                for structure, value in tensor.items()
+            ]
+        return parts
+
+    def _normal(self, parts: Iterable[tuple[Key, sympy.Expr]]) -> Green:
+        terms: dict[Key, list[sympy.Expr]] = {}
+        for (colour, (pairs, chains)), value in parts:
+            if not chains:
+                terms.setdefault((colour, (pairs, ())), []).append(value)
+                continue
+            (chain,) = chains
+            sign, chain = (1, chain) if chain[0] < chain[1] else reverse(chain)
+            for side in ("L", "R") if self._chiral and not chain[3] else (chain[3],):
+                terms.setdefault((colour, (pairs, ((*chain[:3], side),))), []).append(value if sign > 0 else -value)
+        return {key: total for key, each in terms.items() if (total := sympy.Add(*each)) != 0}

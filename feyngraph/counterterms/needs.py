@@ -1,0 +1,143 @@
+"""Which Green functions a model needs.
+
+Those of scalars and fermions are all taken that power counting lets diverge, whether or not the model has a term for
+them. Gauge invariance ties every vertex with a gauge boson to one of them, or to the coupling. That comes from the
+ghost's vertex, or for a U(1) from the Ward identity that e A is not renormalised.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations_with_replacement
+
+import sympy
+
+from feyngraph.amplitude.skeleton import momentum_degree
+from feyngraph.generate.legs import selection_rule
+from feynrules.errors import InputError, Refusal
+from feynrules.exact.polynomials import expanded
+from feynrules.model.model import GaugeFactor, Model
+from feynrules.model.particles import Particle
+from feynrules.model.rules import Rule
+
+Legs = tuple[str, ...]
+
+
+def is_broken(model: Model) -> bool:
+    return any(p.kind == "vector" and p.propagates and p.mass2 != 0 for p in model.particles)
+
+
+def check_renormalizable(model: Model, loops: int) -> None:
+    """Refuses a model whose Lagrangian is not of the kind that this module's reasoning covers."""
+    for name, reason in model.incomplete:
+        raise Refusal(f"the loops of {name!r} cannot be evaluated in model {model.name!r}: {reason}")
+    for rule in (rule for rule in model.rules if rule.unsupported):
+        raise Refusal(f"the vertex ({', '.join(rule.particles)}) cannot be evaluated: {rule.unsupported}")
+    if not model.parameters:
+        raise Refusal(f"model {model.name!r} names no parameter that runs; `poles` gives its single counterterms")
+    if is_broken(model):
+        if not any(parameter.role == "gauge" for parameter in model.parameters):  # xi marks the Goldstone bosons
+            raise Refusal(
+                f"model {model.name!r} is in a broken phase and a fixed gauge, and does not say how its parameters are "
+                "related; renormalize the unbroken model, or take counterterms from `poles`"
+            )
+        if loops > 1:
+            raise Refusal(
+                f"model {model.name!r} is in a broken phase, which is renormalised at one loop only; MS-bar Z factors "
+                "do not depend on the phase, so renormalize the unbroken model, or take counterterms from `poles`"
+            )
+        return
+    bosons = {factor.boson for factor in model.gauge_factors}
+    for particle in model.particles:
+        if particle.kind == "vector" and particle.propagates and particle.name not in bosons:
+            raise Refusal(f"{particle.name!r} of model {model.name!r} is not the boson of a known gauge group")
+    if loops > 2 and (chiral := next((rule for rule in model.rules if _is_chiral_current(model, rule)), None)):
+        raise Refusal(
+            f"the vertex ({', '.join(chiral.particles)}) is chiral, and at three loops a fermion's self-energy holds "
+            "a triangle of such vertices, whose trace is ambiguous with an anticommuting γ5; two loops are possible"
+        )
+    symbols = [parameter.symbol for parameter in model.parameters]
+    for rule in model.rules:
+        if all(model.particle(name).propagates for name in rule.particles):
+            name = f"the vertex ({', '.join(rule.particles)})"
+            if any(momentum_degree(term.lorentz) > degree(model, rule.particles) for term in rule.terms):
+                raise Refusal(f"{name} is not renormalisable in {model.dimension} dimensions")
+            if any(not term.coupling.replace(sympy.conjugate, sympy.Id).is_polynomial(*symbols) for term in rule.terms):
+                raise Refusal(f"{name} is not a polynomial in the parameters")
+
+
+def _is_chiral_current(model: Model, rule: Rule) -> bool:
+    particles = [model.particle(name) for name in rule.particles]
+    chains = (chain for term in rule.terms for monomial in term.lorentz for chain in monomial.chains)
+    chiral = any(particle.chirality for particle in particles) or any(chain.projector for chain in chains)
+    return chiral and any(particle.kind == "vector" and particle.propagates for particle in particles)
+
+
+def degree(model: Model, legs: Sequence[str]) -> int:
+    """The mass dimension of a Green function, which is its highest degree of divergence."""
+    doubled = sum(model.dimension - (1 if model.particle(leg).kind == "fermion" else 2) for leg in legs)
+    return (2 * model.dimension - doubled) // 2
+
+
+def flow(model: Model, legs: Legs) -> tuple[int, ...]:
+    """The legs' momenta in units of p, enough to show the pole of every term that the Lagrangian can have."""
+    derivative = len(legs) == 2 or (degree(model, legs) > 0 and any(model.particle(x).kind == "vector" for x in legs))
+    return (1, -1, *[0] * (len(legs) - 2)) if derivative else (0,) * len(legs)
+
+
+def green_functions(model: Model, vertex: Sequence[str] | None) -> tuple[list[Legs], list[GaugeFactor]]:
+    """The sets of legs, and the U(1) factors that are left to the Ward identity."""
+    fields = [particle for particle in model.particles if particle.propagates and _is_needed(model, particle)]
+    fields.sort(key=lambda particle: (particle.kind == "scalar", not particle.is_anti))
+    allowed = selection_rule(model)
+    pairs = [
+        (b.name, a.name) if b.name == a.anti else (a.name, b.name)  # so that p flows along the line
+        for a, b in combinations_with_replacement(fields, 2)
+        if a.kind == b.kind
+        and (b.name == a.anti or a.kind in ("scalar", "fermion") or not _spaces(model, a.name, b.name))
+    ]
+    fermions, scalars = ([p.name for p in fields if p.kind == kind] for kind in ("fermion", "scalar"))
+    others: list[Legs] = [(*pair, scalar) for scalar in scalars for pair in combinations_with_replacement(fermions, 2)]
+    others += (legs for count in (1, 3, 4) for legs in combinations_with_replacement(scalars, count))
+    others = [legs for legs in others if allowed(legs) and degree(model, legs) >= 0]
+    if _is_real(model):  # then a conjugate says nothing new
+        others = [legs for legs in others if sorted(legs) <= sorted(model.particle(leg).anti for leg in legs)]
+
+    chosen = _chosen_vertex(model, vertex) if vertex is not None else ()
+    factors = [factor for factor in model.gauge_factors if factor.boson not in chosen]
+    gauge = [(model.particle(f.ghost).anti, f.boson, f.ghost) for f in factors if f.ghost] + [chosen] * bool(chosen)
+    needed = [*filter(allowed, pairs), *gauge, *others]
+    if is_broken(model):  # a mixing matrix stands in the gauge bosons' vertices alone
+        names = {particle.name for particle in fields}
+        needed += [r.particles for r in model.rules if names.issuperset(r.particles) and _has_complex_part(model, r)]
+    return needed, [factor for factor in factors if not factor.ghost]
+
+
+def _is_needed(model: Model, particle: Particle) -> bool:
+    """All but the Goldstone bosons and the ghosts of a broken symmetry."""
+    if particle.kind == "ghost":
+        return any(factor.ghost in (particle.name, particle.anti) for factor in model.gauge_factors)
+    return not any(p.role == "gauge" and particle.mass2.has(p.symbol) for p in model.parameters)
+
+
+def _is_real(model: Model) -> bool:
+    """Whether every term of the Lagrangian without a derivative has a real coefficient."""
+    couplings = (term.coupling for rule in model.rules for term in rule.terms if not momentum_degree(term.lorentz))
+    phases = (expanded(coupling / sympy.I).has(sympy.I) for coupling in couplings)
+    return not any(parameter.is_complex for parameter in model.parameters) and not any(phases)
+
+
+def _has_complex_part(model: Model, rule: Rule) -> bool:
+    return any(term.coupling.has(p.symbol) for term in rule.terms for p in model.parameters if p.is_complex)
+
+
+def _chosen_vertex(model: Model, vertex: Sequence[str]) -> Legs:
+    """The user's vertex, with the leg last that can best go without momentum."""
+    particles = [model.particle(name) for name in (vertex.split() if isinstance(vertex, str) else vertex)]
+    legs = tuple(particle.name for particle in particles)
+    if model.rule(legs) is None or len({p.name for p in particles if p.kind == "vector"}) != 1:
+        raise InputError(f"({', '.join(legs)}) is not a vertex of model {model.name!r} with one kind of gauge boson")
+    particles.sort(key=lambda p: (p.kind == "ghost" and not p.is_anti, p.kind == "vector", not p.is_anti))
+    return tuple(particle.name for particle in particles)
+
+
+def _spaces(model: Model, *legs: str) -> bool:
+    return any(model.particle(leg).representations for leg in legs)

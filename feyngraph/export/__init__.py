@@ -1,1 +1,0 @@
-"""Diagrams and results in the languages of other programs."""

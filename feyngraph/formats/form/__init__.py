@@ -1,0 +1,1 @@
+"""Diagrams as FORM programs that run against Forcer or Mincer."""

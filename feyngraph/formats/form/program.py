@@ -1,0 +1,150 @@
+"""A FORM program that gives what `evaluate` gives, with the integrals done by Forcer or Mincer.
+
+Diagrams that differ only in colour, flavour or direction share one integrand, which a power of `tag` marks.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import sympy
+
+from feyngraph.amplitude.settings import Gauge, dropped_masses, gauge_values
+from feyngraph.amplitude.skeleton import Skeleton
+from feyngraph.amplitude.terms import Amplitudes
+from feyngraph.commands.evaluate import has_masses
+from feyngraph.commands.request import Subject, conventions, select
+from feyngraph.diagram import Diagram
+from feyngraph.formats.form.integrals import Integrals
+from feyngraph.formats.form.packages import PACKAGES, Package
+from feyngraph.formats.form.shares import Shares
+from feyngraph.formats.form.text import Names, comment, signed_sum, statement
+from feynrules.errors import InputError, Refusal, suggestion
+from feynrules.exact.polynomials import monomials
+from feynrules.exact.symbols import ep, logp
+from feynrules.model.model import Model
+
+Results = dict[str, list[tuple[sympy.Expr, int]]]  # each is Σ factor × the integrals that have this power of `tag`
+
+
+def form_program(
+    subject: Subject,
+    legs: Sequence[str] | None = None,
+    loops: int | None = None,
+    *,
+    package: str = "forcer",
+    gauge: Gauge = None,
+    group: str | None = None,
+    order: int = -1,
+    massive: bool | None = None,
+    zero_leg: int | None = None,
+    each: bool = True,
+) -> str:
+    """The text of a FORM program that prints what `evaluate` gives for the same arguments.
+
+    `package` is "forcer" (through four loops) or "mincer". With `each=False` the program adds the diagrams before it
+    integrates them, which is faster, and prints only their sum.
+    """
+    if (tool := PACKAGES.get(str(package).strip().lower())) is None:
+        raise InputError(f"there is no export for the package {package!r}{suggestion(str(package), PACKAGES)}")
+
+    def rules(model: Model) -> Amplitudes:
+        return Amplitudes(model, gauge_values(model, gauge) | dropped_masses(model, massive))
+
+    def check(model: Model, legs: Sequence[str], loops: int, sample: Sequence[Diagram]) -> None:
+        _check(tool, order, model, legs, loops)
+        amplitudes = rules(model)
+        mixing = any(len(rule.particles) == 2 and amplitudes.has_terms(rule) for rule in model.rules)
+        if mixing or has_masses(amplitudes, sample):
+            raise Refusal(f"{tool.name} integrates only massless diagrams; --massless sets the masses to zero")
+
+    model, names, loops, diagrams = select(subject, legs, loops, group, check, tool.loops)
+    if zero_leg is not None and (len(names) != 3 or zero_leg not in (1, 2, 3)):
+        raise InputError("the leg at zero momentum must be 1, 2 or 3, and only a vertex with three legs has one")
+    flow = [1, -1]
+    if len(names) == 3:
+        flow.insert((zero_leg or 3) - 1, 0)
+    amplitudes = rules(model)
+
+    shares, integrals, text = Shares(amplitudes, diagrams, flow), Integrals(tool, flow), Names()
+    results = _each(shares, integrals, diagrams, text) if each else _summed(shares, integrals)
+    colours = {symbol: f"colour{number}" for number, symbol in enumerate(shares.colours.values(), 1)}
+    body = [*integrals.text(loops, order), "Bracket+ tag;", ".sort"]
+    body += ["", comment("Weights, couplings and colour factors"), "Drop Integrals;"]
+    for name, terms in results.items():
+        parts = (f"({text.expression(factor, colours)}) * Integrals[tag^{tag}]" for factor, tag in terms)
+        body.append(statement(f"Local {name} = {' + '.join(parts) or 0}"))
+    body += _coefficients(shares, integrals, text, colours, loops, order)
+    if each:
+        body.append(statement(f"Local [sum] = {' + '.join(results) or 0}"))
+
+    momenta = {1: "p", -1: "-p", 0: "0"}
+    stated = conventions(model, amplitudes.values) | {"parameters": "bare"}
+    stated["momenta"] = ", ".join(f"{leg}: {momenta[sign]}" for leg, sign in zip(names, flow, strict=True))
+    head = [
+        "#-",
+        comment(f"Model {model.name}, {loops} loop(s), {len(diagrams)} diagram(s), through ep^{order}."),
+        comment(f"Written by feyngraph. Run it as: form -p FOLDER_WITH_{tool.header} THIS_FILE"),
+        *(comment(f"{key}: {value}") for key, value in stated.items()),
+        f"#include- {tool.header}",
+        "Off statistics;",
+        statement(f"Symbols {', '.join(['D', 'tag', *colours.values(), *integrals.symbols, *text.symbols])}"),
+        "Dimension D;\nAutoDeclare Index mu;",
+    ]
+    return "\n".join([*head, *body, statement(f"Bracket {', '.join(['ep', *text.structures])}"), "Print +s;\n.end\n"])
+
+
+def _check(tool: Package, order: int, model: Model, legs: Sequence[str], loops: int) -> None:
+    if len(legs) not in (2, 3):
+        raise Refusal(f"{tool.name} takes self-energies and vertices with three legs, not {len(legs)}")
+    if model.dimension != 4:
+        raise Refusal(f"{tool.name} works in four dimensions, and model {model.name!r} in {model.dimension}")
+    if not isinstance(order, int) or isinstance(order, bool):
+        raise InputError(f"the order in ep must be a whole number, not {order!r}")
+    if loops == 0:
+        raise Refusal(f"a tree has no integral for {tool.name} to do")
+    if not 0 <= order + loops <= tool.loops:
+        raise Refusal(
+            f"{tool.name} gives {loops} loop(s) through ep^{-loops} to ep^{tool.loops - loops}, not ep^{order}"
+        )
+
+
+def _each(shares: Shares, integrals: Integrals, diagrams: Sequence[Diagram], text: Names) -> Results:
+    tags: dict[Skeleton, int] = {}
+    results = {}
+    for diagram, factors in zip(diagrams, shares.factors, strict=True):
+        for skeleton in factors:
+            if skeleton not in tags:
+                tags[skeleton] = len(tags) + 1
+                integrals.add(skeleton, f"tag^{tags[skeleton]}", shared=False)
+        results[text.new(diagram.id)] = [(factor, tags[skeleton]) for skeleton, factor in factors.items()]
+    return results
+
+
+def _summed(shares: Shares, integrals: Integrals) -> Results:
+    """Here a tag marks a product of couplings and colour invariants."""
+    total: dict[Skeleton, sympy.Expr] = defaultdict(sympy.Add)
+    for factors in shares.factors:
+        for skeleton, factor in factors.items():
+            total[skeleton] += factor
+    tags: dict[sympy.Expr, int] = {}
+    for skeleton, factor in total.items():
+        if terms := [(number, f"tag^{tags.setdefault(rest, len(tags) + 1)}") for number, rest in monomials(factor)]:
+            integrals.add(skeleton, signed_sum(terms), shared=True)
+    return {"[sum]": list(tags.items())}
+
+
+def _coefficients(
+    shares: Shares, integrals: Integrals, text: Names, colours: dict[sympy.Expr, str], loops: int, order: int
+) -> Iterator[str]:
+    yield from ("", comment("From the projections to the coefficients of the structures"))
+    for value, symbol in integrals.gauges.items():
+        yield statement(f"id {symbol} = {text.expression(value)}")
+    for (structures, side), symbols in integrals.projections.items():
+        for colour, mark in shares.colours.items():
+            for symbol, factors in zip(symbols, shares.readings(colour, structures, side, order + loops), strict=True):
+                parts = (f"{text.structure(name)} * ({text.expression(x, {ep: 'ep'})})" for name, x in factors.items())
+                yield statement(f"id {colours[mark]}*{symbol} = {' + '.join(parts)}")
+    cut = f"if ( count(ep,1) > {order} ) Discard;"
+    yield from (cut, ".sort", "", comment("The dependence on p^2, and the zeta(2) that the package leaves out"))
+    yield f"Multiply sum_(n,0,{order + loops},(-{loops}*ep*({text.symbol(logp)} + z2*ep/2))^n*invfac_(n));"
+    yield from (cut, "id z2 = pi_^2/6;", "id z4 = pi_^4/90;", "id z6 = pi_^6/945;", ".sort")

@@ -1,0 +1,73 @@
+"""Results as declarations and local expressions for FORM's #include. All else is a comment.
+
+FORM's names are letters and digits, so any other name stands in square brackets.
+"""
+
+import re
+from collections.abc import Sequence
+
+import sympy
+
+from feyngraph.formats.document import Document, one_line, table_lines
+from feyngraph.formats.infix import Infix, wrapped
+from feynrules.errors import Refusal
+
+_CONSTANTS = {"I": "i_", "pi": "pi_", "E": "ee_"}
+_SIMPLE_KEY = re.compile(r"\w+(\[[\w~+,-]+\])?", re.ASCII)
+
+
+class _Form(Infix):
+    """Notes the names that it uses. FORM has one space of names for symbols, functions and expressions."""
+
+    def __init__(self) -> None:
+        self.symbols: dict[str, str] = {}
+        self.functions: dict[str, str] = {}
+        self._taken: set[str] = set()
+
+    def new_name(self, text: str) -> str:
+        safe = re.sub(r"[^A-Za-z0-9_()~+,-]", lambda match: f"u{ord(match[0]):04x}", text)
+        name = safe if re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", safe) else f"[{safe}]"
+        while name in self._taken:
+            name = f"[{name.strip('[]')}_]"
+        self._taken.add(name)
+        return name
+
+    def _declared(self, names: dict[str, str], text: str) -> str:
+        if text not in names:
+            names[text] = self.new_name(text)
+        return names[text]
+
+    def symbol(self, name: str) -> str:
+        return self._declared(self.symbols, name)
+
+    def constant(self, value: sympy.Expr) -> str:
+        return _CONSTANTS.get(str(value)) or self.symbol(str(value))
+
+    def decimal(self, text: str) -> str:
+        raise Refusal(f"FORM's expressions are exact, and cannot hold {text}")
+
+    def call(self, function: sympy.FunctionClass, arguments: Sequence[str]) -> str:
+        return f"{self._declared(self.functions, function.__name__)}({','.join(arguments)})"
+
+
+def write(document: Document) -> str:
+    printer, body = _Form(), []
+    for section in document.all_sections():
+        body += ["", *map(_comment, filter(None, [section.title, *table_lines(section.rows)]))]
+        for number, (key, value) in enumerate(section.formulas.items(), 1):
+            formula = printer(value)
+            if not _SIMPLE_KEY.fullmatch(key):
+                body.append(_comment(f"The coefficient of {key}"))
+                key = str(number) if section.name else f"{key.partition('[')[0]}[{number}]"
+            label = f"{section.name}({key})" if section.name else key.replace("[", "(").replace("]", ")")
+            body += wrapped(f"Local {printer.new_name(label)} = ", f"{formula};", "    ")
+    head = [_comment(document.title or f"feyngraph {document.command}")]
+    for keyword, names in (("Symbols", printer.symbols), ("CFunctions", printer.functions)):
+        head += [f"{keyword} {', '.join(sorted(names.values()))};"] if names else []
+    return "\n".join(head + body)
+
+
+def _comment(text: str) -> str:
+    return (
+        "* " + (line := one_line(text).rstrip()) + "." * line.endswith("\\")
+    )  # a final backslash would join the next line

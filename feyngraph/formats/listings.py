@@ -1,0 +1,78 @@
+"""The documents of `diagrams`, `rules`, `models` and `form-program`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from feyngraph.formats.document import Document, Section, counted, one_line
+
+if TYPE_CHECKING:
+    from feyngraph.diagram import Diagram, DiagramSet
+    from feynrules.readers.table import RuleTable
+
+_DIAGRAM_CONVENTIONS = {
+    "weight": "sign / order of the symmetry group; weight_sum adds the absolute values",
+    "edges": "particle(from, to); the first nodes are the outer ends of the legs, all incoming",
+}
+
+
+def diagrams_document(diagrams: "DiagramSet") -> Document:
+    def sections() -> Iterator[Section]:
+        if diagrams:
+            rows = [(diagram.id, str(diagram.weight), edge_list(diagram)) for diagram in diagrams]
+            yield Section("Diagrams", [("id", "weight", "edges"), *rows])
+        yield Section("Total", [("count", str(len(diagrams))), ("weight_sum", str(diagrams.weight_sum))])
+
+    def data() -> dict[str, Any]:
+        return {
+            "model": diagrams.model.name,
+            "legs": diagrams.legs,
+            "loops": diagrams.loops,
+            "count": len(diagrams),
+            "weight_sum": diagrams.weight_sum,
+            "diagrams": [{"id": d.id, "weight": d.weight, "edges": edge_data(d)} for d in diagrams],
+        }
+
+    title = (
+        f"{diagrams.model.name}: {counted(len(diagrams), 'diagram')} for {' '.join(diagrams.legs) or 'the vacuum'} "
+        f"at {counted(diagrams.loops, 'loop')}"
+    )
+    return Document("diagrams", title, _DIAGRAM_CONVENTIONS, sections, data)
+
+
+def edge_list(diagram: "Diagram", momenta: Sequence[str] = ()) -> str:
+    names, suffixes = diagram.names, [f"; {momentum}" for momentum in momenta] or [""] * len(diagram.edges)
+    return " ".join(
+        f"{edge.particle}({names[edge.tail]},{names[edge.head]}{suffix})"
+        for edge, suffix in zip(diagram.edges, suffixes, strict=True)
+    )
+
+
+def edge_data(diagram: "Diagram", momenta: Sequence[str] = ()) -> list[dict[str, Any]]:
+    names = [name if type(name) is int else str(name) for name in diagram.names]
+    edges = [{"from": names[edge.tail], "to": names[edge.head], "particle": edge.particle} for edge in diagram.edges]
+    for edge, momentum in zip(edges, momenta, strict=False):
+        edge["momentum"] = momentum
+    return edges
+
+
+def rules_document(table: "RuleTable") -> Document:
+    def lines() -> list[str]:
+        return list(map(one_line, str(table).split("\n")))
+
+    def latex() -> str:
+        from feynrules.typeset.tex_text import escape
+
+        return table.latex(escape)
+
+    own = {"text": lambda: "\n".join(lines()), "latex": latex}
+    return Document("rules", "", {}, lambda: [Section(rows=[[line] for line in lines()])], table.data, own=own)
+
+
+def models_document(models: Mapping[str, str]) -> Document:
+    return Document("models", "", {}, lambda: [Section(rows=list(models.items()))], lambda: {"models": models})
+
+
+def program_document(program: str) -> Document:
+    sections = [Section(rows=[[line] for line in program.split("\n")])]
+    own = dict.fromkeys(("text", "form"), lambda: program)
+    return Document("form-program", "", {}, lambda: sections, lambda: {"program": program}, own=own)

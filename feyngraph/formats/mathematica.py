@@ -1,0 +1,75 @@
+"""Results as one Association for Mathematica's `Get`, with the keys of the JSON format.
+
+An underscore would make a pattern, so m_u is written m$u. A name that may be one of Mathematica's gets a final $.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy
+from sympy.core.function import UndefinedFunction
+
+from feyngraph.formats.document import Document
+from feyngraph.formats.infix import Infix
+
+_CONSTANTS = {"pi": "Pi"}
+_FUNCTIONS = {"polygamma": "PolyGamma", "polylog": "PolyLog", "atan": "ArcTan"}
+# Mathematica's own names are capitalised words. Shorter than four letters, they are few enough to list.
+_RESERVED = re.compile(
+    r"[CDEIKNO]|Do|If|Im|In|On|Or|Pi|Re|Tr|Up|Abs|All|And|Arg|Ask|Cos|Cot|Csc|Cup|Cap|Del|Det|Div|Dot|End|Erf|Exp|Fit"
+    r"|For|GCD|Get|Hue|Key|LCM|Log|Map|Max|Min|Mod|Nor|Not|Now|Off|Out|Put|Raw|Red|Row|Run|Sec|Set|Sin|Sow|Sum|Tab|Tan"
+    r"|Top|URL|Xor|CDF|PDF|[A-Z][A-Za-z]{3}[A-Za-z0-9]*"
+)
+
+
+class _Mathematica(Infix):
+    def symbol(self, name: str) -> str:
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*", name):
+            return f"symbol[{_string(name)}]"
+        return name + "$" if _RESERVED.fullmatch(name) else name.replace("_", "$")
+
+    def constant(self, value: sympy.Expr) -> str:
+        return _CONSTANTS.get(str(value), str(value))
+
+    def decimal(self, text: str) -> str:
+        return text.replace("e+", "*^").replace("e", "*^")
+
+    def call(self, function: sympy.FunctionClass, arguments: Sequence[str]) -> str:
+        name = function.__name__
+        own = isinstance(function, UndefinedFunction) or not function.__module__.startswith("sympy.")
+        return f"{self.symbol(name) if own else _FUNCTIONS.get(name, name.capitalize())}[{', '.join(arguments)}]"
+
+
+def write(document: Document) -> str:
+    return _value(document.tree(), _Mathematica(), 0)
+
+
+def _value(value: Any, printer: Infix, depth: int) -> str:
+    if isinstance(value, str):
+        return _string(value)
+    if isinstance(value, sympy.Expr):
+        return printer(value)
+    if isinstance(value, Mapping):
+        brackets = "<|", "|>"
+        items = [f"{_string(key)} -> {_value(item, printer, depth + 1)}" for key, item in value.items()]
+    elif isinstance(value, Sequence):
+        brackets = "{", "}"
+        items = [_value(item, printer, depth + 1) for item in value]
+    else:
+        return "None" if value is None else str(value)
+    if depth > 1 or sum(map(len, items)) < 80:
+        return ", ".join(items).join(brackets)
+    indent = "\n" + "  " * depth
+    return (",".join(f"{indent}  {item}" for item in items) + indent).join(brackets)
+
+
+def _string(text: str) -> str:
+    def escaped(letter: str) -> str:
+        if letter in '"\\':
+            return "\\" + letter
+        if " " <= letter <= "~":
+            return letter
+        return f"\\:{ord(letter):04x}" if ord(letter) < 0x10000 else f"\\|{ord(letter):06x}"
+
+    return '"' + "".join(map(escaped, text)) + '"'

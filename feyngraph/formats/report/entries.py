@@ -1,0 +1,125 @@
+"""What a report says about one diagram."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import sympy
+
+from feyngraph.commands.subgraphs import divergent_subgraphs
+from feyngraph.pictures.inking import Inker
+from feyngraph.pictures.layout.layouts import Layouts
+from feyngraph.pictures.options import Options
+from feyngraph.pictures.picture import Picture, pictures
+from feyngraph.pictures.sketch import shown_momenta
+from feyngraph.results.evaluation import DiagramResult, Evaluation
+from feynrules.model.model import Model
+from feynrules.typeset.boxes import COMMA, MINUS, NEGATIVE, NOTHING, PLUS, Math, number, row, word
+from feynrules.typeset.equations import Equation, equations
+from feynrules.typeset.names import symbol
+from feynrules.typeset.typesetter import Piece, Typesetter
+
+_DEGREES = ("logarithmic", "linear", "quadratic", "cubic", "quartic")
+_PLAIN = Options(labels=("auto",))
+
+
+class Subdivergence(NamedTuple):
+    caption: str
+    marked: Picture  # the diagram, with the subgraph in red
+    shrunk: Picture  # its counterterm graph
+
+
+class Entry(NamedTuple):
+    number: int
+    id: str
+    picture: Picture
+    thumbnail: Picture
+    facts: list[Equation]  # weight, colour factor, momenta
+    values: list[tuple[str, list[Equation]]]  # each with its heading
+    has_pole: bool
+    subdivergences: list[Subdivergence]
+    keywords: str  # what a search finds it by
+
+
+class Entries:
+    """Numbers the diagrams of one report, which share their layouts and symbols."""
+
+    def __init__(self, model: Model) -> None:
+        self.typesetter = Typesetter(model)
+        self.count = 0
+        self._layouts, self._inker = Layouts(), Inker()
+
+    def entry(self, result: DiagramResult, evaluation: Evaluation, poles_only: bool) -> Entry:
+        self.count += 1
+        diagram, poles = result.diagram, result.pole_part
+        labels = ("auto", "momenta", *["indices"] * (len(diagram.legs) > 2))
+        facts = [
+            Equation(word("weight"), "", self.typesetter.pieces(result.weight)),
+            Equation(word("colour"), "", self.typesetter.pieces(result.colour)),
+            Equation(word("momenta"), "", _momenta(result)),
+        ]
+        particles = dict.fromkeys(edge.particle for edge in diagram.edges[len(diagram.legs) :])
+        return Entry(
+            self.count,
+            result.id,
+            self._picture(result, Options(labels=labels)),
+            self._picture(result, _PLAIN),
+            facts,
+            self.values(result, None if poles_only else evaluation.order),
+            any(value != 0 for value in poles.values()),
+            self._subdivergences(result) if evaluation.command == "poles" and diagram.loops > 1 else [],
+            " ".join([result.id, *particles, str(result.colour)]),
+        )
+
+    def values(self, result: DiagramResult | Evaluation, order: int | None) -> list[tuple[str, list[Equation]]]:
+        """The pole part, and what else was asked for. Of many structures, those that vanish are left out."""
+        poles = result.pole_part
+        parts = {"Pole part": poles}
+        if order is not None and order >= 0:
+            whole = result.sum if isinstance(result, Evaluation) else result.value
+            heading = "Finite part" if order == 0 else f"Finite part, and powers of ε through {order}"
+            parts[heading] = {name: _without(value, poles[name]) for name, value in whole.items()}
+        if order is not None and result.exact:
+            parts["Exact in d"] = result.exact
+        return [
+            (heading, equations({k: v for k, v in part.items() if v != 0 or len(part) <= 2}, self.typesetter))
+            for heading, part in parts.items()
+        ]
+
+    def _picture(self, result: DiagramResult, options: Options) -> Picture:
+        return pictures([result.routed_graph], options, self._layouts, self._inker)[0]
+
+    def _subdivergences(self, result: DiagramResult) -> list[Subdivergence]:
+        found = []
+        for subgraph in divergent_subgraphs(result.diagram):
+            degree = _DEGREES[subgraph.degree] if subgraph.degree < len(_DEGREES) else f"degree {subgraph.degree}"
+            marked = self._picture(result, replace(_PLAIN, highlight=subgraph.edges))
+            shrunk = self._picture(result, replace(_PLAIN, shrink=subgraph.edges))
+            found.append(Subdivergence(f"{counted(subgraph.diagram.loops, 'loop')}, {degree}", marked, shrunk))
+        return found
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _without(value: sympy.Expr, poles: sympy.Expr) -> sympy.Expr:
+    """Term by term, since minus a sum would not cancel it."""
+    return sympy.Add(value, *(-term for term in sympy.Add.make_args(poles)))
+
+
+def _momenta(result: DiagramResult) -> list[Piece]:
+    """The independent momenta, then each sum of them as the picture shows it."""
+    routing = result.routing
+    names = list(map(symbol, routing.loops + routing.externals))
+    sums = [vector for _, vector in shown_momenta(result.diagram, routing) if sum(map(abs, vector)) > 1]
+    shown = [*names, *(_combination(vector, names) for vector in dict.fromkeys(sums))]
+    return [Piece(row(math, COMMA)) for math in shown[:-1]] + [Piece(shown[-1] if shown else word("none"))]
+
+
+def _combination(vector: tuple[int, ...], names: list[Math]) -> Math:
+    terms = [(factor, name) for factor, name in zip(vector, names, strict=True) if factor]
+    parts = []
+    for place, (factor, name) in enumerate(sorted(terms, key=lambda term: term[0] < 0)):
+        sign = (MINUS if factor < 0 else PLUS) if place else NEGATIVE if factor < 0 else NOTHING
+        parts += [sign, number(abs(factor)) if abs(factor) > 1 else NOTHING, name]
+    return row(*parts)

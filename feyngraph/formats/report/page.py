@@ -1,0 +1,136 @@
+"""A report as one HTML page. Formulas are MathML and pictures SVG; its policy lets it load nothing."""
+
+import base64
+import hashlib
+from collections.abc import Iterator, Sequence
+from html import escape as _html_escape
+from importlib.resources import files
+
+from feyngraph.formats.report.contents import Contents, Section
+from feyngraph.formats.report.entries import Entry
+from feyngraph.pictures.vector import Svg
+from feynrules.typeset.boxes import Math
+from feynrules.typeset.equations import LINE_WIDTH, Equation
+from feynrules.typeset.tex_text import printable
+
+_OVERVIEW_FROM = 5  # diagrams
+_OPEN_UP_TO = 60
+
+_PAGE = """<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="{policy}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<style>{style}</style>
+</head>
+<body>
+<svg class="shared" aria-hidden="true">{definitions}</svg>
+<nav>
+<form hidden>
+<input type="search" placeholder="id, particle or colour" aria-label="Find diagrams">
+<label><input type="checkbox"> only with a pole</label>
+<output></output>
+</form>
+{links}
+</nav>
+<main>
+<h1>{title}</h1>
+<p>{summary}</p>
+{body}
+</main>
+<script>{script}</script>
+</body>
+</html>
+"""
+
+
+def document(contents: Contents) -> str:
+    style, script = (files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "page.js"))
+    svg = Svg()
+    body = "\n".join(part for place, section in enumerate(contents.sections) for part in _section(place, section, svg))
+    return _PAGE.format(
+        title=_text(contents.title),
+        summary=_text(contents.summary),
+        links="\n".join(_link(place, section) for place, section in enumerate(contents.sections)),
+        body=body,
+        definitions=svg.definitions,
+        style=style,
+        script=script,
+        policy=f"default-src 'none'; style-src {_hash(style)}; script-src {_hash(script)}",
+    )
+
+
+def _text(text: str) -> str:
+    return _html_escape(printable(text))
+
+
+def _hash(source: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"
+
+
+def _link(place: int, section: Section) -> str:
+    failed = ' class="failed"' * any(not check.passed for check in section.checks)
+    count = f" <small>{len(section.entries)}</small>" if section.entries else ""
+    return f'<a href="#section-{place}"{failed}>{_text(section.title)}{count}</a>'
+
+
+def _section(place: int, section: Section, svg: Svg) -> Iterator[str]:
+    yield f'<section id="section-{place}"><h2>{_text(section.title)}</h2>'
+    if section.facts:
+        yield "<dl>" + "".join(f"<dt>{_text(k)}</dt><dd>{_text(v)}</dd>" for k, v in section.facts.items()) + "</dl>"
+    if section.text:
+        yield f"<p>{_text(section.text)}</p>"
+    entries = section.entries or []
+    unfolded = len(entries) <= _OPEN_UP_TO
+    if len(entries) >= _OVERVIEW_FROM:
+        yield f'<details class="overview"{" open" * unfolded}><summary>Find a diagram by its picture</summary><div>'
+        yield from (f'<a href="#d{e.number}">{svg.element(e.thumbnail, 0.7)}{e.number}</a>' for e in entries)
+        yield "</div></details>"
+    yield from (_entry(entry, svg, unfolded) for entry in entries)
+    if section.values:
+        yield f'<div class="totals">{_values(section.values)}</div>'
+    for check in section.checks:
+        verdict, detail = "passed" if check.passed else "failed", f": {_text(check.detail)}" * bool(check.detail)
+        yield f'<p class="check"><strong class="{verdict}">{verdict}</strong> {_text(check.name)}{detail}</p>'
+    yield "</section>"
+
+
+def _entry(entry: Entry, svg: Svg, unfolded: bool) -> str:
+    figures = "".join(
+        f"<figure>{svg.element(marked, 0.85)}→{svg.element(shrunk, 0.85)}"
+        f"<figcaption>{_text(caption)}</figcaption></figure>"
+        for caption, marked, shrunk in entry.subdivergences
+    )
+    if figures:
+        summary = f"<summary>Divergent subgraphs: {len(entry.subdivergences)}</summary>"
+        figures = f'<details class="subgraphs"{" open" * unfolded}>{summary}<div>{figures}</div></details>'
+    return (
+        f'<article id="d{entry.number}" data-words="{_text(entry.keywords)}"{" data-pole" * entry.has_pole}>'
+        f'<h3><a href="#d{entry.number}">Diagram {entry.number}</a> <code>{_text(entry.id)}</code></h3>'
+        f'<div class="picture">{svg.element(entry.picture, 1.3)}</div>'
+        f"<div>{_equations(entry.facts, 'facts')}{_values(entry.values)}</div>{figures}</article>"
+    )
+
+
+def _values(values: Sequence[tuple[str, list[Equation]]]) -> str:
+    return "".join(
+        f"<h4>{_text(heading)}</h4>" * bool(heading) + (_equations(part, "equations") if part else "<p>Zero.</p>")
+        for heading, part in values
+    )
+
+
+def _equations(equations: Sequence[Equation], kind: str) -> str:
+    rows = []
+    for name, sign, pieces in equations:
+        is_long = sum(piece.math.width for piece in pieces) > LINE_WIDTH / 2
+        value = "".join(("<br>" if fresh and is_long else "<wbr>") + _math(math) for math, fresh in pieces)
+        rows.append(f"<dt>{_math(name)} {sign}</dt><dd>{value}</dd>")
+    return f'<dl class="{kind}">{"".join(rows)}</dl>'
+
+
+def _math(math: Math) -> str:
+    """Browsers break no line inside a formula, so each piece is one."""
+    is_row = math.mathml.startswith("<mrow>")
+    return f"<math>{math.mathml[len('<mrow>') : -len('</mrow>')] if is_row else math.mathml}</math>"

@@ -1,0 +1,63 @@
+"""The output formats. Each is a module with a function `write(document) -> str`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from feynrules.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from feyngraph.formats.document import Document
+
+FORMATS = {
+    "text": "feyngraph.formats.text",
+    "json": "feyngraph.formats.json",
+    "latex": "feyngraph.formats.latex",
+    "mathematica": "feyngraph.formats.mathematica",
+    "form": "feyngraph.formats.form_result",
+}
+
+
+def formatted(result: object, format: str = "text", *, each: bool = False, integrands: bool = False) -> str:
+    """A result or an expression as the command line prints it: text, json, latex, mathematica or form.
+
+    `each` adds each diagram's weight, colour factor and value, and `integrands` its integrand too.
+    """
+    if not isinstance(format, str) or format not in FORMATS:
+        raise InputError(f"there is no format {format!r}{suggestion(str(format), FORMATS)}")
+    return render(_document(result, each, integrands), format)
+
+
+def render(document: "Document", format: str) -> str:
+    if format in document.own:
+        return document.own[format]()
+    return import_module(FORMATS[format]).write(document)
+
+
+def _document(result: object, each: bool, integrands: bool) -> "Document":
+    import sympy
+
+    from feyngraph.diagram import Diagram, DiagramSet
+    from feyngraph.formats import listings, results
+    from feyngraph.formats.document import value_document
+    from feyngraph.results.evaluation import Evaluation
+    from feyngraph.results.renormalization import Renormalization
+    from feynrules.notation import Expression
+    from feynrules.readers.table import RuleTable
+
+    match result:
+        case Renormalization():
+            return results.renormalization_document(result, each, integrands)
+        case Evaluation():
+            return results.evaluation_document(result, each, integrands)
+        case Diagram():
+            return listings.diagrams_document(DiagramSet(result.model, result.legs, result.loops, (result,)))
+        case DiagramSet():
+            return listings.diagrams_document(result)
+        case RuleTable():
+            return listings.rules_document(result)
+        case Expression():
+            own = {"text": result.__str__, "latex": lambda: rf"\[ {result.to_latex()} \]"}
+            return value_document("calc", result.to_sympy, {}, own)
+        case sympy.Expr():
+            return value_document("value", lambda: result, {})
+    raise InputError(f"`formatted` takes a result, diagrams, rules or an expression, not a {type(result).__name__}")

@@ -1,0 +1,212 @@
+"""Diagrams as JSON files. docs/diagrams.md describes the format."""
+
+import json
+import os
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from feyngraph.graph.conversion import given_parts
+from feyngraph.graph.feynman_graph import FeynmanGraph
+from feyngraph.graph.validation import EDGE_ATTRIBUTES, NODE_ATTRIBUTES, build
+from feynrules.errors import FeynError, InputError, Refusal
+from feynrules.model.checks import check_model
+from feynrules.model.model import Model
+from feynrules.model.stored import model_data, read_model, read_rule, rule_data
+from feynrules.readers.load import BUILT_IN, load_model
+from feynrules.text.files import read_text, write_text
+from feynrules.text.json_data import check_keys, expect, list_of, read_integer, read_string, shown
+
+FORMAT = "feyngraph-diagram"
+VERSION = 1
+MAX_STORED_BYTES = 500_000_000
+
+_HEAD = ("format", "version", "model")
+_DIAGRAM = ("legs", "vertices", "edges")
+_SET = ("incoming", "loops", "diagrams")
+_WIDTH = 120
+
+
+class GraphSet(NamedTuple):
+    """The graphs of one file have the same model, incoming particles and number of loops."""
+
+    model: Model
+    legs: tuple[str, ...]
+    loops: int
+    graphs: Sequence[FeynmanGraph]
+
+
+def save_graph(graph: FeynmanGraph, path: str | PathLike[str]) -> None:
+    """Write a file that holds one graph."""
+    _save(graph.model, _diagram_data(graph), path)
+
+
+def save_set(stored: GraphSet, path: str | PathLike[str]) -> None:
+    """Write a file that holds a set of graphs."""
+    graphs = [_diagram_data(graph) for graph in stored.graphs]
+    _save(stored.model, {"incoming": list(stored.legs), "loops": stored.loops, "diagrams": graphs}, path)
+
+
+def _save(model: Model, body: dict[str, Any], path: str | PathLike[str]) -> None:
+    head = {"format": FORMAT, "version": VERSION}
+    if model.name in BUILT_IN and load_model(model.name) == model:
+        data = head | {"model": model.name} | body
+    else:
+        data = head | body | {"model": model_data(model)}
+    write_text(os.fspath(path), _layout(data, "") + "\n")
+
+
+def _diagram_data(diagram: FeynmanGraph) -> dict[str, Any]:
+    names = diagram.names
+    plain = all(type(name) is int or (type(name) is str and name.isprintable()) for name in names)
+    if not plain or len(set(map(_spelling, names))) < len(names):
+        names = tuple(range(len(names)))
+    legs = len(diagram.legs)
+    nodes, edges = given_parts(diagram)
+    return {
+        "legs": list(names[:legs]),
+        "vertices": [
+            _vertex_data(name, attributes) for name, attributes in zip(names[legs:], nodes[legs:], strict=True)
+        ],
+        "edges": [
+            {"from": names[edge.tail], "to": names[edge.head]} | attributes
+            for edge, attributes in zip(diagram.edges, edges, strict=True)
+        ],
+    }
+
+
+def _vertex_data(name: Hashable, attributes: dict[str, Any]) -> dict[str, Any]:
+    data: dict[str, Any] = {"name": name, **attributes}
+    if "rule" in attributes:
+        data["rule"] = rule_data(attributes["rule"])
+    return data
+
+
+def _layout(data: Any, indent: str) -> str:
+    """JSON with each part on one line if it fits."""
+    flat = json.dumps(data)
+    if not isinstance(data, dict | list) or (indent and len(indent + flat) <= _WIDTH):
+        return flat
+    inner = indent + "  "
+    if isinstance(data, dict):
+        parts = [f"{inner}{json.dumps(key)}: {_layout(value, inner)}" for key, value in data.items()]
+    else:
+        parts = [inner + _layout(value, inner) for value in data]
+    return f"{flat[0]}\n" + ",\n".join(parts) + f"\n{indent}{flat[-1]}"
+
+
+def load(path: str | PathLike[str]) -> GraphSet:
+    """Read a file that holds a set of graphs, or one graph, which is then a set of one."""
+    text = read_text(os.fspath(path), MAX_STORED_BYTES)
+    try:
+        return _from_data(_read_json(text), Path(path).parent)
+    except FeynError as error:
+        raise type(error)(f"{os.fspath(path)}: {error}") from None
+
+
+def _read_json(text: str) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(data := dict(pairs)) < len(pairs):
+            raise InputError(f"the key {shown(Counter(key for key, _ in pairs).most_common(1)[0][0])} is given twice")
+        return data
+
+    if not text.strip():
+        raise InputError("the file is empty")
+    try:
+        return json.loads(text.strip("\x1a"), object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        rest = text[error.pos :].lstrip(", \t\n")
+        slips = {
+            "a comma before a closing bracket": rest[:1] in ("]", "}")
+            and text[: error.pos + 1].strip("]} \t\n")[-1:] == ",",
+            "a Markdown fence": rest[:3] == "```",
+            "a comment": rest[:2] in ("//", "/*") or rest[:1] == "#",
+            'a quotation mark other than "': rest[:1] in ("'", "“", "”", "„", "‘"),
+        }
+        cause = next((slip for slip, seen in slips.items() if seen), error.msg.lower().removesuffix(" at"))
+        raise InputError(f"this is not valid JSON: {cause} at line {error.lineno}, column {error.colno}") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise Refusal("it is nested too deeply, or has a number that is too long") from None
+
+
+def _from_data(data: Any, folder: Path) -> GraphSet:
+    """`folder` is where a model that is given as a relative path lies."""
+    expect(dict, data, "the file")
+    if data.get("format", FORMAT) != FORMAT:
+        raise InputError(f"its format is {shown(data['format'])}, not {FORMAT!r}")
+    _check_version(data.get("version", VERSION))
+    if "diagrams" not in data:
+        check_keys(data, _HEAD + _DIAGRAM, ("version", "model", "edges"), "the file")
+        graph = _diagram(_model(data["model"], folder), data, "")
+        return GraphSet(graph.model, graph.legs, graph.loops, (graph,))
+    check_keys(data, _HEAD + _SET, ("version", "model", *_SET), "the file")
+    model = _model(data["model"], folder)
+    legs = tuple(model.particle(name).name for name in list_of(read_string)(data["incoming"], "incoming"))
+    loops = read_integer(data["loops"], "loops")
+    diagrams = []
+    for number, part in enumerate(expect(list, data["diagrams"], "diagrams")):
+        where = f"diagrams[{number}]"
+        check_keys(part, _DIAGRAM, ("edges",), where)
+        diagrams.append(_diagram(model, part, where + "."))
+        if (diagrams[-1].legs, diagrams[-1].loops) != (legs, loops):
+            raise InputError(f"{where} does not have the incoming particles and the loops of the set")
+    return GraphSet(model, legs, loops, tuple(diagrams))
+
+
+def _check_version(given: Any) -> None:
+    version = 0.0
+    with suppress(TypeError, ValueError, OverflowError):
+        version = float(given)
+    if version > VERSION:
+        raise Refusal(
+            f"it has version {shown(given)} of the format, and needs a newer feyngraph (this reads {VERSION})"
+        )
+    if version != VERSION:
+        raise InputError(f"its version must be {VERSION}, not {shown(given)}")
+
+
+def _model(data: Any, folder: Path) -> Model:
+    if isinstance(data, dict):
+        model = read_model(data, "model")
+        check_model(model)
+        return model
+    name = expect(str, data, "model").strip()
+    return load_model(folder / name if name not in BUILT_IN and name and os.path.exists(folder / name) else name)
+
+
+def _spelling(name: Hashable) -> str:
+    """In a file, 1, "1" and "1 " name one node."""
+    return str(name).strip()
+
+
+def _diagram(model: Model, data: dict[str, Any], where: str) -> FeynmanGraph:
+    names: dict[str, Hashable] = {}
+
+    def node(given: Any, place: str) -> Hashable:
+        name = given if isinstance(given, str) else read_integer(given, f"{place}, unless it is text,")
+        return names.setdefault(_spelling(name), name)
+
+    nodes: dict[Hashable, dict[str, Any]] = {}
+    for number, part in enumerate(expect(list, data.get("vertices", []), f"{where}vertices")):
+        place = f"{where}vertices[{number}]"
+        check_keys(part, ("name", *NODE_ATTRIBUTES), ("name",), place)
+        if (name := node(part["name"], f"{place}.name")) in nodes:
+            raise InputError(f"{place} repeats the vertex {name!r}")
+        nodes[name] = part | ({} if part.get("rule") is None else {"rule": read_rule(part["rule"], f"{place}.rule")})
+    edges = []
+    for number, part in enumerate(expect(list, data["edges"], f"{where}edges")):
+        place = f"{where}edges[{number}]"
+        check_keys(part, ("from", "to", *EDGE_ATTRIBUTES), ("from", "to", "particle"), place)
+        edges.append((node(part["from"], f"{place}.from"), node(part["to"], f"{place}.to"), part))
+    legs = None
+    if data.get("legs") is not None:
+        legs = [node(leg, f"{where}legs[{i}]") for i, leg in enumerate(expect(list, data["legs"], f"{where}legs"))]
+    try:
+        return build(model, nodes, edges, legs)
+    except FeynError as error:
+        raise type(error)(f"{where[:-1]}: {error}" if where else error) from None

@@ -1,0 +1,1 @@
+"""One-loop self-energies with masses, in A0 and B0."""

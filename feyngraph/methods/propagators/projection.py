@@ -1,0 +1,196 @@
+"""The coefficients of a massless skeleton's structures: the unit of work that is cached and sent to workers.
+
+One contraction at p² = 1 gives the projections on all structures, each marked by a generator of its own.
+"""
+
+from fractions import Fraction
+from functools import cache, reduce
+from math import lcm
+from operator import add, mul
+from typing import NamedTuple
+
+import sympy
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
+
+from feyngraph.amplitude.factors import end_number, numerator_factors
+from feyngraph.amplitude.gamma5 import gamma5_drops_out
+from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, momentum_degree, route_skeleton
+from feyngraph.methods.propagators.projectors import closing, inverse_gram, momenta_in
+from feynrules.algebra.network import Network
+from feynrules.algebra.tensor import SCALAR, Poly, Space, Structure, Tensor, Vector, monomial
+from feynrules.exact.polynomials import named_polynomial
+from feynrules.exact.series import Series, ring
+from feynrules.integrals.ibp.family import Family, Parent
+from feynrules.integrals.ibp.momenta import substitute, unit
+from feynrules.integrals.propagators.integrand import Integrand, scaleless_monomials
+from feynrules.integrals.propagators.table import Table
+
+_TABLE_SIZE = 300_000  # integrals; about a kilobyte each
+_WORTH_PRUNING = 30  # terms
+
+
+class Projection(NamedTuple):
+    skeleton: Skeleton
+    flow: tuple[int, ...]  # each leg's incoming momentum, in units of p
+    structures: tuple[Structure, ...]
+    side: str  # the projector at the right end of an open line whose coefficient is wanted
+    masses: int  # the power of the fermion masses: 0 or 1
+    dimension: int
+    order: int
+
+
+class _Numerator(NamedTuple):
+    """factor × polynomial/Π (q²)^power. The generators are the family's, "d", the spectators' and the marks."""
+
+    polynomial: fmpz_mpoly
+    factor: fmpq
+    spectators: list[sympy.Expr]
+
+
+def project(task: Projection) -> tuple[Series, ...]:
+    """For each structure, its coefficient at p² = 1 times (-p²/μ²)^(-loops ep)."""
+    skeleton = task.skeleton
+    legs, momenta = route_skeleton(skeleton, [(sign,) for sign in task.flow])
+    family = Family.of([*legs, *momenta])
+    powers = [2 if p.kind == "vector" and p.xi != 1 else 1 for _, _, p in skeleton.lines]
+    lines = list(zip(momenta, powers, strict=True))
+    polynomial, factor, spectators = _numerator(task, family, legs, lines)
+    if not polynomial:
+        return (Series.of(0, task.order),) * len(task.structures)
+    series = _integrate(Integrand.of(family, lines, polynomial, task.dimension), task.order)
+    context, substitutions = _substitutions(series.generators, tuple(spectators), len(task.structures))
+    projections = [
+        Series(context, {n: c.compose(*images, ctx=context) * factor for n, c in series.terms()}, series.order)
+        for images in substitutions
+    ]
+    rows = _readers(task.structures, task.dimension, skeleton.loops, task.order + skeleton.loops, context)
+    return tuple(reduce(add, map(mul, projections, row)).truncate(task.order) for row in rows)
+
+
+@cache
+def _substitutions(
+    names: tuple[str, ...], spectators: tuple[sympy.Expr, ...], marks: int
+) -> tuple[fmpq_mpoly_ctx, list[list[fmpq_mpoly]]]:
+    """A ring of the symbols in the spectators, and for each mark the values that leave just its coefficient."""
+    constants = names[len(spectators) + marks :]
+    context = ring(sorted({"logp", *constants, *(str(s) for each in spectators for s in each.free_symbols)}))
+    values = [named_polynomial(each, context) for each in spectators]
+    kept = [context.gen(context.variable_to_index(name)) for name in constants]
+    return context, [[*values, *map(context.constant, unit(marks - 1, i)), *kept] for i in range(marks)]
+
+
+@cache
+def _readers(
+    structures: tuple[Structure, ...], dimension: int, loops: int, order: int, context: fmpq_mpoly_ctx
+) -> list[list[Series]]:
+    """The coefficient of structure i is Σ_j matrix[i][j] × the projection on structure j."""
+    logarithms = (Series.of(ring(["logp"]).gen(0) * -loops).shift(1) + Series.of(0, max(order, 1))).exp()
+    return [
+        [(entry * logarithms).in_ring(context) for entry in row] for row in inverse_gram(structures, dimension, order)
+    ]
+
+
+def _integrate(integrand: Integrand, order: int) -> Series:
+    """Tasks in one process share a table, which only saves time. It is lent to one thread, and lost with an error."""
+    shelf = _shelf(integrand.parent.loops)
+    try:
+        table = shelf.pop()
+    except IndexError:
+        table = Table()
+    series = table.integrate(integrand, order, spare=2)
+    if len(table) < _TABLE_SIZE:
+        shelf.append(table)
+    return series
+
+
+@cache
+def _shelf(loops: int) -> list[Table]:
+    return []
+
+
+def _numerator(task: Projection, family: Family, legs: list[Vector], lines: list[tuple[Vector, int]]) -> _Numerator:
+    """The contraction runs over the integers, with all scalar products scaled up to clear their denominators."""
+    skeleton = task.skeleton
+    propagators = [line.propagator for line in skeleton.lines]
+    masses = {p.mass for p in propagators if p.mass != 0} if task.masses else set()
+    spectators = sorted(masses | {_longitudinal(p.xi) for p in propagators if not p.xi.is_Integer}, key=str)
+    extra = (f"_{i}" for i in range(len(spectators) + len(task.structures)))
+    context = fmpz_mpoly_ctx.get((*family.variables, "d", *extra), "lex")
+    d, *symbols = context.gens()[len(family.variables) :]
+    generator, marks = dict(zip(spectators, symbols, strict=False)), symbols[len(spectators) :]
+    # Terms that cancel one line and so become scaleless are dropped early. Looking for more does not pay.
+    # This also refuses a line without momentum, which is worse than scaleless.
+    cancelling = scaleless_monomials(family, lines, context, 1)
+    if family.is_scaleless:
+        return _Numerator(d * 0, fmpq(1), spectators)
+    scale, gram = _gram(family.parent, context)
+    space = Space(gram, d)
+
+    def polynomial(expression: sympy.Expr) -> Poly:
+        return generator.get(expression, space.one * int(expression) if expression.is_Integer else space.zero)
+
+    def prune(value: Poly) -> Poly:
+        for term in squares + (cancelling if len(value) > _WORTH_PRUNING else []):
+            value = value % term
+        return value
+
+    squares = [generator[a] * generator[b] for a in masses for b in masses]
+    # In the parent's own loop momenta, the scalar products have the fewest terms.
+    momenta = [substitute(q, family.substitution) for q, _ in lines]
+    factors = numerator_factors(space, skeleton, legs, momenta, polynomial)
+    if not gamma5_drops_out(skeleton, 1):
+        Network(space).contract(factors)  # refuses if a γ5-odd trace is really there
+    network = Network(space, drop_gamma5=True, prune=prune if squares or cancelling else None)
+    most = max(map(momenta_in, task.structures))
+    projector: Tensor = {}
+    for structure, mark in zip(task.structures, marks, strict=True):
+        projector |= _projector(space, task, structure, mark * scale ** ((most - momenta_in(structure)) // 2))
+    value = network.contract([*factors, projector]).get(SCALAR, space.zero)
+
+    degree = divergence_degree(skeleton, 0) + 2 * sum(power for _, power in lines)
+    products = (degree + most - task.masses) // 2
+    factor = fmpq(2 if task.side else 1, scale**products)  # tr(Γ P) is half of tr Γ
+    return _Numerator(value, factor, spectators)
+
+
+@cache
+def _longitudinal(xi: sympy.Expr) -> sympy.Expr:
+    return 1 - xi
+
+
+@cache
+def _gram(parent: Parent, context: fmpz_mpoly_ctx) -> tuple[int, list[list[fmpz_mpoly]]]:
+    """A scale, and the scalar products of the parent's (k1, ..., kL, p) times that scale."""
+    units = [unit(parent.loops, i) for i in range(parent.loops + 1)]
+    dots = [[list(map(Fraction, parent.dot(u, v))) for v in units] for u in units]
+    scale = lcm(*(c.denominator for row in dots for dot in row for c in dot))
+    terms = (context.constant(1), *context.gens())
+    return scale, [[sum(int(c * scale) * x for c, x in zip(dot, terms, strict=False)) for dot in row] for row in dots]
+
+
+def cost(task: Projection) -> float:
+    """A rough measure of the time that a projection takes, fitted to three-loop QCD."""
+    skeleton = task.skeleton
+    if any(tail[0] == head[0] for tail, head, _ in skeleton.lines):
+        return 1.0  # scaleless
+    gauge_lines = sum(p.kind == "vector" and p.xi != 1 for _, _, p in skeleton.lines)
+    fermions = sum(p.kind == "fermion" for _, _, p in skeleton.lines)
+    exponent = gauge_lines / 2 + fermions / 3 + sum(map(momentum_degree, skeleton.vertices)) / 5
+    return len(task.structures) * 2.0 ** (skeleton.loops + exponent)
+
+
+def _projector(space: Space, task: Projection, structure: Structure, value: Poly) -> Tensor:
+    ends = [end_number(leg.end) for leg in task.skeleton.legs]
+
+    def letter(label: int) -> int:
+        return space.size - 1 if label == 0 else -ends[-label - 1]
+
+    pairs, chains = closing(structure)
+    matrices = [(ends[left - 1], ends[right - 1], tuple(map(letter, word)), "") for left, right, word, _ in chains]
+    if task.side:
+        ((left, right, word, _),) = matrices
+        matrices = [(left, _BETWEEN, (), task.side), (_BETWEEN, right, word, "")]
+    return monomial(space, [(letter(a), letter(b)) for a, b in pairs], matrices, value)
+
+
+_BETWEEN = 1 << 30  # a spinor index that no vertex has

@@ -1,0 +1,1 @@
+"""Ultraviolet poles of any diagram, by the R operation over vacuum integrals."""

@@ -1,0 +1,136 @@
+"""Bogoliubov's R operation, after Chetyrkin, Misiak and Münz: the overall pole of a skeleton G is
+
+    P(G) = K [G + Σ_S Π_{γ in S} (-P(γ)) * G/S],
+
+where K takes the pole part, S runs over the sets of disjoint divergent subgraphs, and * inserts a vertex.
+With the auxiliary mass M in every denominator, P is a polynomial in momenta, masses and M², of the degree of
+divergence. The term without M is the answer; a subgraph needs the others too, which are its lower Taylor orders.
+"""
+
+from collections.abc import Callable
+from functools import cache, lru_cache
+from itertools import product
+from math import prod
+
+import sympy
+
+from feyngraph.amplitude.canonical import Canonical, canonical
+from feyngraph.amplitude.gamma5 import gamma5_drops_out
+from feyngraph.amplitude.skeleton import Leg, Propagator, Skeleton, divergence_degree
+from feyngraph.methods.vacuum.forests import Part, contracted, divergent_parts, spinneys
+from feyngraph.methods.vacuum.local import Local, add, as_vertex, link_count, momentum_count, relabelled
+from feyngraph.methods.vacuum.taylor import check_gamma5, taylor_term
+from feynrules.algebra.tensor import Structure
+from feynrules.errors import Refusal
+from feynrules.exact.series import Series
+from feynrules.model.rules import Lorentz
+
+MAX_DEGREE = 8  # a renormalisable theory has at most 6, in a vacuum diagram in six dimensions
+_MEMO = 1 << 15
+
+
+Task = tuple[Skeleton, int]  # one-particle irreducible, with a degree of divergence from 0 up; and the dimension
+
+
+def check_task(task: Task) -> None:
+    """Refuses a pole that is ambiguous or too large."""
+    skeleton, dimension = task
+    degree = divergence_degree(skeleton, dimension)
+    _check_degree(degree)
+    # If the whole can do without the ε tensor, so can every subgraph.
+    if not gamma5_drops_out(skeleton, min(degree, len(skeleton.legs) - 1), pole=True):
+        check_gamma5(skeleton, degree, dimension)
+
+
+def overall_pole(task: Task) -> Local:
+    """P of a task that has passed `check_task`."""
+    skeleton, dimension = task
+    return _pole(skeleton, divergence_degree(skeleton, dimension), dimension)
+
+
+@lru_cache(maxsize=_MEMO)
+def essence(skeleton: Skeleton, order: int) -> Canonical:
+    """The canonical form of what a Taylor term of this order depends on: no order of legs, and no mass beyond it."""
+    legs = tuple(Leg(end, "left" if kind == "right" else kind) for end, kind in skeleton.legs)
+    lines = skeleton.lines
+    if order < 2:
+        lines = tuple(line._replace(propagator=_lightened(line.propagator, order)) for line in lines)
+    return canonical(Skeleton(legs, skeleton.vertices, lines), [0] * len(legs))
+
+
+@cache
+def _lightened(propagator: Propagator, order: int) -> Propagator:
+    return propagator._replace(mass=propagator.mass if order else sympy.S.Zero, mass2=sympy.S.Zero)
+
+
+def _shared(function: Callable[[Skeleton, int, int], Local], skeleton: Skeleton, order: int, dimension: int) -> Local:
+    """Calls a memoised function on the essence of the skeleton."""
+    factor, form, leg_order = essence(skeleton, order)
+    if not factor:
+        return {}
+    local = relabelled(function(form, order, dimension), leg_order, dimension)
+    return local if factor == 1 else {structure: series * factor for structure, series in local.items()}
+
+
+_taylor_term = lru_cache(maxsize=_MEMO)(taylor_term)
+
+
+@lru_cache(maxsize=_MEMO)
+def _pole(skeleton: Skeleton, order: int, dimension: int) -> Local:
+    """The terms of P that have the degree `order` in momenta and masses."""
+    _check_degree(order)
+    by_loops: dict[int, Local] = {skeleton.loops: taylor_term(skeleton, order, dimension)}
+    parts = divergent_parts(skeleton, dimension)
+    counterterms = {part.lines: _counterterm(part, dimension) for part in parts}
+    for spinney in spinneys(parts):
+        for terms in product(*(counterterms[part.lines] for part in spinney)):
+            structures, mass_degrees, coefficients = zip(*terms, strict=True)
+            if (remaining := order - sum(mass_degrees)) >= 0:
+                rest, factor = contracted(skeleton, spinney, structures), prod(coefficients)
+                for structure, series in _shared(_taylor_term, rest, remaining, dimension).items():
+                    add(by_loops.setdefault(rest.loops, {}), structure, series * factor)
+    return _local_pole(by_loops, skeleton.loops)
+
+
+def _counterterm(part: Part, dimension: int) -> list[tuple[Lorentz, int, Series]]:
+    """-P as (structure of a vertex, degree in the masses, coefficient)."""
+    terms = []
+    for order in range(part.degree, -1, -2):
+        for structure, series in _shared(_pole, part.skeleton, order, dimension).items():
+            _check_evanescent(structure)
+            terms.append((as_vertex(structure), order - momentum_count(structure), -series))
+    return terms
+
+
+def _local_pole(by_loops: dict[int, Local], loops: int) -> Local:
+    """K of the sum, once it is seen to be free of ln M: a term with n loops left carries M^(-2 n ep)."""
+    result: Local = {}
+    for structure in dict.fromkeys(structure for local in by_loops.values() for structure in local):
+        terms = [(left, local[structure]) for left, local in by_loops.items() if structure in local]
+        total, *logarithms = (
+            sum((series * left**n for left, series in terms), Series.of(0)).shift(n).truncate(-1) for n in range(loops)
+        )
+        if total and loops > 1:
+            _check_evanescent(structure)
+        if any(logarithms) or _holds(total, "S2"):
+            raise ArithmeticError(f"the subdivergences of a diagram did not cancel: {total}")
+        if total:
+            result[structure] = sum((Series.of(c).shift(n) for n, c in total.terms()), Series.of(0))
+    return result
+
+
+def _holds(series: Series, name: str) -> bool:
+    return name in series.generators and any(name not in c.unused_gens() for _, c in series.terms())
+
+
+def _check_degree(degree: int) -> None:
+    if degree > MAX_DEGREE:
+        raise Refusal(f"the graph or a part of it has the degree of divergence {degree}; the limit is {MAX_DEGREE}")
+
+
+def _check_evanescent(structure: Structure) -> None:
+    if link_count(structure) > 1:
+        raise Refusal(
+            "two fermion lines are joined by several summed Dirac matrices in a counterterm, so beyond one loop the "
+            "pole depends on how evanescent operators are defined"
+        )

@@ -1,0 +1,1 @@
+"""Pictures of diagrams. Data goes one way: diagram → sketch → layout → ink and labels → picture → back end."""

@@ -1,0 +1,169 @@
+"""The matplotlib back end. It needs no screen, and neither reads nor changes the settings that style a plot."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from io import BytesIO
+from pathlib import Path as File
+from typing import Any
+
+import numpy as np
+from matplotlib import style
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.text import Text
+from matplotlib.transforms import Affine2D, Transform
+
+from feyngraph.pictures.labels import Label
+from feyngraph.pictures.picture import Picture
+from feyngraph.pictures.strokes import NEEDED, kinds_of
+from feyngraph.pictures.text import CM_PER_POINT, advance, font
+
+DPI = 200
+_SCREEN_DPI = 134
+MAX_PIXELS = 60_000_000  # a larger PNG gets a lower resolution
+_SEGMENTS_PER_PATH = 3000  # viewers, and Agg, are slow on much longer paths
+
+_SETTINGS: Any = {"pdf.fonttype": 42}  # journals refuse Type 3 fonts
+
+
+def _points_per_unit(transform: Transform, renderer: RendererBase) -> float:
+    pixels_per_point: Any = renderer.points_to_pixels(1.0)
+    return math.sqrt(abs(np.linalg.det(transform.get_affine().get_matrix()))) / pixels_per_point
+
+
+class _Ink(PathPatch):
+    """A path whose pen is measured in data units, so that a picture looks the same in Axes of any size."""
+
+    pen = 0.0
+
+    def draw(self, renderer: RendererBase) -> None:
+        self.set_linewidth(self.pen * _points_per_unit(self.get_transform(), renderer))
+        super().draw(renderer)
+
+
+class _Words(Text):
+    """Likewise for the size of a label."""
+
+    height = 0.0
+
+    def draw(self, renderer: RendererBase) -> None:
+        self.set_fontsize(round(self.height * _points_per_unit(self.get_transform(), renderer), 2))
+        super().draw(renderer)
+
+
+class _Labels(Artist):
+    """The labels of a page whose size is fixed, without the cost of laying each out as a Text."""
+
+    labels: Sequence[Label] = ()
+
+    def draw(self, renderer: RendererBase) -> None:
+        context = renderer.new_gc()
+        context.set_foreground("black")
+        for text, baseline in self.labels:
+            x, y = self.get_transform().transform((baseline.real - advance(text) / 2, baseline.imag))
+            y = renderer.get_canvas_width_height()[1] - y if renderer.flipy() else y
+            renderer.draw_text(context, x, y, text.source, font(text.size), 0, ismath=text.is_formula)
+        context.restore()
+
+
+class DiagramFigure(Figure):
+    """A notebook shows a plain Figure only once pyplot has made one."""
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        # Not SVG: matplotlib's holds a style for the whole page, which erases the dots of other pictures' ghosts.
+        width, height = self.get_size_inches()
+        self.savefig(image := BytesIO(), format="png", dpi=min(DPI, math.sqrt(MAX_PIXELS / width / height)))
+        return image.getvalue(), {"width": round(width * _SCREEN_DPI)}
+
+
+def paint(picture: Picture, axes: Axes) -> None:
+    """Draw into these Axes, and fit them to the picture."""
+    for artist in (*_patches(picture), *map(_words, picture.labels)):
+        axes.add_artist(artist)
+    axes.set(xlim=(picture.low.real, picture.high.real), ylim=(picture.low.imag, picture.high.imag), aspect="equal")
+    axes.set_axis_off()
+
+
+def _patches(picture: Picture) -> Iterator[PathPatch]:
+    pens = defaultdict(list)
+    for mark in picture.marks:
+        pens[mark.ink.width, mark.colour].append(mark.curves)
+    for (width, colour), inks in sorted(pens.items(), reverse=True):
+        batches = defaultdict(list)
+        for end, curves in zip(np.cumsum([len(curves) for curves in inks]), inks, strict=True):
+            batches[end // _SEGMENTS_PER_PATH].append(curves)
+        for batch in batches.values():
+            yield _patch(np.concatenate(batch), width, colour)
+
+
+def _patch(curves: np.ndarray, width: float, colour: str) -> PathPatch:
+    codes = np.tile(np.array([Path.MOVETO, Path.CURVE4, Path.CURVE4, Path.CURVE4]), (len(curves), 1))
+    kept = NEEDED[kinds_of(curves)]
+    codes[~kept[:, 1], 3] = Path.LINETO
+    path = Path(np.column_stack([curves[kept].real, curves[kept].imag]), codes[kept])
+    path.should_simplify = False
+    patch = _Ink(path, facecolor="none" if width else colour, edgecolor=colour if width else "none", linestyle="solid")
+    patch.set(capstyle="round", joinstyle="round", snap=False, clip_on=False, antialiased=True, path_effects=[])
+    patch.set_sketch_params(None)
+    patch.pen = width
+    return patch
+
+
+def _words(label: Label) -> Text:
+    text, place = label.text, label.baseline
+    fixed: dict[str, Any] = {"color": "black", "usetex": False, "parse_math": text.is_formula, "clip_on": False}
+    words = _Words(place.real, place.imag, text.source, fontproperties=font(text.size), **fixed)
+    words.set(horizontalalignment="center", verticalalignment="baseline", path_effects=[])
+    words.height = text.size * CM_PER_POINT
+    return words
+
+
+def figure(picture: Picture) -> Figure:
+    """A Figure of the picture's own size, which pyplot does not know of."""
+    made = _blank(picture)
+    paint(picture, made.add_axes((0, 0, 1, 1)))
+    return made
+
+
+def page(picture: Picture) -> Figure:
+    """Likewise without Axes, which take longer to make than a page of diagrams to write."""
+    made = _blank(picture)
+    place = Affine2D().translate(-picture.low.real, -picture.low.imag).scale(1 / 2.54) + made.dpi_scale_trans
+    labels = _Labels()
+    labels.labels = picture.labels
+    for artist in (*_patches(picture), labels):
+        artist.set_transform(place)
+        made.add_artist(artist)
+    return made
+
+
+def _blank(picture: Picture) -> Figure:
+    made = DiagramFigure((picture.size.real / 2.54, picture.size.imag / 2.54), dpi=DPI, facecolor="white")
+    made.set_layout_engine("none")
+    return made
+
+
+def save(pages: Sequence[Picture], target: File, kind: str) -> None:
+    """Write a PNG, or a PDF, which can have more than one page and has no date, so that its bytes repeat."""
+    with style.context(["default", _SETTINGS]):
+        if kind == "pdf":
+            from matplotlib.backends.backend_pdf import PdfPages
+
+            with PdfPages(target, metadata={"CreationDate": None}) as document:
+                for picture in pages:
+                    document.savefig(page(picture), transparent=True)
+        else:
+            [picture] = pages
+            page(picture).savefig(target, format=kind, dpi=resolution(picture))
+
+
+def resolution(picture: Picture) -> float:
+    """Dots per inch: more for a small picture, and no more than an image can hold."""
+    width, height = picture.size.real / 2.54, picture.size.imag / 2.54
+    wanted = DPI if max(width, height) > 4 else 2 * DPI
+    return min(wanted, math.sqrt(MAX_PIXELS / width / height), 60_000 / max(width, height))

@@ -1,0 +1,128 @@
+"""Placing labels: each takes the spot beside its line that is emptiest, given the lines and the labels before it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from feyngraph.pictures import strokes
+from feyngraph.pictures.inking import bands, middle_of
+from feyngraph.pictures.layout.arc import Arc
+from feyngraph.pictures.layout.arrange import best
+from feyngraph.pictures.layout.layouts import Layout
+from feyngraph.pictures.sketch import Sketch
+from feyngraph.pictures.strokes import PEN, RADIUS, Ink
+from feyngraph.pictures.text import Text, half_size, measure
+
+_MARGIN = 0.07  # cm between a label and what it names
+_ARROW = 0.42  # the length of a momentum's arrow
+# The spots beside a line: how far along it, on which side, and whether the label slides to keep a corner near.
+_PLACES, _SIDES, _SLIDES = np.reshape(
+    np.meshgrid([0.5, 0.38, 0.62, 0.27, 0.73], [1, -1], [1, 0], indexing="ij"), (3, -1)
+)
+
+
+class Label(NamedTuple):
+    text: Text
+    baseline: complex  # its middle
+
+    @property
+    def centre(self) -> complex:
+        return self.baseline + 1j * (half_size(self.text).imag - measure(self.text)[2])
+
+
+class Lettering:
+    """The `labels` of a layout, the `arrows` of its momenta, and whether any of them is `cramped`.
+
+    Unless told to `persist`, it stops at the first that is.
+    """
+
+    def __init__(self, sketch: Sketch, layout: Layout, persist: bool) -> None:
+        self.labels: list[Label] = []
+        self.arrows: list[Ink] = []
+        self.cramped = False
+        if not any(sketch.indices) and not any(stroke.label or stroke.momentum for stroke in sketch.strokes):
+            return
+        self._sketch, self._middle = sketch, middle_of(sketch, layout)
+        self._arcs, self._widths = zip(*bands(sketch, layout), strict=True)
+        # All that is on the page, as discs, each with the edge that it is part of, or -1.
+        self._points = np.array(layout.points)
+        self._radii = np.array([RADIUS.get(shape, 0.0) for shape in sketch.shapes])
+        self._owners = np.full(len(self._points), -1)
+        for edge, arc in enumerate(self._arcs):
+            self._occupy(arc.at(np.linspace(0, 1, min(400, 2 + int(arc.length / 0.08)))), self._widths[edge], edge)
+        for edge in layout.order:
+            for leg, end, outwards in self._outer_ends(edge):
+                if index := sketch.indices[leg]:
+                    self._choose(index, edge, _beyond(index, end, outwards), np.zeros(1))
+        edges = sorted(layout.order, key=lambda edge: round(layout.arcs[edge].length, 6))  # short lines have few spots
+        for edge in edges:
+            if (momentum := sketch.strokes[edge].momentum) and (persist or not self.cramped):
+                (self._add_name if momentum.content == "0" else self._add_momentum)(edge, momentum)
+        for edge in edges:
+            if (label := sketch.strokes[edge].label) and (persist or not self.cramped):
+                self._add_name(edge, label)
+
+    def _add_name(self, edge: int, text: Text) -> None:
+        points, normals, prices = self._spots(edge, 0.0)
+        centres = _beyond(text, points, normals, _SLIDES)
+        for leg, end, outwards in self._outer_ends(edge):
+            if not self._sketch.indices[leg]:
+                centres, prices = np.append(centres, _beyond(text, end, outwards)), np.append(prices, -0.5)
+        self._choose(text, edge, centres, prices)
+
+    def _add_momentum(self, edge: int, text: Text) -> None:
+        arc = self._arcs[edge]
+        points, normals, prices = self._spots(edge, 0.1)
+        steps = min(0.5, _ARROW / arc.length) / 2 * np.linspace(-1, 1, 5) * self._sketch.strokes[edge].momentum_sign
+        places = _PLACES[:, None] + steps
+        shafts = arc.at(places) + 1j * _SIDES[:, None] * arc.direction(places) * (self._widths[edge] + 0.1)
+        room = (abs(shafts[:, :, None] - self._points) - self._radii)[:, :, self._owners != edge].min(axis=(1, 2))
+        choice = self._choose(text, edge, _beyond(text, points, normals, _SLIDES), prices + 40 * (0.05 - room).clip(0))
+        self.cramped |= room[choice] < 0.01
+        self._occupy(shafts[choice], 0.04)
+        arrow = Arc.through(*shafts[choice, ::2])
+        self.arrows += [Ink(strokes.plain(arrow), 0.6 * PEN), strokes.arrowhead(arrow.end, arrow.direction(1.0), 0.5)]
+
+    def _outer_ends(self, edge: int) -> list[tuple[int, np.ndarray, np.ndarray]]:
+        """If the edge is a leg: its number, its outer end, and the direction beyond that."""
+        stroke, arc, end = self._sketch.strokes[edge], self._arcs[edge], np.ones(1)
+        ways = ((stroke.tail, arc.reversed()), (stroke.head, arc))
+        return [
+            (leg, way.at(end + 0.04 / arc.length), way.direction(end))
+            for leg, way in ways
+            if leg < len(self._sketch.indices)
+        ]
+
+    def _spots(self, edge: int, extra: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Points just off the line, the directions away from it, and prices that favour the middle and the outside."""
+        arc = self._arcs[edge]
+        points, normals = arc.at(_PLACES), 1j * _SIDES * arc.direction(_PLACES)
+        inwards = ((points - self._middle + 0.05j + 0.01) * np.conj(normals)).real < 0
+        prices = 1.5 * abs(_PLACES - 0.5) + 0.15 * inwards + 0.05 * (1 - _SLIDES) + 0.001 * (points * (1 + 2j)).real
+        return points + normals * (self._widths[edge] + extra), normals, prices
+
+    def _choose(self, text: Text, edge: int, centres: np.ndarray, prices: np.ndarray) -> int:
+        """Touching anything costs much; being near enough to another line to seem its label costs a little."""
+        offsets, half = self._points - centres[:, None], half_size(text)
+        gaps = np.hypot((abs(offsets.real) - half.real).clip(0), (abs(offsets.imag) - half.imag).clip(0)) - self._radii
+        touching = (0.03 - gaps).clip(0)
+        nearest = gaps[:, self._owners != edge].min(axis=1)
+        choice = best(prices + 60 * touching.max(axis=1) + 5 * touching.sum(axis=1) + 3 * (0.25 - nearest).clip(0))
+        self.cramped |= gaps[choice].min() < 0 or nearest[choice] < 0.05
+        self.labels.append(Label(text, complex(centres[choice]) - Label(text, 0j).centre))
+        reach = max(0.0, half.real - half.imag / 2)
+        self._occupy(centres[choice] + np.linspace(-reach, reach, 2 + int(reach / 0.05)), 1.15 * half.imag)
+        return choice
+
+    def _occupy(self, points: np.ndarray, radius: float, owner: int = -1) -> None:
+        self._points = np.append(self._points, points)
+        self._radii = np.append(self._radii, np.full(len(points), radius))
+        self._owners = np.append(self._owners, np.full(len(points), owner))
+
+
+def _beyond(text: Text, points: np.ndarray, normals: np.ndarray, slides: np.ndarray | float = 0.0) -> np.ndarray:
+    """The centres at which a label just clears the line through each point, square to its normal."""
+    half = half_size(text)
+    depth = half.real * abs(normals.real) + half.imag * abs(normals.imag)
+    corner = half.real * (2 * normals.real).clip(-1, 1) + 1j * half.imag * (2 * normals.imag).clip(-1, 1)
+    return points + normals * (depth + _MARGIN + 1j * slides * (corner * np.conj(normals)).imag)

@@ -1,0 +1,133 @@
+"""The options of `draw`, checked and turned into the numbers of a diagram's nodes and edges."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from numbers import Integral, Real
+from typing import Any
+
+from feyngraph.graph.feynman_graph import FeynmanGraph
+from feynrules.errors import InputError, suggestion
+from feynrules.text.syntax import excerpt
+
+LABELS = ("particles", "legs", "auto", "momenta", "indices")
+MAX_COORDINATE = 100  # cm
+MAX_BEND = 170  # degrees
+
+EdgeName = int | tuple[Hashable, Hashable]
+
+
+@dataclass(frozen=True)
+class Options:
+    """See `draw`."""
+
+    labels: Iterable[str] | None = None
+    text: Mapping[EdgeName, str] = field(default_factory=dict)
+    left: Iterable[Hashable] | None = None
+    positions: Mapping[Hashable, tuple[float, float]] = field(default_factory=dict)
+    bends: Mapping[EdgeName, float] = field(default_factory=dict)
+    highlight: Iterable[EdgeName] = ()
+    shrink: Iterable[EdgeName] = ()
+    captions: bool | Iterable[str] | None = None
+    columns: int | None = None
+
+    @classmethod
+    def checked(cls, given: Mapping[str, Any]) -> "Options":
+        known = [option.name for option in fields(cls)]
+        values = {}
+        for name, value in given.items():
+            if name not in known:
+                raise InputError(f"draw has no option {name!r}{suggestion(name, known)}")
+            if value is not None:
+                values[name] = _checked(name, value)
+        return cls(**values)
+
+
+def _checked(name: str, value: Any) -> Any:
+    if name == "columns":
+        if not isinstance(value, Integral) or int(value) < 1:
+            raise InputError(f"`columns` must be a positive whole number, not {_shown(value)}")
+        return int(value)
+    if name in ("text", "positions", "bends"):
+        if not isinstance(value, Mapping):
+            raise InputError(f"`{name}` must be a dictionary, not {_shown(value)}")
+        return value
+    if isinstance(value, bool) and name in ("captions", "labels"):
+        return value if name == "captions" else ("particles",) * value
+    if isinstance(value, str):
+        value = value.replace(",", " ").split() if name == "labels" else [value]
+    if not isinstance(value, Iterable):
+        raise InputError(f"`{name}` must be a list, not {_shown(value)}")
+    value = tuple(value)
+    if name == "labels" and (unknown := [str(label) for label in value if label not in LABELS]):
+        raise InputError(f"there are no labels {_shown(unknown[0])}{suggestion(unknown[0], LABELS)}")
+    return value
+
+
+def node_number(diagram: FeynmanGraph, name: Hashable) -> int:
+    if name not in diagram.names:
+        raise InputError(f"the diagram has no node {_shown(name)}{suggestion(str(name), map(str, diagram.names))}")
+    return diagram.names.index(name)
+
+
+def leg_numbers(diagram: FeynmanGraph, names: Iterable[Hashable]) -> list[int]:
+    """Legs are given by the names of their outer ends, or by their numbers from 0."""
+    ends, count = diagram.names[: len(diagram.legs)], len(diagram.legs)
+    legs = []
+    for name in names:
+        if name not in ends and not (isinstance(name, int) and 0 <= name < count):
+            raise InputError(f"the diagram has no leg {_shown(name)}; its legs are {', '.join(map(repr, ends))}")
+        legs.append(ends.index(name) if name in ends else range(count).index(name))  # type: ignore[arg-type]
+    if len(set(legs)) < len(legs):
+        raise InputError("`left` names a leg twice")
+    return legs
+
+
+def edge_numbers(diagram: FeynmanGraph, name: EdgeName) -> list[int]:
+    """An edge is given by its number; a pair of nodes stands for all edges between them."""
+    if isinstance(name, Integral):
+        if not 0 <= name < len(diagram.edges):
+            raise InputError(f"there is no edge {name}: the edges are numbered from 0 to {len(diagram.edges) - 1}")
+        return [int(name)]
+    if not isinstance(name, tuple | list) or len(name) != 2:
+        raise InputError(f"an edge is given by its number or by a pair of nodes, not by {_shown(name)}")
+    nodes = {node_number(diagram, node) for node in name}
+    if found := [number for number, edge in enumerate(diagram.edges) if {edge.tail, edge.head} == nodes]:
+        return found
+    raise InputError(f"no edge joins {_shown(name[0])} and {_shown(name[1])}")
+
+
+def edge_number(diagram: FeynmanGraph, name: EdgeName) -> int:
+    """The one edge of this name. Of two between the same nodes, a pair names the one that runs in its direction."""
+    found = edge_numbers(diagram, name)
+    if len(found) > 1 and isinstance(name, tuple):
+        along = [edge for edge in found if diagram.names[diagram.edges[edge].tail] == name[0]]
+        if len(along) != 1:
+            raise InputError(f"{_shown(name)} could be any of the edges {found}: give the number of one")
+        return along[0]
+    return found[0]
+
+
+def bend(diagram: FeynmanGraph, name: EdgeName, degrees: Any) -> tuple[int, float]:
+    """The edge's number and its bend in radians, to the left as seen from its tail."""
+    number = edge_number(diagram, name)
+    edge = diagram.edges[number]
+    limit = 360 if edge.tail == edge.head else MAX_BEND
+    if not isinstance(degrees, Real) or not abs(float(degrees)) <= limit:
+        raise InputError(f"the bend of the {diagram.describe_edge(number)} must be from -{limit} to {limit} degrees")
+    backwards = isinstance(name, tuple) and diagram.names[edge.tail] != name[0]
+    return number, math.radians(-degrees if backwards else degrees)
+
+
+def point(name: Hashable, position: Any) -> complex:
+    try:
+        x, y = (float(coordinate) for coordinate in ([] if isinstance(position, str) else position))
+    except (TypeError, ValueError, OverflowError):
+        x = y = math.nan
+    if not (abs(x) <= MAX_COORDINATE and abs(y) <= MAX_COORDINATE):
+        raise InputError(f"the position of {_shown(name)} must be (x, y) in centimetres, each within ±{MAX_COORDINATE}")
+    return complex(x, y)
+
+
+def _shown(value: object) -> str:
+    return excerpt(value) if isinstance(value, str) else repr(value)[:60]

@@ -1,0 +1,122 @@
+"""The ways to ask for a picture, and the formats that it can take."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from feyngraph.pictures.subject import Drawable, diagram_of
+from feynrules.errors import InputError, Refusal
+from feynrules.text import files
+
+if TYPE_CHECKING:
+    from feyngraph.pictures.options import Options
+    from feyngraph.pictures.picture import Picture
+
+FILE_TYPES = (".pdf", ".png", ".svg", ".tex", ".tikz", ".dot", ".graphml")
+MAX_DIAGRAMS = 20_000
+MAX_ON_ONE_PAGE = 2_000
+MAX_IN_NOTEBOOK = 60
+_NOTEBOOK_ZOOM = 1.4
+
+Subject = Drawable | Iterable[Drawable]
+
+
+def check_target(path: str | PathLike[str]) -> None:
+    """Raise now if `draw` could not write this file."""
+    if Path(path).suffix.lower() not in FILE_TYPES:
+        raise InputError(f"cannot draw to {path}: the name must end in one of {', '.join(FILE_TYPES)}")
+    files.check_writable(Path(path))
+
+
+def draw_to(diagrams: Subject, target: Any, options: Mapping[str, Any]) -> Any:
+    """Draw one graph, or a sheet of several. `feyngraph.draw` describes the targets and the options."""
+    from feyngraph.pictures.options import Options
+
+    chosen = Options.checked(options)
+    if isinstance(target, str | PathLike):
+        check_target(target)
+        return _write(diagrams, Path(target), chosen)
+    from matplotlib.axes import Axes
+
+    from feyngraph.pictures import canvas
+
+    if target is not None and not isinstance(target, Axes):
+        raise InputError(f"draw needs a file name or a matplotlib Axes as its target, not a {type(target).__name__}")
+    [page] = render(diagrams, chosen)
+    if target is None:
+        return canvas.figure(page)
+    canvas.paint(page, target)
+    return target
+
+
+def svg(diagrams: Subject, **options: Any) -> str:
+    """The picture as SVG text, for a notebook: of a long set it shows the beginning, and says so."""
+    from feyngraph.pictures import sheet
+    from feyngraph.pictures.options import Options
+    from feyngraph.pictures.vector import Svg
+
+    chosen = Options.checked(options)
+    if isinstance(diagrams, Drawable):
+        return Svg().document(render(diagrams, chosen)[0], _NOTEBOOK_ZOOM)
+    listed = _listed(diagrams)
+    if isinstance(chosen.captions, tuple) and len(chosen.captions) == len(listed):
+        chosen = replace(chosen, captions=chosen.captions[:MAX_IN_NOTEBOOK])
+    [page] = render(listed[:MAX_IN_NOTEBOOK], chosen)
+    if len(listed) > MAX_IN_NOTEBOOK:
+        page = sheet.with_footer(page, f"The first {MAX_IN_NOTEBOOK} of {len(listed):,} diagrams")
+    return Svg().document(page)
+
+
+def render(diagrams: Subject, options: "Options", paged: bool = False) -> list["Picture"]:
+    """The finished pages."""
+    from feyngraph.pictures import sheet
+    from feyngraph.pictures.picture import pictures
+
+    listed = _listed(diagrams)
+    if len(listed) > (limit := MAX_DIAGRAMS if paged else MAX_ON_ONE_PAGE):
+        advice = "draw a part of the set" if paged else "draw to a .pdf, which has pages"
+        raise Refusal(f"{len(listed):,} diagrams are too many for one sheet (the limit is {limit:,}): {advice}")
+    wanted = not isinstance(diagrams, Drawable) if options.captions is None else options.captions
+    if isinstance(wanted, bool):
+        captions = [sheet.caption(diagram_of(item)) for item in listed if wanted]
+    elif len(captions := [str(caption) for caption in wanted]) != len(listed):
+        raise InputError(f"there are {len(captions)} captions for {len(listed)} diagrams")
+    if options.labels is None and not isinstance(diagrams, Drawable):
+        options = replace(options, labels=("auto",))
+    drawn = pictures(listed, options)
+    if isinstance(diagrams, Drawable) and not captions:
+        return drawn
+    return sheet.pages(drawn, captions, options.columns, paged)
+
+
+def _listed(diagrams: Subject) -> Sequence[Drawable]:
+    return [diagrams] if isinstance(diagrams, Drawable) else list(diagrams)
+
+
+def _write(diagrams: Subject, path: Path, options: "Options") -> None:
+    kind = path.suffix.lower()[1:]
+    if kind == "graphml":
+        from feyngraph.pictures.graphml import graphml
+
+        files.write_text(path, graphml(list(map(diagram_of, _listed(diagrams))), options))
+    elif kind == "dot":
+        from feyngraph.pictures.dot import dot
+
+        files.write_text(path, dot(list(map(diagram_of, _listed(diagrams))), options))
+    elif kind in ("tex", "tikz"):
+        from feyngraph.pictures import tikz
+
+        pages = render(diagrams, options, paged=True)
+        files.write_text(path, tikz.document(pages) if kind == "tex" else "\n".join(map(tikz.tikzpicture, pages)))
+    elif kind == "svg":
+        from feyngraph.pictures.vector import Svg
+
+        files.write_text(path, Svg().document(render(diagrams, options)[0]))
+    else:
+        from feyngraph.pictures import canvas
+
+        pages = render(diagrams, options, paged=kind == "pdf")
+        with files.write(path) as temporary:
+            canvas.save(pages, temporary, kind)

@@ -1,0 +1,64 @@
+"""Pictures as TikZ with plain coordinates: no library and no layout engine, so that pdflatex compiles them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from feyngraph.pictures.labels import Label
+from feyngraph.pictures.picture import BLACK, Mark, Picture
+from feyngraph.pictures.strokes import kinds_of
+from feynrules.typeset.tex_text import escape
+
+_DOCUMENT = r"""\documentclass{article}
+\usepackage{tikz}
+%% Each picture becomes a page of its own size.
+\newcommand{\picturepage}{\pdfpagewidth=\wd0 \pdfpageheight=\dimexpr\ht0+\dp0\relax \shipout\box0}
+\hoffset=-1in \voffset=-1in
+\begin{document}
+%s\end{document}
+"""
+
+
+def tikzpicture(picture: Picture) -> str:
+    """One `tikzpicture` environment, in centimetres."""
+    lines = [r"\begin{tikzpicture}[line cap=round, line join=round, every node/.style={anchor=base, inner sep=0}]"]
+    lines.append(rf"\useasboundingbox {_point(picture.low)} rectangle {_point(picture.high)};")
+    note = ""
+    for mark in picture.marks:
+        if mark.note != note:
+            lines.append(f"% {escape(note := mark.note)}")
+        lines.append(_path(mark))
+    lines += map(_node, picture.labels)
+    return "\n".join([*lines, "\\end{tikzpicture}%\n"])
+
+
+def document(pages: Sequence[Picture]) -> str:
+    return _DOCUMENT % "".join(f"\\setbox0=\\hbox{{%\n{tikzpicture(page)}}}\\picturepage\n" for page in pages)
+
+
+def _point(point: complex) -> str:
+    x, y = (f"{round(value, 3) + 0.0:.3f}".rstrip("0").rstrip(".") for value in (point.real, point.imag))
+    return f"({x},{y})"
+
+
+def _path(mark: Mark) -> str:
+    curves, width = mark.curves, mark.ink.width
+    settings = [f"line width={10 * width:.2f}mm"] if width else []
+    if mark.colour != BLACK:
+        red, green, blue = bytes.fromhex(mark.colour[1:])
+        settings.append(f"color={{rgb,255:red,{red};green,{green};blue,{blue}}}")
+    command = (r"\draw" if width else r"\fill") + (f"[{', '.join(settings)}]" if settings else "")
+    steps = []
+    for (start, first, second, end), kind in zip(curves.tolist(), kinds_of(curves).tolist(), strict=True):
+        begins, straight = divmod(kind, 2)
+        way = "--" if straight else f".. controls {_point(first)} and {_point(second)} .."
+        steps.append(f"{_point(start)} " * begins + f"{way} {_point(end)}")
+    rows = np.array_split(np.array(steps), 1 + len(steps) // 3)
+    return f"{command} " + "\n  ".join(" ".join(row) for row in rows) + ";"
+
+
+def _node(label: Label) -> str:
+    text = label.text
+    content = f"${text.content}$" if text.is_formula else escape(text.content).replace("  ", r"\ \ ")
+    font = rf"\fontsize{{{text.size:g}}}{{{text.size + 2:g}}}\selectfont"
+    return rf"\node[font={font}] at {_point(label.baseline)} {{{content}}};"

@@ -1,5 +1,0 @@
-"""Pure tasks on all cores or on a cluster, with finished ones kept on disk."""
-
-from feyngraph.run.runner import Runner
-
-__all__ = ["Runner"]

@@ -1,0 +1,111 @@
+"""A Dask cluster. Tasks and results travel through the scheduler's connections, so no disk is shared.
+
+Dask runs a lost worker's tasks again elsewhere. Each batch checks the version of the code that it meets, since workers
+may join at any time.
+"""
+
+import math
+import pickle
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from feyngraph.workers.local import answer
+from feyngraph.workers.schedule import Schedule
+from feyngraph.workers.values import dumps
+from feyngraph.workers.version import CODE_VERSION
+from feynrules.errors import InputError, Refusal
+
+CONNECT_SECONDS = 10
+NO_WORKER_SECONDS = 120
+_BATCHES_PER_WORKER = 16
+
+# Tasks share their process's tables, and gain nothing from threads.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+class Cluster:
+    """A client of the scheduler at `address`."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise Refusal("a scheduler needs Dask: pip install 'feyngraph-rg[cluster]'") from None
+        self._address = address
+        try:
+            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (ValueError, TypeError, IndexError, KeyError):
+            raise InputError(f"{address!r} is not the address of a scheduler, such as tcp://HOST:8786") from None
+        except (OSError, RuntimeError, ImportError, AssertionError):
+            raise InputError(f"no Dask scheduler answers at {address}") from None
+
+    def run(self, function: Callable[[Any], Any], tasks: Sequence[Any], schedule: Schedule, cost: float) -> None:
+        from distributed import Future
+
+        finished: SimpleQueue[Future] = SimpleQueue()
+        batches: dict[Future, list[int]] = {}
+        try:
+            with self._explained():
+                budget = cost / (_BATCHES_PER_WORKER * max(2, len(self._client.nthreads())))
+                while batch := schedule.take(budget):
+                    request = dumps((function, [tasks[number] for number in batch]))
+                    future = self._client.submit(_work, CODE_VERSION, request, pure=False, priority=-len(batches))
+                    future.add_done_callback(finished.put)
+                    batches[future] = batch
+            while batches:
+                with self._explained():
+                    future = self._next(finished)
+                    reply = future.result()
+                results = pickle.loads(reply)
+                if isinstance(results, BaseException):
+                    raise results
+                schedule.finish(batches.pop(future), results)
+        finally:
+            if batches and self._client.status == "running":
+                with suppress(OSError):
+                    self._client.cancel(list(batches))
+
+    def _next(self, finished: SimpleQueue[Any]) -> Any:
+        last_seen = time.monotonic()
+        while True:
+            with suppress(Empty):
+                return finished.get(timeout=1)
+            if self._client.status != "running":
+                raise ConnectionError
+            if self._client.nthreads():
+                last_seen = time.monotonic()
+            elif time.monotonic() - last_seen > NO_WORKER_SECONDS:
+                raise Refusal(f"the scheduler at {self._address} has had no worker for {NO_WORKER_SECONDS} seconds")
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        """Turn the cluster's own failures into one sentence. Those of tasks come back as values, not through here."""
+        from concurrent.futures import CancelledError
+
+        from distributed import KilledWorker
+        from distributed.client import ClosedClientError
+
+        cluster = f"the cluster at {self._address}"
+        try:
+            yield
+        except KilledWorker:
+            raise Refusal(f"one task has ended several workers of {cluster}, which may lack memory") from None
+        except (OSError, CancelledError, ClosedClientError):
+            raise Refusal(f"the connection to {cluster} was lost") from None
+        except (ImportError, AttributeError, RuntimeError) as error:
+            raise Refusal(f"{cluster} needs this version of feyngraph on its scheduler and on every worker") from error
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._client.close(timeout=CONNECT_SECONDS)
+
+
+def _work(version: str, request: bytes) -> bytes:
+    if version != CODE_VERSION:
+        raise Refusal(f"a worker runs another version of feyngraph (code {CODE_VERSION}, but {version} here)")
+    with _ONE_AT_A_TIME:
+        return answer(request, seconds=math.inf)

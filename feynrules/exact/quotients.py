@@ -1,0 +1,108 @@
+"""Rational functions of masses, couplings, pp and d, as quotients of FLINT polynomials."""
+
+from collections.abc import Callable, Iterable
+from typing import TypeAlias
+
+import sympy
+from flint import fmpq, fmpq_mpoly
+
+from feynrules.exact.polynomials import Atoms
+from feynrules.exact.symbols import d
+
+Operand: TypeAlias = "Quotient | fmpq | int"
+
+
+class Quotient:
+    """top/bottom in lowest terms."""
+
+    __slots__ = ("bottom", "top")
+
+    def __init__(self, top: fmpq_mpoly, bottom: fmpq_mpoly | None = None) -> None:
+        if bottom is None:
+            bottom = top**0
+        elif not bottom.is_one():
+            common = top.gcd(bottom) * bottom.leading_coefficient()
+            top, bottom = top / common, bottom / common
+        self.top, self.bottom = top, bottom
+
+    def __bool__(self) -> bool:
+        return bool(self.top)
+
+    def __neg__(self) -> "Quotient":
+        return self * -1
+
+    def __add__(self, other: Operand) -> "Quotient":
+        other = self._like(other)
+        common = self.bottom.gcd(other.bottom)
+        ours, theirs = other.bottom / common, self.bottom / common
+        return Quotient(self.top * ours + other.top * theirs, self.bottom * ours)
+
+    def __sub__(self, other: Operand) -> "Quotient":
+        return self + -other
+
+    def __mul__(self, other: Operand) -> "Quotient":
+        other = self._like(other)
+        return Quotient(self.top * other.top, self.bottom * other.bottom)
+
+    def __truediv__(self, other: Operand) -> "Quotient":
+        other = self._like(other)
+        return Quotient(self.top * other.bottom, self.bottom * other.top)
+
+    def _like(self, other: Operand) -> "Quotient":
+        return other if isinstance(other, Quotient) else Quotient(self.top.context().constant(other))
+
+
+Combination = dict[sympy.Expr, Quotient]  # functions with their coefficients
+
+
+def combine(parts: Iterable[tuple[Operand, Combination]]) -> Combination:
+    """Σ factor × combination."""
+    total: Combination = {}
+    for factor, combination in parts:
+        for function, coefficient in combination.items() if factor else ():
+            term = coefficient * factor
+            total[function] = total[function] + term if function in total else term
+    return {function: coefficient for function, coefficient in total.items() if coefficient}
+
+
+class Field:
+    """The rational functions of d and of the factors of some expressions.
+
+    `written` rewrites each expanded polynomial on its way back to sympy.
+    """
+
+    def __init__(
+        self, expressions: Iterable[sympy.Expr], written: Callable[[sympy.Expr], sympy.Expr] = lambda value: value
+    ) -> None:
+        self.atoms, self._written = Atoms([d, *expressions]), written
+        self.d, self.one = self.of(d), self.of(sympy.S.One)
+
+    def of(self, expression: sympy.Expr) -> Quotient:
+        return Quotient(self.atoms.polynomial(expression))
+
+    def vanishes(self, value: Quotient) -> bool:
+        """The ring knows no relation such as I² = -1, so sympy has the last word."""
+        powers = zip(self.atoms.atoms, value.top.degrees(), strict=True)
+        if all(atom.is_Symbol for atom, power in powers if power > 0):
+            return not value
+        return sympy.cancel(self.atoms.expression(value.top)) == 0
+
+    def factored(self, value: Quotient) -> sympy.Expr:
+        (up, above), (down, below) = value.top.factor(), value.bottom.factor()
+        signed = [*above, *((base, -power) for base, power in below)]
+        powers = [(self.atoms.expression(base), int(power)) for base, power in signed]
+        # `written` multiplies out, so it is given each sum alone.
+        monomial = sympy.Mul(sympy.Rational(str(up / down)), *(x**n for x, n in powers if not x.is_Add))
+        return sympy.Mul(self._written(monomial), *(self._written(x) ** n for x, n in powers if x.is_Add))
+
+    def expanded(self, value: Quotient) -> sympy.Expr:
+        """A sum of monomials if the value is one, and else a product."""
+        if len(value.bottom) > 1:
+            return self.factored(value)
+        bottom = self.atoms.expression(value.bottom)
+        terms = sympy.Add.make_args(self.atoms.expression(value.top))
+        return self._written(sympy.Add(*(term / bottom for term in terms)))
+
+    def written(self, function: sympy.Expr) -> sympy.Expr:
+        """A product of functions, with their arguments rewritten."""
+        return function.replace(lambda f: f.is_Function, lambda f: f.func(*map(self._written, f.args)))

@@ -1,0 +1,130 @@
+"""The text of a colour factor, multiplied out into products of tensors whose indices are still names."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from itertools import count
+
+import sympy
+
+from feynrules.errors import InputError, Refusal
+from feynrules.groups.indices import EPSILONS, SLOTS
+from feynrules.groups.reduction import MAX_TENSORS
+from feynrules.text.parsing import bounded, number, parse_expression, power
+from feynrules.text.syntax import Node, excerpt, parse_tree
+
+MAX_PRODUCTS = 2000  # once the brackets are multiplied out
+
+_FUNCTIONS = (*SLOTS, *EPSILONS, "tr", "Tr", "TR")
+
+Written = tuple[tuple[str, tuple[str, ...]], ...]  # a product of (function, names of its indices)
+Sum = dict[Written, sympy.Expr]
+
+
+def read_products(text: str, names: Mapping[str, sympy.Expr]) -> Sum:
+    """Each product with its coefficient, which may hold the symbols in `names`."""
+    text = re.sub(r"\b(tr|Tr|TR)\s*\(\s*\)", r"\1(1)", text.replace("[", "(").replace("]", ")"))
+    for name, bracket in re.findall(r"([A-Za-z]\w*)(\(?)", text, re.ASCII):
+        if bracket and name not in (*_FUNCTIONS, *names, "sqrt", "I", "pi"):
+            raise InputError(f"unknown colour tensor {excerpt(name)}; choose from f, d, T, tr, delta, dR, dA, eps")
+    return _Reader(text, names).value(parse_tree(text, {*_FUNCTIONS, "sqrt"}))
+
+
+def index_uses(written: Written) -> Counter[str]:
+    return Counter(name for _, names in written for name in names)
+
+
+class _Reader:
+    def __init__(self, text: str, names: Mapping[str, sympy.Expr]) -> None:
+        self.text, self.names, self.copies = text, names, count()
+
+    def quote(self, node: Node) -> str:
+        return excerpt(self.text[node.start : node.end])
+
+    def value(self, node: Node) -> Sum:
+        match node.kind:
+            case "call" if node.text != "sqrt":
+                return {(self.tensor(node),): sympy.S.One}
+            case "sum":
+                total: Sum = {}
+                for arg in node.args:
+                    for written, coefficient in self.value(arg).items():
+                        total[written] = total.get(written, 0) + coefficient
+                    _limit(len(total), 0)
+                return total
+            case "product":
+                if "/ " in node.text and any(self.is_number_after_division(node, n) for n in range(len(node.args))):
+                    raise InputError(f"{self.quote(node)} can be read in two ways; add a '*' or parentheses")
+                return _multiply([self.value(arg) for arg in node.args])
+            case "neg":
+                return {written: -coefficient for written, coefficient in self.value(node.args[0]).items()}
+            case "inverse":
+                return self.power(node, self.value(node.args[0]), sympy.S.NegativeOne)
+            case "power":
+                base, exponent = map(self.value, node.args)
+                if list(exponent) != [()] or not exponent[()].is_Rational:
+                    raise InputError(f"the exponent in {self.quote(node)} must be a number")
+                return self.power(node, base, exponent[()])
+            case "number":
+                return {(): number(node.text)}
+            case "group":
+                return self.value(node.args[0])
+        return {(): self.scalar(node)}
+
+    def is_number_after_division(self, node: Node, n: int) -> bool:
+        """1/2 f(a,b,c) can only mean one thing, since nothing is divided by a tensor; 1/2 N can mean two."""
+        return node.text[max(n - 1, 0) : n + 1] == "/ " and list(self.value(node.args[n])) == [()]
+
+    def scalar(self, node: Node) -> sympy.Expr:
+        if node.kind == "name" and node.text in _FUNCTIONS:
+            raise InputError(f"{node.text} needs its indices in round brackets, as in f(a,b,c)")
+        return parse_expression(self.text[node.start : node.end], self.names)
+
+    def tensor(self, node: Node) -> tuple[str, tuple[str, ...]]:
+        kind = "tr" if node.text.lower() == "tr" else node.text
+        if kind == "tr" and [(arg.kind, arg.text) for arg in node.args] == [("number", "1")]:
+            return kind, ()
+        if kind == "tr" and len(node.args) == 1:  # tr(T(a) T(b)) is tr(a,b)
+            factors = node.args[0].args if node.args[0].kind == "product" else node.args
+            if all((factor.kind, factor.text, len(factor.args)) == ("call", "T", 1) for factor in factors):
+                node = node._replace(args=tuple(factor.args[0] for factor in factors))
+        if any(arg.kind != "name" for arg in node.args):
+            raise InputError(f"the indices in {self.quote(node)} must be names between commas, as in f(a,b,c)")
+        if kind in SLOTS and (len(node.args) < 3 if kind == "T" else len(node.args) != len(SLOTS[kind])):
+            raise InputError(f"{kind} takes {len(SLOTS[kind])} indices, but {self.quote(node)} has {len(node.args)}")
+        _limit(0, len(node.args))
+        return kind, tuple(arg.text for arg in node.args)
+
+    def power(self, node: Node, base: Sum, exponent: sympy.Expr) -> Sum:
+        if list(base) == [()]:
+            return {(): power(sympy.expand(bounded(base[()])), exponent)}
+        if not (exponent.is_Integer and exponent > 0):
+            raise InputError(
+                f"{self.quote(node)} holds a tensor, so it can only be raised to a positive whole power; "
+                "divide by a symbol such as NA or NR instead"
+            )
+        _limit(0, exponent)
+        return _multiply([{self.copy(w): c for w, c in base.items()} for _ in range(exponent)])
+
+    def copy(self, written: Written) -> Written:
+        """The product with summed indices of its own."""
+        uses, mark = index_uses(written), f"'{next(self.copies)}"
+        return tuple((kind, tuple(x + mark if uses[x] == 2 else x for x in names)) for kind, names in written)
+
+
+def _multiply(factors: list[Sum]) -> Sum:
+    result: Sum = {(): sympy.S.One}
+    for factor in factors:
+        _limit(len(result) * len(factor), max(map(len, result)) + max(map(len, factor)))
+        previous, result = result, {}
+        for left, first in previous.items():
+            for right, second in factor.items():
+                result[left + right] = bounded(result.get(left + right, 0) + first * second)
+    return result
+
+
+def _limit(products: int, tensors: int) -> None:
+    if products > MAX_PRODUCTS:
+        raise Refusal(f"a colour factor may multiply out to at most {MAX_PRODUCTS} products")
+    if tensors > MAX_TENSORS:
+        raise Refusal(f"a colour factor may have at most {MAX_TENSORS} tensors")

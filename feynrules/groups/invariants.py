@@ -1,0 +1,81 @@
+"""Definitions: the symmetric tensors of a simple group, and the names of the invariants that they form.
+
+d^abc = tr({T^a, T^b} T^c)/TF; dR^abcd and dA^abcd are the traces of four generators, averaged over their orders,
+in the representation R and in the adjoint. Because TF NA = CF NR, NA is never used: every contraction is named per
+generator, so that the symbols that remain are independent and equal results look equal.
+"""
+
+from collections.abc import Iterator
+from itertools import permutations
+
+from flint import fmpq
+
+from feynrules.groups.combination import Combination, Product, multiply, rename, term
+from feynrules.groups.indices import trace, unused
+
+NA = term(CF=1, NR=1, TF=-1)
+
+_D = (("d", (1, 2, 3)),)
+_INNER = (-1, -2, -3, -4)
+_CUBE = (("T", (-1, 2, -4)), ("T", (-2, -4, -5)), ("T", (-3, -5, 3)))
+
+_CLOSED: list[tuple[Product, dict[str, int]]] = [
+    ((("d", _INNER[:3]), ("d", _INNER[:3])), {"d33": 1}),
+    ((("dR", _INNER), ("dR", _INNER)), {"dRR": 1}),
+    ((("dR", _INNER), ("dA", _INNER)), {"dRA": 1}),
+    ((("dA", _INNER), ("dA", _INNER)), {"dAA": 1}),
+    ((("dR", _INNER), ("d", (-1, -2, -5)), ("d", (-3, -4, -5))), {"d33": 1, "dR3": 1}),
+]
+# A simple group has at most one symmetric tensor of rank 3, so this is a multiple of d.
+_MULTIPLE_OF_D = (("dR", (1, 2, -1, -2)), ("d", (3, -1, -2)))
+# Keys to prefer to a product of T and f, in every order of their open indices.
+_KEYS: list[Product] = [
+    _D,
+    (("f", (1, 2, -1)), ("d", (3, 4, -1))),
+    (("dR", (1, 2, 3, 4)),),
+    (("dA", (1, 2, 3, 4)),),
+    (("d", (1, 2, -1)), ("d", (3, 4, -1))),
+    (("dR", (1, 2, -1, -2)), ("f", (3, -1, -3)), ("f", (4, -2, -3))),
+    (("dA", (1, 2, -1, -2)), ("f", (3, -1, -3)), ("f", (4, -2, -3))),
+    (("d", (1, -1, -2)), ("T", (-1, 2, -3)), ("T", (-2, -3, 3))),
+    (("dR", (1, -1, -2, -3)), *_CUBE),
+    (("dA", (1, -1, -2, -3)), *_CUBE),
+]
+
+
+def write_out(product: Product) -> tuple[Combination, list[Product]]:
+    """(factor, products): the product is the factor times the sum of products without d, dR and dA."""
+    factor, free = term(), unused(product)
+    products: list[Product] = [()]
+    for kind, indices in product:
+        choices: list[Product] = [((kind, indices),)]
+        if kind in ("d", "dR", "dA"):
+            generator = "f" if kind == "dA" else "T"
+            choices = [trace((indices[0], *order), free, generator) for order in permutations(indices[1:])]
+            factor = multiply(factor, term(TF=-1) if kind == "d" else term(fmpq(1, len(choices))))
+            free -= len(indices)
+        products = [start + choice for start in products for choice in choices]
+    return factor, products
+
+
+def definitions(legs: int, vertices: int) -> Iterator[tuple[Product, Combination]]:
+    """(product, its name), most preferred first, for graphs with so many open indices and vertices."""
+
+    def fits(product: Product) -> bool:
+        size = sum(1 if kind in ("T", "f") else len(indices) for kind, indices in product)
+        return size == vertices and sum(index > 0 for _, indices in product for index in indices) == legs
+
+    yield from ((product, multiply(NA, term(**powers))) for product, powers in _CLOSED if fits(product))
+    if fits(_MULTIPLE_OF_D):
+        yield _MULTIPLE_OF_D, term(1, _D, dR3=1)
+    for key in filter(fits, _KEYS):
+        variants = (_tidy(rename(key, dict(enumerate(order, 1)))) for order in permutations(range(1, legs + 1)))
+        yield from ((variant, term(1, variant)) for variant in dict.fromkeys(variants))
+
+
+def _tidy(key: Product) -> Product:
+    """The key, up to its sign, with the open indices of each tensor but T first and in order."""
+    return tuple(
+        (kind, indices if kind == "T" else tuple(sorted(indices, key=lambda index: (index < 0, abs(index)))))
+        for kind, indices in key
+    )

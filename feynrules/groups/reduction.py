@@ -1,0 +1,116 @@
+"""Products of colour and flavour tensors, reduced to a basis group by group."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import sympy
+
+from feynrules.errors import InputError, Refusal, suggestion
+from feynrules.groups.combination import MEMO, Combination, Monomial, Product, Tensor, join, term
+from feynrules.groups.indices import EPSILONS, check, contract_deltas, standardise
+from feynrules.groups.simple import UNNAMED, beyond_reach, reduce_simple
+from feynrules.groups.tensors import Colour, ColourTensor, Group
+from feynrules.groups.unitary import reduce_unitary
+
+MAX_TENSORS = 200  # of one group in one product
+
+
+def reduce(tensors: Colour, groups: Sequence[Group]) -> dict[Colour, sympy.Expr]:
+    """The product as {basis tensor: expanded coefficient}: {} is zero, and () is the key of a closed factor.
+
+    Open indices keep their numbers. The keys are canonical and independent, so sums of results compare key by key.
+    With several general simple groups, each one's symbols end in `_` and its name.
+    """
+    by_group: dict[str, list[Tensor]] = {group.name: [] for group in groups}
+    for name, kind, indices in tensors:
+        if name not in by_group:
+            raise InputError(f"a colour tensor belongs to the unknown group {name!r}{suggestion(name, by_group)}")
+        by_group[name].append((kind, indices))
+    several = sum(group.kind == "simple" for group in groups) > 1
+    result: dict[Colour, sympy.Expr] = {(): sympy.S.One}
+    for group in groups:
+        if not by_group[group.name]:
+            continue
+        product, legs = standardise(by_group[group.name])
+        try:
+            terms = _reduce_group(product, group, f"_{group.name}" if several else "")
+        except InputError:
+            check(tuple(by_group[group.name]), str, group.kind != "flavour")  # the same fault, in the caller's numbers
+            raise
+        keys = [(_colour(key, group.name, legs), value) for key, value in terms]
+        result = {left + key: _times(factor, value) for left, factor in result.items() for key, value in keys}
+    return result
+
+
+def _colour(key: Product, group: str, legs: list[int]) -> Colour:
+    below = min([0, *legs])
+    return tuple(
+        ColourTensor(group, kind, tuple([legs[index - 1] if index > 0 else below + index for index in indices]))
+        for kind, indices in key
+    )
+
+
+@lru_cache(MEMO)
+def _times(left: sympy.Expr, right: sympy.Expr) -> sympy.Expr:
+    return right if left is sympy.S.One else sympy.expand(left * right)
+
+
+@lru_cache(MEMO)
+def _reduce_group(product: Product, group: Group, suffix: str) -> list[tuple[Product, sympy.Expr]]:
+    if len(product) > MAX_TENSORS:
+        raise Refusal(f"a colour factor may have at most {MAX_TENSORS} tensors, not {len(product)}")
+    check(product, str, group.kind != "flavour")
+    polynomials: dict[Product, list] = {}
+    for (pieces, monomial), number in _combination(product, group).items():
+        polynomials.setdefault(join(pieces), []).append((monomial, int(number.p), int(number.q)))
+    terms = []
+    for key in sorted(polynomials, key=lambda key: (len(key), key)):
+        phase = (_count_f(key) - _count_f(product)) % 4  # the reduction works with i f
+        if value := _expression(tuple(sorted(polynomials[key])), phase, group.size, suffix):
+            terms.append((key, value))
+    return terms
+
+
+def _count_f(product: Product) -> int:
+    return sum(kind == "f" for kind, _ in product)
+
+
+def _combination(product: Product, group: Group) -> Combination:
+    size = int(group.size) if group.size is not None and sympy.S(group.size).is_Integer else None
+    for kind, indices in product:
+        if group.kind == "flavour" and kind != "delta":
+            raise InputError(f"{group.name!r} counts copies of a field, so delta is its only tensor, not {kind}")
+        if kind in EPSILONS and size is None:
+            raise Refusal(f"{kind} exists only in SU(N) with a number for N; choose SU({len(indices)}) as the group")
+        if kind in EPSILONS and len(indices) != size:
+            raise InputError(f"{kind} of SU({size}) takes {size} indices, not {len(indices)}")
+    if group.kind == "flavour":
+        return _reduce_flavour(product, size)
+    if group.kind == "SU":
+        return reduce_unitary(product, size)
+    result = reduce_simple(product)
+    if any(name.startswith(UNNAMED) for _, monomial in result for name, _ in monomial):
+        raise beyond_reach("needs an invariant beyond the quartic ones")
+    return result
+
+
+def _reduce_flavour(product: Product, size: int | None) -> Combination:
+    """Copies may be real or complex, so a delta has no direction. With one copy all pairings are the same."""
+    deltas, loops = contract_deltas(product)
+    pairs = sorted(tuple(sorted(indices)) for _, indices in deltas)
+    if size == 1:
+        pairs = [(2 * n + 1, 2 * n + 2) for n in range(len(pairs))]
+    return term(1, tuple(("delta", pair) for pair in pairs), N=len(loops))
+
+
+@lru_cache(MEMO)
+def _expression(
+    terms: tuple[tuple[Monomial, int, int], ...], phase: int, size: sympy.Expr | None, suffix: str
+) -> sympy.Expr:
+    def power(name: str, exponent: int) -> sympy.Expr:
+        return sympy.Pow(size if name == "N" else sympy.Symbol(name + suffix), exponent)
+
+    total = sympy.Add(
+        *(sympy.Mul(sympy.Rational(p, q), sympy.I**phase, *(power(*x) for x in monomial)) for monomial, p, q in terms)
+    )
+    return total if size is None or sympy.S(size).is_Atom else sympy.expand(total)

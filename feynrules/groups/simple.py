@@ -1,0 +1,178 @@
+"""Colour factors of any simple group with one irreducible representation R. "f" is i f, as in graphs.py.
+
+A graph that has a small cut or a triangle shrinks at once. The others fall into classes that the commutation relation
+and Jacobi's identity connect. Each class is one linear system, solved once; the graphs that it leaves undetermined
+are the basis, and take the names of invariants.py where those have any.
+"""
+
+from collections.abc import Iterator
+from functools import cache, lru_cache
+
+from flint import fmpq
+
+from feynrules.errors import Refusal
+from feynrules.groups.combination import MEMO, Combination, Product, accumulate, add, multiply, rename, term, with_legs
+from feynrules.groups.graphs import canonical, commutators, shrink_triangle, small_cut, split
+from feynrules.groups.indices import DELTAS, components, contract_deltas, leg_slots, standardise, unused
+from feynrules.groups.invariants import NA, definitions, write_out
+
+MAX_CLASS = 2500  # graphs in one linear system
+MAX_VERTICES = 10  # of a graph that needs a linear system
+MAX_TERMS = 1500  # products of T and f that a product of symmetric tensors stands for
+UNNAMED = "?"  # starts the symbol of an invariant that has no name
+
+Equation = tuple[list[tuple[int, Product]], Combination]  # Σ coefficient × graph = value
+
+_solved: dict[Product, Combination] = {}  # memo of _solve, which finds the values of a whole class at once
+
+
+def beyond_reach(reason: str) -> Refusal:
+    return Refusal(f"this colour factor {reason} for a general group; choose SU(N) or SU(3) as the group")
+
+
+def reduce_simple(product: Product) -> Combination:
+    """A standardised product in the basis."""
+    product, loops = contract_deltas(product)
+    factors = [term(NR=1) if kind == "delta" else NA for kind in loops]
+    for component in components(product):
+        piece, legs = standardise(component)
+        factors.append(with_legs(_piece(piece), legs))
+    return multiply(term(), *factors)
+
+
+def _piece(piece: Product) -> Combination:
+    kind, indices = piece[0]
+    if kind in DELTAS:
+        return term(1, piece if kind == "delta" else ((kind, tuple(sorted(indices))),))
+    kinds = [kind for kind, _ in piece]
+    if 2 ** kinds.count("d") * 6 ** (kinds.count("dR") + kinds.count("dA")) > MAX_TERMS:
+        raise beyond_reach("has too many symmetric tensors")
+    factor, graphs = write_out(piece)
+    return multiply(factor, add(map(_value, graphs)))
+
+
+def _value(graph: Product) -> Combination:
+    return _standard_value(standardise(graph)[0])
+
+
+@lru_cache(MEMO)
+def _standard_value(graph: Product) -> Combination:
+    if graph[0][0] in DELTAS:
+        return term(1, graph)
+    if (value := _shrunk(graph)) is not None:
+        return value
+    if len(graph) > MAX_VERTICES:
+        raise beyond_reach("is too large to reduce")
+    sign, form = canonical(graph)
+    if sign and form not in _solved:
+        _solved.update(_solve(form))
+    return multiply(term(sign), _solved[form]) if sign else {}
+
+
+def _shrunk(graph: Product) -> Combination | None:
+    """The value of a graph that follows from smaller ones."""
+    if cut := small_cut(graph):
+        if len(cut) == 1:
+            return {}
+        closed, rest, adjoint = split(graph, cut)
+        return multiply(_value(closed), term(CF=-1, NR=-1, TF=1) if adjoint else term(NR=-1), _value(rest))
+    if len(graph) == 2 and max(graph[0][1] + graph[1][1]) < 0:  # the definitions of CF and CA
+        if graph[0][0] == "T":
+            return term(CF=1, NR=1)
+        (a, b, c), second = graph[0][1], graph[1][1]
+        return multiply(NA, term(-1 if second in ((a, b, c), (b, c, a), (c, a, b)) else 1, CA=1))
+    if triangle := shrink_triangle(graph):
+        return multiply(triangle[0], _value(triangle[1]))
+    return None
+
+
+def _equations(graph: Product) -> Iterator[Equation]:
+    yield from ((relation, {}) for relation in commutators(graph))
+    if len(graph) > 1 and leg_slots(graph) == "aaa":
+        # Such a tensor is a multiple of F plus a totally symmetric part; F^abc F^abc = -CA NA.
+        yield [(1, graph), (-1, rename(graph, {1: 2, 2: 3, 3: 1}))], {}
+        a, b, c = range(unused(graph), unused(graph) - 3, -1)
+        overlap = _value((*rename(graph, {1: a, 2: b, 3: c}), ("f", (a, b, c))))
+        twice_f = term(-2, (("f", (1, 2, 3)),), CA=-1, CF=-1, NR=-1, TF=1)
+        yield [(1, graph), (-1, rename(graph, {1: 2, 2: 1}))], multiply(overlap, twice_f)
+
+
+@lru_cache(MEMO)
+def _as_row(graph: Product) -> dict:
+    """A graph as a row of a linear system. A column is an unknown graph, as a 1-tuple, or a term of a Combination."""
+    if (value := _shrunk(graph)) is not None:
+        return value
+    sign, form = canonical(graph)
+    return {(form,): fmpq(sign)} if sign else {}
+
+
+def _row(equation: Equation) -> dict:
+    row: dict = {}
+    for coefficient, graph in equation[0]:
+        accumulate(row, _as_row(standardise(graph)[0]), coefficient)
+    accumulate(row, equation[1], -1)
+    return row
+
+
+@cache
+def _definition_rows(legs: int, vertices: int) -> list[dict]:
+    rows = []
+    for product, name in definitions(legs, vertices):
+        factor, graphs = write_out(product)
+        (((_, monomial), number),) = factor.items()
+        inverse = term(1 / number, **{symbol: -power for symbol, power in monomial})
+        rows.append(_row(([(1, graph) for graph in graphs], multiply(inverse, name))))
+    return rows
+
+
+def _unknowns(row: dict) -> list[Product]:
+    return [column[0] for column in row if len(column) == 1]
+
+
+def _system(start: Product) -> tuple[list[Product], list[dict]]:
+    """The class of a graph, simplest first, and its relations, followed by the definitions that touch it."""
+    named = _definition_rows(len(leg_slots(start)), len(start))
+    graphs, seen, rows = [start], {start}, []
+    for graph in graphs:
+        own = [_row(equation) for equation in _equations(graph)]
+        rows += own
+        for row in own + [row for row in named if (graph,) in row]:
+            graphs += [other for other in _unknowns(row) if other not in seen]
+            seen.update(_unknowns(row))
+        if len(graphs) > MAX_CLASS:
+            raise beyond_reach("is too large to reduce")
+    graphs.sort(
+        key=lambda graph: (sum(kind == "T" for kind, _ in graph), [(k, [i % 1000 for i in s]) for k, s in graph])
+    )
+    return graphs, rows + [row for row in named if not seen.isdisjoint(_unknowns(row))]
+
+
+def _solve(start: Product) -> dict[Product, Combination]:
+    """The values of all graphs of a class. They do not depend on the graph that the search starts from."""
+    graphs, rows = _system(start)
+    rank = {graph: n for n, graph in enumerate(graphs)}
+    pivots: dict[int, tuple[dict[int, fmpq], Combination]] = {}  # rank -> a row in which it is the highest, with 1
+    for row in rows:
+        unknown = {rank[column[0]]: number for column, number in row.items() if len(column) == 1}
+        steps = []
+        while unknown and (top := max(unknown)) in pivots:
+            steps.append((top, -unknown[top]))
+            accumulate(unknown, pivots[top][0], -unknown[top])
+        if unknown:  # otherwise the relation, or the name, follows from earlier ones
+            known = {column: number for column, number in row.items() if len(column) == 2}
+            for pivot, factor in steps:
+                accumulate(known, pivots[pivot][1], factor)
+            scale = 1 / unknown[top]
+            pivots[top] = {n: scale * number for n, number in unknown.items()}, multiply(known, term(scale))
+    values: list[Combination] = []
+    for n, graph in enumerate(graphs):
+        value: Combination = {}
+        if n in pivots:
+            accumulate(value, pivots[n][1], -1)
+            for lower, number in pivots[n][0].items():
+                if lower != n:
+                    accumulate(value, values[lower], -number)
+        else:
+            value = term(1, graph) if leg_slots(graph) else term(**{f"{UNNAMED}{graph}": 1})
+        values.append(value)
+    return dict(zip(graphs, values, strict=True))

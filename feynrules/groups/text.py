@@ -1,0 +1,160 @@
+"""Colour factors as text: sums of products such as `I/2 f(a,b,c) tr(a,b,c)`. An index that occurs twice is summed."""
+
+import re
+from collections.abc import Iterator, Mapping
+from itertools import count
+
+import sympy
+
+from feynrules.errors import InputError
+from feynrules.groups.combination import Product
+from feynrules.groups.formula import Written, index_uses, read_products
+from feynrules.groups.indices import check, matrix_product, slots, trace
+from feynrules.groups.printing import with_NA
+from feynrules.groups.reduction import reduce
+from feynrules.groups.tensors import Colour, ColourTensor, Group
+from feynrules.text.parsing import bounded
+from feynrules.text.syntax import excerpt
+
+MAX_N = 10**6
+
+_SYMBOLS = {  # each is a quotient of two closed factors
+    "NA": ("adelta(a,a)", "1"),
+    "NR": ("tr(1)", "1"),
+    "CA": ("f(a,b,c)^2", "adelta(a,a)"),
+    "CF": ("tr(a,a)", "tr(1)"),
+    "TF": ("tr(a,a)", "adelta(a,a)"),
+    "d33": ("d(a,b,c)^2", "adelta(a,a)"),
+    "dRR": ("dR(a,b,c,e)^2", "adelta(a,a)"),
+    "dRA": ("dR(a,b,c,e) dA(a,b,c,e)", "adelta(a,a)"),
+    "dAA": ("dA(a,b,c,e)^2", "adelta(a,a)"),
+}
+
+
+def parse_group(text: str | None, name: str = "colour") -> Group:
+    """The group "SU(3)", "su3", "SU(N)" or "SU(Nc)"; None or "simple" is any simple group."""
+    if not isinstance(text, str | None):
+        raise InputError(f"a group is given as text, such as 'SU(3)', not as a {type(text).__name__}")
+    plain = "simple" if text is None else "".join(text.split())
+    if plain.lower() == "simple":
+        return Group(name, "simple")
+    match = re.fullmatch(r"(?i:su)_?(?:\((\w+)\)|([0-9]+|N))", plain, re.ASCII)
+    if not match or not re.fullmatch(r"[0-9]+|[NnM]\w{0,20}", size := match[1] or match[2]) or size in _SYMBOLS:
+        raise InputError(
+            f"unknown group {excerpt(text or '')}; write SU(3) or SU(N), or name none for CA, CF and TF of any group"
+        )
+    if not size.isdigit():
+        return Group(name, "SU", sympy.Symbol(size))
+    if len(size) > 20 or not 2 <= int(size) <= MAX_N:
+        raise InputError(f"the N of SU(N) must be from 2 to {MAX_N:,}, not {excerpt(size, 20)}")
+    return Group(name, "SU", sympy.Integer(size))
+
+
+def colour(text: str, group: str | Group | None = None) -> sympy.Expr:
+    """The value of a colour factor. Tensors with open indices are sympy functions of the indices' names.
+
+    >>> colour("tr(a,b,a,b)", "SU(3)")
+    -2/3
+    >>> colour("f(a,i,j) f(b,j,k) f(c,k,i)")
+    CA*f(a, b, c)/2
+    """
+    space = group if isinstance(group, Group) else parse_group(group)
+    legs, terms = parse_colour(text, space)
+    total: dict[Colour, sympy.Expr] = {}
+    for coefficient, tensors in terms:
+        for key, value in reduce(tensors, [space]).items():
+            total[key] = total.get(key, 0) + coefficient * value
+    return with_NA(sympy.Add(*(sympy.expand(_tidy(value) * _to_sympy(key, legs)) for key, value in total.items())))
+
+
+def _tidy(value: sympy.Expr) -> sympy.Expr:
+    divides_by_sum = any(p.base.is_Add and p.exp.is_negative for p in value.atoms(sympy.Pow))
+    return sympy.cancel(value) if divides_by_sum else value
+
+
+def _to_sympy(key: Colour, legs: list[str]) -> sympy.Expr:
+    names, factors = dict(enumerate(legs, 1)), []
+    for _, kind, indices in key:
+        for index, slot in zip(indices, slots((kind, indices)), strict=True):
+            if index not in names:
+                spare = (f"{'b' if slot == 'a' else 'k'}{n}" for n in count(1))
+                names[index] = next(name for name in spare if name not in names.values())
+        factors.append(sympy.Function(kind)(*(sympy.Symbol(names[index]) for index in indices)))
+    return sympy.Mul(*factors)
+
+
+def parse_colour(text: str, group: Group) -> tuple[list[str], list[tuple[sympy.Expr, Colour]]]:
+    """The names of the open indices, which become 1, 2, …, and the terms as (coefficient, tensors)."""
+    if not isinstance(text, str):
+        raise InputError(f"a colour factor is given as text, not as a {type(text).__name__}")
+    products = read_products(text, _Symbols(group))
+    terms, signatures = [], []
+    for written, coefficient in products.items():
+        uses = index_uses(written)
+        for name, times in uses.items():
+            if times > 2:
+                raise InputError(
+                    f"the colour index {excerpt(name)} occurs {times} times, but a summed one occurs twice"
+                )
+        legs = sorted(name for name, times in uses.items() if times == 1)
+        tensors = _tensors(written, legs, group.name)
+        kinds = {i: s for _, kind, ids in tensors for i, s in zip(ids, slots((kind, ids)), strict=True)}
+        signatures.append([(name, kinds[n]) for n, name in enumerate(legs, 1)])
+        terms.append((bounded(coefficient), tensors))
+    for signature in signatures:
+        if differing := set(signature) ^ set(signatures[0]):
+            raise InputError(f"the open index {excerpt(min(differing)[0])} is not the same in every term of the sum")
+    return [name for name, _ in signatures[0]], terms
+
+
+class _Symbols(Mapping[str, sympy.Expr]):
+    """The symbols that may stand in a coefficient. An invariant is worked out when it is used."""
+
+    def __init__(self, group: Group) -> None:
+        self.group, self.known = group, {"i": sympy.I}
+        if group.size is not None:
+            self.known |= {"N": group.size} | {symbol.name: symbol for symbol in group.size.free_symbols}
+
+    def __getitem__(self, name: str) -> sympy.Expr:
+        if name not in self.known:
+            above, below = (reduce(parse_colour(part, self.group)[1][0][1], [self.group]) for part in _SYMBOLS[name])
+            self.known[name] = sympy.expand(sympy.cancel(above.get((), 0) / below[()]))
+        return self.known[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(dict.fromkeys([*_SYMBOLS, *self.known]))
+
+    def __len__(self) -> int:
+        return len({*_SYMBOLS, *self.known})
+
+
+def _without_deltas(written: Written, legs: list[str]) -> Written:
+    """A `delta` takes its kind and its direction from its neighbours. A lone one is fundamental if named i to n."""
+    for n, (kind, names) in enumerate(written):
+        if kind == "delta" and names[0] != names[1] and not set(names) <= set(legs):
+            old, new = names if names[0] not in legs else names[::-1]
+            rest = written[:n] + written[n + 1 :]
+            return _without_deltas(tuple((k, tuple(new if x == old else x for x in xs)) for k, xs in rest), legs)
+    return tuple(
+        ("adelta" if kind == "delta" and names[0][0] not in "ijklmn" else kind, names) for kind, names in written
+    )
+
+
+def _tensors(written: Written, legs: list[str], group: str) -> Colour:
+    written = _without_deltas(written, legs)
+    summed = [name for name in index_uses(written) if name not in legs]
+    numbers = {name: -n for n, name in enumerate(summed, 1)} | {name: n for n, name in enumerate(legs, 1)}
+    product: Product = ()
+    free = -len(summed) - 1
+    for kind, names in written:
+        indices = tuple(numbers[name] for name in names)
+        if kind == "tr":
+            product += trace(indices, free)
+        elif kind == "T":
+            product += matrix_product(indices[:-2], indices[-2], indices[-1], free)
+        else:
+            product += ((kind, indices),)
+        free -= len(indices) + 1
+    quoted = {number: excerpt(name) for name, number in numbers.items()}
+    check(product, quoted.__getitem__)
+    return tuple(ColourTensor(group, kind, indices) for kind, indices in product)

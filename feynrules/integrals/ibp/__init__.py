@@ -1,0 +1,1 @@
+"""Families of integrals, their integration-by-parts identities, and the recurrences that follow from those."""

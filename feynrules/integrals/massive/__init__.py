@@ -1,8 +1,0 @@
-"""One-loop two-point integrals with any masses, in Minkowski space, measure exp(ep EulerGamma) d^dk/(iπ^(d/2)).
-
-A0(a) = ∫ 1/(k² - a) and B0(pp, a, b) = ∫ 1/((k² - a)((k + p)² - b)) take squared masses, each with -i0, and μ = 1.
-"""
-
-from feynrules.integrals.massive.functions import A0, B0, B0fin
-
-__all__ = ["A0", "B0", "B0fin"]

@@ -1,0 +1,78 @@
+"""A combination of A0 and B0 as a Laurent series in ep, with A0(a) = -exp(ep EulerGamma) Γ(ep - 1) a^(1 - ep)."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import sympy
+from flint import fmpq, fmpq_mpoly
+
+from feynrules.exact.polynomials import monomials
+from feynrules.exact.quotients import Combination, Field, Quotient, combine
+from feynrules.exact.series import Series, gamma_series
+from feynrules.exact.symbols import d
+from feynrules.integrals.one_loop.functions import A0, B0fin
+
+
+def expand(
+    field: Field, combination: Combination, dimension: int, order: int, scale: sympy.Expr
+) -> dict[int, sympy.Expr]:
+    """The coefficient of each power through ep^order, for d = dimension - 2 ep and μ = `scale`.
+
+    The functions of the combination are those of 4 - 2 ep dimensions.
+    """
+    parts: dict[int, list[tuple[Quotient, Combination]]] = {}
+    for function, coefficient in combination.items():
+        for i, factor in _laurent(field, coefficient, dimension, order + 1):
+            for n in range(-1, order - i + 1):
+                parts.setdefault(i + n, []).append((factor, _coefficient(field, function, n, scale)))
+    coefficients = {}
+    for power in sorted(parts):
+        terms = combine(parts[power]).items()
+        value = sympy.Add(*(field.expanded(c) if f == 1 else field.factored(c) * field.written(f) for f, c in terms))
+        if value != 0:
+            coefficients[power] = value
+    return coefficients
+
+
+def _coefficient(field: Field, function: sympy.Expr, n: int, scale: sympy.Expr) -> Combination:
+    """That of ep^n in A0 or B0."""
+    arguments = [argument / scale**2 for argument in function.args]
+    if not isinstance(function, A0):
+        return {B0fin(*arguments, n) if n >= 0 else sympy.S.One: field.one}
+    (a,) = arguments
+    logarithm = sympy.log(-a) - sympy.I * sympy.pi if a.is_negative else sympy.log(a)
+    mass = field.of(function.args[0])
+    return combine(
+        (number * fmpq(-((-1) ** k), sympy.factorial(k).p), {constant * logarithm**k: mass})
+        for k in range(n + 2)
+        for number, constant in _gamma(n - k)
+    )
+
+
+@cache
+def _gamma(n: int) -> tuple[tuple[fmpq, sympy.Expr], ...]:
+    return monomials(Series.of(gamma_series(-1, 1, n).coefficient(n)).to_sympy())
+
+
+def _laurent(field: Field, value: Quotient, dimension: int, order: int) -> Iterator[tuple[int, Quotient]]:
+    """The non-zero terms through ep^order."""
+    (up, top), (down, bottom) = (_taylor(field, part, dimension) for part in (value.top, value.bottom))
+    found: list[Quotient] = []
+    for n in range(order - up + down + 1):
+        rest = top[n] if n < len(top) else field.one * 0
+        for earlier, factor in zip(reversed(found), bottom[1:], strict=False):
+            rest -= earlier * factor
+        found.append(rest / bottom[0])
+        if rest:
+            yield n + up - down, found[-1]
+
+
+def _taylor(field: Field, polynomial: fmpq_mpoly, dimension: int) -> tuple[int, list[Quotient]]:
+    """The lowest power of ep, and the coefficients from there."""
+    ep = (dimension - field.atoms.polynomial(d)) / 2
+    coefficients = []
+    while polynomial:
+        polynomial, rest = divmod(polynomial, ep)
+        coefficients.append(Quotient(rest))
+    lowest = next(n for n, c in enumerate(coefficients) if c)
+    return lowest, coefficients[lowest:]

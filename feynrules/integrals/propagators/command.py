@@ -1,0 +1,128 @@
+"""`integral`: from a typed integrand to its value."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from math import comb
+
+import sympy
+from flint import fmpq, fmpq_mpoly, fmpz_poly
+
+from feynrules.errors import InputError, Refusal
+from feynrules.exact.series import Series, ring
+from feynrules.exact.symbols import ep
+from feynrules.integrals.ibp.family import Family
+from feynrules.integrals.ibp.momenta import Momentum
+from feynrules.integrals.ibp.rational import Gammas, Ratio
+from feynrules.integrals.propagators.dependent import denominators, partial_fractions
+from feynrules.integrals.propagators.exact import master_coefficients
+from feynrules.integrals.propagators.integrand import Integrand, linear_form
+from feynrules.integrals.propagators.products import Sum
+from feynrules.integrals.propagators.rescaling import Rescaling, rescaling
+from feynrules.integrals.propagators.table import Table
+from feynrules.integrals.propagators.text import read
+
+MAX_ORDER = 40
+MAX_NUMERATOR_TERMS = 2_000_000
+
+
+def integral(text: str, order: int = 0, *, exact: bool = False, dimension: int = 4) -> sympy.Expr:
+    """A massless propagator integral of up to three loops through ep^order, in d = dimension - 2 ep.
+
+    Momenta are Euclidean, p² = 1, and each loop has the measure exp(ep EulerGamma) d^dk/π^(d/2). Every name but `p` is
+    a loop momentum, and (q)^-4 is 1/(q²)². With `exact`, the value is in Γ functions and not expanded.
+
+    >>> integral("(k)^-2 * (k+p)^-2 * k.p")
+    -1 - 1/(2*ep)
+    """
+    for name, number in (("order in ep", order), ("dimension", dimension)):
+        if not isinstance(number, int) or isinstance(number, bool):
+            raise InputError(f"the {name} must be a whole number, not {number!r}")
+    if order > MAX_ORDER:
+        raise Refusal(f"the order in ep is limited to {MAX_ORDER}; the exact value in Γ functions has no limit")
+    if dimension not in (4, 6):
+        raise Refusal(f"massless propagator integrals are known near 4 and 6 dimensions, not near {dimension}")
+    loops, total = read(text)
+    parts = list(_integrands(partial_fractions(total, loops), loops, dimension))
+    if exact:
+        return _exact(parts, loops)
+    table, value = Table(), Series.of(0, order)
+    for jacobian, integrand in parts:
+        series = table.integrate(integrand, order)
+        value += series * _power(jacobian, order - series.valuation) if series else 0
+    return value.to_sympy({name: sympy.log(int(name[3:])) for name in value.generators if name.startswith("log")})
+
+
+def _integrands(total: Sum, loops: int, dimension: int) -> Iterator[tuple[fmpq, Integrand]]:
+    """The integral is Σ jacobian^(-2 ep) × integrand, with one term for each set of denominators."""
+    groups: dict[tuple[Momentum, ...], Sum] = defaultdict(dict)
+    for product, number in total.items():
+        groups[denominators(product)][product] = number
+    for lines, terms in groups.items():
+        change = rescaling(lines, loops)
+        family = Family.of(change.image(q)[1] for q in lines)
+        highest = {q: max(-dict(product)[q, q] for product in terms) for q in lines}
+        numerator = _numerator(terms, highest, change, family) * change.jacobian**dimension
+        for q, power in highest.items():
+            numerator /= change.image(q)[0] ** (2 * power)
+        powers = [(change.image(q)[1], power) for q, power in highest.items()]
+        yield change.jacobian, Integrand.of(family, powers, numerator, dimension)
+
+
+def _numerator(terms: Sum, highest: dict[Momentum, int], change: Rescaling, family: Family) -> fmpq_mpoly:
+    """The terms times Π (q²)^highest[q], in the family's variables."""
+    names = (*family.variables, "d")
+    forms = {}
+    for u, v in {pair for product in terms for pair, _ in product}:
+        (a, first), (b, second) = change.image(u), change.image(v)
+        forms[u, v] = linear_form(family.dot(first, second), names) * a * b
+    total = ring(names).constant(0)
+    for product, number in terms.items():
+        term = ring(names).constant(number)
+        factors = [(forms[pair], power + highest[pair[0]] if power < 0 else power) for pair, power in product]
+        _check_size([(form, power) for form, power in factors if len(form) > 1])
+        for form, power in factors:
+            term *= form**power
+        total += term
+    return total
+
+
+def _check_size(factors: list[tuple[fmpq_mpoly, int]]) -> None:
+    degree = sum(power for _, power in factors)
+    variables = {i for form, _ in factors for i, n in enumerate(form.degrees()) if n}
+    separate = 1
+    for form, power in factors:
+        separate *= comb(power + len(form) - 1, power)
+    if min(separate, comb(degree + len(variables), degree)) > MAX_NUMERATOR_TERMS:
+        raise Refusal(f"a numerator may have {MAX_NUMERATOR_TERMS:,} terms at most when it is multiplied out")
+
+
+def _power(jacobian: fmpq, order: int) -> Series:
+    """jacobian^(-2 ep), in the generators log2, log3, ... A large factor is left whole."""
+    primes = [*jacobian.p.factor_smooth(), *((prime, -n) for prime, n in jacobian.q.factor_smooth())]
+    logarithm = sum((Series.of(ring([f"log{prime}"]).gen(0)) * n for prime, n in primes), Series.of(0, order))
+    return (logarithm * -2).shift(1).exp()
+
+
+def _exact(parts: list[tuple[fmpq, Integrand]], loops: int) -> sympy.Expr:
+    sums: dict[tuple[fmpq, Gammas], Ratio] = {}
+    for jacobian, integrand in parts:
+        for master, ratio in master_coefficients(integrand).items():
+            if master.space.parent.loops:
+                raise Refusal("this three-loop integral is not a sum of Γ functions; ask for its series in ep")
+            key = jacobian, master.space.gammas
+            sums[key] = sums[key].plus(ratio).lowest_terms() if key in sums else ratio
+    terms = (
+        sympy.Mul(
+            _factored(top) / _factored(bottom),
+            sympy.Rational(int(jacobian.p), int(jacobian.q)) ** (-2 * ep),
+            *(sympy.gamma(1 + k * ep) ** n for k, n in gammas),
+        )
+        for (jacobian, gammas), (top, bottom) in sums.items()
+    )
+    return sympy.exp(loops * ep * sympy.EulerGamma) * sympy.Add(*terms)
+
+
+def _factored(polynomial: fmpz_poly) -> sympy.Expr:
+    content, factors = polynomial.factor()
+    powers = (sympy.Add(*(int(c) * ep**i for i, c in enumerate(factor.coeffs()))) ** n for factor, n in factors)
+    return sympy.Mul(int(content), *powers)

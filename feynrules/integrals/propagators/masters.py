@@ -1,0 +1,51 @@
+"""The values of the master integrals, with exp(ep EulerGamma) for each loop.
+
+Most are products of Γ functions, which the reduction itself finds. Two are data, known here through weight 7. They are
+given in units of Π_loops Γ(1 - ep)² Γ(1 + ep)/Γ(1 - 2 ep), and times 1 - 2 ep. Origin: the literature, as Forcer
+(benruijl/forcer) lists it in its own normalisation. The tests integrate both numerically.
+"""
+
+from functools import cache
+
+from feynrules.errors import Refusal
+from feynrules.exact.series import Series, gamma_series, zeta
+from feynrules.integrals.ibp.family import NON_PLANAR, planar
+from feynrules.integrals.ibp.rational import Gammas, gamma_product
+from feynrules.integrals.ibp.space import Space
+from feynrules.integrals.propagators.reduction import Master
+
+_UNIT: Gammas = ((-2, -1), (-1, 2), (1, 1))
+
+
+@cache
+def master_series(master: Master, order: int) -> Series:
+    """Through ep^order if that much is known, else as far as it is known."""
+    space = master.space
+    if not space.parent.loops:
+        return _gammas(space.gammas, order)
+    terms = _data().get(Space(space.parent, space.offsets))
+    if terms is None or master.indices != space.corner:
+        raise Refusal(f"the value of the master integral with the indices {master.indices} is not known")
+    order = min(order, len(terms) - 1)
+    value = sum((term.shift(n) for n, term in enumerate(terms)), Series.of(0, order))
+    gammas = gamma_product([*space.gammas, *_UNIT * space.parent.loops])
+    return value * _gammas(gammas, order) * (1 - Series.of(2, order).shift(1)).inverse()
+
+
+def _gammas(gammas: Gammas, order: int) -> Series:
+    """Σ k n is the number of loops, so the factors exp(k ep EulerGamma) of `gamma_series` are the measure's."""
+    value = Series.of(1, order)
+    for k, n in gammas:
+        value *= gamma_series(1, k, order) ** n
+    return value
+
+
+@cache
+def _data() -> dict[Space, list[Series]]:
+    """The coefficients of ep^0, ep^1, ... of the integral in which every line has the index 1."""
+    z3, z4, z5, z6, z7 = map(zeta, range(3, 8))
+    return {
+        # The two-loop kite whose central line has the power 1 + ep.
+        Space(planar(2), (0, 0, 0, 0, 1)): [6 * z3, 9 * z4, 102 * z5, 240 * z6 - 78 * z3**2, 1413 * z7 - 234 * z3 * z4],
+        Space.of(NON_PLANAR): [20 * z5, 50 * z6 + 68 * z3**2, 450 * z7 + 204 * z3 * z4],
+    }

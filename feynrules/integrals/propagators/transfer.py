@@ -1,0 +1,45 @@
+"""A non-planar integral that lacks a line is planar. This rule rewrites it in the planar parent."""
+
+from collections.abc import Iterator
+from math import prod
+
+import numpy as np
+from flint import fmpz_mpoly_ctx
+
+from feynrules.integrals.ibp.arrays import Integers, exponents, grouped, integers
+from feynrules.integrals.ibp.family import Family, planar
+from feynrules.integrals.ibp.momenta import embeddings
+from feynrules.integrals.ibp.rational import ONE, Ratio
+from feynrules.integrals.ibp.space import Space, Terms
+
+
+class Transfer:
+    """The rule for integrals in which the line `absent` is not a denominator."""
+
+    def __init__(self, space: Space, absent: int) -> None:
+        parent, target = space.parent, planar(space.parent.loops)
+        lines = [q for i, q in enumerate(parent.momenta[: parent.propagators]) if i != absent]
+        family = Family(target, next(embeddings(lines, target.momenta, parent.loops)))
+        self._target = Space.of(target)
+        positions = [family.position(q) for q in parent.momenta]
+        self._placing = np.array([[int(at == j) for j in range(len(target.momenta))] for at in positions])
+        self._sums = [i for i, at in enumerate(positions) if at is None]  # numerators that become sums
+        context = fmpz_mpoly_ctx.get(family.variables, "lex")
+        terms = (context.constant(1), *context.gens())
+        forms = (family.dot(parent.momenta[i], parent.momenta[i]) for i in self._sums)
+        self._forms = [sum(x * int(number) for x, number in zip(terms, form, strict=True)) for form in forms]
+        self._one = terms[0]
+
+    def cost(self, indices: Integers) -> Integers:
+        return -indices[:, self._sums].sum(axis=1)
+
+    def apply(self, indices: Integers) -> Iterator[Terms]:
+        for rows in grouped(indices[:, self._sums]):
+            ranks = (-indices[rows[0], self._sums]).tolist()
+            numerator = prod((form**rank for form, rank in zip(self._forms, ranks, strict=True)), start=self._one)
+            shifts, numbers = -exponents(numerator), integers(list(map(int, numerator.coeffs())))
+            yield Terms(rows, self._target, indices[rows] @ self._placing, shifts, numbers, [(_one, ())], np.array(0))
+
+
+def _one() -> Ratio:
+    return ONE

@@ -1,0 +1,83 @@
+"""The value of each node of a reduction: truncated series in ep, with rational coefficients, times the masters.
+
+A node holds one polynomial, in which x^(stride n + j) stands for ep^(valuation + n) × master j, so that one product
+in FLINT serves all masters. The valuation is a bound that ignores cancellations. It therefore tells before any
+arithmetic how many terms are needed, whatever spurious poles arise on the way.
+"""
+
+import numpy as np
+from flint import fmpq_poly
+
+from feynrules.integrals.ibp.arrays import Integers
+from feynrules.integrals.ibp.rational import Ratio
+from feynrules.integrals.propagators.reduction import Edges, Reduction
+
+VANISHING = 1 << 20  # the valuation of a node without terms
+
+
+class Values:
+    def __init__(self, reduction: Reduction) -> None:
+        self.valuations = np.zeros(0, np.int64)
+        self.polynomials: list[fmpq_poly] = []
+        self.length = self.stride = 0
+        self._reduction = reduction
+        self._layers: list[Edges] = []  # each leads only to the sources of earlier ones
+        self._layers_done = 0
+        self._factor_valuations = np.zeros(0, np.int64)
+        self._units: list[Ratio] = []  # the factors without their powers of ep
+        self._multipliers: dict[tuple[int, int], fmpq_poly] = {}
+
+    def add(self, layers: list[Edges]) -> None:
+        """Takes note of what the reduction has just gained."""
+        reduction = self._reduction
+        if reduction.size == len(self.valuations):
+            return
+        parts = [factor.split() for factor in reduction.factors[len(self._units) :]]
+        self._units += [unit for _, unit in parts]
+        self._factor_valuations = np.append(self._factor_valuations, np.array([n for n, _ in parts], np.int64))
+        self.valuations = np.append(self.valuations, np.full(reduction.size - len(self.valuations), VANISHING))
+        self.valuations[list(reduction.masters)] = 0
+        for edges in reversed(layers):
+            np.minimum.at(self.valuations, edges.sources, self._term_valuations(edges))
+            self._layers.append(edges)
+
+    def evaluate(self, length: int, stride: int) -> None:
+        """Gives each node `length` orders of ep. Those that have them are left alone, unless the layout changes."""
+        if (length, stride) != (self.length, self.stride):
+            self.length, self.stride = length, stride
+            self.polynomials, self._multipliers, self._layers_done = [], {}, 0
+        self.polynomials += [fmpq_poly()] * (len(self.valuations) - len(self.polynomials))
+        for j, node in enumerate(self._reduction.masters):
+            self.polynomials[node] = fmpq_poly([0] * j + [1])
+        for edges in self._layers[self._layers_done :]:
+            self._evaluate_layer(edges)
+        self._layers_done = len(self._layers)
+
+    def _evaluate_layer(self, edges: Edges) -> None:
+        """The terms of a source that have the same factor are added before they are multiplied by it."""
+        values, size = self.polynomials, self.length * self.stride
+        shifts = self._term_valuations(edges) - self.valuations[edges.sources]
+        rows = np.lexsort((shifts, edges.factors, edges.sources))
+        rows = rows[shifts[rows] < self.length]
+        labels = np.stack([edges.sources[rows], edges.factors[rows], shifts[rows]], axis=1)
+        ends = np.flatnonzero(np.diff(labels, axis=0, append=-1).any(axis=1))
+        terms = (
+            values[target] if number == 1 else values[target] * number
+            for target, number in zip(edges.targets[rows].tolist(), edges.numbers[rows].tolist(), strict=True)
+        )
+        for source, factor, shift, count in zip(
+            *labels[ends].T.tolist(), np.diff(ends, prepend=-1).tolist(), strict=True
+        ):
+            part = next(terms)
+            for _ in range(count - 1):
+                part = part + next(terms)
+            values[source] = values[source] + part.mul_low(self._multiplier(factor, shift), size)
+
+    def _term_valuations(self, edges: Edges) -> Integers:
+        return self.valuations[edges.targets] + self._factor_valuations[edges.factors]
+
+    def _multiplier(self, factor: int, shift: int) -> fmpq_poly:
+        if (factor, shift) not in self._multipliers:
+            series = self._units[factor].taylor(self.length - shift).left_shift(shift)
+            self._multipliers[factor, shift] = fmpq_poly(series.numer().inflate(self.stride), series.denom())
+        return self._multipliers[factor, shift]

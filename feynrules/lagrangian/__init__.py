@@ -1,0 +1,1 @@
+"""A Lagrangian, written in a model file or in Python, becomes particles and Feynman rules."""

@@ -1,0 +1,97 @@
+"""A Lagrangian in component fields, as one polynomial whose generators are fields, their derivatives and constants.
+
+A Lorentz index is "m" or "n", and occurs twice in a monomial. A monomial has at most one pair of fermions or ghosts,
+and the antiparticle's field is understood to stand on the left; "L", "R" and "gamma" (γ^m) stand between them.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import sympy
+from flint import fmpq_mpoly, fmpq_mpoly_ctx
+
+from feynrules.lagrangian.kinetic import identity
+from feynrules.model.operators import Operator
+from feynrules.model.particles import Particle
+from feynrules.model.rules import Chain, Monomial
+
+_MATRICES = ("L", "R", "gamma")
+
+
+class _Field(NamedTuple):
+    name: str
+    vector: str
+    derivative: str
+
+
+class Components:
+    """`constants` gives the generators that are not fields, each with its value; they come first in the ring."""
+
+    def __init__(self, particles: Sequence[Particle], constants: Mapping[str, sympy.Expr]) -> None:
+        self._particles = {particle.name: particle for particle in particles}
+        self._values = list(constants.values())
+        forms = {"vector": (("m", ""), ("n", ""), ("n", "m")), "fermion": (("", ""),)}
+        self._fields = [
+            _Field(particle.name, *form)
+            for particle in particles
+            for form in forms.get(particle.kind, (("", ""), ("", "m")))
+        ]
+        self._keys: list[str | _Field] = [*constants, *_MATRICES, *self._fields]
+        self._ring = fmpq_mpoly_ctx.get(("x", len(self._keys)), "lex")
+        self._generators = dict(zip(self._keys, self._ring.gens(), strict=True))
+
+    def __getitem__(self, name: str) -> fmpq_mpoly:
+        """A constant, or "L", "R" or "gamma"."""
+        return self._generators[name]
+
+    def field(self, name: str, index: str = "", derivative: str = "") -> fmpq_mpoly:
+        return self._generators[_Field(name, index, derivative)]
+
+    def dagger(self, polynomial: fmpq_mpoly, conjugates: Mapping[str, fmpq_mpoly]) -> fmpq_mpoly:
+        """The Hermitian conjugate of terms without γ^m. `conjugates` has the constants that are not real."""
+        images: dict[str | _Field, fmpq_mpoly] = {"L": self["R"], "R": self["L"], **conjugates}  # type: ignore[dict-item]
+        for field in self._fields:
+            images[field] = self.field(self._particles[field.name].anti, field.vector, field.derivative)
+        return polynomial.compose(*(images.get(key, generator) for key, generator in self._generators.items()))
+
+    def value(self, constant: fmpq_mpoly) -> sympy.Expr:
+        return sympy.Add(
+            *(
+                sympy.Mul(
+                    sympy.Rational(int(number.p), int(number.q)),
+                    *(value ** int(power) for value, power in zip(self._values, powers, strict=False) if power),
+                )
+                for powers, number in constant.terms()
+            )
+        )
+
+    def operators(self, lagrangian: fmpq_mpoly, value: Callable[[fmpq_mpoly], sympy.Expr]) -> Iterator[Operator]:
+        """One operator for each product of fields, with the coefficient that `value` makes of its constants."""
+        split = len(self._values)
+        coefficients: dict[tuple[int, ...], dict] = defaultdict(dict)
+        for powers, number in lagrangian.terms():
+            coefficients[powers[split:]][powers[:split] + (0,) * (len(powers) - split)] = number
+        for powers, coefficient in coefficients.items():
+            keys = [key for key, power in zip(self._keys[split:], powers, strict=True) if power for _ in range(power)]
+            if fields := [key for key in keys if isinstance(key, _Field)]:
+                matrices = [key for key in keys if isinstance(key, str)]
+                yield self._operator(fields, matrices, value(self._ring.from_dict(coefficient)))
+
+    def _operator(self, fields: list[_Field], matrices: list[str], coefficient: sympy.Expr) -> Operator:
+        particles = self._particles
+        fields.sort(key=lambda field: (not particles[field.name].anticommutes, not particles[field.name].is_anti))
+        slots: dict[str, list[str]] = defaultdict(list)
+        for leg, field in enumerate(fields, 1):
+            if field.vector:
+                slots[field.vector].append(f"mu{leg}")
+            if field.derivative:
+                slots[field.derivative].append(f"p{leg}")
+                coefficient *= -sympy.I
+        gammas = tuple(slots.pop("m")) if "gamma" in matrices else ()
+        lorentz = Monomial(
+            metrics=tuple((first, second) for first, second in slots.values()),
+            chains=(Chain(1, 2, gammas, matrices[0]),) if matrices else (),
+        )
+        colour = identity(particles[fields[1].name]) if matrices else ()
+        return Operator(tuple(field.name for field in fields), coefficient, colour, lorentz)

@@ -1,0 +1,163 @@
+"""The gauge group and the fields of a model: the tables [gauge] and [fields]."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import combinations
+
+import sympy
+
+from feynrules.errors import Refusal
+from feynrules.groups.tensors import Group, Representation
+from feynrules.groups.text import parse_group
+from feynrules.lagrangian.conjugation import with_antiparticle
+from feynrules.lagrangian.entries import Entry
+from feynrules.lagrangian.kinetic import Charges
+from feynrules.lagrangian.names import Names, checked_name
+from feynrules.lagrangian.properties import read_label, read_representation, read_type
+from feynrules.model.model import GaugeFactor
+from feynrules.model.particles import Particle, Style
+from feynrules.text.syntax import excerpt, plain_name
+
+MAX_FACTORS = 12
+MAX_COPIES = 1_000_000
+MAX_COPY_INDICES = 4  # of one field
+
+_FIELD_KEYS = ("type", "copies", "label")
+
+
+class Content:
+    def __init__(self, gauge: Mapping[str, Entry], fields: Mapping[str, Entry]) -> None:
+        self.names = Names()
+        self.constants: list[sympy.Symbol] = []  # symbols that do not run: N, numbers of copies, charges
+        self.groups: dict[str, Group] = {}
+        self.factors: dict[str, GaugeFactor] = {}
+        self.gauge_particles: list[Particle] = []
+        self.matter: dict[str, Particle] = {}  # antiparticles too
+        self.charges: dict[str, Charges] = {}
+
+        for entry in list(gauge.values())[MAX_FACTORS:]:
+            with entry.blame():
+                raise Refusal(f"the gauge group has more than the limit of {MAX_FACTORS} factors")
+        tables = {
+            key: entry.table(("group", "boson", "coupling", "label"), required=("group", "boson", "coupling"))
+            for key, entry in gauge.items()
+        }
+        for key, table in tables.items():
+            self._read_group(gauge[key], table["group"])
+        for key, table in tables.items():
+            self._read_factor(gauge[key], table, alone=len(tables) == 1)
+        self._field_keys = {*_FIELD_KEYS, *gauge, *self.factors}
+        for entry in fields.values():
+            self._read_field(entry)
+        self._refuse_kinetic_mixing(gauge)
+
+    def _constant(self, value: sympy.Expr, entry: Entry) -> sympy.Expr:
+        for symbol in sorted(value.free_symbols - set(self.constants), key=str):
+            self.constants.append(self.names.symbol(symbol.name, "a constant", entry))
+        return value
+
+    def _read_group(self, factor: Entry, entry: Entry) -> None:
+        name, text = checked_name(factor.key, factor), entry.text()
+        if name in _FIELD_KEYS or re.match(r"copies[0-9]*_", name):
+            factor.fail(f"{name} cannot name a gauge factor, since fields have such a key")
+        plain = plain_name(re.sub(r"(?<=\))[\w{}'′−+-]+$", "", text))  # without a label, as in SU(2)_L
+        spelt = re.sub(r"[\s()_]", "", plain).lower()
+        if spelt == "simple" or spelt.startswith("su"):
+            with entry.blame():
+                group = self.groups[name] = parse_group(plain, name)
+            self._constant(group.size or sympy.S.One, entry)
+        elif spelt != "u1":
+            entry.fail(f'the group {excerpt(text)} is not "U(1)" or "SU(N)"; for any other simple group write "simple"')
+
+    def _read_factor(self, entry: Entry, table: Mapping[str, Entry], alone: bool) -> None:
+        name = checked_name(entry.key, entry)
+        if name in self.factors:
+            entry.fail(f"there are two gauge factors named {name}")
+        boson = self.names.claim(table["boson"].text(), "a gauge boson", table["boson"])
+        coupling = self.names.symbol(table["coupling"].text(), "a gauge coupling", table["coupling"])
+        xi = self.names.symbol("xi" if alone else f"xi_{boson}", "a gauge parameter", entry)
+        vector = Particle(boson, boson, "vector", "photon", xi=xi, latex=read_label(boson, table))
+        if name not in self.groups:
+            self.factors[name] = GaugeFactor(boson, coupling)
+            self.gauge_particles.append(vector)
+            return
+        one_ghost = sum(group.kind != "flavour" for group in self.groups.values()) == 1
+        ghost = self.names.claim("ghost" if one_ghost else f"ghost_{boson}", "a ghost", entry)
+        adjoint: tuple[tuple[str, Representation], ...] = ((name, "adjoint"),)
+        style: Style = "W" if self.groups[name].size == 2 and not alone else "gluon"
+        latex = "c" if one_ghost else vector.latex and f"c_{{{vector.latex}}}"
+        self.factors[name] = GaugeFactor(boson, coupling, ghost, name)
+        self.gauge_particles += [
+            replace(vector, style=style, representations=adjoint),
+            *with_antiparticle(Particle(ghost, f"{ghost}~", "ghost", "ghost", representations=adjoint, latex=latex)),
+        ]
+
+    def _read_field(self, entry: Entry) -> None:
+        name = self.names.claim(entry.key, "a field", entry)
+        written = entry.table(self._field_keys, required=("type",))
+        table = {plain_name(key): value for key, value in written.items()}
+        kind, is_real, chirality = read_type(table["type"])
+        representations, charges = [], {}
+        for key, factor in self.factors.items():
+            if key not in table:
+                continue
+            if not factor.group and (charge := self._charge(table[key])):
+                charges[factor.boson] = charge
+            elif factor.group and (representation := read_representation(table[key], self.groups[key])):
+                representations.append((key, representation))
+            else:
+                continue
+            if is_real and (not factor.group or representations[-1][1] != "adjoint"):
+                table[key].fail(f"{name} is its own antiparticle, so it can have no charge or complex representation")
+        if "copies" in table:
+            representations += [
+                (space, "real" if is_real else "fundamental") for space in self._copies(table["copies"])
+            ]
+        particle = Particle(
+            name,
+            name if is_real else f"{name}~",
+            kind,
+            "scalar" if kind == "scalar" else "fermion",
+            chirality=chirality,
+            representations=tuple(representations),
+            latex=read_label(name, table),
+        )
+        self.matter |= {field.name: field for field in with_antiparticle(particle)}
+        self.charges |= {particle.anti: {boson: -charge for boson, charge in charges.items()}, name: charges}
+
+    def _charge(self, entry: Entry) -> sympy.Expr:
+        charge = sympy.expand(entry.expression())
+        if charge.has(sympy.I) or not all(power.exp.is_Integer or power.is_real for power in charge.atoms(sympy.Pow)):
+            entry.fail(f"the charge {excerpt(entry.text())} must be a real number, or rational in symbols")
+        return self._constant(charge, entry)
+
+    def _copies(self, entry: Entry) -> Iterator[str]:
+        """Fields with the same number of copies share one index space, so that a term can join their copies."""
+        sizes = [item.expression() for item in entry.items()]
+        if len(sizes) > MAX_COPY_INDICES:
+            with entry.blame():
+                raise Refusal(f"copies lists more than the limit of {MAX_COPY_INDICES} indices")
+        for position, size in enumerate(sizes):
+            if not (size.is_Symbol or (size.is_Integer and 1 <= size <= MAX_COPIES)):
+                entry.fail(f"copies must be a name, or a whole number from 1 to {MAX_COPIES:,}")
+            if size != 1:
+                repeats = sizes[:position].count(size)  # an n × n matrix has two spaces
+                name = f"copies{repeats + 1 if repeats else ''}_{self._constant(size, entry)}"
+                self.groups[name] = Group(name, "flavour", size)
+                yield name
+
+    def _refuse_kinetic_mixing(self, gauge: Mapping[str, Entry]) -> None:
+        abelian = [(key, self.factors[plain_name(key.strip())].boson) for key in gauge]
+        for (first, one), (second, other) in combinations(abelian, 2):
+            both = [
+                name
+                for name, field in self.matter.items()
+                if not field.is_anti and {one, other} <= self.charges[name].keys()
+            ]
+            if both:
+                with gauge[second].blame():
+                    raise Refusal(
+                        f"the U(1) factors {first} and {second} both act on {', '.join(both)}, so loops mix their "
+                        "kinetic terms, which is not supported"
+                    )

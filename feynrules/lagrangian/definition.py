@@ -1,0 +1,179 @@
+"""From a model's definition, in a file or in Python, to its particles and Feynman rules."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
+from importlib.resources import as_file, files
+from pathlib import Path
+
+import sympy
+
+from feynrules.errors import Refusal, suggestion
+from feynrules.lagrangian.content import Content
+from feynrules.lagrangian.currents import add_current
+from feynrules.lagrangian.entries import Entry
+from feynrules.lagrangian.interactions import Interactions
+from feynrules.lagrangian.kinetic import minimal_coupling, yang_mills
+from feynrules.lagrangian.names import Names
+from feynrules.lagrangian.toml_file import read_toml
+from feynrules.model.model import Model, Parameter
+from feynrules.model.operators import as_rule, vertices
+from feynrules.text.syntax import excerpt, plain_name
+
+FORMAT = 1
+MAX_EXTENSIONS = 10  # files that extend one another
+# They are resources and not paths, since the package may lie in a zip file.
+_BUILT_IN_FILES = sorted(files(__package__).joinpath("builtin").iterdir(), key=lambda file: file.name)
+MODEL_FILES = {file.name.removesuffix(".toml"): file for file in _BUILT_IN_FILES if file.name.endswith(".toml")}
+
+_TABLES = ("gauge", "fields", "parameters", "currents")
+_KEYS = ("format", "name", "description", "extends", "dimension", "light", *_TABLES, "terms")
+_TERMS = ("masses", "yukawa", "potential")
+
+
+def define_model(name: str = "model", **keys: object) -> Model:
+    """A model from the keys of a model file, with a dict for each table.
+
+    >>> fields, terms = {"phi": {"type": "real scalar"}}, {"potential": "lam/4! phi^4"}
+    >>> define_model(fields=fields, parameters={"lam": "real"}, terms=terms).rules[0].terms[0].coupling
+    -I*lam
+    """
+    return _Definition(Entry({"name": name, **keys}), Path(name)).model()
+
+
+def read_model_file(path: Path) -> Model:
+    return _Definition(read_toml(path), path).model()
+
+
+def read_built_in_file(name: str) -> Model:
+    return _built_in(name).model()
+
+
+class _Definition:
+    """The entries of a definition, on top of those of the one that it extends."""
+
+    def __init__(self, root: Entry, path: Path, depth: int = 0) -> None:
+        _check_format(root)
+        for key, entry in root.table().items():
+            if key in _TERMS:
+                entry.fail(f"{key} belongs in the table [terms]")
+        self.root, self.top = root, root.table(_KEYS)
+        self.name = self.top["name"].text() if "name" in self.top else path.stem
+        self.tables = {key: self.top[key].table() if key in self.top else {} for key in _TABLES}
+        formulas = self.top["terms"].table(_TERMS).values() if "terms" in self.top else ()
+        self.formulas = [formula for entry in formulas for formula in entry.items()]
+        self.light = self.top["light"].items() if "light" in self.top else []
+        self.dimension = self.top.get("dimension", Entry(4))
+        if "extends" in self.top:
+            base = _base(self.top["extends"], path, depth)
+            self.tables = {key: base.tables[key] | own for key, own in self.tables.items()}
+            self.formulas, self.light = base.formulas + self.formulas, base.light + self.light
+            self.dimension = self.top.get("dimension", base.dimension)
+
+    def model(self) -> Model:
+        dimension = {"4": 4, "6": 6}.get(self.dimension.text()) or self.dimension.fail("dimension must be 4 or 6")
+        gauge, fields, declared, currents = (self.tables[key] for key in _TABLES)
+        if not gauge and not fields:
+            self.root.fail("there is neither a [gauge] nor a [fields] table with an entry")
+        if gauge and dimension != 4:
+            self.dimension.fail("gauge fields are not renormalisable in six dimensions")
+        content = Content(gauge, fields)
+        factors = tuple(content.factors.values())
+        parameters = {
+            factor.coupling: Parameter(factor.coupling.name, factor.coupling, "coupling") for factor in factors
+        }
+        entries: dict[sympy.Symbol, Entry] = {}
+        for entry in declared.values():
+            parameter = _parameter(entry, content.names, parameters.keys() - entries.keys(), dimension)
+            parameters[parameter.symbol], entries[parameter.symbol] = parameter, entry
+
+        interactions = Interactions(self.formulas, content, parameters.values(), dimension)
+        mass_dimensions = interactions.mass_dimensions()
+        for symbol, entry in entries.items():
+            if symbol not in mass_dimensions:
+                entry.fail(f"{symbol} occurs in no term")
+            if mass_dimensions[symbol]:
+                parameters[symbol] = replace(parameters[symbol], role="mass")
+        table, matter = interactions.vertices_and_masses()
+
+        particles = {particle.name: particle for particle in content.gauge_particles} | matter
+        operators = [operator for factor in factors if factor.group for operator in yang_mills(factor)]
+        for name, field in matter.items():
+            if not field.is_anti:
+                operators += minimal_coupling(field, content.charges[name], factors)
+        groups = tuple(content.groups.values())
+        table = vertices(operators, particles, groups) | table
+        gauge_parameters = [particles[factor.boson].xi for factor in factors]
+        model = Model(
+            self.name,
+            tuple(particles.values()),
+            tuple(as_rule(legs, vertex) for legs, vertex in table.items()),
+            (*parameters.values(), *(Parameter(xi.name, xi, "gauge") for xi in gauge_parameters)),
+            groups,
+            factors,
+            dimension,
+            light=tuple(_light_mass(entry, list(parameters.values())) for entry in self.light),
+            description=self.top["description"].text() if "description" in self.top else "",
+        )
+        return reduce(add_current, currents.values(), model)
+
+
+def _check_format(root: Entry) -> None:
+    """First of all, since a newer format may have keys that are unknown here."""
+    entry = root.table().get("format", Entry(FORMAT))
+    version = entry.text()
+    if version.isascii() and version.isdigit() and len(version) < 10 and int(version) > FORMAT:
+        with entry.blame():
+            raise Refusal(f"the file has format {version}, but this version reads only format {FORMAT}; upgrade it")
+    if version != str(FORMAT):
+        entry.fail(f"format must be {FORMAT}")
+
+
+def _built_in(name: str, depth: int = 0) -> _Definition:
+    with as_file(MODEL_FILES[name]) as path:
+        return _Definition(read_toml(path), Path(MODEL_FILES[name].name), depth)
+
+
+def _base(entry: Entry, path: Path, depth: int) -> _Definition:
+    name = entry.text()
+    if depth >= MAX_EXTENSIONS:
+        entry.fail(f"the files extend one another in a circle, or more than {MAX_EXTENSIONS} times")
+    if name in MODEL_FILES:
+        return _built_in(name, depth + 1)
+    if not name.lower().endswith(".toml"):
+        entry.fail(f"{excerpt(name)} is neither a built-in model file nor a .toml file{suggestion(name, MODEL_FILES)}")
+    source = path.parent / name
+    with entry.blame():
+        root = read_toml(source)
+    return _Definition(root, source, depth + 1)
+
+
+def _parameter(entry: Entry, names: Names, gauge_couplings: set[sympy.Symbol], dimension: int) -> Parameter:
+    """`y = "real"`, `y = "complex"`, or the quantity in which to report a real symbol: `a = "g^2/(16 pi^2)"`."""
+    kind = plain_name(entry.text()).lower()
+    if kind in ("real", "complex"):
+        if kind == "real" and (coupling := sympy.Symbol(plain_name(entry.key))) in gauge_couplings:
+            return Parameter(coupling.name, coupling, "coupling")
+        symbol = names.symbol(entry.key, "a parameter", entry)
+        return Parameter(symbol.name, symbol, "coupling", is_complex=kind == "complex")
+    value = entry.expression()
+    factor, monomial = value.as_independent(*value.free_symbols, as_Add=False)
+    symbol, power = monomial.as_base_exp()
+    if not (symbol.is_Symbol and power in (1, 2) and factor.is_positive) or value == symbol:
+        entry.fail(
+            f'{entry.key} must be "real", "complex", or defined as a positive number times a symbol or its square, '
+            f'such as "g^2/(4 pi)^{dimension // 2}", not {excerpt(entry.text())}'
+        )
+    if symbol not in gauge_couplings:
+        names.symbol(symbol.name, "a parameter", entry)
+    return Parameter(
+        names.symbol(entry.key, f"a function of {symbol}", entry).name, symbol, "coupling", int(power), 1 / factor
+    )
+
+
+def _light_mass(entry: Entry, parameters: Sequence[Parameter]) -> sympy.Symbol:
+    masses = {parameter.symbol.name: parameter.symbol for parameter in parameters if parameter.role == "mass"}
+    name = plain_name(entry.text())
+    if name not in masses:
+        entry.fail(f"{excerpt(name)} is not a mass of the model{suggestion(name, masses)}")
+    return masses[name]

@@ -1,0 +1,80 @@
+"""The values of a model's definition, each of which knows where it was written, so that errors can say so."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NoReturn
+
+import sympy
+
+from feynrules.errors import FeynError, InputError, Refusal, suggestion
+from feynrules.text.parsing import parse_expression
+from feynrules.text.syntax import excerpt
+
+MAX_ENTRIES = 500  # of one table or list
+Place = Callable[[tuple[str, ...], str], str]  # (keys, a piece of the value) -> where that stands
+
+
+def key_path(keys: tuple[str, ...], piece: str = "") -> str:
+    """The place of a value that comes from no file."""
+    return ".".join(keys) or "the model"
+
+
+@dataclass(frozen=True)
+class Entry:
+    value: object
+    keys: tuple[str, ...] = ()
+    place: Place = key_path
+
+    @property
+    def key(self) -> str:
+        return self.keys[-1] if self.keys else "the model"
+
+    def fail(self, cause: str) -> NoReturn:
+        raise InputError(f"{self.place(self.keys, '')}: {cause}")
+
+    @contextmanager
+    def blame(self, term: str = "") -> Iterator[None]:
+        """Add the place to errors from the block, and the term of a formula that they are about."""
+        try:
+            yield
+        except FeynError as error:
+            about = f"the term {excerpt(term)}: " if term else ""
+            raise type(error)(f"{self.place(self.keys, term)}: {about}{error}") from None
+
+    def table(self, known: Collection[str] | None = None, required: Collection[str] = ()) -> dict[str, "Entry"]:
+        if not isinstance(self.value, Mapping):
+            self.fail(f"{self.key} must be a table of keys and values")
+        self._check_length(len(self.value))
+        entries = {str(key): Entry(value, (*self.keys, str(key)), self.place) for key, value in self.value.items()}
+        for key, entry in entries.items():
+            if known is not None and key not in known:
+                entry.fail(f"unknown key {excerpt(key)}{suggestion(key, known)}")
+        for key in required:
+            if key not in entries:
+                self.fail(f"{self.key} needs the key {key!r}")
+        return entries
+
+    def items(self) -> list["Entry"]:
+        """The members of a list; anything else is a list of one."""
+        values = self.value if isinstance(self.value, list | tuple) else [self.value]
+        self._check_length(len(values))
+        return [Entry(value, self.keys, self.place) for value in values]
+
+    def _check_length(self, length: int) -> None:
+        if length > MAX_ENTRIES:
+            raise Refusal(f"{self.place(self.keys, '')}: {self.key} has more than the limit of {MAX_ENTRIES} entries")
+
+    def text(self) -> str:
+        """The value as text; numbers and sympy expressions count as what they print."""
+        value = self.value
+        is_number = isinstance(value, float | int | Fraction) and not isinstance(value, bool) and -1e99 < value < 1e99
+        if not (is_number or isinstance(value, str | sympy.Expr)):
+            self.fail(f"{self.key} must be text or a number")
+        return str(value).strip()
+
+    def expression(self) -> sympy.Expr:
+        text = self.text()
+        with self.blame():
+            return parse_expression(text)

@@ -1,0 +1,213 @@
+"""The table [terms]: L = kinetic terms - (masses + yukawa + potential), each term checked and named if it is wrong."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import sympy
+
+from feynrules.errors import InputError
+from feynrules.groups.reduction import reduce
+from feynrules.lagrangian.content import Content
+from feynrules.lagrangian.contraction import contractions
+from feynrules.lagrangian.entries import Entry
+from feynrules.lagrangian.formula import FormulaReader, conjugate_sign
+from feynrules.lagrangian.kinetic import identity
+from feynrules.lagrangian.products import Product, Sum, negative
+from feynrules.model.model import Parameter
+from feynrules.model.operators import Operator, Vertex, Vertices, vertices, without_projectors
+from feynrules.model.particles import Particle
+from feynrules.model.rules import Chain, Monomial
+from feynrules.text.syntax import excerpt
+
+
+class _Term(NamedTuple):
+    entry: Entry
+    text: str
+    operators: list[Operator]
+    conjugates: list[Operator]
+
+
+class Interactions:
+    """The checked terms. `parameters` are those that they may hold, gauge couplings included."""
+
+    def __init__(
+        self, formulas: Iterable[Entry], content: Content, parameters: Collection[Parameter], dimension: int
+    ) -> None:
+        self._content, self._dimension = content, dimension
+        self._running = [parameter.symbol for parameter in parameters]
+        self._groups = tuple(content.groups.values())
+        self._terms: list[_Term] = []
+        reader = FormulaReader(content.matter, self._groups, content.constants, parameters)
+        for entry in formulas:
+            if entry.text():
+                self._terms += self._read(entry, reader)
+        self._check_hermitian()
+
+    def vertices_and_masses(self) -> tuple[Vertices, dict[str, Particle]]:
+        """A real mass term of one field alone goes into its propagator; all else is a vertex."""
+        matter = dict(self._content.matter)
+        result = {}
+        for legs, raw in vertices((op for term in self._terms for op in term.operators), matter, self._groups).items():
+            vertex = self._shortest(raw)
+            if len(legs) == 2 and matter[legs[0]].anti == legs[1] and (mass := self._mass(legs[1], vertex)):
+                for name in legs:
+                    if matter[name].kind == "fermion":
+                        matter[name] = replace(matter[name], mass=mass, mass2=mass**2)
+                    else:
+                        matter[name] = replace(matter[name], mass2=mass)
+            elif vertex:
+                result[legs] = vertex
+        return result, matter
+
+    def _shortest(self, vertex: Vertex) -> Vertex:
+        """As written or reduced. Casimirs stay out of the couplings, so that the group can still be chosen later."""
+        reduced = self._reduced(vertex)
+        symbols = {*self._running, *self._content.constants}
+        is_plain = all(value.free_symbols <= symbols for value in reduced.values())
+        return reduced if is_plain and len(reduced) <= len(vertex) else vertex
+
+    def _mass(self, name: str, vertex: Vertex) -> sympy.Expr | None:
+        field = self._content.matter[name]
+        lorentz = Monomial(chains=(Chain(1, 2),) if field.kind == "fermion" else ())
+        (colour,) = reduce(identity(field), self._groups)
+        plain = without_projectors(vertex)
+        return -plain[colour, lorentz] if plain.keys() == {(colour, lorentz)} else None
+
+    def mass_dimensions(self) -> dict[sympy.Symbol, Fraction]:
+        """Of each parameter that the terms hold, such that every term has the dimension of space-time."""
+        known = {factor.coupling: Fraction(0) for factor in self._content.factors.values()}
+        pending = [
+            (term, self._powers(summand), self._dimension - self._field_dimension(operator.fields))
+            for term in reversed(self._terms)  # taken from the end, so that the later of two terms is blamed
+            for operator in term.operators
+            for summand in sympy.Add.make_args(operator.coefficient)
+        ]
+        while pending:
+            pending.sort(key=lambda equation: len(equation[1].keys() - known.keys()), reverse=True)
+            while pending and len(unknown := pending[-1][1].keys() - known.keys()) <= 1:
+                term, powers, wanted = pending.pop()
+                found = sum((known[symbol] * power for symbol, power in powers.items() if symbol in known), Fraction())
+                known |= {symbol: (wanted - found) / powers[symbol] for symbol in unknown}
+                if found > wanted or (found < wanted and not unknown):
+                    with term.entry.blame(term.text):
+                        raise InputError(
+                            f"its coefficient must have mass dimension {wanted}, not {found}; "
+                            "give the term a parameter of its own"
+                        )
+            if pending and all(len(powers.keys() - known.keys()) > 1 for _, powers, _ in pending):
+                with pending[-1][0].entry.blame(pending[-1][0].text):
+                    raise InputError("its parameters occur only as a product; give the product one name")
+        return known
+
+    def _read(self, entry: Entry, reader: FormulaReader) -> Iterator[_Term]:
+        with entry.blame():
+            nodes = reader.terms(entry.text())
+        uncovered: list[_Term] = []  # the terms that the next "+ h.c." stands for
+        for node in nodes:
+            if (sign := conjugate_sign(node)) and uncovered:
+                yield from (self._conjugate(term, sign) for term in uncovered)
+                uncovered = []
+                continue
+            text = reader.source(node)
+            with entry.blame(text):
+                products = negative(reader.expand(node))
+                term = _Term(entry, text, self._operators(products), self._operators(reader.dagger(products)))
+                if not self._remainder(term.operators):
+                    raise InputError(self._why_zero(products))
+            uncovered.append(term)
+            yield term
+
+    def _conjugate(self, term: _Term, sign: int) -> _Term:
+        if not self._remainder(term.operators + _times(-1, term.conjugates)):
+            with term.entry.blame(term.text):
+                raise InputError(
+                    "it is Hermitian, so the 'h.c.' after it may or may not be meant to double it; "
+                    "put 'h.c.' in parentheses with the terms that it stands for"
+                )
+        return term._replace(operators=_times(sign, term.conjugates), conjugates=_times(sign, term.operators))
+
+    def _why_zero(self, products: Sum) -> str:
+        if any(self._content.matter[field.name].chirality for product in products for field in product.fields):
+            return "it vanishes, by the chiralities of its fermions or the symmetry of its indices"
+        return "it vanishes identically" if any(product.fields for product in products) else "it has no field"
+
+    def _operators(self, products: Sum) -> list[Operator]:
+        return [self._operator(product) for product in products if not product.is_number]
+
+    def _operator(self, product: Product) -> Operator:
+        matter = self._content.matter
+        fields = tuple(field.name for field in product.fields)
+        fermions = [leg for leg, name in enumerate(fields, 1) if matter[name].kind == "fermion"]
+        if len(fermions) % 2:
+            raise InputError("it is not Lorentz invariant: it has an odd number of fermions")
+        if (size := self._field_dimension(fields)) > self._dimension:
+            raise InputError(
+                f"it is not renormalisable: its fields have mass dimension {size}, above {self._dimension}"
+            )
+        if product.projector and not fermions:
+            raise InputError("it has γ5 or a projector, but no fermions")
+        for key, factor in self._content.factors.items():
+            charge = sympy.Add(*(self._content.charges[name].get(factor.boson, 0) for name in fields))
+            if charge != 0 and sympy.cancel(charge) != 0:
+                raise InputError(f"it is not gauge invariant: {' '.join(fields)} has the charge {charge} under {key}")
+        coefficient = sympy.expand(product.coefficient)
+        for summand in sympy.Add.make_args(coefficient):
+            self._powers(summand)
+        lorentz = Monomial(chains=(Chain(fermions[0], fermions[1], (), product.projector),) if fermions else ())
+        readings = contractions(product, matter, self._groups)
+        first = Operator(fields, coefficient, next(readings), lorentz)
+        if any(self._remainder([first, Operator(fields, -coefficient, other, lorentz)]) for other in readings):
+            raise InputError("its indices can be contracted in several ways; add parentheses, or write the indices")
+        return first
+
+    def _field_dimension(self, fields: Sequence[str]) -> Fraction:
+        fermions = sum(self._content.matter[name].kind == "fermion" for name in fields)
+        return Fraction(len(fields) * (self._dimension - 2) + fermions, 2)
+
+    def _powers(self, summand: sympy.Expr) -> dict[sympy.Symbol, int]:
+        powers: dict[sympy.Symbol, int] = defaultdict(int)
+        for factor in sympy.Mul.make_args(summand):
+            base, exponent = factor.as_base_exp()
+            symbol = base.args[0] if isinstance(base, sympy.conjugate) else base
+            if symbol in self._running and exponent.is_Integer and exponent > 0:
+                powers[symbol] += int(exponent)
+            elif not base.free_symbols.isdisjoint(self._running):
+                raise InputError(f"its coefficient must be a polynomial in the parameters, not {excerpt(str(factor))}")
+            elif factor != sympy.I and not exponent.is_Integer and (base.has(sympy.I) or base.is_negative):
+                raise InputError("it has the root of a number that is not positive")
+        return powers
+
+    def _reduced(self, vertex: Vertex) -> Vertex:
+        """The vertex over independent colour tensors."""
+        total: Vertex = defaultdict(lambda: sympy.S.Zero)
+        for (colour, monomial), value in vertex.items():
+            for basis, weight in reduce(colour, self._groups).items():
+                total[basis, monomial] += value if weight == 1 else sympy.expand(value * weight)
+        return {structure: value for structure, value in total.items() if value != 0}
+
+    def _remainder(self, operators: list[Operator]) -> set[tuple[tuple[str, ...], sympy.Expr]]:
+        """What is left in the sum of these operators: the legs of each vertex, with each product of symbols in it."""
+        return {
+            (legs, summand.as_coeff_Mul()[1])
+            for legs, vertex in vertices(operators, self._content.matter, self._groups).items()
+            for value in self._reduced(vertex).values()
+            for summand in sympy.Add.make_args(value)
+        }
+
+    def _check_hermitian(self) -> None:
+        differences = [term.operators + _times(-1, term.conjugates) for term in self._terms]
+        if not (unmatched := self._remainder([operator for difference in differences for operator in difference])):
+            return
+        for term, difference in zip(self._terms, differences, strict=True):
+            if unmatched & self._remainder(difference):
+                with term.entry.blame(term.text):
+                    raise InputError(
+                        "it is not Hermitian, and no other term makes up for it; is a factor i or '+ h.c.' missing?"
+                    )
+
+
+def _times(sign: int, operators: list[Operator]) -> list[Operator]:
+    return [operator._replace(coefficient=sign * operator.coefficient) for operator in operators]

@@ -1,0 +1,93 @@
+"""The interactions that the kinetic terms hold, with D_μ = ∂_μ - i Σ g A^a_μ T^a (Peskin and Schroeder's sign):
+
+L = -¼ F^a_μν F^aμν - (∂·A)²/(2 xi) + ∂^μ c̄ D_μ c + |D_μ φ|² + i ψ̄ γ^μ D_μ ψ,
+
+with a factor ½ for a real scalar or a Majorana fermion. T is the charge for a U(1), -Tᵀ for the antifundamental
+representation, and (T^a)_bc = -i f^abc for the adjoint.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from itertools import product
+
+import sympy
+
+from feynrules.groups.tensors import Colour, ColourTensor, Representation
+from feynrules.model.model import GaugeFactor
+from feynrules.model.operators import Operator
+from feynrules.model.particles import Particle
+from feynrules.model.rules import Chain, Monomial
+
+Charges = Mapping[str, sympy.Expr]  # by the name of the U(1)'s boson
+_SUMMED = -1
+
+
+def yang_mills(factor: GaugeFactor) -> Iterator[Operator]:
+    """The self-interactions of a non-abelian factor's boson, and its coupling to the ghost."""
+    boson, g = factor.boson, factor.coupling
+
+    def f(*indices: int) -> ColourTensor:
+        return ColourTensor(factor.group, "f", indices)
+
+    # -g f^abc ∂_μ A^a_ν A^bμ A^cν
+    yield Operator((boson,) * 3, sympy.I * g, (f(1, 2, 3),), Monomial(1, (("p1", "mu2"), ("mu1", "mu3"))))
+    # -¼ g² f^abe f^cde A^a_μ A^b_ν A^cμ A^dν
+    quartic = Monomial(Fraction(-1, 4), (("mu1", "mu3"), ("mu2", "mu4")))
+    yield Operator((boson,) * 4, g**2, (f(1, 2, _SUMMED), f(3, 4, _SUMMED)), quartic)
+    # g f^abc ∂^μ c̄^a A^b_μ c^c
+    ghosts = (f"{factor.ghost}~", boson, factor.ghost)
+    yield Operator(ghosts, -sympy.I * g, (f(1, 2, 3),), Monomial(1, (("p1", "mu2"),)))
+
+
+def minimal_coupling(field: Particle, charges: Charges, factors: Sequence[GaugeFactor]) -> Iterator[Operator]:
+    """The couplings of a scalar or a fermion to the gauge bosons."""
+    representations = dict(field.representations)
+    felt = [factor for factor in factors if factor.group in representations or factor.boson in charges]
+    half = Fraction(1, 2 if field.self_conjugate else 1)
+
+    def operator(acting: Sequence[GaugeFactor], lorentz: Monomial) -> Operator:
+        """φ† T T … φ A A …"""
+        coefficient = sympy.Mul(*(factor.coupling * charges.get(factor.boson, 1) for factor in acting))
+        colour = []
+        for group, representation in field.representations:
+            bosons = [leg for leg, factor in enumerate(acting, 3) if factor.group == group]
+            if not bosons:
+                colour.append(_delta(group, representation))
+            ends = (1, _SUMMED, 2) if len(bosons) == 2 else (1, 2)
+            for boson, row, column in zip(bosons, ends, ends[1:], strict=False):
+                phase, tensor = _generator(group, representation, boson, row, column)
+                coefficient *= phase
+                colour.append(tensor)
+        fields = (field.anti, field.name, *(factor.boson for factor in acting))
+        return Operator(fields, coefficient, tuple(colour), lorentz)
+
+    for factor in felt:
+        if field.kind == "fermion":
+            yield operator([factor], Monomial(half, chains=(Chain(1, 2, ("mu3",)),)))
+        else:
+            yield operator([factor], Monomial(half, (("mu3", "p2"),)))
+            yield operator([factor], Monomial(-half, (("mu3", "p1"),)))
+    if field.kind == "scalar":
+        for pair in product(felt, repeat=2):
+            yield operator(pair, Monomial(half, (("mu3", "mu4"),)))
+
+
+def identity(field: Particle) -> Colour:
+    """The colour tensor of φ†φ, with φ† on leg 1 and φ on leg 2."""
+    return tuple(_delta(group, representation) for group, representation in field.representations)
+
+
+def _delta(group: str, representation: Representation) -> ColourTensor:
+    if representation == "adjoint":
+        return ColourTensor(group, "adelta", (1, 2))
+    return ColourTensor(group, "delta", (2, 1) if representation == "antifundamental" else (1, 2))
+
+
+def _generator(
+    group: str, representation: Representation, boson: int, row: int, column: int
+) -> tuple[sympy.Expr, ColourTensor]:
+    if representation == "adjoint":
+        return -sympy.I, ColourTensor(group, "f", (boson, row, column))
+    if representation == "antifundamental":
+        return sympy.S.NegativeOne, ColourTensor(group, "T", (boson, column, row))
+    return sympy.S.One, ColourTensor(group, "T", (boson, row, column))

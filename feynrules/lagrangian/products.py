@@ -1,0 +1,101 @@
+"""Sums of products of fields, before their indices are contracted.
+
+The order of fermions carries no sign, since ψχ = χψ for a Lorentz scalar. A projector belongs to the one bilinear.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+import sympy
+
+from feynrules.errors import InputError, Refusal
+from feynrules.lagrangian.conjugation import OPPOSITE
+from feynrules.model.particles import Particle
+from feynrules.text.parsing import bounded
+
+MAX_FIELDS = 12
+MAX_TENSORS = 8
+IMPLICIT = "_"  # an index left to be contracted like those of a field without brackets
+
+
+class Factor(NamedTuple):
+    """A field or an invariant tensor."""
+
+    name: str
+    indices: tuple[str, ...] = ()
+    is_field: bool = True
+    scopes: tuple[int, ...] = ()  # the parentheses around it, from the inside
+    written: int = 0  # grows along the text; unlike the order of the factors, conjugation leaves it alone
+    with_epsilon: bool = False  # ε acts on each of its SU(2) doublet indices
+
+
+class Product(NamedTuple):
+    coefficient: sympy.Expr = sympy.S.One
+    factors: tuple[Factor, ...] = ()
+    projector: str = ""
+
+    @property
+    def fields(self) -> tuple[Factor, ...]:
+        return tuple(factor for factor in self.factors if factor.is_field)
+
+    @property
+    def tensors(self) -> tuple[Factor, ...]:
+        return tuple(factor for factor in self.factors if not factor.is_field)
+
+    @property
+    def is_number(self) -> bool:
+        return not (self.factors or self.projector)
+
+
+Sum = list[Product]
+
+
+def negative(products: Sum) -> Sum:
+    return [product._replace(coefficient=-product.coefficient) for product in products]
+
+
+def times(first: Sum, second: Sum) -> Sum:
+    products = [
+        Product(bounded(a.coefficient * b.coefficient), a.factors + b.factors, a.projector or b.projector)
+        for a in first
+        for b in second
+        if {a.projector, b.projector} != {"L", "R"}
+    ]
+    if any(len(product.fields) > MAX_FIELDS for product in products):
+        raise InputError(f"it is not renormalisable: it has more than {MAX_FIELDS} fields")
+    if any(len(product.tensors) > MAX_TENSORS for product in products):
+        raise Refusal(f"it has more than the limit of {MAX_TENSORS} tensors")
+    return products
+
+
+def dagger(products: Sum, fields: Mapping[str, Particle], complex_symbols: Collection[sympy.Symbol]) -> Sum:
+    """The Hermitian conjugate, which reverses the factors."""
+    conjugates = {sympy.I: -sympy.I}
+    for symbol in complex_symbols:
+        conjugates |= {symbol: sympy.conjugate(symbol), sympy.conjugate(symbol): symbol}
+
+    def conjugate(factor: Factor) -> Factor:
+        if factor.is_field:
+            return factor._replace(name=fields[factor.name].anti)
+        if factor.name in ("T", "sigma"):  # (T^a_ij)* = T^a_ji; the other tensors are real
+            return factor._replace(indices=factor.indices[:1] + factor.indices[:0:-1])
+        return factor
+
+    return [
+        Product(coefficient.xreplace(conjugates), tuple(map(conjugate, reversed(factors))), OPPOSITE[projector])
+        for coefficient, factors, projector in products
+    ]
+
+
+def enclosed(product: Product, scope: int) -> Product:
+    """In parentheses: the fields get a common scope, and indices summed inside are hidden from the outside."""
+    uses = Counter(index for factor in product.factors for index in factor.indices if index != IMPLICIT)
+    factors = (
+        factor._replace(
+            indices=tuple(f"{index} {scope}" if uses[index] > 1 else index for index in factor.indices),
+            scopes=(*factor.scopes, scope),
+        )
+        for factor in product.factors
+    )
+    return product._replace(factors=tuple(factors))

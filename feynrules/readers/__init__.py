@@ -1,0 +1,1 @@
+"""Models from every source, and the table in which users read their rules."""

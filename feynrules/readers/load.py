@@ -1,0 +1,81 @@
+"""Finding a model by its name or its path."""
+
+import os
+import re
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from feynrules.errors import InputError, suggestion
+from feynrules.groups.text import parse_group
+from feynrules.lagrangian.definition import MODEL_FILES, read_built_in_file, read_model_file
+from feynrules.lagrangian.electroweak import electroweak
+from feynrules.lagrangian.names import check_free
+from feynrules.model.model import Model
+from feynrules.readers.ufo.location import ufo_folder
+from feynrules.readers.ufo.reader import read_ufo
+from feynrules.text.files import read_text
+from feynrules.text.syntax import excerpt
+
+BUILT_IN = tuple(sorted((*MODEL_FILES, "electroweak")))
+_QGRAF_STATEMENT = re.compile(r"^[ \t]*\[[^\]\[=\n]*,", re.MULTILINE)
+
+
+def load_model(source: str | Path | Model, group: str | None = None) -> Model:
+    """A built-in model, a model file, a UFO folder or a QGRAF model file.
+
+    `group`, such as "SU(3)" or "SU(N)", takes the place of the model's general simple group.
+
+    >>> [particle.name for particle in load_model("qed").particles]
+    ['photon', 'electron', 'electron~']
+    """
+    model = source if isinstance(source, Model) else _find(source)
+    return model if group is None else _with_group(model, group)
+
+
+def models() -> dict[str, str]:
+    """The name and the description of each built-in model."""
+    return {name: _built_in(name).description for name in BUILT_IN}
+
+
+@cache
+def _built_in(name: str) -> Model:
+    return read_built_in_file(name) if name in MODEL_FILES else electroweak()
+
+
+def _find(source: str | Path) -> Model:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a model is given by its name, its path or a Model, not by a {type(source).__name__}")
+    if source in BUILT_IN:
+        return _built_in(str(source))
+    path = Path(os.path.expanduser(source))
+    if source and (folder := ufo_folder(path)):
+        return read_ufo(folder)
+    if not source or not os.path.exists(path):
+        if (name := str(source).strip().lower().replace("_", "-")) in BUILT_IN:
+            return _built_in(name)
+        hint = "" if path.suffix or len(path.parts) > 1 else suggestion(str(source), BUILT_IN)
+        if os.path.isfile(f"{path}.toml"):
+            hint = f"; did you mean {excerpt(f'{source}.toml', 200)}?"
+        raise InputError(f"there is no built-in model, file or folder {excerpt(str(source), 200)}{hint}")
+    if path.suffix.lower() != ".toml" and path.is_file() and _QGRAF_STATEMENT.search(read_text(path)):
+        from feynrules.readers.qgraf import read_qgraf
+
+        return read_qgraf(path)
+    return read_model_file(path)
+
+
+def _with_group(model: Model, text: str) -> Model:
+    size = parse_group(text).size
+    general = [group for group in model.groups if group.kind == "simple"]
+    if [group.size for group in model.groups if group.kind != "flavour"] == [size]:
+        return model
+    if len(general) != 1:
+        count = "several general simple groups" if general else "no general simple group"
+        raise InputError(f"the group cannot be chosen, since the model {excerpt(model.name)} has {count}")
+    if size is not None and size.is_Symbol:
+        check_free(size.name, "the N of SU(N)")
+        if any(size.name in (parameter.name, parameter.symbol.name) for parameter in model.parameters):
+            raise InputError(f"{size} cannot name the N of SU(N), since it names a parameter")
+    chosen = parse_group(text, general[0].name)
+    return replace(model, groups=tuple(chosen if group in general else group for group in model.groups))

@@ -1,0 +1,107 @@
+"""QGRAF model files. They say which particles and vertices exist, which is enough to generate and draw diagrams.
+
+[quark, antiquark, -; …]     a propagator: particle, antiparticle, - if they anticommute, then options
+[antiquark, quark, gluon; …] a vertex of these incoming particles
+"""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from feynrules.errors import InputError, Refusal, suggestion
+from feynrules.model.model import Model
+from feynrules.model.particles import Kind, Particle, Style
+from feynrules.model.rules import Rule
+from feynrules.text.files import read_text
+from feynrules.text.syntax import excerpt, plain_signs
+
+MAX_BYTES = 10_000_000
+MAX_LEGS = 12  # of one vertex
+
+_TOKEN = re.compile(r"\s+|[%*#].*|\[(?P<body>(?:[^\[\]']++|'[^'\n]*+')*+)\]")
+_COMMENT_LINE = re.compile(r"(?m)^[ \t]*[%*#].*$")
+_SIGNS = {"+": False, "+1": False, "-": True, "-1": True}  # whether the field anticommutes
+_OPTIONS = ("notadpole", "external", "internal")
+# The format has no spins. Where the file gives no TWOSPIN, customary names choose how a line is drawn.
+_BOSON_STYLES: tuple[tuple[str, Style], ...] = (
+    (r"g|gl|glu|gluon", "gluon"),
+    (r"a|ga|ph|pho|photon|gam|gamma", "photon"),
+    (r"w_?(p|m|plus|minus)?", "W"),
+    (r"z0?", "Z"),
+)
+
+
+def read_qgraf(path: str | Path) -> Model:
+    """The model of a QGRAF file. Its vertices have no Feynman rules, so its diagrams cannot be evaluated."""
+    particles: dict[str, Particle] = {}
+    vertices = []
+    for place, head, tail in _statements(path):
+        if len(head) >= 3 and head[2] in _SIGNS:
+            for particle in _propagator(place, head, tail):
+                if particles.setdefault(particle.name, particle) is not particle:
+                    raise InputError(f"{place}: the field {particle.name!r} has a propagator already")
+        elif len(head) < 3:
+            raise InputError(
+                f"{place}: expected a propagator such as [phi, phi, +], or three or more fields of a vertex"
+            )
+        else:
+            vertices.append((place, head))
+    if not particles:
+        raise InputError(f"{path} is not a QGRAF model: it has no propagator such as [phi, phi, +]")
+    rules: dict[tuple[str, ...], Rule] = {}
+    for place, names in vertices:
+        for name in names:
+            if name not in particles:
+                raise InputError(f"{place}: the field {excerpt(name)} has no propagator{suggestion(name, particles)}")
+        if len(names) > MAX_LEGS:
+            raise Refusal(f"{place}: a vertex may have at most {MAX_LEGS} fields, not {len(names)}")
+        if sum(particles[name].anticommutes for name in names) % 2:
+            raise InputError(f"{place}: the vertex has an odd number of anticommuting fields")
+        rules.setdefault(tuple(sorted(names)), Rule(tuple(names), (), "a QGRAF model file holds no Feynman rules"))
+    return Model(Path(path).stem, tuple(particles.values()), tuple(rules.values()), description="a QGRAF model")
+
+
+def _statements(path: str | Path) -> Iterator[tuple[str, list[str], str]]:
+    """(place, the items before the semicolon, the text after it) of each propagator and vertex."""
+    text = _COMMENT_LINE.sub("", plain_signs(read_text(path, MAX_BYTES)).replace("‘", "'").replace("’", "'"))
+    position, line = 0, 1
+    while position < len(text):
+        place = f"{path}, line {line}"
+        if not (match := _TOKEN.match(text, position)):
+            found = excerpt(text[position : position + 100].partition("\n")[0], 40)
+            raise InputError(f"{place}: expected a statement in square brackets with its quotes closed, not {found}")
+        position, line = match.end(), line + match[0].count("\n")
+        if match["body"] is not None:
+            head, _, tail = match["body"].partition(";")
+            if "=" not in head and "::" not in head:  # constants and declarations do not affect the diagrams
+                yield place, [item.strip() for item in head.split(",")], tail
+
+
+def _propagator(place: str, head: list[str], tail: str) -> list[Particle]:
+    name, anti, sign, *options = head
+    for word in (name, anti):
+        if not re.fullmatch(r"\w+", word):
+            raise InputError(f"{place}: the name {excerpt(word)} may hold only letters, digits and underscores")
+    for option in options:
+        if option.lower() not in _OPTIONS:
+            raise InputError(f"{place}: unknown option {excerpt(option)}{suggestion(option, _OPTIONS)}")
+    functions = {key.upper(): value for key, value in re.findall(r"\b(\w+)\s*=\s*'?([-+\w]*)", tail)}
+    kind, style = _appearance(name, anti, _SIGNS[sign], functions)
+    propagates = "external" not in map(str.lower, options)
+    pairs = [(name, anti, False), (anti, name, True)][: 1 + (name != anti)]
+    return [Particle(first, second, kind, style, is_anti, propagates=propagates) for first, second, is_anti in pairs]
+
+
+def _appearance(name: str, anti: str, anticommutes: bool, functions: dict[str, str]) -> tuple[Kind, Style]:
+    spin = functions.get("TWOSPIN")
+    if anticommutes:
+        is_ghost = name.lower().startswith("gh") if spin is None else spin.lstrip("+-") in ("0", "2")
+        return ("ghost", "ghost") if is_ghost and name != anti else ("fermion", "fermion")
+    if spin is None:
+        styles = [style for pattern, style in _BOSON_STYLES if re.fullmatch(pattern, name.lower())]
+        return ("vector", styles[0]) if styles else ("scalar", "scalar")
+    if spin != "2":
+        return ("scalar", "scalar") if spin == "0" else ("other", "photon")
+    if functions.get("COLOR", "1") != "1":
+        return "vector", "gluon"
+    return "vector", "W" if name != anti else "photon" if functions.get("MASS", "0") == "0" else "Z"

@@ -1,0 +1,1 @@
+"""Models in the Universal FeynRules Output format. A folder's files are read as data; none of its code is run."""

@@ -1,0 +1,86 @@
+"""What a UFO leaves unsaid about its vector bosons: their gauge, their groups, and what their loops lack.
+
+Massive vectors are in Feynman gauge, the only one for which a UFO lists Goldstone bosons and ghosts. If all vectors are
+massless, the rules hold in any covariant gauge, and xi is left free.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import sympy
+
+from feynrules.model.model import GaugeFactor
+from feynrules.model.rules import Rule
+from feynrules.readers.ufo.colour import COLOUR
+from feynrules.readers.ufo.fields import Field
+
+Fields = Mapping[str, Field]
+
+
+def incomplete_vectors(fields: Fields, rules: Sequence[Rule]) -> tuple[tuple[str, str], ...]:
+    """(vector boson, reason) where a ghost or a Goldstone boson is absent, or has no vertex."""
+    used = [fields[name] for name in {name for rule in rules for name in rule.particles}]
+    ghosts = [field for field in used if field.particle.kind == "ghost"]
+    goldstones = [field for field in used if field.is_goldstone and field.particle.kind == "scalar"]
+    vectors = _vectors(fields)
+
+    def lacks(vector: Field, partners: list[Field]) -> bool:
+        return not any(
+            abs(partner.charge - vector.charge) < 1e-6
+            and partner.particle.representations == vector.particle.representations
+            and partner.masses & vector.masses
+            for partner in partners
+        )
+
+    reasons = {}
+    for name, vector in vectors.items():
+        missing = [what for what, known in (("Goldstone boson", goldstones), ("ghost", ghosts)) if lacks(vector, known)]
+        if missing and vector.particle.mass2 != 0:
+            reasons[name] = f"the UFO has no vertices for its {' or '.join(missing)}; export it in Feynman gauge"
+    # A massless vector needs a ghost if it interacts with vectors; loops with those named above are refused anyway.
+    others = vectors.keys() - reasons.keys()
+    triples = [rule.particles for rule in rules if len(rule.particles) == 3 and others.issuperset(rule.particles)]
+    for name in dict.fromkeys(name for triple in triples for name in triple):
+        if lacks(vectors[name], ghosts):
+            reasons[name] = "the UFO has no vertices for its ghost; export it with ghosts"
+    return tuple(reasons.items())
+
+
+def gauge_factors(fields: Fields, rules: Sequence[Rule]) -> tuple[GaugeFactor, ...]:
+    """SU(3) and U(1) factors, one for each vector boson. None at all if some vector boson is of another kind."""
+    factors = [_factor(vector, fields, rules) for vector in _vectors(fields).values()]
+    return tuple(filter(None, factors)) if all(factors) else ()
+
+
+def gauge_parameters(fields: Fields, factors: Sequence[GaugeFactor]) -> dict[str, sympy.Symbol]:
+    """The free xi of each vector boson. Several factors have one each, as in a model file, since they run apart."""
+    vectors = _vectors(fields)
+    if any(vector.particle.mass2 != 0 for vector in vectors.values()):
+        return {}
+    if len(factors) < 2:
+        return dict.fromkeys(vectors, sympy.Symbol("xi"))
+    plain = re.compile(r"[A-Za-z]\w*", re.ASCII)
+    return {name: sympy.Symbol(f"xi_{name if plain.fullmatch(name) else n}") for n, name in enumerate(vectors, 1)}
+
+
+def _vectors(fields: Fields) -> dict[str, Field]:
+    return {name: field for name, field in fields.items() if field.particle.kind == "vector"}
+
+
+def _factor(vector: Field, fields: Fields, rules: Sequence[Rule]) -> GaugeFactor | None:
+    """The coupling is the one symbol to which all of the boson's vertices with three legs are proportional."""
+    boson = vector.particle
+    if boson.mass2 != 0 or not boson.self_conjugate:
+        return None
+    own = [rule for rule in rules if len(rule.particles) == 3 and boson.name in rule.particles]
+    values = [term.coupling for rule in own for term in rule.terms]
+    symbols = {symbol for value in values for symbol in value.free_symbols}
+    if len(symbols) != 1 or any(value.diff(*symbols).free_symbols for value in values):
+        return None
+    (coupling,) = symbols
+    partners = [fields[name].particle for rule in own for name in rule.particles]
+    ghosts = {particle.name for particle in partners if particle.kind == "ghost" and not particle.is_anti}
+    if boson.representations:
+        return GaugeFactor(boson.name, coupling, ghosts.pop(), COLOUR.name) if len(ghosts) == 1 else None
+    is_abelian = not ghosts and sum(particle.kind == "vector" for particle in partners) == len(own)
+    return GaugeFactor(boson.name, coupling) if is_abelian else None

@@ -1,0 +1,116 @@
+"""A UFO's Lorentz structures in our terms. Whatever has no exact translation raises a FeynError.
+
+A UFO's particles and momenta are outgoing, ours incoming: each particle becomes its antiparticle, and P(mu, n) is
+minus the momentum that comes in through leg n. The indices then agree as they stand: in Gamma(mu, 2, 1), leg 2 is the
+row, our `left`, and leg 1 the column. In both, a four-fermion term has no sign for the way it pairs its legs.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import product
+
+import sympy
+
+from feynrules.errors import InputError, Refusal
+from feynrules.groups.combination import Tensor
+from feynrules.model.particles import Particle
+from feynrules.model.rules import Chain, Lorentz, Monomial
+from feynrules.readers.ufo.structures import Products
+
+MAX_CHAINS = 4
+
+LORENTZ_TENSORS = {"P": 2, "Metric": 2, "Gamma": 3, "PSlash": 3, "Identity": 2, "ProjM": 2, "ProjP": 2, "Gamma5": 2}
+
+_CHIRALITY = {"Identity": (1, 1), "ProjM": (1, 0), "ProjP": (0, 1), "Gamma5": (-1, 1)}  # the weights of L and R
+_MISFIT = "its Lorentz structure does not fit the spins of its particles"
+
+Matrices = dict[int, tuple[str, str, int]]  # by row: (kind, the slot of its γ or "", column)
+
+
+def translate_lorentz(
+    terms: Products, legs: Sequence[Particle], ports: Sequence[int]
+) -> list[tuple[sympy.Expr, Lorentz]]:
+    """(factor, structure): one for each pairing of the fermions and each factor that is not rational.
+
+    `legs[n - 1]` comes in through the UFO's leg n, which is leg `ports[n - 1]` of the rule.
+    """
+    sums: dict[tuple, dict[Monomial, Fraction]] = {}
+    for coefficient, tensors in terms:
+        rational, factor = coefficient.as_coeff_Mul()
+        for sign, monomial in _monomials(tensors, legs, ports):
+            total = sums.setdefault((factor, tuple(chain[:2] for chain in monomial.chains)), {})
+            total[monomial] = total.get(monomial, 0) + sign * Fraction(rational.p, rational.q)
+    return [(factor, lorentz) for (factor, _), total in sums.items() if (lorentz := _collect(total))]
+
+
+def _collect(total: dict[Monomial, Fraction]) -> Lorentz:
+    """The sum, with L + R written as 1 wherever they have the same coefficient."""
+    for position in range(len(next(iter(total)).chains)):
+        for monomial in list(total):
+            left, right, both = (_with_projector(monomial, position, side) for side in ("L", "R", ""))
+            if monomial == left and total.get(right) == total[left]:
+                total[both] = total.pop(right)
+                del total[left]
+    return tuple(m._replace(coefficient=int(c) if c.denominator == 1 else c) for m, c in total.items() if c)
+
+
+def _with_projector(monomial: Monomial, position: int, side: str) -> Monomial:
+    chains = (chain._replace(projector=side) if n == position else chain for n, chain in enumerate(monomial.chains))
+    return monomial._replace(chains=tuple(chains))
+
+
+def _monomials(tensors: list[Tensor], legs: Sequence[Particle], ports: Sequence[int]) -> Iterator[tuple[int, Monomial]]:
+    """One product of tensors as (sign, monomial), with a projector L or R on each chain."""
+    momenta = [indices[-1] for kind, indices in tensors if kind in ("P", "PSlash")]
+    uses = Counter(i for kind, at in tensors for i in at[: {"P": 1, "Gamma": 1, "Metric": 2}.get(kind, 0)])
+    vectors = {n: 1 for n, leg in enumerate(legs, 1) if leg.kind == "vector"}
+    if {i: n for i, n in uses.items() if i > 0 or n != 2} != vectors or any(not 0 < n <= len(legs) for n in momenta):
+        raise InputError(_MISFIT)
+
+    slot = {index: f"mu{ports[index - 1]}" if index > 0 else f"s{-index}" for index in uses}
+    metrics = []
+    matrices: Matrices = {}
+    for kind, at in tensors:
+        if kind == "P" and slot[at[0]].startswith("s"):  # the momentum takes the place of the summed index
+            slot[at[0]] = f"p{ports[at[1] - 1]}"
+        elif kind == "P":
+            metrics.append((slot[at[0]], f"p{ports[at[1] - 1]}"))
+    for kind, at in tensors:
+        if kind == "Metric":
+            metrics.append((slot[at[0]], slot[at[1]]))
+        elif kind != "P":
+            row, column = at[1:] if kind == "Gamma" else at[:2]
+            if row in matrices:
+                raise InputError(_MISFIT)
+            gamma = slot[at[0]] if kind == "Gamma" else f"p{ports[at[2] - 1]}" if kind == "PSlash" else ""
+            matrices[row] = (kind, gamma, column)
+
+    pairs = tuple(sorted((min(pair), max(pair)) for pair in metrics))
+    for choice in product(*_chains(matrices, legs, ports)):
+        sign = (-1) ** (len(momenta) + sum(weight < 0 for weight, _ in choice))
+        yield sign, Monomial(1, pairs, tuple(sorted(chain for _, chain in choice)))
+
+
+def _chains(matrices: Matrices, legs: Sequence[Particle], ports: Sequence[int]) -> list[list[tuple[int, Chain]]]:
+    """Each product of matrices from leg to leg, as its left-handed and right-handed parts with their weights."""
+    options, ends = [], []
+    for start in sorted(row for row in matrices if row > 0):
+        gammas, weights, index = [], (1, 1), start
+        while index in matrices and (index < 0 or index == start):
+            kind, gamma, index = matrices.pop(index)
+            if gamma:  # L γ = γ R
+                gammas.append(gamma)
+                weights = weights[::-1]
+            else:
+                weights = (weights[0] * _CHIRALITY[kind][0], weights[1] * _CHIRALITY[kind][1])
+        if not (0 < index <= len(legs) and start <= len(legs)):
+            raise InputError(_MISFIT)
+        ends += [start, index]
+        chain = Chain(ports[start - 1], ports[index - 1], tuple(gammas))
+        options.append([(w, chain._replace(projector=side)) for w, side in zip(weights, "LR", strict=True) if w])
+    if matrices or sorted(ends) != [n for n, leg in enumerate(legs, 1) if leg.kind == "fermion"]:
+        raise InputError(_MISFIT)
+    if len(options) > MAX_CHAINS:
+        raise Refusal(f"it has more than {2 * MAX_CHAINS} fermions")
+    return options

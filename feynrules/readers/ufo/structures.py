@@ -1,0 +1,63 @@
+"""The text of a Lorentz or colour structure as a sum of products of tensors. A negative index is summed."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+
+import sympy
+
+from feynrules.errors import Refusal
+from feynrules.groups.combination import Tensor
+from feynrules.readers.ufo.formulas import Parameters
+
+MAX_FACTORS = 24  # tensors in one term of a structure
+
+_SEXTET = "it has a tensor of colour sextets"
+_UNSUPPORTED = {
+    "Epsilon": "it has an ε tensor, which has no unique continuation to d dimensions",
+    "Sigma": "it has Sigma, which programs normalise in different ways; write it with Gamma",
+    "C": "it has the charge conjugation matrix C",
+    **dict.fromkeys(("T6", "K6", "K6Bar"), _SEXTET),
+}
+
+Products = list[tuple[sympy.Expr, list[Tensor]]]
+
+
+def read_structure(text: str, parameters: Parameters, arities: Mapping[str, int]) -> Products:
+    """The terms of a structure, multiplied out. `arities` has the number of indices of each tensor."""
+    for name in re.findall(r"\b(\w+) *\(", text):
+        if name in _UNSUPPORTED and name not in arities:
+            raise Refusal(_UNSUPPORTED[name])
+    tensors: dict[sympy.Symbol, Tensor] = {}
+
+    def maker(kind: str) -> Callable[..., sympy.Expr]:
+        def make(*indices: sympy.Expr) -> sympy.Expr:
+            if len(indices) != arities[kind] or not all(index.is_Integer and index for index in indices):
+                raise ValueError
+            tensor = (kind, tuple(map(int, indices)))
+            tensors[symbol := sympy.Symbol(str(tensor))] = tensor
+            return symbol
+
+        return make
+
+    terms = []
+    for term in _multiplied_out(parameters.parse(text, {kind: maker(kind) for kind in arities})):
+        scalars, found = [], []
+        for factor in sympy.Mul.make_args(term):
+            base, power = factor.as_base_exp()
+            if base in tensors and power in (1, 2):
+                found += [tensors[base]] * int(power)
+            elif factor.free_symbols & tensors.keys():
+                raise Refusal("its structure is not a polynomial in its tensors")
+            else:
+                scalars.append(factor)
+        if len(found) > MAX_FACTORS:
+            raise Refusal(f"a term of its structure has more than {MAX_FACTORS} tensors")
+        if term != 0:
+            terms.append((sympy.Mul(*scalars), sorted(found)))
+    return terms
+
+
+def _multiplied_out(expression: sympy.Expr) -> Iterator[sympy.Expr]:
+    for term in sympy.Add.make_args(expression):
+        bases = [factor.as_base_exp()[0] for factor in sympy.Mul.make_args(term)]
+        yield from sympy.Add.make_args(sympy.expand(term)) if any(base.is_Add for base in bases) else [term]

@@ -1,0 +1,122 @@
+"""A UFO's vertices as rules. One that cannot be translated exactly becomes a rule that says why."""
+
+from collections.abc import Iterable, Mapping
+
+import sympy
+
+from feynrules.errors import FeynError, Refusal
+from feynrules.groups.tensors import Colour
+from feynrules.model.particles import Particle
+from feynrules.model.rules import Lorentz, Rule, Term
+from feynrules.readers.ufo.colour import COLOUR_TENSORS, translate_colour
+from feynrules.readers.ufo.fields import Field, name_of
+from feynrules.readers.ufo.formulas import Parameters
+from feynrules.readers.ufo.lorentz import LORENTZ_TENSORS, translate_lorentz
+from feynrules.readers.ufo.records import Record, Table
+from feynrules.readers.ufo.structures import Products, read_structure
+from feynrules.text.syntax import excerpt
+
+MAX_LEGS = 12  # of one vertex
+
+Vertex = tuple[Record, list[Field]]  # with what comes in through its legs
+
+
+def by_particles(vertices: Table, particles: Table, fields: Mapping[str, Field]) -> list[list[Vertex]]:
+    """The vertices in groups that have the same legs: a UFO splits a rule by the orders of its couplings."""
+    groups: dict[tuple[str, ...], list[Vertex]] = {}
+    for vertex in vertices.records:
+        outgoing = [fields[name_of(particles.find(entry, vertex))] for entry in vertex.get("particles", tuple)]
+        legs = [fields[field.particle.anti] for field in outgoing]
+        if not 2 <= len(legs) <= MAX_LEGS:
+            raise Refusal(f"{vertex.place}: a vertex must have from 2 to {MAX_LEGS} legs, not {len(legs)}")
+        if sum(leg.particle.anticommutes for leg in legs) % 2:
+            raise vertex.fault("the vertex has an odd number of fermions and ghosts")
+        groups.setdefault(tuple(sorted(leg.particle.name for leg in legs)), []).append((vertex, legs))
+    return list(groups.values())
+
+
+class Translator:
+    """Turns vertices into rules. Couplings and structures are shared by many vertices, so each is read once."""
+
+    def __init__(self, parameters: Parameters, couplings: Table, lorentz: Table) -> None:
+        self.parameters, self.couplings, self.lorentz = parameters, couplings, lorentz
+        self._values: dict[str, sympy.Expr] = {}
+        self._structures: dict[str, Products] = {}
+        self._colours: dict[tuple, dict[Colour, sympy.Expr]] = {}
+        self._lorentz: dict[tuple, list[tuple[sympy.Expr, Lorentz]]] = {}
+
+    def rule(self, vertices: list[Vertex]) -> Rule:
+        """The sum of the vertices that have the same particles, with the legs in the first one's order."""
+        first = [leg.particle for leg in vertices[0][1]]
+        names = tuple(particle.name for particle in first)
+        total: dict[tuple[Colour, Lorentz], list[sympy.Expr]] = {}
+        unsupported = ""
+        for vertex, legs in vertices:
+            entries, particles = self._entries(vertex), [leg.particle for leg in legs]
+            try:
+                for leg in legs:
+                    if leg.unsupported:
+                        raise Refusal(leg.unsupported)
+                ports = _ports(particles, names)
+                terms = [term for entry in entries for term in self._terms(entry, particles, ports)]
+                _check_signs(first, terms)
+            except FeynError as error:
+                unsupported = unsupported or f"in the UFO's vertex {excerpt(vertex.get('name', str))}, {error}"
+                continue
+            for coupling, colour, lorentz in terms:
+                total.setdefault((colour, lorentz), []).append(coupling)
+        if unsupported:
+            return Rule(names, (), unsupported)
+        summed = (Term(sympy.Add(*couplings), *structures) for structures, couplings in total.items())
+        return Rule(names, tuple(term for term in summed if term.coupling != 0))
+
+    def _entries(self, vertex: Record) -> list[tuple[str, str, str]]:
+        """The texts of (coupling, colour, Lorentz structure) in each of a vertex's terms."""
+        colours, structures, entries = vertex.get("color", tuple), vertex.get("lorentz", tuple), []
+        for key, references in vertex.get("couplings", dict).items():
+            match key:
+                case (int(row), int(column)) if 0 <= row < len(colours) and 0 <= column < len(structures):
+                    structure = self.lorentz.find(structures[column], vertex).get("structure", str)
+                case _:
+                    raise vertex.fault("a key of the couplings is not a pair (colour, Lorentz structure) of the vertex")
+            for reference in references if isinstance(references, tuple) else [references]:
+                value = self.couplings.find(reference, vertex).get("value", (str, int, float))
+                entries.append((str(value), str(colours[row]), structure))
+        return entries
+
+    def _terms(self, entry: tuple[str, str, str], legs: list[Particle], ports: tuple[int, ...]) -> list[Term]:
+        value, colour, lorentz = entry
+        colour_key = (colour, ports, *(leg.representations for leg in legs))
+        lorentz_key = (lorentz, ports, *(leg.kind for leg in legs))
+        if colour_key not in self._colours:
+            products = read_structure(colour, self.parameters, COLOUR_TENSORS)
+            self._colours[colour_key] = translate_colour(products, legs, ports)
+        if lorentz not in self._structures:
+            self._structures[lorentz] = read_structure(lorentz, self.parameters, LORENTZ_TENSORS)
+        if lorentz_key not in self._lorentz:
+            self._lorentz[lorentz_key] = translate_lorentz(self._structures[lorentz], legs, ports)
+        if value not in self._values:
+            self._values[value] = self.parameters.parse(value)
+        return [
+            Term(self._values[value] * (first * second), tensors, monomials)
+            for tensors, first in self._colours[colour_key].items()
+            for second, monomials in self._lorentz[lorentz_key]
+        ]
+
+
+def _ports(legs: list[Particle], names: tuple[str, ...]) -> tuple[int, ...]:
+    free = list(enumerate(names, 1))
+    return tuple(free.pop([name for _, name in free].index(leg.name))[0] for leg in legs)
+
+
+def _check_signs(legs: list[Particle], terms: Iterable[Term]) -> None:
+    """With more than two anticommuting legs, programs agree on the sign only of bilinears that follow the arrows."""
+    odd = [leg for leg in legs if leg.anticommutes]
+    if len(odd) > 2:
+        chains = (chain for term in terms for chain in term.lorentz[0].chains)
+        against = any(not legs[chain.left - 1].is_anti or legs[chain.right - 1].is_anti for chain in chains)
+        if against or any(leg.kind == "ghost" or leg.self_conjugate for leg in odd):
+            raise Refusal(
+                "four or more legs anticommute, and the format does not fix their sign "
+                "with ghosts, Majorana fermions or clashing arrows"
+            )

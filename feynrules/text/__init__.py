@@ -1,0 +1,1 @@
+"""Users' formulas and files are read here, and never executed."""

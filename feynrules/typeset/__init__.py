@@ -1,0 +1,1 @@
+"""Mathematics and text as LaTeX and MathML."""

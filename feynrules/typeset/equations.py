@@ -1,0 +1,54 @@
+"""Results as typeset formulas. The LaTeX needs amsmath and nothing else."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import sympy
+
+from feynrules.model.model import Model
+from feynrules.typeset import names
+from feynrules.typeset.boxes import Math
+from feynrules.typeset.typesetter import Piece, Typesetter
+
+LINE_WIDTH = 37.0  # em, as estimated: it fits the text of the class `article`
+_NARROWEST = 18.0
+
+
+class Equation(NamedTuple):
+    name: Math
+    sign: str  # "=" or ":"
+    pieces: list[Piece]
+
+
+def equations(values: Mapping[str, sympy.Expr], typesetter: Typesetter) -> list[Equation]:
+    """A key is the name of a structure, such as "transverse", or like "beta[a]", "gamma[gluon]" and "Z[a]"."""
+    squares = typesetter.squares()
+    return [Equation(*names.key(name, squares), typesetter.pieces(value)) for name, value in values.items()]
+
+
+def latex(expression: sympy.Expr, model: Model | None = None) -> str:
+    """One expression on one line, for math mode."""
+    return Typesetter(model).whole(expression).tex
+
+
+def aligned(values: Mapping[str, sympy.Expr], model: Model | None = None, environment: str = "aligned") -> str:
+    """The named values as one environment of equations, with long ones broken into lines."""
+    rows = " \\\\\n".join(tex_rows(equations(values, Typesetter(model))))
+    return f"\\begin{{{environment}}}\n{rows}\n\\end{{{environment}}}"
+
+
+def tex_rows(shown: Sequence[Equation], width: float = LINE_WIDTH) -> list[str]:
+    """The rows of an alignment that is about `width` em wide."""
+    room = max(_NARROWEST, width - 2 - max((equation.name.width for equation in shown), default=0))
+    rows = []
+    for name, sign, pieces in shown:
+        is_long = sum(piece.math.width for piece in pieces) > room
+        rows.append(f"{name.tex} {sign}{{}}& {pieces[0].math.tex}")
+        used = pieces[0].math.width
+        for math, fresh in pieces[1:]:
+            if used + math.width > room or (fresh and is_long):
+                rows.append("&")
+                used = 0.0
+            rows[-1] += f" {math.tex}"
+            used += math.width
+    return rows
