@@ -10,7 +10,7 @@ from itertools import permutations
 import numpy as np
 from dirac_matrices import gammas, metric
 
-from feynrules.notation.letters import bare, components
+from feynrules.notation.core.letters import bare, components
 
 
 @cache

@@ -19,9 +19,9 @@ from feyngraph.request import Gauge, gauge_values
 from feyngraph.routing import Routing, route
 from feynrules.model.rules import Chain
 from feynrules.notation import Calculator, Expression, J, L, R, axial, contractall, e, g, line
-from feynrules.notation.conversion import from_sympy
-from feynrules.notation.expression import add, lift
-from feynrules.notation.lines import finished, joined
+from feynrules.notation.core.formula import add, lift
+from feynrules.notation.steps.conversion import from_sympy
+from feynrules.notation.steps.lines import finished, joined
 
 _PROJECTORS = {"": J, "L": L, "R": R}
 

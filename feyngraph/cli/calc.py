@@ -108,8 +108,8 @@ def _help() -> Iterator[str]:
 
 def _document(calculator: "Calculator", results: "list[Result]", script: str = "") -> "Document":
     from feyngraph.export.document import Document, Section
+    from feynrules.notation.core.printing import Text, listing
     from feynrules.notation.latex import Latex
-    from feynrules.notation.printing import Text, listing
 
     def data(value: "Result") -> Any:
         return list(map(data, value)) if isinstance(value, tuple) else value.to_sympy()

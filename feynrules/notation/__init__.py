@@ -1,13 +1,8 @@
 """The calculator: the notation of Rossi and Flitney (hep-ph/9508074) for Dirac algebra and loop integrals, with γ5."""
 
 from feynrules.notation.calculator import Calculator, calc
-from feynrules.notation.canonical import simplify
-from feynrules.notation.chains import comm, con, expand, rcomm
-from feynrules.notation.chirality import movel, mover
-from feynrules.notation.coefficients import coefficient, length
-from feynrules.notation.expression import Expression
-from feynrules.notation.logarithms import log
-from feynrules.notation.objects import (
+from feynrules.notation.core.formula import Expression
+from feynrules.notation.core.objects import (
     J,
     L,
     M,
@@ -29,13 +24,18 @@ from feynrules.notation.objects import (
     scalar,
     scale,
 )
-from feynrules.notation.one_loop import intgamma, inttensor
-from feynrules.notation.poles import laurent, poleform
+from feynrules.notation.loops.one_loop import intgamma, inttensor
+from feynrules.notation.loops.poles import laurent, poleform
+from feynrules.notation.loops.samepole import samepole
 from feynrules.notation.rules import vertex_rule
-from feynrules.notation.samepole import samepole
-from feynrules.notation.substitution import substitute
-from feynrules.notation.tensors import cc, contract, contractall, ll, prepd, preps, slash
-from feynrules.notation.traces import tr, trace
+from feynrules.notation.steps.canonical import simplify
+from feynrules.notation.steps.chains import comm, con, expand, rcomm
+from feynrules.notation.steps.chirality import movel, mover
+from feynrules.notation.steps.coefficients import coefficient, length
+from feynrules.notation.steps.logarithms import log
+from feynrules.notation.steps.substitution import substitute
+from feynrules.notation.steps.tensors import cc, contract, contractall, ll, prepd, preps, slash
+from feynrules.notation.steps.traces import tr, trace
 
 __all__ = [
     "Calculator", "Expression", "J", "L", "M", "R", "axial", "calc", "cc", "coefficient", "comm", "con", "contract",

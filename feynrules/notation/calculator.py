@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from feynrules.errors import FeynError, InputError, Refusal
-from feynrules.notation.canonical import canonical
-from feynrules.notation.context import SCHEMES, Context
-from feynrules.notation.expression import Expression, Value, from_word, lift
+from feynrules.notation.core.context import SCHEMES, Context
+from feynrules.notation.core.formula import Expression, Value, from_word, lift
+from feynrules.notation.core.objects import CONSTANTS, letter_of
 from feynrules.notation.functions import STEPS
-from feynrules.notation.objects import CONSTANTS, letter_of
 from feynrules.notation.reading import Reader, Result
+from feynrules.notation.steps.canonical import canonical
 from feynrules.notation.syntax import located, parse_script
 from feynrules.syntax import Node, excerpt
 

@@ -7,21 +7,22 @@ from typing import Any
 from flint import fmpq
 
 from feynrules.errors import InputError
-from feynrules.notation import objects, tensors
-from feynrules.notation.arguments import need_momentum, with_letters
-from feynrules.notation.canonical import simplify
-from feynrules.notation.chains import comm, con, expand, rcomm
-from feynrules.notation.chirality import movel, mover
-from feynrules.notation.coefficients import coefficient, length
-from feynrules.notation.exponents import linear
-from feynrules.notation.expression import Expression, Value, lift
-from feynrules.notation.logarithms import log
-from feynrules.notation.one_loop import intgamma, inttensor
-from feynrules.notation.poles import laurent, poleform
-from feynrules.notation.samepole import samepole
-from feynrules.notation.scalars import Atom
-from feynrules.notation.substitution import substitute
-from feynrules.notation.traces import trace
+from feynrules.notation.core import objects
+from feynrules.notation.core.exponents import linear
+from feynrules.notation.core.formula import Expression, Value, lift
+from feynrules.notation.core.scalars import Atom
+from feynrules.notation.loops.one_loop import intgamma, inttensor
+from feynrules.notation.loops.poles import laurent, poleform
+from feynrules.notation.loops.samepole import samepole
+from feynrules.notation.steps import tensors
+from feynrules.notation.steps.arguments import need_momentum, with_letters
+from feynrules.notation.steps.canonical import simplify
+from feynrules.notation.steps.chains import comm, con, expand, rcomm
+from feynrules.notation.steps.chirality import movel, mover
+from feynrules.notation.steps.coefficients import coefficient, length
+from feynrules.notation.steps.logarithms import log
+from feynrules.notation.steps.substitution import substitute
+from feynrules.notation.steps.traces import trace
 
 
 def _elog(p: Expression) -> Expression:

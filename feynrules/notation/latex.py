@@ -2,11 +2,11 @@
 
 import re
 
-from feynrules.notation.expression import Expression
-from feynrules.notation.letters import METRICS, bare, components, is_sum, mark
-from feynrules.notation.printing import Layout
-from feynrules.notation.scalars import Atom, Monomial
-from feynrules.notation.terms import Chain, Form
+from feynrules.notation.core.formula import Expression
+from feynrules.notation.core.letters import METRICS, bare, components, is_sum, mark
+from feynrules.notation.core.printing import Layout
+from feynrules.notation.core.scalars import Atom, Monomial
+from feynrules.notation.core.terms import Chain, Form
 from feynrules.syntax import GREEK_NAMES
 
 _GREEK = {name: name for name in GREEK_NAMES if name != "omicron"} | {"lamda": "lambda"}

@@ -5,11 +5,11 @@ from inspect import signature
 from typing import TypeAlias
 
 from feynrules.errors import FeynError, InputError, Refusal, suggestion
-from feynrules.notation.context import Context
-from feynrules.notation.expression import Expression, add, common_context, from_word, lift
+from feynrules.notation.core.context import Context
+from feynrules.notation.core.formula import Expression, add, common_context, from_word, lift
+from feynrules.notation.core.objects import CONSTANTS, LABELLED, labelled, line, scale
 from feynrules.notation.functions import FUNCTIONS, usage
-from feynrules.notation.objects import CONSTANTS, LABELLED, labelled, line, scale
-from feynrules.notation.substitution import substitute
+from feynrules.notation.steps.substitution import substitute
 from feynrules.notation.syntax import located, parse_script
 from feynrules.parsing import number
 from feynrules.syntax import Node, excerpt

@@ -14,16 +14,16 @@ from feynrules.model import rules
 from feynrules.model.load import load_model
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
-from feynrules.notation.chains import each_word, expand
-from feynrules.notation.chirality import mover
-from feynrules.notation.context import Context
-from feynrules.notation.conversion import Converter
-from feynrules.notation.expression import Expression, fresh, lift
-from feynrules.notation.letters import CHIRAL, METRICS, Word
+from feynrules.notation.core.context import Context
+from feynrules.notation.core.formula import Expression, fresh, lift
+from feynrules.notation.core.letters import CHIRAL, METRICS, Word
+from feynrules.notation.core.scalars import ONE, Atom, Monomial
+from feynrules.notation.core.terms import Form, renamed
 from feynrules.notation.reading import read_expression
-from feynrules.notation.scalars import ONE, Atom, Monomial
-from feynrules.notation.tensors import contractall
-from feynrules.notation.terms import Form, renamed
+from feynrules.notation.steps.chains import each_word, expand
+from feynrules.notation.steps.chirality import mover
+from feynrules.notation.steps.conversion import Converter
+from feynrules.notation.steps.tensors import contractall
 from feynrules.syntax import excerpt
 
 _COLOUR = ("T", "f", "delta", "colour")

@@ -8,7 +8,7 @@ import sympy
 from feyngraph import Diagram, diagrams, evaluate, load_model
 from feynrules.errors import InputError
 from feynrules.notation import Calculator, calc, vertex_rule
-from feynrules.notation.conversion import from_sympy
+from feynrules.notation.steps.conversion import from_sympy
 from feynrules.symbols import ep, logp, pp
 
 FILES = Path(__file__).parents[1] / "model" / "files"

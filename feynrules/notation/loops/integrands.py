@@ -1,0 +1,74 @@
+"""An expression as the integrand of a loop integral."""
+
+from collections.abc import Collection, Iterator, Mapping
+from itertools import product
+
+from feynrules.errors import Refusal
+from feynrules.notation.core.formula import Expression, fresh, lift
+from feynrules.notation.core.letters import METRICS, bare, components, metric, metric_atom, square_of
+from feynrules.notation.core.objects import LABELLED
+from feynrules.notation.core.scalars import Scalar
+from feynrules.notation.core.terms import Chain, Form, Term, tidied
+from feynrules.notation.steps.chains import multiplied_out
+from feynrules.notation.steps.tensors import contractall
+from feynrules.syntax import excerpt
+
+MAX_DEGREE = 60  # of a numerator in its scalars and metrics
+
+
+def momenta_in(value: Scalar) -> set[str]:
+    """The names that a polynomial depends on. The label of a mass is none."""
+    names: set[str] = set()
+    for head, args in value.atoms:
+        if head in (*METRICS, "elog"):
+            names.update(name for letter in args for name, _ in components(letter))
+        elif head == "log":
+            names |= momenta_in(args[0])
+        elif head in LABELLED and head != "M":
+            names.update(args)
+    return names
+
+
+def integrand(x: Expression, loops: Collection[str]) -> Expression:
+    """The same value with the loop momenta in metrics alone, and in denominators that are squares."""
+    if x._context.dimension == 4:
+        raise Refusal("a loop integral needs n dimensions; leave out --dimension 4")
+    x = multiplied_out(contractall(x))
+    bases = {base for form in x._terms for base, _ in form.powers if not square_of(base)}
+    for part in sorted(bases | {Scalar.of(atom) for atom in x._atoms if atom.head not in METRICS}):
+        if inside := momenta_in(part).intersection(loops):
+            raise Refusal(
+                f"{excerpt(str(lift(part)))} depends on the loop momentum {min(inside)}, and only polynomials over "
+                "massless propagators can be integrated here; `poles` and `evaluate` take diagrams with masses"
+            )
+
+    def step(form: Form, value: Scalar) -> Iterator[Term]:
+        if value.poly.total_degree() > MAX_DEGREE:
+            raise Refusal(f"a numerator has more than the limit of {MAX_DEGREE} factors in one term")
+        names = iter(fresh("s", x._names | x._context.names, len(form.letters())))
+        vectors = []
+
+        def emptied(letter: str) -> str:
+            if bare(letter) not in loops:
+                return letter
+            vectors.append(metric(index := next(names), letter, x._context))
+            return index
+
+        chains = tuple(Chain(ends, tuple(map(emptied, word))) for ends, word in form.chains)
+        epsilons = tuple(tuple(map(emptied, word)) for word in form.epsilons)
+        for vector in vectors:
+            value *= vector
+        return tidied(Form(chains, epsilons, form.powers), value)
+
+    return x._each(step)
+
+
+def with_vector(value: Scalar, name: str, vector: Mapping[str, Scalar]) -> Scalar:
+    """With Σ coefficient × momentum in place of a momentum that is not one of them."""
+    images = {}
+    for atom in value.atoms:
+        if atom.head in METRICS and name in atom.args:
+            sides = [vector.items() if letter == name else [(letter, Scalar.of(1))] for letter in atom.args]
+            pairs = product(*sides)
+            images[atom] = Scalar.sum(Scalar.of(metric_atom(a, b, atom.head)) * u * v for (a, u), (b, v) in pairs)
+    return value.substituted(images)

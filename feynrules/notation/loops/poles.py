@@ -1,0 +1,143 @@
+"""Laurent series of massless propagator integrals. Each loop has the measure mu^eps d^nk/(2π)^n.
+
+The engine's integral is Euclidean with p² = 1. Here each scalar product gains g[p,p], and each loop
+i g[p,p]^2 exp(-eps elog/2)/(16 π²).
+"""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from functools import partial
+
+from flint import fmpq
+
+from feynrules.errors import InputError, Refusal
+from feynrules.integrals.massless import Family, Integrand, Table
+from feynrules.integrals.series import ring
+from feynrules.notation.core.exponents import linear
+from feynrules.notation.core.formula import Expression, Value
+from feynrules.notation.core.letters import components, metric_atom, square_of, unfolded
+from feynrules.notation.core.objects import elog_of, i, pi
+from feynrules.notation.core.powers import Linear, raised, times
+from feynrules.notation.core.scalars import EPS, ONE, Atom, Scalar
+from feynrules.notation.core.terms import Form, Term
+from feynrules.notation.loops.expansion import (
+    expanded,
+    exponential,
+    from_series,
+    pole_order,
+    truncated,
+    with_plain_poles,
+)
+from feynrules.notation.loops.integrands import integrand, momenta_in
+from feynrules.notation.loops.one_loop import one_loop
+from feynrules.notation.loops.projection import projected
+from feynrules.notation.steps.arguments import Letter, need_momentum, with_letters
+from feynrules.notation.steps.canonical import canonical
+from feynrules.notation.steps.ordering import ordered
+
+MAX_ORDER = 12
+_BASE = 32
+
+
+def poleform(x: Value, p: Letter, *loops: Letter) -> Expression:
+    """The pole part in eps of x, or of its integral over each momentum but p that runs through its propagators."""
+    return series(x, p, -1, loops, "poleform")
+
+
+def laurent(x: Value, p: Letter, order: Value = 0, *loops: Letter) -> Expression:
+    """As `poleform`, but through eps^order. The loop momenta may be named; all others are then external."""
+    whole = linear(order, "the order in laurent").whole
+    if whole is None or abs(whole) > MAX_ORDER:
+        raise InputError(f"the order in laurent must be a whole number from -{MAX_ORDER} to {MAX_ORDER}")
+    return series(x, p, whole, loops, "laurent")
+
+
+def series(value: Value, p: Letter, order: int, named: Sequence[Letter], what: str) -> Expression:
+    x, (outer, *loops) = with_letters(value, (p, *named), what)
+    need_momentum(x, outer, what)
+    for name in loops:
+        need_momentum(x, name, what, single=True)
+    external = {name for name, _ in components(outer)}
+    if len({*external, *loops}) < len(external) + len(loops):
+        raise InputError(f"{what} names one momentum twice")
+    # Unless a diagram says otherwise, a momentum in one denominator is external: as a loop it would silently give 0.
+    bases = {base for form in x._terms for base, _ in form.powers}
+    below = Counter(name for base in bases for name in momenta_in(base) & x._context.names - external)
+    known = x._context.loops
+    loops = loops or sorted(name for name, count in below.items() if (name in known if known else count > 1))
+    if len(loops) == 1:
+        x = one_loop(x, loops[0])
+    elif loops:
+        need_momentum(x, outer, what, single=True)
+        # Ordering leaves each loop momentum once in a product, which keeps the rank low.
+        x = integrand(ordered(x) if x._context.scheme == "anticommuting" else x, loops)
+        x = with_plain_poles(x._each(partial(_scalar_terms, x, loops, outer)))
+        x = x._each(partial(_integrated, Table(), loops, outer, order)) * (i / (16 * pi**2)) ** len(loops)
+    # The matrices are contracted first, since that gives more factors of n.
+    return canonical(expanded(ordered(x), outer, order), schouten=False)
+
+
+def _scalar_terms(x: Expression, loops: list[str], p: str, form: Form, value: Scalar) -> Iterator[Term]:
+    for quotient in projected(unfolded(value), loops, p, x._context, x._names | x._context.names):
+        result, powers = times(quotient, (ONE, form.powers))
+        yield form._replace(powers=powers), result
+
+
+def _integrated(table: Table, loops: list[str], p: str, order: int, form: Form, value: Scalar) -> Iterator[Term]:
+    names = [*loops, p]
+    unit = {name: [int(name == other) for other in names] for name in names}
+    lines, constant = [], []
+    for base, exponent in form.powers:
+        if momenta_in(base).isdisjoint(loops):
+            constant.append((base, exponent))
+        elif exponent.whole is None or not momenta_in(base) <= set(names):
+            raise Refusal(
+                f"several loops are integrated at once only with whole powers and the one external momentum {p}; "
+                f"use inttensor for the loop through {square_of(base)}"
+            )
+        else:
+            vector = dict(components(square_of(base) or ""))
+            lines.append(([vector.get(name, 0) for name in names], -exponent.whole))
+    if not lines:
+        return
+    family, square = Family.of(q for q, _ in lines), Scalar.of(metric_atom(p, p))
+    variables = [Atom("D", (at,)) for at in range(len(family.variables))]
+
+    def product(a: str, b: str) -> Scalar:
+        terms = zip((1, *variables), family.dot(unit[a], unit[b]), strict=True)
+        return square * Scalar.sum(Scalar.of(x) * fmpq(c.numerator, c.denominator) for x, c in terms)
+
+    depth = order + pole_order(form)
+    if depth + len(loops) < 0:
+        return
+    # The engine gets each part that has loop momenta with a marker, in place of the tensor that multiplies it.
+    images = {metric_atom(a, b): product(a, b) for a in loops for b in names}
+    parts = _separated(value, images.keys())
+    marked = Scalar.sum(inner * _marker(at) for at, (inner, _) in enumerate(parts)).substituted(images)
+    spectators = {f"s{at}": atom for at, atom in enumerate(marked.atoms) if atom not in variables}
+    places = {atom: at for at, atom in enumerate([*variables, None, *spectators.values()])}
+    mapping = {marked.ring.position[atom]: places[atom] for atom in marked.atoms}
+    numerator = marked.poly.project_to_context(ring([*family.variables, "d", *spectators]), mapping)
+    integral = table.integrate(Integrand.of(family, lines, numerator), depth)
+    poles = max(-integral.valuation, 0)
+    values = from_series(integral.shift(poles), fmpq(1, 2), spectators).grouped(lambda atom: atom.head == "marker")
+    logarithms = exponential(Scalar.of(elog_of(p)) * fmpq(-len(loops), 2), depth + poles)
+    value = Scalar.sum(
+        truncated(each * logarithms, depth + poles) * parts[sum(n * _BASE ** atom.args[0] for atom, n in marker)][1]
+        for marker, each in values.items()
+    )
+    result = value, tuple(constant)
+    result = times(result, raised(Scalar.of(EPS) * fmpq(1, 2), Linear.of(-poles)))
+    result = times(result, raised(square, Linear.of(2 * len(loops) - sum(power for _, power in lines))))
+    yield form._replace(powers=result[1]), result[0]
+
+
+def _separated(value: Scalar, products: Collection[Atom]) -> list[tuple[Scalar, Scalar]]:
+    """As a sum of pairs, whose first parts hold the products with loop momenta. The side with fewer terms is split."""
+    if sum(atom.head == "g" for atom in value.atoms) > 2 * len(products):
+        return [(Scalar.product(monomial), rest) for monomial, rest in value.grouped(products.__contains__).items()]
+    return [(rest, Scalar.product(monomial)) for monomial, rest in value.grouped(lambda a: a not in products).items()]
+
+
+def _marker(number: int) -> Scalar:
+    return Scalar.product(tuple((Atom("marker", (place,)), number // _BASE**place % _BASE) for place in range(5)))

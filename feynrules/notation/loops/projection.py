@@ -1,0 +1,106 @@
+"""Tensor integrals with one external momentum p, as scalar ones.
+
+Each loop momentum is k = p g[k,p]/g[p,p] + K. The integral averages over the rotations of all K together, in n - 1
+dimensions. The average of F(K) is the combination of products of the K·K' that has the same image as F under every
+product of the Laplacians ∂/∂K · ∂/∂K' that leaves no K behind.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+from itertools import combinations_with_replacement
+from math import prod
+
+from feynrules.errors import Refusal
+from feynrules.notation.core.context import Context
+from feynrules.notation.core.formula import fresh
+from feynrules.notation.core.letters import METRICS, metric, metric_atom, partner
+from feynrules.notation.core.metrics import laplacian
+from feynrules.notation.core.powers import Linear, Quotient, raised, times
+from feynrules.notation.core.scalars import ONE, ZERO, Atom, Scalar
+
+MAX_RANK = 10
+Pairs = tuple[tuple[str, str], ...]
+
+_INVERSE = Atom("inverse")
+
+
+def projected(
+    value: Scalar, loops: Sequence[str], p: str, context: Context, taken: Iterable[str]
+) -> Iterator[Quotient]:
+    """Terms that have the same integral, in which the loop momenta meet only each other and p."""
+    inner, value = {*loops, p}, _with_hats_opened(value, loops, taken)
+    square, inverse = Scalar.of(metric_atom(p, p)), Scalar.of(_INVERSE)
+
+    def across(a: str, b: str) -> Scalar:
+        return metric(a, b, context) - metric(a, p, context) * metric(b, p, context) * inverse
+
+    # The letter $k stands for k where it meets anything else; then for its part K.
+    tensors = [
+        atom
+        for atom in value.atoms
+        if atom.head in METRICS
+        and set(atom.args).intersection(loops)
+        and (atom.head == "ghat" or not inner >= {*atom.args})
+    ]
+    rank = max((sum(power for atom, power in each if atom in tensors) for each, _ in value.terms()), default=0)
+    if rank > MAX_RANK:
+        raise Refusal(f"a tensor integral of several loops has the rank {rank}; the limit is {MAX_RANK}")
+    images = {}
+    for atom in tensors:
+        loop, other = atom.args if atom.args[0] in loops else atom.args[::-1]
+        along = metric(loop, p, context) * metric(p, partner(atom, loop), context) * inverse
+        images[atom] = along + Scalar.of(metric_atom("$" + loop, other, atom.head)) * Scalar.of(Atom("t", (loop,)))
+    for monomial, part in value.substituted(images).grouped(lambda atom: atom.head == "t").items():
+        slots = tuple(atom.args[0] for atom, power in monomial for _ in range(power))
+        if len(slots) % 2:
+            continue
+        kinds, solution, determinant = _solution(slots)
+        total = ZERO
+        for row, pairs in zip(solution, kinds, strict=True):
+            image = part
+            for a, b in pairs:
+                image = laplacian(image, "$" + a, "$" + b, context, across)
+            products = (prod((across(a, b) for a, b in kind), start=c) for kind, c in zip(kinds, row, strict=True))
+            total += image * Scalar.sum(products)
+        for power, rest in enumerate(total.split(_INVERSE)):
+            yield times(times((rest, ()), raised(square, Linear.of(-power))), raised(determinant, Linear.of(-1)))
+
+
+def _with_hats_opened(value: Scalar, loops: Sequence[str], taken: Iterable[str]) -> Scalar:
+    """With ghat[k,q] of two loop momenta as ghat[k,s] g[q,s], for a new index s."""
+    parts = []
+    for monomial, rest in value.grouped(lambda atom: atom.head == "ghat" and set(atom.args) <= set(loops)).items():
+        pairs = [atom.args for atom, power in monomial for _ in range(power)]
+        for (a, b), index in zip(pairs, fresh("s", taken, len(pairs)), strict=True):
+            rest *= Scalar.of(metric_atom(a, index, "ghat")) * Scalar.of(metric_atom(b, index))
+        parts.append(rest)
+    return Scalar.sum(parts)
+
+
+def _kinds(slots: tuple[str, ...]) -> list[Pairs]:
+    """The products of K·K' in which each K occurs as often as in `slots`."""
+    pairs = combinations_with_replacement(sorted(set(slots)), 2)
+    return [c for c in combinations_with_replacement(pairs, len(slots) // 2) if tuple(sorted(sum(c, ()))) == slots]
+
+
+@lru_cache(maxsize=256)
+def _solution(slots: tuple[str, ...]) -> tuple[list[Pairs], list[list[Scalar]], Scalar]:
+    """The kinds of product, and the inverse of their symmetric matrix of Laplacians, as a matrix over a polynomial."""
+    kinds, context = _kinds(slots), Context(slots)
+    rows = []
+    for at, pairs in enumerate(kinds):
+        row = [prod((metric(a, b, context) for a, b in kind), start=ONE) for kind in kinds]
+        for a, b in pairs:
+            row = [laplacian(entry, a, b, context, lost=1) for entry in row]
+        rows.append(row + [ONE * int(j == at) for j in range(len(kinds))])
+    previous = ONE
+    for at in range(len(rows)):  # Bareiss's elimination; the matrix is positive for large n, so no pivot vanishes
+        pivot = rows[at]
+        rows = [
+            row
+            if row is pivot
+            else [divmod(x * pivot[at] - y * row[at], previous)[0] for x, y in zip(row, pivot, strict=True)]
+            for row in rows
+        ]
+        previous = pivot[at]
+    return kinds, [row[len(kinds) :] for row in rows], previous

@@ -1,0 +1,92 @@
+"""The canonical form: expressions of equal value become the same expression.
+
+Indices are summed, matrices are in increasing order behind one of L, R or γ5, and each structure has one fraction in
+lowest terms. That is written in eps if it is singular at n = 4 or has eps in a power, gam or elog, and otherwise in n.
+"""
+
+from collections import defaultdict
+
+from feynrules.errors import InputError
+from feynrules.notation.core.formula import Expression, Value, common_context, lift
+from feynrules.notation.core.letters import mark
+from feynrules.notation.core.objects import eps, n
+from feynrules.notation.core.powers import Quotient, together
+from feynrules.notation.core.scalars import EPS, N, Scalar
+from feynrules.notation.core.terms import Form, Term
+from feynrules.notation.steps.chirality import is_chiral
+from feynrules.notation.steps.components import in_four_dimensions
+from feynrules.notation.steps.ordering import ordered, without_gamma5
+from feynrules.notation.steps.substitution import substitute, with_standard_gammas, with_values
+
+
+def simplify(x: Value) -> Expression:
+    """The canonical form."""
+    return canonical(lift(x), schouten=True)
+
+
+def canonical(x: Expression, *, schouten: bool) -> Expression:
+    if x._context.dimension == 4 and not x._atoms.isdisjoint((N, EPS)):
+        x = substitute(x, n, 4)
+    x = ordered(with_standard_gammas(x))
+    if EPS in x._atoms:
+        x = with_values(x, {EPS: 4 - n})
+    x = _in_lowest_terms(x)
+    if schouten and _sees_four_dimensions(x):
+        x = _in_lowest_terms(in_four_dimensions(x))
+    for at in range(len(x._ends)):
+        x = _with_projectors(x, at)
+    return _in_lowest_terms(with_values(x, {N: 4 - eps})) if N in x._atoms and _needs_eps(x) else x
+
+
+def equal(a: Expression, b: Expression) -> bool:
+    common_context([a, b])
+    try:
+        difference = a - b
+    except InputError:  # different free indices or lines
+        return not simplify(a)._terms and not simplify(b)._terms
+    return not simplify(difference)._terms
+
+
+def _sees_four_dimensions(x: Expression) -> bool:
+    if x._context.scheme != "bmhv":
+        return x._context.dimension == 4
+    marked = any(mark(letter) for form in x._terms for letter in form.letters())
+    chiral = any(form.epsilons or any(is_chiral(word) for _, word in form.chains) for form in x._terms)
+    return marked or chiral or any(atom.head == "ghat" for atom in x._atoms)
+
+
+def _in_lowest_terms(x: Expression) -> Expression:
+    groups: dict[Form, list[Quotient]] = defaultdict(list)
+    for form, value in x._terms.items():
+        groups[form._replace(powers=())].append((value, form.powers))
+    return x._with(
+        (form._replace(powers=powers), value) for form, parts in groups.items() for value, powers in together(parts)
+    )
+
+
+def _with_projectors(x: Expression, at: int) -> Expression:
+    """L and R wherever a word stands both with and without γ5 in line number `at`."""
+    kinds: dict[Form, set[bool]] = defaultdict(set)
+
+    def key(form: Form) -> Form:
+        return form.with_word(at, without_gamma5(form.chains[at].word))._replace(powers=())
+
+    for form in x._terms:
+        kinds[key(form)].add("g5" in form.chains[at].word)
+
+    def step(form: Form, value: Scalar) -> list[Term]:
+        word = form.chains[at].word
+        if len(kinds[key(form)]) == 1:
+            return [(form, value)]
+        left, right = (form.with_word(at, (side, *without_gamma5(word))) for side in "LR")
+        return [(left, -value if "g5" in word else value), (right, value)]
+
+    return _in_lowest_terms(x._each(step)) if any(len(both) == 2 for both in kinds.values()) else x
+
+
+def _needs_eps(x: Expression) -> bool:
+    pole = Scalar.of(N) - 4
+    powers = [power for form in x._terms for power in form.powers]
+    return any(base == pole or exponent.slope for base, exponent in powers) or any(
+        atom.head in ("gam", "elog") for atom in x._atoms
+    )

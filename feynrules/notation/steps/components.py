@@ -1,0 +1,102 @@
+"""The normal form of Dirac matrices in four dimensions, where P, γ^s P and σ^st P with P = L, R are a basis:
+
+    Γ = Σ_P [tr(Γ P) P/2 + tr(γ^s Γ P) γ_s P/2 + tr(σ^ts Γ P) σ_st P/8],    σ^st = (γ^s γ^t - γ^t γ^s)/2.
+
+The traces are tensors, which Schouten's identity brings to a normal form. The last one is self-dual, so twice its part
+without ε gives the same matrix. In the BMHV scheme all this applies to the first four dimensions of each matrix.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import permutations, product
+from math import prod
+
+from flint import fmpq
+
+from feynrules.notation.core.formula import Expression
+from feynrules.notation.core.letters import BAR, HAT, Word, epsilon_terms, hatted, mark, parity
+from feynrules.notation.core.scalars import IMAGINARY, ONE, Scalar
+from feynrules.notation.core.terms import Chain, Form, Term, check_count
+from feynrules.notation.steps.alphabet import Alphabet
+from feynrules.notation.steps.chains import each_word
+from feynrules.notation.steps.ordering import ordered, sorted_words, without_gamma5
+from feynrules.notation.steps.schouten import reduced
+
+
+def in_four_dimensions(x: Expression) -> Expression:
+    """Of an expression that `ordered` gave."""
+    if not x._ends:
+        return reduced(x)
+    bar = BAR if x._context.scheme == "bmhv" else ""
+    x = each_word(x, _split) if bar else x
+    slots = [(f"#{at}s", f"#{at}t") for at in range(len(x._ends))]
+    words = [
+        (*(bar + slot for slot in slots[at]), *_barred(word))
+        for form in x._terms
+        for at, (_, word) in enumerate(form.chains)
+    ]
+    alphabet = Alphabet(words, x._context)
+    terms: list[Term] = []
+    for basis in product(product("LR", range(3)), repeat=len(slots)):
+        own = [slots[at][:rank] for at, (_, rank) in enumerate(basis)]
+        tensor = Expression(x._terms, x._context, x._free.union(*own))
+        for at, (side, _) in enumerate(basis):
+            probe = tuple(bar + slot for slot in own[at])
+            tensor = tensor._each(partial(_component, alphabet, at, side, probe))
+        tensor = sorted_words(tensor)
+        if any(rank == 2 for _, rank in basis):
+            tensor = tensor._with((form, value * 2) for form, value in tensor._terms.items() if not form.epsilons)
+        # The tensor is antisymmetric, so γ_s γ_t will do for σ_st.
+        fronts = [(*(bar + slot for slot in own[at]), side) for at, (side, _) in enumerate(basis)]
+        for form, value in reduced(tensor)._terms.items():
+            chains = tuple(Chain(ends, front + hats) for (ends, hats), front in zip(form.chains, fronts, strict=True))
+            terms += _without_linked_epsilon(form._replace(chains=chains), value, bar)
+    result = x._with(terms)
+    return ordered(each_word(result, _unbarred) if bar else result)
+
+
+def _barred(word: Word) -> Word:
+    return tuple(letter for letter in without_gamma5(word) if mark(letter) != HAT)
+
+
+def _split(word: Word) -> Iterator[tuple[Word, Scalar]]:
+    """With each matrix split into its two parts, which anticommute, and the hatted ones last."""
+    check_count(2 ** len(word))
+    for choice in product(*([x] if mark(x) else [BAR + x, hatted(x)] for x in without_gamma5(word))):
+        hats = [mark(letter) == HAT for letter in choice]
+        yield (*word[: "g5" in word], *sorted(choice, key=lambda letter: mark(letter) == HAT)), ONE * parity(hats)
+
+
+def _unbarred(word: Word) -> Iterator[tuple[Word, Scalar]]:
+    for choice in product(*([(1, x[1:]), (-1, hatted(x))] if mark(x) == BAR else [(1, x)] for x in word)):
+        yield tuple(letter for _, letter in choice), ONE * prod(sign for sign, _ in choice)
+
+
+def _component(alphabet: Alphabet, at: int, side: str, slots: Word, form: Form, value: Scalar) -> Iterator[Term]:
+    word = form.chains[at].word
+    letters, handed = _barred(word), 1 if side == "R" else -1
+    if (len(letters) + len(slots)) % 2:
+        return
+    rest = form.with_word(at, tuple(letter for letter in word if mark(letter) == HAT))
+    value *= fmpq(1, 32 if len(slots) == 2 else 4) * (handed * (-1) ** len(letters) if "g5" in word else 1)
+    for probe in permutations(slots):
+        signed = value * parity(probe[::-1])
+        yield rest, signed * alphabet.trace(probe + letters)
+        for four, factor in alphabet.rank_four(probe + letters):
+            for sign, names in epsilon_terms(four):
+                yield rest._replace(epsilons=(*rest.epsilons, names)), signed * factor * IMAGINARY * (-sign * handed)
+
+
+def _without_linked_epsilon(form: Form, value: Scalar, bar: str) -> Iterator[Term]:
+    """e[s,a,b,c] γ_s is i times the antisymmetric product of a, b and c, times γ5."""
+    for at, (_, word) in enumerate(form.chains):
+        slot = word[0].removeprefix(bar)
+        if form.epsilons and slot in form.epsilons[0]:
+            (names,) = form.epsilons
+            three = [name for name in names if name != slot]
+            factor = value * IMAGINARY * fmpq((-1) ** names.index(slot), 6)
+            for order in permutations(three):
+                new = (*(bar + name for name in order), "g5", *word[1:])
+                yield form.with_word(at, new)._replace(epsilons=()), factor * parity(order)
+            return
+    yield form, value

@@ -1,0 +1,116 @@
+"""Between the notation and sympy. g[p,u] is g(p, u), gam is gamma, and a product of matrices is dirac(a, b, L)."""
+
+from collections.abc import Callable, Collection
+from functools import cache, cmp_to_key
+from math import prod
+
+import sympy
+from flint import fmpq
+
+from feynrules.errors import Refusal
+from feynrules.notation.core.formula import Expression, add, lift
+from feynrules.notation.core.letters import bare, components, mark
+from feynrules.notation.core.objects import CONSTANTS, LABELLED, labelled
+from feynrules.notation.core.powers import Linear
+from feynrules.notation.core.printing import readable
+from feynrules.notation.core.scalars import MINUS_ONE, Atom, Scalar
+from feynrules.notation.core.terms import Chain, Form
+from feynrules.syntax import excerpt
+
+_CONSTANTS = {"i": sympy.I, "pi": sympy.pi, "egam": sympy.EulerGamma}
+_ORDER = cmp_to_key(sympy.Basic.compare)
+_FUNCTIONS = {"gam": sympy.gamma, "log": sympy.log, "zeta": sympy.zeta}
+
+
+def _number(value: fmpq) -> sympy.Rational:
+    return sympy.Rational(int(value.p), int(value.q))
+
+
+def _linear(value: Linear) -> sympy.Expr:
+    return _number(value.constant) + _number(value.slope) * sympy.Symbol("eps")
+
+
+def _letter(letter: str) -> sympy.Expr:
+    vector = sympy.Add(*(size * sympy.Symbol(name) for name, size in components(bare(letter))))
+    return sympy.Function("hat")(vector) if mark(letter) else vector
+
+
+def _label(text: str) -> sympy.Expr:
+    return sympy.Integer(text) if text.isdigit() else sympy.Symbol(text)
+
+
+class Converter:
+    """With `plain`, M[x] and scalar[x] are the symbol x, as in a model."""
+
+    def __init__(self, x: Expression, *, plain: bool = False) -> None:
+        self._plain, self._one_elog = plain, sum(atom.head == "elog" for atom in x._atoms) == 1
+        self.atom: Callable[[Atom], sympy.Expr] = cache(self._atom)
+
+    def _atom(self, atom: Atom) -> sympy.Expr:
+        head, args = atom
+        if head in _FUNCTIONS:
+            inner = _linear(args[0]) if head == "gam" else self.polynomial(args[0]) if head == "log" else args[0]
+            return _FUNCTIONS[head](inner)
+        if not args or (head == "elog" and self._one_elog):
+            return _CONSTANTS.get(head, sympy.Symbol(head))
+        if head == "conjugate" or (self._plain and head in ("M", "scalar")):
+            symbol = sympy.Symbol("_".join(args))
+            return sympy.conjugate(symbol) if head == "conjugate" else symbol
+        return sympy.Function(head)(*map(_label if head in LABELLED else _letter, args))
+
+    def polynomial(self, value: Scalar) -> sympy.Expr:
+        terms = list(value.terms())
+        factors = {each: self.atom(each[0]) ** each[1] for each in {x for monomial, _ in terms for x in monomial}}
+        bases = {self.atom(atom) for atom in value.atoms}
+        if len(terms) < 100 or len(bases) < len(value.atoms) or not all(x.is_Atom or x.is_Function for x in bases):
+            return sympy.Add(*(sympy.Mul(_number(c), *map(factors.get, monomial)) for monomial, c in terms))
+        # These factors cannot combine, so it is enough to put them in sympy's order, once for all terms.
+        place = {each: at for at, each in enumerate(sorted(factors, key=lambda each: _ORDER(factors[each])))}
+        rows = (
+            [_number(c)] * (c != 1) + [factors[x] for x in sorted(each, key=place.__getitem__)] for each, c in terms
+        )
+        return sympy.Add(*(sympy.Mul(*row, evaluate=False) for row in rows))
+
+    def factor(self, form: Form, value: Scalar) -> sympy.Expr:
+        powers = (
+            sympy.exp(-sympy.I * sympy.pi * _linear(x)) if base == MINUS_ONE else self.polynomial(base) ** _linear(x)
+            for base, x in readable(form.powers)
+        )
+        return sympy.Mul(self.polynomial(value), *powers)
+
+
+def _structure(form: Form) -> list[sympy.Expr]:
+    return [*(sympy.Function("e")(*map(_letter, word)) for word in form.epsilons), *map(_chain, form.chains)]
+
+
+def _chain(chain: Chain) -> sympy.Expr:
+    if not chain.ends and not chain.word:
+        return sympy.Symbol("J")
+    return sympy.Function("dirac")(*map(_label, chain.ends), *map(_letter, chain.word or ("J",)))
+
+
+def to_sympy(x: Expression) -> sympy.Expr:
+    converter = Converter(x)
+    return sympy.Add(*(sympy.Mul(converter.factor(form, value), *_structure(form)) for form, value in x._terms.items()))
+
+
+def from_sympy(value: sympy.Expr, masses: Collection[sympy.Symbol] = ()) -> Expression:
+    """A coupling, a mass or a colour factor. A symbol becomes scalar[x], or M[x] if it is one of `masses`."""
+    if value.is_Rational:
+        return lift(value)
+    if value in (sympy.I, sympy.pi):
+        return CONSTANTS["i" if value == sympy.I else "pi"]
+    if value.is_Symbol:
+        return labelled("M" if value in masses else "scalar", value)
+    name = type(value).__name__
+    if name == "zeta" and value.args[0].is_Integer:
+        return lift(Atom(name, (int(value.args[0]),)))
+    if name == "conjugate" and value.args[0].is_Symbol:
+        return labelled(name, *value.args)
+    if isinstance(value, sympy.core.function.AppliedUndef):
+        labels = [f"c{-index}" if index.is_negative else index for index in value.args]
+        return labelled(name, *labels) if name in ("T", "f", "delta") else labelled("colour", name, *labels)
+    if not (value.is_Add or value.is_Mul or (value.is_Pow and value.exp.is_Rational)):
+        raise Refusal(f"the notation has no way to write {excerpt(str(value))}")
+    parts = [from_sympy(part, masses) for part in value.args]
+    return add(parts) if value.is_Add else parts[0] ** parts[1] if value.is_Pow else prod(parts, start=lift(1))

@@ -1,0 +1,44 @@
+"""Logarithms, split into those of primes, pi, mu, masses and -g[k,k], with log[g[k,k]] = log[-g[k,k]] + i pi."""
+
+from feynrules.errors import InputError
+from feynrules.notation.core.exponents import quotient_of
+from feynrules.notation.core.formula import Expression, Value, from_quotient, lift
+from feynrules.notation.core.letters import square_of
+from feynrules.notation.core.powers import Linear, Powers, raised
+from feynrules.notation.core.scalars import EPS, IMAGINARY, MINUS_ONE, PI, Atom, N, Scalar
+
+
+def log_atom(argument: Scalar) -> Atom:
+    return Atom("log", (argument,))
+
+
+def logarithm(powers: Powers) -> Scalar:
+    """The coefficient of eps in the logarithm of a product of powers."""
+    half_turn = IMAGINARY * Scalar.of(PI)
+
+    def of(base: Scalar) -> Scalar:
+        if base == MINUS_ONE:
+            return -half_turn
+        return Scalar.of(log_atom(-base)) + half_turn if square_of(base) else Scalar.of(log_atom(base))
+
+    return Scalar.sum(of(base) * exponent.slope for base, exponent in powers if exponent.slope)
+
+
+def log(value: Value) -> Expression:
+    """The natural logarithm of a scalar that does not depend on eps."""
+    x = lift(value)
+    top, powers = quotient_of(x, "the argument of log")
+    varies = any(atom in (N, EPS) or atom.head in ("gam", "log") for atom in x._atoms)
+    if varies or any(exponent.slope for _, exponent in powers):
+        raise InputError("the argument of log cannot hold n, eps, gam or another log")
+    if not top or (top.number is not None and top.number < 0 and not powers):
+        raise InputError("the argument of log must not be zero or a negative number")
+    # The sign belongs with the first square or sum that can take it.
+    factors = [(top, Linear.of(1)), *powers]
+    if top.poly.leading_coefficient() < 0 and len(top) == 1 and not any(atom.head == "g" for atom in top.atoms):
+        for at, (base, exponent) in enumerate(powers, 1):
+            if (exponent.whole or 0) % 2 and (square_of(base) or len(base) > 1):
+                factors[0], factors[at] = (-top, Linear.of(1)), (-base, exponent)
+                break
+    parts = (logarithm(raised(base, Linear.of(0, exponent.constant))[1]) for base, exponent in factors)
+    return from_quotient((Scalar.sum(parts), ()), x._context)

@@ -1,0 +1,91 @@
+"""Traces, with tr J = 4 and trace[a.b.c.d.g5] = -4 i e[a,b,c,d].
+
+With one γ5 at its end, a trace picks out the antisymmetric part of rank four. That is the whole of the BMHV and Larin
+schemes. An anticommuting γ5 may be read at any place of the trace, so every place must give the same value.
+"""
+
+from collections.abc import Iterator
+
+from feynrules.errors import InputError, Refusal
+from feynrules.notation.core.formula import IDENTITY, Expression, Value, lift
+from feynrules.notation.core.letters import Word, epsilon_terms
+from feynrules.notation.core.scalars import IMAGINARY, Scalar
+from feynrules.notation.core.terms import Form, Term, Terms, collected
+from feynrules.notation.steps.alphabet import Alphabet
+from feynrules.notation.steps.chirality import is_chiral, larin_form, moved
+from feynrules.notation.steps.tensors import contractall
+from feynrules.syntax import excerpt
+
+
+def trace(x: Value) -> Expression:
+    """The trace of a linear combination of products of Dirac matrices, with its repeated indices summed."""
+    x = lift(x)
+    if any(x._ends):
+        raise InputError("an open fermion line (1|…|2) has no trace")
+    return line_trace(x._each(lambda form, value: [(form._replace(chains=form.chains or IDENTITY), value)]), ())
+
+
+tr = trace
+
+
+def line_trace(x: Expression, ends: tuple[str, ...], *, drop_gamma5: bool = False) -> Expression:
+    """The trace over the line with these ends, in the terms that have it."""
+    x = contractall(x)
+    context = x._context
+
+    def place(form: Form) -> int | None:
+        return next((at for at, chain in enumerate(form.chains) if chain.ends == ends), None)
+
+    def gathered(form: Form, value: Scalar) -> Iterator[Term]:
+        """With one γ5 at most, at the end of the word."""
+        at = place(form)
+        if at is None or not is_chiral(form.chains[at].word):
+            yield form, value
+        elif context.scheme == "larin":
+            for written, factor in larin_form(x, form, value, at, keep=1):
+                word = written.chains[at].word
+                cut = word.index("g5") + 1 if "g5" in word else 0
+                yield written.with_word(at, word[cut:] + word[:cut]), factor
+        else:
+            for (odd, word), number in moved(form.chains[at].word, context.scheme).items():
+                if not (odd and drop_gamma5):
+                    yield form.with_word(at, word + ("g5",) * odd), value * number
+
+    x = x._each(gathered)
+    words = [chain.word for form in x._terms for chain in form.chains if chain.ends == ends]
+    alphabet = Alphabet((tuple(letter for letter in word if letter != "g5") for word in words), context)
+
+    def traced(form: Form, value: Scalar) -> Iterator[Term]:
+        if (at := place(form)) is None:
+            yield form, value
+            return
+        word, rest = form.chains[at].word, form._replace(chains=form.chains[:at] + form.chains[at + 1 :])
+        if "g5" not in word:
+            yield rest, value * alphabet.trace(word)
+            return
+        terms = _with_gamma5(alphabet, word[:-1])
+        if context.scheme == "anticommuting" and context.dimension != 4:
+            _check_unambiguous(alphabet, word[:-1], terms)
+        for tensor, factor in terms.items():
+            yield rest._replace(epsilons=tuple(sorted(rest.epsilons + tensor.epsilons))), value * -IMAGINARY * factor
+
+    return contractall(x._each(traced))
+
+
+def _with_gamma5(alphabet: Alphabet, word: Word) -> Terms:
+    """i tr(word γ5)."""
+    return collected(
+        (Form(epsilons=(names,)), value * number)
+        for four, value in alphabet.rank_four(word)
+        for number, names in epsilon_terms(four)
+    )
+
+
+def _check_unambiguous(alphabet: Alphabet, word: Word, terms: Terms) -> None:
+    for cut in range(1, len(word)):
+        turned = _with_gamma5(alphabet, word[cut:] + word[:cut])
+        if collected([*terms.items(), *((form, value * -((-1) ** cut)) for form, value in turned.items())]):
+            raise Refusal(
+                f"the trace of {excerpt('.'.join((*word, 'g5')))} is ambiguous with an anticommuting γ5 in n "
+                "dimensions; choose --gamma5 bmhv, --gamma5 larin or --dimension 4"
+            )
