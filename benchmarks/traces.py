@@ -34,7 +34,7 @@ def rows(options: Options) -> Iterator[Row]:
 
 
 def _at_point(x: Expression) -> int:
-    terms = (term for value in x._terms.values() for term in value.terms())
+    terms = (term for value in x.terms.values() for term in value.terms())
     return sum(int(c) * prod(_POINT.get(atom.args, _DIMENSION) ** k for atom, k in monomial) for monomial, c in terms)  # type: ignore[arg-type]
 
 

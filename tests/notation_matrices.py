@@ -37,9 +37,9 @@ def epsilon(size):
 def value(x, size, scheme=None):
     """An array with a row and a column index for each line. A scalar multiplies the unit matrix if `x` has no line."""
     total = 0
-    for form, scalar in x._terms.items():
+    for form, scalar in x.terms.items():
         factor = np.prod([_polynomial(base, size) ** exponent.whole for base, exponent in form.powers])
-        summed = scalar.grouped(lambda atom: atom.head in ("g", "ghat") and not x._summed.isdisjoint(atom.args))
+        summed = scalar.grouped(lambda atom: atom.head in ("g", "ghat") and not x.summed.isdisjoint(atom.args))
         for metrics, rest in summed.items():
             total = total + factor * _polynomial(rest, size) * _term(x, form, metrics, size, scheme)
     return total
@@ -73,7 +73,7 @@ def _term(x, form, metrics, size, scheme):
         """The label of an upper index, which this joins to whatever the letter stands for."""
         label, name = next(labels), bare(letter)
         mask = _projector("^" + name if hat else letter, size)
-        if name not in x._summed:
+        if name not in x.summed:
             operands.extend([_lower(letter, size) * mask, [label]])
         elif name in slots:
             other, other_mask = slots.pop(name)
@@ -96,7 +96,7 @@ def _term(x, form, metrics, size, scheme):
         for letter in word:
             if letter in chiral:
                 pending = pending @ chiral[letter]
-            elif bare(letter) not in x._summed:
+            elif bare(letter) not in x.summed:
                 pending = pending @ np.tensordot(_lower(letter, size), gammas(size), 1)
             else:
                 index, right = slot(letter), next(labels)

@@ -18,8 +18,10 @@ from feyngraph.evaluate.command import no_masses
 from feyngraph.request import Gauge, gauge_values
 from feyngraph.routing import Routing, route
 from feynrules.model.rules import Chain
-from feynrules.notation import Calculator, Expression, J, L, R, axial, contractall, e, g, line
-from feynrules.notation.core.formula import add, lift
+from feynrules.notation import Calculator, Expression
+from feynrules.notation.core.formula import Formula, add, contracted, lift
+from feynrules.notation.core.objects import J, L, R, axial, e, g, line
+from feynrules.notation.steps.canonical import equal
 from feynrules.notation.steps.conversion import from_sympy
 from feynrules.notation.steps.lines import finished, joined
 
@@ -44,12 +46,12 @@ def to_notation(
         base for particle in model.particles for base in particle.mass2.free_symbols if particle.mass2.has(base**2)
     }
     names = StructureNames(model, diagram.legs, ())
-    terms = [calculator.zero]
+    terms: list[Formula] = [calculator.zero]
     for coupling, colour, skeleton in amplitudes.terms(diagram):
         factor = diagram.weight * coupling * sympy.Add(*(value * names.colour(key) for key, value in colour.items()))
         pieces = _Pieces(calculator, skeleton, routing, masses, symmetric=(gamma5 or "").lower() in ("bmhv", "larin"))
         terms.append(pieces.product() * from_sympy(factor, masses))
-    return add(terms)
+    return Expression.of(add(terms))
 
 
 class _Pieces:
@@ -65,17 +67,17 @@ class _Pieces:
         self.legs = {leg.end: number for number, leg in enumerate(skeleton.legs, 1)}
         self.left_ends: set[End] = set()
 
-    def product(self) -> Expression:
+    def product(self) -> Formula:
         skeleton = self.skeleton
         along = list(dict.fromkeys(self._along_fermions()))
-        result = self.calculator.zero + 1
+        result: Formula = self.calculator.zero + 1
         for piece in along:
             result = joined(result * self._piece(piece))
         rest = [self._piece(piece) for piece in (*range(len(skeleton.vertices)), *skeleton.lines) if piece not in along]
         while rest:
-            free = set(result.free_indices)
-            at = min(range(len(rest)), key=lambda at: len(free.symmetric_difference(rest[at].free_indices)))
-            result = contractall(result * rest.pop(at))
+            free = result.free
+            at = min(range(len(rest)), key=lambda at: len(free.symmetric_difference(rest[at].free)))
+            result = contracted(result * rest.pop(at))
         return finished(result, self.routing.loops, gamma5_drops_out(skeleton, len(self.routing.externals)))
 
     def _along_fermions(self) -> Iterator[int | Line]:
@@ -97,26 +99,26 @@ class _Pieces:
                     propagator, end = across[right]
                     yield propagator
 
-    def _piece(self, piece: int | Line) -> Expression:
+    def _piece(self, piece: int | Line) -> Formula:
         return self._line(piece) if isinstance(piece, Line) else self._vertex(piece)
 
-    def _momentum(self, vector: Sequence[int]) -> Expression:
+    def _momentum(self, vector: Sequence[int]) -> Formula:
         basis = self.calculator.symbols(self.routing.loops + self.routing.externals)
         return add([self.calculator.zero, *(symbol * size for symbol, size in zip(basis, vector, strict=True))])
 
-    def _index(self, end: End) -> Expression:
+    def _index(self, end: End) -> Formula:
         return self.calculator.symbols([f"mu{self.legs[end]}" if end in self.legs else f"nu{end[0]}_{end[1]}"])[0]
 
     def _label(self, kind: str, end: End) -> str:
         return str(self.legs[end]) if end in self.legs else f"{kind}{end[0]}_{end[1]}"
 
-    def _vertex(self, vertex: int) -> Expression:
-        def slot(name: str) -> Expression:
+    def _vertex(self, vertex: int) -> Formula:
+        def slot(name: str) -> Formula:
             if is_momentum(name):
                 return self._momentum(self.incoming[vertex, int(name[1:])])
             return self._index((vertex, int(name[2:]) if is_leg_index(name) else 100 + summed.index(name)))
 
-        def matrix(chain: Chain) -> Expression:
+        def matrix(chain: Chain) -> Formula:
             ends = [self._label("v", (vertex, port)) for port in chain[:2]]
             factors, sign = [*map(slot, chain.gammas), _PROJECTORS[chain.projector]], 1
             is_reversed = (vertex, chain.left) not in self.left_ends
@@ -138,14 +140,15 @@ class _Pieces:
             terms.append(prod([*tensors, *map(matrix, chains)], start=lift(coefficient)))
         return add(terms)
 
-    def _line(self, each: Line) -> Expression:
+    def _line(self, each: Line) -> Formula:
         tail, head, (kind, mass, mass2, xi, chirality) = each
         k = self._momentum(self.vectors[self.skeleton.lines.index(each)])
         mass, mass2, xi = (from_sympy(value, self.masses) for value in (mass, mass2, xi))
         numerator = lift(1)
         if kind == "vector":
             a, b = self._index(tail), self._index(head)
-            numerator = g(a, b) if xi == 1 else g(a, b) - (1 - xi) * g(k, a) * g(k, b) / (g(k, k) - xi * mass2)
+            is_feynman = equal(xi, lift(1))
+            numerator = g(a, b) if is_feynman else g(a, b) - (1 - xi) * g(k, a) * g(k, b) / (g(k, k) - xi * mass2)
         elif kind == "fermion" and tail in self.left_ends:
             numerator = line(self._label("p", head), _PROJECTORS[chirality] @ (k + mass), self._label("p", tail))
         elif kind == "fermion":

@@ -3,7 +3,7 @@
 import argparse
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -12,8 +12,8 @@ from feynrules.errors import FeynError, InputError
 
 if TYPE_CHECKING:
     from feyngraph.export.document import Document
-    from feynrules.notation import Calculator
-    from feynrules.notation.reading import Result
+    from feynrules.notation import Calculator, Expression
+    from feynrules.notation.calculator import Result
 
 _RELEVANT = {
     "gamma5": r"\b(g5|gamma5|γ[5₅]|L|R|axial)\b|\be\[",
@@ -99,17 +99,26 @@ def _prompt(calculator: "Calculator", options: argparse.Namespace) -> int:
 
 
 def _help() -> Iterator[str]:
+    from feynrules import notation
     from feynrules.notation.functions import FUNCTIONS, usage
 
     for name, function in FUNCTIONS.items():
         if name.islower():
-            yield f"{name + usage(name):<34}{(function.__doc__ or '').splitlines()[0]}"
+            in_python = getattr(notation, name, None)  # its docstring is the one written for users
+            docstring = (in_python if callable(in_python) else function).__doc__ or ""
+            yield f"{name + usage(name):<34}{docstring.splitlines()[0]}"
+
+
+def _listing(value: "Result", write: "Callable[[Expression], str]", opening: str, closing: str) -> str:
+    """Write an expression, or a list of them between these braces."""
+    if isinstance(value, tuple):
+        return opening + ", ".join(_listing(item, write, opening, closing) for item in value) + closing
+    return write(value)
 
 
 def _document(calculator: "Calculator", results: "list[Result]", script: str = "") -> "Document":
     from feyngraph.export.document import Document, Section
-    from feynrules.notation.core.printing import Text, listing
-    from feynrules.notation.latex import Latex
+    from feynrules.notation import Expression
 
     def data(value: "Result") -> Any:
         return list(map(data, value)) if isinstance(value, tuple) else value.to_sympy()
@@ -126,11 +135,14 @@ def _document(calculator: "Calculator", results: "list[Result]", script: str = "
     def text() -> str:
         """The conventions that the script can depend on follow as comments, so that all of it reads back in."""
         stated = (calculator.conventions[name] for name, words in _RELEVANT.items() if re.search(words, script))
-        return "\n".join([*(listing(value, Text) for value in results), *(f"(* {each} *)" for each in stated)])
+        return "\n".join(
+            [*(_listing(value, str, "{", "}") for value in results), *(f"(* {each} *)" for each in stated)]
+        )
 
     def latex() -> str:
         stated = [f"% {name}: {each}" for name, each in calculator.conventions.items()]
-        return "\n".join([*stated, *(rf"\[ {listing(value, Latex)} \]" for value in results)])
+        listings = (_listing(value, Expression.to_latex, r"\{", r"\}") for value in results)
+        return "\n".join([*stated, *(rf"\[ {listing} \]" for listing in listings)])
 
     return Document(
         "calc",

@@ -3,17 +3,20 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import TypeAlias
 
 from feynrules.errors import FeynError, InputError, Refusal
 from feynrules.notation.core.context import SCHEMES, Context
-from feynrules.notation.core.formula import Expression, Value, from_word, lift
+from feynrules.notation.core.formula import Formula, from_word, lift
 from feynrules.notation.core.objects import CONSTANTS, letter_of
 from feynrules.notation.functions import STEPS
-from feynrules.notation.reading import Reader, Result
+from feynrules.notation.public import Expression, Value
+from feynrules.notation.reading import FormulaOrList, Reader
 from feynrules.notation.steps.canonical import canonical
 from feynrules.notation.syntax import located, parse_script
 from feynrules.syntax import Node, excerpt
 
+Result: TypeAlias = "Expression | tuple[Result, ...]"
 Names = str | Iterable[str]
 _LISTS = ("momenta", "covariant")
 
@@ -61,7 +64,7 @@ class Calculator:
     def symbols(self, names: Names) -> tuple[Expression, ...]:
         """The indices and momenta of these names, as Dirac matrices, which g and e take as arguments too."""
         text, items = _list_of(names, "symbols")
-        return tuple(from_word((self._free_name(node, text),), self._context) for node in items)
+        return tuple(Expression.of(from_word((self._free_name(node, text),), self._context)) for node in items)
 
     def __call__(self, text: str, **variables: Value) -> Result:
         """Runs a script, after assigning these variables, and gives the value of its last statement."""
@@ -86,9 +89,9 @@ class Calculator:
             except FeynError as error:
                 raise (error if "\n" in str(error) else located(error, text, node.start)) from None
             if statement.kind not in ("=", ";") or (last and statement is statements[-1]):
-                yield value
+                yield _as_result(value)
 
-    def _statement(self, node: Node, text: str) -> Result:
+    def _statement(self, node: Node, text: str) -> FormulaOrList:
         if node.kind == "=" and node.text in _LISTS:
             if node.args[0].kind != "list":
                 raise InputError(f"{node.text} must be a list, such as {{k,p}}")
@@ -97,21 +100,21 @@ class Calculator:
         value = Reader(text, self._context, self._variables).value(node.args[0] if node.kind == "=" else node)
         if node.kind == "=":
             self._assign(node.text, value)
-        elif isinstance(value, Expression) and not _is_step(node):
+        elif isinstance(value, Formula) and not _is_step(node):
             value = canonical(value, schouten=False)
-            if not value._ends:
+            if not value.ends:
                 try:
                     return canonical(value, schouten=True) if self._context.dimension == 4 else value
                 except Refusal:  # too long for Schouten's identity, but right as it is
                     pass
         return value
 
-    def _assign(self, name: str, value: Result) -> None:
+    def _assign(self, name: str, value: FormulaOrList) -> None:
         if name in (*CONSTANTS, *_LISTS, *self._context.names):
             raise InputError(
                 f"{name} is a {'momentum' if name in self._context.names else 'reserved name'}, not a variable"
             )
-        self._variables[name] = value
+        self._variables[name] = _as_result(value)  # a calculator is pickled with its variables
 
     def _free_name(self, node: Node, text: str) -> str:
         if node.kind != "name":
@@ -132,7 +135,7 @@ class Calculator:
         if both := context.covariant & context.names:
             raise InputError(f"{min(both)} cannot be both a momentum and a covariant index")
         for name, value in self._variables.items():
-            if isinstance(value, Expression) and (used := value._indices & context.names):
+            if isinstance(value, Expression) and (used := value.indices & context.names):
                 raise InputError(f"{min(used)} is an index in the variable {name}, so it cannot become a momentum")
         self._context = context
 
@@ -163,6 +166,11 @@ def new_context(dimension: int | str | None, gamma5: str | None) -> Context:
     if scheme is not None and scheme not in SCHEMES:
         raise InputError(f"unknown γ5 scheme {excerpt(scheme)}; choose from {', '.join(SCHEMES)}")
     return Context(dimension=4 if dimension == "4" else dimension, gamma5=scheme)
+
+
+def _as_result(value: FormulaOrList) -> Result:
+    """Turn a formula, or each formula of a list, into the `Expression` that users get."""
+    return tuple(map(_as_result, value)) if isinstance(value, tuple) else Expression.of(value)
 
 
 def _list_of(names: Names, what: str) -> tuple[str, tuple[Node, ...]]:

@@ -8,8 +8,7 @@ from flint import fmpq
 
 from feynrules.errors import InputError
 from feynrules.notation.core import objects
-from feynrules.notation.core.exponents import linear
-from feynrules.notation.core.formula import Expression, Value, lift
+from feynrules.notation.core.formula import Formula, FormulaLike, lift, linear
 from feynrules.notation.core.scalars import Atom
 from feynrules.notation.loops.one_loop import intgamma, inttensor
 from feynrules.notation.loops.poles import laurent, poleform
@@ -25,14 +24,14 @@ from feynrules.notation.steps.substitution import substitute
 from feynrules.notation.steps.traces import trace
 
 
-def _elog(p: Expression) -> Expression:
+def _elog(p: Formula) -> Formula:
     """elog for an external momentum that is not named p."""
     x, (name,) = with_letters(0, [p], "elog")
     need_momentum(x, name, "elog")
     return lift(objects.elog_of(name))
 
 
-def _zeta(argument: Value) -> Expression:
+def _zeta(argument: FormulaLike) -> Formula:
     """Riemann's ζ function of an odd number."""
     whole = linear(argument, "the argument of zeta").whole
     if whole is None or whole < 3 or not whole % 2 or whole > 99:
@@ -40,7 +39,7 @@ def _zeta(argument: Value) -> Expression:
     return lift(Atom("zeta", (whole,)))
 
 
-def _sqrt(x: Value) -> Expression:
+def _sqrt(x: FormulaLike) -> Formula:
     """The square root of a scalar."""
     return lift(x) ** lift(fmpq(1, 2))
 
@@ -55,7 +54,7 @@ STEPS: dict[str, Callable[..., Any]] = {
     )
 } | {"Simplify": simplify, "Coefficient": coefficient, "Length": length}
 FUNCTIONS: dict[str, Callable[..., Any]] = (
-    {name: getattr(objects, name)._function for name in ("g", "e", "hat", "ghat", "axial", "gam")}
+    {name: getattr(objects, name) for name in ("g", "e", "hat", "ghat", "axial", "gam")}
     | dict.fromkeys(("trace", "tr", "Tr", "TR"), trace)
     | {"expand": expand, "Expand": expand, "log": log, "Log": log, "sqrt": _sqrt, "Sqrt": _sqrt}
     | {"elog": _elog, "zeta": _zeta}

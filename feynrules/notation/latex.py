@@ -2,11 +2,11 @@
 
 import re
 
-from feynrules.notation.core.formula import Expression
+from feynrules.notation.core.context import Context
 from feynrules.notation.core.letters import METRICS, bare, components, is_sum, mark
 from feynrules.notation.core.printing import Layout
 from feynrules.notation.core.scalars import Atom, Monomial
-from feynrules.notation.core.terms import Chain, Form
+from feynrules.notation.core.terms import Chain, Form, Terms
 from feynrules.syntax import GREEK_NAMES
 
 _GREEK = {name: name for name in GREEK_NAMES if name != "omicron"} | {"lamda": "lambda"}
@@ -18,10 +18,10 @@ _MATRICES = {"L": "L", "R": "R", "g5": r"\gamma_5"}
 
 class Latex(Layout):
     times = r"\,"
-    braces = (r"\{", r"\}")
 
-    def __init__(self, x: Expression) -> None:
-        super().__init__(x)
+    def __init__(self, terms: Terms, context: Context, summed: frozenset[str]) -> None:
+        super().__init__(terms)
+        self.context, self.summed = context, summed
         self._raised_already: set[str] = set()
 
     def group(self, text: str) -> str:
@@ -37,14 +37,14 @@ class Latex(Layout):
     def _factors(self, monomial: Monomial) -> list[str]:
         # Which place of a summed index is high depends on the rest of its term: a matrix or an ε has the low one.
         self._raised_already = set()
-        if self.x._summed:
+        if self.summed:
             self.factor.cache_clear()
         return super()._factors(monomial)
 
     def atom(self, atom: Atom) -> str:
         head, args = atom
         if head in METRICS:
-            a, b = sorted(args, key=self.x._context.is_index)
+            a, b = sorted(args, key=self.context.is_index)
             return self._metric(a, b, head == "ghat")
         if head in ("gam", "log", "zeta"):
             inner = self.linear(args[0]) if head == "gam" else self.polynomial(args[0]) if head == "log" else args[0]
@@ -56,7 +56,7 @@ class Latex(Layout):
         return _CONSTANTS.get(head) or special.get(head) or f"{_name(head)}_{{{labels}}}"
 
     def _metric(self, a: str, b: str, hat: bool) -> str:
-        context = self.x._context
+        context = self.context
         if context.is_index(a):
             return (r"\hat{g}" if hat else "g") + self._indices([a, b])
         first, second = (_vector(x, r"\hat{%s}" if hat else "%s") for x in (a, b))
@@ -68,7 +68,7 @@ class Latex(Layout):
         """Slots in their order. A momentum in a slot is contracted with it."""
         text, last = "", ""
         for name in names:
-            is_low = name in self._raised_already if name in self.x._summed else name in self.x._context.covariant
+            is_low = name in self._raised_already if name in self.summed else name in self.context.covariant
             self._raised_already.add(name)
             place = "_" if is_low else "^"
             text = (
@@ -89,7 +89,7 @@ class Latex(Layout):
         return rf"\left[{text}\right]_{{{','.join(map(_name, chain.ends))}}}" if chain.ends else text
 
     def _matrix(self, letter: str) -> str:
-        if self.x._context.is_index(bare(letter)):
+        if self.context.is_index(bare(letter)):
             return (r"\hat{\gamma}" if mark(letter) else r"\gamma") + self._indices([bare(letter)])
         return _vector(letter, r"{\not{\!\hat{%s}}}" if mark(letter) else r"{\not{\!%s}}")
 

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from feynrules.errors import FeynError, InputError, Refusal, suggestion
 from feynrules.notation.core.context import Context
-from feynrules.notation.core.formula import Expression, add, common_context, from_word, lift
+from feynrules.notation.core.formula import Formula, add, common_context, from_word, lift
 from feynrules.notation.core.objects import CONSTANTS, LABELLED, labelled, line, scale
 from feynrules.notation.functions import FUNCTIONS, usage
 from feynrules.notation.steps.substitution import substitute
@@ -14,14 +14,15 @@ from feynrules.notation.syntax import located, parse_script
 from feynrules.parsing import number
 from feynrules.syntax import Node, excerpt
 
-Result: TypeAlias = "Expression | tuple[Result, ...]"
+FormulaOrList: TypeAlias = "Formula | tuple[FormulaOrList, ...]"
 
 MAX_LIST = 100_000
 _DOT = ("d", "Dot")
 _SCALARS = {"i": "the imaginary unit", "n": "the dimension", "eps": "4 - n", "pi": "the number π"}
 
 
-def read_expression(text: str, context: Context) -> Expression:
+def read_formula(text: str, context: Context) -> Formula:
+    """Read a text that is one formula, without variables, and leave its value unsimplified."""
     statements = parse_script(text)
     if len(statements) != 1 or statements[0].kind in ("=", ";"):
         raise InputError(f"expected one formula, not {excerpt(text)}")
@@ -29,24 +30,24 @@ def read_expression(text: str, context: Context) -> Expression:
 
 
 class Reader:
-    def __init__(self, text: str, context: Context, variables: Mapping[str, Result]) -> None:
+    def __init__(self, text: str, context: Context, variables: Mapping[str, FormulaOrList]) -> None:
         self.text, self.context, self.variables = text, context, variables
-        self._calls: dict[str, Result] = {}  # a long sum has the same few factors in all its terms
+        self._calls: dict[str, FormulaOrList] = {}  # a long sum has the same few factors in all its terms
 
-    def expression(self, node: Node, *, letter: bool = False) -> Expression:
+    def expression(self, node: Node, *, letter: bool = False) -> Formula:
         value = self.value(node, letter=letter)
         if isinstance(value, tuple):
             raise located(InputError("expected an expression, not a list"), self.text, node.start)
         return value
 
-    def value(self, node: Node, *, letter: bool = False) -> Result:
+    def value(self, node: Node, *, letter: bool = False) -> FormulaOrList:
         """`letter` marks a place where a bare g is an index; elsewhere it is the paper's coupling."""
         try:
             return self._value(node, letter)
         except FeynError as error:
             raise (error if "\n" in str(error) else located(error, self.text, node.start)) from None
 
-    def _value(self, node: Node, letter: bool) -> Result:
+    def _value(self, node: Node, letter: bool) -> FormulaOrList:
         args = node.args
         match node.kind:
             case "number":
@@ -87,11 +88,11 @@ class Reader:
                 return result
         return self.value(args[0], letter=letter)
 
-    def own(self, x: Expression) -> Expression:
+    def own(self, x: Formula) -> Formula:
         """In this context, and with its summed indices closed off: a clash with one of them is no mistake."""
-        return Expression(x._terms, common_context([Expression({}, self.context), x]), x._free)
+        return Formula(x.terms, common_context([Formula({}, self.context), x]), x.free)
 
-    def name(self, node: Node, letter: bool) -> Result:
+    def name(self, node: Node, letter: bool) -> FormulaOrList:
         name = node.text
         if name in self.variables:
             value = self.variables[name]
@@ -109,7 +110,7 @@ class Reader:
                 return self.own(labelled("scalar", name))
         return from_word((name,), self.context)
 
-    def product(self, factors: tuple[Node, ...], ordered: bool) -> Expression:
+    def product(self, factors: tuple[Node, ...], ordered: bool) -> Formula:
         result = CONSTANTS["J"]
         for node in factors:
             try:
@@ -121,7 +122,7 @@ class Reader:
                 raise (error if "\n" in str(error) else located(error, self.text, node.start)) from None
         return result
 
-    def call(self, node: Node) -> Result:
+    def call(self, node: Node) -> FormulaOrList:
         name, args = node.text, node.args
         if name in _DOT:
             return self.product(args, ordered=True) if args else self.own(CONSTANTS["J"])

@@ -15,11 +15,12 @@ from feynrules.model.load import load_model
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
 from feynrules.notation.core.context import Context
-from feynrules.notation.core.formula import Expression, fresh, lift
+from feynrules.notation.core.formula import Formula, fresh, lift
 from feynrules.notation.core.letters import CHIRAL, METRICS, Word
 from feynrules.notation.core.scalars import ONE, Atom, Monomial
 from feynrules.notation.core.terms import Form, renamed
-from feynrules.notation.reading import read_expression
+from feynrules.notation.public import Expression
+from feynrules.notation.reading import read_formula
 from feynrules.notation.steps.chains import each_word, expand
 from feynrules.notation.steps.chirality import mover
 from feynrules.notation.steps.conversion import Converter
@@ -42,15 +43,15 @@ def vertex_rule(model: str | Path | Model, particles: str | Sequence[str], value
     model = load_model(model)
     legs = [model.particle(name) for name in (particles.split() if isinstance(particles, str) else particles)]
     momenta = tuple(f"p{number}" for number in range(1, len(legs) + 1))
-    x = expand(mover(contractall(read_expression(value, Context(momenta)) if isinstance(value, str) else lift(value))))
+    x = expand(mover(contractall(read_formula(value, Context(momenta)) if isinstance(value, str) else lift(value))))
     _check(x, legs, momenta)
-    x = x._with(
-        renamed(x._terms, dict(zip(sorted(x._summed), fresh("s", x._names, len(x._summed)), strict=True))).items()
+    x = x.with_terms(
+        renamed(x.terms, dict(zip(sorted(x.summed), fresh("s", x.names, len(x.summed)), strict=True))).items()
     )
     x = each_word(x, lambda w: [((*w[:-1], "R"), ONE), ((*w[:-1], "L"), -ONE)] if "g5" in w else [(w, ONE)])
     converter = Converter(x, plain=True)
     terms: dict[tuple[sympy.Expr, Colour, frozenset], list[rules.Monomial]] = defaultdict(list)
-    for form, scalar in x._terms.items():
+    for form, scalar in x.terms.items():
         chains = tuple(_chains(form, legs))
         for monomial, rest in scalar.grouped(lambda atom: atom.head in ("g", *_COLOUR)).items():
             metrics = tuple(atom.args for atom, power in monomial if atom.head == "g" for _ in range(power))
@@ -61,22 +62,22 @@ def vertex_rule(model: str | Path | Model, particles: str | Sequence[str], value
     return rules.Rule(tuple(leg.name for leg in legs), tuple(listed))
 
 
-def _check(x: Expression, legs: list[Particle], momenta: Word) -> None:
+def _check(x: Formula, legs: list[Particle], momenta: Word) -> None:
     wanted = {f"mu{number}" for number, leg in enumerate(legs, 1) if leg.kind == "vector"}
-    if x._terms and x._free != wanted:
-        name = min(x._free ^ wanted)
+    if x.terms and x.free != wanted:
+        name = min(x.free ^ wanted)
         raise InputError(
             f"the rule {'lacks' if name in wanted else 'has'} the free index {name}: its legs have the indices "
             f"{', '.join(sorted(wanted)) or 'none'} and the momenta {', '.join(momenta)}"
         )
-    if strange := x._names - x._indices - set(momenta):
+    if strange := x.names - x.indices - set(momenta):
         raise InputError(f"the rule has the momentum {min(strange)}, but those of its legs are {', '.join(momenta)}")
-    if x._context.scheme != "anticommuting":
+    if x.context.scheme != "anticommuting":
         raise InputError("a rule is written with an anticommuting γ5")
-    for atom in sorted(x._atoms):
+    for atom in sorted(x.atoms):
         if atom.head not in _ALLOWED:
             raise InputError(f"a rule cannot hold {excerpt(str(lift(atom)))}; use scalar[x] for a coefficient")
-    for base in (base for form in x._terms for base, _ in form.powers):
+    for base in (base for form in x.terms for base, _ in form.powers):
         if any(atom.head in (*METRICS, *_COLOUR) for atom in base.atoms):
             raise InputError(
                 f"a rule is a polynomial, so it cannot divide by {excerpt(str(lift(base)))}; use scalar[x]"

@@ -92,12 +92,13 @@ def test_the_normal_form_keeps_as_many_tensors_as_so4_has(rank, epsilons, indepe
     """Together with the 15, 105 and 861 of the other parity, these are the squares of the Catalan numbers."""
     word = ".".join("abcdfhjklm"[:rank]) + ".g5" * epsilons
     generic = calc(f"x = trace[{word}]", dimension=4)
-    for number, (form, scalar) in enumerate(list(generic._terms.items()), 2):
+    terms = []
+    for number, (form, scalar) in enumerate(generic.terms.items(), 2):
         poly = scalar.poly.context().from_dict(
             {m: pow(number + j, 5, 1009) for j, m in enumerate(scalar.poly.monoms())}
         )
-        generic._terms[form] = type(scalar)(scalar.ring, poly)
-    assert length(simplify(generic)) == independent
+        terms.append((form, type(scalar)(scalar.ring, poly)))
+    assert length(simplify(generic.with_terms(terms))) == independent
 
 
 @settings(max_examples=4)

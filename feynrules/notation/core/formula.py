@@ -1,240 +1,332 @@
-"""The expressions of the notation, and their operators: + - * / ** and @ for the product of Dirac matrices."""
+"""A formula of the notation, and its operators: + - * / ** and @ for the product of Dirac matrices.
+
+The operators keep the books of the indices. The work on the terms is in products.py and contraction.py.
+"""
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cached_property
 from itertools import count, islice
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, TypeAlias
+from types import MappingProxyType
+from typing import Any, NoReturn, Self, TypeAlias
 
 from flint import fmpq
 
-from feynrules.errors import InputError
+from feynrules.errors import InputError, Refusal
 from feynrules.notation.core.context import Context, merged
-from feynrules.notation.core.letters import METRICS, bare, components
-from feynrules.notation.core.powers import Quotient
-from feynrules.notation.core.scalars import ONE, Atom, Scalar
-from feynrules.notation.core.terms import PLAIN, Chain, Form, Term, Terms, collected
+from feynrules.notation.core.contraction import contracted_terms
+from feynrules.notation.core.letters import METRICS, bare, components, packed
+from feynrules.notation.core.powers import MAX_POWER, Linear, Quotient, in_eps, raised, times, together
+from feynrules.notation.core.printing import Text
+from feynrules.notation.core.products import multiplied_terms
+from feynrules.notation.core.scalars import EPS, ONE, Atom, Scalar
+from feynrules.notation.core.terms import (
+    PLAIN,
+    Chain,
+    Form,
+    Term,
+    Terms,
+    check_count,
+    collected,
+    renamed,
+    rewritten_terms,
+)
 
-if TYPE_CHECKING:
-    import sympy
-
-Value: TypeAlias = "Expression | Fraction | int"
+FormulaLike: TypeAlias = "Formula | Fraction | int"
 IDENTITY = (Chain((), ()),)
 
 
-class Expression:
-    """An immutable sum of products of scalars, tensors and Dirac matrices, which knows its list of momenta.
+class Formula:
+    """A formula is a read-only sum of products of scalars, tensors and Dirac matrices.
 
-    Brackets are multiplied out, but nothing is contracted or reordered until a function is asked to. Two expressions
-    compare equal if their values are equal.
+    An operator's result has the class of its operand. Two formulas are compared by `equal` of steps/canonical.py, and
+    not by ==, since that takes the canonical form.
     """
+
+    terms: Terms
+    context: Context
+    free: frozenset[str]  # the indices that are not summed
+    typed: frozenset[str]  # the indices written twice in the product at hand, where a third use is a mistake
 
     def __init__(
         self, terms: Terms, context: Context, free: Iterable[str] = (), typed: frozenset[str] = frozenset()
     ) -> None:
-        self._terms, self._context = terms, context
-        self._free = frozenset(free if terms else ())
-        self._typed = typed  # indices written twice in the product at hand, where a third use is a mistake
+        vars(self).update(
+            terms=terms if isinstance(terms, MappingProxyType) else MappingProxyType(terms),
+            context=context,
+            free=frozenset(free if terms else ()),
+            typed=typed,
+        )
 
-    def _with(self, terms: Iterable[Term]) -> "Expression":
-        """Other terms with the same free indices."""
-        return Expression(collected(terms), self._context, self._free)
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"an expression is read-only, so its attribute {name!r} cannot be set")
 
-    def _each(self, step: Callable[[Form, Scalar], Iterable[Term]]) -> "Expression":
-        return self._with(term for form, value in self._terms.items() for term in step(form, value))
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError(f"an expression is read-only, so its attribute {name!r} cannot be deleted")
 
-    @property
-    def momenta(self) -> tuple[str, ...]:
-        return self._context.momenta
+    @classmethod
+    def of(cls, formula: "Formula") -> Self:
+        """Return the same formula as an instance of this class."""
+        if isinstance(formula, cls):
+            return formula
+        return cls(formula.terms, formula.context, formula.free, formula.typed)
 
-    @property
-    def free_indices(self) -> tuple[str, ...]:
-        return tuple(sorted(self._free))
+    def with_terms(self, terms: Iterable[Term]) -> "Formula":
+        """Return the sum of other terms, which have the same free indices."""
+        return Formula(collected(terms), self.context, self.free)
+
+    def rewritten(self, step: Callable[[Form, Scalar], Iterable[Term]]) -> "Formula":
+        """Replace each term by those that `step` makes of it."""
+        return Formula(rewritten_terms(self.terms, step), self.context, self.free)
 
     @cached_property
-    def _atoms(self) -> frozenset[Atom]:
-        bases = {base for form in self._terms for base, _ in form.powers}
-        return frozenset(atom for value in (*self._terms.values(), *bases) for atom in value.atoms)
+    def atoms(self) -> frozenset[Atom]:
+        """Return the scalars and metrics that occur, also those in denominators."""
+        bases = {base for form in self.terms for base, _ in form.powers}
+        return frozenset(atom for value in (*self.terms.values(), *bases) for atom in value.atoms)
 
     @cached_property
-    def _names(self) -> frozenset[str]:
-        """The indices and momenta that occur."""
-        letters = {letter for form in self._terms for letter in form.letters()}
-        letters.update(letter for atom in self._atoms if atom.head in METRICS for letter in atom.args)
+    def names(self) -> frozenset[str]:
+        """Return the indices and momenta that occur."""
+        letters = {letter for form in self.terms for letter in form.letters()}
+        letters.update(letter for atom in self.atoms if atom.head in METRICS for letter in atom.args)
         return frozenset(name for letter in letters for name, _ in components(letter))
 
     @cached_property
-    def _indices(self) -> frozenset[str]:
-        return frozenset(filter(self._context.is_index, self._names))
+    def indices(self) -> frozenset[str]:
+        """Return the Lorentz indices that occur, whether they are free or summed."""
+        return frozenset(filter(self.context.is_index, self.names))
 
     @property
-    def _summed(self) -> frozenset[str]:
-        return self._indices - self._free
+    def summed(self) -> frozenset[str]:
+        """Return the indices that stand twice in a term."""
+        return self.indices - self.free
 
     @property
-    def _ends(self) -> tuple[tuple[str, ...], ...]:
-        return tuple(chain.ends for chain in next(iter(self._terms), PLAIN).chains)
+    def ends(self) -> tuple[tuple[str, ...], ...]:
+        """Return the two ends of each fermion line. A product of matrices that is on no line has the ends ()."""
+        return tuple(chain.ends for chain in next(iter(self.terms), PLAIN).chains)
 
-    def __add__(self, other: Value) -> "Expression":
-        return add([self, lift(other)])
+    def __add__(self, other: FormulaLike) -> Self:
+        return self.of(add([self, lift(other)]))
 
     __radd__ = __add__
 
-    def __neg__(self) -> "Expression":
-        return Expression({form: -value for form, value in self._terms.items()}, self._context, self._free, self._typed)
+    def __neg__(self) -> Self:
+        terms = {form: -value for form, value in self.terms.items()}
+        return type(self)(terms, self.context, self.free, self.typed)
 
-    def __pos__(self) -> "Expression":
+    def __pos__(self) -> Self:
         return self
 
-    def __sub__(self, other: Value) -> "Expression":
+    def __sub__(self, other: FormulaLike) -> Self:
         return self + -lift(other)
 
-    def __rsub__(self, other: Value) -> "Expression":
-        return lift(other) - self
+    def __rsub__(self, other: FormulaLike) -> Self:
+        return self.of(lift(other) - self)
 
-    def __mul__(self, other: Value) -> "Expression":
-        from feynrules.notation.core.products import multiply
-
-        return multiply(self, lift(other), ordered=False)
+    def __mul__(self, other: FormulaLike) -> Self:
+        return self.of(_product(self, lift(other), ordered=False))
 
     __rmul__ = __mul__
 
-    def __matmul__(self, other: Value) -> "Expression":
-        from feynrules.notation.core.products import multiply, with_packed_momenta
+    def __matmul__(self, other: FormulaLike) -> Self:
+        return self.of(_product(_with_packed_momenta(self), _with_packed_momenta(lift(other)), ordered=True))
 
-        return multiply(with_packed_momenta(self), with_packed_momenta(lift(other)), ordered=True)
+    def __rmatmul__(self, other: FormulaLike) -> Self:
+        return self.of(lift(other) @ self)
 
-    def __rmatmul__(self, other: Value) -> "Expression":
-        return lift(other) @ self
-
-    def __truediv__(self, other: Value) -> "Expression":
+    def __truediv__(self, other: FormulaLike) -> Self:
         return self * lift(other) ** -1
 
-    def __rtruediv__(self, other: Value) -> "Expression":
-        return lift(other) * self**-1
+    def __rtruediv__(self, other: FormulaLike) -> Self:
+        return self.of(lift(other) * self**-1)
 
-    def __pow__(self, other: Value) -> "Expression":
-        from feynrules.notation.core.exponents import linear, power
+    def __pow__(self, other: FormulaLike) -> Self:
+        return self.of(_power(self, linear(other, "a power")))
 
-        return power(self, linear(other, "a power"))
-
-    def __rpow__(self, other: Value) -> "Expression":
-        return lift(other) ** self
-
-    def __eq__(self, other: object) -> bool:
-        from feynrules.notation.steps.canonical import equal
-
-        return equal(self, lift(other)) if isinstance(other, Expression | Integral | Fraction) else NotImplemented
-
-    __hash__ = None  # type: ignore[assignment]
-
-    def __bool__(self) -> bool:
-        return self != 0
+    def __rpow__(self, other: FormulaLike) -> Self:
+        return self.of(lift(other) ** self)
 
     def __repr__(self) -> str:
-        from feynrules.notation.core.printing import Text
-
-        return Text(self).sum()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        from feynrules.notation.reading import read_expression
-
-        return read_expression, (repr(self), self._context)
-
-    def to_latex(self) -> str:
-        """For math mode, with amsmath."""
-        from feynrules.notation.latex import Latex
-
-        return Latex(self).sum()
-
-    def _repr_latex_(self) -> str:
-        return f"${self.to_latex()}$"
-
-    def to_sympy(self) -> "sympy.Expr":
-        """With g(a, b), e(a, b, c, d), M(s), scalar(x), gamma(x), and dirac(a, b, L) for a product of matrices."""
-        from feynrules.notation.steps.conversion import to_sympy
-
-        return to_sympy(self)
+        return Text(self.terms).sum()
 
 
-def lift(value: Any) -> Expression:
-    if isinstance(value, Expression):
+def lift(value: Any) -> Formula:
+    """Make a formula of an exact number, an atom or a polynomial. A formula is returned as it is."""
+    if isinstance(value, Formula):
         return value
     if isinstance(value, Scalar | Atom | fmpq):
         return from_quotient((Scalar.of(value), ()))
     if isinstance(getattr(value, "numerator", None), Integral):
         return lift(fmpq(int(value.numerator), int(value.denominator)))
-    hint = {float: "; write fractions exactly, as in x/2", str: "; `calc` reads text", tuple: ""}.get(type(value), "")
-    raise InputError(
-        f"expected an expression, not a {'list' if isinstance(value, tuple) else type(value).__name__}{hint}"
-    )
+    kind = "list" if isinstance(value, tuple) else type(value).__name__
+    hint = {float: "; write fractions exactly, as in x/2", str: "; `calc` reads text"}.get(type(value), "")
+    raise InputError(f"expected an expression, not a {kind}{hint}")
 
 
-def from_quotient(quotient: Quotient, context: Context | None = None) -> Expression:
+def from_quotient(quotient: Quotient, context: Context | None = None) -> Formula:
+    """Make a formula of a polynomial times powers."""
     value, powers = quotient
-    return Expression({Form(powers=powers): value} if value else {}, context or Context())
+    return Formula({Form(powers=powers): value} if value else {}, context or Context())
 
 
-def from_word(word: tuple[str, ...], context: Context) -> Expression:
-    """A product of matrices in which no index repeats."""
+def from_word(word: tuple[str, ...], context: Context) -> Formula:
+    """Make a formula of a product of matrices in which no index repeats."""
     form = Form((Chain((), word),))
-    return Expression({form: ONE}, context, filter(context.is_index, map(bare, form.letters())))
+    return Formula({form: ONE}, context, filter(context.is_index, map(bare, form.letters())))
 
 
 def fresh(stem: str, taken: Iterable[str], number: int = 1) -> list[str]:
+    """Return the first `number` names among stem1, stem2, … that are not taken."""
     used = set(taken)
     return list(islice((name for n in count(1) if (name := f"{stem}{n}") not in used), number))
 
 
-def common_context(parts: Iterable[Expression]) -> Context:
+def common_context(parts: Iterable[Formula]) -> Context:
+    """Merge the contexts of formulas that are to be combined, and check that no index becomes a momentum by it."""
     first, *others = parts = list(parts)
-    context = first._context
+    context = first.context
     for part in others:
-        if part._context is not context and part._context != context:
-            context = merged(context, part._context)
+        if part.context is not context and part.context != context:
+            context = merged(context, part.context)
     for part in parts:
-        if len(part._context.names) < len(context.names) and (both := part._indices & context.names):
+        if len(part.context.names) < len(context.names) and (both := part.indices & context.names):
             raise InputError(f"{min(both)} is used as an index, so it cannot be a momentum too")
     return context
 
 
-def add(parts: list[Expression]) -> Expression:
+def add(parts: list[Formula]) -> Formula:
+    """Add formulas, which must have the same free indices and the same fermion lines."""
     context = common_context(parts)
-    typed = frozenset().union(*(part._typed for part in parts))
-    parts = [part for part in parts if part._terms]
+    typed = frozenset().union(*(part.typed for part in parts))
+    parts = [part for part in parts if part.terms]
     for part in parts:
-        if differing := part._free ^ parts[0]._free:
+        if differing := part.free ^ parts[0].free:
             name = min(differing)
             raise InputError(
                 f"the terms of a sum have different free indices: {name} is in one and not in another "
                 f"(if {name} is a momentum, declare it; a scalar is written scalar[{name}] and a mass M[{name}])"
             )
-    if len({tuple(sorted(end for ends in part._ends for end in ends)) for part in parts}) > 1:
+    if len({tuple(sorted(end for ends in part.ends for end in ends)) for part in parts}) > 1:
         raise InputError("the terms of a sum have different fermion lines")
-    chains = IDENTITY if any(part._ends for part in parts) else ()  # a scalar beside a matrix multiplies J
+    chains = IDENTITY if any(part.ends for part in parts) else ()  # a scalar beside a matrix multiplies J
     terms = (
-        (f if f.chains else f._replace(chains=chains), value) for part in parts for f, value in part._terms.items()
+        (form if form.chains else form._replace(chains=chains), value)
+        for part in parts
+        for form, value in part.terms.items()
     )
-    return Expression(collected(terms), context, parts[0]._free if parts else (), typed)
+    return Formula(collected(terms), context, parts[0].free if parts else (), typed)
 
 
-def vector_of(x: Expression) -> dict[str, fmpq]:
-    """The terms that are a number times a slashed momentum."""
+def vector_of(x: Formula) -> dict[str, fmpq]:
+    """Return the coefficient of each momentum in the terms that are a number times a slashed momentum."""
     vector: dict[str, fmpq] = {}
-    for form, value in x._terms.items():
-        if is_slash(form, value, x._context):
+    for form, value in x.terms.items():
+        if _is_slash(form, value, x.context):
             number = value.poly.leading_coefficient()
             for name, size in components(form.chains[0].word[0]):
                 vector[name] = vector.get(name, 0) + number * size
     return {name: size for name, size in vector.items() if size}
 
 
-def is_vector(x: Expression) -> bool:
-    return all(is_slash(form, value, x._context) for form, value in x._terms.items())
+def is_vector(x: Formula) -> bool:
+    """Tell whether every term is a number times a slashed momentum."""
+    return all(_is_slash(form, value, x.context) for form, value in x.terms.items())
 
 
-def is_slash(form: Form, value: Scalar, context: Context) -> bool:
+def _is_slash(form: Form, value: Scalar, context: Context) -> bool:
     word = form.chains[0].word if form.chains and not form.chains[0].ends else ()
     plain = len(word) == 1 and word[0] == bare(word[0]) and not form.epsilons and not form.powers
     return plain and components(word[0])[0][0] in context.names and value.number is not None
+
+
+def _with_packed_momenta(x: Formula) -> Formula:
+    """Add the slashed momenta of a sum into one letter, so that a product of many sums stays short."""
+    if len(x.terms) < 2 or not (vector := vector_of(x)):
+        return x
+    size, letter = packed(vector)
+    slashed = {Form((Chain((), (letter,)),)): Scalar.of(size)}
+    rest = {form: value for form, value in x.terms.items() if not _is_slash(form, value, x.context)}
+    return Formula(slashed | rest, x.context, x.free, x.typed)
+
+
+def _product(a: Formula, b: Formula, ordered: bool) -> Formula:
+    """Multiply two formulas so that the summed indices of one never meet the indices of the other."""
+    context = common_context([a, b])
+    if thrice := a.typed & b.free | b.typed & a.free:
+        name = min(thrice)
+        raise InputError(f"the index {name} is used three times in one product (if it is a momentum, declare it)")
+    check_count(len(a.terms) * len(b.terms))
+    taken = a.names | b.names | context.names
+    first, taken = _without_clashes(a.terms, a.summed & b.free, taken)
+    second, _ = _without_clashes(b.terms, b.summed & a.indices, taken)
+    shared = a.free & b.free
+    terms = multiplied_terms(first, second, shared, context, ordered)
+    return Formula(terms, context, a.free ^ b.free, a.typed | b.typed | shared)
+
+
+def _without_clashes(terms: Terms, clashes: frozenset[str], taken: frozenset[str]) -> tuple[Terms, frozenset[str]]:
+    """Rename the indices that clash, and return the terms with all the names that are then taken."""
+    names = {}
+    for name in sorted(clashes):
+        (names[name],) = fresh(name.rstrip("0123456789"), taken)
+        taken |= {names[name]}
+    return renamed(terms, names) if names else terms, taken
+
+
+def contracted(x: Formula, chosen: frozenset[str] | None = None) -> Formula:
+    """Sum the chosen indices in metrics and in pairs of ε tensors. Without a choice, do so for all, and every pair."""
+    return Formula(contracted_terms(x.terms, x.context, x.names, x.summed, chosen), x.context, x.free)
+
+
+def quotient_of(x: Formula, what: str) -> Quotient:
+    """Write a scalar formula as one fraction. `what` names it in an error."""
+    if x.free:
+        name = min(x.free)
+        raise InputError(
+            f"{what} must be a scalar, but {name} is a free index in it "
+            f"(if {name} is a momentum, declare it; a scalar is written scalar[{name}])"
+        )
+    terms = contracted(x).terms
+    if any(form.epsilons or form.chains not in ((), IDENTITY) for form in terms):
+        raise InputError(f"{what} must be a scalar, without Dirac matrices or an ε tensor")
+    quotients = [(value, form.powers) for form, value in terms.items()]
+    if len(quotients) > 1 and len(quotients := together(quotients)) > 1:
+        raise Refusal(f"{what} cannot be a sum of different powers that are not whole")
+    return quotients[0] if quotients else (Scalar.of(0), ())
+
+
+def linear(value: FormulaLike, what: str) -> Linear:
+    """Read a formula as a + b eps, where eps vanishes in four dimensions. `what` names it in an error."""
+    x = lift(value)
+    scalar, powers = quotient_of(x, what)
+    numbers = [part.number for part in in_eps(scalar).split(EPS)]
+    if powers or len(numbers) > 2 or None in numbers:
+        raise InputError(f"{what} must be a + b eps, with rational numbers a and b")
+    return Linear.of(*numbers[: 1 if x.context.dimension == 4 else 2])
+
+
+def _power(x: Formula, exponent: Linear) -> Formula:
+    """Raise a formula to a power. A matrix or a tensor has whole positive powers only, but (k+p)^2 is a scalar."""
+    whole = exponent.whole
+    if whole and not whole % 2 and is_vector(x) and (vector := vector_of(x)):
+        size, letter = packed(vector)
+        square = Scalar.of(Atom("g", (letter, letter))) * size**2
+        return from_quotient(raised(square, Linear.of(whole // 2)), x.context)
+    if whole is not None and 0 < whole <= MAX_POWER and (x.indices or list(x.terms) != [PLAIN]):
+        result = x
+        for _ in range(whole - 1):
+            result = result @ x if x.ends == ((),) else result * x
+        return result
+    value, powers = quotient_of(x, "a denominator" if exponent.constant < 0 else "the base of this power")
+    quotient = raised(value, exponent)
+    if whole is not None:
+        scaled = tuple((base, own * whole) for base, own in powers)
+        return from_quotient(times(quotient, (ONE, scaled)), x.context)
+    for base, own in powers:
+        if own.slope and exponent.slope:
+            raise InputError("a power must be a + b eps, with rational numbers a and b")
+        quotient = times(quotient, raised(base, own * exponent.constant if own.slope else exponent * own.constant))
+    return from_quotient(quotient, x.context)

@@ -1,25 +1,24 @@
-"""The objects of the paper's notation. A function takes its arguments in square brackets or in round ones."""
+"""The paper's notation is built from these tensors, scalars and constants."""
 
 import re
 from collections.abc import Callable
 from itertools import product
 from math import factorial, prod
-from typing import Any
 
 from flint import fmpq
 
 from feynrules.errors import InputError, Refusal
 from feynrules.notation.core.context import Context
-from feynrules.notation.core.exponents import linear
 from feynrules.notation.core.formula import (
-    Expression,
-    Value,
+    Formula,
+    FormulaLike,
     add,
     common_context,
     from_quotient,
     from_word,
     is_vector,
     lift,
+    linear,
     vector_of,
 )
 from feynrules.notation.core.letters import CHIRAL, bare, hatted, is_sum, metric, metric_atom, packed
@@ -33,57 +32,46 @@ LABELLED = ("M", "scalar", "C", "T", "f", "delta", "colour", "conjugate")  # sca
 _LABEL = re.compile(r"[A-Za-z]\w{0,99}|[0-9]{1,9}", re.ASCII)
 
 
-class Head:
-    def __init__(self, function: Callable[..., Expression]) -> None:
-        self._function, self.__doc__ = function, function.__doc__
-
-    def __call__(self, *arguments: Any) -> Expression:
-        return self._function(*arguments)
-
-    def __getitem__(self, arguments: Any) -> Expression:
-        return self(*arguments) if isinstance(arguments, tuple) else self(arguments)
-
-
-def letter_of(value: Value, what: str) -> tuple[fmpq, str]:
+def letter_of(value: FormulaLike, what: str) -> tuple[fmpq, str]:
     """(number, letter) for an index, a momentum or a sum of momenta."""
     x = lift(value)
     if is_vector(x):
         return packed(vector) if (vector := vector_of(x)) else (fmpq(0), "")
-    if len(x._terms) == 1:
-        ((form, scalar),) = x._terms.items()
+    if len(x.terms) == 1:
+        ((form, scalar),) = x.terms.items()
         letters = form.letters()
         if len(letters) == 1 and form == Form((Chain((), tuple(letters)),)) and scalar.number is not None:
             return scalar.number, letters[0]
     raise InputError(f"{what} takes an index, a momentum or a sum of momenta, not {excerpt(str(x), 40)}")
 
 
-def _slots(name: str, arguments: tuple[Value, ...], build: Callable[[tuple[str, ...], Context], list]) -> Expression:
+def _slots(name: str, arguments: tuple[FormulaLike, ...], build: Callable[[tuple[str, ...], Context], list]) -> Formula:
     """A tensor that is linear in each argument, from its terms for single letters."""
     parts = list(map(lift, arguments))
     context = common_context(parts)
-    indices = [index for part in parts for index in part._free]
+    indices = [index for part in parts for index in part.free]
     for index in indices:
         if indices.count(index) > 2:
             raise InputError(f"the index {index} is used three times in {name}")
     options = [list(_summands(part, name)) for part in parts]
     terms, free = [], {index for index in indices if indices.count(index) == 1}
     for choice in product(*options):
-        tensor = Expression(collected(build(tuple(x for _, x in choice), context)), context, free)
+        tensor = Formula(collected(build(tuple(x for _, x in choice), context)), context, free)
         terms.append(prod((factor for factor, _ in choice), start=tensor))
     total = add([from_quotient((Scalar.of(0), ()), context), *terms])
-    return Expression(total._terms, context, total._free, frozenset(indices) - free)
+    return Formula(total.terms, context, total.free, frozenset(indices) - free)
 
 
-def _summands(x: Expression, name: str) -> list[tuple[Expression, str]]:
+def _summands(x: Formula, name: str) -> list[tuple[Formula, str]]:
     """Each letter of an argument, with the scalar that multiplies it."""
     if is_vector(x):
         size, letter = letter_of(x, name)
         return [(lift(size), letter)] if size else []
     summands = []
-    for form, value in x._terms.items():
-        word = form.chains[0].word if x._ends == ((),) else ()
-        factor = Expression({form._replace(chains=()): value}, x._context)
-        if len(word) != 1 or word[0] in CHIRAL or factor._indices:
+    for form, value in x.terms.items():
+        word = form.chains[0].word if x.ends == ((),) else ()
+        factor = Formula({form._replace(chains=()): value}, x.context)
+        if len(word) != 1 or word[0] in CHIRAL or factor.indices:
             raise InputError(f"{name} takes indices, momenta and sums of momenta, not {excerpt(str(x), 40)}")
         summands.append((factor, word[0]))
     return summands
@@ -95,37 +83,32 @@ def _metric_terms(letters: tuple[str, ...], context: Context) -> list:
     return [(Form(), Scalar.of(metric_atom(a, a)) if stays_square else metric(a, b, context))]
 
 
-@Head
-def g(a: Value, b: Value) -> Expression:
+def g(a: FormulaLike, b: FormulaLike) -> Formula:
     """The metric, a component of a vector, or a scalar product."""
     return _slots("g", (a, b), _metric_terms)
 
 
-@Head
-def e(a: Value, b: Value, c: Value, d: Value) -> Expression:
+def e(a: FormulaLike, b: FormulaLike, c: FormulaLike, d: FormulaLike) -> Formula:
     """The Levi-Civita tensor, with trace[a.b.c.d.g5] = -4 i e[a,b,c,d]."""
     return _slots("e", (a, b, c, d), lambda letters, _: list(tidied(Form(epsilons=(letters,)), Scalar.of(1))))
 
 
-@Head
-def hat(a: Value) -> Expression:
+def hat(a: FormulaLike) -> Formula:
     """The part of a γ matrix or of a momentum in the n - 4 extra dimensions of the BMHV scheme."""
     x = lift(a)
-    if x._context.dimension == 4:
+    if x.context.dimension == 4:
         return x * 0
-    if x._context.scheme != "bmhv":
+    if x.context.scheme != "bmhv":
         raise InputError("hat and ghat belong to the BMHV scheme; choose it with --gamma5 bmhv")
     return _slots("hat", (x,), lambda letters, _: [(Form((Chain((), (hatted(letters[0]),)),)), Scalar.of(1))])
 
 
-@Head
-def ghat(a: Value, b: Value) -> Expression:
+def ghat(a: FormulaLike, b: FormulaLike) -> Formula:
     """g in the n - 4 extra dimensions of the BMHV scheme."""
     return g(hat(a), b)
 
 
-@Head
-def axial(a: Value) -> Expression:
+def axial(a: FormulaLike) -> Formula:
     """The axial current's matrix, (a.g5 - g5.a)/2. It is a.g5 where γ5 anticommutes, and Larin's ε γγγ/3! in his."""
     return (lift(a) @ g5 - g5 @ a) / 2
 
@@ -137,24 +120,22 @@ def label_of(value: object, head: str) -> str:
     return text
 
 
-def labelled(head: str, *labels: object) -> Expression:
+def labelled(head: str, *labels: object) -> Formula:
     names = [label_of(label, head) for label in labels]
     return lift(Atom(head, tuple(sorted(names) if head == "delta" else names)))
 
 
-@Head
-def M(label: object) -> Expression:
+def M(label: object) -> Formula:
     """A mass."""
     return labelled("M", label)
 
 
-@Head
-def scalar(label: object) -> Expression:
+def scalar(label: object) -> Formula:
     """Any other scalar."""
     return labelled("scalar", label)
 
 
-def gamma_function(argument: Linear) -> Expression:
+def gamma_function(argument: Linear) -> Formula:
     if abs(argument.constant) > MAX_GAMMA_ARGUMENT:
         raise Refusal(f"the argument of gam is above the limit of {MAX_GAMMA_ARGUMENT}")
     if argument.whole is None:
@@ -164,21 +145,20 @@ def gamma_function(argument: Linear) -> Expression:
     return lift(factorial(argument.whole - 1))
 
 
-@Head
-def gam(argument: Value) -> Expression:
+def gam(argument: FormulaLike) -> Formula:
     """Euler's Γ function of a + b eps."""
     return gamma_function(linear(argument, "the argument of gam"))
 
 
-def line(left: object, x: Value, right: object) -> Expression:
-    """The matrix x on the fermion line between two ends. Lines with different ends commute."""
+def line(left: object, x: FormulaLike, right: object) -> Formula:
+    """Put the matrix x on the fermion line between two ends."""
     matrix, ends = lift(x), (label_of(left, "line"), label_of(right, "line"))
-    if any(matrix._ends) or ends[0] == ends[1]:
+    if any(matrix.ends) or ends[0] == ends[1]:
         raise InputError("a fermion line has two different ends, and holds no other line")
     terms = {
-        f._replace(chains=(Chain(ends, f.chains[0].word if f.chains else ()),)): v for f, v in matrix._terms.items()
+        f._replace(chains=(Chain(ends, f.chains[0].word if f.chains else ()),)): v for f, v in matrix.terms.items()
     }
-    return Expression(terms, matrix._context, matrix._free, matrix._typed)
+    return Formula(terms, matrix.context, matrix.free, matrix.typed)
 
 
 def elog_of(momentum: str) -> Atom:

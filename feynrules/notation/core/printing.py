@@ -6,23 +6,21 @@ from functools import cache
 
 from flint import fmpq
 
-from feynrules.notation.core.formula import Expression
 from feynrules.notation.core.letters import HAT, bare, mark, square_of
 from feynrules.notation.core.powers import Linear, Powers
 from feynrules.notation.core.scalars import MINUS_ONE, Atom, Monomial, Scalar
-from feynrules.notation.core.terms import Chain, Form
+from feynrules.notation.core.terms import Chain, Form, Terms
 
 _FIRST = {"i": 0, "pi": 1, "mu": 2, "n": 3, "eps": 3, "g": 6, "ghat": 7}  # the order of factors; 5 for all others
 
 
 class Layout(ABC):
-    """One fraction for each structure, with the factors that its terms share in front of their sum."""
+    """A layout writes one fraction for each structure, with the factors that its terms share in front of their sum."""
 
     times = " "
-    braces = ("{", "}")
 
-    def __init__(self, x: Expression) -> None:
-        self.x = x
+    def __init__(self, terms: Terms) -> None:
+        self.terms = terms
         self.factor = cache(self._factor)
 
     @abstractmethod
@@ -45,7 +43,7 @@ class Layout(ABC):
 
     def sum(self) -> str:
         terms = []
-        for form, value in sorted(self.x._terms.items(), key=lambda term: _place(term[0])):
+        for form, value in sorted(self.terms.items(), key=lambda term: _place(term[0])):
             terms += self._monomials(value) if form == Form() else [self._term(form, value)]
         return _joined(terms)
 
@@ -151,10 +149,3 @@ class Text(Layout):
 
     def _letter(self, letter: str) -> str:
         return f"hat[{bare(letter)}]" if mark(letter) == HAT else letter if letter.isidentifier() else f"({letter})"
-
-
-def listing(value: "Expression | tuple", style: type[Layout]) -> str:
-    """An expression, or a list of them."""
-    if isinstance(value, tuple):
-        return ", ".join(listing(item, style) for item in value).join(style.braces)
-    return style(value).sum()

@@ -1,38 +1,20 @@
-"""The product of two expressions, in which the summed indices of one never meet those of the other."""
+"""The product of two sums of terms."""
 
 from collections.abc import Iterator
 
 from feynrules.errors import InputError, Refusal
 from feynrules.notation.core.context import Context
-from feynrules.notation.core.formula import Expression, common_context, fresh, is_slash, vector_of
-from feynrules.notation.core.letters import METRICS, metric, packed, partner
+from feynrules.notation.core.letters import METRICS, metric, partner
 from feynrules.notation.core.metrics import summed_product
 from feynrules.notation.core.powers import MAX_POWER, times
 from feynrules.notation.core.scalars import ONE, Atom, Scalar
-from feynrules.notation.core.terms import MAX_MATRICES, Chain, Form, Term, Terms, check_count, collected, renamed
+from feynrules.notation.core.terms import MAX_MATRICES, Chain, Form, Term, Terms, collected
 
 CONTRACTED_AT_ONCE = 2000  # terms; nobody follows a longer product by hand
 
 
-def with_packed_momenta(x: Expression) -> Expression:
-    """With its momenta added into one letter, so that a product of many sums stays short."""
-    if len(x._terms) < 2 or not (vector := vector_of(x)):
-        return x
-    size, letter = packed(vector)
-    rest = {form: value for form, value in x._terms.items() if not is_slash(form, value, x._context)}
-    return Expression({Form((Chain((), (letter,)),)): Scalar.of(size)} | rest, x._context, x._free, x._typed)
-
-
-def multiply(a: Expression, b: Expression, ordered: bool) -> Expression:
-    context = common_context([a, b])
-    if thrice := a._typed & b._free | b._typed & a._free:
-        name = min(thrice)
-        raise InputError(f"the index {name} is used three times in one product (if it is a momentum, declare it)")
-    check_count(len(a._terms) * len(b._terms))
-    taken = a._names | b._names | context.names
-    first, taken = _apart(a, a._summed & b._free, taken)
-    second, _ = _apart(b, b._summed & a._indices, taken)
-    shared = a._free & b._free
+def multiplied_terms(first: Terms, second: Terms, shared: frozenset[str], context: Context, ordered: bool) -> Terms:
+    """Multiply out two sums that have only the `shared` indices in common. `ordered` allows a product of matrices."""
 
     def products() -> Iterator[Term]:
         for x, u in first.items():
@@ -47,19 +29,11 @@ def multiply(a: Expression, b: Expression, ordered: bool) -> Expression:
     terms = collected(products())
     if any(len(value) < 1000 and value.poly.total_degree() > 10 * MAX_POWER for value in terms.values()):
         raise Refusal(f"a product has a degree above the limit of {10 * MAX_POWER:,}")
-    return Expression(terms, context, a._free ^ b._free, a._typed | b._typed | shared)
-
-
-def _apart(x: Expression, clashes: frozenset[str], taken: frozenset[str]) -> tuple[Terms, frozenset[str]]:
-    names = {}
-    for name in sorted(clashes):
-        (names[name],) = fresh(name.rstrip("0123456789"), taken)
-        taken |= {names[name]}
-    return renamed(x._terms, names) if names else x._terms, taken
+    return terms
 
 
 def _without_square(value: Scalar, atom: Atom, context: Context) -> Scalar:
-    """g[a,b]^2 is n and g[a,k]^2 is g[k,k]."""
+    """Sum the index in the square of a metric: g[a,b]^2 is n, and g[a,k]^2 is g[k,k]."""
     if atom.head not in METRICS or not (indices := list(filter(context.is_index, atom.args))):
         return value
     other = partner(atom, indices[0])

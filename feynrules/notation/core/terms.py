@@ -1,7 +1,7 @@
 """A sum of terms, as a map from the part of a term that is no polynomial to the polynomial that multiplies it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import product
 from math import prod
 from typing import NamedTuple, TypeAlias
@@ -37,7 +37,7 @@ class Form(NamedTuple):
 
 
 Term: TypeAlias = tuple[Form, Scalar]
-Terms: TypeAlias = dict[Form, Scalar]
+Terms: TypeAlias = Mapping[Form, Scalar]
 PLAIN = Form()
 
 
@@ -52,6 +52,11 @@ def collected(terms: Iterable[Term]) -> Terms:
         parts[form].append(value)
         check_count(len(parts))
     return {form: total for form, values in parts.items() if (total := Scalar.sum(values))}
+
+
+def rewritten_terms(terms: Terms, step: Callable[[Form, Scalar], Iterable[Term]]) -> Terms:
+    """Replace each term by those that `step` makes of it, and add the terms of equal form."""
+    return collected(term for form, value in terms.items() for term in step(form, value))
 
 
 def tidied(form: Form, value: Scalar, summed: Iterable[str] = ()) -> Iterator[Term]:

@@ -8,7 +8,7 @@ from flint import fmpq
 
 from feynrules.errors import Refusal
 from feynrules.integrals.series import Series, gamma_series
-from feynrules.notation.core.formula import Expression
+from feynrules.notation.core.formula import Formula
 from feynrules.notation.core.letters import metric_atom
 from feynrules.notation.core.objects import elog_of, eps
 from feynrules.notation.core.powers import Linear, Powers, Quotient, raised, times
@@ -21,7 +21,7 @@ MAX_DEPTH = 24  # orders from the highest pole
 _EPS = Scalar.of(EPS)
 
 
-def with_plain_poles(x: Expression) -> Expression:
+def with_plain_poles(x: Formula) -> Formula:
     """The same value, in which only the powers of eps in the denominators are singular."""
     return with_values(with_standard_gammas(x), {N: 4 - eps})
 
@@ -30,7 +30,7 @@ def pole_order(form: Form) -> int:
     return -next((exponent.floor for base, exponent in form.powers if base == _EPS), 0)
 
 
-def expanded(x: Expression, p: str, order: int) -> Expression:
+def expanded(x: Formula, p: str, order: int) -> Formula:
     """Through eps^order."""
 
     def step(form: Form, value: Scalar) -> Iterator[Term]:
@@ -46,7 +46,7 @@ def expanded(x: Expression, p: str, order: int) -> Expression:
             value, powers = times((truncated(series * factor, depth), powers), (ONE, ()))
             yield form._replace(powers=powers), value
 
-    return with_plain_poles(x)._each(step)
+    return with_plain_poles(x).rewritten(step)
 
 
 def from_series(series: Series, scale: fmpq, atoms: Mapping[str, Atom] | None = None) -> Scalar:

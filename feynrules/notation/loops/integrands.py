@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import product
 
 from feynrules.errors import Refusal
-from feynrules.notation.core.formula import Expression, fresh, lift
+from feynrules.notation.core.formula import Formula, fresh, lift
 from feynrules.notation.core.letters import METRICS, bare, components, metric, metric_atom, square_of
 from feynrules.notation.core.objects import LABELLED
 from feynrules.notation.core.scalars import Scalar
@@ -29,13 +29,13 @@ def momenta_in(value: Scalar) -> set[str]:
     return names
 
 
-def integrand(x: Expression, loops: Collection[str]) -> Expression:
+def integrand(x: Formula, loops: Collection[str]) -> Formula:
     """The same value with the loop momenta in metrics alone, and in denominators that are squares."""
-    if x._context.dimension == 4:
+    if x.context.dimension == 4:
         raise Refusal("a loop integral needs n dimensions; leave out --dimension 4")
     x = multiplied_out(contractall(x))
-    bases = {base for form in x._terms for base, _ in form.powers if not square_of(base)}
-    for part in sorted(bases | {Scalar.of(atom) for atom in x._atoms if atom.head not in METRICS}):
+    bases = {base for form in x.terms for base, _ in form.powers if not square_of(base)}
+    for part in sorted(bases | {Scalar.of(atom) for atom in x.atoms if atom.head not in METRICS}):
         if inside := momenta_in(part).intersection(loops):
             raise Refusal(
                 f"{excerpt(str(lift(part)))} depends on the loop momentum {min(inside)}, and only polynomials over "
@@ -45,13 +45,13 @@ def integrand(x: Expression, loops: Collection[str]) -> Expression:
     def step(form: Form, value: Scalar) -> Iterator[Term]:
         if value.poly.total_degree() > MAX_DEGREE:
             raise Refusal(f"a numerator has more than the limit of {MAX_DEGREE} factors in one term")
-        names = iter(fresh("s", x._names | x._context.names, len(form.letters())))
+        names = iter(fresh("s", x.names | x.context.names, len(form.letters())))
         vectors = []
 
         def emptied(letter: str) -> str:
             if bare(letter) not in loops:
                 return letter
-            vectors.append(metric(index := next(names), letter, x._context))
+            vectors.append(metric(index := next(names), letter, x.context))
             return index
 
         chains = tuple(Chain(ends, tuple(map(emptied, word))) for ends, word in form.chains)
@@ -60,7 +60,7 @@ def integrand(x: Expression, loops: Collection[str]) -> Expression:
             value *= vector
         return tidied(Form(chains, epsilons, form.powers), value)
 
-    return x._each(step)
+    return x.rewritten(step)
 
 
 def with_vector(value: Scalar, name: str, vector: Mapping[str, Scalar]) -> Scalar:

@@ -17,8 +17,7 @@ from flint import fmpq
 from feynrules.errors import InputError, Refusal
 from feynrules.integrals.massless.insertion import gamma_arguments
 from feynrules.notation.core.context import Context
-from feynrules.notation.core.exponents import linear
-from feynrules.notation.core.formula import Expression, Value, from_quotient, lift
+from feynrules.notation.core.formula import Formula, FormulaLike, from_quotient, lift, linear
 from feynrules.notation.core.letters import components, metric_atom, metrics_with, packed, square_of, unfolded
 from feynrules.notation.core.metrics import laplacian
 from feynrules.notation.core.objects import eps, gamma_function, i, pi, scale
@@ -26,7 +25,7 @@ from feynrules.notation.core.powers import Linear, raised, times
 from feynrules.notation.core.scalars import ONE, Atom, Scalar
 from feynrules.notation.core.terms import Form, Term
 from feynrules.notation.loops.integrands import integrand, momenta_in, with_vector
-from feynrules.notation.steps.arguments import Letter, need_momentum, with_letters
+from feynrules.notation.steps.arguments import need_momentum, with_letters
 from feynrules.notation.steps.tensors import contractall
 
 Lines = dict[str, Linear]  # the power of each propagator
@@ -37,34 +36,29 @@ _SHIFTED, _T = "$q", Atom("t")
 _MEASURE = i / (16 * pi**2) * scale**eps * (4 * pi) ** (eps / 2) / (-1) ** (eps / 2)
 
 
-def inttensor(x: Value, q: Letter, p: Letter, *rest: "Letter | Value") -> Expression:
-    """inttensor[x, q, p, a, b, …, j, l] integrates g[q,a] g[q,b]…/(g[q,q]^j g[q±p,q±p]^l) over q.
-
-    Every term of x is integrated, whatever its rank and powers. The arguments after p may be left out.
-    """
+def inttensor(x: FormulaLike, q: FormulaLike, p: FormulaLike, *rest: FormulaLike) -> Formula:
+    """Integrate over q. The momentum p and the remaining arguments are only checked against x."""
     return _checked(x, q, p, rest, "inttensor")
 
 
-def intgamma(x: Value, q: Letter, p: Letter, *rest: "Letter | Value") -> Expression:
-    """As `inttensor`, for a numerator that has the matrix q too."""
+def intgamma(x: FormulaLike, q: FormulaLike, p: FormulaLike, *rest: FormulaLike) -> Formula:
+    """Integrate over q. The paper has this second name for a numerator with the matrix q."""
     return _checked(x, q, p, rest, "intgamma")
 
 
-def _checked(value: Value, q: Letter, p: Letter, rest: Sequence["Letter | Value"], what: str) -> Expression:
-    from feynrules.notation.reading import read_expression
-
+def _checked(value: FormulaLike, q: FormulaLike, p: FormulaLike, rest: Sequence[FormulaLike], what: str) -> Formula:
     x, (loop, outer) = with_letters(value, (q, p), what)
     need_momentum(x, loop, what, single=True)
     need_momentum(x, outer, what)
     if loop in dict(components(outer)):
         raise InputError(f"in {what} the external momentum {outer} holds the loop momentum {loop}")
-    given = [read_expression(item, x._context) if isinstance(item, str) else lift(item) for item in rest]
-    powers = [linear(item, f"a power in {what}") for item in given[-2:] if not item._ends]
+    given = [lift(item) for item in rest]
+    powers = [linear(item, f"a power in {what}") for item in given[-2:] if not item.ends]
     if len(powers) == 1:
         raise InputError(f"{what} ends with two powers, j and l, or with none")
     with_letters(x, given[: len(given) - len(powers)], what)
     result = one_loop(x, loop)
-    if x._terms and not any(_fits(_lines(form, loop), loop, outer, powers) for form in x._terms):
+    if x.terms and not any(_fits(_lines(form, loop), loop, outer, powers) for form in x.terms):
         first, second = (f"^({lift(power.scalar)})" for power in powers) if powers else ("", "")
         plus_minus = f"{loop}±({outer})" if len(components(outer)) > 1 else f"{loop}±{outer}"
         raise InputError(
@@ -102,8 +96,8 @@ def _difference(first: str, second: str, loop: str) -> dict[str, int]:
     return {name: size for name in sorted({*start, *end}) if (size := end.get(name, 0) - start.get(name, 0))}
 
 
-def one_loop(x: Expression, loop: str) -> Expression:
-    return contractall(integrand(x, [loop])._each(partial(_integrated, loop, x._context))) * _MEASURE
+def one_loop(x: Formula, loop: str) -> Formula:
+    return contractall(integrand(x, [loop]).rewritten(partial(_integrated, loop, x.context))) * _MEASURE
 
 
 def _integrated(loop: str, context: Context, form: Form, value: Scalar) -> Iterator[Term]:
@@ -121,12 +115,12 @@ def _integrated(loop: str, context: Context, form: Form, value: Scalar) -> Itera
             )
         if len(lines) == 2:  # with fewer, the integral has no scale and vanishes
             for part in _bubble(unfolded(numerator), lines, loop, context):
-                for own, factor in part._terms.items():
+                for own, factor in part.terms.items():
                     result, powers = times((factor, own.powers), (ONE, constant))
                     yield form._replace(powers=powers), result
 
 
-def _bubble(numerator: Scalar, lines: Lines, loop: str, context: Context) -> Iterator[Expression]:
+def _bubble(numerator: Scalar, lines: Lines, loop: str, context: Context) -> Iterator[Formula]:
     (first, a), (second, b) = sorted(lines.items(), key=lambda line: len(line[0]))
     outer = _difference(first, second, loop)
     size, letter = packed(outer)

@@ -13,8 +13,7 @@ from flint import fmpq
 from feynrules.errors import InputError, Refusal
 from feynrules.integrals.massless import Family, Integrand, Table
 from feynrules.integrals.series import ring
-from feynrules.notation.core.exponents import linear
-from feynrules.notation.core.formula import Expression, Value
+from feynrules.notation.core.formula import Formula, FormulaLike, linear
 from feynrules.notation.core.letters import components, metric_atom, square_of, unfolded
 from feynrules.notation.core.objects import elog_of, i, pi
 from feynrules.notation.core.powers import Linear, raised, times
@@ -31,7 +30,7 @@ from feynrules.notation.loops.expansion import (
 from feynrules.notation.loops.integrands import integrand, momenta_in
 from feynrules.notation.loops.one_loop import one_loop
 from feynrules.notation.loops.projection import projected
-from feynrules.notation.steps.arguments import Letter, need_momentum, with_letters
+from feynrules.notation.steps.arguments import need_momentum, with_letters
 from feynrules.notation.steps.canonical import canonical
 from feynrules.notation.steps.ordering import ordered
 
@@ -39,20 +38,21 @@ MAX_ORDER = 12
 _BASE = 32
 
 
-def poleform(x: Value, p: Letter, *loops: Letter) -> Expression:
-    """The pole part in eps of x, or of its integral over each momentum but p that runs through its propagators."""
-    return series(x, p, -1, loops, "poleform")
+def poleform(x: FormulaLike, p: FormulaLike, *loops: FormulaLike) -> Formula:
+    """Integrate over the loop momenta, and keep the poles in eps."""
+    return _checked(x, p, -1, loops, "poleform")
 
 
-def laurent(x: Value, p: Letter, order: Value = 0, *loops: Letter) -> Expression:
-    """As `poleform`, but through eps^order. The loop momenta may be named; all others are then external."""
+def laurent(x: FormulaLike, p: FormulaLike, order: FormulaLike = 0, *loops: FormulaLike) -> Formula:
+    """Integrate over the loop momenta, and keep the terms through eps^order."""
     whole = linear(order, "the order in laurent").whole
     if whole is None or abs(whole) > MAX_ORDER:
         raise InputError(f"the order in laurent must be a whole number from -{MAX_ORDER} to {MAX_ORDER}")
-    return series(x, p, whole, loops, "laurent")
+    return _checked(x, p, whole, loops, "laurent")
 
 
-def series(value: Value, p: Letter, order: int, named: Sequence[Letter], what: str) -> Expression:
+def _checked(value: FormulaLike, p: FormulaLike, order: int, named: Sequence[FormulaLike], what: str) -> Formula:
+    """Check the momenta that the function `what` was given, and return its series."""
     x, (outer, *loops) = with_letters(value, (p, *named), what)
     need_momentum(x, outer, what)
     for name in loops:
@@ -60,25 +60,31 @@ def series(value: Value, p: Letter, order: int, named: Sequence[Letter], what: s
     external = {name for name, _ in components(outer)}
     if len({*external, *loops}) < len(external) + len(loops):
         raise InputError(f"{what} names one momentum twice")
+    return series(x, outer, order, loops, what)
+
+
+def series(x: Formula, outer: str, order: int, loops: list[str], what: str) -> Formula:
+    """Integrate over the loop momenta, which are found from x if none is given, and expand through eps^order."""
+    external = {name for name, _ in components(outer)}
     # Unless a diagram says otherwise, a momentum in one denominator is external: as a loop it would silently give 0.
-    bases = {base for form in x._terms for base, _ in form.powers}
-    below = Counter(name for base in bases for name in momenta_in(base) & x._context.names - external)
-    known = x._context.loops
+    bases = {base for form in x.terms for base, _ in form.powers}
+    below = Counter(name for base in bases for name in momenta_in(base) & x.context.names - external)
+    known = x.context.loops
     loops = loops or sorted(name for name, count in below.items() if (name in known if known else count > 1))
     if len(loops) == 1:
         x = one_loop(x, loops[0])
     elif loops:
         need_momentum(x, outer, what, single=True)
         # Ordering leaves each loop momentum once in a product, which keeps the rank low.
-        x = integrand(ordered(x) if x._context.scheme == "anticommuting" else x, loops)
-        x = with_plain_poles(x._each(partial(_scalar_terms, x, loops, outer)))
-        x = x._each(partial(_integrated, Table(), loops, outer, order)) * (i / (16 * pi**2)) ** len(loops)
+        x = integrand(ordered(x) if x.context.scheme == "anticommuting" else x, loops)
+        x = with_plain_poles(x.rewritten(partial(_scalar_terms, x, loops, outer)))
+        x = x.rewritten(partial(_integrated, Table(), loops, outer, order)) * (i / (16 * pi**2)) ** len(loops)
     # The matrices are contracted first, since that gives more factors of n.
     return canonical(expanded(ordered(x), outer, order), schouten=False)
 
 
-def _scalar_terms(x: Expression, loops: list[str], p: str, form: Form, value: Scalar) -> Iterator[Term]:
-    for quotient in projected(unfolded(value), loops, p, x._context, x._names | x._context.names):
+def _scalar_terms(x: Formula, loops: list[str], p: str, form: Form, value: Scalar) -> Iterator[Term]:
+    for quotient in projected(unfolded(value), loops, p, x.context, x.names | x.context.names):
         result, powers = times(quotient, (ONE, form.powers))
         yield form._replace(powers=powers), result
 

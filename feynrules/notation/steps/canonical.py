@@ -7,7 +7,7 @@ lowest terms. That is written in eps if it is singular at n = 4 or has eps in a 
 from collections import defaultdict
 
 from feynrules.errors import InputError
-from feynrules.notation.core.formula import Expression, Value, common_context, lift
+from feynrules.notation.core.formula import Formula, FormulaLike, common_context, lift
 from feynrules.notation.core.letters import mark
 from feynrules.notation.core.objects import eps, n
 from feynrules.notation.core.powers import Quotient, together
@@ -19,59 +19,59 @@ from feynrules.notation.steps.ordering import ordered, without_gamma5
 from feynrules.notation.steps.substitution import substitute, with_standard_gammas, with_values
 
 
-def simplify(x: Value) -> Expression:
-    """The canonical form."""
+def simplify(x: FormulaLike) -> Formula:
+    """Bring a formula to its canonical form, with Schouten's identity where that holds."""
     return canonical(lift(x), schouten=True)
 
 
-def canonical(x: Expression, *, schouten: bool) -> Expression:
-    if x._context.dimension == 4 and not x._atoms.isdisjoint((N, EPS)):
+def canonical(x: Formula, *, schouten: bool) -> Formula:
+    if x.context.dimension == 4 and not x.atoms.isdisjoint((N, EPS)):
         x = substitute(x, n, 4)
     x = ordered(with_standard_gammas(x))
-    if EPS in x._atoms:
+    if EPS in x.atoms:
         x = with_values(x, {EPS: 4 - n})
     x = _in_lowest_terms(x)
     if schouten and _sees_four_dimensions(x):
         x = _in_lowest_terms(in_four_dimensions(x))
-    for at in range(len(x._ends)):
+    for at in range(len(x.ends)):
         x = _with_projectors(x, at)
-    return _in_lowest_terms(with_values(x, {N: 4 - eps})) if N in x._atoms and _needs_eps(x) else x
+    return _in_lowest_terms(with_values(x, {N: 4 - eps})) if N in x.atoms and _needs_eps(x) else x
 
 
-def equal(a: Expression, b: Expression) -> bool:
+def equal(a: Formula, b: Formula) -> bool:
     common_context([a, b])
     try:
         difference = a - b
     except InputError:  # different free indices or lines
-        return not simplify(a)._terms and not simplify(b)._terms
-    return not simplify(difference)._terms
+        return not simplify(a).terms and not simplify(b).terms
+    return not simplify(difference).terms
 
 
-def _sees_four_dimensions(x: Expression) -> bool:
-    if x._context.scheme != "bmhv":
-        return x._context.dimension == 4
-    marked = any(mark(letter) for form in x._terms for letter in form.letters())
-    chiral = any(form.epsilons or any(is_chiral(word) for _, word in form.chains) for form in x._terms)
-    return marked or chiral or any(atom.head == "ghat" for atom in x._atoms)
+def _sees_four_dimensions(x: Formula) -> bool:
+    if x.context.scheme != "bmhv":
+        return x.context.dimension == 4
+    marked = any(mark(letter) for form in x.terms for letter in form.letters())
+    chiral = any(form.epsilons or any(is_chiral(word) for _, word in form.chains) for form in x.terms)
+    return marked or chiral or any(atom.head == "ghat" for atom in x.atoms)
 
 
-def _in_lowest_terms(x: Expression) -> Expression:
+def _in_lowest_terms(x: Formula) -> Formula:
     groups: dict[Form, list[Quotient]] = defaultdict(list)
-    for form, value in x._terms.items():
+    for form, value in x.terms.items():
         groups[form._replace(powers=())].append((value, form.powers))
-    return x._with(
+    return x.with_terms(
         (form._replace(powers=powers), value) for form, parts in groups.items() for value, powers in together(parts)
     )
 
 
-def _with_projectors(x: Expression, at: int) -> Expression:
+def _with_projectors(x: Formula, at: int) -> Formula:
     """L and R wherever a word stands both with and without γ5 in line number `at`."""
     kinds: dict[Form, set[bool]] = defaultdict(set)
 
     def key(form: Form) -> Form:
         return form.with_word(at, without_gamma5(form.chains[at].word))._replace(powers=())
 
-    for form in x._terms:
+    for form in x.terms:
         kinds[key(form)].add("g5" in form.chains[at].word)
 
     def step(form: Form, value: Scalar) -> list[Term]:
@@ -81,12 +81,12 @@ def _with_projectors(x: Expression, at: int) -> Expression:
         left, right = (form.with_word(at, (side, *without_gamma5(word))) for side in "LR")
         return [(left, -value if "g5" in word else value), (right, value)]
 
-    return _in_lowest_terms(x._each(step)) if any(len(both) == 2 for both in kinds.values()) else x
+    return _in_lowest_terms(x.rewritten(step)) if any(len(both) == 2 for both in kinds.values()) else x
 
 
-def _needs_eps(x: Expression) -> bool:
+def _needs_eps(x: Formula) -> bool:
     pole = Scalar.of(N) - 4
-    powers = [power for form in x._terms for power in form.powers]
+    powers = [power for form in x.terms for power in form.powers]
     return any(base == pole or exponent.slope for base, exponent in powers) or any(
-        atom.head in ("gam", "elog") for atom in x._atoms
+        atom.head in ("gam", "elog") for atom in x.atoms
     )

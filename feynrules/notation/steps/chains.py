@@ -5,68 +5,68 @@ from itertools import product
 from math import prod
 
 from feynrules.errors import InputError
-from feynrules.notation.core.formula import Expression, Value, lift
+from feynrules.notation.core.formula import Formula, FormulaLike, lift
 from feynrules.notation.core.letters import Word, components, metric, unfolded, written_out
 from feynrules.notation.core.scalars import ONE, Scalar
 from feynrules.notation.core.terms import Form, Term, check_count
 from feynrules.notation.steps.alphabet import Alphabet
-from feynrules.notation.steps.arguments import Letter, with_letters
+from feynrules.notation.steps.arguments import with_letters
 
 Sum = list[tuple[Word, Scalar]]
 
 
-def comm(x: Value, a: Letter, *b: Letter) -> Expression:
-    """Commutes a to the right through b1.b2…, wherever a.b1.b2… stands."""
+def comm(x: FormulaLike, a: FormulaLike, *b: FormulaLike) -> Formula:
+    """Commute the matrix a to the right through the matrices b, with a.b = -b.a + 2 g[a,b]."""
     return _commuted(x, (a, *b), 1, "comm")
 
 
-def rcomm(x: Value, *letters: Letter) -> Expression:
-    """rcomm[x, b1, b2, …, a] commutes a to the left through b1.b2…, wherever b1.b2….a stands."""
+def rcomm(x: FormulaLike, *letters: FormulaLike) -> Formula:
+    """Commute the last of the matrices to the left through the others."""
     return _commuted(x, letters, -1, "rcomm")
 
 
-def _commuted(value: Value, letters: tuple[Letter, ...], direction: int, what: str) -> Expression:
+def _commuted(value: FormulaLike, letters: tuple[FormulaLike, ...], direction: int, what: str) -> Formula:
     if len(letters) < 2:
         raise InputError(f"{what} needs an expression and at least two matrices")
     x, pattern = with_letters(value, letters, what)
     a, *b = pattern[::direction]
     terms = [((*b, a), ONE * (-1) ** len(b))]
-    terms += [((*b[:j], *b[j + 1 :]), metric(a, b[j], x._context) * (2 * (-1) ** j)) for j in range(len(b))]
+    terms += [((*b[:j], *b[j + 1 :]), metric(a, b[j], x.context) * (2 * (-1) ** j)) for j in range(len(b))]
     return _replaced(x, tuple(pattern), [(word[::direction], factor) for word, factor in terms])
 
 
-def con(x: Value, a: Letter, *b: Letter) -> Expression:
-    """Contracts the two a's of a.b1.b2….a, wherever that stands. a is an index or a momentum."""
+def con(x: FormulaLike, a: FormulaLike, *b: FormulaLike) -> Formula:
+    """Remove the two matrices a that stand around the matrices b."""
     x, letters = with_letters(x, (a, *b), "con")
     pattern = (*letters, letters[0])
-    if letters[0] in letters[1:] and x._context.is_index(letters[0]):
+    if letters[0] in letters[1:] and x.context.is_index(letters[0]):
         raise InputError(f"the index {letters[0]} is used three times in the pattern of con")
     return _replaced(
-        x, pattern, list(Alphabet([pattern, tuple(dict.fromkeys(pattern))], x._context).without_pair(pattern))
+        x, pattern, list(Alphabet([pattern, tuple(dict.fromkeys(pattern))], x.context).without_pair(pattern))
     )
 
 
-def expand(x: Value) -> Expression:
-    """Multiplies out the sums of momenta in products of matrices and in the squares of a numerator."""
-    return multiplied_out(lift(x))._each(lambda form, value: [(form, unfolded(value))])
+def expand(x: FormulaLike) -> Formula:
+    """Multiply out the sums of momenta, both in products of matrices and in squares."""
+    return multiplied_out(lift(x)).rewritten(lambda form, value: [(form, unfolded(value))])
 
 
-def multiplied_out(x: Expression, keep: Word = ()) -> Expression:
-    check_count(sum(prod(len(components(y)) for y in form.letters() if y not in keep) for form in x._terms))
+def multiplied_out(x: Formula, keep: Word = ()) -> Formula:
+    check_count(sum(prod(len(components(y)) for y in form.letters() if y not in keep) for form in x.terms))
     return each_word(x, lambda word: [(new, ONE * number) for number, new in written_out(word, keep)])
 
 
-def each_word(x: Expression, rewrite: Callable[[Word], Iterable[tuple[Word, Scalar]]]) -> Expression:
+def each_word(x: Formula, rewrite: Callable[[Word], Iterable[tuple[Word, Scalar]]]) -> Formula:
     def step(form: Form, value: Scalar) -> Iterator[Term]:
         for choice in product(*(rewrite(word) for _, word in form.chains)):
             for at, (word, _) in enumerate(choice):
                 form = form.with_word(at, word)
             yield form, prod((factor for _, factor in choice), start=value)
 
-    return x._each(step)
+    return x.rewritten(step)
 
 
-def _replaced(x: Expression, pattern: Word, replacement: Sum) -> Expression:
+def _replaced(x: Formula, pattern: Word, replacement: Sum) -> Formula:
     def rewrite(word: Word) -> Sum:
         for at in range(len(word) - len(pattern) + 1):
             if word[at : at + len(pattern)] == pattern:

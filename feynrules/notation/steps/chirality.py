@@ -13,7 +13,7 @@ from math import prod
 from flint import fmpq
 
 from feynrules.errors import Refusal
-from feynrules.notation.core.formula import Expression, Value, fresh, lift
+from feynrules.notation.core.formula import Formula, FormulaLike, fresh, lift
 from feynrules.notation.core.letters import CHIRAL, MIRROR, Word, hatted, mark
 from feynrules.notation.core.scalars import IMAGINARY, Scalar
 from feynrules.notation.core.terms import Form, Term, check_count, tidied
@@ -57,37 +57,37 @@ def without_projectors(word: Word) -> Iterator[tuple[fmpq, Word]]:
     return ((prod(c for c, _ in choice), sum((x for _, x in choice), ())) for choice in product(*choices))
 
 
-def larin_form(x: Expression, form: Form, value: Scalar, at: int, keep: int = 0) -> Iterator[Term]:
+def larin_form(x: Formula, form: Form, value: Scalar, at: int, keep: int = 0) -> Iterator[Term]:
     """The term with γ5 written out in chain number `at`, except for the last `keep` of them."""
     for number, word in without_projectors(form.chains[at].word):
         result, factor = form, value * number
         while word.count("g5") > keep:
-            names = tuple(fresh("s", {*x._names, *x._context.names, *word, *result.letters()}, 4))
+            names = tuple(fresh("s", {*x.names, *x.context.names, *word, *result.letters()}, 4))
             place = word.index("g5")
             word = (*word[:place], *names, *word[place + 1 :])
             result, factor = result._replace(epsilons=(*result.epsilons, names)), factor * IMAGINARY * fmpq(-1, 24)
         yield from tidied(result.with_word(at, word), factor)
 
 
-def movel(x: Value) -> Expression:
-    """Moves the projectors and γ5 to the left of each product, and multiplies them."""
+def movel(x: FormulaLike) -> Formula:
+    """Gather γ5 and the projectors at the left end of each product."""
     return _move(lift(x), 1)
 
 
-def mover(x: Value) -> Expression:
-    """Moves the projectors and γ5 to the right of each product, and multiplies them."""
+def mover(x: FormulaLike) -> Formula:
+    """Gather γ5 and the projectors at the right end of each product."""
     return _move(lift(x), -1)
 
 
-def _move(x: Expression, direction: int) -> Expression:
+def _move(x: Formula, direction: int) -> Formula:
     def step(form: Form, value: Scalar) -> Iterator[Term]:
-        lines = [list(_at_left(word[::direction], x._context.scheme)) for _, word in form.chains]
+        lines = [list(_at_left(word[::direction], x.context.scheme)) for _, word in form.chains]
         for choice in product(*lines):
             for at, (_, word) in enumerate(choice):
                 form = form.with_word(at, word[::direction])
-            yield from tidied(form, value * prod(number for number, _ in choice), x._summed)
+            yield from tidied(form, value * prod(number for number, _ in choice), x.summed)
 
-    return x._each(step)
+    return x.rewritten(step)
 
 
 def _at_left(word: Word, scheme: str) -> Iterator[tuple[fmpq | int, Word]]:

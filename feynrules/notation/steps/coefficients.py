@@ -1,7 +1,7 @@
 """Looking into an expression."""
 
 from feynrules.errors import InputError
-from feynrules.notation.core.formula import Expression, Value, common_context, lift
+from feynrules.notation.core.formula import Formula, FormulaLike, common_context, lift
 from feynrules.notation.core.powers import Linear, times
 from feynrules.notation.core.scalars import ONE, Scalar
 from feynrules.notation.core.terms import Form, Term
@@ -9,17 +9,17 @@ from feynrules.notation.steps.chains import multiplied_out
 from feynrules.syntax import excerpt
 
 
-def length(x: Value) -> int:
-    """The number of terms once the brackets are multiplied out. The square g[k+p,k+p] counts as one factor."""
-    return sum(map(len, multiplied_out(lift(x))._terms.values()))
+def length(x: FormulaLike) -> int:
+    """Count the terms, with the sums of momenta in products of matrices multiplied out."""
+    return sum(map(len, multiplied_out(lift(x)).terms.values()))
 
 
-def coefficient(x: Value, part: Value) -> Expression:
-    """What multiplies a product such as R.mu.k.p, g[p,u] g[p,v] or 1/eps, in the terms that have just those powers."""
+def coefficient(x: FormulaLike, part: FormulaLike) -> Formula:
+    """Divide by the product `part` those terms that have just its powers, and drop the others."""
     x, part = multiplied_out(lift(x)), lift(part)
-    if len(part._terms) != 1 or part._summed or any(len(value) != 1 for value in part._terms.values()):
+    if len(part.terms) != 1 or part.summed or any(len(value) != 1 for value in part.terms.values()):
         raise InputError(f"a coefficient is that of one product without a repeated index, not of {excerpt(str(part))}")
-    ((wanted, factor),) = part._terms.items()
+    ((wanted, factor),) = part.terms.items()
     ((monomial, number),) = factor.terms()
     exponents = {Scalar.of(atom): Linear.of(power) for atom, power in monomial} | dict(wanted.powers)
 
@@ -36,5 +36,5 @@ def coefficient(x: Value, part: Value) -> Expression:
         value, powers = times((value, tuple(own.items())), (ONE * (1 / number), ()))
         return [(Form(() if wanted.chains else form.chains, () if wanted.epsilons else form.epsilons, powers), value)]
 
-    result = x._each(step)
-    return Expression(result._terms, common_context([x, part]), x._free ^ part._free)
+    result = x.rewritten(step)
+    return Formula(result.terms, common_context([x, part]), x.free ^ part.free)

@@ -13,7 +13,7 @@ from math import prod
 
 from flint import fmpq
 
-from feynrules.notation.core.formula import Expression
+from feynrules.notation.core.formula import Formula
 from feynrules.notation.core.letters import BAR, HAT, Word, epsilon_terms, hatted, mark, parity
 from feynrules.notation.core.scalars import IMAGINARY, ONE, Scalar
 from feynrules.notation.core.terms import Chain, Form, Term, check_count
@@ -23,35 +23,35 @@ from feynrules.notation.steps.ordering import ordered, sorted_words, without_gam
 from feynrules.notation.steps.schouten import reduced
 
 
-def in_four_dimensions(x: Expression) -> Expression:
+def in_four_dimensions(x: Formula) -> Formula:
     """Of an expression that `ordered` gave."""
-    if not x._ends:
+    if not x.ends:
         return reduced(x)
-    bar = BAR if x._context.scheme == "bmhv" else ""
+    bar = BAR if x.context.scheme == "bmhv" else ""
     x = each_word(x, _split) if bar else x
-    slots = [(f"#{at}s", f"#{at}t") for at in range(len(x._ends))]
+    slots = [(f"#{at}s", f"#{at}t") for at in range(len(x.ends))]
     words = [
         (*(bar + slot for slot in slots[at]), *_barred(word))
-        for form in x._terms
+        for form in x.terms
         for at, (_, word) in enumerate(form.chains)
     ]
-    alphabet = Alphabet(words, x._context)
+    alphabet = Alphabet(words, x.context)
     terms: list[Term] = []
     for basis in product(product("LR", range(3)), repeat=len(slots)):
         own = [slots[at][:rank] for at, (_, rank) in enumerate(basis)]
-        tensor = Expression(x._terms, x._context, x._free.union(*own))
+        tensor = Formula(x.terms, x.context, x.free.union(*own))
         for at, (side, _) in enumerate(basis):
             probe = tuple(bar + slot for slot in own[at])
-            tensor = tensor._each(partial(_component, alphabet, at, side, probe))
+            tensor = tensor.rewritten(partial(_component, alphabet, at, side, probe))
         tensor = sorted_words(tensor)
         if any(rank == 2 for _, rank in basis):
-            tensor = tensor._with((form, value * 2) for form, value in tensor._terms.items() if not form.epsilons)
+            tensor = tensor.with_terms((form, value * 2) for form, value in tensor.terms.items() if not form.epsilons)
         # The tensor is antisymmetric, so γ_s γ_t will do for σ_st.
         fronts = [(*(bar + slot for slot in own[at]), side) for at, (side, _) in enumerate(basis)]
-        for form, value in reduced(tensor)._terms.items():
+        for form, value in reduced(tensor).terms.items():
             chains = tuple(Chain(ends, front + hats) for (ends, hats), front in zip(form.chains, fronts, strict=True))
             terms += _without_linked_epsilon(form._replace(chains=chains), value, bar)
-    result = x._with(terms)
+    result = x.with_terms(terms)
     return ordered(each_word(result, _unbarred) if bar else result)
 
 

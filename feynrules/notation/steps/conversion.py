@@ -8,7 +8,7 @@ import sympy
 from flint import fmpq
 
 from feynrules.errors import Refusal
-from feynrules.notation.core.formula import Expression, add, lift
+from feynrules.notation.core.formula import Formula, add, lift
 from feynrules.notation.core.letters import bare, components, mark
 from feynrules.notation.core.objects import CONSTANTS, LABELLED, labelled
 from feynrules.notation.core.powers import Linear
@@ -42,8 +42,8 @@ def _label(text: str) -> sympy.Expr:
 class Converter:
     """With `plain`, M[x] and scalar[x] are the symbol x, as in a model."""
 
-    def __init__(self, x: Expression, *, plain: bool = False) -> None:
-        self._plain, self._one_elog = plain, sum(atom.head == "elog" for atom in x._atoms) == 1
+    def __init__(self, x: Formula, *, plain: bool = False) -> None:
+        self._plain, self._one_elog = plain, sum(atom.head == "elog" for atom in x.atoms) == 1
         self.atom: Callable[[Atom], sympy.Expr] = cache(self._atom)
 
     def _atom(self, atom: Atom) -> sympy.Expr:
@@ -89,12 +89,12 @@ def _chain(chain: Chain) -> sympy.Expr:
     return sympy.Function("dirac")(*map(_label, chain.ends), *map(_letter, chain.word or ("J",)))
 
 
-def to_sympy(x: Expression) -> sympy.Expr:
+def to_sympy(x: Formula) -> sympy.Expr:
     converter = Converter(x)
-    return sympy.Add(*(sympy.Mul(converter.factor(form, value), *_structure(form)) for form, value in x._terms.items()))
+    return sympy.Add(*(sympy.Mul(converter.factor(form, value), *_structure(form)) for form, value in x.terms.items()))
 
 
-def from_sympy(value: sympy.Expr, masses: Collection[sympy.Symbol] = ()) -> Expression:
+def from_sympy(value: sympy.Expr, masses: Collection[sympy.Symbol] = ()) -> Formula:
     """A coupling, a mass or a colour factor. A symbol becomes scalar[x], or M[x] if it is one of `masses`."""
     if value.is_Rational:
         return lift(value)

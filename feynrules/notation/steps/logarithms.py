@@ -1,8 +1,7 @@
 """Logarithms, split into those of primes, pi, mu, masses and -g[k,k], with log[g[k,k]] = log[-g[k,k]] + i pi."""
 
 from feynrules.errors import InputError
-from feynrules.notation.core.exponents import quotient_of
-from feynrules.notation.core.formula import Expression, Value, from_quotient, lift
+from feynrules.notation.core.formula import Formula, FormulaLike, from_quotient, lift, quotient_of
 from feynrules.notation.core.letters import square_of
 from feynrules.notation.core.powers import Linear, Powers, raised
 from feynrules.notation.core.scalars import EPS, IMAGINARY, MINUS_ONE, PI, Atom, N, Scalar
@@ -24,11 +23,11 @@ def logarithm(powers: Powers) -> Scalar:
     return Scalar.sum(of(base) * exponent.slope for base, exponent in powers if exponent.slope)
 
 
-def log(value: Value) -> Expression:
-    """The natural logarithm of a scalar that does not depend on eps."""
+def log(value: FormulaLike) -> Formula:
+    """Write the logarithm of a scalar as a sum of the logarithms of its factors."""
     x = lift(value)
     top, powers = quotient_of(x, "the argument of log")
-    varies = any(atom in (N, EPS) or atom.head in ("gam", "log") for atom in x._atoms)
+    varies = any(atom in (N, EPS) or atom.head in ("gam", "log") for atom in x.atoms)
     if varies or any(exponent.slope for _, exponent in powers):
         raise InputError("the argument of log cannot hold n, eps, gam or another log")
     if not top or (top.number is not None and top.number < 0 and not powers):
@@ -41,4 +40,4 @@ def log(value: Value) -> Expression:
                 factors[0], factors[at] = (-top, Linear.of(1)), (-base, exponent)
                 break
     parts = (logarithm(raised(base, Linear.of(0, exponent.constant))[1]) for base, exponent in factors)
-    return from_quotient((Scalar.sum(parts), ()), x._context)
+    return from_quotient((Scalar.sum(parts), ()), x.context)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from feynrules.notation.core.formula import Expression, fresh
+from feynrules.notation.core.formula import Formula, fresh
 from feynrules.notation.core.letters import HAT, Word, bare, mark
 from feynrules.notation.core.scalars import ONE, Scalar
 from feynrules.notation.core.terms import Form, Term, renamed
@@ -13,35 +13,35 @@ from feynrules.notation.steps.chirality import larin_form, moved, unmirrored
 from feynrules.notation.steps.tensors import contractall
 
 
-def ordered(x: Expression) -> Expression:
+def ordered(x: Formula) -> Formula:
     x = contractall(x)
-    if not x._ends:
+    if not x.ends:
         return x
-    scheme = x._context.scheme
+    scheme = x.context.scheme
 
     def gamma5_first(word: Word) -> Iterator[tuple[Word, Scalar]]:
         for (odd, mirrored), number in moved(word, scheme).items():
             yield from ((("g5",) * odd + rest, ONE * (number * sign)) for sign, rest in unmirrored(mirrored))
 
     if scheme == "larin":
-        for at in range(len(x._ends)):
-            x = x._each(partial(larin_form, x, at=at))
+        for at in range(len(x.ends)):
+            x = x.rewritten(partial(larin_form, x, at=at))
     else:
         x = each_word(x, gamma5_first)
     # Ordering first keeps the words short when their sums of momenta are written out.
     return sorted_words(multiplied_out(sorted_words(x)))
 
 
-def sorted_words(x: Expression) -> Expression:
+def sorted_words(x: Formula) -> Formula:
     def key(letter: str) -> tuple[bool, bool, str]:
         """Indices come before momenta, and hatted letters last."""
-        return mark(letter) == HAT, not x._context.is_index(bare(letter)), letter
+        return mark(letter) == HAT, not x.context.is_index(bare(letter)), letter
 
     while True:
         x = contractall(x)
-        x = x._each(partial(_with_standard_links, x))
-        words = {without_gamma5(word) for form in x._terms for _, word in form.chains}
-        alphabet = Alphabet(words, x._context, key)
+        x = x.rewritten(partial(_with_standard_links, x))
+        words = {without_gamma5(word) for form in x.terms for _, word in form.chains}
+        alphabet = Alphabet(words, x.context, key)
         unsorted = {word for word in words if list(word) != sorted(set(word), key=key)}
         if not unsorted:
             return x
@@ -54,14 +54,14 @@ def without_gamma5(word: Word) -> Word:
     return word["g5" in word :]
 
 
-def _with_standard_links(x: Expression, form: Form, value: Scalar) -> Iterator[Term]:
+def _with_standard_links(x: Formula, form: Form, value: Scalar) -> Iterator[Term]:
     """The summed indices named by the two products that they join, and then in the order in which they appear."""
     owners: dict[str, list[int]] = {}
     for at, word in enumerate((*(chain.word for chain in form.chains), *form.epsilons)):
-        for name in filter(x._summed.__contains__, map(bare, word)):
+        for name in filter(x.summed.__contains__, map(bare, word)):
             owners.setdefault(name, []).append(at)
     links = sorted(owners, key=owners.__getitem__)
-    names = sorted(fresh("s", x._free | x._context.names, len(links)))
+    names = sorted(fresh("s", x.free | x.context.names, len(links)))
     if links == names:
         yield form, value
     else:

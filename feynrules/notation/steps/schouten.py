@@ -12,23 +12,23 @@ from itertools import combinations
 
 from feynrules.errors import Refusal
 from feynrules.notation.core.context import Context
-from feynrules.notation.core.formula import Expression
+from feynrules.notation.core.contraction import minor
+from feynrules.notation.core.formula import Formula
 from feynrules.notation.core.letters import Word, epsilon_terms, parity
 from feynrules.notation.core.scalars import ZERO, Monomial, Scalar
 from feynrules.notation.core.terms import Form, Term
-from feynrules.notation.steps.tensors import minor
 
 MAX_SCHOUTEN_TERMS = 3000
 
 
-def reduced(x: Expression) -> Expression:
+def reduced(x: Formula) -> Formula:
     """Of an expression that has one ε tensor in a term at most, and no repeated index in a metric."""
-    if len(x._names) < 5:
+    if len(x.names) < 5:
         return x
     groups: dict[Form, dict[Word, Scalar]] = defaultdict(dict)
-    for form, value in x._terms.items():
+    for form, value in x.terms.items():
         groups[form._replace(epsilons=())][form.epsilons[0] if form.epsilons else ()] = value
-    return x._with(term for form, parts in groups.items() for term in _straightened(form, parts, x._context))
+    return x.with_terms(term for form, parts in groups.items() for term in _straightened(form, parts, x.context))
 
 
 def _straightened(form: Form, parts: dict[Word, Scalar], context: Context) -> Iterator[Term]:

@@ -6,7 +6,7 @@ from math import prod
 from flint import fmpq
 
 from feynrules.errors import InputError
-from feynrules.notation.core.formula import Expression, Value, add, common_context, from_quotient, lift
+from feynrules.notation.core.formula import Formula, FormulaLike, add, common_context, from_quotient, lift
 from feynrules.notation.core.letters import METRICS, unfolded
 from feynrules.notation.core.objects import gamma_function, pi
 from feynrules.notation.core.powers import Linear
@@ -17,65 +17,65 @@ from feynrules.syntax import excerpt
 _HALF = fmpq(1, 2)
 
 
-def with_values(x: Expression, values: Mapping[Atom, Expression]) -> Expression:
+def with_values(x: Formula, values: Mapping[Atom, Formula]) -> Formula:
     """The values are scalars without indices, and are put in all at once."""
-    values = {atom: value for atom, value in values.items() if atom in x._atoms}
+    values = {atom: value for atom, value in values.items() if atom in x.atoms}
     if not values:
         return x
     polynomials = {
-        atom: value._terms.get(PLAIN, ONE * 0)
+        atom: value.terms.get(PLAIN, ONE * 0)
         for atom, value in values.items()
-        if set(value._terms) <= {PLAIN} and value._atoms.isdisjoint(values.keys() - {atom})
+        if set(value.terms) <= {PLAIN} and value.atoms.isdisjoint(values.keys() - {atom})
     }
 
-    def parts(scalar: Scalar) -> list[tuple[Scalar, Expression]]:
+    def parts(scalar: Scalar) -> list[tuple[Scalar, Formula]]:
         if len(polynomials) == len(values):
             return [(scalar.substituted(polynomials), lift(1))]
         groups = scalar.grouped(values.__contains__).items()
         return [(rest, prod((values[a] ** n for a, n in monomial), start=lift(1))) for monomial, rest in groups]
 
     terms = [x * 0]
-    for form, scalar in x._terms.items():
+    for form, scalar in x.terms.items():
         changed = [power for power in form.powers if not values.keys().isdisjoint(power[0].atoms)]
         form = form._replace(powers=tuple(power for power in form.powers if power not in changed))
         factor = lift(1)
         for base, exponent in changed:
-            factor *= add([from_quotient((u, ()), x._context) * v for u, v in parts(base)]) ** lift(exponent.scalar)
-        terms += [Expression({form: u} if u else {}, x._context, x._free) * (v * factor) for u, v in parts(scalar)]
+            factor *= add([from_quotient((u, ()), x.context) * v for u, v in parts(base)]) ** lift(exponent.scalar)
+        terms += [Formula({form: u} if u else {}, x.context, x.free) * (v * factor) for u, v in parts(scalar)]
     return add(terms)
 
 
-def substitute(x: Value, old: Value, new: Value) -> Expression:
-    """Puts a scalar in place of n, eps, a mass, a scalar or a scalar product: x /. old -> new."""
+def substitute(x: FormulaLike, old: FormulaLike, new: FormulaLike) -> Formula:
+    """Replace the atom `old` by the scalar `new`, also where it hides in the square of a sum."""
     x, old, new = lift(x), lift(old), lift(new)
-    if old._terms == new._terms:  # as n -> 4 in four dimensions
+    if old.terms == new.terms:  # as n -> 4 in four dimensions
         return x
-    atom = old._terms[PLAIN].atom if set(old._terms) == {PLAIN} else None
-    if atom is None or old._indices or atom.head == "i":
+    atom = old.terms[PLAIN].atom if set(old.terms) == {PLAIN} else None
+    if atom is None or old.indices or atom.head == "i":
         raise InputError(f"only n, eps, a mass, a scalar or a scalar product can be replaced, not {excerpt(str(old))}")
-    if new._free or new._ends:
+    if new.free or new.ends:
         raise InputError(f"what replaces {old} must be a scalar")
-    x = Expression(x._terms, common_context([x, old, new]), x._free)
+    x = Formula(x.terms, common_context([x, old, new]), x.free)
     if atom in (N, EPS):
-        hidden = any(exponent.slope for form in x._terms for _, exponent in form.powers)
-        if hidden or any(each.head == "gam" and each.args[0].slope for each in x._atoms):
+        hidden = any(exponent.slope for form in x.terms for _, exponent in form.powers)
+        if hidden or any(each.head == "gam" and each.args[0].slope for each in x.atoms):
             raise InputError(f"{old} stands in a power or in gam; expand with `laurent` first")
         return with_values(x, {atom: new, N if atom == EPS else EPS: 4 - new})
-    if any(each.head == "log" and atom in each.args[0].atoms for each in x._atoms):
+    if any(each.head == "log" and atom in each.args[0].atoms for each in x.atoms):
         raise InputError(f"{old} stands in a logarithm, where it cannot be replaced")
     values = {atom: new}
     if atom.head in METRICS:
         # The product may hide in the square of a sum, and a square of a sum in its products.
-        squares = {each: lift(unfolded(Scalar.of(each))) for each in x._atoms - {atom} if each.head == "g"}
-        values |= {each: with_values(value, {atom: new}) for each, value in squares.items() if atom in value._atoms}
+        squares = {each: lift(unfolded(Scalar.of(each))) for each in x.atoms - {atom} if each.head == "g"}
+        values |= {each: with_values(value, {atom: new}) for each, value in squares.items() if atom in value.atoms}
     return with_values(x, values)
 
 
-def with_standard_gammas(x: Expression) -> Expression:
-    return with_values(x, {atom: _standard(atom.args[0]) for atom in x._atoms if atom.head == "gam"})
+def with_standard_gammas(x: Formula) -> Formula:
+    return with_values(x, {atom: _standard(atom.args[0]) for atom in x.atoms if atom.head == "gam"})
 
 
-def _standard(argument: Linear) -> Expression:
+def _standard(argument: Linear) -> Formula:
     """By Γ(x + 1) = x Γ(x), and Γ(1/2 + x) = 4^-x √π Γ(1 + 2x)/Γ(1 + x)."""
     steps = int(argument.constant.ceil()) - 1
     start = argument - steps

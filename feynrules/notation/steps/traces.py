@@ -7,7 +7,7 @@ schemes. An anticommuting γ5 may be read at any place of the trace, so every pl
 from collections.abc import Iterator
 
 from feynrules.errors import InputError, Refusal
-from feynrules.notation.core.formula import IDENTITY, Expression, Value, lift
+from feynrules.notation.core.formula import IDENTITY, Formula, FormulaLike, lift
 from feynrules.notation.core.letters import Word, epsilon_terms
 from feynrules.notation.core.scalars import IMAGINARY, Scalar
 from feynrules.notation.core.terms import Form, Term, Terms, collected
@@ -17,21 +17,18 @@ from feynrules.notation.steps.tensors import contractall
 from feynrules.syntax import excerpt
 
 
-def trace(x: Value) -> Expression:
-    """The trace of a linear combination of products of Dirac matrices, with its repeated indices summed."""
+def trace(x: FormulaLike) -> Formula:
+    """Take the trace of each term, in which a scalar multiplies the unit matrix."""
     x = lift(x)
-    if any(x._ends):
+    if any(x.ends):
         raise InputError("an open fermion line (1|…|2) has no trace")
-    return line_trace(x._each(lambda form, value: [(form._replace(chains=form.chains or IDENTITY), value)]), ())
+    return line_trace(x.rewritten(lambda form, value: [(form._replace(chains=form.chains or IDENTITY), value)]), ())
 
 
-tr = trace
-
-
-def line_trace(x: Expression, ends: tuple[str, ...], *, drop_gamma5: bool = False) -> Expression:
+def line_trace(x: Formula, ends: tuple[str, ...], *, drop_gamma5: bool = False) -> Formula:
     """The trace over the line with these ends, in the terms that have it."""
     x = contractall(x)
-    context = x._context
+    context = x.context
 
     def place(form: Form) -> int | None:
         return next((at for at, chain in enumerate(form.chains) if chain.ends == ends), None)
@@ -51,8 +48,8 @@ def line_trace(x: Expression, ends: tuple[str, ...], *, drop_gamma5: bool = Fals
                 if not (odd and drop_gamma5):
                     yield form.with_word(at, word + ("g5",) * odd), value * number
 
-    x = x._each(gathered)
-    words = [chain.word for form in x._terms for chain in form.chains if chain.ends == ends]
+    x = x.rewritten(gathered)
+    words = [chain.word for form in x.terms for chain in form.chains if chain.ends == ends]
     alphabet = Alphabet((tuple(letter for letter in word if letter != "g5") for word in words), context)
 
     def traced(form: Form, value: Scalar) -> Iterator[Term]:
@@ -69,7 +66,7 @@ def line_trace(x: Expression, ends: tuple[str, ...], *, drop_gamma5: bool = Fals
         for tensor, factor in terms.items():
             yield rest._replace(epsilons=tuple(sorted(rest.epsilons + tensor.epsilons))), value * -IMAGINARY * factor
 
-    return contractall(x._each(traced))
+    return contractall(x.rewritten(traced))
 
 
 def _with_gamma5(alphabet: Alphabet, word: Word) -> Terms:
