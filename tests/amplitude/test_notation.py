@@ -9,7 +9,7 @@ from feyngraph import Diagram, diagrams, evaluate, load_model
 from feynrules.errors import InputError
 from feynrules.exact.symbols import ep, logp, pp
 from feynrules.notation import Calculator, calc, vertex_rule
-from feynrules.notation.conversion import from_sympy
+from feynrules.notation.steps.conversion import from_sympy
 
 FILES = Path(__file__).parents[1] / "lagrangian" / "files"
 STRUCTURES = {
