@@ -20,15 +20,13 @@ from feynrules.algebra.tensor import OPPOSITE, Space, Structure, reverse
 from feynrules.exact.polynomials import Atoms, added, scaled
 from feynrules.exact.symbols import d, ep, pp
 from feynrules.groups.reduction import reduce
-from feynrules.groups.tensors import Colour, ColourTensor
+from feynrules.groups.tensors import Colour
 from feynrules.model.model import Model
 from feynrules.model.rules import Chain, Monomial, Term
 
 Key = tuple[Colour, Structure]
 Green = dict[Key, sympy.Expr]
 Component = tuple[str, str]  # (particle, "L", "R" or "")
-
-_DUAL = {"fundamental": "antifundamental", "antifundamental": "fundamental", "adjoint": "adjoint", "real": "real"}
 
 
 class GreenFunctions:
@@ -103,12 +101,9 @@ class GreenFunctions:
 
     def _identity(self, legs: Legs) -> Colour | None:
         first, second = (dict(self.model.particle(leg).representations) for leg in legs)
-        if second != {group: _DUAL[kind] for group, kind in first.items()}:
+        if second != {group: each.dual for group, each in first.items()}:
             return None
-        return tuple(
-            ColourTensor(group, "adelta" if kind == "adjoint" else "delta", (2, 1) if kind == "fundamental" else (1, 2))
-            for group, kind in first.items()
-        )
+        return tuple(each.delta(group, 1, 2) for group, each in second.items())
 
     def _terms(self, legs: Legs, terms: Iterable[Term], numbers: list[int]) -> list[tuple[Key, sympy.Expr]]:
         """A rule's terms, with its leg i as leg numbers[i - 1] of `legs`. A rule is i Γ."""

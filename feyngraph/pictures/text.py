@@ -7,6 +7,10 @@ from functools import lru_cache
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from feynrules.groups.representations import (
+    ADJOINT,
+    REAL_COPIES,
+)
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
 from feynrules.typeset.tex_text import printable
@@ -106,8 +110,8 @@ def index_text(model: Model, name: str, leg: int) -> Text | None:
     """The open indices of a leg: μ for a vector, and a letter for each group but that of plain copies."""
     particle = model.particle(name)
     flavours = {group.name for group in model.groups if group.kind == "flavour"}
-    kinds = [kind for group, kind in particle.representations if kind == "real" or group not in flavours]
+    kinds = [kind for group, kind in particle.representations if kind == REAL_COPIES or group not in flavours]
     letters = [r"\mu"] * (particle.kind == "vector")
-    letters += ["a" if kind == "adjoint" else "i" for kind in kinds]
+    letters += ["a" if kind == ADJOINT else "i" for kind in kinds]
     marked = [letter + "'" * letters[:place].count(letter) for place, letter in enumerate(letters)]
     return Text(r",\,".join(f"{letter}_{{{leg}}}" for letter in marked), True) if letters else None

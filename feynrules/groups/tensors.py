@@ -8,8 +8,6 @@ from typing import Literal, NamedTuple
 
 import sympy
 
-Representation = Literal["fundamental", "antifundamental", "adjoint", "real"]
-
 
 @dataclass(frozen=True)
 class Group:

@@ -4,18 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Literal
 
-from feynrules.groups.tensors import Representation
 from feynrules.lagrangian.names import latex_bar
 from feynrules.model.particles import Particle
 
 Chirality = Literal["", "L", "R"]
 OPPOSITE: Mapping[str, Chirality] = {"L": "R", "R": "L", "": ""}
-CONJUGATE: Mapping[Representation, Representation] = {
-    "fundamental": "antifundamental",
-    "antifundamental": "fundamental",
-    "adjoint": "adjoint",
-    "real": "real",
-}
 
 
 def with_antiparticle(particle: Particle, latex: str = "") -> tuple[Particle, ...]:
@@ -30,7 +23,7 @@ def with_antiparticle(particle: Particle, latex: str = "") -> tuple[Particle, ..
         anti=particle.name,
         is_anti=True,
         chirality=OPPOSITE[particle.chirality],
-        representations=tuple((group, CONJUGATE[kind]) for group, kind in particle.representations),
+        representations=tuple((group, each.dual) for group, each in particle.representations),
         latex=latex,
     )
     return particle, anti

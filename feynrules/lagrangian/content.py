@@ -8,7 +8,12 @@ from itertools import combinations
 import sympy
 
 from feynrules.errors import Refusal
-from feynrules.groups.tensors import Group, Representation
+from feynrules.groups.representations import (
+    ADJOINT,
+    FUNDAMENTAL,
+    REAL_COPIES,
+)
+from feynrules.groups.tensors import Group
 from feynrules.groups.text import parse_group
 from feynrules.lagrangian.conjugation import with_antiparticle
 from feynrules.lagrangian.entries import Entry
@@ -84,7 +89,7 @@ class Content:
             return
         one_ghost = sum(group.kind != "flavour" for group in self.groups.values()) == 1
         ghost = self.names.claim("ghost" if one_ghost else f"ghost_{boson}", "a ghost", entry)
-        adjoint: tuple[tuple[str, Representation], ...] = ((name, "adjoint"),)
+        adjoint = ((name, ADJOINT),)
         style: Style = "W" if self.groups[name].size == 2 and not alone else "gluon"
         latex = "c" if one_ghost else vector.latex and f"c_{{{vector.latex}}}"
         self.factors[name] = GaugeFactor(boson, coupling, ghost, name)
@@ -108,11 +113,11 @@ class Content:
                 representations.append((key, representation))
             else:
                 continue
-            if is_real and (not factor.group or representations[-1][1] != "adjoint"):
+            if is_real and (not factor.group or not representations[-1][1].is_real):
                 table[key].fail(f"{name} is its own antiparticle, so it can have no charge or complex representation")
         if "copies" in table:
             representations += [
-                (space, "real" if is_real else "fundamental") for space in self._copies(table["copies"])
+                (space, REAL_COPIES if is_real else FUNDAMENTAL) for space in self._copies(table["copies"])
             ]
         particle = Particle(
             name,

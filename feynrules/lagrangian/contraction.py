@@ -11,18 +11,23 @@ from itertools import count, permutations, product
 from typing import NamedTuple
 
 from feynrules.errors import InputError
-from feynrules.groups.tensors import Colour, ColourTensor, Group, Representation
-from feynrules.lagrangian.conjugation import CONJUGATE
+from feynrules.groups.representations import (
+    ADJOINT,
+    ANTIFUNDAMENTAL,
+    FUNDAMENTAL,
+    Representation,
+)
+from feynrules.groups.tensors import Colour, ColourTensor, Group
 from feynrules.lagrangian.matrices import doublet_groups, indices_of, sandwiched
 from feynrules.lagrangian.products import IMPLICIT, Factor, Product
 from feynrules.model.particles import Particle
 
 # What each index of a tensor is contracted with.
 _PARTNERS: Mapping[str, tuple[Representation, ...]] = {
-    "T": ("adjoint", "antifundamental", "fundamental"),
-    "sigma": ("adjoint", "antifundamental", "fundamental"),
-    "f": ("adjoint",) * 3,
-    "d": ("adjoint",) * 3,
+    "T": (ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL),
+    "sigma": (ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL),
+    "f": (ADJOINT,) * 3,
+    "d": (ADJOINT,) * 3,
 }
 
 
@@ -48,7 +53,7 @@ def contractions(term: Product, fields: Mapping[str, Particle], groups: Sequence
             slot = _Slot(by_name[group], representation, leg, factor.scopes, factor.written)
             if factor.with_epsilon and group in doublet_groups(field, groups):
                 explicit.append(ColourTensor(group, _epsilon(slot), (number := next(summed), leg)))
-                slot = slot._replace(representation=CONJUGATE[representation], number=number)
+                slot = slot._replace(representation=representation.dual, number=number)
             (implicit[slot.group] if index == IMPLICIT else written[index]).append(slot)
     explicit += _explicit(written, term.tensors, summed)
     choices = [list(_implicit(group, slots, summed)) for group, slots in implicit.items()]
@@ -65,7 +70,7 @@ def _explicit(
     waiting = {index: slots[0] for index, slots in written.items() if len(slots) == 1}
     for index, slots in written.items():
         if len(slots) == 2:
-            _check_partner(index, slots[0], slots[1].group, CONJUGATE[slots[1].representation])
+            _check_partner(index, slots[0], slots[1].group, slots[1].representation.dual)
             yield _delta(*slots)
     pending = list(tensors)
     while pending:  # a tensor learns its group from a neighbour
@@ -79,7 +84,7 @@ def _explicit(
             if index in waiting:
                 _check_partner(index, waiting[index], neighbour.group, partner)
             else:
-                waiting[index] = _Slot(neighbour.group, CONJUGATE[partner], next(summed))
+                waiting[index] = _Slot(neighbour.group, partner.dual, next(summed))
         yield ColourTensor(neighbour.group.name, kind, tuple(waiting[index].number for index in tensor.indices))
 
 
@@ -95,7 +100,7 @@ def _signature(tensor: Factor, neighbour: _Slot) -> tuple[str, tuple[Representat
         raise InputError(f"sigma belongs to SU(2); for {group.name} write T")
     if tensor.name != "eps":
         kind, partners = tensor.name.replace("sigma", "T"), _PARTNERS[tensor.name]
-    elif group.size is None or not group.size.is_Integer or neighbour.representation == "adjoint":
+    elif group.size is None or not group.size.is_Integer or neighbour.representation == ADJOINT:
         raise InputError("eps needs fundamental indices of SU(N) with a number for N; for adjoint indices write f")
     else:
         kind, partners = _epsilon(neighbour), (neighbour.representation,) * int(group.size)
@@ -117,14 +122,11 @@ def _check_partner(index: str, slot: _Slot, group: Group, wanted: Representation
 
 
 def _epsilon(slot: _Slot) -> str:
-    return "eps" if slot.representation == "fundamental" else "epsbar"
+    return "eps" if slot.representation == FUNDAMENTAL else "epsbar"
 
 
 def _delta(first: _Slot, second: _Slot) -> ColourTensor:
-    if first.representation == "fundamental":
-        first, second = second, first
-    kind = "adelta" if first.representation == "adjoint" else "delta"
-    return ColourTensor(first.group.name, kind, (first.number, second.number))
+    return first.representation.dual.delta(first.group.name, first.number, second.number)
 
 
 def _implicit(group: Group, slots: list[_Slot], summed: Iterator[int]) -> Iterator[Colour]:
@@ -143,8 +145,8 @@ def _implicit(group: Group, slots: list[_Slot], summed: Iterator[int]) -> Iterat
 
 def _closures(group: Group, slots: list[_Slot], summed: Iterator[int]) -> list[Colour]:
     """The usual ways to contract all these indices."""
-    up = [slot for slot in slots if slot.representation == "fundamental"]
-    down = [slot for slot in slots if slot.representation == "antifundamental"]
+    up = [slot for slot in slots if slot.representation == FUNDAMENTAL]
+    down = [slot for slot in slots if slot.representation == ANTIFUNDAMENTAL]
     real = [slot for slot in slots if slot not in up + down]
     if group.kind == "flavour":
         return _pairings(slots)
@@ -168,7 +170,7 @@ def _pairings(slots: list[_Slot]) -> list[Colour]:
         return []
     matchings = [[(0, 1)]] if len(slots) == 2 else [[(0, 1), (2, 3)], [(0, 2), (1, 3)], [(0, 3), (1, 2)]]
     pairs = [[(slots[a], slots[b]) for a, b in matching] for matching in matchings] if slots else [[]]
-    unitary = [way for way in pairs if all(CONJUGATE[a.representation] == b.representation for a, b in way)]
+    unitary = [way for way in pairs if all(a.representation.dual == b.representation for a, b in way)]
     return [tuple(_delta(a, b) for a, b in way) for way in unitary or pairs]
 
 
@@ -176,8 +178,8 @@ def _why_open(group: Group, slots: list[_Slot]) -> str:
     if group.kind == "flavour":
         return f"an index that counts {group.size} copies is left without a partner"
     kinds = [slot.representation for slot in slots]
-    excess = kinds.count("fundamental") - kinds.count("antifundamental")
+    excess = kinds.count(FUNDAMENTAL) - kinds.count(ANTIFUNDAMENTAL)
     modulus = int(group.size) if group.size is not None and group.size.is_Integer else 0
     if len(slots) == 1 or (excess % modulus if modulus else excess):
-        return f"it is not gauge invariant: {' × '.join(kinds)} of {group.name} holds no singlet"
+        return f"it is not gauge invariant: {' × '.join(map(str, kinds))} of {group.name} holds no singlet"
     return f"its indices of {group.name} can be contracted in several ways; add parentheses or tr, or write the indices"

@@ -14,6 +14,10 @@ from itertools import product
 import sympy
 from flint import fmpq, fmpq_mpoly
 
+from feynrules.groups.representations import (
+    ADJOINT,
+    FUNDAMENTAL,
+)
 from feynrules.groups.tensors import Group
 from feynrules.lagrangian.components import Components
 from feynrules.lagrangian.conjugation import with_antiparticle
@@ -83,7 +87,7 @@ def _unitarity() -> Iterator[tuple[sympy.Expr, sympy.Expr]]:
 
 
 def _particles() -> Iterator[Particle]:
-    adjoint = replace(Particle("gluon", "gluon", "vector", "gluon", xi=xi), representations=(("colour", "adjoint"),))
+    adjoint = replace(Particle("gluon", "gluon", "vector", "gluon", xi=xi), representations=(("colour", ADJOINT),))
     yield Particle("photon", "photon", "vector", "photon", xi=xi, latex=_VECTORS["photon"])
     yield Particle("Z", "Z", "vector", "Z", xi=xi, latex="Z")
     yield from with_antiparticle(Particle("W+", "W-", "vector", "W", xi=xi, latex="W^+"), "W^-")
@@ -94,7 +98,7 @@ def _particles() -> Iterator[Particle]:
     for name in _UP + _DOWN + _LEPTONS + _NEUTRINOS:
         fermion = Particle(name, f"{name}~", "fermion", "fermion", latex=latex_name(name))
         if name in _UP + _DOWN:
-            fermion = replace(fermion, representations=(("colour", "fundamental"),))
+            fermion = replace(fermion, representations=(("colour", FUNDAMENTAL),))
         yield from with_antiparticle(replace(fermion, chirality="L") if name in _NEUTRINOS else fermion)
     for name, latex in _VECTORS.items():
         yield from with_antiparticle(

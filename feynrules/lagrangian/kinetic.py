@@ -12,7 +12,7 @@ from itertools import product
 
 import sympy
 
-from feynrules.groups.tensors import Colour, ColourTensor, Representation
+from feynrules.groups.tensors import Colour, ColourTensor
 from feynrules.model.model import GaugeFactor
 from feynrules.model.operators import Operator
 from feynrules.model.particles import Particle
@@ -52,10 +52,10 @@ def minimal_coupling(field: Particle, charges: Charges, factors: Sequence[GaugeF
         for group, representation in field.representations:
             bosons = [leg for leg, factor in enumerate(acting, 3) if factor.group == group]
             if not bosons:
-                colour.append(_delta(group, representation))
+                colour.append(representation.delta(group, 1, 2))
             ends = (1, _SUMMED, 2) if len(bosons) == 2 else (1, 2)
             for boson, row, column in zip(bosons, ends, ends[1:], strict=False):
-                phase, tensor = _generator(group, representation, boson, row, column)
+                phase, tensor = representation.generator(group, boson, row, column)
                 coefficient *= phase
                 colour.append(tensor)
         fields = (field.anti, field.name, *(factor.boson for factor in acting))
@@ -74,20 +74,4 @@ def minimal_coupling(field: Particle, charges: Charges, factors: Sequence[GaugeF
 
 def identity(field: Particle) -> Colour:
     """The colour tensor of φ†φ, with φ† on leg 1 and φ on leg 2."""
-    return tuple(_delta(group, representation) for group, representation in field.representations)
-
-
-def _delta(group: str, representation: Representation) -> ColourTensor:
-    if representation == "adjoint":
-        return ColourTensor(group, "adelta", (1, 2))
-    return ColourTensor(group, "delta", (2, 1) if representation == "antifundamental" else (1, 2))
-
-
-def _generator(
-    group: str, representation: Representation, boson: int, row: int, column: int
-) -> tuple[sympy.Expr, ColourTensor]:
-    if representation == "adjoint":
-        return -sympy.I, ColourTensor(group, "f", (boson, row, column))
-    if representation == "antifundamental":
-        return sympy.S.NegativeOne, ColourTensor(group, "T", (boson, column, row))
-    return sympy.S.One, ColourTensor(group, "T", (boson, row, column))
+    return tuple(representation.delta(group, 1, 2) for group, representation in field.representations)

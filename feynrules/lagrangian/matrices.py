@@ -8,18 +8,24 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from feynrules.errors import InputError
-from feynrules.groups.tensors import Group, Representation
-from feynrules.lagrangian.conjugation import CONJUGATE
+from feynrules.groups.representations import (
+    ADJOINT,
+    ANTIFUNDAMENTAL,
+    FUNDAMENTAL,
+    REAL_COPIES,
+    Representation,
+)
+from feynrules.groups.tensors import Group
 from feynrules.lagrangian.products import IMPLICIT, Factor, Product
 from feynrules.model.particles import Particle
 
 Fields = Mapping[str, Particle]
-_LETTERS: Mapping[Representation, str] = {"antifundamental": "<", "adjoint": "a", "fundamental": ">", "real": "."}
+_LETTERS: Mapping[Representation, str] = {ANTIFUNDAMENTAL: "<", ADJOINT: "a", FUNDAMENTAL: ">", REAL_COPIES: "."}
 
 
 def doublet_groups(field: Particle, groups: Sequence[Group]) -> list[str]:
     su2 = {group.name for group in groups if group.kind == "SU" and group.size == 2}
-    return [group for group, representation in field.representations if group in su2 and representation != "adjoint"]
+    return [group for group, representation in field.representations if group in su2 and representation != ADJOINT]
 
 
 def indices_of(factor: Factor, fields: Fields) -> tuple[str, ...]:
@@ -44,7 +50,7 @@ class _Chain:
         field = self._fields[factor.name]
         turned = doublet_groups(field, self._groups) if factor.with_epsilon else ()
         return {
-            group: CONJUGATE[representation] if group in turned else representation
+            group: representation.dual if group in turned else representation
             for (group, representation), index in zip(
                 field.representations, indices_of(factor, self._fields), strict=True
             )
@@ -54,7 +60,7 @@ class _Chain:
     def letters(self, group: Group) -> str:
         """For each factor: "<" a row, ">" a column, "a" an adjoint field, "T" a generator, "." anything else."""
         return "".join(
-            "T" if self._is_generator(factor, group) else _LETTERS[self.open_spaces(k).get(group.name, "real")]
+            "T" if self._is_generator(factor, group) else _LETTERS[self.open_spaces(k).get(group.name, REAL_COPIES)]
             for k, factor in enumerate(self.factors)
         )
 
@@ -116,7 +122,7 @@ def traced(product: Product, fields: Fields, groups: Sequence[Group]) -> Product
 
 
 def _is_complex_matrix(spaces: Mapping[str, Representation]) -> bool:
-    return len(spaces) == 2 and not {"adjoint", "real"} & set(spaces.values())
+    return len(spaces) == 2 and not any(representation.is_real for representation in spaces.values())
 
 
 def sandwiched(product: Product, fields: Fields, groups: Sequence[Group]) -> Product:

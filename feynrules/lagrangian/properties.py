@@ -7,7 +7,13 @@ from dataclasses import replace
 import sympy
 
 from feynrules.errors import suggestion
-from feynrules.groups.tensors import Group, Representation
+from feynrules.groups.representations import (
+    ADJOINT,
+    ANTIFUNDAMENTAL,
+    FUNDAMENTAL,
+    Representation,
+)
+from feynrules.groups.tensors import Group
 from feynrules.lagrangian.conjugation import Chirality
 from feynrules.lagrangian.entries import Entry
 from feynrules.lagrangian.names import latex_name
@@ -26,9 +32,9 @@ _TYPES: Mapping[str, tuple[Kind, bool, Chirality]] = {
 }
 _REPRESENTATIONS: Mapping[str, Representation | None] = {
     "singlet": None,
-    "fundamental": "fundamental",
-    "antifundamental": "antifundamental",
-    "adjoint": "adjoint",
+    "fundamental": FUNDAMENTAL,
+    "antifundamental": ANTIFUNDAMENTAL,
+    "adjoint": ADJOINT,
 }
 _MULTIPLETS = {"doublet": 2, "triplet": 3, "quartet": 4, "quintet": 5, "sextet": 6, "octet": 8}
 
@@ -65,11 +71,11 @@ def read_representation(entry: Entry, group: Group) -> Representation | None:
         dimension = sympy.expand(replace(entry, value=number).expression())
     if dimension == 1:
         return None
-    if group.size is not None and dimension == group.size:
-        return "antifundamental" if bars else "fundamental"
-    if group.size is not None and dimension == group.size**2 - 1:
-        return "adjoint"
+    if group.size is not None and dimension == FUNDAMENTAL.dimension(group):
+        return ANTIFUNDAMENTAL if bars else FUNDAMENTAL
+    if group.size is not None and dimension == ADJOINT.dimension(group):
+        return ADJOINT
     if dimension is None:
         entry.fail(f"unknown representation {excerpt(text)}{suggestion(text, _REPRESENTATIONS)}")
-    sizes = "" if group.size is None else f" (1, {group.size}, -{group.size}, {group.size**2 - 1})"
+    sizes = "" if group.size is None else f" (1, {group.size}, -{group.size}, {ADJOINT.dimension(group)})"
     entry.fail(f"{excerpt(text)} is none of the representations of {group.name}: {', '.join(_REPRESENTATIONS)}{sizes}")

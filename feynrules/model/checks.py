@@ -20,7 +20,6 @@ from feynrules.model.rules import Monomial, Rule
 from feynrules.model.stored import read_rule, rule_data
 
 _LEG_SLOT = re.compile(r"(mu|p)([0-9]{1,6})")
-_ROLES = {"adjoint": "a", "antifundamental": "i", "fundamental": "j"}
 _MAX_EXPANDED = 10_000  # monomials; a larger rule is not tested for symmetry
 
 
@@ -107,7 +106,7 @@ def _check_colour(model: Model, legs: dict[int, Particle], colour: Colour) -> No
                     f"in the rule, the {group.name!r} index {index} must occur {wanted} time(s), "
                     f"not {len(roles[index])}"
                 )
-            if index > 0 and group.kind != "flavour" and roles[index] != [_ROLES.get(charged[index])]:
+            if index > 0 and group.kind != "flavour" and roles[index] != [charged[index].place]:
                 raise InputError(f"in the rule, the {group.name!r} index {index} is not in a {charged[index]} place")
 
 

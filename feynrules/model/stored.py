@@ -11,6 +11,12 @@ from typing import Any
 
 import sympy
 
+from feynrules.groups.representations import (
+    ADJOINT,
+    ANTIFUNDAMENTAL,
+    FUNDAMENTAL,
+    REAL_COPIES,
+)
 from feynrules.groups.tensors import ColourTensor, Group
 from feynrules.model.model import GaugeFactor, Model, Parameter
 from feynrules.model.particles import Particle
@@ -126,7 +132,13 @@ def rule_data(rule: Rule) -> dict[str, Any]:
     return _record_data(RULE, particles=rule.particles, terms=rule.terms, unsupported=rule.unsupported)
 
 
-_read_representation = one_of("fundamental", "antifundamental", "adjoint", "real")
+_REPRESENTATIONS = {
+    "fundamental": FUNDAMENTAL,
+    "antifundamental": ANTIFUNDAMENTAL,
+    "adjoint": ADJOINT,
+    "real": REAL_COPIES,
+}
+_REPRESENTATION_WORDS = {representation: word for word, representation in _REPRESENTATIONS.items()}
 
 PARTICLE = Record(
     Key("name", read_string),
@@ -138,7 +150,7 @@ PARTICLE = Record(
     Key("mass2", read_expression, default=0),
     Key("xi", read_expression, default=1),
     Key("chirality", one_of("", "L", "R"), default=""),
-    Key("representations", list_of(entries(read_string, _read_representation)), default=[]),
+    Key("representations", list_of(entries(read_string, one_of(*_REPRESENTATIONS))), default=[]),
     Key("propagates", read_boolean, default=True),
     Key("latex", read_string, default=""),
 )
@@ -156,7 +168,7 @@ def _read_particle(data: Any, where: str) -> Particle:
         mass2=stored["mass2"],
         xi=stored["xi"],
         chirality=stored["chirality"],
-        representations=stored["representations"],
+        representations=tuple((group, _REPRESENTATIONS[word]) for group, word in stored["representations"]),
         propagates=stored["propagates"],
         latex=stored["latex"],
     )
@@ -174,7 +186,7 @@ def _particle_data(particle: Particle) -> dict[str, Any]:
         mass2=particle.mass2,
         xi=particle.xi,
         chirality=particle.chirality,
-        representations=particle.representations,
+        representations=[(group, _REPRESENTATION_WORDS[each]) for group, each in particle.representations],
         propagates=particle.propagates,
         latex=particle.latex,
     )

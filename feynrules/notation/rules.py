@@ -9,6 +9,12 @@ from pathlib import Path
 import sympy
 
 from feynrules.errors import InputError
+from feynrules.groups.representations import (
+    ADJOINT,
+    ANTIFUNDAMENTAL,
+    FUNDAMENTAL,
+    Representation,
+)
 from feynrules.groups.tensors import Colour, ColourTensor
 from feynrules.model import rules
 from feynrules.model.model import Model
@@ -101,7 +107,7 @@ def _chains(form: Form, legs: list[Particle]) -> Iterator[rules.Chain]:
 
 
 def _colour(model: Model, legs: list[Particle], monomial: Monomial, chains: Sequence[rules.Chain]) -> Colour:
-    charged: dict[str, dict[int, str]] = defaultdict(dict)
+    charged: dict[str, dict[int, Representation]] = defaultdict(dict)
     for number, leg in enumerate(legs, 1):
         for group, representation in leg.representations:
             charged[group][number] = representation
@@ -140,7 +146,7 @@ def _named(atom: Atom, gauged: list[str]) -> tuple[str, str, Word]:
     return name, gauged[0], tuple(labels)
 
 
-def _identity(group: str, indices: list[int], representations: dict[int, str]) -> ColourTensor:
+def _identity(group: str, indices: list[int], representations: dict[int, Representation]) -> ColourTensor:
     kinds = [representations.get(index) for index in indices]
-    turned = kinds[0] == "fundamental" or kinds[-1] == "antifundamental"
-    return ColourTensor(group, "adelta" if "adjoint" in kinds else "delta", tuple(indices[::-1] if turned else indices))
+    turned = kinds[0] == FUNDAMENTAL or kinds[-1] == ANTIFUNDAMENTAL
+    return ColourTensor(group, "adelta" if ADJOINT in kinds else "delta", tuple(indices[::-1] if turned else indices))

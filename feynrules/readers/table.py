@@ -81,7 +81,7 @@ class RuleTable:
                     "kind": p.kind,
                     "chirality": p.chirality,
                     "mass2": p.mass2,
-                    "representations": dict(p.representations),
+                    "representations": {group: each.name for group, each in p.representations},
                     "propagator": _propagator(p) if p.propagates else None,
                 }
                 for p in model.particles

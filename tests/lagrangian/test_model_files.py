@@ -8,6 +8,9 @@ import sympy
 from model_examples import FILES, REAL, gauge
 
 from feynrules.errors import InputError, Refusal
+from feynrules.groups.representations import (
+    ANTIFUNDAMENTAL,
+)
 from feynrules.lagrangian.definition import MODEL_FILES, define_model
 from feynrules.readers.load import load_model, models
 from feynrules.readers.table import rules
@@ -81,7 +84,7 @@ def test_an_error_gives_the_line(load, old, new, message):
 @pytest.mark.parametrize("spelling", [-3, "−3", "3bar", "3*", "3̄", "anti-fundamental"])
 def test_spellings_of_the_conjugate_representation(spelling):
     model = define_model(gauge=gauge(G="SU(3)"), fields={"q": {"type": "dirac", "G": spelling}})
-    assert model.particle("q").representations == (("G", "antifundamental"),)
+    assert model.particle("q").representations == (("G", ANTIFUNDAMENTAL),)
 
 
 def test_primes_are_spelt_out(load):

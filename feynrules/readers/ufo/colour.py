@@ -19,12 +19,10 @@ from feynrules.readers.ufo.structures import Products
 COLOUR = Group("colour", "SU", sympy.Integer(3))
 COLOUR_TENSORS = {"Identity": 2, "T": 3, "f": 3, "d": 3, "Epsilon": 3, "EpsilonBar": 3}
 
-_ROLES = {"adjoint": "a", "antifundamental": "i", "fundamental": "j"}
-
 
 def translate_colour(terms: Products, legs: Sequence[Particle], ports: Sequence[int]) -> dict[Colour, sympy.Expr]:
     """`legs[n - 1]` comes in through the UFO's leg n, which is leg `ports[n - 1]` of the rule."""
-    wanted = {n: _ROLES[kind] for n, leg in enumerate(legs, 1) for _, kind in leg.representations}
+    wanted: dict[int, str] = {n: each.place for n, leg in enumerate(legs, 1) for _, each in leg.representations}
     result: dict[Colour, sympy.Expr] = {}
     for coefficient, tensors in terms:
         ours = [_colour_tensor(tensor, wanted) for tensor in _without_summed_identities(tensors)]

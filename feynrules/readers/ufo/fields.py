@@ -5,7 +5,12 @@ from dataclasses import dataclass
 
 import sympy
 
-from feynrules.groups.tensors import Representation
+from feynrules.groups.representations import (
+    ADJOINT,
+    ANTIFUNDAMENTAL,
+    FUNDAMENTAL,
+    Representation,
+)
 from feynrules.lagrangian.names import latex_bar, latex_name
 from feynrules.model.particles import Kind, Particle, Style
 from feynrules.readers.ufo.colour import COLOUR
@@ -14,7 +19,7 @@ from feynrules.readers.ufo.records import Record, Reference, Table
 from feynrules.text.syntax import excerpt
 
 _KINDS: dict[int, Kind] = {-1: "ghost", 1: "scalar", 2: "fermion", 3: "vector"}  # by 2s + 1
-_COLOURS: dict[int, Representation] = {3: "fundamental", -3: "antifundamental", 8: "adjoint"}
+_COLOURS: dict[int, Representation] = {3: FUNDAMENTAL, -3: ANTIFUNDAMENTAL, 8: ADJOINT}
 # By the Particle Data Group's number. A UFO's own `texname` is a user's markup, and so is never typeset.
 _LETTERS = {12: "nu_e", 13: "mu", 14: "nu_mu", 15: "tau", 16: "nu_tau", 22: "gamma"}
 _GOLDSTONE_NUMBERS = (250, 251)  # old folders have no other mark

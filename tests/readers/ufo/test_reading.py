@@ -7,8 +7,7 @@ import sympy
 from sympy import I, symbols
 from ufo_folders import GAMMA, QCD, Ufo
 
-from feyngraph import InputError, Refusal, diagrams, draw, load_model, poles
-from feyngraph.graph.storage import load
+from feyngraph import DiagramSet, InputError, Refusal, diagrams, draw, load_model, poles
 from feynrules.model.checks import check_model
 from feynrules.model.rules import Chain, Monomial
 from feynrules.readers.ufo import source
@@ -62,7 +61,7 @@ def test_diagrams_are_drawn_saved_and_read_back_without_the_folder(tmp_path):
     draw(found, tmp_path / "sheet.svg")
     found.save(tmp_path / "set.json")
     (tmp_path / "ufo" / "vertices.py").unlink()
-    assert list(load(tmp_path / "set.json")) == list(found) and "<svg" in (tmp_path / "sheet.svg").read_text()
+    assert list(DiagramSet.load(tmp_path / "set.json")) == list(found) and "<svg" in (tmp_path / "sheet.svg").read_text()
 
 
 def test_a_folder_is_found_from_a_file_in_it_and_near_misses_are_explained(tmp_path):

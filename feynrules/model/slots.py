@@ -1,0 +1,34 @@
+"""What stands in one slot of a rule's metric, Dirac matrix or ε tensor.
+
+Users write a slot as text, and a `Monomial` keeps that text. Only this file knows what it means.
+"""
+
+import re
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+_OF_A_LEG = re.compile(r"(mu|p)([0-9]{1,6})")
+
+
+class Slot(NamedTuple):
+    """A slot holds a leg's Lorentz index ("mu3"), its incoming momentum ("p3"), or an index summed in the monomial."""
+
+    kind: Literal["index", "momentum", "summed"]
+    leg: int  # counted from 1; a summed index has 0
+    text: str
+
+    @staticmethod
+    @lru_cache(maxsize=4096)
+    def read(text: str) -> "Slot":
+        match = _OF_A_LEG.fullmatch(text)
+        if match is None:
+            return Slot("summed", 0, text)
+        return Slot("momentum" if match[1] == "p" else "index", int(match[2]), text)
+
+    @staticmethod
+    def index_of(leg: int) -> "Slot":
+        return Slot("index", leg, f"mu{leg}")
+
+    @staticmethod
+    def momentum_of(leg: int) -> "Slot":
+        return Slot("momentum", leg, f"p{leg}")
