@@ -45,6 +45,10 @@ class Amplitudes:
         self._propagators: dict[str, Propagator] = {}
         self._choices: dict[int, tuple[Rule, list[_Choice]]] = {}
 
+    def __reduce__(self) -> tuple:
+        """Leave out what is remembered by the identity of a rule, which means nothing in another process."""
+        return Amplitudes, (self.model, self.values)
+
     def terms(self, diagram: FeynmanGraph) -> list[AmplitudeTerm]:
         """The terms whose colour factor does not vanish."""
         outer = len(diagram.legs)

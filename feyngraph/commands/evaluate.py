@@ -6,9 +6,11 @@ from functools import partial
 
 from feyngraph.amplitude.settings import Gauge, dropped_masses, gauge_values
 from feyngraph.amplitude.terms import Amplitudes
-from feyngraph.commands.request import Subject, conventions, select
+from feyngraph.commands.request import Subject, check_zero_leg, conventions, select
 from feyngraph.diagram import Diagram
-from feyngraph.methods.propagators.plan import MasslessPlan, run_plans
+from feyngraph.methods.method import DiagramSum
+from feyngraph.methods.plan import Plan, run_plans
+from feyngraph.methods.propagators.method import OneMomentum, PropagatorMethod
 from feyngraph.results.evaluation import Evaluation
 from feyngraph.workers.runner import Runner
 from feynrules.errors import InputError, Refusal
@@ -42,8 +44,7 @@ def evaluate(
     if order > MAX_ORDER:
         raise Refusal(f"the order in ep is limited to {MAX_ORDER}")
     model, names, loops, diagrams = select(subject, legs, loops, group, partial(_check, gauge, massive))
-    if zero_leg is not None and (len(names) != 3 or zero_leg not in (1, 2, 3)):
-        raise InputError("the leg at zero momentum must be 1, 2 or 3, and only a vertex with three legs has one")
+    zero_leg = check_zero_leg(zero_leg, names)
     if loops == 0 and order < 0:
         warnings.warn("a tree has no pole; --order 0 (order=0) gives its value", stacklevel=2)
     dropped = dropped_masses(model, massive)
@@ -57,11 +58,12 @@ def evaluate(
             f"model {model.name!r} has mass terms that mix its fields, which `evaluate` cannot resum; "
             "set the masses to zero (--massless), or take the pole part with `poles`"
         )
+    wanted = DiagramSum(amplitudes, names, loops, diagrams, stated)
     if has_masses(amplitudes, diagrams):
         from feyngraph.methods.one_loop.result import evaluate_massive
 
-        return evaluate_massive(amplitudes, names, diagrams, order, stated)
-    plan = MasslessPlan(amplitudes, names, loops, diagrams, order, (zero_leg or 3) - 1, stated)
+        return evaluate_massive(wanted, order)
+    plan = Plan(PropagatorMethod(wanted, OneMomentum(names, zero_leg), order))
     with Runner(jobs, scheduler, cache, progress) as runner:
         return run_plans([plan], runner)[0]
 

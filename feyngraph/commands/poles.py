@@ -14,7 +14,9 @@ from feyngraph.commands.request import Subject, conventions, select
 from feyngraph.diagram import Diagram
 from feyngraph.generate.diagrams import diagrams as generate
 from feyngraph.generate.legs import selection_rule
-from feyngraph.methods.vacuum.plan import PolePlan, run_pole_plans
+from feyngraph.methods.method import DiagramSum
+from feyngraph.methods.plan import Plan, run_plans
+from feyngraph.methods.vacuum.method import VacuumMethod
 from feyngraph.results.evaluation import Evaluation
 from feyngraph.workers.runner import Runner
 from feynrules.errors import InputError, Refusal
@@ -47,9 +49,10 @@ def poles(
         raise InputError("`momenta` is a list of one momentum for each leg, and needs at least three legs")
     values = gauge_values(model, gauge)
     stated = conventions(model, values) | {"value": "the overall ultraviolet pole, subdivergences subtracted"}
-    plan = PolePlan(Amplitudes(model, values), names, loops, diagrams, stated, list(map(str, momenta or ())) or None)
+    wanted = DiagramSum(Amplitudes(model, values), names, loops, diagrams, stated)
+    plan = Plan(VacuumMethod(wanted, list(map(str, momenta or ())) or None))
     with Runner(jobs, scheduler, cache, progress) as runner:
-        return run_pole_plans([plan], runner)[0]
+        return run_plans([plan], runner)[0]
 
 
 def pole_diagrams(model: Model, legs: Sequence[str], loops: int) -> Sequence[Diagram]:
@@ -86,7 +89,7 @@ def _probe(model: Model, legs: Sequence[str], loops: int, sample: Sequence[Diagr
     def check(diagram: Diagram) -> None:
         lines = nx.connected_components(nx.Graph(edge[:2] for edge in diagram.edges if edge.particle in fermions))
         if sum(len(line) > 2 for line in lines) > 1:  # a triangle or more, and a second line for its ε to meet
-            PolePlan(amplitudes, diagram.legs, loops, [diagram], {})
+            Plan(VacuumMethod(DiagramSum(amplitudes, diagram.legs, loops, [diagram], {}))).tasks()
 
     if is_chiral(amplitudes.model) and selection_rule(amplitudes.model)(legs):
         generate(amplitudes.model, legs, loops, keep=check)

@@ -16,10 +16,13 @@ from feyngraph.counterterms.needs import Legs, check_renormalizable, flow, green
 from feyngraph.counterterms.solving import Loops, solve
 from feyngraph.counterterms.summary import Summary
 from feyngraph.generate.diagrams import diagrams as generate
-from feyngraph.methods.propagators.plan import MasslessPlan, run_plans
-from feyngraph.methods.vacuum.plan import PolePlan, run_pole_plans
+from feyngraph.methods.method import DiagramSum
+from feyngraph.methods.plan import Plan, run_plans
+from feyngraph.methods.propagators.method import OneMomentum, PropagatorMethod
+from feyngraph.methods.vacuum.method import VacuumMethod
 from feyngraph.results.evaluation import Evaluation
-from feyngraph.results.renormalization import ByName, Renormalization
+from feyngraph.results.mappings import ByName, ReadOnlyDict
+from feyngraph.results.renormalization import Renormalization
 from feyngraph.workers.runner import Runner
 from feynrules.errors import InputError, Refusal, suggestion
 from feynrules.model.model import Model
@@ -92,9 +95,9 @@ def renormalize(
         gamma=ByName(summary.gamma),
         Z=ByName(summary.Z),
         self_energy=ByName(finite_parts),
-        missing=summary.missing(),
+        missing=ReadOnlyDict(summary.missing()),
         checks=tuple(checks),
-        conventions=stated,
+        conventions=ReadOnlyDict(stated),
         green_functions=tuple(evaluation for evaluation in evaluations if evaluation.diagrams),
     )
 
@@ -135,20 +138,13 @@ def _bare_values(
     masses: Values | None = None,
 ) -> list[Evaluation]:
     model = functions.model
-    plans = [
-        MasslessPlan(
-            amplitudes,
-            legs,
-            order,
-            generate(model, legs, order),
-            order=loops - order,
-            zero_leg=2,
-            conventions=stated | {"parameters": "bare", "masses": "to first order"},
-            linear=True,
-        )
-        for order, amplitudes, stated in _amplitudes(model, loops, gauge, masses or {})
-        for legs in needed
-    ]
+    plans = []
+    for order, amplitudes, stated in _amplitudes(model, loops, gauge, masses or {}):
+        stated |= {"parameters": "bare", "masses": "to first order"}
+        for legs in needed:
+            wanted = DiagramSum(amplitudes, legs, order, generate(model, legs, order), stated)
+            # A lower loop order meets the poles of the counterterms, so it is needed to a higher power of ep.
+            plans.append(Plan(PropagatorMethod(wanted, OneMomentum(legs), loops - order, linear_masses=True)))
     return run_plans(plans, runner, functions.loops)
 
 
@@ -156,12 +152,14 @@ def _overall_poles(
     functions: GreenFunctions, needed: list[Legs], loops: int, gauge: Values, runner: Runner
 ) -> list[Evaluation]:
     model = functions.model
-    plans = [
-        PolePlan(amplitudes, legs, order, pole_diagrams(model, legs, order), stated, flow(model, legs))
-        for order, amplitudes, stated in _amplitudes(model, loops, gauge, {})
-        for legs in needed
-    ]
-    return run_pole_plans(plans, runner)
+    plans = []
+    for order, amplitudes, stated in _amplitudes(model, loops, gauge, {}):
+        for legs in needed:
+            wanted = DiagramSum(amplitudes, legs, order, pole_diagrams(model, legs, order), stated)
+            plan = Plan(VacuumMethod(wanted, flow(model, legs)))
+            plan.tasks()  # a refusal comes before the next set is generated
+            plans.append(plan)
+    return run_plans(plans, runner)
 
 
 def _by_legs(functions: GreenFunctions, evaluations: Sequence[Evaluation]) -> Loops:

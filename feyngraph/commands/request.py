@@ -29,6 +29,13 @@ def check_loops(loops: object, least: int = 0, most: int = MAX_LOOPS) -> int:
     return loops
 
 
+def check_zero_leg(zero_leg: int | None, legs: Sequence[str]) -> int:
+    """Return the number, from 1, of the leg of a vertex that carries no momentum."""
+    if zero_leg is not None and (len(legs) != 3 or zero_leg not in (1, 2, 3)):
+        raise InputError("the leg at zero momentum must be 1, 2 or 3, and only a vertex with three legs has one")
+    return int(zero_leg or 3)
+
+
 def select(
     subject: Subject,
     legs: Sequence[str] | None,

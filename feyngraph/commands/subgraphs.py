@@ -1,6 +1,6 @@
 """A diagram's divergent subgraphs as diagrams of their own, for the user to look at."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,7 @@ from feyngraph.diagram import Diagram
 from feyngraph.graph.conversion import given_parts
 from feyngraph.graph.validation import build
 from feyngraph.methods.vacuum.forests import Part, divergent_parts
+from feyngraph.results.mappings import ReadOnlyDict
 from feynrules.errors import InputError, Refusal
 
 MAX_LOOPS_LISTED = 6
@@ -30,9 +31,10 @@ class Subgraph:
     gauge: Gauge = None
 
     @cached_property
-    def counterterm(self) -> dict[str, sympy.Expr]:
+    def counterterm(self) -> Mapping[str, sympy.Expr]:
         """Minus the overall pole of `diagram`, by structure."""
-        return {name: -value for name, value in poles(self.diagram, gauge=self.gauge, jobs=1).sum.items()}
+        pole = poles(self.diagram, gauge=self.gauge, jobs=1).sum
+        return ReadOnlyDict({name: -value for name, value in pole.items()})
 
 
 def divergent_subgraphs(diagram: Diagram, *, gauge: Gauge = None) -> list[Subgraph]:

@@ -90,7 +90,7 @@ def _diagram_sections(result: Evaluation, integrands: bool, prefix: str) -> Iter
         yield Section(
             f"Diagram {number} of {len(result.diagrams)}: {entry.id}",
             [["edges", edge_list(entry.diagram, entry.routing.edges)]],
-            factors | ({"integrand": entry.integrand} if integrands else {}) | entry.value,
+            factors | ({"integrand": entry.integrand} if integrands else {}) | dict(entry.value),
             f"{prefix}d{number}",
         )
 

@@ -54,6 +54,9 @@ class FeynmanGraph:
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a Diagram cannot be changed: edit its .graph and make a new one")
 
+    def __delattr__(self, name: str) -> NoReturn:
+        self.__setattr__(name, None)
+
     def __getstate__(self) -> dict[str, Any]:
         """The fields alone, so that a diagram's pickle does not depend on what has been asked of it."""
         return {name: getattr(self, name) for name in FeynmanGraph.__annotations__}

@@ -1,7 +1,7 @@
 """The results of `evaluate` and `poles`. A value maps each structure, such as "transverse", to its coefficient."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import sympy
@@ -11,7 +11,8 @@ from feyngraph.amplitude.structures import StructureNames
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import Diagram
 from feyngraph.graph.routing import RoutedGraph, Routing
-from feyngraph.results.display import Displayed
+from feyngraph.results.base import BaseResult
+from feyngraph.results.mappings import ReadOnlyDict
 from feyngraph.results.sums import Coefficients, Expansion, Share, Shares, Terms
 from feynrules.algebra.tensor import Structure
 from feynrules.errors import Refusal
@@ -19,7 +20,7 @@ from feynrules.exact.symbols import ep
 from feynrules.groups.tensors import Colour
 from feynrules.model.model import Model
 
-Value = dict[str, sympy.Expr]
+Value = Mapping[str, sympy.Expr]
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Setting:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Expanded(Displayed):
+class _Expanded(BaseResult):
     _setting: Setting
     _expansion: Expansion
 
@@ -46,7 +47,8 @@ class _Expanded(Displayed):
         return {name: {n: value * ep**n for n, value in terms.items()} for name, terms in self._coefficients.items()}
 
     def _through(self, order: int) -> Value:
-        return {name: sympy.Add(*(x for n, x in terms.items() if n <= order)) for name, terms in self._terms.items()}
+        sums = {name: sympy.Add(*(x for n, x in terms.items() if n <= order)) for name, terms in self._terms.items()}
+        return ReadOnlyDict(sums)
 
     @property
     def pole_part(self) -> Value:
@@ -57,12 +59,13 @@ class _Expanded(Displayed):
         """The coefficient of ep^0."""
         if self._setting.command == "poles":
             raise Refusal("`poles` gives no finite part; `evaluate` does")
-        return {structure: terms.get(0, sympy.S.Zero) for structure, terms in self._coefficients.items()}
+        return ReadOnlyDict({name: terms.get(0, sympy.S.Zero) for name, terms in self._coefficients.items()})
 
     @property
     def exact(self) -> Value | None:
         """The value in A0 and B0, not expanded in ep, for a one-loop self-energy with masses; else None."""
-        return getattr(self._expansion, "exact", None)
+        exact = getattr(self._expansion, "exact", None)
+        return None if exact is None else ReadOnlyDict(exact)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -119,7 +122,7 @@ class Evaluation(_Expanded):
     legs: tuple[str, ...]
     loops: int
     diagrams: tuple[DiagramResult, ...]
-    conventions: dict[str, str] = field(default_factory=dict)
+    conventions: Mapping[str, str]
 
     @property
     def command(self) -> str:
@@ -152,16 +155,18 @@ def assemble(
     legs: tuple[str, ...],
     loops: int,
     momenta: Sequence[str],
-    shares: Sequence[tuple[Diagram, Sequence[Share]]],
-    conventions: dict[str, str],
+    diagrams: Sequence[Diagram],
+    shares: Sequence[Sequence[Share]],
+    conventions: Mapping[str, str],
 ) -> Evaluation:
-    """The result for diagrams with their shares. `momenta` names the letters of the structures."""
+    """Return the result of diagrams whose shares hold series. `momenta` names the letters of the structures."""
     model = setting.amplitudes.model
-    rules = {id(rule): rule for diagram, _ in shares for rule in diagram.rules}
+    rules = {id(rule): rule for diagram in diagrams for rule in diagram.rules}
     names = StructureNames(model, legs, momenta, list(rules.values()))
-    diagrams = tuple(DiagramResult(setting, Shares(model, names, own), diagram) for diagram, own in shares)
-    total = Shares(model, names, [share for _, own in shares for share in own])
-    return Evaluation(setting, total, model, legs, loops, diagrams, conventions)
+    each = zip(diagrams, shares, strict=True)
+    results = tuple(DiagramResult(setting, Shares(model, names, own), diagram) for diagram, own in each)
+    total = Shares(model, names, [share for own in shares for share in own])
+    return Evaluation(setting, total, model, legs, loops, results, ReadOnlyDict(conventions))
 
 
 def tensor_of(evaluation: Evaluation) -> dict[tuple[Colour, Structure], dict[int, Terms]]:

@@ -6,20 +6,9 @@ from typing import NamedTuple
 
 import sympy
 
-from feyngraph.results.display import Displayed
+from feyngraph.results.base import BaseResult
 from feyngraph.results.evaluation import Evaluation
-from feynrules.errors import suggestion
 from feynrules.model.model import Model
-from feynrules.text.syntax import plain_name
-
-
-class ByName(dict[str, sympy.Expr]):
-    """A symbol serves as a key too, and an unknown key is told the known ones."""
-
-    def __missing__(self, key: object) -> sympy.Expr:
-        if (name := plain_name(str(key))) in self:
-            return self[name]
-        raise KeyError(f"there is no entry {str(key)!r}{suggestion(name, self)}")
 
 
 class Check(NamedTuple):
@@ -29,7 +18,7 @@ class Check(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Renormalization(Displayed):
+class Renormalization(BaseResult):
     """`beta` is keyed by parameter, `gamma` and `self_energy` by particle, and `Z` by both.
 
     A parameter whose counterterm is not proportional to it has a Z with that parameter in the denominator.
@@ -39,13 +28,13 @@ class Renormalization(Displayed):
     model: Model
     loops: int
     method: str
-    beta: dict[str, sympy.Expr]
-    gamma: dict[str, sympy.Expr]
-    Z: dict[str, sympy.Expr]
-    self_energy: dict[str, sympy.Expr]  # empty unless finite parts were asked for
-    missing: dict[str, sympy.Expr]  # the divergences that the model has no term for, by their legs and structure
+    beta: Mapping[str, sympy.Expr]
+    gamma: Mapping[str, sympy.Expr]
+    Z: Mapping[str, sympy.Expr]
+    self_energy: Mapping[str, sympy.Expr]  # empty unless finite parts were asked for
+    missing: Mapping[str, sympy.Expr]  # the divergences that the model has no term for, by their legs and structure
     checks: tuple[Check, ...]
-    conventions: dict[str, str]
+    conventions: Mapping[str, str]
     green_functions: tuple[Evaluation, ...]  # one for each set of legs and each loop order
 
     @property

@@ -1,8 +1,8 @@
 """Sums of (sympy coefficient) × (FLINT series), which become sympy expressions only when someone looks."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache, cached_property, lru_cache
-from typing import NamedTuple, Protocol
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple, Protocol
 
 import sympy
 from flint import fmpq
@@ -25,16 +25,16 @@ class Expansion(Protocol):
 
 
 class Share(NamedTuple):
-    """colour × structure × coefficient × series: one part of i Γ, in the symbols of the model's rules."""
+    """One part of i Γ is colour × structure × coefficient × integral, in the symbols of the model's rules."""
 
     colour: Colour
     structure: Structure
     coefficient: sympy.Expr
-    series: Series
+    integral: Any  # a Series in ep, unless the method has a kind of its own
 
 
 class Shares:
-    """A sum of shares."""
+    """A sum of shares whose integrals are series."""
 
     def __init__(self, model: Model, names: StructureNames, shares: Sequence[Share]) -> None:
         self.model, self.names, self.shares = model, names, shares
@@ -48,7 +48,7 @@ class Shares:
             for number, product in monomials(coefficient):
                 key = colour, structure, product, id(series)
                 numbers[key] = numbers.get(key, 0) + number
-        by_id = {id(share.series): share.series for share in self.shares}
+        by_id = {id(share.integral): share.integral for share in self.shares}
         sums: dict[tuple[Colour, Structure, sympy.Expr], Series] = {}
         for (colour, structure, product, identity), number in numbers.items():
             term, place = by_id[identity] * number, (colour, structure, product)
@@ -116,7 +116,7 @@ def reported(model: Model, expression: sympy.Expr) -> sympy.Expr:
 def _rewriter(parameters: tuple[Parameter, ...]) -> Callable[[Iterable[Term]], sympy.Expr]:
     by_symbol = {parameter.symbol: parameter for parameter in parameters}
 
-    @cache
+    @lru_cache(maxsize=1 << 12)
     def power_of(factor: sympy.Expr) -> sympy.Expr:
         base, power = factor.as_base_exp()
         conjugated = isinstance(base, sympy.conjugate)

@@ -12,12 +12,15 @@ from feyngraph.amplitude.settings import Gauge, dropped_masses, gauge_values
 from feyngraph.amplitude.skeleton import Skeleton
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.commands.evaluate import has_masses
-from feyngraph.commands.request import Subject, conventions, select
+from feyngraph.commands.request import Subject, check_zero_leg, conventions, select
 from feyngraph.diagram import Diagram
 from feyngraph.formats.form.integrals import Integrals
 from feyngraph.formats.form.packages import PACKAGES, Package
-from feyngraph.formats.form.shares import Shares
+from feyngraph.formats.form.shares import ExportMethod, Factors
 from feyngraph.formats.form.text import Names, comment, signed_sum, statement
+from feyngraph.methods.method import DiagramSum
+from feyngraph.methods.plan import Plan
+from feyngraph.methods.propagators.method import OneMomentum
 from feynrules.errors import InputError, Refusal, suggestion
 from feynrules.exact.polynomials import monomials
 from feynrules.exact.symbols import ep, logp
@@ -58,28 +61,24 @@ def form_program(
             raise Refusal(f"{tool.name} integrates only massless diagrams; --massless sets the masses to zero")
 
     model, names, loops, diagrams = select(subject, legs, loops, group, check, tool.loops)
-    if zero_leg is not None and (len(names) != 3 or zero_leg not in (1, 2, 3)):
-        raise InputError("the leg at zero momentum must be 1, 2 or 3, and only a vertex with three legs has one")
-    flow = [1, -1]
-    if len(names) == 3:
-        flow.insert((zero_leg or 3) - 1, 0)
+    flow = OneMomentum(names, check_zero_leg(zero_leg, names))
     amplitudes = rules(model)
+    method = ExportMethod(DiagramSum(amplitudes, names, loops, diagrams, {}), flow)
+    by_diagram = Plan(method).run_here()
 
-    shares, integrals, text = Shares(amplitudes, diagrams, flow), Integrals(tool, flow), Names()
-    results = _each(shares, integrals, diagrams, text) if each else _summed(shares, integrals)
-    colours = {symbol: f"colour{number}" for number, symbol in enumerate(shares.colours.values(), 1)}
+    integrals, text = Integrals(tool, flow.signs), Names()
+    results = _each(by_diagram, integrals, diagrams, text) if each else _summed(by_diagram, integrals)
+    colours = {symbol: f"colour{number}" for number, symbol in enumerate(method.colours.values(), 1)}
     body = [*integrals.text(loops, order), "Bracket+ tag;", ".sort"]
     body += ["", comment("Weights, couplings and colour factors"), "Drop Integrals;"]
     for name, terms in results.items():
         parts = (f"({text.expression(factor, colours)}) * Integrals[tag^{tag}]" for factor, tag in terms)
         body.append(statement(f"Local {name} = {' + '.join(parts) or 0}"))
-    body += _coefficients(shares, integrals, text, colours, loops, order)
+    body += _coefficients(method, integrals, text, colours, loops, order)
     if each:
         body.append(statement(f"Local [sum] = {' + '.join(results) or 0}"))
 
-    momenta = {1: "p", -1: "-p", 0: "0"}
-    stated = conventions(model, amplitudes.values) | {"parameters": "bare"}
-    stated["momenta"] = ", ".join(f"{leg}: {momenta[sign]}" for leg, sign in zip(names, flow, strict=True))
+    stated = conventions(model, amplitudes.values) | {"parameters": "bare", "momenta": flow.text}
     head = [
         "#-",
         comment(f"Model {model.name}, {loops} loop(s), {len(diagrams)} diagram(s), through ep^{order}."),
@@ -108,10 +107,10 @@ def _check(tool: Package, order: int, model: Model, legs: Sequence[str], loops: 
         )
 
 
-def _each(shares: Shares, integrals: Integrals, diagrams: Sequence[Diagram], text: Names) -> Results:
+def _each(by_diagram: list[Factors], integrals: Integrals, diagrams: Sequence[Diagram], text: Names) -> Results:
     tags: dict[Skeleton, int] = {}
     results = {}
-    for diagram, factors in zip(diagrams, shares.factors, strict=True):
+    for diagram, factors in zip(diagrams, by_diagram, strict=True):
         for skeleton in factors:
             if skeleton not in tags:
                 tags[skeleton] = len(tags) + 1
@@ -120,10 +119,10 @@ def _each(shares: Shares, integrals: Integrals, diagrams: Sequence[Diagram], tex
     return results
 
 
-def _summed(shares: Shares, integrals: Integrals) -> Results:
+def _summed(by_diagram: list[Factors], integrals: Integrals) -> Results:
     """Here a tag marks a product of couplings and colour invariants."""
     total: dict[Skeleton, sympy.Expr] = defaultdict(sympy.Add)
-    for factors in shares.factors:
+    for factors in by_diagram:
         for skeleton, factor in factors.items():
             total[skeleton] += factor
     tags: dict[sympy.Expr, int] = {}
@@ -134,14 +133,14 @@ def _summed(shares: Shares, integrals: Integrals) -> Results:
 
 
 def _coefficients(
-    shares: Shares, integrals: Integrals, text: Names, colours: dict[sympy.Expr, str], loops: int, order: int
+    method: ExportMethod, integrals: Integrals, text: Names, colours: dict[sympy.Expr, str], loops: int, order: int
 ) -> Iterator[str]:
     yield from ("", comment("From the projections to the coefficients of the structures"))
     for value, symbol in integrals.gauges.items():
         yield statement(f"id {symbol} = {text.expression(value)}")
     for (structures, side), symbols in integrals.projections.items():
-        for colour, mark in shares.colours.items():
-            for symbol, factors in zip(symbols, shares.readings(colour, structures, side, order + loops), strict=True):
+        for colour, mark in method.colours.items():
+            for symbol, factors in zip(symbols, method.readings(colour, structures, side, order + loops), strict=True):
                 parts = (f"{text.structure(name)} * ({text.expression(x, {ep: 'ep'})})" for name, x in factors.items())
                 yield statement(f"id {colours[mark]}*{symbol} = {' + '.join(parts)}")
     cut = f"if ( count(ep,1) > {order} ) Discard;"

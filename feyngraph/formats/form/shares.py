@@ -2,59 +2,70 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 
 import sympy
 
-from feyngraph.amplitude.canonical import canonical
 from feyngraph.amplitude.gamma5 import gamma5_drops_out
 from feyngraph.amplitude.skeleton import Skeleton, divergence_degree
 from feyngraph.amplitude.structures import StructureNames
-from feyngraph.amplitude.terms import Amplitudes
-from feyngraph.diagram import Diagram
 from feyngraph.formats.form.integrals import is_scaleless
-from feyngraph.methods.propagators.infrared import infrared_safe
+from feyngraph.methods.method import DiagramSum, Method
+from feyngraph.methods.propagators.method import OneMomentum
 from feyngraph.methods.propagators.projectors import basis, inverse_gram, momenta_in
-from feyngraph.results.sums import loop_factor, reported
-from feynrules.algebra.tensor import Structure
+from feyngraph.results.sums import Share, loop_factor, reported
+from feynrules.algebra.tensor import SCALAR, Structure
 from feynrules.errors import Refusal
 from feynrules.exact.symbols import pp
 from feynrules.groups.tensors import Colour
 
+Factors = dict[Skeleton, sympy.Expr]
 
-class Shares:
-    """`flow` is each leg's incoming momentum, in units of p. A symbol in `colours` stands for an open colour tensor."""
 
-    def __init__(self, amplitudes: Amplitudes, diagrams: Sequence[Diagram], flow: Sequence[int]) -> None:
-        self._amplitudes, self._flow = amplitudes, flow
-        rules = {id(rule): rule for diagram in diagrams for rule in diagram.rules}
-        self._names = StructureNames(amplitudes.model, diagrams[0].legs if diagrams else (), ["p"], [*rules.values()])
+def _left_to_the_package(skeleton: Skeleton) -> Skeleton:
+    return skeleton
+
+
+class ExportMethod(Method[Skeleton, Skeleton, Skeleton, list[Factors]]):
+    """The integrals stay undone, and the result is the factor of each in each diagram.
+
+    A factor holds the weight, the couplings, the colour factor, and the powers of i, π and p². In it, a symbol from
+    `colours` stands for each open colour tensor.
+    """
+
+    run = staticmethod(_left_to_the_package)
+
+    def __init__(self, wanted: DiagramSum, flow: OneMomentum) -> None:
+        super().__init__(wanted)
+        self._flow = flow
+        rules = {id(rule): rule for diagram in wanted.diagrams for rule in diagram.rules}
+        self._names = StructureNames(self.model, wanted.legs, ["p"], [*rules.values()])
         self.colours: dict[Colour, sympy.Symbol] = defaultdict(sympy.Dummy)
-        self.factors = [self._factors(diagram) for diagram in diagrams]
 
-    def _factors(self, diagram: Diagram) -> dict[Skeleton, sympy.Expr]:
-        """Each holds the weight, the couplings, the colour factor, and the powers of i, π and p²."""
-        model = self._amplitudes.model
-        factors: dict[Skeleton, sympy.Expr] = defaultdict(sympy.Add)
-        for coupling, colour, skeleton in self._amplitudes.terms(diagram):
-            mirror = len(self._flow) == 2 and skeleton.legs[0].kind == skeleton.legs[1].kind
-            number, skeleton, _ = canonical(skeleton, (0, 0) if mirror else None)
-            if number and self._contributes(diagram, skeleton):
-                factor = diagram.weight * sympy.Rational(number) * coupling * loop_factor(model, diagram.loops)
-                factor *= pp ** (divergence_degree(skeleton, 4) // 2)
-                factor *= sympy.Add(*(value * self.colours[key] for key, value in colour.items()))
-                factors[skeleton] += reported(model, sympy.expand(factor))
+    def canonical(self, skeleton: Skeleton) -> tuple[Fraction, Skeleton]:
+        return self._flow.canonical(skeleton)
+
+    def tasks(self, form: Skeleton) -> list[Skeleton]:
+        self._flow.check_infrared(form, 4)
+        kinds = tuple(leg.kind for leg in form.legs)
+        if is_scaleless(form, self._flow.carriers(form)) or not basis(kinds, divergence_degree(form, 4) % 2):
+            return []
+        if not gamma5_drops_out(form, 1):
+            raise Refusal("it has a trace with one γ5 that may contribute, which is ambiguous")
+        return [form]
+
+    def shares(self, form: Skeleton, task: Skeleton, value: Skeleton) -> list[tuple[Structure, sympy.Expr, Skeleton]]:
+        """The program projects on the structures, so here there is one share that has none."""
+        return [(SCALAR, loop_factor(self.model, form.loops) * pp ** (divergence_degree(form, 4) // 2), value)]
+
+    def result(self, shares: Sequence[Sequence[Share]]) -> list[Factors]:
+        return [self._factors(own) for own in shares]
+
+    def _factors(self, shares: Sequence[Share]) -> Factors:
+        factors: Factors = defaultdict(sympy.Add)
+        for colour, _, coefficient, skeleton in shares:
+            factors[skeleton] += reported(self.model, sympy.expand(coefficient * self.colours[colour]))
         return factors
-
-    def _contributes(self, diagram: Diagram, skeleton: Skeleton) -> bool:
-        carriers = {leg.end[0] for leg, sign in zip(skeleton.legs, self._flow, strict=True) if sign}
-        if not infrared_safe(skeleton, carriers, 4):
-            raise Refusal(f"diagram {diagram.id} is infrared divergent without masses at these momenta")
-        kinds = tuple(leg.kind for leg in skeleton.legs)
-        if is_scaleless(skeleton, carriers) or not basis(kinds, divergence_degree(skeleton, 4) % 2):
-            return False
-        if not gamma5_drops_out(skeleton, 1):
-            raise Refusal(f"diagram {diagram.id} has a trace with one γ5 that may contribute, which is ambiguous")
-        return True
 
     def readings(
         self, colour: Colour, structures: tuple[Structure, ...], side: str, depth: int

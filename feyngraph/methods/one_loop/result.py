@@ -1,17 +1,24 @@
 """The evaluation of a one-loop self-energy with masses, which can be taken at a point and as numbers."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import mpmath
 import sympy
 from sympy.core.evalf import PrecisionExhausted
 
 from feyngraph.amplitude.terms import Amplitudes
-from feyngraph.diagram import Diagram
+from feyngraph.methods.method import DiagramSum
+from feyngraph.methods.one_loop.method import OneLoopMethod
 from feyngraph.methods.one_loop.point import exact, read_point
-from feyngraph.methods.one_loop.sums import Calculation, Sum
+from feyngraph.methods.one_loop.sums import Integrals
+from feyngraph.methods.plan import Plan
 from feyngraph.results.evaluation import DiagramResult, Evaluation, Setting
+from feyngraph.results.mappings import ReadOnlyDict
+from feyngraph.results.sums import Coefficients, shortest
 from feynrules.errors import InputError, Refusal
+from feynrules.integrals.one_loop.expansion import expand
 
 MAX_DIGITS = 1000
 _CANCELLING_DIGITS = 500  # how many more sympy may spend on a sum whose terms cancel, as they do near pp = 0
@@ -19,6 +26,51 @@ _CANCELLING_DIGITS = 500  # how many more sympy may spend on a sum whose terms c
 Point = Mapping[str | sympy.Symbol, object]
 
 
+@dataclass(frozen=True, eq=False)
+class _Calculation:
+    """These diagrams are wanted through ep^order, at the renormalisation scale μ = `scale`."""
+
+    wanted: DiagramSum
+    order: int
+    scale: sympy.Expr
+
+    @cached_property
+    def integrals(self) -> Integrals:
+        return Plan(OneLoopMethod(self.wanted)).run_here()
+
+    def __reduce__(self) -> tuple:
+        """Leave the integrals out of a pickle: FLINT's polynomials have none, and they are quick to make again."""
+        return _Calculation, (self.wanted, self.order, self.scale)
+
+
+class _Sum:
+    """The sum of some of a calculation's diagrams, which are given by their positions."""
+
+    def __init__(self, calculation: _Calculation, positions: Sequence[int]) -> None:
+        self.calculation, self._positions = calculation, positions
+
+    @cached_property
+    def exact(self) -> dict[str, sympy.Expr]:
+        field = self.calculation.integrals.field
+        return {
+            name: sympy.Add(*(field.factored(c) * field.written(function) for function, c in combination.items()))
+            for name, combination in self.calculation.integrals.added(self._positions, 0).items()
+        }
+
+    def coefficients(self) -> Coefficients:
+        own = self.calculation
+        model, values = own.wanted.amplitudes.model, own.wanted.amplitudes.values
+        # Values that the user has put in need not keep to the model's relations.
+        related = not any(side.has(*values) for relation in model.relations for side in relation)
+        coefficients = {}
+        for name, combination in own.integrals.added(self._positions, model.dimension - 4).items():
+            terms = expand(own.integrals.field, combination, model.dimension, max(own.order, 0), own.scale)
+            pole = {power: terms.pop(power) for power in list(terms) if power < 0}
+            coefficients[name] = (shortest(model, pole) if related else pole) | terms
+        return coefficients
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class MassiveEvaluation(Evaluation):
     """`exact` is written in A0 and B0; the expansion in logarithms of the squared masses and in B0fin."""
 
@@ -28,9 +80,9 @@ class MassiveEvaluation(Evaluation):
         The integrals are reduced afresh, so this is right where a substitution would divide by zero: at pp = 0, on
         the mass shell, at equal or zero masses. `scale` is the renormalisation scale μ, at first 1.
         """
-        assert isinstance(self._expansion, Sum)
+        assert isinstance(self._expansion, _Sum)
         old = self._expansion.calculation
-        point = read_point(values, old.amplitudes, old.diagrams)
+        point = read_point(values, old.wanted.amplitudes, old.wanted.diagrams)
         mu = (old.scale if scale is None else exact(scale, "the scale")).xreplace(point)
         if mu.is_positive is False:
             raise InputError(f"the scale must be positive, not {mu}")
@@ -38,7 +90,8 @@ class MassiveEvaluation(Evaluation):
         if values:
             given = (f"{name} = {value}" for name, value in point.items() if str(name) in map(str, values))
             stated["values"] = ", ".join(filter(None, [stated.get("values"), *given]))
-        return _result(Calculation(Amplitudes(self.model, point), old.diagrams, old.order, mu), self.legs, stated)
+        wanted = old.wanted._replace(amplitudes=Amplitudes(self.model, point), conventions=stated)
+        return _result(_Calculation(wanted, old.order, mu))
 
     def numerical(
         self, values: Point, *, scale: object = None, power: int = 0, digits: int = 15
@@ -57,24 +110,25 @@ class MassiveEvaluation(Evaluation):
         return {name: _number(formula, digits) for name, formula in formulas.items()}
 
 
-def evaluate_massive(
-    amplitudes: Amplitudes, legs: tuple[str, ...], diagrams: Sequence[Diagram], order: int, conventions: dict[str, str]
-) -> MassiveEvaluation:
-    stated = conventions | {
-        "momenta": f"{legs[0]}: p, {legs[1]}: -p",
+def evaluate_massive(wanted: DiagramSum, order: int) -> MassiveEvaluation:
+    """Return the one-loop self-energy through ep^order, for any pp and masses."""
+    stated = {
+        **wanted.conventions,
+        "momenta": f"{wanted.legs[0]}: p, {wanted.legs[1]}: -p",
         "integrals": "A0(a) = a (1/ep + 1 - log(a)) + O(ep), B0(pp, a, b) = 1/ep + B0fin(pp, a, b) + O(ep), "
         "with squared masses a and b",
     }
-    return _result(Calculation(amplitudes, diagrams, order, sympy.S.One), legs, stated)
+    return _result(_Calculation(wanted._replace(conventions=stated), order, sympy.S.One))
 
 
-def _result(calculation: Calculation, legs: tuple[str, ...], conventions: dict[str, str]) -> MassiveEvaluation:
-    model = calculation.amplitudes.model
-    calculation.combinations(model.dimension - 4)  # whatever is refused is refused now
-    setting = Setting("evaluate", calculation.amplitudes, calculation.order, ("p", "-p"))
-    each = tuple(DiagramResult(setting, Sum(calculation, [at]), one) for at, one in enumerate(calculation.diagrams))
-    stated = conventions | {"scale": f"mu = {calculation.scale}"}
-    return MassiveEvaluation(setting, Sum(calculation, range(len(each))), model, legs, 1, each, stated)
+def _result(calculation: _Calculation) -> MassiveEvaluation:
+    amplitudes, legs, loops, diagrams, conventions = calculation.wanted
+    model = amplitudes.model
+    calculation.integrals.combinations(model.dimension - 4)  # whatever is refused is refused now
+    setting = Setting("evaluate", amplitudes, calculation.order, ("p", "-p"))
+    each = tuple(DiagramResult(setting, _Sum(calculation, [at]), one) for at, one in enumerate(diagrams))
+    stated = ReadOnlyDict({**conventions, "scale": f"mu = {calculation.scale}"})
+    return MassiveEvaluation(setting, _Sum(calculation, range(len(each))), model, legs, loops, each, stated)
 
 
 def _number(formula: sympy.Expr, digits: int) -> mpmath.mpc:

@@ -7,7 +7,9 @@ import sympy
 
 from feyngraph import diagrams, evaluate, load_model
 from feyngraph.amplitude.terms import Amplitudes
-from feyngraph.methods.propagators.plan import MasslessPlan, run_plans
+from feyngraph.methods.method import DiagramSum
+from feyngraph.methods.plan import Plan, run_plans
+from feyngraph.methods.propagators.method import OneMomentum, PropagatorMethod
 from feyngraph.methods.propagators.projection import project
 from feyngraph.workers.runner import Runner
 
@@ -17,7 +19,8 @@ ALONE = {"jobs": 1, "cache": False}
 
 def plan(legs, loops, values):
     model = load_model("qed")
-    return MasslessPlan(Amplitudes(model, values), legs, loops, diagrams(model, legs, loops), 0, 2, {})
+    wanted = DiagramSum(Amplitudes(model, values), legs, loops, diagrams(model, legs, loops), {})
+    return Plan(PropagatorMethod(wanted, OneMomentum(legs), order=0))
 
 
 def test_the_three_loop_photon_self_energy_is_transverse_and_gauge_independent():
@@ -42,7 +45,7 @@ def test_plans_that_run_in_stages_give_what_each_gives_alone():
 
 
 def test_threads_do_not_disturb_each_other():
-    tasks = plan(("electron", "electron~"), 2, {m: sympy.S.Zero}).projections() * 4
+    tasks = plan(("electron", "electron~"), 2, {m: sympy.S.Zero}).tasks() * 4
     with ThreadPoolExecutor(4) as threads:
         assert list(threads.map(project, tasks)) == list(map(project, tasks))
 

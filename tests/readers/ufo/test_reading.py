@@ -61,7 +61,9 @@ def test_diagrams_are_drawn_saved_and_read_back_without_the_folder(tmp_path):
     draw(found, tmp_path / "sheet.svg")
     found.save(tmp_path / "set.json")
     (tmp_path / "ufo" / "vertices.py").unlink()
-    assert list(DiagramSet.load(tmp_path / "set.json")) == list(found) and "<svg" in (tmp_path / "sheet.svg").read_text()
+    assert (
+        list(DiagramSet.load(tmp_path / "set.json")) == list(found) and "<svg" in (tmp_path / "sheet.svg").read_text()
+    )
 
 
 def test_a_folder_is_found_from_a_file_in_it_and_near_misses_are_explained(tmp_path):

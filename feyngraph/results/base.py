@@ -1,13 +1,19 @@
-"""How a result shows itself in a notebook."""
+"""What all results have in common."""
 
 from collections.abc import Mapping
+from typing import Self
 
 import sympy
 
 from feynrules.model.model import Model
 
 
-class Displayed:
+class BaseResult:
+    """A result cannot be changed, and a notebook shows its formulas."""
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
     def _formulas(self) -> tuple[Mapping[str, sympy.Expr], Model]:
         raise NotImplementedError
 

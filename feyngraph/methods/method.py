@@ -1,0 +1,88 @@
+"""What a `Plan` needs to know about a way to calculate diagrams.
+
+A diagram is Σ coupling × colour × skeleton, and a method sees only the skeletons. It brings each to a canonical
+form, names the tasks of that form, runs them, and says what their values add to i Γ.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import sympy
+
+from feyngraph.amplitude.skeleton import Skeleton
+from feyngraph.amplitude.terms import Amplitudes
+from feyngraph.diagram import Diagram
+from feyngraph.results.sums import Share
+from feynrules.algebra.tensor import Structure
+
+Form = TypeVar("Form", bound=Hashable)
+Task = TypeVar("Task", bound=Hashable)
+TaskValue = TypeVar("TaskValue")
+Result = TypeVar("Result")
+
+
+class DiagramSum(NamedTuple):
+    """These diagrams are to be added, with these rules. `conventions` is what the result will say about itself."""
+
+    amplitudes: Amplitudes
+    legs: tuple[str, ...]
+    loops: int
+    diagrams: Sequence[Diagram]
+    conventions: Mapping[str, str]
+
+
+class Method(ABC, Generic[Form, Task, TaskValue, Result]):
+    """A way to calculate one sum of diagrams. A refusal from `canonical`, `tasks` or `check_task` names no diagram,
+    since the plan adds its id.
+    """
+
+    label = "diagrams"  # of the progress bar
+
+    def __init__(self, wanted: DiagramSum) -> None:
+        self.wanted = wanted
+        self.model = wanted.amplitudes.model
+
+    @property
+    def reading_effort(self) -> int:
+        """This is positive if the diagrams take so long to read that other work should run meanwhile."""
+        return 0
+
+    def can_contribute(self, diagram: Diagram) -> bool:
+        """Return whether the diagram's rules need to be applied at all, or refuse the diagram."""
+        return True
+
+    def check_coupling(self, coupling: sympy.Expr) -> None:
+        """Refuse a coupling that cannot multiply this method's integrals."""
+        return
+
+    @abstractmethod
+    def canonical(self, skeleton: Skeleton) -> tuple[Fraction, Form] | None:
+        """Return the skeleton as a number times a form that many diagrams share, or None if it adds nothing."""
+
+    @abstractmethod
+    def tasks(self, form: Form) -> Iterable[Task]:
+        """List the work that a form needs. A task holds no particle or coupling, so it needs no model to run."""
+
+    def check_task(self, task: Task) -> None:
+        """Refuse a task that is out of reach. All are checked before the first of their plan is run."""
+        return
+
+    @staticmethod
+    @abstractmethod
+    def run(task: Task, /) -> TaskValue:
+        """Do one task. This is a pure function at the top level of a module, for workers and the cache to find."""
+
+    @staticmethod
+    def cost(task: Task) -> float:
+        """Estimate the time of a task, relative to this method's others."""
+        return 1.0
+
+    @abstractmethod
+    def shares(self, form: Form, task: Task, value: TaskValue) -> Iterable[tuple[Structure, sympy.Expr, Any]]:
+        """List what the value of a task adds to its form, each as structure × coefficient × integral."""
+
+    @abstractmethod
+    def result(self, shares: Sequence[Sequence[Share]]) -> Result:
+        """Make the result from the shares of each diagram."""

@@ -1,0 +1,106 @@
+"""Bare values of massless diagrams through which one momentum p flows, from their projections on a few structures."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import sympy
+
+from feyngraph.amplitude.canonical import canonical
+from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, has_projector
+from feyngraph.amplitude.terms import check_constant, times
+from feyngraph.graph.momenta import format_momentum
+from feyngraph.methods.method import DiagramSum, Method
+from feyngraph.methods.propagators.infrared import infrared_safe
+from feyngraph.methods.propagators.projection import Projection, cost, project
+from feyngraph.methods.propagators.projectors import basis, momenta_in
+from feyngraph.results.evaluation import Evaluation, Setting, assemble
+from feyngraph.results.sums import Share, loop_factor
+from feynrules.algebra.tensor import Structure
+from feynrules.errors import Refusal
+from feynrules.exact.series import Series
+from feynrules.exact.symbols import pp
+
+_SLOW_TO_READ = 3  # loops
+
+
+class OneMomentum:
+    """The momentum p comes in through one leg and leaves through another. Of three legs, `zero_leg` carries none."""
+
+    def __init__(self, legs: Sequence[str], zero_leg: int = 3) -> None:
+        signs = [1, -1]
+        if len(legs) == 3:
+            signs.insert(zero_leg - 1, 0)
+        self.signs = tuple(signs)
+        self.momenta = tuple(format_momentum([("p", sign)]) for sign in signs)
+        self.text = ", ".join(f"{leg}: {momentum}" for leg, momentum in zip(legs, self.momenta, strict=True))
+
+    def canonical(self, skeleton: Skeleton) -> tuple[Fraction, Skeleton]:
+        """Return a number and a form. A bosonic self-energy is even in p, so it shares the form of its mirror image."""
+        has_mirror_image = len(self.signs) == 2 and skeleton.legs[0].kind == skeleton.legs[1].kind
+        number, form, _ = canonical(skeleton, (0, 0) if has_mirror_image else None)
+        return number, form
+
+    def carriers(self, skeleton: Skeleton) -> set[int]:
+        """Return the vertices at which p comes in and goes out."""
+        return {leg.end[0] for leg, sign in zip(skeleton.legs, self.signs, strict=True) if sign}
+
+    def check_infrared(self, skeleton: Skeleton, dimension: int) -> None:
+        if not infrared_safe(skeleton, self.carriers(skeleton), dimension):
+            raise Refusal(
+                f"it is infrared divergent without masses at the momenta ({self.text}), "
+                "so its poles would not be ultraviolet ones; `poles` gives those for any diagram"
+            )
+
+
+class PropagatorMethod(Method[Skeleton, Projection, tuple[Series, ...], Evaluation]):
+    """The value through ep^order. With `linear_masses`, a fermion's self-energy keeps its masses to first order."""
+
+    check_coupling = staticmethod(check_constant)
+    run = staticmethod(project)
+    cost = staticmethod(cost)
+
+    def __init__(self, wanted: DiagramSum, flow: OneMomentum, order: int, linear_masses: bool = False) -> None:
+        super().__init__(wanted)
+        self._flow, self._order, self._linear_masses = flow, order, linear_masses
+        # Each loop gives (-p²)^(d/2).
+        self._scale = loop_factor(self.model, wanted.loops) * (-1) ** (wanted.loops * self.model.dimension // 2)
+
+    @property
+    def reading_effort(self) -> int:
+        """The loops count most, and then the vector legs."""
+        legs, loops = self.wanted.legs, self.wanted.loops
+        vectors = sum(self.model.particle(leg).kind == "vector" for leg in legs)
+        return 10 * loops + vectors if loops >= _SLOW_TO_READ else 0
+
+    def canonical(self, skeleton: Skeleton) -> tuple[Fraction, Skeleton]:
+        return self._flow.canonical(skeleton)
+
+    def tasks(self, form: Skeleton) -> Iterator[Projection]:
+        dimension = self.model.dimension
+        self._flow.check_infrared(form, dimension)
+        kinds = tuple(leg.kind for leg in form.legs)
+        has_open_line = "left" in kinds
+        sides = ("L", "R") if has_open_line and has_projector(form) else ("",)
+        mass_powers = (0, 1) if self._linear_masses and has_open_line and len(kinds) == 2 else (0,)
+        for masses in mass_powers:
+            parity = (divergence_degree(form, dimension) - masses) % 2
+            if structures := basis(kinds, parity):
+                for side in sides:
+                    yield Projection(form, self._flow.signs, structures, side, masses, dimension, max(self._order, 0))
+
+    def shares(
+        self, form: Skeleton, task: Projection, value: tuple[Series, ...]
+    ) -> Iterator[tuple[Structure, sympy.Expr, Series]]:
+        """Undo p² = 1, which is possible since each coefficient is homogeneous in p²."""
+        degree = divergence_degree(form, task.dimension) - task.masses
+        for structure, series in zip(task.structures, value, strict=True):
+            if series:
+                pairs, chains = structure
+                named = pairs, tuple((*chain[:3], task.side) for chain in chains)
+                yield named, times(self._scale, pp ** ((degree - momenta_in(structure)) // 2)), series
+
+    def result(self, shares: Sequence[Sequence[Share]]) -> Evaluation:
+        amplitudes, legs, loops, diagrams, conventions = self.wanted
+        setting = Setting("evaluate", amplitudes, self._order, self._flow.momenta)
+        stated = {**conventions, "momenta": self._flow.text}
+        return assemble(setting, legs, loops, ["p"], diagrams, shares, stated)

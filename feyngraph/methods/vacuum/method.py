@@ -1,0 +1,130 @@
+"""The overall ultraviolet poles of one-particle-irreducible diagrams, with any masses and legs."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import sympy
+
+from feyngraph.amplitude.integrand import g
+from feyngraph.amplitude.placeholders import Symbols, with_placeholders
+from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, momentum_degree
+from feyngraph.amplitude.terms import check_constant, times
+from feyngraph.diagram import Diagram
+from feyngraph.graph.momenta import format_momentum
+from feyngraph.graph.routing import route
+from feyngraph.methods.method import DiagramSum, Method
+from feyngraph.methods.vacuum.forests import check_irreducible
+from feyngraph.methods.vacuum.local import Local, relabelled, split
+from feyngraph.methods.vacuum.subtraction import Task, check_task, essence, overall_pole
+from feyngraph.results.evaluation import Evaluation, Setting, assemble
+from feyngraph.results.sums import Share, loop_factor
+from feynrules.algebra.tensor import Structure, Vector
+from feynrules.exact.series import Series, ring
+from feynrules.exact.symbols import pp
+
+
+class _Placed(NamedTuple):
+    """Leg i of this canonical skeleton is the diagram's leg `legs[i]`. Open lines end on the legs `right_ends`."""
+
+    skeleton: Skeleton
+    legs: tuple[int, ...]
+    right_ends: frozenset[int]
+
+
+class _Form(NamedTuple):
+    placed: _Placed
+    symbols: Symbols  # what the skeleton's placeholders stand for
+
+
+class _PoleTerm(NamedTuple):
+    """One term of a pole is structure × factor × Π placeholders × a series of numbers."""
+
+    structure: Structure
+    factor: sympy.Expr
+    placeholders: tuple[str, ...]
+    series: Series
+
+
+class VacuumMethod(Method[_Form, Task, Local, Evaluation]):
+    """The R operation. `flow` is what comes in through each leg: a multiple of p, or any momentum as text."""
+
+    label = "poles"
+    check_coupling = staticmethod(check_constant)
+    check_task = staticmethod(check_task)
+    run = staticmethod(overall_pole)
+
+    def __init__(self, wanted: DiagramSum, flow: Sequence[int | str] | None = None) -> None:
+        super().__init__(wanted)
+        if flow is None and len(wanted.legs) == 2:
+            flow = (1, -1)
+        self._external = tuple(p if isinstance(p, str) else format_momentum([("p", p)]) for p in flow or ()) or None
+        self._loop_factor = loop_factor(self.model, wanted.loops)
+        self._conventions = dict(wanted.conventions)
+        self._letters: tuple[str, ...] = ()
+        self._momenta: tuple[Vector, ...] = ()
+        self._terms: dict[_Placed, list[_PoleTerm]] = {}
+        if wanted.diagrams:
+            keeps_pins = len(wanted.diagrams) == 1 and not self._external
+            routing = route(wanted.diagrams[0], external=self._external, pins=None if keeps_pins else {})
+            self._letters = routing.externals
+            self._momenta = tuple(momentum[wanted.loops :] for momentum in routing.incoming)
+            incoming = zip(wanted.legs, map(routing.text, routing.incoming), strict=True)
+            self._conventions["momenta"] = ", ".join(f"{leg}: {momentum}" for leg, momentum in incoming)
+
+    def can_contribute(self, diagram: Diagram) -> bool:
+        check_irreducible(diagram)
+        return diagram.loops > 0
+
+    def canonical(self, skeleton: Skeleton) -> tuple[Fraction, _Form] | None:
+        degree = divergence_degree(skeleton, self.model.dimension)
+        if degree < 0:
+            return None
+        number, form, legs = essence(skeleton, degree)
+        form, symbols = with_placeholders(form)
+        right_ends = frozenset(position for position, leg in enumerate(skeleton.legs) if leg.kind == "right")
+        return number, _Form(_Placed(form, legs, right_ends), symbols)
+
+    def tasks(self, form: _Form) -> list[Task]:
+        return [(form.placed.skeleton, self.model.dimension)]
+
+    @staticmethod
+    def cost(task: Task) -> float:
+        skeleton, dimension = task
+        gauge_lines = sum(line.propagator.kind == "vector" and line.propagator.xi != 1 for line in skeleton.lines)
+        momenta = sum(map(momentum_degree, skeleton.vertices))
+        return 4.0**skeleton.loops * 2.0 ** (gauge_lines + momenta / 2 + divergence_degree(skeleton, dimension))
+
+    def shares(self, form: _Form, task: Task, value: Local) -> Iterator[tuple[Structure, sympy.Expr, Series]]:
+        terms = self._terms.get(form.placed)
+        if terms is None:
+            terms = self._terms[form.placed] = list(self._on_legs(value, form.placed))
+        meanings = dict(form.symbols)
+        for structure, factor, placeholders, series in terms:
+            yield structure, times(factor, sympy.Mul(*(meanings[name] for name in placeholders))), series
+
+    def _on_legs(self, pole: Local, placed: _Placed) -> Iterator[_PoleTerm]:
+        """Write the pole in the diagram's own legs and momenta, with its scalar products as factors."""
+        local = relabelled(pole, placed.legs, self.model.dimension, self._momenta, placed.right_ends)
+        for (pairs, chains), series in local.items():
+            products = [g(*(sympy.Symbol(self._letters[a]) for a in pair)) for pair in pairs if pair[0] >= 0]
+            scale = pp ** len(products) if len(placed.legs) == 2 else sympy.Mul(*products)
+            factor = times(self._loop_factor, scale)
+            for names, numbers in _by_placeholders(series).items():
+                yield _PoleTerm((pairs[: len(pairs) - len(products)], chains), factor, names, numbers)
+
+    def result(self, shares: Sequence[Sequence[Share]]) -> Evaluation:
+        amplitudes, legs, loops, diagrams, _ = self.wanted
+        setting = Setting("poles", amplitudes, -1, self._external)
+        return assemble(setting, legs, loops, self._letters, diagrams, shares, self._conventions)
+
+
+def _by_placeholders(series: Series) -> dict[tuple[str, ...], Series]:
+    names = series.generators
+    positions = [at for at, name in enumerate(names) if name.startswith("_")]
+    numbers = ring(name for name in names if not name.startswith("_"))
+    terms: dict[tuple[str, ...], dict] = {}
+    for power, polynomial in series.terms():
+        for factors, c in split(polynomial, positions) if power < 0 else ():
+            terms.setdefault(tuple(names[at] for at in factors), {})[power] = c.project_to_context(numbers)
+    return {key: Series(numbers, own, None) for key, own in terms.items()}
