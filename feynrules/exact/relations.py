@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
+from operator import add, mul
 
 import sympy
 from flint import fmpz_mpoly, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
 from feynrules.exact.polynomials import Atoms
+from feynrules.exact.quotients import Quotient
 
-_Ratio = tuple[fmpz_mpoly, fmpz_mpoly]
 _ROOTS = [(sympy.I, -1), (sympy.sqrt(2), 2)]
 Relation = tuple[sympy.Expr, sympy.Expr]
 
@@ -37,10 +38,10 @@ class Relations:
         bases = (atom.base if atom.is_Pow and atom.exp == -1 else atom for atom in found)
         self._atoms = {atom: i for i, atom in enumerate(dict.fromkeys([*eliminated, *bases]))}
         self._ring = fmpz_mpoly_ctx.get(("x", len(self._atoms)), "lex")
-        self._replaced = [self._ratio(left - right)[0] for left, right in self._powers]
-        self._replaced += [self._ratio(root)[0] ** 2 - square for root, square in _ROOTS]
+        self._replaced = [self._quotient(left - right).top for left, right in self._powers]
+        self._replaced += [self._quotient(root).top ** 2 - square for root, square in _ROOTS]
         self._graded = fmpz_mpoly_ctx.get(self._ring.names(), "degrevlex")  # in which a Gröbner basis stays small
-        generators = [self._in_graded(self._ratio(relation)[0]) for relation in others]
+        generators = [self._in_graded(self._quotient(relation).top) for relation in others]
         self._basis = (
             list(fmpz_mpoly_vec(generators, self._graded).buchberger_naive().autoreduction()) if generators else []
         )
@@ -48,15 +49,17 @@ class Relations:
 
     def simplified(self, expression: sympy.Expr) -> sympy.Expr:
         """A sum of terms. Those that came with different sums in their denominators stay apart."""
-        parts: dict[frozenset, list[_Ratio]] = {}
+        parts: dict[frozenset, list[Quotient[fmpz_mpoly]]] = {}
         for term in sympy.Add.make_args(sympy.S(expression)):
-            parts.setdefault(_sums_below(term), []).append(self._ratio(term))
-        ratios = [reduce(_sum, each) for each in parts.values()]
-        if not _remainder(self._in_graded(_remainder(reduce(_sum, ratios)[0], self._replaced)), self._basis):
+            parts.setdefault(_sums_below(term), []).append(self._quotient(term))
+        quotients = [reduce(add, each) for each in parts.values()]
+        total = _remainder(reduce(add, quotients).top, self._replaced)
+        if not _remainder(self._in_graded(total), self._basis):
             return sympy.S.Zero
         terms = []
-        for ratio in ratios:
-            top, bottom = (_remainder(part, self._replaced) for part in ratio)
+        for quotient in quotients:
+            top = _remainder(quotient.top, self._replaced)
+            bottom = _remainder(quotient.bottom, self._replaced)
             groups = map(self._in_graded, self._grouped(top, self._bound))
             shortest = (min(group, _remainder(group, self._basis), key=len) for group in groups)
             top = self._ring.from_dict({powers: number for group in shortest for powers, number in group.terms()})
@@ -75,39 +78,30 @@ class Relations:
         return map(self._ring.from_dict, groups.values())
 
     def _cancelled(self, top: fmpz_mpoly, bottom: fmpz_mpoly) -> list[sympy.Expr]:
-        common = top.gcd(bottom)
-        top, bottom, scale = top / common, bottom / common, sympy.S.One
+        lowest = Quotient(top, bottom).lowest_terms()
+        top, bottom, scale = lowest.top, lowest.bottom, sympy.S.One
         for left, right in self._powers:
-            while right.is_Add and not bottom % (factor := self._ratio(right)[0]):
+            while right.is_Add and not bottom % (factor := self._quotient(right).top):
                 bottom, scale = bottom / factor, scale * left
         number, factors = bottom.factor()
         inverses = [sympy.Add(*self._terms(factor)) ** -int(n) for factor, n in factors]
         return [sympy.Mul(term / (scale * int(number)), *inverses) for term in self._terms(top)]
 
-    def _ratio(self, expression: sympy.Expr) -> _Ratio:
+    def _quotient(self, expression: sympy.Expr) -> Quotient[fmpz_mpoly]:
+        """Return the expression as a rational function of the atoms, with no relation used."""
         if expression in self._atoms:
-            return self._ring.gen(self._atoms[expression]), self._ring.constant(1)
+            return Quotient(self._ring.gen(self._atoms[expression]))
         if expression.is_Rational:
-            return self._ring.constant(int(expression.p)), self._ring.constant(int(expression.q))
+            return Quotient(self._ring.constant(int(expression.p)), self._ring.constant(int(expression.q)))
         if expression.is_Pow:
-            top, bottom = self._ratio(expression.base)[:: 1 if expression.exp > 0 else -1]
-            return top ** abs(int(expression.exp)), bottom ** abs(int(expression.exp))
-        return reduce(_sum if expression.is_Add else _product, map(self._ratio, expression.args))
+            return self._quotient(expression.base) ** int(expression.exp)
+        return reduce(add if expression.is_Add else mul, map(self._quotient, expression.args))
 
     def _terms(self, polynomial: fmpz_mpoly) -> list[sympy.Expr]:
         return [
             sympy.Mul(int(number), *(atom ** int(n) for atom, n in zip(self._atoms, powers, strict=True) if n))
             for powers, number in polynomial.terms()
         ]
-
-
-def _sum(a: _Ratio, b: _Ratio) -> _Ratio:
-    common = a[1].gcd(b[1])
-    return a[0] * (b[1] / common) + b[0] * (a[1] / common), a[1] * (b[1] / common)
-
-
-def _product(a: _Ratio, b: _Ratio) -> _Ratio:
-    return a[0] * b[0], a[1] * b[1]
 
 
 def _remainder(polynomial: fmpz_mpoly, basis: Sequence[fmpz_mpoly]) -> fmpz_mpoly:

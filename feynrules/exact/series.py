@@ -5,7 +5,7 @@ The generators "pi", "EulerGamma" and "zeta3", "zeta5", ... stand for those cons
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from typing import Any, TypeAlias
@@ -58,6 +58,14 @@ class Series:
         for powers, number in value.terms():
             parts.setdefault(int(powers[at]), {})[powers[:at] + powers[at + 1 :]] = number
         return Series(context, {n: context.from_dict(part) for n, part in parts.items()}, order)
+
+    @staticmethod
+    def from_coefficients(first: int, coefficients: Sequence[Operand]) -> "Series":
+        """Return the series with these coefficients of ep^first, ep^(first + 1), ..., known as far as they go."""
+        total = Series.of(0, first + len(coefficients) - 1)
+        for power, coefficient in enumerate(coefficients, first):
+            total += Series.of(coefficient).shift(power)
+        return total
 
     @property
     def generators(self) -> tuple[str, ...]:

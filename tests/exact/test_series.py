@@ -72,3 +72,7 @@ def test_gamma_series_against_mpmath(a, b):
         expected = mpmath.gamma(a + b * x) * mpmath.exp(b * x * mpmath.euler)
         found = gamma_series(a, b, 6).to_sympy().subs(ep, sympy.Rational(1, 10**4)).evalf(50)
         assert abs(found - expected) < 1e-22
+
+
+def test_a_series_is_known_as_far_as_its_coefficients_go():
+    assert Series.from_coefficients(-1, [2, X, 0]) == Series.of(2 * EP**-1 + X, 1)

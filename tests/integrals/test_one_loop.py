@@ -6,10 +6,10 @@ import sympy
 from sympy import Rational, S, log
 
 from feynrules.errors import InputError, Refusal
-from feynrules.exact.quotients import Field, combine
 from feynrules.exact.series import ring
 from feynrules.exact.symbols import d, ep, pp
 from feynrules.integrals.one_loop.averaging import VARIABLES, average
+from feynrules.integrals.one_loop.coefficients import Field, combine
 from feynrules.integrals.one_loop.expansion import expand
 from feynrules.integrals.one_loop.functions import A0, B0, B0fin
 from feynrules.integrals.one_loop.numerics import b0_coefficient

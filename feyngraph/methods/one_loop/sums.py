@@ -17,9 +17,10 @@ from feyngraph.methods.one_loop.numerator import numerator
 from feyngraph.results.sums import Coefficients, loop_factor, reported, shortest
 from feynrules.errors import Refusal
 from feynrules.exact.polynomials import named_polynomial
-from feynrules.exact.quotients import Combination, Field, Quotient, combine
+from feynrules.exact.quotients import Quotient
 from feynrules.exact.symbols import d, ep, pp
 from feynrules.integrals.one_loop.averaging import VARIABLES
+from feynrules.integrals.one_loop.coefficients import Combination, Field, combine
 from feynrules.integrals.one_loop.expansion import expand
 from feynrules.integrals.one_loop.reduction import Reduction
 

@@ -10,6 +10,7 @@ from sympy.polys.matrices import DomainMatrix
 
 from feynrules.algebra.network import Network
 from feynrules.algebra.tensor import SCALAR, Pair, Space, Structure, monomial
+from feynrules.exact.quotients import Quotient
 from feynrules.exact.series import Series
 from feynrules.exact.symbols import ep
 
@@ -51,8 +52,8 @@ def inverse_gram(structures: tuple[Structure, ...], dimension: int, order: int) 
         return Series.of(product.get(SCALAR, space.zero)).to_sympy()
 
     def series(expression: sympy.Expr) -> Series:
-        top, bottom = (Series.of(polynomial(part), order) for part in sympy.fraction(sympy.cancel(expression)))
-        return top * bottom.inverse()
+        top, bottom = map(polynomial, sympy.fraction(sympy.cancel(expression)))
+        return Quotient(top, bottom).series(context.gen(0), order)
 
     def polynomial(expression: sympy.Expr) -> fmpq_mpoly:
         return context.from_dict({power: fmpq(c.p, c.q) for power, c in sympy.Poly(expression, ep).terms()})

@@ -12,9 +12,10 @@ import numpy as np
 from flint import fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 from feynrules.errors import Refusal
+from feynrules.exact.quotients import Quotient
 from feynrules.integrals.ibp.arrays import Integers, distinct_rows
 from feynrules.integrals.ibp.momenta import Momentum
-from feynrules.integrals.ibp.rational import Ratio
+from feynrules.integrals.ibp.rational import Coefficient
 from feynrules.integrals.ibp.space import Factor, Space, Terms
 
 Shift: TypeAlias = tuple[int, ...]
@@ -84,5 +85,5 @@ class Recurrence:
         return np.stack([indices[:, m].prod(axis=1) for m in self._monomials], axis=1) @ self._matrix
 
 
-def _quotient(power: int, *bottom: int) -> Ratio:
-    return Ratio(fmpz_poly([0] * power + [1]), fmpz_poly(list(bottom)))
+def _quotient(power: int, *bottom: int) -> Coefficient:
+    return Quotient(fmpz_poly([0] * power + [1]), fmpz_poly(list(bottom)))

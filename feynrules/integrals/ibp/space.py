@@ -14,9 +14,11 @@ import numpy as np
 from feynrules.errors import Refusal
 from feynrules.integrals.ibp.arrays import Integers
 from feynrules.integrals.ibp.family import Parent, Sector
-from feynrules.integrals.ibp.rational import Gammas, Ratio
+from feynrules.integrals.ibp.rational import Coefficient, Gammas
 
-Factor: TypeAlias = tuple[Callable[..., Ratio], tuple[Hashable, ...]]  # a rational function, as a call not yet made
+Factor: TypeAlias = tuple[
+    Callable[..., Coefficient], tuple[Hashable, ...]
+]  # a coefficient, as a call not yet made
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,14 @@
 """A combination of A0 and B0 as a Laurent series in ep, with A0(a) = -exp(ep EulerGamma) Γ(ep - 1) a^(1 - ep)."""
 
-from collections.abc import Iterator
 from functools import cache
 
 import sympy
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq
 
 from feynrules.exact.polynomials import monomials
-from feynrules.exact.quotients import Combination, Field, Quotient, combine
 from feynrules.exact.series import Series, gamma_series
 from feynrules.exact.symbols import d
+from feynrules.integrals.one_loop.coefficients import Coefficient, Combination, Field, combine
 from feynrules.integrals.one_loop.functions import A0, B0fin
 
 
@@ -20,9 +19,10 @@ def expand(
 
     The functions of the combination are those of 4 - 2 ep dimensions.
     """
-    parts: dict[int, list[tuple[Quotient, Combination]]] = {}
+    ep = (dimension - field.atoms.polynomial(d)) / 2
+    parts: dict[int, list[tuple[Coefficient, Combination]]] = {}
     for function, coefficient in combination.items():
-        for i, factor in _laurent(field, coefficient, dimension, order + 1):
+        for i, factor in coefficient.laurent_terms(ep, order + 1):  # the functions begin at 1/ep
             for n in range(-1, order - i + 1):
                 parts.setdefault(i + n, []).append((factor, _coefficient(field, function, n, scale)))
     coefficients = {}
@@ -52,27 +52,3 @@ def _coefficient(field: Field, function: sympy.Expr, n: int, scale: sympy.Expr) 
 @cache
 def _gamma(n: int) -> tuple[tuple[fmpq, sympy.Expr], ...]:
     return monomials(Series.of(gamma_series(-1, 1, n).coefficient(n)).to_sympy())
-
-
-def _laurent(field: Field, value: Quotient, dimension: int, order: int) -> Iterator[tuple[int, Quotient]]:
-    """The non-zero terms through ep^order."""
-    (up, top), (down, bottom) = (_taylor(field, part, dimension) for part in (value.top, value.bottom))
-    found: list[Quotient] = []
-    for n in range(order - up + down + 1):
-        rest = top[n] if n < len(top) else field.one * 0
-        for earlier, factor in zip(reversed(found), bottom[1:], strict=False):
-            rest -= earlier * factor
-        found.append(rest / bottom[0])
-        if rest:
-            yield n + up - down, found[-1]
-
-
-def _taylor(field: Field, polynomial: fmpq_mpoly, dimension: int) -> tuple[int, list[Quotient]]:
-    """The lowest power of ep, and the coefficients from there."""
-    ep = (dimension - field.atoms.polynomial(d)) / 2
-    coefficients = []
-    while polynomial:
-        polynomial, rest = divmod(polynomial, ep)
-        coefficients.append(Quotient(rest))
-    lowest = next(n for n, c in enumerate(coefficients) if c)
-    return lowest, coefficients[lowest:]

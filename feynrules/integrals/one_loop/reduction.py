@@ -17,10 +17,10 @@ import sympy
 from flint import fmpq
 
 from feynrules.errors import Refusal
-from feynrules.exact.quotients import Combination, Field, Quotient, combine
+from feynrules.integrals.one_loop.coefficients import Coefficient, Combination, Field, combine
 from feynrules.integrals.one_loop.functions import A0, B0
 
-Numerator = Mapping[tuple[int, int], Quotient]  # the coefficient of x^n w^r, by (n, r): see `averaging`
+Numerator = Mapping[tuple[int, int], Coefficient]  # the coefficient of x^n w^r, by (n, r): see `averaging`
 
 
 class Reduction:
@@ -39,7 +39,7 @@ class Reduction:
         for (u, a, i), (v, b, k) in product(self._fractions(first), self._fractions(second)):
             # The weight x^(k - 1) (1 - x)^(i - 1)/(Γ(i) Γ(k)), by powers of x.
             weight = {k - 1 + n: fmpq((-1) ** n * comb(i - 1, n), factorial(k - 1)) for n in range(i)} if k else {0: 1}
-            polynomials: dict[int, dict[int, Quotient]] = {}
+            polynomials: dict[int, dict[int, Coefficient]] = {}
             for ((n, r), c), (m, number) in product(numerator.items(), weight.items()):
                 own = polynomials.setdefault(2 + self._lowered // 2 + r - i - k, {})
                 own[n + m] = c * (fmpq(-1, 2) ** r * number) + own.get(n + m, 0)
@@ -48,7 +48,7 @@ class Reduction:
             parts += [(factor, bubble.integrate(polynomial, j)) for j, polynomial in polynomials.items()]
         return combine(parts)
 
-    def _fractions(self, masses: Sequence[sympy.Expr]) -> Iterator[tuple[Quotient, sympy.Expr, int]]:
+    def _fractions(self, masses: Sequence[sympy.Expr]) -> Iterator[tuple[Coefficient, sympy.Expr, int]]:
         """1/Π (k² - mass) as terms (c, a, i), which stand for c/(k² - a)^i."""
         field = self._field
         for at, other in enumerate(masses[1:], 1):
@@ -62,7 +62,7 @@ class Reduction:
 class _Bubble:
     """The M(n, j) for one pair of masses. A tadpole has no b, and is a bubble with Δ = a."""
 
-    def __init__(self, field: Field, e: Quotient, pp: sympy.Expr, a: sympy.Expr, b: sympy.Expr | None) -> None:
+    def __init__(self, field: Field, e: Coefficient, pp: sympy.Expr, a: sympy.Expr, b: sympy.Expr | None) -> None:
         self._field, self._e = field, e
         self._arguments = (pp, a, b) if b is not None else (sympy.S.Zero, a, a)
         self._pp, self._a, self._b = map(field.of, self._arguments)
@@ -72,7 +72,7 @@ class _Bubble:
         self._is_square = field.vanishes(self._lambda)
         self._moments: dict[tuple[int, int], Combination] = {}
 
-    def integrate(self, polynomial: Mapping[int, Quotient], j: int) -> Combination:
+    def integrate(self, polynomial: Mapping[int, Coefficient], j: int) -> Combination:
         """Σ polynomial[n] M(n, j)."""
         if j <= 0 and any(polynomial.values()):
             self._check_convergence(polynomial, j)
@@ -118,7 +118,7 @@ class _Bubble:
             value = value * (self._e - t) / mass
         return {A0(self._arguments[x + 1]): value}
 
-    def _check_convergence(self, polynomial: Mapping[int, Quotient], j: int) -> None:
+    def _check_convergence(self, polynomial: Mapping[int, Coefficient], j: int) -> None:
         """Dimensional regularisation would turn a singularity at Δ = 0 into a pole or into nothing, unnoticed."""
         field, zero = self._field, self._field.one * 0
         massless = [x for x, mass in enumerate((self._a, self._b)) if field.vanishes(mass)]

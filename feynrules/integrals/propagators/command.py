@@ -12,7 +12,7 @@ from feynrules.exact.series import Series, ring
 from feynrules.exact.symbols import ep
 from feynrules.integrals.ibp.family import Family
 from feynrules.integrals.ibp.momenta import Momentum
-from feynrules.integrals.ibp.rational import Gammas, Ratio
+from feynrules.integrals.ibp.rational import Coefficient, Gammas
 from feynrules.integrals.propagators.dependent import denominators, partial_fractions
 from feynrules.integrals.propagators.exact import master_coefficients
 from feynrules.integrals.propagators.integrand import Integrand, linear_form
@@ -104,20 +104,20 @@ def _power(jacobian: fmpq, order: int) -> Series:
 
 
 def _exact(parts: list[tuple[fmpq, Integrand]], loops: int) -> sympy.Expr:
-    sums: dict[tuple[fmpq, Gammas], Ratio] = {}
+    sums: dict[tuple[fmpq, Gammas], Coefficient] = {}
     for jacobian, integrand in parts:
-        for master, ratio in master_coefficients(integrand).items():
+        for master, coefficient in master_coefficients(integrand).items():
             if master.space.parent.loops:
                 raise Refusal("this three-loop integral is not a sum of Γ functions; ask for its series in ep")
             key = jacobian, master.space.gammas
-            sums[key] = sums[key].plus(ratio).lowest_terms() if key in sums else ratio
+            sums[key] = (sums[key] + coefficient).lowest_terms() if key in sums else coefficient
     terms = (
         sympy.Mul(
-            _factored(top) / _factored(bottom),
+            _factored(coefficient.top) / _factored(coefficient.bottom),
             sympy.Rational(int(jacobian.p), int(jacobian.q)) ** (-2 * ep),
             *(sympy.gamma(1 + k * ep) ** n for k, n in gammas),
         )
-        for (jacobian, gammas), (top, bottom) in sums.items()
+        for (jacobian, gammas), coefficient in sums.items()
     )
     return sympy.exp(loops * ep * sympy.EulerGamma) * sympy.Add(*terms)
 

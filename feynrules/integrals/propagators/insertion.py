@@ -15,6 +15,7 @@ from collections.abc import Iterator
 from functools import cache, reduce
 from itertools import combinations, product
 from math import factorial, prod
+from operator import mul
 from typing import TypeVar
 
 import numpy as np
@@ -22,7 +23,7 @@ from flint import fmpq_poly
 
 from feynrules.integrals.ibp.arrays import Integers, distinct_rows, grouped, integers
 from feynrules.integrals.ibp.family import planar, point_pairs
-from feynrules.integrals.ibp.rational import Ratio, gamma_product, rising
+from feynrules.integrals.ibp.rational import Coefficient, gamma_product, rising
 from feynrules.integrals.ibp.space import Factor, Space, Terms
 
 T = TypeVar("T", int, fmpq_poly)
@@ -97,8 +98,8 @@ def gamma_arguments(a: T, b: T, half_d: T, m: int, u: int, v: int, w: int) -> tu
     return [h - a - u, h - b - v, a + b + u + v - h], [a, b, half_d + half_d + m - a - b]
 
 
-def _factor(a: int, b: int, a_offset: int, b_offset: int, m: int, u: int, v: int, w: int) -> Ratio:
+def _factor(a: int, b: int, a_offset: int, b_offset: int, m: int, u: int, v: int, w: int) -> Coefficient:
     """The Γ functions of one term, each divided by the Γ(1 + k ep) of the same k."""
     parts = zip(gamma_arguments(a, b, 2, m, u, v, w), gamma_arguments(a_offset, b_offset, -1, 0, 0, 0, 0), strict=True)
-    top, bottom = (reduce(Ratio.times, map(rising, starts, slopes)) for starts, slopes in parts)
-    return top.over(bottom)
+    top, bottom = (reduce(mul, map(rising, starts, slopes)) for starts, slopes in parts)
+    return top / bottom

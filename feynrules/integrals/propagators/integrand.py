@@ -10,11 +10,12 @@ import numpy as np
 from flint import fmpq, fmpq_mpoly, fmpz_mat, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 from feynrules.errors import InputError, Refusal
+from feynrules.exact.quotients import Quotient
 from feynrules.exact.series import ring
 from feynrules.integrals.ibp.arrays import Integers, distinct_rows, exponents, integers
 from feynrules.integrals.ibp.family import Family, LinearForm, Parent
 from feynrules.integrals.ibp.momenta import unit
-from feynrules.integrals.ibp.rational import Ratio
+from feynrules.integrals.ibp.rational import Coefficient
 from feynrules.integrals.propagators.sectors import fatal_losses
 
 MAX_POWER = 1000  # of the sum of all powers of squares, in numerator and denominator
@@ -32,7 +33,7 @@ class Integrand:
 
     parent: Parent
     dimension: int
-    scale: Ratio
+    scale: Coefficient
     spectators: tuple[str, ...]
     monomials: list[list[int]]
     indices: Integers
@@ -71,7 +72,7 @@ class Integrand:
         return Integrand(
             family.parent,
             dimension,
-            Ratio(fmpz_poly([1]), bottom * first * second),
+            Quotient(fmpz_poly([1]), bottom * first * second),
             names[size + 1 :],
             monomials,
             indices,

@@ -27,7 +27,7 @@ def master_series(master: Master, order: int) -> Series:
     if terms is None or master.indices != space.corner:
         raise Refusal(f"the value of the master integral with the indices {master.indices} is not known")
     order = min(order, len(terms) - 1)
-    value = sum((term.shift(n) for n, term in enumerate(terms)), Series.of(0, order))
+    value = Series.from_coefficients(0, terms).truncate(order)
     gammas = gamma_product([*space.gammas, *_UNIT * space.parent.loops])
     return value * _gammas(gammas, order) * (1 - Series.of(2, order).shift(1)).inverse()
 

@@ -12,7 +12,7 @@ import numpy as np
 from feynrules.errors import Refusal
 from feynrules.integrals.ibp.arrays import Integers, grouped
 from feynrules.integrals.ibp.family import Parent
-from feynrules.integrals.ibp.rational import Ratio
+from feynrules.integrals.ibp.rational import Coefficient
 from feynrules.integrals.ibp.space import Factor, Space, Terms
 from feynrules.integrals.propagators.rules import Rule, rules
 from feynrules.integrals.propagators.sectors import vanishes
@@ -40,7 +40,7 @@ class Reduction:
     def __init__(self) -> None:
         self.size = 0
         self.masters: dict[int, Master] = {}
-        self.factors: list[Ratio] = []
+        self.factors: list[Coefficient] = []
         self._factor_numbers: dict[Factor, int] = {}
         self._known: dict[Space, _Known] = defaultdict(_Known)
         self._fresh: dict[Space, list[tuple[Integers, Integers]]] = defaultdict(list)  # nodes, and their indices

@@ -8,6 +8,7 @@ from flint import fmpq, fmpq_mpoly_ctx
 
 from feynrules.errors import Refusal
 from feynrules.exact.series import Series, ring
+from feynrules.integrals.ibp.rational import EP
 from feynrules.integrals.propagators.integrand import Integrand
 from feynrules.integrals.propagators.masters import master_series
 from feynrules.integrals.propagators.packing import Packing
@@ -52,7 +53,7 @@ class Table:
         for column, master, power, number in sums:
             terms[master][power][column] = number
         value = _with_masters(integrand, {masters[j]: powers for j, powers in terms.items()}, order)
-        return value * integrand.scale.series(order - value.valuation) if value else value
+        return value * integrand.scale.series(EP, order - value.valuation) if value else value
 
 
 def _with_masters(integrand: Integrand, terms: dict[Master, _Terms], order: int) -> Series:

@@ -9,7 +9,7 @@ from flint import fmpz_mpoly_ctx
 from feynrules.integrals.ibp.arrays import Integers, exponents, grouped, integers
 from feynrules.integrals.ibp.family import Family, planar
 from feynrules.integrals.ibp.momenta import embeddings
-from feynrules.integrals.ibp.rational import ONE, Ratio
+from feynrules.integrals.ibp.rational import ONE, Coefficient
 from feynrules.integrals.ibp.space import Space, Terms
 
 
@@ -41,5 +41,5 @@ class Transfer:
             yield Terms(rows, self._target, indices[rows] @ self._placing, shifts, numbers, [(_one, ())], np.array(0))
 
 
-def _one() -> Ratio:
+def _one() -> Coefficient:
     return ONE

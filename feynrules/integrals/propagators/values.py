@@ -6,10 +6,11 @@ arithmetic how many terms are needed, whatever spurious poles arise on the way.
 """
 
 import numpy as np
-from flint import fmpq_poly
+from flint import fmpq_poly, fmpz_poly
 
+from feynrules.exact.quotients import Quotient
 from feynrules.integrals.ibp.arrays import Integers
-from feynrules.integrals.ibp.rational import Ratio
+from feynrules.integrals.ibp.rational import Coefficient
 from feynrules.integrals.propagators.reduction import Edges, Reduction
 
 VANISHING = 1 << 20  # the valuation of a node without terms
@@ -24,7 +25,7 @@ class Values:
         self._layers: list[Edges] = []  # each leads only to the sources of earlier ones
         self._layers_done = 0
         self._factor_valuations = np.zeros(0, np.int64)
-        self._units: list[Ratio] = []  # the factors without their powers of ep
+        self._units: list[Coefficient] = []  # the factors without their powers of ep
         self._multipliers: dict[tuple[int, int], fmpq_poly] = {}
 
     def add(self, layers: list[Edges]) -> None:
@@ -32,7 +33,7 @@ class Values:
         reduction = self._reduction
         if reduction.size == len(self.valuations):
             return
-        parts = [factor.split() for factor in reduction.factors[len(self._units) :]]
+        parts = [_split(factor) for factor in reduction.factors[len(self._units) :]]
         self._units += [unit for _, unit in parts]
         self._factor_valuations = np.append(self._factor_valuations, np.array([n for n, _ in parts], np.int64))
         self.valuations = np.append(self.valuations, np.full(reduction.size - len(self.valuations), VANISHING))
@@ -78,6 +79,25 @@ class Values:
 
     def _multiplier(self, factor: int, shift: int) -> fmpq_poly:
         if (factor, shift) not in self._multipliers:
-            series = self._units[factor].taylor(self.length - shift).left_shift(shift)
+            series = _packed(self._units[factor], self.length - shift).left_shift(shift)
             self._multipliers[factor, shift] = fmpq_poly(series.numer().inflate(self.stride), series.denom())
         return self._multipliers[factor, shift]
+
+
+def _split(factor: Coefficient) -> tuple[int, Coefficient]:
+    """Return (n, unit) with factor = ep^n × unit, where the unit is finite and not zero at ep = 0."""
+    up, down = _lowest_power(factor.top), _lowest_power(factor.bottom)
+    return up - down, Quotient(factor.top.right_shift(up), factor.bottom.right_shift(down))
+
+
+def _lowest_power(polynomial: fmpz_poly) -> int:
+    return next(n for n in range(len(polynomial)) if polynomial[n])
+
+
+def _packed(unit: Coefficient, length: int) -> fmpq_poly:
+    """Return the first terms of a unit as one polynomial. A reduction has too many factors to make each a `Series`."""
+    bottom = fmpq_poly(unit.bottom)
+    inverse = fmpq_poly([1]) / bottom[0]
+    for step in range(1, (length - 1).bit_length() + 1) if bottom.degree() else ():
+        inverse = inverse.mul_low(2 - inverse.mul_low(bottom, 2**step), 2**step)  # Newton: twice the terms
+    return inverse.mul_low(fmpq_poly(unit.top), length)

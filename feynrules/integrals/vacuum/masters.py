@@ -12,21 +12,17 @@ from math import prod
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_mat
 
+from feynrules.exact.quotients import Quotient
 from feynrules.exact.series import Series, ring, zeta
 from feynrules.integrals.vacuum.family import Family, Powers
 from feynrules.integrals.vacuum.reduction import reduce
 
 _ORDER = 6  # of series that are known exactly: more than any other factor in a product has
 
-
-def _laurent(first: int, *coefficients: "Series | fmpq | int") -> Series:
-    terms = (Series.of(c).shift(n) for n, c in enumerate(coefficients))
-    return sum(terms, Series.of(0, len(coefficients) - 1)).shift(first)
-
-
+_D = fmpq_poly([0, 1])
 _S2 = Series.of(ring(["S2"]).gen(0))
-_TADPOLE = _laurent(-1, *[-1] * _ORDER)  # Γ(ep - 1)/Γ(1 + ep)
-_SUNRISE = _laurent(-2, fmpq(-3, 2), fmpq(-9, 2), (_S2 * 27 - 21) * fmpq(1, 2))
+_TADPOLE = Series.from_coefficients(-1, [-1] * _ORDER)  # Γ(ep - 1)/Γ(1 + ep)
+_SUNRISE = Series.from_coefficients(-2, [fmpq(-3, 2), fmpq(-9, 2), (_S2 * 27 - 21) * fmpq(1, 2)])
 
 # By the numbers of loops and of lines; with three loops and four lines, `master` tells the two graphs apart.
 _MASTERS = {
@@ -35,17 +31,19 @@ _MASTERS = {
     (2, 3): _SUNRISE,
     (3, 3): _TADPOLE**3,
     (3, 4): _TADPOLE * _SUNRISE,
-    (3, 5): _laurent(-3, -1, fmpq(-17, 3), _S2 * 27 - fmpq(67, 3)),
-    (3, 6): _laurent(-1, zeta(3) * 2),
+    (3, 5): Series.from_coefficients(-3, [-1, fmpq(-17, 3), _S2 * 27 - fmpq(67, 3)]),
+    (3, 6): Series.from_coefficients(-1, [zeta(3) * 2]),
 }
-_BANANA = _laurent(-3, 2, fmpq(23, 3), fmpq(35, 2), fmpq(275, 12))
+_BANANA = Series.from_coefficients(-3, [2, fmpq(23, 3), fmpq(35, 2), fmpq(275, 12)])
 
 
 def vacuum_integral(family: Family, powers: Powers, dimension: int = 4) -> Series:
     """I(powers) in d = dimension - 2 ep, as far as the masters are known."""
     numerators, denominator = reduce(family, powers)
-    terms = (_in_ep(c, dimension) * master(family, a, dimension) for a, c in numerators.items())
-    return sum(terms, Series.of(0)) * _inverse(denominator, dimension)
+    total = Series.of(0)
+    for master_powers, numerator in numerators.items():
+        total += _near(dimension, Quotient(numerator, denominator)) * master(family, master_powers, dimension)
+    return total
 
 
 @cache
@@ -59,7 +57,8 @@ def master(family: Family, powers: Powers, dimension: int) -> Series:
     for exponents, c in _gram_determinant(family).terms():
         shifted = tuple(a - int(n) for a, n in zip(powers, exponents, strict=True))
         total += vacuum_integral(family, shifted, dimension - 2) * c
-    return total * _inverse(prod(fmpq_poly([-i, 1]) / 2 for i in range(family.loops)), dimension - 2)
+    divisor = prod(((_D - i) / 2 for i in range(family.loops)), start=fmpq_poly([1]))
+    return total * _near(dimension - 2, 1 / Quotient(divisor))
 
 
 def _gram_determinant(family: Family) -> fmpq_mpoly:
@@ -71,10 +70,6 @@ def _gram_determinant(family: Family) -> fmpq_mpoly:
     )
 
 
-def _in_ep(polynomial: fmpq_poly, dimension: int) -> Series:
-    coefficients = polynomial(fmpq_poly([dimension, -2])).coeffs()
-    return sum((Series.of(c).shift(n) for n, c in enumerate(coefficients[:_ORDER])), Series.of(0, _ORDER - 1))
-
-
-def _inverse(polynomial: fmpq_poly, dimension: int) -> Series:
-    return _in_ep(polynomial, dimension).inverse()
+def _near(dimension: int, function: Quotient[fmpq_poly]) -> Series:
+    """Return the series of a rational function of d, for d = dimension - 2 ep."""
+    return function.series((dimension - _D) / 2, _ORDER - 1)

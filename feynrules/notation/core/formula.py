@@ -17,7 +17,7 @@ from feynrules.errors import InputError, Refusal
 from feynrules.notation.core.context import Context, merged
 from feynrules.notation.core.contraction import contracted_terms
 from feynrules.notation.core.letters import METRICS, bare, components, packed
-from feynrules.notation.core.powers import MAX_POWER, Linear, Quotient, in_eps, raised, times, together
+from feynrules.notation.core.powers import MAX_POWER, Linear, PowerProduct, in_eps, raised, times, together
 from feynrules.notation.core.printing import Text
 from feynrules.notation.core.products import multiplied_terms
 from feynrules.notation.core.scalars import EPS, ONE, Atom, Scalar
@@ -166,7 +166,7 @@ def lift(value: Any) -> Formula:
     raise InputError(f"expected an expression, not a {kind}{hint}")
 
 
-def from_quotient(quotient: Quotient, context: Context | None = None) -> Formula:
+def from_quotient(quotient: PowerProduct, context: Context | None = None) -> Formula:
     """Make a formula of a polynomial times powers."""
     value, powers = quotient
     return Formula({Form(powers=powers): value} if value else {}, context or Context())
@@ -281,7 +281,7 @@ def contracted(x: Formula, chosen: frozenset[str] | None = None) -> Formula:
     return Formula(contracted_terms(x.terms, x.context, x.names, x.summed, chosen), x.context, x.free)
 
 
-def quotient_of(x: Formula, what: str) -> Quotient:
+def quotient_of(x: Formula, what: str) -> PowerProduct:
     """Write a scalar formula as one fraction. `what` names it in an error."""
     if x.free:
         name = min(x.free)

@@ -61,14 +61,14 @@ class Linear:
 
 
 Powers: TypeAlias = tuple[tuple[Scalar, Linear], ...]  # sorted; no exponent is a whole number from 0
-Quotient: TypeAlias = tuple[Scalar, Powers]  # the product of both
+PowerProduct: TypeAlias = tuple[Scalar, Powers]  # the product of both
 
 
 def in_eps(value: Scalar) -> Scalar:
     return value.substituted({N: Linear.of(4, -1).scalar})
 
 
-def raised(value: Scalar, exponent: Linear) -> Quotient:
+def raised(value: Scalar, exponent: Linear) -> PowerProduct:
     """value^exponent. A denominator is split into irreducible factors, with each square of a momentum folded."""
     if max(abs(exponent.constant), abs(exponent.slope)) > MAX_POWER:
         raise Refusal(f"a power is above the limit of {MAX_POWER:,}")
@@ -123,7 +123,7 @@ def _factorised(value: Scalar) -> tuple[fmpq, list[tuple[Scalar, int]]]:
     return fmpq(number), result
 
 
-def times(a: Quotient, b: Quotient) -> Quotient:
+def times(a: PowerProduct, b: PowerProduct) -> PowerProduct:
     """The product. Propagators are not cancelled, so that an integrand still shows its loop momenta."""
     value = a[0] * b[0]
     if not a[1] and not b[1]:
@@ -154,11 +154,11 @@ def _cancelled(value: Scalar, base: Scalar, power: int) -> tuple[Scalar, int]:
     return value, power
 
 
-def together(terms: Iterable[Quotient]) -> list[Quotient]:
+def together(terms: Iterable[PowerProduct]) -> list[PowerProduct]:
     """The sum, as one fraction in lowest terms for each product of powers that are not whole."""
     groups: dict[Powers, list[tuple[Scalar, dict[Scalar, int]]]] = defaultdict(list)
     for value, powers in terms:
-        whole: Quotient = unfolded(value), ()
+        whole: PowerProduct = unfolded(value), ()
         for base, exponent in powers:
             if exponent.whole is not None and len(base) == 1 and base.atom:
                 whole = times(whole, (ONE, ((base, exponent),)))

@@ -11,7 +11,7 @@ from feynrules.exact.series import Series, gamma_series
 from feynrules.notation.core.formula import Formula
 from feynrules.notation.core.letters import metric_atom
 from feynrules.notation.core.objects import elog_of, eps
-from feynrules.notation.core.powers import Linear, Powers, Quotient, raised, times
+from feynrules.notation.core.powers import Linear, PowerProduct, Powers, raised, times
 from feynrules.notation.core.scalars import EGAM, EPS, MU, ONE, PI, Atom, N, Scalar, ring_of
 from feynrules.notation.core.terms import Form, Term
 from feynrules.notation.steps.logarithms import log_atom, logarithm
@@ -85,9 +85,9 @@ def _gammas(monomial: tuple[tuple[Atom, int], ...], depth: int) -> Scalar:
     return truncated(value * exponential(Scalar.of(EGAM) * -slope, depth), depth)
 
 
-def _factors(powers: Powers, p: str, depth: int) -> Quotient:
+def _factors(powers: Powers, p: str, depth: int) -> PowerProduct:
     """The powers, as a truncated series over the denominators that remain."""
-    result: Quotient = ONE, ()
+    result: PowerProduct = ONE, ()
     gammas: list[tuple[Atom, int]] = []
     poles: list[tuple[Atom, int]] = []
     for base, exponent in powers:

@@ -15,7 +15,7 @@ from feynrules.notation.core.context import Context
 from feynrules.notation.core.formula import fresh
 from feynrules.notation.core.letters import METRICS, metric, metric_atom, partner
 from feynrules.notation.core.metrics import laplacian
-from feynrules.notation.core.powers import Linear, Quotient, raised, times
+from feynrules.notation.core.powers import Linear, PowerProduct, raised, times
 from feynrules.notation.core.scalars import ONE, ZERO, Atom, Scalar
 
 MAX_RANK = 10
@@ -26,7 +26,7 @@ _INVERSE = Atom("inverse")
 
 def projected(
     value: Scalar, loops: Sequence[str], p: str, context: Context, taken: Iterable[str]
-) -> Iterator[Quotient]:
+) -> Iterator[PowerProduct]:
     """Terms that have the same integral, in which the loop momenta meet only each other and p."""
     inner, value = {*loops, p}, _with_hats_opened(value, loops, taken)
     square, inverse = Scalar.of(metric_atom(p, p)), Scalar.of(_INVERSE)

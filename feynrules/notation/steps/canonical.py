@@ -10,7 +10,7 @@ from feynrules.errors import InputError
 from feynrules.notation.core.formula import Formula, FormulaLike, common_context, lift
 from feynrules.notation.core.letters import mark
 from feynrules.notation.core.objects import eps, n
-from feynrules.notation.core.powers import Quotient, together
+from feynrules.notation.core.powers import PowerProduct, together
 from feynrules.notation.core.scalars import EPS, N, Scalar
 from feynrules.notation.core.terms import Form, Term
 from feynrules.notation.steps.chirality import is_chiral
@@ -56,7 +56,7 @@ def _sees_four_dimensions(x: Formula) -> bool:
 
 
 def _in_lowest_terms(x: Formula) -> Formula:
-    groups: dict[Form, list[Quotient]] = defaultdict(list)
+    groups: dict[Form, list[PowerProduct]] = defaultdict(list)
     for form, value in x.terms.items():
         groups[form._replace(powers=())].append((value, form.powers))
     return x.with_terms(
