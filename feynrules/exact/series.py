@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
+from math import factorial
 from typing import Any, TypeAlias
 
 import sympy
@@ -209,7 +210,7 @@ def zeta(n: int) -> Series:
     """ζ(n) for n >= 2 as an exact series: a generator for odd n, a multiple of π^n for even n."""
     if n % 2:
         return Series.of(ring([f"zeta{n}"]).gen(0))
-    return Series.of(ring(["pi"]).gen(0) ** n * (abs(fmpq.bernoulli(n)) * 2 ** (n - 1) / fmpz.fac_ui(n)))
+    return Series.of(ring(["pi"]).gen(0) ** n * (abs(fmpq.bernoulli(n)) * 2 ** (n - 1) / factorial(n)))
 
 
 def _plus(order: int | None, n: int) -> int | None:
@@ -243,7 +244,7 @@ def _meaning(name: str) -> sympy.Expr:
 
 
 def _expression(polynomial: fmpq_mpoly, values: list[sympy.Expr]) -> sympy.Expr:
-    def term(powers: tuple[fmpz, ...], number: fmpq) -> sympy.Expr:
+    def term(powers: tuple[int, ...], number: fmpq) -> sympy.Expr:
         factors = (value ** int(n) for value, n in zip(values, powers, strict=True) if n)
         return sympy.Mul(sympy.Rational(int(number.p), int(number.q)), *factors)
 

@@ -11,7 +11,7 @@ from collections import Counter
 from functools import cache, lru_cache
 from itertools import count, permutations
 
-from flint import fmpq, fmpq_mat, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from feynrules.errors import Refusal
 from feynrules.groups.combination import (
@@ -149,7 +149,7 @@ class _Sample:
     def __init__(self, kinds: str, size: int, seed: int) -> None:
         draw = random.Random(seed)
         self._words: dict[Word, fmpz_mat] = {}
-        self._flows: dict[Flow, int] = {}
+        self._flows: dict[Flow, fmpz] = {}
         for index, kind in enumerate(kinds, 1):
             rows, columns = (1 if kind == "i" else size), (1 if kind == "j" else size)
             matrix = fmpz_mat(rows, columns, [draw.randint(-9, 9) for _ in range(rows * columns)])
@@ -157,9 +157,9 @@ class _Sample:
                 matrix[0, 0] = -sum(matrix[n, n] for n in range(1, size))
             self._words[index,] = matrix
 
-    def flow(self, flow: Flow) -> int:
+    def flow(self, flow: Flow) -> fmpz:
         if flow not in self._flows:
-            self._flows[flow] = self._part(flow[0]) * self.flow(flow[1:]) if flow else 1
+            self._flows[flow] = self._part(flow[0]) * self.flow(flow[1:]) if flow else fmpz(1)
         return self._flows[flow]
 
     def _word(self, word: Word) -> fmpz_mat:
@@ -167,9 +167,9 @@ class _Sample:
             self._words[word] = self._word(word[:-1]) * self._word(word[-1:])
         return self._words[word]
 
-    def _part(self, part: Part) -> int:
+    def _part(self, part: Part) -> fmpz:
         if part[0] in ("tr", "line"):
             matrix = self._word(part[1] if part[0] == "tr" else (part[1], *part[3], part[2]))
-            return sum(matrix[n, n] for n in range(matrix.nrows()))
+            return sum((matrix[n, n] for n in range(matrix.nrows())), fmpz(0))
         arms = [(*word, index) if part[0] == "eps" else (index, *word) for index, word in part[1:]]
         return fmpz_mat([self._word(arm).entries() for arm in arms]).det()

@@ -53,8 +53,8 @@ class Recurrence:
                 entries.append((row, columns.setdefault((shift, int(powers[-1])), len(columns)), int(number)))
         self._monomials = [[i for i, n in enumerate(powers) for _ in range(n)] for powers in monomials]
         self._matrix = np.zeros((len(monomials), len(columns)), np.int64)
-        for row, column, number in entries:
-            self._matrix[row, column] = number
+        for row, column, entry in entries:
+            self._matrix[row, column] = entry
         self.shifts = np.array([shift for shift, _ in columns][self._lead :])
         self._powers = np.array([n for _, n in columns][self._lead :])
         # The (i, value) for which a_i = value makes the unshifted integral drop out.

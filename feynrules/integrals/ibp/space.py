@@ -16,9 +16,7 @@ from feynrules.integrals.ibp.arrays import Integers
 from feynrules.integrals.ibp.family import Parent, Sector
 from feynrules.integrals.ibp.rational import Coefficient, Gammas
 
-Factor: TypeAlias = tuple[
-    Callable[..., Coefficient], tuple[Hashable, ...]
-]  # a coefficient, as a call not yet made
+Factor: TypeAlias = tuple[Callable[..., Coefficient], tuple[Hashable, ...]]  # a coefficient, as a call not yet made
 
 
 @dataclass(frozen=True)

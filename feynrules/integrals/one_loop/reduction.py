@@ -38,7 +38,9 @@ class Reduction:
         parts = []
         for (u, a, i), (v, b, k) in product(self._fractions(first), self._fractions(second)):
             # The weight x^(k - 1) (1 - x)^(i - 1)/(Γ(i) Γ(k)), by powers of x.
-            weight = {k - 1 + n: fmpq((-1) ** n * comb(i - 1, n), factorial(k - 1)) for n in range(i)} if k else {0: 1}
+            weight = {0: fmpq(1)}
+            if k:
+                weight = {k - 1 + n: fmpq((-1) ** n * comb(i - 1, n), factorial(k - 1)) for n in range(i)}
             polynomials: dict[int, dict[int, Coefficient]] = {}
             for ((n, r), c), (m, number) in product(numerator.items(), weight.items()):
                 own = polynomials.setdefault(2 + self._lowered // 2 + r - i - k, {})

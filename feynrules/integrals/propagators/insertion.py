@@ -16,17 +16,25 @@ from functools import cache, reduce
 from itertools import combinations, product
 from math import factorial, prod
 from operator import mul
-from typing import TypeVar
+from typing import Protocol, Self, TypeVar
 
 import numpy as np
-from flint import fmpq_poly
 
 from feynrules.integrals.ibp.arrays import Integers, distinct_rows, grouped, integers
 from feynrules.integrals.ibp.family import planar, point_pairs
 from feynrules.integrals.ibp.rational import Coefficient, gamma_product, rising
 from feynrules.integrals.ibp.space import Factor, Space, Terms
 
-T = TypeVar("T", int, fmpq_poly)
+
+class _Argument(Protocol):
+    """An argument of a Γ function is a whole number here, and a + b eps in the calculator."""
+
+    def __add__(self, other: Self | int, /) -> Self: ...
+
+    def __sub__(self, other: Self | int, /) -> Self: ...
+
+
+T = TypeVar("T", bound=_Argument)
 
 
 class Insertion:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from math import prod
 
-from flint import fmpq_mat, fmpq_mpoly
+from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from feynrules.errors import Refusal
 from feynrules.exact.series import ring
@@ -50,8 +50,8 @@ def average(family: Family, loops: tuple[int, ...], dimension: int) -> list[tupl
     return list(zip(solution, types.values(), strict=True))
 
 
-def _dot(row: Sequence, column: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
-    return sum(x * c for c, x in zip(row, column, strict=True))
+def _dot(row: Sequence[fmpq_mpoly | fmpq], column: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
+    return sum((x * c for c, x in zip(row, column, strict=True)), column[0] * 0)
 
 
 def _pairings(items: Sequence[int]) -> Iterator[Pairing]:

@@ -7,7 +7,7 @@ permutation of those points is a symmetry. A sector is the set of lines with a p
 from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import combinations, permutations, product
-from operator import itemgetter
+from operator import itemgetter, mul
 
 from flint import fmpq, fmpq_mpoly, fmpz_mat
 
@@ -53,9 +53,9 @@ class Family:
     def gram(self, variables: Sequence[fmpq_mpoly]) -> list[list[fmpq_mpoly]]:
         """The k_i·k_j in terms of the D_e, which are `variables`."""
         basis = self.momenta[: self.loops]
-        return [
-            [sum((D - 1) * c for D, c in zip(variables, self.dot(u, v), strict=True)) for v in basis] for u in basis
-        ]
+        squares = [D - 1 for D in variables]
+        zero = squares[0] * 0
+        return [[sum(map(mul, squares, self.dot(u, v)), zero) for v in basis] for u in basis]
 
     def embed(self, momenta: Sequence[Momentum]) -> list[Momentum]:
         """A graph's line momenta, among which are k_1, …, k_L, after a substitution that makes each one a ±q_e."""

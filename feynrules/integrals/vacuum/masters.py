@@ -64,10 +64,11 @@ def master(family: Family, powers: Powers, dimension: int) -> Series:
 def _gram_determinant(family: Family) -> fmpq_mpoly:
     gram = family.gram(ring(family.variables).gens())
     loops = range(family.loops)
-    return sum(
-        prod(gram[i][to[i]] for i in loops) * (-1) ** sum(to[i] < to[j] for i in loops for j in range(i))
-        for to in permutations(loops)
-    )
+    total = ring(family.variables).constant(0)
+    for to in permutations(loops):
+        inversions = sum(to[i] < to[j] for i in loops for j in range(i))
+        total += prod(gram[i][to[i]] for i in loops) * (-1) ** inversions
+    return total
 
 
 def _near(dimension: int, function: Quotient[fmpq_poly]) -> Series:

@@ -302,8 +302,9 @@ def linear(value: FormulaLike, what: str) -> Linear:
     """Read a formula as a + b eps, where eps vanishes in four dimensions. `what` names it in an error."""
     x = lift(value)
     scalar, powers = quotient_of(x, what)
-    numbers = [part.number for part in in_eps(scalar).split(EPS)]
-    if powers or len(numbers) > 2 or None in numbers:
+    parts = in_eps(scalar).split(EPS)
+    numbers = [part.number for part in parts if part.number is not None]
+    if powers or len(parts) > 2 or len(numbers) < len(parts):
         raise InputError(f"{what} must be a + b eps, with rational numbers a and b")
     return Linear.of(*numbers[: 1 if x.context.dimension == 4 else 2])
 

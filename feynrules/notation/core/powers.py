@@ -61,7 +61,7 @@ class Linear:
 
 
 Powers: TypeAlias = tuple[tuple[Scalar, Linear], ...]  # sorted; no exponent is a whole number from 0
-PowerProduct: TypeAlias = tuple[Scalar, Powers]  # the product of both
+PowerProduct: TypeAlias = tuple[Scalar, Powers]  # a polynomial times the powers
 
 
 def in_eps(value: Scalar) -> Scalar:
@@ -80,8 +80,8 @@ def raised(value: Scalar, exponent: Linear) -> PowerProduct:
         raise InputError("the formula divides by zero" if exponent.constant < 0 else "zero has no such power")
     if whole is not None and UNIT in value.atoms:
         conjugate = value.substituted({UNIT: -IMAGINARY})
-        number, powers = raised(value * conjugate, exponent)
-        return number * conjugate**-whole, powers
+        factor, powers = raised(value * conjugate, exponent)
+        return factor * conjugate**-whole, powers
     number, factors = _factorised(value)
     if whole is not None:
         return times((Scalar.of(1 / number) ** -whole, ()), (ONE, tuple((base, exponent * n) for base, n in factors)))

@@ -27,6 +27,7 @@ class Atom(NamedTuple):
 N, EPS, UNIT, PI, MU, EGAM = map(Atom, ("n", "eps", "i", "pi", "mu", "egam"))
 Monomial: TypeAlias = tuple[tuple[Atom, int], ...]
 Operand: TypeAlias = "Scalar | fmpq | int"
+Places: TypeAlias = dict[str | int, str | int]  # where FLINT puts each generator in another ring, by name or number
 
 
 class Ring:
@@ -101,7 +102,7 @@ class Scalar:
         if not self.atoms:
             return ring.context.constant(self.poly.leading_coefficient())
         names = names or {}
-        places = {self.ring.position[atom]: ring.position[names.get(atom, atom)] for atom in self.atoms}
+        places: Places = {self.ring.position[atom]: ring.position[names.get(atom, atom)] for atom in self.atoms}
         if ring.context is not self.ring.context:
             return self.poly.project_to_context(ring.context, mapping=places)
         # python-flint ignores the mapping between a context and itself, so go by way of another.

@@ -12,7 +12,7 @@ from feynrules.notation.core.formula import Formula
 from feynrules.notation.core.letters import metric_atom
 from feynrules.notation.core.objects import elog_of, eps
 from feynrules.notation.core.powers import Linear, PowerProduct, Powers, raised, times
-from feynrules.notation.core.scalars import EGAM, EPS, MU, ONE, PI, Atom, N, Scalar, ring_of
+from feynrules.notation.core.scalars import EGAM, EPS, MU, ONE, PI, Atom, N, Places, Scalar, ring_of
 from feynrules.notation.core.terms import Form, Term
 from feynrules.notation.steps.logarithms import log_atom, logarithm
 from feynrules.notation.steps.substitution import with_standard_gammas, with_values
@@ -53,7 +53,7 @@ def from_series(series: Series, scale: fmpq, atoms: Mapping[str, Atom] | None = 
     """With ep = scale × eps. The series has no poles."""
     meanings = [(atoms or {}).get(name) or _constant(name) for name in series.generators]
     ring = ring_of(frozenset([EPS, *meanings]))
-    places = {at: ring.position[atom] for at, atom in enumerate(meanings)}
+    places: Places = {at: ring.position[atom] for at, atom in enumerate(meanings)}
     total = ring.context.constant(0)
     for power, poly in series.terms():
         moved = poly.leading_coefficient() if poly.is_constant() else poly.project_to_context(ring.context, places)

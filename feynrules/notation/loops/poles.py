@@ -19,7 +19,7 @@ from feynrules.notation.core.formula import Formula, FormulaLike, linear
 from feynrules.notation.core.letters import components, metric_atom, square_of, unfolded
 from feynrules.notation.core.objects import elog_of, i, pi
 from feynrules.notation.core.powers import Linear, raised, times
-from feynrules.notation.core.scalars import EPS, ONE, Atom, Scalar
+from feynrules.notation.core.scalars import EPS, ONE, Atom, Places, Scalar
 from feynrules.notation.core.terms import Form, Term
 from feynrules.notation.loops.expansion import (
     expanded,
@@ -112,8 +112,8 @@ def _integrated(table: Table, loops: list[str], p: str, order: int, form: Form, 
     variables = [Atom("D", (at,)) for at in range(len(family.variables))]
 
     def product(a: str, b: str) -> Scalar:
-        terms = zip((1, *variables), family.dot(unit[a], unit[b]), strict=True)
-        return square * Scalar.sum(Scalar.of(x) * fmpq(c.numerator, c.denominator) for x, c in terms)
+        terms = zip((ONE, *map(Scalar.of, variables)), family.dot(unit[a], unit[b]), strict=True)
+        return square * Scalar.sum(x * fmpq(c.numerator, c.denominator) for x, c in terms)
 
     depth = order + pole_order(form)
     if depth + len(loops) < 0:
@@ -124,7 +124,7 @@ def _integrated(table: Table, loops: list[str], p: str, order: int, form: Form, 
     marked = Scalar.sum(inner * _marker(at) for at, (inner, _) in enumerate(parts)).substituted(images)
     spectators = {f"s{at}": atom for at, atom in enumerate(marked.atoms) if atom not in variables}
     places = {atom: at for at, atom in enumerate([*variables, None, *spectators.values()])}
-    mapping = {marked.ring.position[atom]: places[atom] for atom in marked.atoms}
+    mapping: Places = {marked.ring.position[atom]: places[atom] for atom in marked.atoms}
     numerator = marked.poly.project_to_context(ring([*family.variables, "d", *spectators]), mapping)
     integral = table.integrate(Integrand.of(family, lines, numerator), depth)
     poles = max(-integral.valuation, 0)

@@ -54,7 +54,9 @@ def without_projectors(word: Word) -> Iterator[tuple[fmpq, Word]]:
     """With each projector written in 1 and γ5."""
     check_count(2 ** (word.count("L") + word.count("R")))
     choices = [zip(PARTS[x], [(), ("g5",)], strict=True) if x in ("L", "R") else [(fmpq(1), (x,))] for x in word]
-    return ((prod(c for c, _ in choice), sum((x for _, x in choice), ())) for choice in product(*choices))
+    return (
+        (prod((c for c, _ in choice), start=fmpq(1)), sum((x for _, x in choice), ())) for choice in product(*choices)
+    )
 
 
 def larin_form(x: Formula, form: Form, value: Scalar, at: int, keep: int = 0) -> Iterator[Term]:
