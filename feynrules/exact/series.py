@@ -7,7 +7,7 @@ The generators "pi", "EulerGamma" and "zeta3", "zeta5", ... stand for those cons
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache
 from math import factorial
 from typing import Any, TypeAlias
 
@@ -25,7 +25,7 @@ def ring(names: Iterable[str]) -> fmpq_mpoly_ctx:
     return _ring(tuple(names))
 
 
-@cache
+@lru_cache(maxsize=4096)  # FLINT hands out the same ring again, so rings can be compared with `is`
 def _ring(names: tuple[str, ...]) -> fmpq_mpoly_ctx:
     return fmpq_mpoly_ctx.get(names, "lex")
 
@@ -195,7 +195,7 @@ class Series:
             raise Refusal(f"the series is known through ep^{self.order}, but ep^{n} was asked for")
 
 
-@cache
+@lru_cache(maxsize=1024)  # some ten slopes b for each order
 def gamma_series(a: int, b: int, order: int) -> Series:
     """Γ(a + b ep) exp(b ep EulerGamma) through ep^order, from ln Γ(1 + x) = -EulerGamma x + Σ ζ(n) (-x)^n/n."""
     depth = max(order, 0) + (2 if a <= 0 else 0)

@@ -6,7 +6,7 @@ are the basis, and take the names of invariants.py where those have any.
 """
 
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import lru_cache
 
 from flint import fmpq
 
@@ -23,7 +23,7 @@ UNNAMED = "?"  # starts the symbol of an invariant that has no name
 
 Equation = tuple[list[tuple[int, Product]], Combination]  # Σ coefficient × graph = value
 
-_solved: dict[Product, Combination] = {}  # memo of _solve, which finds the values of a whole class at once
+_solved: dict[Product, Combination] = {}  # up to MEMO values; _solve finds those of a whole class at once
 
 
 def beyond_reach(reason: str) -> Refusal:
@@ -64,9 +64,19 @@ def _standard_value(graph: Product) -> Combination:
     if len(graph) > MAX_VERTICES:
         raise beyond_reach("is too large to reduce")
     sign, form = canonical(graph)
-    if sign and form not in _solved:
-        _solved.update(_solve(form))
-    return multiply(term(sign), _solved[form]) if sign else {}
+    return multiply(term(sign), _solved_value(form)) if sign else {}
+
+
+def _solved_value(form: Product) -> Combination:
+    """Return the value of a canonical graph, and remember those of its whole class."""
+    value = _solved.get(form)
+    if value is None:
+        values = _solve(form)
+        if len(_solved) + len(values) > MEMO:
+            _solved.clear()
+        _solved.update(values)
+        value = values[form]
+    return value
 
 
 def _shrunk(graph: Product) -> Combination | None:
@@ -114,7 +124,7 @@ def _row(equation: Equation) -> dict:
     return row
 
 
-@cache
+@lru_cache(maxsize=256)  # both arguments are about MAX_VERTICES at most
 def _definition_rows(legs: int, vertices: int) -> list[dict]:
     rows = []
     for product, name in definitions(legs, vertices):

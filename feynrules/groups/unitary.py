@@ -8,7 +8,7 @@ reach the number of invariant tensors, which Weyl's character formula gives.
 
 import random
 from collections import Counter
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import count, permutations
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
@@ -93,7 +93,7 @@ def _flows(kinds: str, size: int) -> set[Flow]:
     return {flow for sign, flow in readings if sign}
 
 
-@cache
+@lru_cache(maxsize=256)  # a calculation has a few orders of legs, but an entry can take megabytes
 def _relations(kinds: str, size: int) -> dict[Pieces, Combination]:
     """Every key of a large N in terms of the simplest ones that are independent for N = size."""
     if _lines(kinds) > MAX_LINES:

@@ -3,7 +3,7 @@
 import os
 import re
 from dataclasses import replace
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 
 from feynrules.errors import InputError, suggestion
@@ -38,7 +38,7 @@ def models() -> dict[str, str]:
     return {name: _built_in(name).description for name in BUILT_IN}
 
 
-@cache
+@lru_cache(maxsize=len(BUILT_IN))
 def _built_in(name: str) -> Model:
     return read_built_in_file(name) if name in MODEL_FILES else electroweak()
 

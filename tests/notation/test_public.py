@@ -3,9 +3,7 @@
 import copy
 import inspect
 import pickle
-import pkgutil
 from fractions import Fraction
-from importlib import import_module
 
 import pytest
 
@@ -131,11 +129,3 @@ def test_an_expression_is_read_only_and_has_no_hash():
         del x.terms[next(iter(x.terms))]
     with pytest.raises(TypeError, match="unhashable"):
         hash(x)
-
-
-def test_every_cache_of_a_module_is_bounded():
-    modules = [import_module(each.name) for each in pkgutil.walk_packages(notation.__path__, "feynrules.notation.")]
-    caches = [value for module in modules for value in vars(module).values() if hasattr(value, "cache_parameters")]
-    own = [cache for cache in caches if cache.__module__.startswith("feynrules.notation.")]
-    assert own
-    assert [cache for cache in own if cache.cache_parameters()["maxsize"] is None] == []

@@ -22,10 +22,11 @@ from feynrules.exact.polynomials import named_polynomial
 from feynrules.exact.series import Series, ring
 from feynrules.integrals.ibp.family import Family, Parent
 from feynrules.integrals.ibp.momenta import substitute, unit
+from feynrules.integrals.ibp.shelf import Shelf
 from feynrules.integrals.propagators.integrand import Integrand, scaleless_monomials
 from feynrules.integrals.propagators.table import Table
 
-_TABLE_SIZE = 300_000  # integrals; about a kilobyte each
+_TABLES = Shelf(lambda loops: Table(), limit=300_000)  # integrals; about a kilobyte each
 _WORTH_PRUNING = 30  # terms
 
 
@@ -91,21 +92,9 @@ def _readers(
 
 
 def _integrate(integrand: Integrand, order: int) -> Series:
-    """Tasks in one process share a table, which only saves time. It is lent to one thread, and lost with an error."""
-    shelf = _shelf(integrand.parent.loops)
-    try:
-        table = shelf.pop()
-    except IndexError:
-        table = Table()
-    series = table.integrate(integrand, order, spare=2)
-    if len(table) < _TABLE_SIZE:
-        shelf.append(table)
-    return series
-
-
-@cache
-def _shelf(loops: int) -> list[Table]:
-    return []
+    """Return the integral through ep^order, from a table that the tasks of one process share."""
+    with _TABLES.borrow(integrand.parent.loops) as table:
+        return table.integrate(integrand, order, spare=2)
 
 
 def _numerator(task: Projection, family: Family, legs: list[Vector], lines: list[tuple[Vector, int]]) -> _Numerator:

@@ -8,7 +8,7 @@ so one parent, with all those distances, holds every planar graph of its loop or
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache
 from typing import TypeAlias
 
 from flint import fmpq_mat
@@ -82,7 +82,7 @@ def point_pairs(loops: int) -> list[tuple[int, int]]:
     return [(i, j) for j in range(2, loops + 2) for i in range(j)]
 
 
-@cache
+@lru_cache(maxsize=MAX_LOOPS + 1)
 def planar(loops: int) -> Parent:
     points = [(0,) * (loops + 1), (0,) * loops + (-1,), *(unit(loops, i) for i in range(loops))]
     momenta = tuple(tuple(y - x for x, y in zip(points[i], points[j], strict=True)) for i, j in point_pairs(loops))

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from functools import cache
+from functools import lru_cache
 from typing import TypeAlias
 
 from flint import fmpz_poly
@@ -16,7 +16,7 @@ EP = fmpz_poly([0, 1])
 ONE = Quotient(fmpz_poly([1]))
 
 
-@cache
+@lru_cache(maxsize=1024)  # a hundred serve three loops; at the highest powers one takes half a megabyte
 def rising(n: int, k: int) -> Coefficient:
     """Return Γ(n + k ep)/Γ(1 + k ep), which must not lie on a pole."""
     steps = fmpz_poly([1])

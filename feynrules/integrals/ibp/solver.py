@@ -5,7 +5,7 @@ make them fail are fixed at their values and the derivation is repeated. What re
 """
 
 from collections.abc import Iterator
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -59,6 +59,6 @@ class Solver:
             yield from self._descend(indices, rows[part], outward, tuple(a if fix else old for a, fix, old in values))
 
 
-@cache
+@lru_cache(maxsize=1024)  # each is slow to derive, and fifty three-loop integrals need some fifteen
 def _recurrences(space: Space, outward: Shift, fixed: Fixed) -> list[Recurrence]:
     return [Recurrence(space, relation) for relation in Point(space, outward, fixed).recurrences()]

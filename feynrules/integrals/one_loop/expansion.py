@@ -1,6 +1,6 @@
 """A combination of A0 and B0 as a Laurent series in ep, with A0(a) = -exp(ep EulerGamma) Γ(ep - 1) a^(1 - ep)."""
 
-from functools import cache
+from functools import lru_cache
 
 import sympy
 from flint import fmpq
@@ -49,6 +49,6 @@ def _coefficient(field: Field, function: sympy.Expr, n: int, scale: sympy.Expr) 
     )
 
 
-@cache
+@lru_cache(maxsize=64)  # one for each order in ep
 def _gamma(n: int) -> tuple[tuple[fmpq, sympy.Expr], ...]:
     return monomials(Series.of(gamma_series(-1, 1, n).coefficient(n)).to_sympy())

@@ -12,7 +12,7 @@ m = Σ m_i, h = d/2 + m - w. With a and b the powers of the two denominators, th
 """
 
 from collections.abc import Iterator
-from functools import cache, reduce
+from functools import lru_cache, reduce
 from itertools import combinations, product
 from math import factorial, prod
 from operator import mul
@@ -76,7 +76,7 @@ class Insertion:
             yield Terms(rows, self._target, base, shifts @ self._placing, numbers, factors, choices)
 
 
-@cache
+@lru_cache(maxsize=1024)  # every pair of ranks up to 30
 def _expansion(ranks: tuple[int, ...]) -> tuple[Integers, Integers, list[list[int]], Integers]:
     """The terms that the derivatives make: shifts of the distances, integer weights, and the (m, u, v, w) of each."""
     pairs = list(combinations(range(len(ranks) + 2), 2))[1:]

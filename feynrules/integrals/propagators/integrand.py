@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from itertools import permutations
 from math import lcm, prod
 
@@ -135,7 +135,7 @@ def _cleared(polynomial: fmpz_mpoly | fmpq_mpoly) -> tuple[fmpz_mpoly, int]:
     return context.from_dict({powers: c.p for powers, c in (polynomial * bottom).terms()}), bottom
 
 
-@cache
+@lru_cache(maxsize=64)  # one for each parent and set of spectators
 def _gram(parent: Parent, names: tuple[str, ...]) -> fmpq_mpoly:
     """2^L times the Gram determinant of (k1, ..., kL, p). With it, an integral in d dimensions becomes one in d + 2:
 

@@ -5,7 +5,7 @@ given in units of Π_loops Γ(1 - ep)² Γ(1 + ep)/Γ(1 - 2 ep), and times 1 - 2
 (benruijl/forcer) lists it in its own normalisation. The tests integrate both numerically.
 """
 
-from functools import cache
+from functools import lru_cache
 
 from feynrules.errors import Refusal
 from feynrules.exact.series import Series, gamma_series, zeta
@@ -17,7 +17,7 @@ from feynrules.integrals.propagators.reduction import Master
 _UNIT: Gammas = ((-2, -1), (-1, 2), (1, 1))
 
 
-@cache
+@lru_cache(maxsize=1024)  # few masters, each at many orders
 def master_series(master: Master, order: int) -> Series:
     """Through ep^order if that much is known, else as far as it is known."""
     space = master.space
@@ -40,7 +40,7 @@ def _gammas(gammas: Gammas, order: int) -> Series:
     return value
 
 
-@cache
+@lru_cache(maxsize=1)
 def _data() -> dict[Space, list[Series]]:
     """The coefficients of ep^0, ep^1, ... of the integral in which every line has the index 1."""
     z3, z4, z5, z6, z7 = map(zeta, range(3, 8))

@@ -1,7 +1,7 @@
 """The choice of a rule, from the structure of an integral's denominators."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import lru_cache
 from typing import Protocol
 
 from feynrules.integrals.ibp.arrays import Integers
@@ -21,7 +21,7 @@ class Rule(Protocol):
         """What the integrals equal. One that gets no terms is a master."""
 
 
-@cache
+@lru_cache(maxsize=4096)  # more than the sectors of all spaces through three loops
 def rules(space: Space, sector: Sector) -> Sequence[Rule]:
     """Rules that leave the space if there are any, else recurrences within it."""
     if not space.parent.is_planar:
@@ -40,5 +40,6 @@ def _insertions(space: Space, sector: Sector) -> list[Rule]:
     return [_insertion(space, point, (ends[0], ends[1])) for point, ends in stars.items() if len(ends) == 2]
 
 
-_insertion = cache(Insertion)
-_transfer = cache(Transfer)
+# Sectors that share a rule are reduced in one batch. A rule that is built a second time only splits the batch.
+_insertion = lru_cache(maxsize=1024)(Insertion)
+_transfer = lru_cache(maxsize=64)(Transfer)

@@ -5,7 +5,7 @@ on which loop momenta the pairing joins, so contracting with one pairing of each
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import lru_cache
 from math import prod
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly
@@ -20,7 +20,7 @@ MAX_RANK = 12  # 10,395 pairings; a renormalisable theory needs rank 4
 Pairing = tuple[tuple[int, int], ...]
 
 
-@cache
+@lru_cache(maxsize=1024)  # four indices can sit on three loop momenta in 81 ways
 def average(family: Family, loops: tuple[int, ...], dimension: int) -> list[tuple[fmpq_mpoly, list[Pairing]]]:
     """Index i sits on the loop momentum loops[i]. Returns each coefficient with the pairings that it multiplies.
 

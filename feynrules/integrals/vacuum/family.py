@@ -5,7 +5,7 @@ permutation of those points is a symmetry. A sector is the set of lines with a p
 """
 
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import lru_cache
 from itertools import combinations, permutations, product
 from operator import itemgetter, mul
 
@@ -38,8 +38,8 @@ class Family:
             for chosen in combinations(range(len(pairs)), loops)
             if fmpz_mat([self.momenta[e] for e in chosen]).det()
         ]
-        self._equal_sectors: dict[Sector, list[tuple[Sector, Sector]]] = {}
-        self._embeddings: dict[frozenset[Momentum], tuple[Momentum, ...]] = {}
+        self._equal_sectors: dict[Sector, list[tuple[Sector, Sector]]] = {}  # 64 sectors at most
+        self._embedding = lru_cache(maxsize=4096)(self._find_embedding)  # one for each routing
 
     def line(self, momentum: Momentum) -> int:
         """The number of the line that carries this momentum or its opposite."""
@@ -59,18 +59,16 @@ class Family:
 
     def embed(self, momenta: Sequence[Momentum]) -> list[Momentum]:
         """A graph's line momenta, among which are k_1, …, k_L, after a substitution that makes each one a ±q_e."""
+        images = self._embedding(frozenset(momenta))
+        return [_substituted(q, images) for q in momenta]
 
-        def substituted(q: Momentum, images: Iterable[Momentum]) -> Momentum:
-            return tuple(sum(map(int.__mul__, q, column)) for column in zip(*images, strict=True))
-
-        distinct = frozenset(momenta)
-        if distinct not in self._embeddings:
-            self._embeddings[distinct] = next(
-                images
-                for images in product(self._line_of, repeat=self.loops)
-                if all(substituted(q, images) in self._line_of for q in distinct) and fmpz_mat(images).det()
-            )
-        return [substituted(q, self._embeddings[distinct]) for q in momenta]
+    def _find_embedding(self, momenta: frozenset[Momentum]) -> tuple[Momentum, ...]:
+        """Return independent images of k_1, …, k_L that take each of the momenta to a line."""
+        return next(
+            images
+            for images in product(self._line_of, repeat=self.loops)
+            if all(_substituted(q, images) in self._line_of for q in momenta) and fmpz_mat(images).det()
+        )
 
     def canonical(self, powers: Powers) -> Powers | None:
         """One representative of the integrals that are equal by symmetry, or None if the integral has no scale."""
@@ -105,11 +103,15 @@ class Family:
         return self._equal_sectors[lines]
 
 
+def _substituted(q: Momentum, images: Iterable[Momentum]) -> Momentum:
+    return tuple(sum(map(int.__mul__, q, column)) for column in zip(*images, strict=True))
+
+
 def sector(powers: Powers) -> Sector:
     return tuple([e for e, power in enumerate(powers) if power > 0])
 
 
-@cache
+@lru_cache(maxsize=MAX_LOOPS)
 def family(loops: int) -> Family:
     if not 1 <= loops <= MAX_LOOPS:
         raise Refusal(f"vacuum integrals are known with 1 to {MAX_LOOPS} loops, not {loops}")

@@ -6,13 +6,13 @@ on the operators finds the relations that have a single hardest term, and each o
 """
 
 from collections.abc import Iterator
-from functools import cache
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
 
-from feynrules.integrals.vacuum.family import Family, Powers, Sector, sector
+from feynrules.integrals.vacuum.family import MAX_LOOPS, Family, Powers, Sector, sector
 
 ABSENT = -1
 Operator = tuple[int, int]
@@ -28,7 +28,7 @@ class Step(NamedTuple):
     times_d: fmpq
 
 
-@cache
+@lru_cache(maxsize=MAX_LOOPS)
 def identities(family: Family) -> list[Relation]:
     relations = []
     for i, j in product(range(family.loops), repeat=2):
@@ -67,7 +67,7 @@ def simplify(family: Family, powers: Powers) -> Step | None:
     return None
 
 
-@cache
+@lru_cache(maxsize=128)  # more than the sectors of all families
 def _rules(family: Family, lines: Sector) -> list[tuple[Operator, Relation]]:
     """Each operator that equals a sum of simpler ones, with that sum. The shortest come first."""
     return sorted(_solved_operators(family, lines), key=lambda rule: len(rule[1]))

@@ -6,7 +6,7 @@ integrals, and the tetrahedron's ζ(3) by its Gegenbauer sum. S2 = 4 Cl2(π/3)/(
 from every counterterm.
 """
 
-from functools import cache
+from functools import lru_cache
 from itertools import permutations
 from math import prod
 
@@ -46,7 +46,7 @@ def vacuum_integral(family: Family, powers: Powers, dimension: int = 4) -> Serie
     return total
 
 
-@cache
+@lru_cache(maxsize=64)  # eight masters in each of two dimensions
 def master(family: Family, powers: Powers, dimension: int) -> Series:
     if dimension == 4:
         lines = [q for q, power in zip(family.momenta, powers, strict=True) if power]

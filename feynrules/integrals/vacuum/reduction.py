@@ -6,13 +6,13 @@ The masters are what is left: the integrals whose powers are all 0 or 1.
 """
 
 from collections.abc import Iterable, Iterator
-from functools import cache
 from itertools import combinations_with_replacement, product
 from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from feynrules.integrals.vacuum.family import Family, Powers, sector
+from feynrules.integrals.ibp.shelf import Shelf
+from feynrules.integrals.vacuum.family import Family, Powers, family, sector
 from feynrules.integrals.vacuum.identities import Step, apply, identities, simplify
 
 _ONE = fmpq_poly([1])
@@ -27,15 +27,19 @@ class Combination(NamedTuple):
 
 def reduce(family: Family, powers: Powers) -> Combination:
     """The integral as a combination of masters."""
-    return _system(family).reduce(powers)
+    with _SYSTEMS.borrow(family.loops) as system:
+        return system.reduce(powers)
 
 
 class _System:
-    def __init__(self, family: Family) -> None:
-        self._family = family
+    def __init__(self, loops: int) -> None:
+        self._family = family(loops)
         self._known: dict[Powers, Combination] = {}
         self._solved: dict[Powers, Combination] = {}
         self._seeded: set[Powers] = set()
+
+    def __len__(self) -> int:
+        return len(self._known)
 
     def reduce(self, powers: Powers) -> Combination:
         while unknowns := [a for a in self._express(powers).numerators if _level(a) != (0, 0)]:
@@ -92,9 +96,7 @@ class _System:
             self._solved[hardest] = _sum([(-_ONE, rest)], equation[hardest])
 
 
-@cache
-def _system(family: Family) -> _System:
-    return _System(family)
+_SYSTEMS = Shelf(_System, limit=50_000)  # integrals; a few kilobytes each
 
 
 def _level(powers: Powers) -> tuple[int, int]:

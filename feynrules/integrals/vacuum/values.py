@@ -4,13 +4,13 @@ That is the pole part at three loops, and what fewer loops need beside a counter
 function of d, so they act on these truncated values directly, and only the rest is reduced exactly.
 """
 
-from functools import cache
 from operator import sub
 
 from flint import fmpq_mpoly
 
 from feynrules.exact.series import Series, ring
-from feynrules.integrals.vacuum.family import MAX_LOOPS, Family, Powers
+from feynrules.integrals.ibp.shelf import Shelf
+from feynrules.integrals.vacuum.family import MAX_LOOPS, Family, Powers, family
 from feynrules.integrals.vacuum.identities import simplify
 from feynrules.integrals.vacuum.masters import vacuum_integral
 
@@ -27,13 +27,14 @@ def integrate(family: Family, powers: Powers, numerator: fmpq_mpoly, dimension: 
     names = numerator.context().names()
     used = [name for name, degree in zip(names, numerator.degrees(), strict=True) if degree > 0]
     others = [name for name in used if name not in family.variables]
-    table, size = _table(family, dimension), len(powers)
+    size = len(powers)
     sums: dict[tuple[int, ...], fmpq_mpoly] = {}
-    for exponents, c in numerator.project_to_context(ring([*family.variables, *others])).terms():
-        exponents = tuple(map(int, exponents))
-        if value := table[tuple(map(sub, powers, exponents))]:
-            rest = exponents[size:]
-            sums[rest] = sums[rest] + value * c if rest in sums else value * c
+    with _TABLES.borrow(family.loops, dimension) as table:
+        for exponents, c in numerator.project_to_context(ring([*family.variables, *others])).terms():
+            exponents = tuple(map(int, exponents))
+            if value := table[tuple(map(sub, powers, exponents))]:
+                rest = exponents[size:]
+                sums[rest] = sums[rest] + value * c if rest in sums else value * c
     spectators, context = ring(others), ring(dict.fromkeys([*_NUMBERS.names(), *others]))
     total = context.constant(0)
     for rest, value in sums.items():
@@ -44,8 +45,8 @@ def integrate(family: Family, powers: Powers, numerator: fmpq_mpoly, dimension: 
 class _Table(dict[Powers, fmpq_mpoly]):
     """ep^L I(powers), worked out when first asked for."""
 
-    def __init__(self, family: Family, dimension: int) -> None:
-        self._family, self._dimension = family, dimension
+    def __init__(self, loops: int, dimension: int) -> None:
+        self._family, self._dimension = family(loops), dimension
 
     def __missing__(self, powers: Powers) -> fmpq_mpoly:
         canonical = self._family.canonical(powers)
@@ -65,6 +66,4 @@ class _Table(dict[Powers, fmpq_mpoly]):
         return value
 
 
-@cache
-def _table(family: Family, dimension: int) -> _Table:
-    return _Table(family, dimension)
+_TABLES = Shelf(_Table, limit=300_000)  # integrals; a few hundred bytes each
