@@ -35,7 +35,7 @@ class Quotient(Generic[Polynomial]):
         common = self.top.gcd(self.bottom)
         if isinstance(common, fmpq_poly | fmpq_mpoly):
             common *= self.bottom.leading_coefficient()
-        return Quotient(self.top / common, self.bottom / common)
+        return Quotient(self.top // common, self.bottom // common)
 
     def laurent_terms(self, ep: Polynomial, order: int) -> Iterator[tuple[int, "Quotient[Polynomial]"]]:
         """Yield the power and the coefficient of each non-zero term through ep^order, lowest first.
@@ -77,10 +77,12 @@ class Quotient(Generic[Polynomial]):
         if self.bottom.is_one() and other.bottom.is_one():
             return Quotient(self.top + other.top, self.bottom)
         common = self.bottom.gcd(other.bottom)
-        ours, theirs = other.bottom / common, self.bottom / common  # what each lacks of the least common denominator
+        ours, theirs = other.bottom // common, self.bottom // common  # what each lacks of the common denominator
         return Quotient(self.top * ours + other.top * theirs, self.bottom * ours)
 
     def __mul__(self, other: "Quotient[Polynomial] | Polynomial | fmpq | int") -> "Quotient[Polynomial]":
+        if isinstance(other, int):  # frequent in the reduction, and quicker
+            return Quotient(self.top * other, self.bottom)
         other = self._like(other)
         return Quotient(self.top * other.top, self.bottom * other.bottom)
 

@@ -51,11 +51,11 @@ OPTIONS = {"jobs": 1, "cache": False}
 CALCULATIONS = {
     "massless integral": lambda: feynrules.integral(NON_PLANAR),
     "exact integral": lambda: feynrules.integral("(k)^-4 * (l)^-2 * (k+p)^-2 * (l+p)^-2 * (k-l)^-2", exact=True),
-    "general group": lambda: feynrules.colour(
-        "f(a,i,j) f(b,j,k) f(c,k,l) f(d,l,i) tr(a,b,c,d)"
-    ),
+    "general group": lambda: feynrules.colour("f(a,i,j) f(b,j,k) f(c,k,l) f(d,l,i) tr(a,b,c,d)"),
     "small group": lambda: feynrules.colour("d(a,b,e) d(c,d,e)", group="SU(3)"),
-    "calculator": lambda: feynrules.calc("laurent[g[k,q]/(g[k,k] g[k+p,k+p] g[k-q,k-q] g[q,q] g[q+p,q+p]), p]", "k, q, p"),
+    "calculator": lambda: feynrules.calc(
+        "laurent[g[k,q]/(g[k,k] g[k+p,k+p] g[k-q,k-q] g[q,q] g[q+p,q+p]), p]", "k, q, p"
+    ),
     "propagators": lambda: feyngraph.evaluate("qcd", ["ghost", "ghost~"], loops=2, **OPTIONS),
     "vacuum integrals": lambda: feyngraph.poles("phi4", ["phi", "phi"], loops=3, **OPTIONS),
 }
