@@ -5,9 +5,10 @@ The generators "pi", "EulerGamma" and "zeta3", "zeta5", ... stand for those cons
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache
+from math import factorial
 from typing import Any, TypeAlias
 
 import sympy
@@ -24,7 +25,7 @@ def ring(names: Iterable[str]) -> fmpq_mpoly_ctx:
     return _ring(tuple(names))
 
 
-@cache
+@lru_cache(maxsize=4096)  # FLINT hands out the same ring again, so rings can be compared with `is`
 def _ring(names: tuple[str, ...]) -> fmpq_mpoly_ctx:
     return fmpq_mpoly_ctx.get(names, "lex")
 
@@ -58,6 +59,14 @@ class Series:
         for powers, number in value.terms():
             parts.setdefault(int(powers[at]), {})[powers[:at] + powers[at + 1 :]] = number
         return Series(context, {n: context.from_dict(part) for n, part in parts.items()}, order)
+
+    @staticmethod
+    def from_coefficients(first: int, coefficients: Sequence[Operand]) -> "Series":
+        """Return the series with these coefficients of ep^first, ep^(first + 1), ..., known as far as they go."""
+        total = Series.of(0, first + len(coefficients) - 1)
+        for power, coefficient in enumerate(coefficients, first):
+            total += Series.of(coefficient).shift(power)
+        return total
 
     @property
     def generators(self) -> tuple[str, ...]:
@@ -186,7 +195,7 @@ class Series:
             raise Refusal(f"the series is known through ep^{self.order}, but ep^{n} was asked for")
 
 
-@cache
+@lru_cache(maxsize=1024)  # some ten slopes b for each order
 def gamma_series(a: int, b: int, order: int) -> Series:
     """Γ(a + b ep) exp(b ep EulerGamma) through ep^order, from ln Γ(1 + x) = -EulerGamma x + Σ ζ(n) (-x)^n/n."""
     depth = max(order, 0) + (2 if a <= 0 else 0)
@@ -201,7 +210,7 @@ def zeta(n: int) -> Series:
     """ζ(n) for n >= 2 as an exact series: a generator for odd n, a multiple of π^n for even n."""
     if n % 2:
         return Series.of(ring([f"zeta{n}"]).gen(0))
-    return Series.of(ring(["pi"]).gen(0) ** n * (abs(fmpq.bernoulli(n)) * 2 ** (n - 1) / fmpz.fac_ui(n)))
+    return Series.of(ring(["pi"]).gen(0) ** n * (abs(fmpq.bernoulli(n)) * 2 ** (n - 1) / factorial(n)))
 
 
 def _plus(order: int | None, n: int) -> int | None:
@@ -235,7 +244,7 @@ def _meaning(name: str) -> sympy.Expr:
 
 
 def _expression(polynomial: fmpq_mpoly, values: list[sympy.Expr]) -> sympy.Expr:
-    def term(powers: tuple[fmpz, ...], number: fmpq) -> sympy.Expr:
+    def term(powers: tuple[int, ...], number: fmpq) -> sympy.Expr:
         factors = (value ** int(n) for value, n in zip(values, powers, strict=True) if n)
         return sympy.Mul(sympy.Rational(int(number.p), int(number.q)), *factors)
 

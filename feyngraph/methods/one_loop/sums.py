@@ -14,9 +14,10 @@ from feyngraph.methods.method import DiagramSum
 from feyngraph.results.sums import Share, reported
 from feynrules.errors import Refusal
 from feynrules.exact.polynomials import named_polynomial
-from feynrules.exact.quotients import Combination, Field, Quotient, combine
+from feynrules.exact.quotients import Quotient
 from feynrules.exact.symbols import d, ep, pp
 from feynrules.integrals.one_loop.averaging import VARIABLES
+from feynrules.integrals.one_loop.coefficients import Combination, Field, combine
 from feynrules.integrals.one_loop.reduction import Reduction
 
 

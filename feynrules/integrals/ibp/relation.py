@@ -12,9 +12,10 @@ import numpy as np
 from flint import fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 from feynrules.errors import Refusal
+from feynrules.exact.quotients import Quotient
 from feynrules.integrals.ibp.arrays import Integers, distinct_rows
 from feynrules.integrals.ibp.momenta import Momentum
-from feynrules.integrals.ibp.rational import Ratio
+from feynrules.integrals.ibp.rational import Coefficient
 from feynrules.integrals.ibp.space import Factor, Space, Terms
 
 Shift: TypeAlias = tuple[int, ...]
@@ -52,8 +53,8 @@ class Recurrence:
                 entries.append((row, columns.setdefault((shift, int(powers[-1])), len(columns)), int(number)))
         self._monomials = [[i for i, n in enumerate(powers) for _ in range(n)] for powers in monomials]
         self._matrix = np.zeros((len(monomials), len(columns)), np.int64)
-        for row, column, number in entries:
-            self._matrix[row, column] = number
+        for row, column, entry in entries:
+            self._matrix[row, column] = entry
         self.shifts = np.array([shift for shift, _ in columns][self._lead :])
         self._powers = np.array([n for _, n in columns][self._lead :])
         # The (i, value) for which a_i = value makes the unshifted integral drop out.
@@ -84,5 +85,5 @@ class Recurrence:
         return np.stack([indices[:, m].prod(axis=1) for m in self._monomials], axis=1) @ self._matrix
 
 
-def _quotient(power: int, *bottom: int) -> Ratio:
-    return Ratio(fmpz_poly([0] * power + [1]), fmpz_poly(list(bottom)))
+def _quotient(power: int, *bottom: int) -> Coefficient:
+    return Quotient(fmpz_poly([0] * power + [1]), fmpz_poly(list(bottom)))

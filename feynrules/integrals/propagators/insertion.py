@@ -12,20 +12,29 @@ m = Σ m_i, h = d/2 + m - w. With a and b the powers of the two denominators, th
 """
 
 from collections.abc import Iterator
-from functools import cache, reduce
+from functools import lru_cache, reduce
 from itertools import combinations, product
 from math import factorial, prod
-from typing import TypeVar
+from operator import mul
+from typing import Protocol, Self, TypeVar
 
 import numpy as np
-from flint import fmpq_poly
 
 from feynrules.integrals.ibp.arrays import Integers, distinct_rows, grouped, integers
 from feynrules.integrals.ibp.family import planar, point_pairs
-from feynrules.integrals.ibp.rational import Ratio, gamma_product, rising
+from feynrules.integrals.ibp.rational import Coefficient, gamma_product, rising
 from feynrules.integrals.ibp.space import Factor, Space, Terms
 
-T = TypeVar("T", int, fmpq_poly)
+
+class _Argument(Protocol):
+    """An argument of a Γ function is a whole number here, and a + b eps in the calculator."""
+
+    def __add__(self, other: Self | int, /) -> Self: ...
+
+    def __sub__(self, other: Self | int, /) -> Self: ...
+
+
+T = TypeVar("T", bound=_Argument)
 
 
 class Insertion:
@@ -67,7 +76,7 @@ class Insertion:
             yield Terms(rows, self._target, base, shifts @ self._placing, numbers, factors, choices)
 
 
-@cache
+@lru_cache(maxsize=1024)  # every pair of ranks up to 30
 def _expansion(ranks: tuple[int, ...]) -> tuple[Integers, Integers, list[list[int]], Integers]:
     """The terms that the derivatives make: shifts of the distances, integer weights, and the (m, u, v, w) of each."""
     pairs = list(combinations(range(len(ranks) + 2), 2))[1:]
@@ -97,8 +106,8 @@ def gamma_arguments(a: T, b: T, half_d: T, m: int, u: int, v: int, w: int) -> tu
     return [h - a - u, h - b - v, a + b + u + v - h], [a, b, half_d + half_d + m - a - b]
 
 
-def _factor(a: int, b: int, a_offset: int, b_offset: int, m: int, u: int, v: int, w: int) -> Ratio:
+def _factor(a: int, b: int, a_offset: int, b_offset: int, m: int, u: int, v: int, w: int) -> Coefficient:
     """The Γ functions of one term, each divided by the Γ(1 + k ep) of the same k."""
     parts = zip(gamma_arguments(a, b, 2, m, u, v, w), gamma_arguments(a_offset, b_offset, -1, 0, 0, 0, 0), strict=True)
-    top, bottom = (reduce(Ratio.times, map(rising, starts, slopes)) for starts, slopes in parts)
-    return top.over(bottom)
+    top, bottom = (reduce(mul, map(rising, starts, slopes)) for starts, slopes in parts)
+    return top / bottom

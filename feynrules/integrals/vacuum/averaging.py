@@ -5,10 +5,10 @@ on which loop momenta the pairing joins, so contracting with one pairing of each
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import lru_cache
 from math import prod
 
-from flint import fmpq_mat, fmpq_mpoly
+from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from feynrules.errors import Refusal
 from feynrules.exact.series import ring
@@ -20,7 +20,7 @@ MAX_RANK = 12  # 10,395 pairings; a renormalisable theory needs rank 4
 Pairing = tuple[tuple[int, int], ...]
 
 
-@cache
+@lru_cache(maxsize=1024)  # four indices can sit on three loop momenta in 81 ways
 def average(family: Family, loops: tuple[int, ...], dimension: int) -> list[tuple[fmpq_mpoly, list[Pairing]]]:
     """Index i sits on the loop momentum loops[i]. Returns each coefficient with the pairings that it multiplies.
 
@@ -50,8 +50,8 @@ def average(family: Family, loops: tuple[int, ...], dimension: int) -> list[tupl
     return list(zip(solution, types.values(), strict=True))
 
 
-def _dot(row: Sequence, column: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
-    return sum(x * c for c, x in zip(row, column, strict=True))
+def _dot(row: Sequence[fmpq_mpoly | fmpq], column: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
+    return sum((x * c for c, x in zip(row, column, strict=True)), column[0] * 0)
 
 
 def _pairings(items: Sequence[int]) -> Iterator[Pairing]:

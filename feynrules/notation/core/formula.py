@@ -17,7 +17,7 @@ from feynrules.errors import InputError, Refusal
 from feynrules.notation.core.context import Context, merged
 from feynrules.notation.core.contraction import contracted_terms
 from feynrules.notation.core.letters import METRICS, bare, components, packed
-from feynrules.notation.core.powers import MAX_POWER, Linear, Quotient, in_eps, raised, times, together
+from feynrules.notation.core.powers import MAX_POWER, Linear, PowerProduct, in_eps, raised, times, together
 from feynrules.notation.core.printing import Text
 from feynrules.notation.core.products import multiplied_terms
 from feynrules.notation.core.scalars import EPS, ONE, Atom, Scalar
@@ -166,7 +166,7 @@ def lift(value: Any) -> Formula:
     raise InputError(f"expected an expression, not a {kind}{hint}")
 
 
-def from_quotient(quotient: Quotient, context: Context | None = None) -> Formula:
+def from_quotient(quotient: PowerProduct, context: Context | None = None) -> Formula:
     """Make a formula of a polynomial times powers."""
     value, powers = quotient
     return Formula({Form(powers=powers): value} if value else {}, context or Context())
@@ -281,7 +281,7 @@ def contracted(x: Formula, chosen: frozenset[str] | None = None) -> Formula:
     return Formula(contracted_terms(x.terms, x.context, x.names, x.summed, chosen), x.context, x.free)
 
 
-def quotient_of(x: Formula, what: str) -> Quotient:
+def quotient_of(x: Formula, what: str) -> PowerProduct:
     """Write a scalar formula as one fraction. `what` names it in an error."""
     if x.free:
         name = min(x.free)
@@ -302,8 +302,9 @@ def linear(value: FormulaLike, what: str) -> Linear:
     """Read a formula as a + b eps, where eps vanishes in four dimensions. `what` names it in an error."""
     x = lift(value)
     scalar, powers = quotient_of(x, what)
-    numbers = [part.number for part in in_eps(scalar).split(EPS)]
-    if powers or len(numbers) > 2 or None in numbers:
+    parts = in_eps(scalar).split(EPS)
+    numbers = [part.number for part in parts if part.number is not None]
+    if powers or len(parts) > 2 or len(numbers) < len(parts):
         raise InputError(f"{what} must be a + b eps, with rational numbers a and b")
     return Linear.of(*numbers[: 1 if x.context.dimension == 4 else 2])
 
