@@ -9,7 +9,7 @@ from feynrules.notation import Calculator
 
 calc = Calculator(momenta="k, p, q, k+p, q+p, k-q, q-k")
 calc("""
-    coefficient = i/2 g^4 C[G] T[R] delta[a,b]
+    coefficient = (i/2) g^4 C[G] T[R] delta[a,b]
     y = (g[p,a] - g[k,a]) g[u,l] + (2 g[k,u] + g[p,u]) g[l,a] - (2 g[p,l] + g[k,l]) g[a,u]
     z = trace[a.(p+q).v.q.l.(k-q)]
     denominator = g[q,q] g[q+p,q+p] g[k,k] g[k+p,k+p] g[k-q,k-q]

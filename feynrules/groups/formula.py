@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from itertools import count
 
 import sympy
@@ -10,8 +11,9 @@ import sympy
 from feynrules.errors import InputError, Refusal
 from feynrules.groups.indices import EPSILONS, SLOTS
 from feynrules.groups.reduction import MAX_TENSORS
-from feynrules.text.parsing import bounded, number, parse_expression, power
+from feynrules.text.parsing import bounded, parse_expression, power, rational
 from feynrules.text.syntax import Node, excerpt, parse_tree
+from feynrules.text.walker import Walker
 
 MAX_PRODUCTS = 2000  # once the brackets are multiplied out
 
@@ -34,51 +36,49 @@ def index_uses(written: Written) -> Counter[str]:
     return Counter(name for _, names in written for name in names)
 
 
-class _Reader:
+class _Reader(Walker[Sum]):
     def __init__(self, text: str, names: Mapping[str, sympy.Expr]) -> None:
-        self.text, self.names, self.copies = text, names, count()
+        super().__init__(text)
+        self.names, self.copies = names, count()
 
-    def quote(self, node: Node) -> str:
-        return excerpt(self.text[node.start : node.end])
+    def constant(self, number: Fraction) -> Sum:
+        return {(): rational(number)}
 
-    def value(self, node: Node) -> Sum:
-        match node.kind:
-            case "call" if node.text != "sqrt":
-                return {(self.tensor(node),): sympy.S.One}
-            case "sum":
-                total: Sum = {}
-                for arg in node.args:
-                    for written, coefficient in self.value(arg).items():
-                        total[written] = total.get(written, 0) + coefficient
-                    _limit(len(total), 0)
-                return total
-            case "product":
-                if "/ " in node.text and any(self.is_number_after_division(node, n) for n in range(len(node.args))):
-                    raise InputError(f"{self.quote(node)} can be read in two ways; add a '*' or parentheses")
-                return _multiply([self.value(arg) for arg in node.args])
-            case "neg":
-                return {written: -coefficient for written, coefficient in self.value(node.args[0]).items()}
-            case "inverse":
-                return self.power(node, self.value(node.args[0]), sympy.S.NegativeOne)
-            case "power":
-                base, exponent = map(self.value, node.args)
-                if list(exponent) != [()] or not exponent[()].is_Rational:
-                    raise InputError(f"the exponent in {self.quote(node)} must be a number")
-                return self.power(node, base, exponent[()])
-            case "number":
-                return {(): number(node.text)}
-            case "group":
-                return self.value(node.args[0])
+    def add(self, node: Node, terms: Iterable[Sum]) -> Sum:
+        total: Sum = {}
+        for term in terms:
+            for written, coefficient in term.items():
+                total[written] = total.get(written, 0) + coefficient
+            _limit(len(total), 0)
+        return total
+
+    def multiply(self, node: Node, factors: Iterable[Sum]) -> Sum:
+        return _multiply(list(factors))
+
+    def negative(self, node: Node, value: Sum) -> Sum:
+        return {written: -coefficient for written, coefficient in value.items()}
+
+    def inverse(self, node: Node, value: Sum) -> Sum:
+        return self.raised(node, value, sympy.S.NegativeOne)
+
+    def can_divide_by(self, value: Sum) -> bool:
+        return _is_scalar(value)
+
+    def power(self, node: Node, base: Node, exponent: Node) -> Sum:
+        value, height = self.value(base), self.value(exponent)
+        if not _is_scalar(height) or not height[()].is_Rational:
+            raise InputError(f"the exponent in {self.quote(node)} must be a number")
+        return self.raised(node, value, height[()])
+
+    def other(self, node: Node) -> Sum:
+        if node.kind == "call" and node.text != "sqrt":
+            return {(self.tensor(node),): sympy.S.One}
         return {(): self.scalar(node)}
-
-    def is_number_after_division(self, node: Node, n: int) -> bool:
-        """1/2 f(a,b,c) can only mean one thing, since nothing is divided by a tensor; 1/2 N can mean two."""
-        return node.text[max(n - 1, 0) : n + 1] == "/ " and list(self.value(node.args[n])) == [()]
 
     def scalar(self, node: Node) -> sympy.Expr:
         if node.kind == "name" and node.text in _FUNCTIONS:
             raise InputError(f"{node.text} needs its indices in round brackets, as in f(a,b,c)")
-        return parse_expression(self.text[node.start : node.end], self.names)
+        return parse_expression(self.source(node), self.names)
 
     def tensor(self, node: Node) -> tuple[str, tuple[str, ...]]:
         kind = "tr" if node.text.lower() == "tr" else node.text
@@ -95,8 +95,8 @@ class _Reader:
         _limit(0, len(node.args))
         return kind, tuple(arg.text for arg in node.args)
 
-    def power(self, node: Node, base: Sum, exponent: sympy.Expr) -> Sum:
-        if list(base) == [()]:
+    def raised(self, node: Node, base: Sum, exponent: sympy.Expr) -> Sum:
+        if _is_scalar(base):
             return {(): power(sympy.expand(bounded(base[()])), exponent)}
         if not (exponent.is_Integer and exponent > 0):
             raise InputError(
@@ -110,6 +110,10 @@ class _Reader:
         """The product with summed indices of its own."""
         uses, mark = index_uses(written), f"'{next(self.copies)}"
         return tuple((kind, tuple(x + mark if uses[x] == 2 else x for x in names)) for kind, names in written)
+
+
+def _is_scalar(value: Sum) -> bool:
+    return list(value) == [()]
 
 
 def _multiply(factors: list[Sum]) -> Sum:

@@ -104,7 +104,7 @@ class Interactions:
 
     def _read(self, entry: Entry, reader: FormulaReader) -> Iterator[_Term]:
         with entry.blame():
-            nodes = reader.terms(entry.text())
+            nodes = reader.begin(entry.text())
         uncovered: list[_Term] = []  # the terms that the next "+ h.c." stands for
         for node in nodes:
             if (sign := conjugate_sign(node)) and uncovered:
@@ -113,12 +113,14 @@ class Interactions:
                 continue
             text = reader.source(node)
             with entry.blame(text):
-                products = negative(reader.expand(node))
+                products = negative(reader.value(node))
                 term = _Term(entry, text, self._operators(products), self._operators(reader.dagger(products)))
                 if not self._remainder(term.operators):
                     raise InputError(self._why_zero(products))
             uncovered.append(term)
             yield term
+        if ambiguity := reader.ambiguity:
+            ambiguity.warn(entry.place(entry.keys, reader.source(ambiguity.product)))
 
     def _conjugate(self, term: _Term, sign: int) -> _Term:
         if not self._remainder(term.operators + _times(-1, term.conjugates)):

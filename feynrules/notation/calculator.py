@@ -97,7 +97,9 @@ class Calculator:
                 raise InputError(f"{node.text} must be a list, such as {{k,p}}")
             self._declare(node.text, text, node.args[0].args)
             return self(node.text)
-        value = Reader(text, self._context, self._variables).value(node.args[0] if node.kind == "=" else node)
+        reader = Reader(text, self._context, self._variables)
+        value = reader.value_or_list(node.args[0] if node.kind == "=" else node)
+        reader.warn_of_ambiguity()
         if node.kind == "=":
             self._assign(node.text, value)
         elif isinstance(value, Formula) and not _is_step(node):
@@ -130,7 +132,8 @@ class Calculator:
         else:
             names = [self._free_name(leaf, text) for node in items for leaf in _names(node)]
             reader = Reader(text, Context(tuple(names)), {})
-            letters = [letter_of(reader.expression(node), "the list of momenta")[1] for node in items]
+            letters = [letter_of(reader.value(node), "the list of momenta")[1] for node in items]
+            reader.warn_of_ambiguity()
             context = replace(self._context, momenta=tuple(dict.fromkeys(filter(None, names + letters))))
         if both := context.covariant & context.names:
             raise InputError(f"{min(both)} cannot be both a momentum and a covariant index")

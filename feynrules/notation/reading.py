@@ -1,18 +1,19 @@
 """The value of a formula's tree. A name that is not a variable, a constant or a momentum is a Lorentz index."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from inspect import signature
 from typing import TypeAlias
 
 from feynrules.errors import FeynError, InputError, Refusal, suggestion
 from feynrules.notation.core.context import Context
-from feynrules.notation.core.formula import Formula, add, common_context, from_word, lift
+from feynrules.notation.core.formula import Formula, add, common_context, from_word, lift, quotient_of
 from feynrules.notation.core.objects import CONSTANTS, LABELLED, labelled, line, scale
 from feynrules.notation.functions import FUNCTIONS, usage
 from feynrules.notation.steps.substitution import substitute
 from feynrules.notation.syntax import located, parse_script
-from feynrules.text.parsing import number
 from feynrules.text.syntax import Node, excerpt
+from feynrules.text.walker import Walker
 
 FormulaOrList: TypeAlias = "Formula | tuple[FormulaOrList, ...]"
 
@@ -26,67 +27,115 @@ def read_formula(text: str, context: Context) -> Formula:
     statements = parse_script(text)
     if len(statements) != 1 or statements[0].kind in ("=", ";"):
         raise InputError(f"expected one formula, not {excerpt(text)}")
-    return Reader(text, context, {}).expression(statements[0])
+    reader = Reader(text, context, {})
+    formula = reader.value(statements[0])
+    reader.warn_of_ambiguity()
+    return formula
 
 
-class Reader:
+class Reader(Walker[Formula]):
+    """A reader gives the value of one statement of the script `text`."""
+
+    refuses_ambiguity = False
+
     def __init__(self, text: str, context: Context, variables: Mapping[str, FormulaOrList]) -> None:
-        self.text, self.context, self.variables = text, context, variables
+        super().__init__(text)
+        self.context, self.variables = context, variables
         self._calls: dict[str, FormulaOrList] = {}  # a long sum has the same few factors in all its terms
 
-    def expression(self, node: Node, *, letter: bool = False) -> Formula:
-        value = self.value(node, letter=letter)
+    def value(self, node: Node, *, letter: bool = False) -> Formula:
+        value = self.value_or_list(node, letter=letter)
         if isinstance(value, tuple):
             raise located(InputError("expected an expression, not a list"), self.text, node.start)
         return value
 
-    def value(self, node: Node, *, letter: bool = False) -> FormulaOrList:
-        """`letter` marks a place where a bare g is an index; elsewhere it is the paper's coupling."""
-        try:
-            return self._value(node, letter)
-        except FeynError as error:
-            raise (error if "\n" in str(error) else located(error, self.text, node.start)) from None
+    def value_or_list(self, node: Node, *, letter: bool = False) -> FormulaOrList:
+        """Return the value of a node where a list may stand too, and give any error its place in the text.
 
-    def _value(self, node: Node, letter: bool) -> FormulaOrList:
-        args = node.args
-        match node.kind:
-            case "number":
-                return self.own(lift(number(node.text)))
-            case "name":
-                return self.name(node, letter)
-            case "list":
-                items = tuple(self.value(arg, letter=True) for arg in args)
-                if any(isinstance(x, tuple) for item in items if isinstance(item, tuple) for x in item):
-                    raise Refusal("lists may be nested to the limit of two levels")
-                if sum(len(item) if isinstance(item, tuple) else 1 for item in items) > MAX_LIST:
-                    raise Refusal(f"a list has more than the limit of {MAX_LIST:,} entries")
-                return items
-            case "call":
-                source = self.text[node.start : node.end]
-                if source not in self._calls:
-                    self._calls[source] = self.call(node)
-                return self._calls[source]
-            case "sum":
-                return add([self.expression(arg) for arg in args])
-            case "neg":
-                return -self.expression(args[0])
-            case "inverse":
-                return self.expression(args[0]) ** -1
-            case "power" if args[0][:2] == ("call", "O"):  # no result carries its order term
-                return self.own(lift(0))
-            case "power":
-                is_scale = args[0][:2] == ("name", "mu") and "mu" not in (*self.variables, *self.context.names)
-                return (scale if is_scale else self.expression(args[0])) ** self.expression(args[1])
-            case "product" | "chain":
-                return self.product(args, node.kind == "chain")
-            case "line":
-                return line(args[0].text, self.expression(args[1], letter=True), args[2].text)
-            case "replace":
-                result = self.expression(args[0])
-                for rule in args[1:]:
-                    result = substitute(result, *map(self.expression, rule.args))
-                return result
-        return self.value(args[0], letter=letter)
+        `letter` marks a place where a bare g is an index; elsewhere it is the paper's coupling.
+        """
+        try:
+            match node.kind:
+                case "name":
+                    return self.name(node, letter)
+                case "list":
+                    return self.items(node)
+                case "call":
+                    source = self.source(node)
+                    if source not in self._calls:
+                        self._calls[source] = self.call(node)
+                    return self._calls[source]
+                case "group":  # brackets may hold a list or a letter
+                    return self.value_or_list(node.args[0], letter=letter)
+            return super().value(node)
+        except FeynError as error:
+            raise self.placed(error, node) from None
+
+    def placed(self, error: FeynError, node: Node) -> FeynError:
+        """Return the error with a mark under this node, unless it has a mark already."""
+        return error if "\n" in str(error) else located(error, self.text, node.start)
+
+    def warn_of_ambiguity(self) -> None:
+        """Warn if what was read holds an ambiguous a/b c, and name its line if the script has several."""
+        if self.ambiguity:
+            line_number = self.text.count("\n", 0, self.ambiguity.product.start) + 1
+            self.ambiguity.warn(f"line {line_number}" if "\n" in self.text.rstrip() else "")
+
+    def constant(self, number: Fraction) -> Formula:
+        return self.own(lift(number))
+
+    def add(self, node: Node, terms: Iterable[Formula]) -> Formula:
+        return add(list(terms))
+
+    def multiply(self, node: Node, factors: Iterable[Formula]) -> Formula:
+        remaining = iter(factors)
+        result = next(remaining)
+        for factor_node, factor in zip(node.args[1:], remaining, strict=True):
+            try:
+                result = result * factor
+            except FeynError as error:
+                raise self.placed(error, factor_node) from None
+        return result
+
+    def negative(self, node: Node, value: Formula) -> Formula:
+        return -value
+
+    def inverse(self, node: Node, value: Formula) -> Formula:
+        return value**-1
+
+    def can_divide_by(self, value: Formula) -> bool:
+        try:
+            numerator, _ = quotient_of(value, "a denominator")
+        except FeynError:
+            return False
+        return bool(numerator)
+
+    def power(self, node: Node, base: Node, exponent: Node) -> Formula:
+        if (base.kind, base.text) == ("call", "O"):  # no result carries its order term
+            return self.own(lift(0))
+        is_scale = (base.kind, base.text) == ("name", "mu") and "mu" not in (*self.variables, *self.context.names)
+        return (scale if is_scale else self.value(base)) ** self.value(exponent)
+
+    def other(self, node: Node) -> Formula:
+        if node.kind == "chain":
+            return self.chain(node.args)
+        if node.kind == "line":
+            left, matrices, right = node.args
+            return line(left.text, self.value(matrices, letter=True), right.text)
+        formula, *rules = node.args  # x /. old -> new
+        result = self.value(formula)
+        for rule in rules:
+            result = substitute(result, *map(self.value, rule.args))
+        return result
+
+    def items(self, node: Node) -> FormulaOrList:
+        """Return the entries of a list."""
+        items = tuple(self.value_or_list(arg, letter=True) for arg in node.args)
+        if any(isinstance(x, tuple) for item in items if isinstance(item, tuple) for x in item):
+            raise Refusal("lists may be nested to the limit of two levels")
+        if sum(len(item) if isinstance(item, tuple) else 1 for item in items) > MAX_LIST:
+            raise Refusal(f"a list has more than the limit of {MAX_LIST:,} entries")
+        return items
 
     def own(self, x: Formula) -> Formula:
         """In this context, and with its summed indices closed off: a clash with one of them is no mistake."""
@@ -110,26 +159,27 @@ class Reader:
                 return self.own(labelled("scalar", name))
         return from_word((name,), self.context)
 
-    def product(self, factors: tuple[Node, ...], ordered: bool) -> Formula:
+    def chain(self, matrices: tuple[Node, ...]) -> Formula:
+        """Return the product of Dirac matrices, in their order."""
         result = CONSTANTS["J"]
-        for node in factors:
+        for node in matrices:
             try:
-                if ordered and node.kind == "name" and node.text in _SCALARS:
+                if node.kind == "name" and node.text in _SCALARS:
                     raise InputError(f"{node.text} is {_SCALARS[node.text]}, so it cannot be a Dirac matrix")
-                factor = self.expression(node, letter=ordered)
-                result = factor if node is factors[0] else result @ factor if ordered else result * factor
+                matrix = self.value(node, letter=True)
+                result = matrix if node is matrices[0] else result @ matrix
             except FeynError as error:
-                raise (error if "\n" in str(error) else located(error, self.text, node.start)) from None
+                raise self.placed(error, node) from None
         return result
 
     def call(self, node: Node) -> FormulaOrList:
         name, args = node.text, node.args
         if name in _DOT:
-            return self.product(args, ordered=True) if args else self.own(CONSTANTS["J"])
+            return self.chain(args) if args else self.own(CONSTANTS["J"])
         if name in LABELLED:
             if not args or (name in ("M", "scalar") and len(args) > 1):
                 raise InputError(f"{name}[…] takes one label")
-            return self.own(labelled(name, *(self.text[arg.start : arg.end] for arg in args)))
+            return self.own(labelled(name, *map(self.source, args)))
         if name not in FUNCTIONS:
             raise InputError(f"unknown function {excerpt(name)}{suggestion(name, [*FUNCTIONS, *LABELLED])}")
         function = FUNCTIONS[name]
@@ -137,7 +187,7 @@ class Reader:
             signature(function).bind(*args)
         except TypeError:
             raise InputError(f"{name} takes the arguments {usage(name)}, but has {len(args)}") from None
-        result = function(*(self.value(arg, letter=True) for arg in args))
+        result = function(*(self.value_or_list(arg, letter=True) for arg in args))
         if isinstance(result, tuple) or name in ("g", "e", "ghat"):
             return result
         return self.own(lift(result))

@@ -4,7 +4,7 @@ script    = statement {(";" | new line) statement}
 statement = [name "="] formula
 formula   = sum {"/." (rule | "{" rule {"," rule} "}")}         rule = sum "->" sum
 sum       = [sign] product {sign product}
-product   = chain {["*" | "/"] chain}                           left to right, so 1/2 x is x/2
+product   = chain {["*" | "/"] chain}                           left to right; text/walker.py has the rule for a/b c
 chain     = power {"." power}
 power     = atom ["^" [sign] power]
 atom      = number | name | name "[" list "]" | "{" list "}" | "(" formula ")" | "(" label "|" formula "|" label ")"
@@ -150,17 +150,20 @@ class _Parser:
         return terms[0] if len(terms) == 1 else self.node("sum", terms[0].start, *terms)
 
     def product(self) -> Node:
-        factors = [self.chain()]
+        factors, operators = [self.chain()], "*"
         while True:
             if operator := self.take("*", "/"):
                 factor = self.signed(self.chain)
                 factors.append(self.node("inverse", factor.start, factor) if operator.kind == "/" else factor)
+                operators += operator.kind
             elif self.next.kind in ("name", "(", "number"):
                 if self.next.kind == factors[-1].kind == "number" and self.ahead(1) != "^":
                     self.expect("*", wanted="an operator between two numbers")
                 factors.append(self.chain())
+                operators += " "
             else:
-                return factors[0] if len(factors) == 1 else self.node("product", factors[0].start, *factors)
+                break
+        return factors[0] if len(factors) == 1 else self.node("product", factors[0].start, *factors, text=operators)
 
     def chain(self) -> Node:
         factors = [self.power()]

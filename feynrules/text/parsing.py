@@ -11,8 +11,8 @@ import sympy
 
 from feynrules.errors import FeynError, InputError, Refusal, suggestion
 from feynrules.text.syntax import Node, excerpt, parse_tree
+from feynrules.text.walker import MAX_DIGITS, Walker
 
-MAX_DIGITS = 1000
 MAX_DEGREE = 1000
 MAX_TERMS = 100_000  # after expansion
 MAX_ARGUMENT = 200  # of a number under a factorial or in a function, which sympy would evaluate
@@ -36,12 +36,9 @@ def parse_expression(
     return bounded(reader.value(parse_tree(text, reader.functions, values or ())))
 
 
-def number(text: str) -> sympy.Rational:
-    """The exact value of a "number" node."""
-    digits, _, exponent = text.lower().partition("e")
-    if len(digits) > MAX_DIGITS or len(exponent) > 6 or abs(int(exponent or 0)) > MAX_DIGITS:
-        raise Refusal(f"the number {excerpt(text, 20)} has more digits than the limit of {MAX_DIGITS}")
-    return sympy.Rational(*Fraction(text).as_integer_ratio())
+def rational(number: Fraction) -> sympy.Rational:
+    """Return a fraction as a number of sympy."""
+    return sympy.Rational(number.numerator, number.denominator)
 
 
 def factorial(value: sympy.Expr) -> sympy.Expr:
@@ -101,40 +98,44 @@ def _power_size(base: sympy.Expr, exponent: sympy.Expr) -> tuple[int, int, float
     return math.comb(min(terms, MAX_TERMS + 1) + height - 1, height), degree * height, digits * height
 
 
-class _Reader:
+class _Reader(Walker[sympy.Expr]):
     def __init__(self, text: str, names: Mapping[str, sympy.Expr] | None, functions: Functions) -> None:
-        self.text, self.names, self.functions = text, names, functions
+        super().__init__(text)
+        self.names, self.functions = names, functions
 
-    def value(self, node: Node) -> sympy.Expr:
-        if node.kind == "number":
-            return number(node.text)
-        if node.kind == "name":
-            return self.name(node)
-        if node.kind in ("hc", "abs", "dagger", "indexed"):
-            raise InputError(f"{self.quote(node)} has no meaning in an ordinary expression")
-        args = [self.value(arg) for arg in node.args]
+    def constant(self, number: Fraction) -> sympy.Expr:
+        return rational(number)
+
+    def add(self, node: Node, terms: Iterable[sympy.Expr]) -> sympy.Expr:
+        return sympy.Add(*terms)
+
+    def multiply(self, node: Node, factors: Iterable[sympy.Expr]) -> sympy.Expr:
+        factors = list(factors)
+        digits = sum(_size(factor)[2] for factor in factors)
+        _check((1, 0, digits))
+        return sympy.Mul(*factors)
+
+    def negative(self, node: Node, value: sympy.Expr) -> sympy.Expr:
+        return -value
+
+    def inverse(self, node: Node, value: sympy.Expr) -> sympy.Expr:
+        return power(value, sympy.S.NegativeOne)
+
+    def can_divide_by(self, value: sympy.Expr) -> bool:
+        return True
+
+    def power(self, node: Node, base: Node, exponent: Node) -> sympy.Expr:
+        return power(self.value(base), self.value(exponent))
+
+    def other(self, node: Node) -> sympy.Expr:
         match node.kind:
-            case "sum":
-                return sympy.Add(*args)
-            case "product":
-                if "/ " in node.text:
-                    raise InputError(f"{self.quote(node)} can be read in two ways; add a '*' or parentheses")
-                _check((1, 0, sum(_size(arg)[2] for arg in args)))
-                return sympy.Mul(*args)
-            case "neg":
-                return -args[0]
-            case "inverse":
-                return power(args[0], sympy.S.NegativeOne)
-            case "power":
-                return power(*args)
+            case "name":
+                return self.name(node)
             case "factorial":
-                return factorial(args[0])
+                return factorial(self.value(node.args[0]))
             case "call":
-                return self.call(node, args)
-        return args[0]
-
-    def quote(self, node: Node) -> str:
-        return excerpt(self.text[node.start : node.end])
+                return self.call(node, [self.value(arg) for arg in node.args])
+        raise InputError(f"{self.quote(node)} has no meaning in an ordinary expression")
 
     def name(self, node: Node) -> sympy.Expr:
         if self.names is not None and node.text in self.names:

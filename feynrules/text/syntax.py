@@ -1,7 +1,7 @@
 """The syntax of formulas as they are typed or pasted from a paper. Nothing here gives them a meaning.
 
 sum     = [sign] product {sign product}
-product = power {["*" | "/"] power}       left to right, so m/2 x is (m/2) x
+product = power {["*" | "/"] power}       left to right; walker.py has the rule for a/b c
 power   = atom {"!" | "†" | "[" names "]" | "²" | "^" [sign] power}
 atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")" | "[" sum "]" | "|" sum "|" | "√" atom | "h.c."
 

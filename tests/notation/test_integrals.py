@@ -15,7 +15,7 @@ def run():
 
 def test_low_ranks_are_the_textbook_multiples_of_the_scalar_integral(run):
     run(f"B = inttensor[1/{BUBBLE}, q, p, 1, 1]")
-    assert run("laurent[B, p]") == run("i/(16 pi^2) (2/eps + 2 - elog)")
+    assert run("laurent[B, p]") == run("i/(16 pi^2) * (2/eps + 2 - elog)")
     assert run(f"inttensor[g[q,a]/{BUBBLE}, q, p, a, 1, 1]") == run("-B g[p,a]/2")
     assert run("inttensor[g[q,a]/(g[q,q] g[q-p,q-p]), q, p, a, 1, 1]") == run("B g[p,a]/2")
     assert run(f"intgamma[q g[q,a]/{BUBBLE}, q, p, a, 1, 1]") == run("B (n g[p,a] p - g[p,p] a)/(4 (n-1))")
@@ -42,7 +42,7 @@ def test_a_shift_or_a_reflection_of_the_loop_momentum_changes_nothing(run):
 
 def test_the_external_momentum_may_be_a_sum(run):
     x = run("inttensor[g[q,k+p]/(g[q-k,q-k] g[q+p,q+p]), q, k+p, 1, 1]")
-    assert x == run("g[k-p,k+p]/2 inttensor[1/(g[q,q] g[q+k+p,q+k+p]), q, k+p]")
+    assert x == run("g[k-p,k+p]/2 * inttensor[1/(g[q,q] g[q+k+p,q+k+p]), q, k+p]")
 
 
 def test_the_integration_variable_is_never_left_behind(run):
@@ -94,7 +94,7 @@ def test_two_loops_at_once_equal_two_steps(run, numerator):
 def test_the_sunrise_does_not_depend_on_which_line_carries_the_index(run):
     run("below = g[k,k] g[q,q] g[p-k-q,p-k-q]")
     for momentum in ("k", "q", "p-k-q"):
-        assert run(f"laurent[g[{momentum},a]/below, p]") == run("g[p,a]/3 laurent[1/below, p]")
+        assert run(f"laurent[g[{momentum},a]/below, p]") == run("g[p,a]/3 * laurent[1/below, p]")
 
 
 def test_the_kite_and_a_three_loop_integral_are_the_engines(run):
@@ -117,7 +117,7 @@ def test_a_propagator_with_a_power_of_eps_has_the_phase_of_feynmans_contour(run)
 
 def test_a_momentum_in_one_denominator_is_not_taken_for_a_loop_momentum(run):
     run("x = inttensor[1/(q^2 (q+k+p)^2), q, k+p]")
-    assert run("laurent[x, k+p]") == run("i/(16 pi^2) (2/eps + 2 - elog[k+p])")
+    assert run("laurent[x, k+p]") == run("i/(16 pi^2) * (2/eps + 2 - elog[k+p])")
     assert run("poleform[x/k^2, k+p]") == run("i/(8 pi^2 eps k^2)") == run("poleform[x, p]/k^2")
     assert run("laurent[1/k^4, p, 0, k]") == 0
 

@@ -44,7 +44,7 @@ def test_the_exact_integral_in_sympy_has_the_right_numerical_value():
 def test_figure_1_by_the_papers_steps():
     run = Calculator("k, p, q, k+p, q+p, k-q, q-k")
     run("""
-        coefficient = i/2 g^4 C[G] T[R] delta[a, b]
+        coefficient = (i/2) g^4 C[G] T[R] delta[a, b]
         y = (g[p,a] - g[k,a]) g[u,l] + (2 g[k,u] + g[p,u]) g[l,a] -
             (2 g[p,l] + g[k,l]) g[a,u]
         z = trace[a.(p+q).v.q.l.(k-q)]

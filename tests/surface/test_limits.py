@@ -205,7 +205,7 @@ LIMITS = {
     "Characters of a script": ("feynrules.notation.syntax.MAX_LENGTH", lambda n: calc("1".ljust(n)), "longer"),
     "Characters of a formula": ("feynrules.text.syntax.MAX_LENGTH", lambda n: colour("1".ljust(n - 1) + "1"), "longer"),
     "Nesting of a formula": ("feynrules.text.syntax.MAX_DEPTH", lambda n: colour("(" * n + "1" + ")" * n), "nested"),
-    "Digits of a number": ("feynrules.text.parsing.MAX_DIGITS", lambda n: colour("9" * n), "digits"),
+    "Digits of a number": ("feynrules.text.walker.MAX_DIGITS", lambda n: colour("9" * n), "digits"),
     "Degree of a coupling": ("feynrules.text.parsing.MAX_DEGREE", lambda n: potential(f"c^{n} phi^2"), "powers"),
     "Bytes of a model file": (
         "feynrules.lagrangian.toml_file.MAX_MODEL_BYTES",

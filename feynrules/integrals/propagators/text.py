@@ -5,6 +5,7 @@ square. The dot binds first, so k.p^2 is (k·p)² and 1/k.k is 1/k².
 """
 
 import re
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import reduce
 from typing import TypeAlias
@@ -16,9 +17,9 @@ from feynrules.integrals.ibp.family import MAX_LOOPS
 from feynrules.integrals.propagators.integrand import MAX_POWER
 from feynrules.integrals.propagators.products import Sum, Vector, added, as_square, dot, times
 from feynrules.text.syntax import MAX_LENGTH, Node, excerpt, parse_tree
+from feynrules.text.walker import MAX_DIGITS, Operand, Walker
 
-MAX_DIGITS = 1000
-
+_TOO_MANY_DIGITS = f"a number may have {MAX_DIGITS} digits at most"
 _END = r"(?:[^\W\d]\w{0,40}+|\))"  # of a momentum
 _DOT = re.compile(_END + r"\s*[.·⋅∙](?=\s*(?:[^\W\d]|\())")
 _Value: TypeAlias = Sum | Vector
@@ -41,81 +42,96 @@ def read(text: str) -> tuple[int, Sum]:
     if not names:
         raise InputError(f"{excerpt(text)} has no loop momentum; every name except p is one")
     reader = _Reader(text, plain, [*names, "p"])
-    return len(names), reader.scalar(tree)
+    integrand = reader.scalar(tree, reader.value(tree))
+    if reader.ambiguity:
+        reader.ambiguity.warn()
+    return len(names), integrand
 
 
 def _names(node: Node) -> set[str]:
     return {node.text} if node.kind == "name" else set().union(*map(_names, node.args))
 
 
-class _Reader:
-    def __init__(self, text: str, plain: str, names: list[str]) -> None:
-        self._text, self._plain, self._names = text, plain, names
+class _Reader(Walker[_Value]):
+    """The tree is that of `plain`, which is the text with a star in place of each dot."""
 
-    def scalar(self, node: Node) -> Sum:
-        value = self._value(node)
+    refuses_ambiguity = False
+
+    def __init__(self, text: str, plain: str, names: list[str]) -> None:
+        super().__init__(text)
+        self._plain, self._names = plain, names
+
+    def scalar(self, node: Node, value: _Value) -> Sum:
+        """Return the value of this node, which must not be a momentum."""
         if isinstance(value, tuple):
-            raise InputError(f"{self._quote(node)} is a momentum, not a scalar; write (q)^2 or q.p")
+            raise InputError(f"{self.quote(node)} is a momentum, not a scalar; write (q)^2 or q.p")
         return value
 
-    def _quote(self, node: Node) -> str:
-        return excerpt(self._text[node.start : node.end])
+    def fraction(self, node: Node) -> Fraction:
+        try:
+            return super().fraction(node)
+        except Refusal:
+            raise Refusal(_TOO_MANY_DIGITS) from None
 
-    def _value(self, node: Node) -> _Value:
-        match node.kind:
-            case "number":
-                return added([((), self._number(node))])
-            case "name":
-                return tuple(fmpq(int(name == node.text)) for name in self._names)
-            case "group":
-                return self._value(node.args[0])
-            case "neg":
-                return self._times({(): fmpq(-1)}, self._value(node.args[0]), node)
-            case "inverse":
-                return self._power(self.scalar(node.args[0]), -1, node.args[0])
-            case "power":
-                return self._power(self._value(node.args[0]), self._exponent(node.args[1]), node)
-            case "sum":
-                return self._sum(node)
-            case "product":
-                return self._product(node)
-        raise InputError(f"{self._quote(node)} has no meaning in an integrand")
+    def constant(self, number: Fraction) -> _Value:
+        return added([((), fmpq(number.numerator, number.denominator))])
 
-    def _number(self, node: Node) -> fmpq:
-        digits, _, exponent = node.text.lower().partition("e")
-        if len(digits) > MAX_DIGITS or len(exponent) > 5 or abs(int(exponent or 0)) > MAX_DIGITS:
-            raise Refusal(f"a number may have {MAX_DIGITS} digits at most")
-        return fmpq(*Fraction(node.text).as_integer_ratio())
-
-    def _exponent(self, node: Node) -> int:
-        number = _constant(self.scalar(node)) if not _names(node) else None
-        if number is None or number.q != 1:
-            raise InputError(f"the exponent {self._quote(node)} is not a whole number")
-        if abs(number) > 2 * MAX_POWER:
-            raise Refusal(f"the exponent {self._quote(node)} is past the limit of {2 * MAX_POWER}")
-        return int(number.p)
-
-    def _sum(self, node: Node) -> _Value:
-        values = [self._value(term) for term in node.args]
+    def add(self, node: Node, terms: Iterable[_Value]) -> _Value:
+        values = list(terms)
         vectors = [value for value in values if isinstance(value, tuple)]
         scalars = [value for value in values if isinstance(value, dict)]
         if vectors and any(scalars):
-            raise InputError(f"{self._quote(node)} adds a scalar to a momentum")
+            raise InputError(f"{self.quote(node)} adds a scalar to a momentum")
         if vectors:
             return tuple(sum(entries, fmpq(0)) for entries in zip(*vectors, strict=True))
         return as_square(added(term for value in scalars for term in value.items()))
 
-    def _product(self, node: Node) -> _Value:
-        factors, values = list(node.args), []
-        while factors:
-            factor = factors.pop(0)
-            between = slice(factor.end, factors[0].start if factors else 0)
-            if self._text[between] != self._plain[between] and (value := self._dotted(factor, factors[0])) is not None:
-                values.append(value)
-                factors.pop(0)
-            else:
-                values.append(self._value(factor))
-        return reduce(lambda a, b: self._times(a, b, node), values)
+    def multiply(self, node: Node, factors: Iterable[_Value]) -> _Value:
+        return reduce(lambda a, b: self._times(a, b, node), list(factors))
+
+    def negative(self, node: Node, value: _Value) -> _Value:
+        return self._times({(): fmpq(-1)}, value, node)
+
+    def inverse(self, node: Node, value: _Value) -> _Value:
+        (divisor,) = node.args
+        return self._power(self.scalar(divisor, value), -1, divisor)
+
+    def can_divide_by(self, value: _Value) -> bool:
+        return isinstance(value, dict) and _is_product_of_squares(value)
+
+    def power(self, node: Node, base: Node, exponent: Node) -> _Value:
+        return self._power(self.value(base), self._exponent(exponent), node)
+
+    def other(self, node: Node) -> _Value:
+        if node.kind != "name":
+            raise InputError(f"{self.quote(node)} has no meaning in an integrand")
+        return tuple(fmpq(int(name == node.text)) for name in self._names)
+
+    def operands(self, node: Node) -> Iterator[Operand[_Value]]:
+        """Yield the factors of a product, where two momenta with a dot between them are one factor."""
+        position = 0
+        while position < len(node.args):
+            operator, factor = node.text[position], node.args[position]
+            position += 1
+            if position < len(node.args) and self._has_dot(factor, following := node.args[position]):
+                scalar_product = self._dotted(factor, following)
+                if scalar_product is not None:
+                    position += 1
+                    yield operator, factor._replace(end=following.end), scalar_product
+                    continue
+            yield operator, factor, self.value(factor)
+
+    def _has_dot(self, left: Node, right: Node) -> bool:
+        between = slice(left.end, right.start)
+        return self.text[between] != self._plain[between]
+
+    def _exponent(self, node: Node) -> int:
+        number = _constant(self.scalar(node, self.value(node))) if not _names(node) else None
+        if number is None or number.q != 1:
+            raise InputError(f"the exponent {self.quote(node)} is not a whole number")
+        if abs(number) > 2 * MAX_POWER:
+            raise Refusal(f"the exponent {self.quote(node)} is past the limit of {2 * MAX_POWER}")
+        return int(number.p)
 
     def _dotted(self, left: Node, right: Node) -> _Value | None:
         """The scalar product with the division or sign before it and the power after it; None if `left` is a scalar."""
@@ -125,12 +141,12 @@ class _Reader:
             if inner is None:
                 return None
             return self._power(inner, -1, both) if left.kind == "inverse" else self._times({(): fmpq(-1)}, inner, both)
-        u = self._value(left)
+        u = self.value(left)
         if isinstance(u, dict):
             return None
-        v = self._value(right.args[0] if right.kind == "power" else right)
+        v = self.value(right.args[0] if right.kind == "power" else right)
         if isinstance(v, dict):
-            raise InputError(f"the dot in {self._quote(both)} needs a momentum on each side")
+            raise InputError(f"the dot in {self.quote(both)} needs a momentum on each side")
         return self._power(dot(u, v), self._exponent(right.args[1]), both) if right.kind == "power" else dot(u, v)
 
     def _times(self, a: _Value, b: _Value, node: Node) -> _Value:
@@ -139,21 +155,26 @@ class _Reader:
         for vector, other in ((a, b), (b, a)):
             if isinstance(vector, tuple) and isinstance(other, dict) and (number := _constant(other)) is not None:
                 return tuple(x * number for x in vector)
-        raise InputError(f"in {self._quote(node)} a momentum is multiplied by more than a number; write k.p or (k)^2")
+        raise InputError(f"in {self.quote(node)} a momentum is multiplied by more than a number; write k.p or (k)^2")
 
     def _power(self, base: _Value, exponent: int, node: Node) -> Sum:
         if isinstance(base, tuple):
             if exponent % 2:
-                raise InputError(f"{self._quote(node)} is an odd power of a momentum; (q)^-2 is 1/q²")
+                raise InputError(f"{self.quote(node)} is an odd power of a momentum; (q)^-2 is 1/q²")
             base, exponent = dot(base, base), exponent // 2
         if exponent < 0 and not base:
-            raise InputError(f"{self._quote(node)} divides by zero")
-        if exponent < 0 and (len(base) > 1 or any(u != v and n > 0 for (u, v), n in next(iter(base)))):
-            raise Refusal(f"the denominator in {self._quote(node)} is not a product of massless propagators 1/q²")
+            raise InputError(f"{self.quote(node)} divides by zero")
+        if exponent < 0 and not _is_product_of_squares(base):
+            raise Refusal(f"the denominator in {self.quote(node)} is not a product of massless propagators 1/q²")
         if len(base) == 1 and exponent:
             ((product, number),) = base.items()
             return _checked({tuple((pair, n * exponent) for pair, n in product): number**exponent})
         return reduce(lambda total, _: _checked(times(total, base)), range(exponent), {(): fmpq(1)})
+
+
+def _is_product_of_squares(total: Sum) -> bool:
+    """Tell whether this is one term without a scalar product of two different momenta."""
+    return len(total) == 1 and not any(u != v and n > 0 for (u, v), n in next(iter(total)))
 
 
 def _constant(total: Sum) -> fmpq | None:
@@ -165,5 +186,5 @@ def _checked(total: Sum) -> Sum:
         if sum(abs(n) for _, n in product) > MAX_POWER:
             raise Refusal(f"the powers in an integrand may add up to {MAX_POWER} at most")
         if number.height_bits() > 4 * MAX_DIGITS:
-            raise Refusal(f"a number may have {MAX_DIGITS} digits at most")
+            raise Refusal(_TOO_MANY_DIGITS)
     return total
