@@ -37,8 +37,8 @@ graph = Diagram.from_lines(
     nodes={"blob": {"shape": "blob", "rule": blob}},
 )
 amplitude = graph.amplitude(gauge="feynman")
-factor = "-i scalar[e]^3 scalar[Vcs] conjugate[Vud]/(6 scalar[sw]^2) delta[1,2]"
+factor = "-i scalar[e]^3 scalar[Vcs] conjugate[Vud] delta[1,2]/(6 scalar[sw]^2)"
 lines = "(g[p+k,p+k]-M[m_s]^2) (g[p+k,p+k]-M[m_d]^2) (g[p-k,p-k]-M[m_d]^2) (g[p-q,p-q]-M[MW]^2)"
-assert amplitude == Calculator(amplitude.momenta)(f"{factor} x/({lines})", x=calc("x"))
+assert amplitude == Calculator(amplitude.momenta)(f"{factor} * x/({lines})", x=calc("x"))
 print(f"the graph is x times {factor}, over its propagators")
 draw(graph, "pictures/paper_figure_2.png", labels=["particles", "momenta"], left=["u", "c"])
