@@ -12,10 +12,13 @@ from flint import fmpz_mpoly, fmpz_mpoly_ctx
 from benchmarks.measure import Options, Row, form, timed
 from feyngraph.amplitude.canonical import canonical
 from feyngraph.amplitude.factors import end_number, numerator_factors
-from feyngraph.amplitude.skeleton import Leg, Line, Propagator, Skeleton, incoming_momenta, route_skeleton
+from feyngraph.amplitude.propagator import Propagator, uniform_conversion
+from feyngraph.amplitude.skeleton import Leg, Line, Skeleton, incoming_momenta, route_skeleton
 from feynrules.algebra.network import Network
-from feynrules.algebra.tensor import SCALAR, Space, Vector, monomial
+from feynrules.algebra.structure import Structure
+from feynrules.algebra.tensor import Space, Vector, as_scalar, monomial
 from feynrules.integrals.ibp.family import Family
+from feynrules.model.slots import Slot
 from feynrules.readers.load import load_model
 
 EDGES = [(0, 1), (0, 2), (1, 3), (1, 4), (2, 3), (2, 4), (3, 5), (4, 5)]  # the legs are at 0 and 5
@@ -35,9 +38,11 @@ def rows(options: Options) -> Iterator[Row]:
 
     def contract() -> fmpz_mpoly:
         space = Space(gram, d)
-        factors = numerator_factors(space, graph, legs, lines, lambda value: x if value != 0 else space.zero)
-        metric = monomial(space, [(-end_number(graph.legs[0].end), -end_number(graph.legs[1].end))], (), space.one)
-        return Network(space).contract([*factors, metric])[SCALAR]
+        convert = uniform_conversion(lambda value: x if value != 0 else space.zero)
+        factors = numerator_factors(space, graph, legs, lines, convert)
+        mu, nu = (-end_number(leg.end) for leg in graph.legs)
+        metric = monomial(space, Structure(metrics=((mu, nu),)), space.one)
+        return as_scalar(space, Network(space).contract([*factors, metric]))
 
     ours, result = timed(contract, options.repeat)
     output = form(program(graph, legs, lines, gram, family.variables)).output
@@ -76,9 +81,10 @@ def program(graph: Skeleton, legs: list[Vector], lines: list[Vector], gram: list
         terms = []
         for coefficient, metrics, _, _ in lorentz:
             term = f"{coefficient:+d}"
-            for a, b in metrics:
-                at, other = index[vertex, int(a[-1])], (vertex, int(b[-1]))
-                term += f"*{vector(incoming[other], at)}" if b[0] == "p" else f"*d_({at},{index[other]})"
+            for pair in metrics:
+                a, b = map(Slot.read, pair)
+                at, other = index[vertex, a.leg], (vertex, b.leg)
+                term += f"*{vector(incoming[other], at)}" if b.is_momentum else f"*d_({at},{index[other]})"
             terms.append(term)
         multiply("".join(terms))
         for (tail, head, _), q in zip(graph.lines, lines, strict=True):

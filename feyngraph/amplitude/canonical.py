@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import lru_cache
 from math import gcd, lcm
 from typing import NamedTuple
 
-from feyngraph.amplitude.skeleton import End, Leg, Line, Propagator, Skeleton, is_leg_index, is_momentum
-from feynrules.algebra.tensor import OPPOSITE
-from feynrules.model.rules import Chain, Lorentz, Monomial
+from feyngraph.amplitude.propagator import Propagator
+from feyngraph.amplitude.skeleton import End, Leg, Line, Skeleton
+from feynrules.model.rules import Lorentz, Monomial
 
 _Ports = tuple[int, ...]  # old port numbers, in their new order
 _Partial = tuple[tuple[int, ...], dict[int, _Ports]]  # old vertex numbers in their new order, and their ports so far
@@ -46,29 +46,15 @@ def canonical(skeleton: Skeleton, leg_classes: Sequence[int] | None = None) -> C
     return Canonical(factor, Skeleton(shape.legs, best[0], shape.lines), best[2])
 
 
-@cache
+@lru_cache(maxsize=1 << 16)  # hundreds of structures, each in up to 24 orders of its legs
 def renumbered(lorentz: Lorentz, ports: _Ports) -> tuple[Fraction, Lorentz]:
     """(factor, structure) with the legs `ports` renamed 1, 2, ...: sorted, with coprime integer coefficients."""
     new = {old: i for i, old in enumerate(ports, 1)}
-
-    def rename(slots: Sequence[str]) -> tuple[str, ...]:
-        return tuple(
-            f"p{new[int(s[1:])]}" if is_momentum(s) else f"mu{new[int(s[2:])]}" if is_leg_index(s) else s for s in slots
-        )
-
     total: dict[Monomial, Fraction] = {}
     for monomial in lorentz:
-        coefficient, chains = Fraction(monomial.coefficient), []
-        for left, right, gammas, projector in monomial.chains:
-            if new[left] > new[right]:
-                left, right, gammas = right, left, gammas[::-1]
-                if len(gammas) % 2:
-                    coefficient, projector = -coefficient, OPPOSITE[projector]
-            chains.append(Chain(new[left], new[right], rename(gammas), projector))
-        metrics = sorted((min(pair), max(pair)) for pair in map(rename, monomial.metrics))
-        epsilons = tuple((a, b, c, d) for a, b, c, d in map(rename, monomial.epsilons))
-        key = Monomial(1, tuple(metrics), tuple(sorted(chains)), epsilons)
-        total[key] = total.get(key, 0) + coefficient
+        moved = monomial.relabelled(new).oriented()
+        key = moved._replace(coefficient=1)
+        total[key] = total.get(key, 0) + Fraction(moved.coefficient)
     terms = sorted(item for item in total.items() if item[1])
     if not terms:
         return Fraction(0), ()
@@ -77,7 +63,7 @@ def renumbered(lorentz: Lorentz, ports: _Ports) -> tuple[Fraction, Lorentz]:
     return factor, tuple(monomial._replace(coefficient=int(c / factor)) for monomial, c in terms)
 
 
-@cache
+@lru_cache(maxsize=1 << 12)  # a few for each particle
 def _label(propagator: Propagator) -> str:
     return repr(propagator)
 
@@ -100,30 +86,38 @@ def _shape(legs: tuple[Leg, ...], lines: tuple[Line, ...], classes: tuple[int, .
 
     for position in range(len(ports)):
         while len(partials[0][1][sample := partials[0][0][position]]) < len(ports[sample]):
-            options = [
-                (labels[vertex, port], *_extend(order, done, vertex, port, across))
+            candidates = [
+                (labels[vertex, port], order, done, vertex, port)
                 for order, done in partials
                 for vertex in [order[position]]
                 for port in ports[vertex]
                 if port not in done[vertex]
             ]
-            least = min(option[:2] for option in options)
-            partials = [option[2] for option in options if option[:2] == least]
-
-    def new_ends(order: tuple[int, ...], done: dict[int, _Ports]) -> dict[End, End]:
-        return {(v, port): (i, j) for i, v in enumerate(order) for j, port in enumerate(done[v], 1)}
+            # The label decides first, so only the ends with the least one are worth following.
+            least_label = min([label for label, _, _, _, _ in candidates])
+            options = [
+                _extend(order, done, vertex, port, across)
+                for label, order, done, vertex, port in candidates
+                if label == least_label
+            ]
+            nearest = min([neighbour for neighbour, _ in options])
+            partials = [partial for neighbour, partial in options if neighbour == nearest]
 
     numberings = []
     for order, done in partials:
-        new = new_ends(order, done)
-        by_place = sorted((classes[i], leg.kind, new[leg.end], i) for i, leg in enumerate(legs))
+        by_place = sorted((classes[i], leg.kind, _new_end(leg.end, order, done), i) for i, leg in enumerate(legs))
         numberings.append(([(v, done[v]) for v in order], tuple(place[-1] for place in by_place)))
-    new = new_ends(*partials[0])
+    new = {end: _new_end(end, *partials[0]) for end in labels}
     return _Shape(
         tuple(Leg(new[legs[i].end], legs[i].kind) for i in numberings[0][1]),
         tuple(sorted(Line(new[end], new[other], p) for end, (other, p) in across.items() if new[end] < new[other])),
         numberings,
     )
+
+
+def _new_end(end: End, order: tuple[int, ...], done: dict[int, _Ports]) -> End:
+    vertex, port = end
+    return order.index(vertex), done[vertex].index(port) + 1
 
 
 def _extend(

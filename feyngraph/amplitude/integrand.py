@@ -11,12 +11,15 @@ import sympy
 from feyngraph.amplitude.canonical import renumbered
 from feyngraph.amplitude.factors import numerator_factors, on_legs
 from feyngraph.amplitude.gamma5 import gamma5_drops_out
+from feyngraph.amplitude.propagator import uniform_conversion
+from feyngraph.amplitude.skeleton import refuse_epsilons
 from feyngraph.amplitude.structures import StructureNames
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.graph.feynman_graph import FeynmanGraph
 from feyngraph.graph.routing import Routing
 from feynrules.algebra.network import Network
-from feynrules.algebra.tensor import Space, Structure
+from feynrules.algebra.structure import Structure
+from feynrules.algebra.tensor import Space
 from feynrules.exact.polynomials import Atoms
 from feynrules.exact.symbols import d
 
@@ -33,6 +36,7 @@ def integrand(diagram: FeynmanGraph, amplitudes: Amplitudes, routing: Routing) -
     atoms = Atoms([*dots.values(), d, *(x for p in propagators for x in (p.mass, p.xi, p.xi * p.mass2))])
     size = range(len(symbols))
     space = Space([[atoms.polynomial(dots[min(i, j), max(i, j)]) for j in size] for i in size], atoms.polynomial(d))
+    convert = uniform_conversion(atoms.polynomial)
 
     numerator = sympy.S.Zero
     for coupling, colour, skeleton in amplitudes.terms(diagram):
@@ -40,7 +44,7 @@ def integrand(diagram: FeynmanGraph, amplitudes: Amplitudes, routing: Routing) -
         parts = list(map(renumbered, skeleton.vertices, ports))
         skeleton = skeleton._replace(vertices=tuple(lorentz for _, lorentz in parts))
         network = Network(space, drop_gamma5=gamma5_drops_out(skeleton, len(routing.externals)))
-        tensor = network.contract(numerator_factors(space, skeleton, list(routing.incoming), inner, atoms.polynomial))
+        tensor = network.contract(numerator_factors(space, skeleton, list(routing.incoming), inner, convert))
         lorentz = sympy.Add(
             *(
                 _structure(key, names) * atoms.expression(value)
@@ -55,15 +59,14 @@ def integrand(diagram: FeynmanGraph, amplitudes: Amplitudes, routing: Routing) -
         momentum = sympy.Add(*(c * symbol for c, symbol in zip(vector, symbols, strict=True)))
         momentum = -momentum if momentum.could_extract_minus_sign() else momentum
         square = g(momentum, momentum) if momentum != 0 else 0
-        denominators.append(square - propagator.mass2)
-        if propagator.kind == "vector" and propagator.xi != 1:
-            denominators.append(square - propagator.xi * propagator.mass2)
+        denominators += [square - mass2 for mass2 in propagator.denominators]
     return numerator / sympy.Mul(*denominators)
 
 
 def _structure(structure: Structure, names: StructureNames) -> sympy.Expr:
-    pairs, chains = structure
-    factors = [g(*(sympy.Symbol(names.letter(letter)) for letter in pair)) for pair in pairs]
+    refuse_epsilons(structure)
+    chains = structure.chains
+    factors = [g(*(sympy.Symbol(names.letter(letter)) for letter in pair)) for pair in structure.metrics]
     for left, right, word, projector in chains:
         matrices = [*map(names.letter, word), *projector] or ["J"]
         factors.append(dirac(*((left, right) if len(chains) > 1 else ()), *map(sympy.Symbol, matrices)))

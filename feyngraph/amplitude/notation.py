@@ -11,16 +11,16 @@ import sympy
 
 from feyngraph.amplitude.gamma5 import gamma5_drops_out
 from feyngraph.amplitude.settings import Gauge, gauge_values, no_masses
-from feyngraph.amplitude.skeleton import End, Line, Skeleton, incoming_momenta, is_leg_index, is_momentum
+from feyngraph.amplitude.skeleton import End, Line, Skeleton, incoming_momenta
 from feyngraph.amplitude.structures import StructureNames
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.graph.feynman_graph import FeynmanGraph
 from feyngraph.graph.routing import Routing, route
 from feynrules.model.rules import Chain
+from feynrules.model.slots import Slot
 from feynrules.notation import Calculator, Expression
 from feynrules.notation.core.formula import Formula, add, contracted, lift
 from feynrules.notation.core.objects import J, L, R, axial, e, g, line
-from feynrules.notation.steps.canonical import equal
 from feynrules.notation.steps.conversion import from_sympy
 from feynrules.notation.steps.lines import finished, joined
 
@@ -82,7 +82,7 @@ class _Pieces:
         """The vertices and propagators of each fermion line from left to right, noting where it enters a vertex."""
         partner, across = {}, {}
         for vertex, lorentz in enumerate(self.skeleton.vertices):
-            for a, b, _, _ in lorentz[0].chains:
+            for a, b in (chain.ends for chain in lorentz[0].chains):
                 partner[vertex, a], partner[vertex, b] = (vertex, b), (vertex, a)
         for each in self.skeleton.lines:
             if each.propagator.kind == "fermion":
@@ -111,17 +111,20 @@ class _Pieces:
         return str(self.legs[end]) if end in self.legs else f"{kind}{end[0]}_{end[1]}"
 
     def _vertex(self, vertex: int) -> Formula:
-        def slot(name: str) -> Formula:
-            if is_momentum(name):
-                return self._momentum(self.incoming[vertex, int(name[1:])])
-            return self._index((vertex, int(name[2:]) if is_leg_index(name) else 100 + summed.index(name)))
+        def letter(text: str) -> Formula:
+            slot = Slot.read(text)
+            if slot.is_momentum:
+                return self._momentum(self.incoming[vertex, slot.leg])
+            return self._index((vertex, 100 + slots.index(slot) if slot.is_summed else slot.leg))
 
         def matrix(chain: Chain) -> Formula:
-            ends = [self._label("v", (vertex, port)) for port in chain[:2]]
-            factors, sign = [*map(slot, chain.gammas), _PROJECTORS[chain.projector]], 1
+            ends = [self._label("v", (vertex, port)) for port in chain.ends]
+            factors, sign = [*map(letter, chain.gammas), _PROJECTORS[chain.projector]], 1
             is_reversed = (vertex, chain.left) not in self.left_ends
             if is_reversed:
-                ends, sign = ends[::-1], (-1) ** len(chain.gammas)
+                # The projector goes to the left end and stays there, since γ5 need not anticommute here.
+                sign, _ = chain.reversed()
+                ends.reverse()
             if self.symmetric and chain.projector and len(chain.gammas) == 1:
                 # Where γ5 does not anticommute, only this form of a chiral current is Hermitian.
                 handed = (1 if chain.projector == "R" else -1) * (-1 if is_reversed else 1)
@@ -132,21 +135,24 @@ class _Pieces:
             return line(ends[0], result, ends[1])
 
         terms = []
-        for coefficient, metrics, chains, epsilons in self.skeleton.vertices[vertex]:
-            summed = [name for word in (*metrics, *epsilons, *(chain.gammas for chain in chains)) for name in word]
-            tensors = [*(g(*map(slot, pair)) for pair in metrics), *(e(*map(slot, word)) for word in epsilons)]
+        for monomial in self.skeleton.vertices[vertex]:
+            coefficient, metrics, chains, epsilons = monomial
+            slots = monomial.slots
+            tensors = [*(g(*map(letter, pair)) for pair in metrics), *(e(*map(letter, word)) for word in epsilons)]
             terms.append(prod([*tensors, *map(matrix, chains)], start=lift(coefficient)))
         return add(terms)
 
     def _line(self, each: Line) -> Formula:
-        tail, head, (kind, mass, mass2, xi, chirality) = each
+        tail, head, propagator = each
+        kind, mass, mass2, xi, chirality = propagator
         k = self._momentum(self.vectors[self.skeleton.lines.index(each)])
         mass, mass2, xi = (from_sympy(value, self.masses) for value in (mass, mass2, xi))
         numerator = lift(1)
         if kind == "vector":
             a, b = self._index(tail), self._index(head)
-            is_feynman = equal(xi, lift(1))
-            numerator = g(a, b) if is_feynman else g(a, b) - (1 - xi) * g(k, a) * g(k, b) / (g(k, k) - xi * mass2)
+            numerator = g(a, b)
+            if propagator.has_gauge_term:
+                numerator -= (1 - xi) * g(k, a) * g(k, b) / (g(k, k) - xi * mass2)
         elif kind == "fermion" and tail in self.left_ends:
             numerator = line(self._label("p", head), _PROJECTORS[chirality] @ (k + mass), self._label("p", tail))
         elif kind == "fermion":

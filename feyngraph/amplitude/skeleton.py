@@ -1,36 +1,21 @@
 """The Lorentz and Dirac part of a diagram, which knows no particle, colour or coupling.
 
-Its value is the product of the vertices' structures and of, for a momentum k from tail to head,
-
-    scalar    1/(k² - mass2)
-    fermion   P (k̸ + mass)/(k² - mass2)
-    vector    (g^μν - (1 - xi) k^μ k^ν/(k² - xi mass2))/(k² - mass2).
-
-Factors of i and the signs of fermion lines stay outside.
+Its value is the product of the vertices' structures and of the lines' propagators. Factors of i and the signs of
+fermion lines stay outside.
 """
 
 from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
-import sympy
-
+from feyngraph.amplitude.propagator import Propagator
 from feyngraph.graph.flow import conserved_flow
-from feynrules.algebra.tensor import OPPOSITE, Vector
-from feynrules.model.rules import Lorentz
+from feynrules.algebra.structure import Structure
+from feynrules.algebra.tensor import Vector
+from feynrules.errors import Refusal
+from feynrules.model.rules import Lorentz, Monomial
 
 End = tuple[int, int]  # (vertex, counted from 0; leg of its structure, counted from 1)
-
-
-class Propagator(NamedTuple):
-    kind: str  # "scalar" (ghosts too), "fermion" or "vector"
-    mass: sympy.Expr = sympy.S.Zero
-    mass2: sympy.Expr = sympy.S.Zero
-    xi: sympy.Expr = sympy.S.One
-    chirality: str = ""
-
-    def reversed(self) -> "Propagator":
-        return self._replace(chirality=OPPOSITE[self.chirality]) if self.chirality else self
 
 
 class Line(NamedTuple):
@@ -53,20 +38,22 @@ class Skeleton(NamedTuple):
     def loops(self) -> int:
         return len(self.lines) - len(self.vertices) + 1
 
+    @property
+    def gauge_lines(self) -> int:
+        """Count the lines that have a term k^μ k^ν, which make a calculation much longer."""
+        return sum(line.propagator.has_gauge_term for line in self.lines)
 
-@cache
+
+@lru_cache(maxsize=1 << 14)  # a model has hundreds of structures, in a few orders of their legs
 def momentum_degree(lorentz: Lorentz) -> int:
     """The highest number of momenta in a monomial of a vertex."""
-    words = ([*m.metrics, *m.epsilons, *(chain.gammas for chain in m.chains)] for m in lorentz)
-    return max((sum(is_momentum(slot) for word in each for slot in word) for each in words), default=0)
+    return max((sum(slot.is_momentum for slot in monomial.slots) for monomial in lorentz), default=0)
 
 
-def is_momentum(slot: str) -> bool:
-    return slot[0] == "p" and slot[1:].isdigit()
-
-
-def is_leg_index(slot: str) -> bool:
-    return slot[:2] == "mu" and slot[2:].isdigit()
+def refuse_epsilons(term: Monomial | Structure) -> None:
+    """Refuse a term with an ε tensor. Every step that would overlook one calls this first."""
+    if term.epsilons:
+        raise Refusal("a vertex has an ε tensor, which has no unique continuation to d dimensions")
 
 
 def has_projector(skeleton: Skeleton) -> bool:
@@ -76,8 +63,8 @@ def has_projector(skeleton: Skeleton) -> bool:
 
 def divergence_degree(skeleton: Skeleton, dimension: int) -> int:
     """The superficial degree of ultraviolet divergence."""
-    lines = sum(1 if line.propagator.kind == "fermion" else 2 for line in skeleton.lines)
-    return dimension * skeleton.loops - lines + sum(map(momentum_degree, skeleton.vertices))
+    lines = sum(line.propagator.degree for line in skeleton.lines)
+    return dimension * skeleton.loops + lines + sum(map(momentum_degree, skeleton.vertices))
 
 
 def route_skeleton(skeleton: Skeleton, external: Sequence[Vector]) -> tuple[list[Vector], list[Vector]]:

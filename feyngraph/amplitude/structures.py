@@ -17,8 +17,9 @@ from itertools import product
 
 import sympy
 
+from feyngraph.amplitude.skeleton import refuse_epsilons
 from feynrules.algebra.network import LINK
-from feynrules.algebra.tensor import Structure
+from feynrules.algebra.structure import SpinorChain, Structure
 from feynrules.exact.symbols import pp
 from feynrules.groups.tensors import Colour
 from feynrules.model.model import Model
@@ -55,17 +56,18 @@ class StructureNames:
         )
 
     def read(self, colour: Colour, structure: Structure) -> Reading:
+        refuse_epsilons(structure)
         tensor = self.colour(colour)
         prefix = "" if tensor == 1 else f"{tensor} "
         if self._self_energy:
             return [(prefix + name, factor) for name, factor in self._read_self_energy(structure)]
-        pairs, chains = structure
-        # 1 = L + R, or terms with and without a projector could not cancel.
-        choices = [[(*c[:3], side) for side in (c[3] or ("LR" if self._chiral else [""]))] for c in chains]
-        return [((prefix + self.text((pairs, each))).strip() or "scalar", sympy.S.One) for each in product(*choices)]
+        choices = [self._chiral_parts(chain) for chain in structure.chains]
+        texts = [self.text(structure.with_chains(chains)) for chains in product(*choices)]
+        return [((prefix + text).strip() or "scalar", sympy.S.One) for text in texts]
 
     def text(self, structure: Structure) -> str:
-        pairs, chains = structure
+        refuse_epsilons(structure)
+        pairs, chains = structure.metrics, structure.chains
         parts = [f"g[{','.join(map(self.letter, pair[::-1] if pair[1] < 0 else pair))}]" for pair in pairs]
         for left, right, word, projector in chains:
             matrix = ".".join(filter(None, [*map(self.letter, word), projector])) or "J"
@@ -75,19 +77,24 @@ class StructureNames:
     def letter(self, letter: int) -> str:
         return self._momenta[letter] if letter >= 0 else f"mu{-letter}" if letter > LINK // 2 else f"nu{letter - LINK}"
 
+    def _chiral_parts(self, chain: SpinorChain) -> list[SpinorChain]:
+        """Write 1 as L + R in a chiral model, or terms with and without a projector could not cancel."""
+        if chain.projector or not self._chiral:
+            return [chain]
+        return [chain._replace(projector=side) for side in "LR"]
+
     def _sides(self, projector: str) -> list[str]:
         return {"L": ["_left"], "R": ["_right"], "": ["_left", "_right"]}[projector] if self._chiral else [""]
 
     def _read_self_energy(self, structure: Structure) -> Reading:
-        pairs, chains = structure
         if self._self_energy == "vector":
-            metric = len(pairs) == 1
+            metric = len(structure.metrics) == 1
             return [("transverse", sympy.I), ("longitudinal", sympy.I)] if metric else [("longitudinal", sympy.I * pp)]
         if self._self_energy == "scalar":
             return [("scalar", -sympy.I)]
-        ((_, right, word, projector),) = chains
-        name, factor = ("slash", -sympy.I if right == 1 else sympy.I) if word else ("scalar", -sympy.I)
-        return [(name + side, factor) for side in self._sides(projector)]
+        (chain,) = structure.chains
+        name, factor = ("slash", -sympy.I if chain.right == 1 else sympy.I) if chain.word else ("scalar", -sympy.I)
+        return [(name + side, factor) for side in self._sides(chain.projector)]
 
 
 def is_chiral(model: Model, rules: Sequence[Rule] = ()) -> bool:

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import sympy
 
-from feyngraph.amplitude.skeleton import Leg, Line, Propagator, Skeleton, momentum_degree
+from feyngraph.amplitude.propagator import Propagator
+from feyngraph.amplitude.skeleton import Leg, Line, Skeleton, momentum_degree
 from feyngraph.graph.fermions import Pairing, default_pairing
 from feyngraph.graph.feynman_graph import FeynmanGraph
 from feynrules.errors import Refusal

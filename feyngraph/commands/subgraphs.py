@@ -7,8 +7,9 @@ from typing import Any
 
 import sympy
 
+from feyngraph.amplitude.propagator import Propagator
 from feyngraph.amplitude.settings import Gauge, gauge_values
-from feyngraph.amplitude.skeleton import Leg, Line, Propagator, Skeleton
+from feyngraph.amplitude.skeleton import Leg, Line, Skeleton
 from feyngraph.commands.poles import poles
 from feyngraph.diagram import Diagram
 from feyngraph.graph.conversion import given_parts

@@ -16,7 +16,8 @@ from feyngraph.amplitude.structures import is_chiral
 from feyngraph.counterterms.needs import Legs, flow, is_broken
 from feyngraph.results.evaluation import Evaluation, tensor_of
 from feynrules.algebra.network import Network
-from feynrules.algebra.tensor import OPPOSITE, Space, Structure, reverse
+from feynrules.algebra.structure import OPPOSITE, Structure
+from feynrules.algebra.tensor import Space
 from feynrules.exact.polynomials import Atoms, added, scaled
 from feynrules.exact.symbols import d, ep, pp
 from feynrules.groups.reduction import reduce
@@ -67,21 +68,24 @@ class GreenFunctions:
         if first.kind in ("vector", "ghost") and first.anti != second.name and not is_broken(self.model):
             return []
         unit = self._normal(self._terms(legs, self._kinetic_terms(legs), [1, 2]))
-        by_component = {
-            self.components(legs, key[1])[0]: (key, value) for key, value in unit.items() if len(key[1][0]) < 2
-        }
+        by_component = {}
+        for (colour, structure), value in unit.items():
+            if len(structure.metrics) < 2:  # of a vector's two structures, g^μν is enough
+                by_component[self.components(legs, structure)[0]] = (colour, structure), value
         return list(by_component.values())
 
     def components(self, legs: Legs, structure: Structure) -> list[Component]:
         """The component of each leg that a structure couples to."""
         sides = dict.fromkeys(range(1, len(legs) + 1), "")
-        for chain in structure[1]:
-            sides[chain[1]], sides[chain[0]] = chain[3], reverse(chain)[1][3]
+        for chain in structure.chains:
+            _, backwards = chain.reversed()
+            sides[chain.right], sides[chain.left] = chain.projector, backwards.projector
         return list(zip(legs, sides.values(), strict=True))
 
     def entries(self, legs: Legs, key: Key) -> list[tuple[Component, Component]]:
         """The two entries of z, conjugates of each other's transposes, that a kinetic term determines."""
-        first, second = self.components(legs, key[1])
+        _, structure = key
+        first, second = self.components(legs, structure)
         return [
             ((self.model.particle(name).anti, OPPOSITE[side]), other)
             for (name, side), other in ((first, second), (second, first))
@@ -129,12 +133,13 @@ class GreenFunctions:
 
     def _normal(self, parts: Iterable[tuple[Key, sympy.Expr]]) -> Green:
         terms: dict[Key, list[sympy.Expr]] = {}
-        for (colour, (pairs, chains)), value in parts:
-            if not chains:
-                terms.setdefault((colour, (pairs, ())), []).append(value)
+        for (colour, structure), value in parts:
+            if not structure.chains:
+                terms.setdefault((colour, structure), []).append(value)
                 continue
-            (chain,) = chains
-            sign, chain = (1, chain) if chain[0] < chain[1] else reverse(chain)
-            for side in ("L", "R") if self._chiral and not chain[3] else (chain[3],):
-                terms.setdefault((colour, (pairs, ((*chain[:3], side),))), []).append(value if sign > 0 else -value)
+            (chain,) = structure.chains
+            sign, structure = structure.reversed(right_ends={max(chain.left, chain.right)})
+            needs_projector = self._chiral and not chain.projector
+            for part in map(structure.with_projector, "LR") if needs_projector else [structure]:
+                terms.setdefault((colour, part), []).append(value if sign > 0 else -value)
         return {key: total for key, each in terms.items() if (total := sympy.Add(*each)) != 0}

@@ -10,6 +10,7 @@ from itertools import combinations_with_replacement
 
 import sympy
 
+from feyngraph.amplitude.propagator import Propagator
 from feyngraph.amplitude.skeleton import momentum_degree
 from feyngraph.generate.legs import selection_rule
 from feynrules.errors import InputError, Refusal
@@ -73,7 +74,8 @@ def _is_chiral_current(model: Model, rule: Rule) -> bool:
 
 def degree(model: Model, legs: Sequence[str]) -> int:
     """The mass dimension of a Green function, which is its highest degree of divergence."""
-    doubled = sum(model.dimension - (1 if model.particle(leg).kind == "fermion" else 2) for leg in legs)
+    # A propagator has the dimension of two fields.
+    doubled = sum(model.dimension + Propagator(model.particle(leg).kind).degree for leg in legs)
     return (2 * model.dimension - doubled) // 2
 
 

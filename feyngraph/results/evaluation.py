@@ -13,7 +13,7 @@ from feyngraph.diagram import Diagram
 from feyngraph.graph.routing import RoutedGraph, Routing
 from feyngraph.results.display import Displayed
 from feyngraph.results.sums import Coefficients, Expansion, Share, Shares, Terms
-from feynrules.algebra.tensor import Structure
+from feynrules.algebra.structure import Structure
 from feynrules.errors import Refusal
 from feynrules.exact.symbols import ep
 from feynrules.groups.tensors import Colour

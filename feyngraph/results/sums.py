@@ -8,7 +8,7 @@ import sympy
 from flint import fmpq
 
 from feyngraph.amplitude.structures import StructureNames
-from feynrules.algebra.tensor import Structure
+from feynrules.algebra.structure import Structure
 from feynrules.exact.polynomials import Atoms, Monomials, Term, added, collected, monomials, scaled
 from feynrules.exact.relations import Relations, definitions
 from feynrules.exact.series import Series, ring

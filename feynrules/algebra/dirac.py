@@ -10,7 +10,8 @@ from itertools import combinations
 from operator import add
 from typing import Any, Generic, TypeVar
 
-Word = tuple[int, ...]
+from feynrules.algebra.structure import Word
+
 Ring = TypeVar("Ring", bound=Any)
 
 _DUMMY = -(1 << 40)  # inside, a contracted index is a letter below this, so that renaming never meets a caller's
@@ -44,6 +45,11 @@ class Clifford(Generic[Ring]):
         self._traces: dict[Word, Ring] = {(): four}
         self._orders: dict[Word, dict[Word, Ring]] = {(): {(): one}}
         self._rank_fours: dict[Word, dict[Word, Ring]] = {}
+
+    @property
+    def remembered(self) -> int:
+        """Count the memoised results."""
+        return len(self._dots) + len(self._traces) + len(self._orders) + len(self._rank_fours)
 
     def dot(self, a: int, b: int) -> Ring:
         """The caller's product of two letters, asked for once."""

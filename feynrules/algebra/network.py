@@ -1,19 +1,15 @@
 """Contraction of a network of tensors, two at a time, in an order that keeps few indices open."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from itertools import combinations, product
-from math import prod
-from typing import NamedTuple
+from typing import Generic, NamedTuple
 
 from feynrules.algebra.dirac import Clifford
+from feynrules.algebra.structure import SCALAR, Structure, Word, fast_structure, sorted_epsilons
 from feynrules.algebra.tensor import (
-    SCALAR,
     Poly,
     Space,
-    SpinorChain,
-    Structure,
     Tensor,
-    Word,
     accumulate,
     expand_index,
     free_indices,
@@ -26,65 +22,77 @@ from feynrules.algebra.tensor import (
 from feynrules.errors import Refusal
 
 _TRACE_EARLY = 3  # a trace with up to this many open indices is smaller as a tensor than as words
-LINK = -(1 << 20)  # indices summed between two open chains are LINK, LINK + 1, ... in a result
+LINK = -(1 << 20)  # indices summed among open chains and ε tensors are LINK, LINK + 1, ... in a result
 
 
-class _Node(NamedTuple):
-    tensor: Tensor
+class _Node(NamedTuple, Generic[Poly]):
+    tensor: Tensor[Poly]
     lorentz: frozenset[int]
     spinor: frozenset[int]
     size: int
     has_chains: bool
 
 
-class _Metrics:
-    """A tensor without chains, as the ring in which `Clifford` works when indices are open."""
+class _Metrics(Generic[Poly]):
+    """A tensor of metrics alone, as the ring in which `Clifford` works when indices are open."""
 
     __slots__ = ("terms",)
 
-    def __init__(self, terms: Tensor) -> None:
+    def __init__(self, terms: Tensor[Poly]) -> None:
         self.terms = terms
 
     def __bool__(self) -> bool:
         return bool(self.terms)
 
-    def __add__(self, other: "_Metrics") -> "_Metrics":
+    def __add__(self, other: "_Metrics[Poly]") -> "_Metrics[Poly]":
         terms = dict(self.terms)
         for structure, value in other.terms.items():
             accumulate(terms, structure, value)
         return _Metrics(nonzero(terms))
 
-    def __sub__(self, other: "_Metrics") -> "_Metrics":
+    def __sub__(self, other: "_Metrics[Poly]") -> "_Metrics[Poly]":
         return self + _Metrics({structure: -value for structure, value in other.terms.items()})
 
-    def __mul__(self, other: "_Metrics") -> "_Metrics":
-        terms: Tensor = {}
-        for ((first, _), a), ((second, _), b) in product(self.terms.items(), other.terms.items()):
-            accumulate(terms, (tuple(sorted(first + second)), ()), a * b)
+    def __mul__(self, other: "_Metrics[Poly]") -> "_Metrics[Poly]":
+        terms: Tensor[Poly] = {}
+        for (first, a), (second, b) in product(self.terms.items(), other.terms.items()):
+            accumulate(terms, first.with_metrics(first.metrics + second.metrics), a * b)
         return _Metrics(terms)
 
 
-class Network:
+class Network(Generic[Poly]):
     """Contracts tensors of one Space, and remembers the traces that it has done.
 
     The γ5-odd part of a trace is an ε tensor. With `drop_gamma5` the caller vouches that it cannot contribute;
-    otherwise meeting one is refused. `prune` may drop from any coefficient the terms that will integrate to zero.
+    otherwise meeting one is refused, as it always is beside another ε tensor.
+
+    `prune` may drop from any coefficient the terms that will integrate to zero.
     """
 
-    def __init__(self, space: Space, *, drop_gamma5: bool = False, prune: Callable[[Poly], Poly] | None = None) -> None:
+    def __init__(
+        self, space: Space[Poly], *, drop_gamma5: bool = False, prune: Callable[[Poly], Poly] | None = None
+    ) -> None:
         self.space, self._drop_gamma5, self._prune = space, drop_gamma5, prune
         self._closed = Clifford(space.dot, space.d, space.one)
         self._open = Clifford(
-            lambda a, b: _Metrics(monomial(space, [(a, b)], (), space.one)),
+            lambda a, b: _Metrics(monomial(space, Structure(metrics=((a, b),)), space.one)),
             _Metrics({SCALAR: space.d}),
             _Metrics({SCALAR: space.one}),
         )
 
-    def contract(self, tensors: Iterable[Tensor]) -> Tensor:
+    @property
+    def remembered(self) -> int:
+        """Count the entries in the tables of the network and its space, which grow for as long as it is kept."""
+        return self.space.remembered + self._closed.remembered + self._open.remembered
+
+    def contract(self, tensors: Sequence[Tensor[Poly]]) -> Tensor[Poly]:
         """The product in its normal form: basis vectors only, no trace left, and open chains with increasing words.
 
-        An open chain runs from its smaller spinor index, on the left, to its larger one.
+        An open chain runs from its smaller spinor index, on the left, to its larger one. Products with ε tensors are
+        not reduced, so there two different forms may be equal.
         """
+        if self._drop_gamma5 and any(structure.epsilons for tensor in tensors for structure in tensor):
+            return Network(self.space, prune=self._prune).contract(tensors)
         nodes = []
         for tensor in tensors:
             if not (tensor := self._tidy(tensor)):
@@ -100,13 +108,13 @@ class Network:
             nodes.append(_node(tensor))
         return self._normal_form(self._take_traces(nodes[0].tensor)) if nodes else {SCALAR: self.space.one}
 
-    def _tidy(self, tensor: Tensor) -> Tensor:
+    def _tidy(self, tensor: Tensor[Poly]) -> Tensor[Poly]:
         if tensor and _has_trace(tensor) and len(free_indices(tensor)[0]) <= _TRACE_EARLY:
             tensor = self._take_traces(tensor)
         # A sum of momenta is kept as one letter until the basis gives fewer structures.
         carried: dict[int, set[int]] = {}
-        for pairs, _ in tensor:
-            for index, letter in pairs:
+        for structure in tensor:
+            for index, letter in structure.metrics:
                 if letter >= 0:
                     carried.setdefault(index, set()).add(letter)
         for index, letters in carried.items():
@@ -116,41 +124,44 @@ class Network:
             tensor = nonzero({structure: self._prune(value) for structure, value in tensor.items()})
         return tensor
 
-    def _take_traces(self, tensor: Tensor) -> Tensor:
+    def _take_traces(self, tensor: Tensor[Poly]) -> Tensor[Poly]:
         while tensor and _has_trace(tensor):
             self._check_gamma5(tensor)
-            result: Tensor = {}
-            for (pairs, chains), value in tensor.items():
-                at = next((i for i, chain in enumerate(chains) if not chain[0]), None)
+            result: Tensor[Poly] = {}
+            for structure, value in tensor.items():
+                pairs, chains, epsilons = structure
+                at = next((i for i, chain in enumerate(chains) if chain.is_trace), None)
                 if at is None:
-                    accumulate(result, (pairs, chains), value)
+                    accumulate(result, structure, value)
                     continue
-                _, _, word, projector = chains[at]
+                trace = chains[at]
                 rest = chains[:at] + chains[at + 1 :]
-                for (metrics, _), factor in self._trace(word).items():
-                    factor = factor / 2 if projector else factor
-                    if rest:
-                        for structure, small in monomial(self.space, pairs + metrics, rest, factor).items():
-                            accumulate(result, structure, value * small)
+                for term, factor in self._trace(trace.word).items():
+                    factor = factor / 2 if trace.projector else factor
+                    traced = fast_structure((tuple(sorted(pairs + term.metrics)), rest, epsilons))
+                    if rest or epsilons:
+                        for contracted, small in monomial(self.space, traced, factor).items():
+                            accumulate(result, contracted, value * small)
                     else:
-                        accumulate(result, (tuple(sorted(pairs + metrics)), ()), value * factor)
+                        accumulate(result, traced, value * factor)
             tensor = nonzero(result)
         return tensor
 
-    def _trace(self, word: Word) -> Tensor:
+    def _trace(self, word: Word) -> Tensor[Poly]:
         if any(letter < 0 and word.count(letter) == 1 for letter in word):
             return self._open.trace(word).terms
         return {SCALAR: self._closed.trace(word)}
 
-    def _check_gamma5(self, tensor: Tensor) -> None:
+    def _check_gamma5(self, tensor: Tensor[Poly]) -> None:
         if self._drop_gamma5:
             return
-        odd: Tensor = {}
-        for (pairs, chains), value in tensor.items():
-            for i, (left, _, word, projector) in enumerate(chains):
-                if projector and not left and len(word) >= 4:
-                    structure = (pairs, (*chains[:i], (0, 0, word, "5"), *chains[i + 1 :]))
-                    accumulate(odd, structure, value if projector == "R" else -value)
+        odd: Tensor[Poly] = {}
+        for structure, value in tensor.items():
+            chains = structure.chains
+            for i, chain in enumerate(chains):
+                if chain.projector and chain.is_trace and len(chain.word) >= 4:
+                    with_gamma5 = structure.with_chains((*chains[:i], chain._replace(projector="5"), *chains[i + 1 :]))
+                    accumulate(odd, with_gamma5, value if chain.projector == "R" else -value)
         if nonzero(odd):
             raise Refusal(
                 "a closed fermion loop has a trace with one γ5 that can contribute here, and that is ambiguous with "
@@ -158,61 +169,72 @@ class Network:
                 "scheme"
             )
 
-    def _normal_form(self, tensor: Tensor) -> Tensor:
-        if tensor and next(iter(tensor))[1]:
+    def _normal_form(self, tensor: Tensor[Poly]) -> Tensor[Poly]:
+        if any(structure.chains or structure.epsilons for structure in tensor):
             # Ordering first keeps the words short when their sums of momenta are written out.
             tensor = self.order_words(self._expand_words(self.order_words(tensor)))
         for index in free_indices(tensor)[0] if tensor else ():
             tensor = expand_index(self.space, tensor, index)
         return tensor
 
-    def order_words(self, tensor: Tensor) -> Tensor:
+    def order_words(self, tensor: Tensor[Poly]) -> Tensor[Poly]:
         """Brings the words of open chains into increasing order. The chains keep their direction."""
-        result: Tensor = {}
+        result: Tensor[Poly] = {}
         while tensor:
-            again: Tensor = {}
-            for (pairs, chains), value in tensor.items():
-                chains = _name_links(chains)
-                at = next((i for i, chain in enumerate(chains) if sorted(set(chain[2])) != list(chain[2])), None)
+            again: Tensor[Poly] = {}
+            for structure, value in tensor.items():
+                sign, structure = _name_links(structure)
+                value = value if sign > 0 else -value
+                chains = structure.chains
+                at = next((i for i, chain in enumerate(chains) if sorted(set(chain.word)) != list(chain.word)), None)
                 if at is None:
-                    accumulate(result, (pairs, chains), value)
+                    accumulate(result, structure, value)
                     continue
-                left, right, word, projector = chains[at]
-                for ordered, metrics in self._open.ordered(word).items():
-                    changed = (*chains[:at], (left, right, ordered, projector), *chains[at + 1 :])
-                    for (more, _), factor in metrics.terms.items():
-                        part: Tensor = {(pairs, changed): factor}
-                        for pair in more:
+                for word, metrics in self._open.ordered(chains[at].word).items():
+                    changed = structure.with_chains((*chains[:at], chains[at].with_word(word), *chains[at + 1 :]))
+                    for term, factor in metrics.terms.items():
+                        part = {changed: factor}
+                        for pair in term.metrics:
                             part = times_metric(self.space, part, *pair)
-                        for structure, small in part.items():
-                            accumulate(again, structure, value * small)
+                        for contracted, small in part.items():
+                            accumulate(again, contracted, value * small)
             tensor = nonzero(again)
         return nonzero(result)
 
-    def _expand_words(self, tensor: Tensor) -> Tensor:
-        def expanded(chain: SpinorChain) -> list[tuple[int, SpinorChain]]:
-            choices = [
-                [(letter, 1)] if letter < 0 else [term for term in enumerate(self.space.vectors[letter]) if term[1]]
-                for letter in chain[2]
-            ]
-            return [
-                (prod(c for _, c in choice), (chain[0], chain[1], tuple(letter for letter, _ in choice), chain[3]))
-                for choice in product(*choices)
-            ]
-
-        result: Tensor = {}
-        for (pairs, chains), value in tensor.items():
-            for choice in product(*map(expanded, chains)):
-                structure: Structure = (pairs, tuple(chain for _, chain in choice))
-                accumulate(result, structure, value * prod(c for c, _ in choice))
+    def _expand_words(self, tensor: Tensor[Poly]) -> Tensor[Poly]:
+        """Write in the basis every vector in a chain or in an ε tensor."""
+        result: Tensor[Poly] = {}
+        for structure, value in tensor.items():
+            chains = structure.chains
+            for factor, words in self._in_basis([chain.word for chain in chains]):
+                expanded = tuple(chain.with_word(word) for chain, word in zip(chains, words, strict=True))
+                for other_factor, epsilons in self._in_basis(structure.epsilons):
+                    sign, epsilons = sorted_epsilons(epsilons)
+                    term = fast_structure((structure.metrics, expanded, epsilons))
+                    accumulate(result, term, value * (sign * factor * other_factor))
         return nonzero(result)
 
+    def _in_basis(self, words: Sequence[Word]) -> list[tuple[int, tuple[Word, ...]]]:
+        """Multiply out a product of words, as (factor, words) in which every vector is one of the basis."""
+        terms: list[tuple[int, tuple[Word, ...]]] = [(1, ())]
+        for word in words:
+            sums = self._word_in_basis(word)
+            terms = [(factor * c, (*done, expanded)) for factor, done in terms for c, expanded in sums]
+        return terms
 
-def _node(tensor: Tensor) -> _Node:
-    return _Node(tensor, *free_indices(tensor), size(tensor), bool(next(iter(tensor))[1]))
+    def _word_in_basis(self, word: Word) -> list[tuple[int, Word]]:
+        terms: list[tuple[int, Word]] = [(1, ())]
+        for letter in word:
+            components = [(letter, 1)] if letter < 0 else list(enumerate(self.space.vectors[letter]))
+            terms = [(factor * c, (*start, new)) for factor, start in terms for new, c in components if c]
+        return terms
 
 
-def _cost(a: _Node, b: _Node) -> tuple[int, int, int]:
+def _node(tensor: Tensor[Poly]) -> _Node[Poly]:
+    return _Node(tensor, *free_indices(tensor), size(tensor), bool(next(iter(tensor)).chains))
+
+
+def _cost(a: _Node[Poly], b: _Node[Poly]) -> tuple[int, int, int]:
     """Fermion lines are put together first, then the bosonic parts, and only then do the two meet."""
     if a.spinor & b.spinor:
         return 0, 0, a.size * b.size
@@ -221,16 +243,16 @@ def _cost(a: _Node, b: _Node) -> tuple[int, int, int]:
     return 1 + (a.has_chains or b.has_chains), len(a.lorentz ^ b.lorentz), a.size * b.size
 
 
-def _has_trace(tensor: Tensor) -> bool:
-    chains = next(iter(tensor))[1]
-    return bool(chains) and not chains[0][0]
+def _has_trace(tensor: Tensor[Poly]) -> bool:
+    chains = next(iter(tensor)).chains
+    return bool(chains) and chains[0].is_trace
 
 
-def _name_links(chains: tuple[SpinorChain, ...]) -> tuple[SpinorChain, ...]:
-    """Gives the indices that join two chains their standard names, in the order in which they appear."""
-    if len(chains) < 2:
-        return chains
-    letters = [letter for chain in chains for letter in chain[2]]
+def _name_links(structure: Structure) -> tuple[int, Structure]:
+    """Give the summed indices their standard names, in the order in which they appear. The ε tensors bring a sign."""
+    if len(structure.chains) + len(structure.epsilons) < 2:
+        return 1, structure
+    letters = structure.letters
     summed = [letter for letter in dict.fromkeys(letters) if letter < 0 and letters.count(letter) == 2]
     names = {letter: LINK + i for i, letter in enumerate(summed)}
-    return tuple((left, right, tuple(names.get(x, x) for x in word), side) for left, right, word, side in chains)
+    return structure.relabelled(lambda letter: names.get(letter, letter))

@@ -1,30 +1,34 @@
-"""Tensors as maps from index structure to a polynomial, and their product.
+"""Tensors as maps from a `Structure` to a polynomial, and their product.
 
-A letter is an int: a negative one is a Lorentz index, any other names a vector of a `Space`. A structure is a
-product of metrics g(letter, letter) and of spinor chains. A chain (left, right, word, projector) is the matrix
-(γ^word P) with the spinor indices `left` and `right`; both are 0 once it has closed into a trace.
-
-Chains join in either direction by the reversal Γ' = C Γ^T C⁻¹ (Denner's fermion flow), so no caller has to orient
-them. γ5 anticommutes.
+In a tensor, no metric shares an index with anything else: it has been contracted. An index may still be summed
+between chains and ε tensors.
 """
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Generic, TypeVar
 
-Poly = Any  # fmpz_mpoly or fmpq_mpoly, of the one context that a Space was made with
+from feynrules.algebra.structure import (
+    SCALAR,
+    Pair,
+    SpinorChain,
+    Structure,
+    Word,
+    fast_structure,
+    joined_chains,
+    sorted_epsilons,
+)
+
+if TYPE_CHECKING:
+    from flint.flint_base.flint_base import flint_mpoly
+
+Poly = TypeVar("Poly", bound="flint_mpoly")  # fmpz_mpoly or fmpq_mpoly, of the context of one Space
 Vector = tuple[int, ...]
-Pair = tuple[int, int]  # sorted, so an index comes first
-Word = tuple[int, ...]
-SpinorChain = tuple[int, int, Word, str]
-Structure = tuple[tuple[Pair, ...], tuple[SpinorChain, ...]]
 Tensor = dict[Structure, Poly]
 
-SCALAR: Structure = ((), ())
-OPPOSITE = {"": "", "L": "R", "R": "L"}
 _FEW_STRUCTURES, _LOPSIDED = 50, 8
 
 
-class Space:
+class Space(Generic[Poly]):
     """Vectors as integer combinations of a basis whose scalar products are `gram`. Letter i is basis vector i."""
 
     def __init__(self, gram: Sequence[Sequence[Poly]], d: Poly) -> None:
@@ -35,6 +39,11 @@ class Space:
         self.vectors: list[Vector] = [tuple(int(i == j) for j in range(self.size)) for i in range(self.size)]
         self._letters = {vector: letter for letter, vector in enumerate(self.vectors)}
         self._dots: dict[Pair, Poly] = {}
+
+    @property
+    def remembered(self) -> int:
+        """Count the letters and scalar products that the space holds."""
+        return len(self.vectors) + len(self._dots)
 
     def letter(self, vector: Vector) -> tuple[int, int]:
         """(sign, letter) with vector = sign × letter. The sign of the zero vector is 0."""
@@ -60,54 +69,64 @@ class Space:
         return value
 
 
-def accumulate(tensor: Tensor, structure: Structure, value: Poly) -> None:
+def accumulate(tensor: Tensor[Poly], structure: Structure, value: Poly) -> None:
     old = tensor.get(structure)
     tensor[structure] = value if old is None else old + value
 
 
-def nonzero(tensor: Tensor) -> Tensor:
+def nonzero(tensor: Tensor[Poly]) -> Tensor[Poly]:
     return {structure: value for structure, value in tensor.items() if value}
 
 
-def free_indices(tensor: Tensor) -> tuple[frozenset[int], frozenset[int]]:
+def as_scalar(space: Space[Poly], tensor: Tensor[Poly]) -> Poly:
+    """Return the value of a fully contracted tensor. Any other structure in it, such as an ε tensor, is an error."""
+    if others := tensor.keys() - {SCALAR}:
+        raise ValueError(f"a tensor that should be a scalar has the structure {min(others)}")
+    return tensor.get(SCALAR, space.zero)
+
+
+def free_indices(tensor: Tensor[Poly]) -> tuple[frozenset[int], frozenset[int]]:
     """The open Lorentz indices and the open spinor indices, which all terms share."""
-    pairs, chains = next(iter(tensor))
+    structure = next(iter(tensor))
     lorentz: set[int] = set()
-    for word in (*pairs, *(chain[2] for chain in chains)):
-        for letter in word:
-            if letter < 0:
-                lorentz ^= {letter}
-    return frozenset(lorentz), frozenset(end for chain in chains for end in chain[:2] if end)
+    for letter in structure.letters:
+        if letter in lorentz:
+            lorentz.remove(letter)
+        elif letter < 0:
+            lorentz.add(letter)
+    spinor: list[int] = []
+    for chain in structure.chains:
+        if not chain.is_trace:
+            spinor += chain.left, chain.right
+    return frozenset(lorentz), frozenset(spinor)
 
 
-def reverse(chain: SpinorChain) -> tuple[int, SpinorChain]:
-    """(sign, chain) for the other direction of the fermion flow: (γ^μ L)' = -γ^μ R."""
-    left, right, word, projector = chain
-    if len(word) % 2:
-        return -1, (right, left, word[::-1], OPPOSITE[projector])
-    return 1, (right, left, word[::-1], projector)
-
-
-def monomial(space: Space, pairs: Iterable[Pair], chains: Iterable[SpinorChain], value: Poly) -> Tensor:
-    """One product of metrics and chains, with whatever it repeats contracted."""
-    sign, joined = _join(chains)
-    if not sign:
+def monomial(space: Space[Poly], structure: Structure, value: Poly) -> Tensor[Poly]:
+    """Return value × structure with whatever it repeats contracted. The structure need not be sorted."""
+    metrics, chains, epsilons = structure
+    sign = 1
+    if chains:
+        sign, chains = joined_chains(chains)
+    if epsilons:
+        parity, epsilons = sorted_epsilons(epsilons)
+        sign *= parity
+    if not sign or not value:
         return {}
-    tensor: Tensor = {((), joined): value * sign}
-    for a, b in pairs:
+    tensor = {fast_structure(((), chains, epsilons)): value if sign > 0 else -value}
+    for a, b in metrics:
         tensor = times_metric(space, tensor, a, b)
     return tensor
 
 
-def times_metric(space: Space, tensor: Tensor, a: int, b: int) -> Tensor:
+def times_metric(space: Space[Poly], tensor: Tensor[Poly], a: int, b: int) -> Tensor[Poly]:
     """tensor × g(a, b)."""
     if a > b:
         a, b = b, a
     if a >= 0 or a == b:
         factor = space.dot(a, b) if a >= 0 else space.d
         return {structure: value * factor for structure, value in tensor.items()} if factor else {}
-    result: Tensor = {}
-    for (pairs, chains), value in tensor.items():
+    result: Tensor[Poly] = {}
+    for (pairs, chains, epsilons), value in tensor.items():
         x, y, kept = a, b, []
         for pair in pairs:
             # Follow each end of the metric through the pairs that it meets.
@@ -121,16 +140,19 @@ def times_metric(space: Space, tensor: Tensor, a: int, b: int) -> Tensor:
             value = value * space.dot(x, y)
         elif x == y:
             value = value * space.d
-        elif chains and (renamed := _substitute(chains, x, y) or _substitute(chains, y, x)):
-            chains = renamed
+        elif chains and (new_chains := _into_chain(chains, x, y) or _into_chain(chains, y, x)):
+            chains = new_chains
+        elif epsilons and (new_epsilons := _into_epsilon(epsilons, x, y) or _into_epsilon(epsilons, y, x)):
+            sign, epsilons = sorted_epsilons(new_epsilons)
+            value = value * sign
         else:
             kept.append((x, y) if x < y else (y, x))
             kept.sort()
-        accumulate(result, (tuple(kept), chains), value)
+        accumulate(result, fast_structure((tuple(kept), chains, epsilons)), value)
     return nonzero(result)
 
 
-def multiply(space: Space, a: Tensor, b: Tensor) -> Tensor:
+def multiply(space: Space[Poly], a: Tensor[Poly], b: Tensor[Poly]) -> Tensor[Poly]:
     """The product, with shared indices contracted.
 
     The metrics of the larger tensor act on the smaller one index by index, and each partial result is shared by all
@@ -147,24 +169,25 @@ def multiply(space: Space, a: Tensor, b: Tensor) -> Tensor:
         and shared == free_indices(a)[0]
     ):
         a, b = b, a  # for a scalar result it pays to act on the larger one, whose terms merge more often
-    applied: dict[tuple[Pair, ...], Tensor] = {(): b}
+    applied: dict[tuple[Pair, ...], Tensor[Poly]] = {(): b}
 
-    def apply(pairs: tuple[Pair, ...]) -> Tensor:
+    def apply(pairs: "tuple[Pair, ...]") -> "Tensor[Poly]":
         if pairs not in applied:
             applied[pairs] = times_metric(space, apply(pairs[:-1]), *pairs[-1])
         return applied[pairs]
 
     parts: dict[Structure, list[Poly]] = {}
-    for (pairs, chains), value in a.items():
-        touching = tuple(pair for pair in pairs if pair[0] in shared or pair[1] in shared)
-        rest = [pair for pair in pairs if pair not in touching]
-        for (other_pairs, other_chains), factor in apply(touching).items():
-            if chains:
-                part = monomial(space, (*rest, *other_pairs), chains + other_chains, factor)
-                for structure, small in part.items():
+    for (pairs, chains, epsilons), value in a.items():
+        touching = tuple([pair for pair in pairs if pair[0] in shared or pair[1] in shared])
+        rest = tuple([pair for pair in pairs if pair not in touching])
+        for (other_pairs, other_chains, other_epsilons), factor in apply(touching).items():
+            if chains or epsilons:
+                product = fast_structure((rest + other_pairs, chains + other_chains, epsilons + other_epsilons))
+                for structure, small in monomial(space, product, factor).items():
                     parts.setdefault(structure, []).append(value * small)
-            else:
-                parts.setdefault((tuple(sorted((*rest, *other_pairs))), other_chains), []).append(value * factor)
+            else:  # nothing is left to contract
+                product = fast_structure((tuple(sorted(rest + other_pairs)), other_chains, other_epsilons))
+                parts.setdefault(product, []).append(value * factor)
     return {structure: value for structure, each in parts.items() if (value := _total(each))}
 
 
@@ -175,62 +198,49 @@ def _total(values: list[Poly]) -> Poly:
     return _total(values[: len(values) // 2]) + _total(values[len(values) // 2 :])
 
 
-def size(tensor: Tensor) -> int:
+def size(tensor: Tensor[Poly]) -> int:
     return sum(map(len, tensor.values()))
 
 
-def expand_index(space: Space, tensor: Tensor, index: int) -> Tensor:
-    """Writes every vector that carries `index` in the basis."""
-    result: Tensor = {}
-    for (pairs, chains), value in tensor.items():
+def expand_index(space: Space[Poly], tensor: Tensor[Poly], index: int) -> Tensor[Poly]:
+    """Write in the basis every vector that a metric ties to `index`."""
+    result: Tensor[Poly] = {}
+    for structure, value in tensor.items():
+        pairs = structure.metrics
         at = next((i for i, pair in enumerate(pairs) if pair[0] == index and pair[1] >= space.size), None)
         if at is None:
-            accumulate(result, (pairs, chains), value)
+            accumulate(result, structure, value)
             continue
         for letter, c in enumerate(space.vectors[pairs[at][1]]):
             if c:
-                structure = ((*pairs[:at], (index, letter), *pairs[at + 1 :]), chains)
-                accumulate(result, structure, value if c == 1 else value * c)
+                metrics = (*pairs[:at], (index, letter), *pairs[at + 1 :])
+                expanded = fast_structure((metrics, structure.chains, structure.epsilons))
+                accumulate(result, expanded, value if c == 1 else value * c)
     return nonzero(result)
 
 
-def _has_chains(tensor: Tensor) -> bool:
-    return bool(next(iter(tensor))[1])
+def _has_chains(tensor: Tensor[Poly]) -> bool:
+    return bool(next(iter(tensor)).chains)
 
 
-def _substitute(chains: tuple[SpinorChain, ...], index: int, letter: int) -> tuple[SpinorChain, ...] | None:
+def _into_chain(chains: tuple[SpinorChain, ...], index: int, letter: int) -> tuple[SpinorChain, ...] | None:
+    """Return the chains with `letter` in the place of `index`, or None if none of them has that index."""
     if index < 0:
-        for i, (left, right, word, projector) in enumerate(chains):
-            if index in word:
-                at = word.index(index)
-                return (*chains[:i], (left, right, (*word[:at], letter, *word[at + 1 :]), projector), *chains[i + 1 :])
+        for i, chain in enumerate(chains):
+            if index in chain.word:
+                return (*chains[:i], chain.with_word(_replaced(chain.word, index, letter)), *chains[i + 1 :])
     return None
 
 
-def _join(chains: Iterable[SpinorChain]) -> tuple[int, tuple[SpinorChain, ...]]:
-    """(sign, chains) with shared spinor indices contracted and left < right. The sign is 0 where L meets R."""
-    total, done = 1, []
-    todo = list(chains)
-    while todo:
-        chain = todo.pop()
-        for _ in range(2):  # grow to the right, turn around, and grow again
-            while chain[1] != chain[0] and (other := next((c for c in todo if chain[1] in c[:2]), None)):
-                todo.remove(other)
-                if other[0] != chain[1]:
-                    sign, other = reverse(other)
-                    total *= sign
-                moved = OPPOSITE[chain[3]] if len(other[2]) % 2 else chain[3]
-                if moved and other[3] and moved != other[3]:
-                    return 0, ()
-                chain = (chain[0], other[1], chain[2] + other[2], moved or other[3])
-            sign, chain = reverse(chain)
-            total *= sign
-        if chain[0] == chain[1]:
-            if len(chain[2]) % 2:
-                return 0, ()
-            chain = (0, 0, chain[2], chain[3])
-        elif chain[0] > chain[1]:
-            sign, chain = reverse(chain)
-            total *= sign
-        done.append(chain)
-    return total, tuple(sorted(done))
+def _into_epsilon(epsilons: tuple[Word, ...], index: int, letter: int) -> tuple[Word, ...] | None:
+    """Return the ε tensors, unsorted, with `letter` in the place of `index`, or None if none has that index."""
+    if index < 0:
+        for i, epsilon in enumerate(epsilons):
+            if index in epsilon:
+                return (*epsilons[:i], _replaced(epsilon, index, letter), *epsilons[i + 1 :])
+    return None
+
+
+def _replaced(word: Word, index: int, letter: int) -> Word:
+    at = word.index(index)
+    return (*word[:at], letter, *word[at + 1 :])

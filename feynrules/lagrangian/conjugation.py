@@ -1,14 +1,10 @@
 """Antiparticles: conjugate representations, the opposite chirality, and a bar or a dagger on the label."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Literal
 
+from feynrules.algebra.structure import OPPOSITE
 from feynrules.lagrangian.names import latex_bar
 from feynrules.model.particles import Particle
-
-Chirality = Literal["", "L", "R"]
-OPPOSITE: Mapping[str, Chirality] = {"L": "R", "R": "L", "": ""}
 
 
 def with_antiparticle(particle: Particle, latex: str = "") -> tuple[Particle, ...]:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import sympy
 
+from feynrules.algebra.structure import OPPOSITE
 from feynrules.errors import InputError, Refusal
-from feynrules.lagrangian.conjugation import OPPOSITE
 from feynrules.model.particles import Particle
 from feynrules.text.parsing import bounded
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import sympy
 
+from feynrules.algebra.structure import Chirality
 from feynrules.errors import suggestion
 from feynrules.groups.representations import (
     ADJOINT,
@@ -14,7 +15,6 @@ from feynrules.groups.representations import (
     Representation,
 )
 from feynrules.groups.tensors import Group
-from feynrules.lagrangian.conjugation import Chirality
 from feynrules.lagrangian.entries import Entry
 from feynrules.lagrangian.names import latex_name
 from feynrules.model.particles import Kind

@@ -1,7 +1,6 @@
 """Checks of rules and models that no reader of models has seen: a user's own, and those in a diagram's file."""
 
 import math
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -17,9 +16,9 @@ from feynrules.groups.tensors import Colour, Group
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Monomial, Rule
+from feynrules.model.slots import Slot
 from feynrules.model.stored import read_rule, rule_data
 
-_LEG_SLOT = re.compile(r"(mu|p)([0-9]{1,6})")
 _MAX_EXPANDED = 10_000  # monomials; a larger rule is not tested for symmetry
 
 
@@ -84,7 +83,7 @@ def _check_rule(model: Model, rule: Rule) -> None:
         _check_colour(model, legs, term.colour)
         for monomial in term.lorentz:
             _check_monomial(legs, monomial)
-        if len({frozenset(frozenset(chain[:2]) for chain in each.chains) for each in term.lorentz}) > 1:
+        if len({frozenset(frozenset(chain.ends) for chain in each.chains) for each in term.lorentz}) > 1:
             raise InputError("the monomials of one term of the rule must pair its fermions in the same way")
 
 
@@ -110,21 +109,21 @@ def _check_colour(model: Model, legs: dict[int, Particle], colour: Colour) -> No
                 raise InputError(f"in the rule, the {group.name!r} index {index} is not in a {charged[index]} place")
 
 
-def _words(monomial: Monomial) -> list[tuple[str, ...]]:
-    return [*monomial.metrics, *monomial.epsilons, *(chain.gammas for chain in monomial.chains)]
-
-
 def _check_monomial(legs: dict[int, Particle], monomial: Monomial) -> None:
-    counts = Counter(slot for word in _words(monomial) for slot in word)
-    vectors = [f"mu{leg}" for leg, particle in legs.items() if particle.kind == "vector"]
+    counts = Counter(monomial.slots)
+    vectors = [Slot.index_of(leg) for leg, particle in legs.items() if particle.kind == "vector"]
     for slot in [*vectors, *counts]:
-        if not slot or ((match := _LEG_SLOT.fullmatch(slot)) and match[2] not in map(str, legs)):
-            raise InputError(f"the rule has the slot {slot!r}, but its legs count from 1 to {len(legs)}")
-        wanted = 2 if match is None else counts[slot] if match[1] == "p" else int(slot in vectors)
-        if counts[slot] != wanted:
-            raise InputError(f"in each monomial of the rule, {slot!r} must occur {wanted} time(s), not {counts[slot]}")
+        # "p03" would be a second name for "p3".
+        is_known = slot.is_summed or (slot.leg in legs and slot == slot.on_leg(slot.leg))
+        if not slot.text or not is_known:
+            raise InputError(f"the rule has the slot {slot.text!r}, but its legs count from 1 to {len(legs)}")
+        wanted = 2 if slot.is_summed else int(slot in vectors)
+        if not slot.is_momentum and counts[slot] != wanted:
+            raise InputError(
+                f"in each monomial of the rule, {slot.text!r} must occur {wanted} time(s), not {counts[slot]}"
+            )
     fermions = [leg for leg, particle in legs.items() if particle.kind == "fermion"]
-    if sorted(leg for chain in monomial.chains for leg in (chain.left, chain.right)) != fermions:
+    if sorted(leg for chain in monomial.chains for leg in chain.ends) != fermions:
         raise InputError(
             f"in each monomial of the rule, the chains must end once on each of the fermion legs {fermions}"
         )
@@ -150,34 +149,28 @@ def is_symmetric(model: Model, rule: Rule) -> bool:
 @lru_cache(maxsize=256)
 def _expanded(rule: Rule, groups: tuple[Group, ...], a: int, b: int) -> dict[object, sympy.Expr]:
     """The coefficient of each independent structure, after legs a and b have changed places."""
-    swap = {a: b, b: a}
+    legs = len(rule.particles)
+    swap = {leg: leg for leg in range(1, legs + 1)} | {a: b, b: a}
     total: dict[object, sympy.Expr] = defaultdict(sympy.Add)
     for term in rule.terms:
         swapped = tuple(t._replace(indices=tuple(swap.get(i, i) for i in t.indices)) for t in term.colour)
         for colour, factor in reduce(swapped, groups).items():
             for monomial in term.lorentz:
-                for sign, lorentz in _structures(monomial, swap, len(rule.particles)):
+                for sign, lorentz in _structures(monomial.relabelled(swap), legs):
                     total[colour, lorentz] += sign * sympy.Rational(monomial.coefficient) * factor * term.coupling
     return {key: value for key, summed in total.items() if (value := sympy.expand(summed)) != 0}
 
 
-def _structures(monomial: Monomial, swap: dict[int, int], legs: int) -> Iterator[tuple[int, object]]:
-    """The monomial with its legs renamed, and with the last momentum written as minus the sum of the others."""
-
-    def meanings(slot: str) -> list[tuple[int, str]]:
-        if match := _LEG_SLOT.fullmatch(slot):
-            slot = f"{match[1]}{swap.get(int(match[2]), match[2])}"
-        return [(-1, f"p{leg}") for leg in range(1, legs)] if slot == f"p{legs}" else [(1, slot)]
-
-    options = [meanings(slot) for word in _words(monomial) for slot in word]
+def _structures(monomial: Monomial, legs: int) -> Iterator[tuple[int, object]]:
+    """Yield the terms of the monomial, with their signs, once the last momentum is minus the sum of the others."""
+    last = Slot.momentum_of(legs)
+    others = [(-1, Slot.momentum_of(leg).text) for leg in range(1, legs)]
+    options = [others if slot == last else [(1, slot.text)] for slot in monomial.slots]
     if math.prod(map(len, options)) > _MAX_EXPANDED:
         raise Refusal("the rule is too large to be expanded")
     for choice in product(*options):
         slots = iter([slot for _, slot in choice])
         metrics = sorted(tuple(sorted(next(slots) for _ in word)) for word in monomial.metrics)
         epsilons = sorted(tuple(next(slots) for _ in word) for word in monomial.epsilons)
-        chains = sorted(
-            (swap.get(left, left), swap.get(right, right), tuple(next(slots) for _ in gammas), projector)
-            for left, right, gammas, projector in monomial.chains
-        )
+        chains = sorted(chain._replace(gammas=tuple(next(slots) for _ in chain.gammas)) for chain in monomial.chains)
         yield math.prod(sign for sign, _ in choice), (tuple(metrics), tuple(epsilons), tuple(chains))

@@ -2,7 +2,7 @@
 
 A field is named after the particle that it absorbs, so ψ̄ is "psi~", and a derivative ∂_μ of it is -i p_μ.
 Two fermions X, Y always stand in the bilinear X̄ᶜ Γ Y. To swap them is to reverse the fermion flow, which turns Γ
-into C Γᵀ C⁻¹ (Denner, Eck, Hahn, Küblbeck 1992, from memory): 1, L and R stay, and γ^μ L becomes -γ^μ R.
+into C Γᵀ C⁻¹.
 """
 
 from collections import defaultdict
@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import sympy
 
-from feynrules.algebra.tensor import OPPOSITE
+from feynrules.algebra.structure import moved_past
 from feynrules.groups.tensors import Colour, ColourTensor, Group
 from feynrules.model.particles import Particle
-from feynrules.model.rules import Chain, Monomial, Rule, Term
+from feynrules.model.rules import Monomial, Rule, Term
 
 
 class Operator(NamedTuple):
@@ -48,7 +48,7 @@ def vertices(operators: Iterable[Operator], particles: Mapping[str, Particle], g
             for order in permutations(range(1, len(legs) + 1)):
                 if all(legs[leg - 1] == field for leg, field in zip(order, operator.fields, strict=True)):
                     sign, colour = _relabel_colour(operator.colour, order, flavours)
-                    moved = _relabel_lorentz(monomial, order)
+                    moved = monomial.relabelled(dict(enumerate(order, 1))).oriented()
                     counts[colour, moved._replace(coefficient=1)] += sign * moved.coefficient
         for structure, count in counts.items():
             parts.setdefault(legs, {}).setdefault(structure, []).append(sympy.Rational(count) * operator.coefficient)
@@ -66,7 +66,7 @@ def _chiral_parts(operator: Operator, particles: Mapping[str, Particle]) -> Iter
         return
     (chain,) = operator.lorentz.chains
     left, right = (particles[operator.fields[leg - 1]].chirality for leg in (chain.left, chain.right))
-    demands = {chain.projector, right, OPPOSITE[left] if len(chain.gammas) % 2 else left}
+    demands = {chain.projector, right, moved_past(left, len(chain.gammas))}
     for projector in "LR":
         if demands <= {"", projector}:
             yield operator.lorentz._replace(chains=(chain._replace(projector=projector),))
@@ -82,22 +82,6 @@ def _relabel_colour(colour: Colour, order: Sequence[int], flavours: set[str]) ->
             indices.sort()
         tensors.append(ColourTensor(group, kind, tuple(indices)))
     return sign, tuple(sorted(tensors))
-
-
-def _relabel_lorentz(monomial: Monomial, order: Sequence[int]) -> Monomial:
-    slots = {f"{stem}{old}": f"{stem}{new}" for old, new in enumerate(order, 1) for stem in ("mu", "p")}
-    metrics = sorted((min(slots[a], slots[b]), max(slots[a], slots[b])) for a, b in monomial.metrics)
-    coefficient, chains = monomial.coefficient, []
-    for chain in monomial.chains:
-        left, right, gammas = order[chain.left - 1], order[chain.right - 1], tuple(map(slots.__getitem__, chain.gammas))
-        if left < right:
-            chains.append(Chain(left, right, gammas, chain.projector))
-        else:
-            chains.append(
-                Chain(right, left, gammas[::-1], OPPOSITE[chain.projector] if len(gammas) % 2 else chain.projector)
-            )
-            coefficient *= (-1) ** len(gammas)
-    return Monomial(coefficient, tuple(metrics), tuple(chains))
 
 
 def without_projectors(vertex: Vertex) -> Vertex:

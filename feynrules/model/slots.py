@@ -4,6 +4,7 @@ Users write a slot as text, and a `Monomial` keeps that text. Only this file kno
 """
 
 import re
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -32,3 +33,21 @@ class Slot(NamedTuple):
     @staticmethod
     def momentum_of(leg: int) -> "Slot":
         return Slot("momentum", leg, f"p{leg}")
+
+    @property
+    def is_momentum(self) -> bool:
+        return self.kind == "momentum"
+
+    @property
+    def is_summed(self) -> bool:
+        return self.kind == "summed"
+
+    def on_leg(self, leg: int) -> "Slot":
+        """Return the index or the momentum of another leg. A summed index belongs to no leg, and stays."""
+        if self.is_summed:
+            return self
+        return Slot.momentum_of(leg) if self.is_momentum else Slot.index_of(leg)
+
+    def relabelled(self, legs: Mapping[int, int]) -> "Slot":
+        """Return the slot when each leg i is called `legs[i]`."""
+        return self if self.is_summed else self.on_leg(legs[self.leg])

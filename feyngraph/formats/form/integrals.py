@@ -18,7 +18,7 @@ from feyngraph.formats.form.numerator import Numerator, products_of_chains
 from feyngraph.formats.form.packages import Package
 from feyngraph.formats.form.text import comment, power, statement
 from feyngraph.methods.propagators.projectors import basis
-from feynrules.algebra.tensor import Structure
+from feynrules.algebra.structure import Structure
 
 _PER_SORT = 6  # substitutions; with more, too many terms are made before any are added
 _LEGEND = "The integrands. proj1, proj2, ... mark their projections, and gauge1, ... stand for 1 - xi"
@@ -54,7 +54,7 @@ class Integrals:
         placement = self._package.place(skeleton, legs, lines)
         momenta, simplify = self._momenta(placement.lines, placement.products)
         incoming = {end: momenta.name(q) for end, q in incoming_momenta(skeleton, legs, lines).items()}
-        longitudinal = [self._gauge(1 - line.propagator.xi) for line in skeleton.lines]
+        longitudinal = [self._gauge(line.propagator.longitudinal) for line in skeleton.lines]
         powers = Counter(momenta.name(q)[1] for q in lines)
         denominators = "".join(f"/{power(f'{name}.{name}', n)}" for name, n in sorted(powers.items()))
         alone = not shared and sum(map(bool, longitudinal)) >= self._package.large

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from feyngraph.formats.form.text import signed_sum
-from feynrules.algebra.tensor import reverse
+from feynrules.algebra.structure import reversed_matrices
 
 
 class Matrix(NamedTuple):
@@ -17,9 +17,9 @@ class Matrix(NamedTuple):
 
 
 def flipped(matrix: Matrix) -> Matrix:
-    """For the other direction of the fermion flow."""
-    sign, (_, _, _, projector) = reverse((0, 0, (0,) * len(matrix.word), matrix.projector))
-    return Matrix(sign * matrix.number, matrix.factors, matrix.word[::-1], projector)
+    """Return the matrix for the other direction of the fermion flow."""
+    sign, word, projector = reversed_matrices(matrix.word, matrix.projector)
+    return Matrix(sign * matrix.number, matrix.factors, word, projector)
 
 
 def metric(a: str, b: str) -> str:

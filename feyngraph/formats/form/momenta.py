@@ -4,7 +4,7 @@ A vector holds the coefficients of (loop momenta, Q). Lines with one momentum, u
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
+from functools import lru_cache
 from itertools import combinations, combinations_with_replacement
 
 from flint import fmpq_mat
@@ -25,7 +25,7 @@ def distinct(lines: Sequence[Vector]) -> tuple[Vector, ...]:
     return tuple(sorted({max(q, negative(q)) for q in lines if any(q[:-1])}, reverse=True))
 
 
-@cache
+@lru_cache(maxsize=1 << 14)  # hundreds of routings, each tried in a few topologies
 def embed(lines: tuple[Vector, ...], topology: str) -> Named | None:
     """The lines under their names in a topology that has them all, after a change of loop momenta; else None.
 

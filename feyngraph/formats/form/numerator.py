@@ -8,13 +8,13 @@ from itertools import combinations, product
 
 import networkx as nx
 
-from feyngraph.amplitude.skeleton import End, Skeleton, has_projector, is_leg_index, is_momentum
+from feyngraph.amplitude.skeleton import End, Skeleton, has_projector, refuse_epsilons
 from feyngraph.formats.form.matrices import Matrix, flipped, matrix_factor, matrix_sum, metric
 from feyngraph.formats.form.text import statement
 from feyngraph.methods.propagators.projectors import closing
-from feynrules.algebra.tensor import OPPOSITE, Structure
-from feynrules.errors import Refusal
+from feynrules.algebra.structure import Structure, moved_past
 from feynrules.model.rules import Monomial
+from feynrules.model.slots import Slot
 
 _TRACE_EARLY = 3  # a trace with more open indices is smaller once they are contracted
 
@@ -31,8 +31,9 @@ class Numerator:
     """`incoming[end]` is the (sign, name) of the momentum there, and `longitudinal[line]` stands for 1 - xi."""
 
     def __init__(self, skeleton: Skeleton, incoming: Mapping[End, tuple[int, str]], longitudinal: Sequence[str]):
-        if any(monomial.epsilons for lorentz in skeleton.vertices for monomial in lorentz):
-            raise Refusal("a vertex has an ε tensor, which has no unique continuation to d dimensions")
+        for lorentz in skeleton.vertices:
+            for monomial in lorentz:
+                refuse_epsilons(monomial)
         self._skeleton, self._incoming = skeleton, incoming
         self._indices: dict[object, str] = {}
         for leg in skeleton.legs:
@@ -104,15 +105,16 @@ class Numerator:
     def _matrix(self, vertex: int, monomial: Monomial, left: int) -> Matrix:
         number = 1
 
-        def letter(slot: str) -> str:
+        def letter(text: str) -> str:
             nonlocal number
-            if not is_momentum(slot):
-                return self._index((vertex, int(slot[2:]) if is_leg_index(slot) else slot))
-            sign, name = self._incoming[vertex, int(slot[1:])]
+            slot = Slot.read(text)
+            if not slot.is_momentum:
+                return self._index((vertex, text if slot.is_summed else slot.leg))
+            sign, name = self._incoming[vertex, slot.leg]
             number *= sign
             return name
 
-        chain = next((chain for chain in monomial.chains if left in chain[:2]), None)
+        chain = next((chain for chain in monomial.chains if left in chain.ends), None)
         factors: tuple[str, ...] = ()
         if chain is None or chain == monomial.chains[0]:
             number = int(monomial.coefficient)
@@ -129,7 +131,7 @@ class Numerator:
         for tail, head, propagator in self._skeleton.lines:
             if propagator.kind == "fermion":
                 sign, name = self._incoming[head]
-                slash = Matrix(sign, (), (name,), OPPOSITE[propagator.chirality])
+                slash = Matrix(sign, (), (name,), moved_past(propagator.chirality, 1))
                 across[head], across[tail] = (tail, slash), (head, flipped(slash))
         starts = [leg.end for leg in self._skeleton.legs if leg.kind == "left"]
         seen: set[End] = set()
@@ -137,7 +139,7 @@ class Numerator:
             end, vertices, matrices = start, set(), []
             while end not in seen:
                 vertex, left = end
-                chain = next(chain for chain in self._skeleton.vertices[vertex][0].chains if left in chain[:2])
+                chain = next(chain for chain in self._skeleton.vertices[vertex][0].chains if left in chain.ends)
                 right = vertex, chain.left + chain.right - left
                 seen |= {end, right}
                 vertices.add(vertex)
@@ -153,7 +155,7 @@ class Numerator:
             factors = []
             for terms in reversed(matrices):
                 factors.append(matrix_factor([t for t in terms if not side or t.projector in ("", side)], number))
-                side = OPPOSITE[side] if len(terms[0].word) % 2 else side
+                side = moved_past(side, len(terms[0].word))
             return " * ".join(reversed(factors))
 
         if projectors is not None:
@@ -168,9 +170,11 @@ class Numerator:
 
         terms = []
         for symbol, structure in structures:
-            pairs, chains = closing(structure)
-            word = tuple(letter(label) for chain in chains for label in chain[2])
-            terms.append(Matrix(1, (symbol, *(metric(letter(a), letter(b)) for a, b in pairs)), word, ""))
+            refuse_epsilons(structure)
+            projector = closing(structure)
+            word = tuple(letter(label) for chain in projector.chains for label in chain.word)
+            metrics = [metric(letter(a), letter(b)) for a, b in projector.metrics]
+            terms.append(Matrix(1, (symbol, *metrics), word, ""))
         return matrix_sum(terms, line)
 
 

@@ -15,7 +15,7 @@ from feyngraph.formats.form.integrals import is_scaleless
 from feyngraph.methods.propagators.infrared import infrared_safe
 from feyngraph.methods.propagators.projectors import basis, inverse_gram, momenta_in
 from feyngraph.results.sums import loop_factor, reported
-from feynrules.algebra.tensor import Structure
+from feynrules.algebra.structure import Structure
 from feynrules.errors import Refusal
 from feynrules.exact.symbols import pp
 from feynrules.groups.tensors import Colour
@@ -63,8 +63,8 @@ class Shares:
         inverse = inverse_gram(structures, 4, depth)
         for column in range(len(structures)):
             factors: dict[str, sympy.Expr] = defaultdict(sympy.Add)
-            for (pairs, chains), row in zip(structures, inverse, strict=True):
-                named = pairs, tuple((*chain[:3], side) for chain in chains)
+            for structure, row in zip(structures, inverse, strict=True):
+                named = structure.with_projector(side)
                 for name, factor in self._names.read(colour, named):
                     factors[name] += factor * row[column].to_sympy() / pp ** (momenta_in(named) // 2)
             yield factors

@@ -11,9 +11,11 @@ from flint import fmpq_mpoly
 
 from feyngraph.amplitude.factors import numerator_factors, on_legs
 from feyngraph.amplitude.gamma5 import gamma5_drops_out
-from feyngraph.amplitude.skeleton import Skeleton, route_skeleton
+from feyngraph.amplitude.propagator import uniform_conversion
+from feyngraph.amplitude.skeleton import Skeleton, refuse_epsilons, route_skeleton
 from feynrules.algebra.network import Network
-from feynrules.algebra.tensor import Space, Structure, Tensor, accumulate, monomial, nonzero
+from feynrules.algebra.structure import Structure
+from feynrules.algebra.tensor import Space, Tensor, accumulate, nonzero
 from feynrules.exact.polynomials import named_polynomial
 from feynrules.exact.series import ring
 from feynrules.integrals.one_loop.averaging import VARIABLES, average
@@ -33,31 +35,29 @@ def numerator(skeleton: Skeleton, placeholders: tuple[str, ...]) -> Numerator:
     space = Space([[kk, kp], [kp, pp]], d)
     network = Network(space, drop_gamma5=gamma5_drops_out(skeleton, 1))
     legs, lines = route_skeleton(skeleton, [(1,), (-1,)])
-    factors = numerator_factors(space, skeleton, legs, lines, lambda value: named_polynomial(value, context))
+    convert = uniform_conversion(lambda value: named_polynomial(value, context))
+    factors = numerator_factors(space, skeleton, legs, lines, convert)
 
     divisor = pp**2 * (d - 1)
-    along_p: Tensor = {}
-    for (pairs, chains), value in on_legs(network, skeleton, network.contract(factors)).items():
-        rank = sum(word.count(_K) for word in (*pairs, *(chain[2] for chain in chains)))
+    along_p: Tensor[fmpq_mpoly] = {}
+    for structure, value in on_legs(network, skeleton, network.contract(factors)).items():
+        refuse_epsilons(structure)
+        rank = structure.letters.count(_K)
         weight = divisor * kp**rank / pp**rank
         if rank == 2:
             across = kk * pp - kp**2
-            accumulate(along_p, (((pairs[0][0], pairs[1][0]),), ()), value * across * pp)
+            (mu, _), (nu, _) = structure.metrics
+            accumulate(along_p, Structure(metrics=((mu, nu),)), value * across * pp)
             weight -= across
-        metrics = [(index, _P if letter == _K else letter) for index, letter in pairs]
-        words = [(*chain[:2], (_P,) * len(chain[2]), chain[3]) for chain in chains]
-        for structure, part in monomial(space, metrics, [], value * weight).items():
-            for (_, ordered), c in network.order_words({((), tuple(words)): part}).items():
-                accumulate(along_p, (structure[0], ordered), c)
+        for ordered, part in network.order_words({_with_only(_P, structure): value * weight}).items():
+            accumulate(along_p, ordered, part)
 
     offset = next((k * p for k, p in lines if k * p), 0)
-    tensor = {_relettered(structure): average(value, offset) / divisor for structure, value in along_p.items()}
+    tensor = {_with_only(0, structure): average(value, offset) / divisor for structure, value in along_p.items()}
     return Numerator(nonzero(tensor), [(k, p) for k, p in lines])
 
 
-def _relettered(structure: Structure) -> Structure:
-    pairs, chains = structure
-    return (
-        tuple((index, min(letter, 0)) for index, letter in pairs),
-        tuple((left, right, (0,) * len(word), side) for left, right, word, side in chains),
-    )
+def _with_only(momentum: int, structure: Structure) -> Structure:
+    """Put one momentum in the place of all others. Without an ε tensor, this brings no sign."""
+    _, relabelled = structure.relabelled(lambda letter: letter if letter < 0 else momentum)
+    return relabelled

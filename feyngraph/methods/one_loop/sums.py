@@ -90,8 +90,7 @@ class Calculation:
         sides: tuple[list[sympy.Expr], ...] = ([], [])
         outside = sympy.S.One
         for (k, p), line in zip(momenta, skeleton.lines, strict=True):
-            kind, _, mass2, xi, _ = line.propagator
-            for square in map(sympy.expand, [mass2, xi * mass2] if kind == "vector" and xi != 1 else [mass2]):
+            for square in map(sympy.expand, line.propagator.denominators):
                 if k:
                     sides[abs(p)].append(square)
                 elif (denominator := sympy.cancel(p * p * self._pp - square)) != 0:

@@ -12,12 +12,12 @@ from feyngraph.amplitude.skeleton import Skeleton, momentum_degree
 def infrared_safe(skeleton: Skeleton, carriers: set[int], dimension: int) -> bool:
     """`carriers` are the vertices at which the momentum comes in and goes out."""
     vertices = range(len(skeleton.vertices))
-    lines = [({tail[0], head[0]}, 1 if p.kind == "fermion" else 2) for tail, head, p in skeleton.lines]
+    lines = [({tail[0], head[0]}, propagator.degree) for tail, head, propagator in skeleton.lines]
     gains = [momentum_degree(lorentz) - dimension for lorentz in skeleton.vertices]
     others = [vertex for vertex in vertices if vertex not in carriers]
     for soft in (soft for count in range(len(others)) for soft in combinations(others, count + 1)):
         degree = sum(gains[vertex] for vertex in soft)
-        degree += sum(dimension - power for ends, power in lines if not ends.isdisjoint(soft))
+        degree += sum(dimension + power for ends, power in lines if not ends.isdisjoint(soft))
         if degree <= 0 and _is_connected(set(vertices) - set(soft), [ends for ends, _ in lines]):
             return False
     return True

@@ -16,7 +16,7 @@ from feyngraph.methods.propagators.projectors import basis, momenta_in
 from feyngraph.results.evaluation import Evaluation, Setting, assemble
 from feyngraph.results.sums import Share, loop_factor
 from feyngraph.workers.runner import Runner
-from feynrules.algebra.tensor import Structure
+from feynrules.algebra.structure import Structure
 from feynrules.errors import Refusal
 from feynrules.exact.series import Series
 from feynrules.exact.symbols import pp
@@ -110,8 +110,7 @@ class MasslessPlan:
         degree = divergence_degree(task.skeleton, task.dimension) - task.masses
         for structure, series in zip(task.structures, value, strict=True):
             if series:
-                pairs, chains = structure
-                named = pairs, tuple((*chain[:3], task.side) for chain in chains)
+                named = structure.with_projector(task.side)
                 yield named, times(self._scale, pp ** ((degree - momenta_in(structure)) // 2)), series
 
 

@@ -4,7 +4,7 @@ One contraction at p² = 1 gives the projections on all structures, each marked 
 """
 
 from fractions import Fraction
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from math import lcm
 from operator import add, mul
 from typing import NamedTuple
@@ -14,10 +14,12 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
 
 from feyngraph.amplitude.factors import end_number, numerator_factors
 from feyngraph.amplitude.gamma5 import gamma5_drops_out
+from feyngraph.amplitude.propagator import uniform_conversion
 from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, momentum_degree, route_skeleton
 from feyngraph.methods.propagators.projectors import closing, inverse_gram, momenta_in
 from feynrules.algebra.network import Network
-from feynrules.algebra.tensor import SCALAR, Poly, Space, Structure, Tensor, Vector, monomial
+from feynrules.algebra.structure import SpinorChain, Structure
+from feynrules.algebra.tensor import Space, Tensor, Vector, as_scalar, monomial
 from feynrules.exact.polynomials import named_polynomial
 from feynrules.exact.series import Series, ring
 from feynrules.integrals.ibp.family import Family, Parent
@@ -27,6 +29,7 @@ from feynrules.integrals.propagators.table import Table
 
 _TABLE_SIZE = 300_000  # integrals; about a kilobyte each
 _WORTH_PRUNING = 30  # terms
+_RINGS = 1 << 10  # there is one for each set of legs, masses and gauge parameters; a run needs a few dozen
 
 
 class Projection(NamedTuple):
@@ -52,7 +55,7 @@ def project(task: Projection) -> tuple[Series, ...]:
     skeleton = task.skeleton
     legs, momenta = route_skeleton(skeleton, [(sign,) for sign in task.flow])
     family = Family.of([*legs, *momenta])
-    powers = [2 if p.kind == "vector" and p.xi != 1 else 1 for _, _, p in skeleton.lines]
+    powers = [len(line.propagator.denominators) for line in skeleton.lines]
     lines = list(zip(momenta, powers, strict=True))
     polynomial, factor, spectators = _numerator(task, family, legs, lines)
     if not polynomial:
@@ -67,7 +70,7 @@ def project(task: Projection) -> tuple[Series, ...]:
     return tuple(reduce(add, map(mul, projections, row)).truncate(task.order) for row in rows)
 
 
-@cache
+@lru_cache(maxsize=_RINGS)
 def _substitutions(
     names: tuple[str, ...], spectators: tuple[sympy.Expr, ...], marks: int
 ) -> tuple[fmpq_mpoly_ctx, list[list[fmpq_mpoly]]]:
@@ -79,7 +82,7 @@ def _substitutions(
     return context, [[*values, *map(context.constant, unit(marks - 1, i)), *kept] for i in range(marks)]
 
 
-@cache
+@lru_cache(maxsize=_RINGS)
 def _readers(
     structures: tuple[Structure, ...], dimension: int, loops: int, order: int, context: fmpq_mpoly_ctx
 ) -> list[list[Series]]:
@@ -113,7 +116,7 @@ def _numerator(task: Projection, family: Family, legs: list[Vector], lines: list
     skeleton = task.skeleton
     propagators = [line.propagator for line in skeleton.lines]
     masses = {p.mass for p in propagators if p.mass != 0} if task.masses else set()
-    spectators = sorted(masses | {_longitudinal(p.xi) for p in propagators if not p.xi.is_Integer}, key=str)
+    spectators = sorted(masses | {p.longitudinal for p in propagators if not p.xi.is_Integer}, key=str)
     extra = (f"_{i}" for i in range(len(spectators) + len(task.structures)))
     context = fmpz_mpoly_ctx.get((*family.variables, "d", *extra), "lex")
     d, *symbols = context.gens()[len(family.variables) :]
@@ -126,10 +129,10 @@ def _numerator(task: Projection, family: Family, legs: list[Vector], lines: list
     scale, gram = _gram(family.parent, context)
     space = Space(gram, d)
 
-    def polynomial(expression: sympy.Expr) -> Poly:
+    def polynomial(expression: sympy.Expr) -> fmpz_mpoly:
         return generator.get(expression, space.one * int(expression) if expression.is_Integer else space.zero)
 
-    def prune(value: Poly) -> Poly:
+    def prune(value: fmpz_mpoly) -> fmpz_mpoly:
         for term in squares + (cancelling if len(value) > _WORTH_PRUNING else []):
             value = value % term
         return value
@@ -137,15 +140,15 @@ def _numerator(task: Projection, family: Family, legs: list[Vector], lines: list
     squares = [generator[a] * generator[b] for a in masses for b in masses]
     # In the parent's own loop momenta, the scalar products have the fewest terms.
     momenta = [substitute(q, family.substitution) for q, _ in lines]
-    factors = numerator_factors(space, skeleton, legs, momenta, polynomial)
+    factors = numerator_factors(space, skeleton, legs, momenta, uniform_conversion(polynomial))
     if not gamma5_drops_out(skeleton, 1):
         Network(space).contract(factors)  # refuses if a γ5-odd trace is really there
     network = Network(space, drop_gamma5=True, prune=prune if squares or cancelling else None)
     most = max(map(momenta_in, task.structures))
-    projector: Tensor = {}
+    projector: Tensor[fmpz_mpoly] = {}
     for structure, mark in zip(task.structures, marks, strict=True):
         projector |= _projector(space, task, structure, mark * scale ** ((most - momenta_in(structure)) // 2))
-    value = network.contract([*factors, projector]).get(SCALAR, space.zero)
+    value = as_scalar(space, network.contract([*factors, projector]))
 
     degree = divergence_degree(skeleton, 0) + 2 * sum(power for _, power in lines)
     products = (degree + most - task.masses) // 2
@@ -153,19 +156,18 @@ def _numerator(task: Projection, family: Family, legs: list[Vector], lines: list
     return _Numerator(value, factor, spectators)
 
 
-@cache
-def _longitudinal(xi: sympy.Expr) -> sympy.Expr:
-    return 1 - xi
-
-
-@cache
+@lru_cache(maxsize=_RINGS)
 def _gram(parent: Parent, context: fmpz_mpoly_ctx) -> tuple[int, list[list[fmpz_mpoly]]]:
     """A scale, and the scalar products of the parent's (k1, ..., kL, p) times that scale."""
     units = [unit(parent.loops, i) for i in range(parent.loops + 1)]
     dots = [[list(map(Fraction, parent.dot(u, v))) for v in units] for u in units]
     scale = lcm(*(c.denominator for row in dots for dot in row for c in dot))
     terms = (context.constant(1), *context.gens())
-    return scale, [[sum(int(c * scale) * x for c, x in zip(dot, terms, strict=False)) for dot in row] for row in dots]
+
+    def scaled(dot: list[Fraction]) -> fmpz_mpoly:
+        return sum((int(c * scale) * x for c, x in zip(dot, terms, strict=False)), context.constant(0))
+
+    return scale, [[scaled(dot) for dot in row] for row in dots]
 
 
 def cost(task: Projection) -> float:
@@ -173,24 +175,25 @@ def cost(task: Projection) -> float:
     skeleton = task.skeleton
     if any(tail[0] == head[0] for tail, head, _ in skeleton.lines):
         return 1.0  # scaleless
-    gauge_lines = sum(p.kind == "vector" and p.xi != 1 for _, _, p in skeleton.lines)
     fermions = sum(p.kind == "fermion" for _, _, p in skeleton.lines)
-    exponent = gauge_lines / 2 + fermions / 3 + sum(map(momentum_degree, skeleton.vertices)) / 5
+    exponent = skeleton.gauge_lines / 2 + fermions / 3 + sum(map(momentum_degree, skeleton.vertices)) / 5
     return len(task.structures) * 2.0 ** (skeleton.loops + exponent)
 
 
-def _projector(space: Space, task: Projection, structure: Structure, value: Poly) -> Tensor:
+def _projector(
+    space: Space[fmpz_mpoly], task: Projection, structure: Structure, value: fmpz_mpoly
+) -> Tensor[fmpz_mpoly]:
     ends = [end_number(leg.end) for leg in task.skeleton.legs]
 
     def letter(label: int) -> int:
         return space.size - 1 if label == 0 else -ends[-label - 1]
 
-    pairs, chains = closing(structure)
-    matrices = [(ends[left - 1], ends[right - 1], tuple(map(letter, word)), "") for left, right, word, _ in chains]
+    sign, projector = closing(structure).relabelled(letter, lambda leg: ends[leg - 1])
     if task.side:
-        ((left, right, word, _),) = matrices
-        matrices = [(left, _BETWEEN, (), task.side), (_BETWEEN, right, word, "")]
-    return monomial(space, [(letter(a), letter(b)) for a, b in pairs], matrices, value)
+        (chain,) = projector.chains
+        chirality = SpinorChain(chain.left, _BETWEEN, (), task.side)
+        projector = projector.with_chains([chirality, chain._replace(left=_BETWEEN)])
+    return monomial(space, projector, value * sign)
 
 
 _BETWEEN = 1 << 30  # a spinor index that no vertex has

@@ -1,7 +1,7 @@
 """The structures that legs and one momentum p (letter 0) can form, and how to read their coefficients off traces."""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import lru_cache
 from itertools import combinations
 
 import sympy
@@ -9,7 +9,8 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from sympy.polys.matrices import DomainMatrix
 
 from feynrules.algebra.network import Network
-from feynrules.algebra.tensor import SCALAR, Pair, Space, Structure, monomial
+from feynrules.algebra.structure import Pair, SpinorChain, Structure
+from feynrules.algebra.tensor import Space, as_scalar, monomial
 from feynrules.exact.series import Series
 from feynrules.exact.symbols import ep
 
@@ -22,24 +23,25 @@ def basis(kinds: tuple[str, ...], parity: int) -> tuple[Structure, ...]:
         ends, letters = (kinds.index("left") + 1, kinds.index("right") + 1), [*indices, 0]
         for word in (word for length in range(len(letters) + 1) for word in combinations(letters, length)):
             rest = [index for index in indices if index not in word]
-            structures += [(pairs, ((*ends, word, ""),)) for pairs in _pairings(rest)]
+            structures += [Structure(pairs, (SpinorChain(*ends, word),)) for pairs in _pairings(rest)]
     else:
-        structures = [(pairs, ()) for pairs in _pairings(indices)]
+        structures = [Structure(pairs) for pairs in _pairings(indices)]
     return tuple(structure for structure in structures if momenta_in(structure) % 2 == parity)
 
 
 def momenta_in(structure: Structure) -> int:
-    pairs, chains = structure
-    return sum(word.count(0) for word in (*pairs, *(chain[2] for chain in chains)))
+    """Count how often the structure holds p."""
+    return structure.letters.count(0)
 
 
 def closing(structure: Structure) -> Structure:
     """What a tensor is multiplied with to project on this structure: its chain closes the line into a trace."""
-    pairs, chains = structure
-    return pairs, tuple((right, left, word[::-1], side) for left, right, word, side in chains)
+    return structure.with_chains(
+        SpinorChain(chain.right, chain.left, chain.word[::-1], chain.projector) for chain in structure.chains
+    )
 
 
-@cache
+@lru_cache(maxsize=256)  # a few kinds of legs, each to a few orders
 def inverse_gram(structures: tuple[Structure, ...], dimension: int, order: int) -> list[list[Series]]:
     """At p² = 1, the coefficient of structure i is Σ_j matrix[i][j] × the projection on structure j."""
     context = fmpq_mpoly_ctx.get(("ep",), "lex")
@@ -47,8 +49,8 @@ def inverse_gram(structures: tuple[Structure, ...], dimension: int, order: int) 
     network = Network(space)
 
     def overlap(a: Structure, b: Structure) -> sympy.Expr:
-        product = network.contract([monomial(space, *a, space.one), monomial(space, *closing(b), space.one)])
-        return Series.of(product.get(SCALAR, space.zero)).to_sympy()
+        product = network.contract([monomial(space, a, space.one), monomial(space, closing(b), space.one)])
+        return Series.of(as_scalar(space, product)).to_sympy()
 
     def series(expression: sympy.Expr) -> Series:
         top, bottom = (Series.of(polynomial(part), order) for part in sympy.fraction(sympy.cancel(expression)))

@@ -68,7 +68,7 @@ def divergent_parts(skeleton: Skeleton, dimension: int) -> list[Part]:
         vertices = frozenset(vertex for number in chosen for vertex in edges[number])
         if len(chosen) < len(edges) and _is_connected([edges[number] for number in chosen]):
             lines = [skeleton.lines[number] for number in sorted(chosen)]
-            inner = {end for line in lines for end in line[:2]}
+            inner = {end for line in lines for end in (line.tail, line.head)}
             ends = tuple(sorted(end for end in kinds if end[0] in vertices and end not in inner))
             new = {old: number for number, old in enumerate(sorted(vertices))}
             own = _moved(
@@ -95,7 +95,7 @@ def contracted(skeleton: Skeleton, spinney: Sequence[Part], structures: Sequence
     """The skeleton with each part replaced by a vertex of the given structure."""
     kept = [vertex for vertex in range(len(skeleton.vertices)) if all(vertex not in part.vertices for part in spinney)]
     lines = tuple(line for number, line in enumerate(skeleton.lines) if all(number not in p.lines for p in spinney))
-    ends = [*(leg.end for leg in skeleton.legs), *(end for line in lines for end in line[:2])]
+    ends = [*(leg.end for leg in skeleton.legs), *(end for line in lines for end in (line.tail, line.head))]
     new = {end: (kept.index(end[0]), end[1]) for end in ends if end[0] in kept}
     for vertex, part in enumerate(spinney, len(kept)):
         new |= {end: (vertex, port) for port, end in enumerate(part.ends, 1)}

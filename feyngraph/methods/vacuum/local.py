@@ -6,19 +6,22 @@ A pair of two letters is their scalar product.
 """
 
 from collections.abc import Iterable, Iterator
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import combinations_with_replacement
 
 from flint import fmpq_mpoly
 
 from feynrules.algebra.network import LINK, Network
-from feynrules.algebra.tensor import Pair, Space, Structure, Vector, monomial
+from feynrules.algebra.structure import Pair, Structure
+from feynrules.algebra.tensor import Space, Vector, monomial
 from feynrules.exact.series import Series, ring
 from feynrules.model.rules import Chain, Lorentz, Monomial
+from feynrules.model.slots import Slot
 
 Local = dict[Structure, Series]
 
 _RIGHT_END = 1 << 16  # added to a spinor index, this puts it at the right of its chain
+MAX_REMEMBERED = 100_000  # entries in the tables of a ring that is kept between tasks; three loops need hundreds
 
 
 def add(total: Local, structure: Structure, series: Series) -> None:
@@ -26,16 +29,15 @@ def add(total: Local, structure: Structure, series: Series) -> None:
 
 
 def momentum_count(structure: Structure) -> int:
-    pairs, chains = structure
-    return sum(letter >= 0 for word in (*pairs, *(chain[2] for chain in chains)) for letter in word)
+    return sum(letter >= 0 for letter in structure.letters)
 
 
 def link_count(structure: Structure) -> int:
-    """The number of Lorentz indices that are summed between two open chains."""
-    return sum(letter < LINK // 2 for chain in structure[1] for letter in chain[2]) // 2
+    """The number of Lorentz indices that are summed among open chains and ε tensors."""
+    return sum(letter < LINK // 2 for letter in structure.letters) // 2
 
 
-@cache
+@lru_cache(maxsize=64)
 def independent_momenta(legs: int) -> tuple[Vector, ...]:
     """Each leg's incoming momentum, in terms of all but the last."""
     return tuple(tuple((a == leg) - (leg == legs - 1) for a in range(legs - 1)) for leg in range(legs))
@@ -65,11 +67,16 @@ def as_vertex(structure: Structure) -> Lorentz:
     """The structure as that of a Feynman rule."""
 
     def slot(letter: int) -> str:
-        return f"p{letter + 1}" if letter >= 0 else f"mu{-letter}" if letter > LINK // 2 else f"nu{letter - LINK}"
+        if letter >= 0:
+            return Slot.momentum_of(letter + 1).text
+        return Slot.index_of(-letter).text if letter > LINK // 2 else f"nu{letter - LINK}"
 
-    pairs, chains = structure
-    metrics = tuple((slot(a), slot(b)) for a, b in pairs)
-    return (Monomial(1, metrics, tuple(Chain(a, b, tuple(map(slot, word)), side) for a, b, word, side in chains)),)
+    metrics = tuple((slot(a), slot(b)) for a, b in structure.metrics)
+    chains = tuple(
+        Chain(chain.left, chain.right, tuple(map(slot, chain.word)), chain.projector) for chain in structure.chains
+    )
+    epsilons = tuple((slot(a), slot(b), slot(c), slot(d)) for a, b, c, d in structure.epsilons)
+    return (Monomial(1, metrics, chains, epsilons),)
 
 
 def relabelled(
@@ -98,6 +105,8 @@ def _relabelled(
     structure: Structure, legs: tuple[int, ...], dimension: int, momenta: tuple[Vector, ...], right_ends: frozenset[int]
 ) -> list[tuple[Structure, Series]]:
     network, products = _network(len(momenta[0]) if momenta else 0, dimension)
+    if network.remembered > MAX_REMEMBERED:
+        _network.cache_clear()
     space, sign = network.space, 1
 
     def letter(old: int) -> int:
@@ -111,20 +120,18 @@ def _relabelled(
     def end(old: int) -> int:
         return legs[old - 1] + 1 + _RIGHT_END * (legs[old - 1] in right_ends)
 
-    pairs = [(letter(a), letter(b)) for a, b in structure[0]]
-    chains = [(end(left), end(right), tuple(map(letter, word)), side) for left, right, word, side in structure[1]]
+    parity, moved = structure.relabelled(letter, end)
     images = []
-    tensor = network.contract([monomial(space, pairs, chains, space.one * sign)]) if sign else {}
-    for (metrics, lines), value in tensor.items():
-        lines = tuple((left, right % _RIGHT_END, word, side) for left, right, word, side in lines)
+    for term, value in network.contract([monomial(space, moved, space.one * (sign * parity))]).items():
+        term = term.with_chains(chain._replace(right=chain.right % _RIGHT_END) for chain in term.chains)
         for factors, c in split(value, range(len(products))):
-            image = (tuple(sorted([*metrics, *(products[at] for at in factors)])), lines)
+            image = term.with_metrics([*term.metrics, *(products[at] for at in factors)])
             images.append((image, Series.of(c.project_to_context(ring(["ep"])))))
     return images
 
 
-@cache
-def _network(size: int, dimension: int) -> tuple[Network, list[Pair]]:
+@lru_cache(maxsize=64)  # one for each number of legs and dimension
+def _network(size: int, dimension: int) -> tuple[Network[fmpq_mpoly], list[Pair]]:
     products = list(combinations_with_replacement(range(size), 2))
     *generators, ep = ring([*(f"p{a}p{b}" for a, b in products), "ep"]).gens()
     dots = dict(zip(products, generators, strict=True))

@@ -18,7 +18,8 @@ from feyngraph.methods.vacuum.subtraction import Task, check_task, essence, over
 from feyngraph.results.evaluation import Evaluation, Setting, assemble
 from feyngraph.results.sums import Share, loop_factor
 from feyngraph.workers.runner import Runner
-from feynrules.algebra.tensor import Structure, Vector
+from feynrules.algebra.structure import Structure
+from feynrules.algebra.tensor import Vector
 from feynrules.errors import Refusal
 from feynrules.exact.series import Series, ring
 from feynrules.exact.symbols import pp
@@ -124,11 +125,12 @@ class PolePlan:
     ) -> Iterator[tuple[Structure, sympy.Expr, tuple[str, ...], Series]]:
         """The pole on the diagram's legs, as (structure, scalar products, placeholders, series of numbers)."""
         local = relabelled(pole, legs, self._amplitudes.model.dimension, self._momenta, right_ends)
-        for (pairs, chains), series in local.items():
+        for structure, series in local.items():
+            pairs = structure.metrics
             products = [g(*(sympy.Symbol(self._letters[a]) for a in pair)) for pair in pairs if pair[0] >= 0]
             scale = pp ** len(products) if len(legs) == 2 else sympy.Mul(*products)
             for names, numbers in _by_placeholders(series).items():
-                yield (pairs[: len(pairs) - len(products)], chains), scale, names, numbers
+                yield structure.with_metrics(pairs[: len(pairs) - len(products)]), scale, names, numbers
 
 
 def run_pole_plans(plans: Sequence[PolePlan], runner: Runner) -> list[Evaluation]:
@@ -140,9 +142,8 @@ def run_pole_plans(plans: Sequence[PolePlan], runner: Runner) -> list[Evaluation
 
 def _cost(task: Task) -> float:
     skeleton, dimension = task
-    gauge_lines = sum(line.propagator.kind == "vector" and line.propagator.xi != 1 for line in skeleton.lines)
     momenta = sum(map(momentum_degree, skeleton.vertices))
-    return 4.0**skeleton.loops * 2.0 ** (gauge_lines + momenta / 2 + divergence_degree(skeleton, dimension))
+    return 4.0**skeleton.loops * 2.0 ** (skeleton.gauge_lines + momenta / 2 + divergence_degree(skeleton, dimension))
 
 
 def _by_placeholders(series: Series) -> dict[tuple[str, ...], Series]:

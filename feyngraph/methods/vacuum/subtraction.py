@@ -8,7 +8,7 @@ divergence. The term without M is the answer; a subgraph needs the others too, w
 """
 
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import product
 from math import prod
 
@@ -16,11 +16,12 @@ import sympy
 
 from feyngraph.amplitude.canonical import Canonical, canonical
 from feyngraph.amplitude.gamma5 import gamma5_drops_out
-from feyngraph.amplitude.skeleton import Leg, Propagator, Skeleton, divergence_degree
+from feyngraph.amplitude.propagator import Propagator
+from feyngraph.amplitude.skeleton import Leg, Skeleton, divergence_degree
 from feyngraph.methods.vacuum.forests import Part, contracted, divergent_parts, spinneys
 from feyngraph.methods.vacuum.local import Local, add, as_vertex, link_count, momentum_count, relabelled
 from feyngraph.methods.vacuum.taylor import check_gamma5, taylor_term
-from feynrules.algebra.tensor import Structure
+from feynrules.algebra.structure import Structure
 from feynrules.errors import Refusal
 from feynrules.exact.series import Series
 from feynrules.model.rules import Lorentz
@@ -58,7 +59,7 @@ def essence(skeleton: Skeleton, order: int) -> Canonical:
     return canonical(Skeleton(legs, skeleton.vertices, lines), [0] * len(legs))
 
 
-@cache
+@lru_cache(maxsize=1 << 12)  # two for each propagator
 def _lightened(propagator: Propagator, order: int) -> Propagator:
     return propagator._replace(mass=propagator.mass if order else sympy.S.Zero, mass2=sympy.S.Zero)
 

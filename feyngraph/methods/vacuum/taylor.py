@@ -9,17 +9,19 @@ The generator t counts the order. The measure is d^dk/(iπ^(d/2) Γ(1 + ep)) per
 The skeleton's masses, squared masses and gauge parameters are polynomials in symbols, which reappear in the result.
 """
 
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import combinations_with_replacement, product
 from math import comb
 
 from flint import fmpq_mpoly
 
-from feyngraph.amplitude.factors import fermion_tensor, on_legs, vector_tensor, vertex_tensor
-from feyngraph.amplitude.skeleton import Skeleton, incoming_momenta, route_skeleton
-from feyngraph.methods.vacuum.local import Local, independent_momenta, split
+from feyngraph.amplitude.factors import numerator_factors, on_legs
+from feyngraph.amplitude.propagator import Conversion
+from feyngraph.amplitude.skeleton import Skeleton, refuse_epsilons, route_skeleton
+from feyngraph.methods.vacuum.local import MAX_REMEMBERED, Local, independent_momenta, split
 from feynrules.algebra.network import Network
-from feynrules.algebra.tensor import Pair, Space, Structure, Tensor, Vector, accumulate, monomial
+from feynrules.algebra.structure import Pair, Structure
+from feynrules.algebra.tensor import Space, Tensor, Vector, accumulate, monomial
 from feynrules.errors import Refusal
 from feynrules.exact.polynomials import named_polynomial
 from feynrules.exact.series import ring
@@ -46,14 +48,18 @@ def check_gamma5(skeleton: Skeleton, order: int, dimension: int) -> None:
 
 
 def _expansion_for(skeleton: Skeleton, order: int, dimension: int) -> "_Expansion":
-    symbols = {s.name for line in skeleton.lines for x in line.propagator[1:4] for s in x.free_symbols}
+    propagators = {line.propagator for line in skeleton.lines}
+    symbols = {symbol.name for propagator in propagators for symbol in propagator.symbols}
     externals = max(len(skeleton.legs) - 1, 0) if order else 0
     if (size := comb(skeleton.loops * externals + order, order)) > MAX_TAYLOR_TERMS:
         raise Refusal(
             f"the expansion to order {order} in the momenta of {externals + 1} legs has {size:,} terms for "
             f"{skeleton.loops} loop momenta; the limit is {MAX_TAYLOR_TERMS:,}"
         )
-    return _expansion(skeleton.loops, externals, tuple(sorted(symbols)), order, dimension)
+    expansion = _expansion(skeleton.loops, externals, tuple(sorted(symbols)), order, dimension)
+    if expansion.remembered > MAX_REMEMBERED:
+        _expansion.cache_clear()  # whoever is using an expansion keeps it, so its letters stay valid
+    return expansion
 
 
 class _Expansion:
@@ -79,8 +85,18 @@ class _Expansion:
         self.space = Space([[dots[min(a, b), max(a, b)] for b in size] for a in size], dimension - 2 * self.ep)
         self.prune = (lambda value: value % self.too_high) if order else None
         self.network = Network(self.space, drop_gamma5=True, prune=self.prune)
-        self._polynomial = cache(lambda expression: named_polynomial(expression, self.ring))
-        self._averages: dict[tuple[Structure, tuple[int, ...]], Tensor] = {}
+        self._polynomial = lru_cache(maxsize=1 << 10)(lambda expression: named_polynomial(expression, self.ring))
+        self._convert = Conversion(
+            longitudinal=self._polynomial,
+            mass=lambda mass: self.t * self._polynomial(mass),
+            mass2=lambda mass2: self.t**2 * self._polynomial(mass2) + 1,  # with the auxiliary M² = 1
+        )
+        self._averages: dict[tuple[Structure, tuple[int, ...]], Tensor[fmpq_mpoly]] = {}
+
+    @property
+    def remembered(self) -> int:
+        """Count the averages, traces and scalar products that the expansion holds."""
+        return len(self._averages) + self.network.remembered
 
     def integrate(self, skeleton: Skeleton) -> Local:
         legs, lines = self.route(skeleton)
@@ -88,10 +104,9 @@ class _Expansion:
         if not numerator:
             return {}
         powers, by_order = self._denominators(skeleton, lines)
-        scalars: Tensor = {}
+        scalars: Tensor[fmpq_mpoly] = {}
         for structure, value in numerator.items():
-            words = (*structure[0], *(chain[2] for chain in structure[1]))
-            wanted = self.order - sum(letter >= self.loops for word in words for letter in word)
+            wanted = self.order - sum(letter >= self.loops for letter in structure.letters)
             terms = (c * by_order[wanted - len(ts)] for ts, c in split(value, [0]) if len(ts) <= wanted)
             for factors, c in split(sum(terms, self.space.zero), range(1, len(self.products) + 1)):
                 for image, weight in self._average(structure, factors).items():
@@ -105,32 +120,20 @@ class _Expansion:
         inner = self.family.embed([q[: self.loops] for q in flow])
         return legs, [k + q[self.loops :] for k, q in zip(inner, flow, strict=True)]
 
-    def factors(self, skeleton: Skeleton, legs: list[Vector], lines: list[Vector]) -> list[Tensor]:
-        space, incoming = self.space, incoming_momenta(skeleton, legs, lines)
-        factors = [vertex_tensor(space, lorentz, vertex, incoming) for vertex, lorentz in enumerate(skeleton.vertices)]
-        for line, q in zip(skeleton.lines, lines, strict=True):
-            kind, mass, mass2, xi, _ = line.propagator
-            if kind == "fermion":
-                factors.append(fermion_tensor(space, line, q, self.t * self._polynomial(mass)))
-            elif kind == "vector":
-                gauge = self._polynomial(xi)
-                metric = space.one if xi == 1 else space.product(q, q) - gauge * self.t**2 * self._polynomial(mass2) - 1
-                factors.append(vector_tensor(space, line, q, metric, gauge - 1))
-        return factors
+    def factors(self, skeleton: Skeleton, legs: list[Vector], lines: list[Vector]) -> list[Tensor[fmpq_mpoly]]:
+        return numerator_factors(self.space, skeleton, legs, lines, self._convert)
 
     def _denominators(self, skeleton: Skeleton, lines: list[Vector]) -> tuple[tuple[int, ...], list[fmpq_mpoly]]:
         """The product of the denominators is Σ_n t^n by_order[n] / Π D^powers. Returns (powers, by_order)."""
         powers, zero = [0] * len(self.inverse_propagators), self.space.zero
         by_order = [self.space.one, *[zero] * self.order]
         for line, q in zip(skeleton.lines, lines, strict=True):
-            kind, _, mass2, xi, _ = line.propagator
             e = self.family.line(q[: self.loops])
-            D, squares = self.inverse_propagators[e], [self.t**2 * self._polynomial(mass2)]
-            if kind == "vector" and xi != 1:
-                squares.append(squares[0] * self._polynomial(xi))
-            for square in squares:
+            D = self.inverse_propagators[e]
+            for mass2 in line.propagator.denominators:
+                delta = self.space.product(q, q) - self._convert.mass2(mass2) + D
                 # Long division by δ - D, where δ = t × first + t² × second.
-                second, first = divmod((self.space.product(q, q) - square + D - 1) / self.t, self.t)
+                second, first = divmod(delta / self.t, self.t)
                 power = 1 + (self.order if first else self.order // 2 if second else 0)
                 quotient = [zero, zero]
                 for term in by_order:
@@ -139,23 +142,27 @@ class _Expansion:
                 powers[e] += power
         return tuple(powers), by_order
 
-    def _average(self, structure: Structure, factors: tuple[int, ...]) -> Tensor:
+    def _average(self, structure: Structure, factors: tuple[int, ...]) -> Tensor[fmpq_mpoly]:
         """A structure times scalar products, averaged over the loop momenta, in the labels of a local term."""
         if (structure, factors) not in self._averages:
-            pairs = [*structure[0], *(self.products[at - 1] for at in factors)]
-            result: Tensor = {}
-            for (metrics, chains), value in self._without_loop_momenta(pairs, structure).items():
-                chains = tuple((a, b, tuple(map(self._label, word)), side) for a, b, word, side in chains)
+            with_products = self._times_products(structure, factors)
+            result: Tensor[fmpq_mpoly] = {}
+            for averaged, value in self._without_loop_momenta(with_products).items():
                 for positions, c in split(value, range(len(self.products) + 1)):
-                    every = [*metrics, *(self.products[at - 1] for at in positions if at)]
-                    accumulate(result, (tuple(sorted((self._label(a), self._label(b)) for a, b in every)), chains), c)
+                    sign, image = self._times_products(averaged, positions).relabelled(self._label)
+                    accumulate(result, image, c * sign)
             self._averages[structure, factors] = result
         return self._averages[structure, factors]
 
-    def _without_loop_momenta(self, pairs: list[Pair], structure: Structure) -> Tensor:
+    def _times_products(self, structure: Structure, positions: tuple[int, ...]) -> Structure:
+        """Multiply by the scalar products that the generators at these positions stand for. Position 0 is t."""
+        return structure.with_metrics([*structure.metrics, *(self.products[at - 1] for at in positions if at)])
+
+    def _without_loop_momenta(self, structure: Structure) -> Tensor[fmpq_mpoly]:
+        refuse_epsilons(structure)
         slots: list[Pair] = []  # (loop momentum, what it is contracted with)
         kept = []
-        for a, b in pairs:
+        for a, b in structure.metrics:
             if 0 <= a < self.loops or 0 <= b < self.loops:
                 slots.append((a, b) if a >= 0 else (b, a))
             else:
@@ -167,15 +174,15 @@ class _Expansion:
             slots.append((letter, _SLOT - len(slots)))
             return slots[-1][1]
 
-        chains = [(left, right, tuple(map(opened, word)), side) for left, right, word, side in structure[1]]
+        chains = tuple(chain.relabelled(opened) for chain in structure.chains)
         slots.sort()
-        total: Tensor = {}
+        total: Tensor[fmpq_mpoly] = {}
         for coefficient, pairings in average(self.family, tuple(loop for loop, _ in slots), self.dimension):
             # Each Minkowski product k·k is minus the Euclidean one.
             value = coefficient.project_to_context(self.ring) * (-1) ** (len(slots) // 2)
             for pairing in pairings:
                 metrics = [(slots[i][1], slots[j][1]) for i, j in pairing]
-                for image, c in monomial(self.space, kept + metrics, chains, value).items():
+                for image, c in monomial(self.space, Structure((*kept, *metrics), chains), value).items():
                     accumulate(total, image, c)
         return self.network.contract([total])
 

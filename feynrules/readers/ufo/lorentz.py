@@ -16,6 +16,7 @@ from feynrules.errors import InputError, Refusal
 from feynrules.groups.combination import Tensor
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Chain, Lorentz, Monomial
+from feynrules.model.slots import Slot
 from feynrules.readers.ufo.structures import Products
 
 MAX_CHAINS = 4
@@ -39,7 +40,7 @@ def translate_lorentz(
     for coefficient, tensors in terms:
         rational, factor = coefficient.as_coeff_Mul()
         for sign, monomial in _monomials(tensors, legs, ports):
-            total = sums.setdefault((factor, tuple(chain[:2] for chain in monomial.chains)), {})
+            total = sums.setdefault((factor, tuple(chain.ends for chain in monomial.chains)), {})
             total[monomial] = total.get(monomial, 0) + sign * Fraction(rational.p, rational.q)
     return [(factor, lorentz) for (factor, _), total in sums.items() if (lorentz := _collect(total))]
 
@@ -68,14 +69,15 @@ def _monomials(tensors: list[Tensor], legs: Sequence[Particle], ports: Sequence[
     if {i: n for i, n in uses.items() if i > 0 or n != 2} != vectors or any(not 0 < n <= len(legs) for n in momenta):
         raise InputError(_MISFIT)
 
-    slot = {index: f"mu{ports[index - 1]}" if index > 0 else f"s{-index}" for index in uses}
+    momentum = {n: Slot.momentum_of(ports[n - 1]).text for n in momenta}
+    slot = {index: Slot.index_of(ports[index - 1]).text if index > 0 else f"s{-index}" for index in uses}
     metrics = []
     matrices: Matrices = {}
     for kind, at in tensors:
-        if kind == "P" and slot[at[0]].startswith("s"):  # the momentum takes the place of the summed index
-            slot[at[0]] = f"p{ports[at[1] - 1]}"
+        if kind == "P" and Slot.read(slot[at[0]]).is_summed:  # the momentum takes the place of the summed index
+            slot[at[0]] = momentum[at[1]]
         elif kind == "P":
-            metrics.append((slot[at[0]], f"p{ports[at[1] - 1]}"))
+            metrics.append((slot[at[0]], momentum[at[1]]))
     for kind, at in tensors:
         if kind == "Metric":
             metrics.append((slot[at[0]], slot[at[1]]))
@@ -83,7 +85,7 @@ def _monomials(tensors: list[Tensor], legs: Sequence[Particle], ports: Sequence[
             row, column = at[1:] if kind == "Gamma" else at[:2]
             if row in matrices:
                 raise InputError(_MISFIT)
-            gamma = slot[at[0]] if kind == "Gamma" else f"p{ports[at[2] - 1]}" if kind == "PSlash" else ""
+            gamma = slot[at[0]] if kind == "Gamma" else momentum[at[2]] if kind == "PSlash" else ""
             matrices[row] = (kind, gamma, column)
 
     pairs = tuple(sorted((min(pair), max(pair)) for pair in metrics))
