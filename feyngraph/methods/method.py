@@ -15,7 +15,7 @@ from feyngraph.amplitude.skeleton import Skeleton
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import Diagram
 from feyngraph.results.sums import Share
-from feynrules.algebra.tensor import Structure
+from feynrules.algebra.structure import Structure
 
 Form = TypeVar("Form", bound=Hashable)
 Task = TypeVar("Task", bound=Hashable)

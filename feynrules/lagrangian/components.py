@@ -15,6 +15,7 @@ from feynrules.lagrangian.kinetic import identity
 from feynrules.model.operators import Operator
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Chain, Monomial
+from feynrules.model.slots import Slot
 
 _MATRICES = ("L", "R", "gamma")
 
@@ -84,9 +85,9 @@ class Components:
         slots: dict[str, list[str]] = defaultdict(list)
         for leg, field in enumerate(fields, 1):
             if field.vector:
-                slots[field.vector].append(f"mu{leg}")
+                slots[field.vector].append(Slot.index_of(leg).text)
             if field.derivative:
-                slots[field.derivative].append(f"p{leg}")
+                slots[field.derivative].append(Slot.momentum_of(leg).text)
                 coefficient *= -sympy.I
         gammas = tuple(slots.pop("m")) if "gamma" in matrices else ()
         lorentz = Monomial(

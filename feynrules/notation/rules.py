@@ -19,6 +19,7 @@ from feynrules.groups.tensors import Colour, ColourTensor
 from feynrules.model import rules
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
+from feynrules.model.slots import Slot
 from feynrules.notation.core.context import Context
 from feynrules.notation.core.formula import Formula, fresh, lift
 from feynrules.notation.core.letters import CHIRAL, METRICS, Word
@@ -48,7 +49,7 @@ def vertex_rule(model: str | Path | Model, particles: str | Sequence[str], value
     """
     model = load_model(model)
     legs = [model.particle(name) for name in (particles.split() if isinstance(particles, str) else particles)]
-    momenta = tuple(f"p{number}" for number in range(1, len(legs) + 1))
+    momenta = tuple(Slot.momentum_of(number).text for number in range(1, len(legs) + 1))
     x = expand(mover(contractall(read_formula(value, Context(momenta)) if isinstance(value, str) else lift(value))))
     _check(x, legs, momenta)
     x = x.with_terms(
@@ -62,14 +63,14 @@ def vertex_rule(model: str | Path | Model, particles: str | Sequence[str], value
         for monomial, rest in scalar.grouped(lambda atom: atom.head in ("g", *_COLOUR)).items():
             metrics = tuple(atom.args for atom, power in monomial if atom.head == "g" for _ in range(power))
             number, coupling = converter.factor(form, rest).as_coeff_Mul(rational=True)
-            key = coupling, _colour(model, legs, monomial, chains), frozenset(chain[:2] for chain in chains)
+            key = coupling, _colour(model, legs, monomial, chains), frozenset(chain.ends for chain in chains)
             terms[key].append(rules.Monomial(Fraction(number.p, number.q), metrics, chains, form.epsilons))  # type: ignore[arg-type]
     listed = (rules.Term(coupling, colour, tuple(lorentz)) for (coupling, colour, _), lorentz in terms.items())
     return rules.Rule(tuple(leg.name for leg in legs), tuple(listed))
 
 
 def _check(x: Formula, legs: list[Particle], momenta: Word) -> None:
-    wanted = {f"mu{number}" for number, leg in enumerate(legs, 1) if leg.kind == "vector"}
+    wanted = {Slot.index_of(number).text for number, leg in enumerate(legs, 1) if leg.kind == "vector"}
     if x.terms and x.free != wanted:
         name = min(x.free ^ wanted)
         raise InputError(

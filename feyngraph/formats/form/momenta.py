@@ -25,7 +25,7 @@ def distinct(lines: Sequence[Vector]) -> tuple[Vector, ...]:
     return tuple(sorted({max(q, negative(q)) for q in lines if any(q[:-1])}, reverse=True))
 
 
-@lru_cache(maxsize=4096)  # each routing is tried on each topology
+@lru_cache(maxsize=1 << 14)  # hundreds of routings, each tried in a few topologies
 def embed(lines: tuple[Vector, ...], topology: str) -> Named | None:
     """The lines under their names in a topology that has them all, after a change of loop momenta; else None.
 

@@ -14,7 +14,7 @@ from feyngraph.methods.method import DiagramSum, Method
 from feyngraph.methods.one_loop.numerator import Numerator, numerator
 from feyngraph.methods.one_loop.sums import Integrals, Integrand
 from feyngraph.results.sums import Share, loop_factor
-from feynrules.algebra.tensor import Structure
+from feynrules.algebra.structure import Structure
 from feynrules.errors import Refusal
 from feynrules.exact.symbols import pp
 
@@ -52,7 +52,7 @@ class OneLoopMethod(Method[Skeleton, _Task, Numerator, Integrals]):
         skeleton, symbols = with_placeholders(form)
         task = _Task(skeleton, tuple(name for name, _ in symbols))
         _, outside = self._denominators(form)
-        if outside == 0 and self.run(task).tensor:
+        if outside == 0 and self.run(task):
             raise Refusal("a line outside the loop is on its mass shell")
         return [task]
 
@@ -61,7 +61,7 @@ class OneLoopMethod(Method[Skeleton, _Task, Numerator, Integrals]):
     ) -> Iterator[tuple[Structure, sympy.Expr, Integrand]]:
         _, symbols = with_placeholders(form)
         masses, outside = self._denominators(form)
-        for structure, polynomial in value.tensor.items():
+        for structure, polynomial in value.items():
             yield structure, loop_factor(self.model, 1) / outside, Integrand(polynomial, symbols, masses)
 
     def result(self, shares: Sequence[Sequence[Share]]) -> Integrals:
@@ -72,8 +72,7 @@ class OneLoopMethod(Method[Skeleton, _Task, Numerator, Integrals]):
         sides: tuple[list[sympy.Expr], ...] = ([], [])
         outside = sympy.S.One
         for (k, p), line in zip(_momenta(skeleton), skeleton.lines, strict=True):
-            kind, _, mass2, xi, _ = line.propagator
-            for square in map(sympy.expand, [mass2, xi * mass2] if kind == "vector" and xi != 1 else [mass2]):
+            for square in map(sympy.expand, line.propagator.denominators):
                 if k:
                     sides[abs(p)].append(square)
                 else:

@@ -15,7 +15,7 @@ from feyngraph.methods.propagators.projection import Projection, cost, project
 from feyngraph.methods.propagators.projectors import basis, momenta_in
 from feyngraph.results.evaluation import Evaluation, Setting, assemble
 from feyngraph.results.sums import Share, loop_factor
-from feynrules.algebra.tensor import Structure
+from feynrules.algebra.structure import Structure
 from feynrules.errors import Refusal
 from feynrules.exact.series import Series
 from feynrules.exact.symbols import pp
@@ -95,9 +95,8 @@ class PropagatorMethod(Method[Skeleton, Projection, tuple[Series, ...], Evaluati
         degree = divergence_degree(form, task.dimension) - task.masses
         for structure, series in zip(task.structures, value, strict=True):
             if series:
-                pairs, chains = structure
-                named = pairs, tuple((*chain[:3], task.side) for chain in chains)
-                yield named, times(self._scale, pp ** ((degree - momenta_in(structure)) // 2)), series
+                power = (degree - momenta_in(structure)) // 2
+                yield structure.with_projector(task.side), times(self._scale, pp**power), series
 
     def result(self, shares: Sequence[Sequence[Share]]) -> Evaluation:
         amplitudes, legs, loops, diagrams, conventions = self.wanted

@@ -19,7 +19,8 @@ from feyngraph.methods.vacuum.local import Local, relabelled, split
 from feyngraph.methods.vacuum.subtraction import Task, check_task, essence, overall_pole
 from feyngraph.results.evaluation import Evaluation, Setting, assemble
 from feyngraph.results.sums import Share, loop_factor
-from feynrules.algebra.tensor import Structure, Vector
+from feynrules.algebra.structure import Structure
+from feynrules.algebra.tensor import Vector
 from feynrules.exact.series import Series, ring
 from feynrules.exact.symbols import pp
 
@@ -91,9 +92,9 @@ class VacuumMethod(Method[_Form, Task, Local, Evaluation]):
     @staticmethod
     def cost(task: Task) -> float:
         skeleton, dimension = task
-        gauge_lines = sum(line.propagator.kind == "vector" and line.propagator.xi != 1 for line in skeleton.lines)
         momenta = sum(map(momentum_degree, skeleton.vertices))
-        return 4.0**skeleton.loops * 2.0 ** (gauge_lines + momenta / 2 + divergence_degree(skeleton, dimension))
+        exponent = skeleton.gauge_lines + momenta / 2 + divergence_degree(skeleton, dimension)
+        return 4.0**skeleton.loops * 2.0**exponent
 
     def shares(self, form: _Form, task: Task, value: Local) -> Iterator[tuple[Structure, sympy.Expr, Series]]:
         terms = self._terms.get(form.placed)
@@ -106,12 +107,14 @@ class VacuumMethod(Method[_Form, Task, Local, Evaluation]):
     def _on_legs(self, pole: Local, placed: _Placed) -> Iterator[_PoleTerm]:
         """Write the pole in the diagram's own legs and momenta, with its scalar products as factors."""
         local = relabelled(pole, placed.legs, self.model.dimension, self._momenta, placed.right_ends)
-        for (pairs, chains), series in local.items():
-            products = [g(*(sympy.Symbol(self._letters[a]) for a in pair)) for pair in pairs if pair[0] >= 0]
+        for structure, series in local.items():
+            with_index = [(a, b) for a, b in structure.metrics if a < 0]
+            of_momenta = [(self._letters[a], self._letters[b]) for a, b in structure.metrics if a >= 0]
+            products = [g(sympy.Symbol(a), sympy.Symbol(b)) for a, b in of_momenta]
             scale = pp ** len(products) if len(placed.legs) == 2 else sympy.Mul(*products)
             factor = times(self._loop_factor, scale)
             for names, numbers in _by_placeholders(series).items():
-                yield _PoleTerm((pairs[: len(pairs) - len(products)], chains), factor, names, numbers)
+                yield _PoleTerm(structure.with_metrics(with_index), factor, names, numbers)
 
     def result(self, shares: Sequence[Sequence[Share]]) -> Evaluation:
         amplitudes, legs, loops, diagrams, _ = self.wanted
