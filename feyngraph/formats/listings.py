@@ -60,9 +60,9 @@ def rules_document(table: "RuleTable") -> Document:
         return list(map(one_line, str(table).split("\n")))
 
     def latex() -> str:
-        from feynrules.typeset.tex_text import escape
+        from feynrules.typeset.rules import rules_latex  # only here, to save start-up time
 
-        return table.latex(escape)
+        return rules_latex(table.model)
 
     own = {"text": lambda: "\n".join(lines()), "latex": latex}
     return Document("rules", "", {}, lambda: [Section(rows=[[line] for line in lines()])], table.data, own=own)

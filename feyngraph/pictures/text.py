@@ -1,6 +1,5 @@
 """The words in a picture. Users' text is never read as markup: only what is made here, or by a model, is a formula."""
 
-import re
 import warnings
 from collections.abc import Iterator
 from functools import lru_cache
@@ -13,6 +12,7 @@ from feynrules.groups.representations import (
 )
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
+from feynrules.typeset.labels import for_mathtext, indices_label, momentum_label
 from feynrules.typeset.tex_text import printable
 
 if TYPE_CHECKING:
@@ -34,8 +34,8 @@ class Text(NamedTuple):
 
     @property
     def source(self) -> str:
-        """What matplotlib is given. It would set the sign in W^+ apart like that of a sum."""
-        return "$" + re.sub(r"\^([-+])", r"^{\\!\1\\!}", self.content) + "$" if self.is_formula else self.content
+        """This is what matplotlib is given."""
+        return for_mathtext(self.content) if self.is_formula else self.content
 
 
 def font(size: float) -> "FontProperties":
@@ -101,9 +101,8 @@ def particle_text(particle: Particle) -> Text:
 
 
 def momentum_text(momentum: str) -> Text:
-    if not re.fullmatch(r"[-+*0-9A-Za-z]*", momentum):
-        return Text.plain(momentum, 8.0)
-    return formula(re.sub(r"(?<=[A-Za-z])(\d+)", r"_{\1}", momentum).replace("*", ""), momentum, 8.0)
+    label = momentum_label(momentum)
+    return formula(label, momentum, 8.0) if label else Text.plain(momentum, 8.0)
 
 
 def index_text(model: Model, name: str, leg: int) -> Text | None:
@@ -111,7 +110,6 @@ def index_text(model: Model, name: str, leg: int) -> Text | None:
     particle = model.particle(name)
     flavours = {group.name for group in model.groups if group.kind == "flavour"}
     kinds = [kind for group, kind in particle.representations if kind == REAL_COPIES or group not in flavours]
-    letters = [r"\mu"] * (particle.kind == "vector")
-    letters += ["a" if kind == ADJOINT else "i" for kind in kinds]
-    marked = [letter + "'" * letters[:place].count(letter) for place, letter in enumerate(letters)]
-    return Text(r",\,".join(f"{letter}_{{{leg}}}" for letter in marked), True) if letters else None
+    names = ["mu"] * (particle.kind == "vector")
+    names += ["a" if kind == ADJOINT else "i" for kind in kinds]
+    return Text(indices_label(names, leg), True) if names else None

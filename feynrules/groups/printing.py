@@ -1,17 +1,17 @@
 """Colour tensors and their coefficients for people to read."""
 
-import re
 from collections import Counter
+from collections.abc import Iterator
 
 import sympy
 
 from feynrules.groups.indices import slots
 from feynrules.groups.tensors import Colour
 
-_LATEX = {"adelta": r"\delta", "delta": r"\delta", "eps": r"\epsilon", "epsbar": r"\overline{\epsilon}"}
+IndexName = tuple[str, int]  # a letter and its number
 
 
-def format_colour(colour: Colour, latex: bool = False, show_groups: bool | None = None) -> str:
+def format_colour(colour: Colour, show_groups: bool | None = None) -> str:
     """Leg n has the adjoint index an or the fundamental index in; summed indices are b1, b2, … and k1, k2, …
 
     Each tensor names its group if `show_groups` is set; by default, if the product has more than one group.
@@ -22,34 +22,33 @@ def format_colour(colour: Colour, latex: bool = False, show_groups: bool | None 
     """
     if show_groups is None:
         show_groups = len({tensor.group for tensor in colour}) > 1
-    uses = Counter((group, index) for group, _, indices in colour for index in indices)
-    summed: dict[str, dict[tuple[str, int], int]] = {"b": {}, "k": {}}
     factors = []
-    for group, kind, indices in colour:
-        names = []
-        for index, slot in zip(indices, slots((kind, indices)), strict=True):
-            if uses[group, index] == 1:
-                names.append(("a" if slot == "a" else "i", index))
-            else:
-                letter = "b" if slot == "a" else "k"
-                names.append((letter, summed[letter].setdefault((group, index), len(summed[letter]) + 1)))
-        label = group if show_groups else ""
-        if latex:
-            factors.append(_latex(kind, label, names))
-        else:
-            listed = ",".join(f"{letter}{number}" for letter, number in names)
-            factors.append(f"{kind}{'_' + label if label else ''}({listed})")
+    for tensor, names in zip(colour, index_names(colour), strict=True):
+        suffix = f"_{tensor.group}" if show_groups and tensor.group else ""
+        listed = ",".join(f"{letter}{number}" for letter, number in names)
+        factors.append(f"{tensor.kind}{suffix}({listed})")
     return " ".join(factors) or "1"
 
 
-def _latex(kind: str, group: str, names: list[tuple[str, int]]) -> str:
-    head = "{d_" + kind[1] + "}" if kind in ("dR", "dA") else _LATEX.get(kind, kind)
-    if group:
-        head = "{" + head + r"_{\mathrm{" + re.sub(r"[^A-Za-z0-9()]+", r"\\,", group) + "}}}"
-    for mark, letters in ("^", "ab"), ("_", "ik"):
-        if script := " ".join(f"{letter}_{{{number}}}" for letter, number in names if letter in letters):
-            head += f"{mark}{{{script}}}"
-    return head
+def index_letter(slot: str, is_summed: bool) -> str:
+    """Return the letter of an index in this kind of slot: a, or b if summed, in an adjoint one; else i, or k."""
+    if slot == "a":
+        return "b" if is_summed else "a"
+    return "k" if is_summed else "i"
+
+
+def index_names(colour: Colour) -> Iterator[list[IndexName]]:
+    """Yield the names of each tensor's indices. An open one keeps its leg, and summed ones count from 1."""
+    uses = Counter((group, index) for group, _, indices in colour for index in indices)
+    summed: dict[str, dict[tuple[str, int], int]] = {"b": {}, "k": {}}
+    for group, kind, indices in colour:
+        names = []
+        for index, slot in zip(indices, slots((kind, indices)), strict=True):
+            is_summed = uses[group, index] > 1
+            letter = index_letter(slot, is_summed)
+            number = summed[letter].setdefault((group, index), len(summed[letter]) + 1) if is_summed else index
+            names.append((letter, number))
+        yield names
 
 
 def with_NA(expression: sympy.Expr) -> sympy.Expr:

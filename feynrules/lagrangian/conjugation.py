@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Literal
 
-from feynrules.lagrangian.names import latex_bar
 from feynrules.model.particles import Particle
+from feynrules.typeset.labels import latex_bar, latex_dagger
 
 Chirality = Literal["", "L", "R"]
 OPPOSITE: Mapping[str, Chirality] = {"L": "R", "R": "L", "": ""}
@@ -16,7 +16,7 @@ def with_antiparticle(particle: Particle, latex: str = "") -> tuple[Particle, ..
     if particle.self_conjugate:
         return (particle,)
     if particle.latex and not latex:
-        latex = latex_bar(particle.latex) if particle.anticommutes else rf"{particle.latex}^\dagger"
+        latex = latex_bar(particle.latex) if particle.anticommutes else latex_dagger(particle.latex)
     anti = replace(
         particle,
         name=particle.anti,

@@ -8,12 +8,13 @@ import sympy
 from feynrules.errors import InputError, suggestion
 from feynrules.lagrangian.entries import Entry
 from feynrules.lagrangian.kinetic import identity
-from feynrules.lagrangian.names import checked_name, latex_name
+from feynrules.lagrangian.names import checked_name
 from feynrules.model.model import Model
 from feynrules.model.operators import Operator, as_rule, vertices
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Chain, Monomial
 from feynrules.text.syntax import excerpt, plain_name
+from feynrules.typeset.labels import latex_name
 
 _KINDS: dict[str, Literal["vector", "scalar"]] = {"vector": "vector", "scalar": "scalar"}
 

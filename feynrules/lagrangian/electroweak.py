@@ -22,10 +22,10 @@ from feynrules.groups.tensors import Group
 from feynrules.lagrangian.components import Components
 from feynrules.lagrangian.conjugation import with_antiparticle
 from feynrules.lagrangian.kinetic import minimal_coupling, yang_mills
-from feynrules.lagrangian.names import latex_name
 from feynrules.model.model import GaugeFactor, Model, Parameter
 from feynrules.model.operators import as_rule, vertices, without_projectors
 from feynrules.model.particles import Particle
+from feynrules.typeset.labels import latex_name
 
 _UP, _DOWN = ("u", "c", "t"), ("d", "s", "b")
 _NEUTRINOS, _LEPTONS = ("nu_e", "nu_mu", "nu_tau"), ("e", "mu", "tau")

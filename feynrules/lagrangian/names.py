@@ -1,4 +1,4 @@
-"""The names that a model may give to its fields and symbols, and how they are typeset."""
+"""The names that a model may give to its fields and symbols."""
 
 import keyword
 import re
@@ -7,7 +7,7 @@ import sympy
 
 from feynrules.errors import InputError
 from feynrules.lagrangian.entries import Entry
-from feynrules.text.syntax import GREEK_NAMES, excerpt, plain_name
+from feynrules.text.syntax import excerpt, plain_name
 
 MAX_NAME_LENGTH = 40
 # Symbols and functions that results use, with a colour invariant's suffix for one of several simple groups.
@@ -15,10 +15,6 @@ _IN_RESULTS = re.compile(
     r"ep|eps|d|pp|logp|pi|I|i|zeta|log|exp|sqrt|conjugate|EulerGamma|A0|B0|p[0-9]*"
     r"|(CA|CF|TF|NA|NR|d33|d[RA][RA3])(_\w+)?"
 )
-_LATEX_GREEK = {name: f"\\{name}" for name in GREEK_NAMES if name != "omicron"} | {"lamda": r"\lambda"}
-_LATEX_GREEK |= {
-    name: f"\\{name}" for name in ("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega")
-}
 
 
 class Names:
@@ -58,18 +54,3 @@ def checked_name(text: str, entry: Entry) -> str:
             f"{MAX_NAME_LENGTH} at most"
         )
     return name
-
-
-def latex_name(name: str) -> str:
-    """Math-mode LaTeX for one letter with an optional subscript and prime (nu_e, H1, Zprime); "" for any other name."""
-    if (unprimed := name.removesuffix("prime")) != name:
-        return (latex := latex_name(unprimed)) and f"{{{latex}'}}"
-    match = re.fullmatch(r"([A-Za-z]+)(?:_([A-Za-z0-9]+)|([0-9]+))?", name)
-    if match is None or (len(match[1]) > 1 and match[1] not in _LATEX_GREEK):
-        return ""
-    letter, subscript = _LATEX_GREEK.get(match[1], match[1]), match[2] or match[3]
-    return f"{letter}_{{{_LATEX_GREEK.get(subscript, subscript)}}}" if subscript else letter
-
-
-def latex_bar(latex: str) -> str:
-    return re.sub(r"\\?[A-Za-z]+", lambda letter: rf"\bar{{{letter[0]}}}", latex, count=1)

@@ -16,9 +16,9 @@ from feynrules.groups.representations import (
 from feynrules.groups.tensors import Group
 from feynrules.lagrangian.conjugation import Chirality
 from feynrules.lagrangian.entries import Entry
-from feynrules.lagrangian.names import latex_name
 from feynrules.model.particles import Kind
 from feynrules.text.syntax import excerpt, plain_name, plain_signs
+from feynrules.typeset.labels import latex_name
 
 # For each type: the kind, whether it is its own antiparticle, chirality
 _TYPES: Mapping[str, tuple[Kind, bool, Chirality]] = {

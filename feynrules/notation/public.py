@@ -68,7 +68,7 @@ class Expression(Formula):
         """For math mode, with amsmath."""
         from feynrules.notation.latex import Latex  # only here, to save start-up time
 
-        return Latex(self.terms, self.context, self.summed).sum()
+        return Latex(self.terms, self.context, self.summed).sum().tex
 
     def _repr_latex_(self) -> str:
         return f"${self.to_latex()}$"

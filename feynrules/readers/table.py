@@ -1,7 +1,5 @@
 """A model's particles, parameters and Feynman rules, for people and for other programs."""
 
-import re
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,14 +9,11 @@ from feynrules.groups.printing import format_colour
 from feynrules.groups.tensors import Group
 from feynrules.model.model import Model, Parameter
 from feynrules.model.particles import Particle
-from feynrules.model.rules import ONE, Rule, Term
+from feynrules.model.printing import format_lorentz
+from feynrules.model.rules import Rule, Term
 from feynrules.readers.load import load_model
-from feynrules.typeset.lorentz_text import format_lorentz, format_monomials
 
 CONVENTIONS = "all legs incoming and numbered from 1; each vertex holds its factor i; L, R = (1 -+ gamma5)/2"
-_MONOMIALS_IN_A_LINE = 3
-
-Escape = Callable[[str], str]  # from any text to LaTeX for text mode
 
 
 def rules(model: str | Path | Model, group: str | None = None) -> "RuleTable":
@@ -99,44 +94,11 @@ class RuleTable:
             ],
         }
 
-    def latex(self, escape: Escape) -> str:
-        """Propagators and vertices as `align*` environments of amsmath."""
-
-        def name(text: str) -> str:
-            return "{" + (self.model.particle(text).latex or rf"\text{{{escape(text)}}}") + "}"
-
-        blocks = [
-            [rf"{name(p.name)}:\quad & {_propagator(p, escape)}"]
-            for p in self._particles()
-            if p.propagates and p.kind != "other"
-        ]
-        for rule in self.model.rules:
-            first, *others = [*self._latex_lines(rule, escape)] or ["0"]
-            legs = r"\,".join(map(name, rule.particles))
-            blocks.append([rf"{legs}:\quad & {first}", *(f"& {line}" for line in others)])
-        return "\n".join("\\begin{align*}\n" + " \\\\\n".join(block) + "\n\\end{align*}" for block in blocks)
-
-    def _latex_lines(self, rule: Rule, escape: Escape) -> Iterator[str]:
-        if rule.unsupported:
-            yield rf"\text{{cannot be evaluated: {escape(rule.unsupported)}}}"
-            return
-        for number, term in enumerate(rule.terms):
-            line = _latex(term.coupling, escape, bracket=True)
-            line = line if line.startswith("-") or not number else f"+ {line}"
-            line += rf"\, {self._colour(term, latex=True)}" if term.colour else ""
-            pieces = format_monomials(term.lorentz, latex=True)
-            if len(pieces) == 1:
-                yield line if term.lorentz == ONE else rf"{line}\, \bigl({pieces[0]}\bigr)"
-                continue
-            rows = [" ".join(pieces[k : k + _MONOMIALS_IN_A_LINE]) for k in range(0, len(pieces), _MONOMIALS_IN_A_LINE)]
-            rows[-1] += r"\bigr)"
-            yield from (rf"{line}\, \bigl({rows[0]}", *(rf"\qquad {{}}{row}" for row in rows[1:]))
-
     def _particles(self) -> list[Particle]:
         return [particle for particle in self.model.particles if not particle.is_anti]
 
-    def _colour(self, term: Term, latex: bool = False) -> str:
-        return format_colour(term.colour, latex, show_groups=len(self.model.groups) > 1)
+    def _colour(self, term: Term) -> str:
+        return format_colour(term.colour, show_groups=len(self.model.groups) > 1)
 
     def _describe(self, particle: Particle) -> str:
         handed = {"": "", "L": "left-handed ", "R": "right-handed "}[particle.chirality]
@@ -155,33 +117,24 @@ def _describe_group(group: Group) -> str:
     return "any simple group" if group.kind == "simple" else f"SU({group.size})"
 
 
-def _latex(expression: sympy.Expr, escape: Escape, bracket: bool = False) -> str:
-    odd = [symbol for symbol in expression.free_symbols if not re.fullmatch(r"[A-Za-z]+_?[A-Za-z0-9]*", symbol.name)]
-    text = sympy.latex(expression, symbol_names={symbol: rf"\text{{{escape(symbol.name)}}}" for symbol in odd})
-    return rf"\left({text}\right)" if bracket and expression.is_Add else text
-
-
-def _propagator(particle: Particle, escape: Escape | None = None) -> str:
-    """For the momentum k along the particle, without the δ's of colour and copies; as LaTeX if `escape` is given."""
+def _propagator(particle: Particle) -> str:
+    """Write the propagator for the momentum k along the particle, without the δ's of colour and copies."""
 
     def show(value: sympy.Expr) -> str:
-        return _latex(value, escape, bracket=True) if escape else f"({value})" if value.is_Add else str(value)
+        return f"({value})" if value.is_Add else str(value)
 
     def minus(value: sympy.Expr) -> str:
         return f"+ {show(-value)}" if value.could_extract_minus_sign() else f"- {show(value)}"
 
     def over(top: str, mass2: sympy.Expr) -> str:
-        bottom = f"k^2 {minus(mass2)}" if mass2 else "k^2"
-        return rf"\frac{{{top}}}{{{bottom}}}" if escape else f"{top}/({bottom})" if mass2 else f"{top}/{bottom}"
+        return f"{top}/(k^2 {minus(mass2)})" if mass2 else f"{top}/k^2"
 
     if particle.kind == "other":
         return "cannot be evaluated"
     if particle.kind == "fermion":
-        slash = r"k\!\!\!/" if escape else "slash(k)"
-        body = f"({slash} {minus(-particle.mass)})" if particle.mass else slash
+        body = f"(slash(k) {minus(-particle.mass)})" if particle.mass else "slash(k)"
         return over(" ".join(filter(None, ("i", particle.chirality, body))), particle.mass2)
     if particle.kind == "vector":
-        metric, momenta = (r"g^{\mu\nu}", r"k^\mu k^\nu") if escape else ("g(mu,nu)", "k(mu) k(nu)")
-        body = f"({metric} - {show(1 - particle.xi)} {over(momenta, particle.xi * particle.mass2)})"
-        return over(f"-i {metric if particle.xi == 1 else body}", particle.mass2)
+        body = f"(g(mu,nu) - {show(1 - particle.xi)} {over('k(mu) k(nu)', particle.xi * particle.mass2)})"
+        return over(f"-i {'g(mu,nu)' if particle.xi == 1 else body}", particle.mass2)
     return over("i", particle.mass2)

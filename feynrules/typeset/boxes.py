@@ -1,6 +1,8 @@
 """Typeset mathematics, made as LaTeX and as MathML at once. Text that is not ours enters only through `word`."""
 
 import html
+from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from feynrules.typeset.tex_text import GREEK, escape, printable
@@ -29,7 +31,11 @@ THIN_SPACE = Math(r"\,", '<mspace width=".17em"/>', 0.17)
 PLUS, MINUS = Math("+", '<mo form="infix">+</mo>', 1.25), Math("-", '<mo form="infix">−</mo>', 1.25)
 NEGATIVE = Math("{-}", '<mo form="prefix">−</mo>', 0.8)
 COMMA = Math(",", "<mo>,</mo>", 0.45)
-DOT, STAR = Math(r"\cdot", "<mo>⋅</mo>", 0.75), Math("*", "<mo>∗</mo>", 0.5)
+_DOT = Math(r"\cdot ", "<mo>⋅</mo>", 0.75)
+_STAR = Math("*", "<mo>∗</mo>", 0.5)
+_BLANK = Math("{}", "<mi></mi>", 0.0)  # it carries scripts that follow other scripts
+
+Signed = tuple[bool, Math]  # whether a term is negative, and the term without its sign
 
 
 def letter(sign: str) -> Math:
@@ -37,10 +43,18 @@ def letter(sign: str) -> Math:
     return Math(GREEK.get(sign, sign), f"<mi>{sign}</mi>", 0.85 if sign.isupper() or sign in "mw" else 0.56)
 
 
+def digits(text: str) -> Math:
+    """Typeset a whole number that is already written out, and has no sign."""
+    return Math(text, f"<mn>{text}</mn>", 0.5 * len(text))
+
+
 def number(value: int) -> Math:
-    if value < 0:
-        return row(NEGATIVE, number(-value))
-    return Math(str(value), f"<mn>{value}</mn>", 0.5 * len(str(value)))
+    return row(NEGATIVE, number(-value)) if value < 0 else digits(str(value))
+
+
+def ratio(numerator: int, denominator: int) -> Math:
+    """Typeset a rational number, as a fraction unless it is whole."""
+    return number(numerator) if denominator == 1 else fraction(number(numerator), number(denominator))
 
 
 def word(text: str) -> Math:
@@ -48,12 +62,50 @@ def word(text: str) -> Math:
     return Math(rf"\text{{{escape(text)}}}", f"<mtext>{html.escape(printable(text))}</mtext>", 0.52 * len(text))
 
 
+def starts_with_word(math: Math) -> bool:
+    return math.tex.lstrip("{").startswith(r"\text{")
+
+
 def row(*parts: Math, between: Math = NOTHING) -> Math:
-    shown = [piece for part in parts if part.tex for piece in (between, part) if piece.tex][bool(between.tex) :]
-    if len(shown) < 2:
-        return shown[0] if shown else NOTHING
-    tex, mathml, widths = zip(*shown, strict=True)
-    return Math(" ".join(tex), f"<mrow>{''.join(mathml)}</mrow>", sum(widths))
+    """Typeset the parts side by side. Empty ones are left out."""
+    shown = [part for part in parts if part.tex]
+    separator = f" {between.tex} " if between.tex else " "
+    return _joined(shown, separator, between.mathml, between.width) if shown else NOTHING
+
+
+def _joined(parts: Sequence[Math], separator: str = "", mathml_separator: str = "", gap: float = 0.0) -> Math:
+    """Join one or more parts, none of which is empty. Each term of a long sum comes here, so it does little."""
+    if len(parts) == 1:
+        return parts[0]
+    tex, mathml, widths = zip(*parts, strict=True)
+    width = sum(widths) + gap * (len(parts) - 1)
+    return Math(separator.join(tex), f"<mrow>{mathml_separator.join(mathml)}</mrow>", width)
+
+
+def product(factors: Sequence[Math]) -> Math:
+    """Typeset the factors with thin spaces between them, or 1 if there are none."""
+    return _joined(factors, *THIN_SPACE) if factors else digits("1")
+
+
+def dot_product(first: Math, second: Math) -> Math:
+    """Typeset (first·second)."""
+    left, right = brackets(0)
+    return _joined([left, first, _DOT, second, right])
+
+
+def sign_of(is_negative: bool, is_first: bool) -> Math:
+    """Return the sign before a term of a sum. The first term shows its sign only if it is negative."""
+    if is_first:
+        return NEGATIVE if is_negative else NOTHING
+    return MINUS if is_negative else PLUS
+
+
+def signed_sum(terms: Iterable[Signed]) -> Math:
+    """Typeset the sum of the terms, or 0 if there are none."""
+    parts: list[Math] = []
+    for is_negative, term in terms:
+        parts += sign_of(is_negative, is_first=not parts), term
+    return _joined([part for part in parts if part.tex], " ") if parts else digits("0")
 
 
 def scripted(base: Math, below: Math = NOTHING, above: Math = NOTHING) -> Math:
@@ -67,6 +119,34 @@ def scripted(base: Math, below: Math = NOTHING, above: Math = NOTHING) -> Math:
     tex += f"_{{{below.tex}}}" * bool(below.tex) + f"^{{{above.tex}}}" * bool(above.tex)
     width = base.width + _SCRIPT * max(below.width, above.width) + 0.05
     return Math(tex, f"<{tag}>{mathml}{below.mathml}{above.mathml}</{tag}>", width)
+
+
+def staggered(base: Math, scripts: Iterable[tuple[Math, Math]]) -> Math:
+    """Typeset each pair of a lower and an upper script in a column of its own, so that their order shows."""
+    return _joined([scripted(_BLANK if place else base, *pair) for place, pair in enumerate(scripts)])
+
+
+def power(base: Math, exponent: Math) -> Math:
+    """Typeset a power, with brackets around a fraction, a root or a base that has a superscript.
+
+    A sum or a product must come in its brackets. An empty exponent leaves the base as it is.
+    """
+    is_bracketed = base.tex.startswith(("(", r"\Bigl(")) and base.tex.endswith(")")
+    is_ambiguous = "^" in base.tex or base.tex.startswith((r"\frac", r"\sqrt"))
+    return scripted(bracketed(base) if exponent.tex and is_ambiguous and not is_bracketed else base, above=exponent)
+
+
+def conjugated(base: Math) -> Math:
+    """Typeset the complex conjugate, with a star."""
+    return power(base, _STAR)
+
+
+def barred(base: Math) -> Math:
+    return Math(rf"\bar{{{base.tex}}}", f'<mover accent="true">{base.mathml}<mo>¯</mo></mover>', base.width)
+
+
+def hatted(base: Math) -> Math:
+    return Math(rf"\hat{{{base.tex}}}", f'<mover accent="true">{base.mathml}<mo>^</mo></mover>', base.width)
 
 
 def primed(base: Math) -> Math:
@@ -86,9 +166,10 @@ def root(inside: Math) -> Math:
 def slashed(vector: Math) -> Math:
     """Feynman's slash through the first letter."""
     stroke = '<mpadded width="0" lspace=".05em"><mtext>/</mtext></mpadded>'
-    return Math(rf"\rlap{{/}}{vector.tex}", f"<mrow>{stroke}{vector.mathml}</mrow>", vector.width)
+    return Math(rf"{{\not{{\!{vector.tex}}}}}", f"<mrow>{stroke}{vector.mathml}</mrow>", vector.width)
 
 
+@cache
 def brackets(size: int) -> tuple[Math, Math]:
     """A pair of fixed size, which may stand on different lines."""
     *texs, signs, height = _BRACKETS[min(size, len(_BRACKETS) - 1)]
@@ -103,4 +184,10 @@ def brackets(size: int) -> tuple[Math, Math]:
 
 def bracketed(inside: Math) -> Math:
     left, right = brackets(2 if r"\frac" in inside.tex else 0)
+    return row(left, inside, right)
+
+
+def square_bracketed(inside: Math) -> Math:
+    """Typeset square brackets of the height of a line."""
+    left, right = (Math(sign, f'<mo stretchy="false" lspace="0" rspace="0">{sign}</mo>', 0.3) for sign in "[]")
     return row(left, inside, right)

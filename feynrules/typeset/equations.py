@@ -33,7 +33,12 @@ def latex(expression: sympy.Expr, model: Model | None = None) -> str:
 
 def aligned(values: Mapping[str, sympy.Expr], model: Model | None = None, environment: str = "aligned") -> str:
     """The named values as one environment of equations, with long ones broken into lines."""
-    rows = " \\\\\n".join(tex_rows(equations(values, Typesetter(model))))
+    return alignment(equations(values, Typesetter(model)), environment)
+
+
+def alignment(shown: Sequence[Equation], environment: str) -> str:
+    """Return the equations in an environment of amsmath."""
+    rows = " \\\\\n".join(tex_rows(shown))
     return f"\\begin{{{environment}}}\n{rows}\n\\end{{{environment}}}"
 
 

@@ -6,6 +6,7 @@ GREEK = {
     letter: "\\" + (str.capitalize if letter.isupper() else str.lower)(unicodedata.name(letter).split()[-1])
     for letter in "αβγδζηθικμνξπρστυχψωΓΔΘΞΠΣΥΦΨΩ"
 } | {"ε": r"\varepsilon", "ϵ": r"\epsilon", "ϕ": r"\phi", "φ": r"\varphi", "λ": r"\lambda", "Λ": r"\Lambda"}
+GREEK_BY_NAME = {command[1:]: letter for letter, command in GREEK.items()} | {"lamda": "λ"}  # as sympy spells it
 # The default text fonts have no glyph of their own for some ASCII signs; the typewriter font has all.
 _SIGNS = {sign: "\\" + sign for sign in "&%$#"} | {sign: rf"\texttt{{\char{ord(sign)}}}" for sign in '\\{}_^~"`'}
 _FORMULAS = {

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 import sympy
@@ -10,32 +11,31 @@ from feynrules.exact.symbols import ep, logp, pp
 from feynrules.model.model import Model
 from feynrules.typeset import names
 from feynrules.typeset.boxes import (
-    COMMA,
-    MINUS,
     NEGATIVE,
     NOTHING,
-    PLUS,
-    STAR,
     THIN_SPACE,
     Math,
     bracketed,
     brackets,
+    conjugated,
     fraction,
     letter,
     number,
+    power,
+    ratio,
     root,
     row,
     scripted,
+    sign_of,
+    starts_with_word,
     word,
 )
 from feynrules.typeset.grouping import Group, Power, grouped, terms_of
+from feynrules.typeset.symbols import EULER_GAMMA, LOGARITHM, DistinctNames, function, symbol
 
 _TWO = number(2)
-_LOGARITHM = Math(r"\ln", "<mi>ln</mi>", 1.0)
 _SCALE = fraction(row(NEGATIVE, scripted(letter("p"), NOTHING, _TWO)), scripted(letter("μ"), NOTHING, _TWO))
-_CONSTANTS = {sympy.I: letter("i"), sympy.pi: letter("π"), sympy.EulerGamma: scripted(letter("γ"), letter("E"))}
-_FUNCTIONS = {"zeta": letter("ζ"), "gamma": letter("Γ"), "log": _LOGARITHM, "exp": word("exp")}
-_FUNCTIONS |= {"B0fin": scripted(letter("B"), number(0), word("fin"))}
+_CONSTANTS = {sympy.I: letter("i"), sympy.pi: letter("π"), sympy.EulerGamma: EULER_GAMMA}
 
 
 class Piece(NamedTuple):
@@ -43,15 +43,21 @@ class Piece(NamedTuple):
     fresh: bool = False  # it begins a new power of ep, and so a new line of a long formula
 
 
+def enclosed(pieces: Sequence[Piece], before: Sequence[Math] = (), after: Sequence[Math] = ()) -> list[Piece]:
+    """Return the pieces with more before the first and after the last, where no line may break."""
+    result = list(pieces)
+    result[0] = result[0]._replace(math=row(*before, result[0].math))
+    result[-1] = result[-1]._replace(math=row(result[-1].math, *after))
+    return result
+
+
 class Typesetter:
     """A model tells which symbols are squares: m2 is m² if it is a particle's squared mass."""
 
     def __init__(self, model: Model | None = None) -> None:
-        masses = [particle.mass2.as_coeff_Mul()[1] for particle in model.particles] if model else []
-        squares = [mass for mass in masses if mass.is_Symbol]
-        self._squares = {x: names.symbol(x.name[:-1]) for x in squares if x.name.endswith("2")} | {pp: letter("p")}
+        self._squares = (_squared_masses(model) if model else {}) | {pp: letter("p")}
         self._powers: dict[Power, Math] = {}
-        self._meanings: dict[str, sympy.Expr] = {}
+        self._symbols = DistinctNames(symbol)
 
     def squares(self) -> dict[str, Math]:
         return {x.name: self._power(x, sympy.S.One) for x in self._squares}
@@ -65,37 +71,41 @@ class Typesetter:
     def whole(self, expression: sympy.Expr) -> Math:
         return row(*(piece.math for piece in self.pieces(expression)))
 
+    def factor(self, expression: sympy.Expr) -> tuple[bool, list[Piece]]:
+        """Return whether a minus sign stands before the expression, and the rest as one factor: a sum has brackets."""
+        group = grouped(terms_of(expression))
+        return group.number < 0, self._term(group, NOTHING)
+
     def _sum(self, groups: Sequence[Group]) -> list[Piece]:
         pieces = []
         for place, group in enumerate(groups):
-            sign = (MINUS if group.number < 0 else PLUS) if place else NEGATIVE if group.number < 0 else NOTHING
-            # A function follows a bracket, which would otherwise look like its argument.
-            late = [power for power in group.factors if group.parts and _rank(power[0]) == 3 and power[1] > 0]
-            head = self._product(abs(group.number), [x for x in group.factors if x not in late], alone=not group.parts)
             fresh = place > 0 and bool(groups[place - 1].factors or groups[place - 1].parts)
             fresh &= _pole(group) != _pole(groups[place - 1])
-            if not group.parts:
-                pieces.append(Piece(row(sign, head), fresh))
-                continue
-            left, right = brackets(group.depth + 1 if group.depth > 1 or _is_tall(group) else 1)
-            first, *others = self._sum(group.parts)
-            pieces += [Piece(row(sign, head, left, first.math), fresh), *others]
-            pieces[-1] = pieces[-1]._replace(math=row(pieces[-1].math, right, *(self._power(*x) for x in late)))
+            first, *others = self._term(group, sign_of(group.number < 0, is_first=place == 0))
+            pieces += [Piece(first.math, fresh), *others]
         return pieces
+
+    def _term(self, group: Group, sign: Math) -> list[Piece]:
+        """Typeset the group with this sign in place of its own."""
+        # A function follows a bracket, which would otherwise look like its argument.
+        late = [each for each in group.factors if group.parts and _rank(each[0]) == 3 and each[1] > 0]
+        head = self._product(abs(group.number), [x for x in group.factors if x not in late], alone=not group.parts)
+        if not group.parts:
+            return [Piece(row(sign, head))]
+        left, right = brackets(group.depth + 1 if group.depth > 1 or _is_tall(group) else 1)
+        return enclosed(self._sum(group.parts), [sign, head, left], [right, *(self._power(*x) for x in late)])
 
     def _product(self, size: Fraction, factors: Sequence[Power], alone: bool) -> Math:
         """Symbols stand beside a numerical fraction, and on the line of any other."""
-        factors = sorted(factors, key=lambda power: _rank(power[0]))
-        above = [self._power(base, exponent) for base, exponent in factors if not exponent.is_negative]
-        below = [self._power(base, -exponent) for base, exponent in factors if exponent.is_negative]
+        factors = sorted(factors, key=lambda each: _rank(each[0]))
+        above = _apart([self._power(base, exponent) for base, exponent in factors if not exponent.is_negative])
+        below = _apart([self._power(base, -exponent) for base, exponent in factors if exponent.is_negative])
         top = number(size.numerator) if size.numerator != 1 else NOTHING
         if below:
             bottom = row(number(size.denominator) if size.denominator != 1 else NOTHING, *below)
             return fraction(row(top, *above) if top.tex or above else number(1), bottom)
         if size.denominator != 1:
-            return row(
-                fraction(number(size.numerator), number(size.denominator)), THIN_SPACE if above else NOTHING, *above
-            )
+            return row(ratio(size.numerator, size.denominator), THIN_SPACE if above else NOTHING, *above)
         return row(top, *above) if top.tex or above or not alone else number(1)
 
     def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> Math:
@@ -104,38 +114,56 @@ class Typesetter:
             if base in self._squares:
                 math = scripted(self._squares[base], NOTHING, number(2 * int(exponent)))
             elif base == logp:
-                math = row(THIN_SPACE, scripted(_LOGARITHM, NOTHING, raised), THIN_SPACE, _SCALE)
+                math = row(THIN_SPACE, scripted(LOGARITHM, NOTHING, raised), THIN_SPACE, _SCALE)
             elif base.is_Function and not isinstance(base, sympy.conjugate):
                 math = (names.colour_tensor(str(base)) if exponent == 1 else None) or self._call(base, raised)
             else:
-                math = scripted(self._base(base, bool(raised.tex)), NOTHING, raised)
+                math = power(self._base(base), raised)
             self._powers[base, exponent] = math
         return self._powers[base, exponent]
 
-    def _base(self, base: sympy.Expr, raised: bool) -> Math:
+    def _base(self, base: sympy.Expr) -> Math:
         if base.is_Symbol:
-            math = names.symbol(base.name)
-            # mt and m_t must not look alike.
-            return math if self._meanings.setdefault(math.tex, base) == base else word(base.name)
+            return self._symbols[base.name]
         if base in _CONSTANTS:
             return _CONSTANTS[base]
         if base.is_Add or base.is_Mul or base.is_Rational:
             return bracketed(self.whole(base))
         if isinstance(base, sympy.conjugate):
-            math = scripted(self._base(base.args[0], True), NOTHING, STAR)
-        elif base.is_Pow and base.exp == sympy.S.Half:
-            math = root(self.whole(base.base))
-        elif base.is_Pow:
-            math = scripted(self._base(base.base, True), NOTHING, self.whole(base.exp))
-        else:
-            math = word(str(base))
-        return bracketed(math) if raised else math
+            return conjugated(self._inner_base(base.args[0]))
+        if base.is_Pow and base.exp == sympy.S.Half:
+            return root(self.whole(base.base))
+        if base.is_Pow:
+            return power(self._inner_base(base.base), self.whole(base.exp))
+        return word(str(base)) if base.is_Atom and not base.is_negative else bracketed(word(str(base)))
+
+    def _inner_base(self, base: sympy.Expr) -> Math:
+        """Typeset what a star or an exponent that is not whole applies to. It may be a function or a squared mass."""
+        if base in self._squares or (base.is_Function and not isinstance(base, sympy.conjugate)):
+            return bracketed(self.whole(base))
+        return self._base(base)
 
     def _call(self, call: sympy.Expr, raised: Math) -> Math:
-        name = call.func.__name__
-        head = _FUNCTIONS.get(name) or (names.symbol(name) if name[-1].isdigit() else word(name))
-        arguments = bracketed(row(*map(self.whole, call.args), between=COMMA))
-        return row(THIN_SPACE, scripted(head, NOTHING, raised), arguments)
+        arguments = [self.whole(x) if isinstance(x, sympy.Expr) else word(str(x)) for x in call.args]
+        return row(THIN_SPACE, function(call.func.__name__, arguments, raised))
+
+
+def _squared_masses(model: Model) -> dict[sympy.Expr, Math]:
+    """Return the letter m for each squared mass m2, unless m² would look like the square of another parameter."""
+    masses = [particle.mass2.as_coeff_Mul()[1] for particle in model.particles]
+    roots = {mass: symbol(mass.name[:-1]) for mass in masses if mass.is_Symbol and mass.name.endswith("2")}
+    taken = {symbol(parameter.name) for parameter in model.parameters} if roots else set()
+    return {mass: math for mass, math in roots.items() if math not in taken}
+
+
+def _apart(factors: Sequence[Math]) -> list[Math]:
+    """Return the factors with a space beside each name that is a word, so that two names do not read as one."""
+    spaced = list(factors[:1])
+    for previous, factor in pairwise(factors):
+        if starts_with_word(previous) or starts_with_word(factor):
+            spaced.append(THIN_SPACE)
+        spaced.append(factor)
+    return spaced
 
 
 def _pole(group: Group) -> sympy.Expr | None:

@@ -183,5 +183,3 @@ def test_tensors_are_printed_with_their_group_only_if_there_are_several():
     product = ColourTensor("L", "T", (-1, 1, 2)), ColourTensor("L", "f", (-1, 3, 4)), ColourTensor("%c", "d", (1, 2, 3))
     assert format_colour(()) == "1" and format_colour(product[:2]) == "T(b1,i1,i2) f(b1,a3,a4)"
     assert format_colour(product) == "T_L(b1,i1,i2) f_L(b1,a3,a4) d_%c(a1,a2,a3)"
-    assert format_colour(product[:2], latex=True) == "T^{b_{1}}_{i_{1} i_{2}} f^{b_{1} a_{3} a_{4}}"
-    assert "%" not in format_colour(product, latex=True)

@@ -97,9 +97,9 @@ def test_the_latex_compiles(tmp_path):
 
 def test_covariant_indices_are_low_and_summed_ones_are_once_high_and_once_low():
     assert calc("x = g[a,b] mu.p.mu", "p", covariant="b").to_latex() == (
-        r"g^{a}{}_{b}\,\gamma^{{\mu}} {\not{\!p}} \gamma_{{\mu}}"
+        r"g^{a}{}_{b}\,\gamma^{\mu} {\not{\!p}} \gamma_{\mu}"
     )
-    assert calc("x = g[a,k] a", "k").to_latex() == r"{k}^{a}\,\gamma_{a}"
+    assert calc("x = g[a,k] a", "k").to_latex() == r"k^{a}\,\gamma_{a}"
 
 
 def test_sympy_has_the_names_of_the_notation():

@@ -10,7 +10,7 @@ from model_examples import DIRAC, FILES, REAL, theory
 
 from feyngraph import formatted
 from feynrules.readers.table import rules
-from feynrules.typeset.tex_text import escape
+from feynrules.typeset.rules import rules_latex
 
 
 def test_text_has_groups_particles_parameters_propagators_and_vertices():
@@ -40,14 +40,16 @@ def test_data_is_json_whose_couplings_sympy_reads():
 
 
 def test_latex_of_a_vertex():
-    assert r"{\bar{\psi}}\,{\psi}\,{\phi}:\quad & - i g\, \delta" in rules("gny").latex(escape)
+    vertex = r"{\bar{q}}\,{q}\,{g} :{}& i g \, {( T_{\text{colour}} )}_{i_{1} i_{2}}^{a_{3}}"
+    assert vertex in rules_latex(rules("qcd").model)
+    assert r"{\bar{\psi}}\,{\psi}\,{\phi} :{}& {-} i g \, \delta" in rules_latex(rules("gny").model)
 
 
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_latex_compiles(tmp_path):
     odd = theory({"Z'": REAL, "long_name_1": DIRAC}, "y_a_b Z' long_name_1~ long_name_1", "y_a_b")
-    body = "\n".join(rules(model).latex(escape) for model in ("sm", "electroweak", FILES / "format-1.toml", odd))
+    body = "\n".join(rules_latex(rules(model).model) for model in ("sm", "electroweak", FILES / "format-1.toml", odd))
     (tmp_path / "rules.tex").write_text(
         rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}{body}\end{{document}}"
     )

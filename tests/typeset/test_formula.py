@@ -105,7 +105,7 @@ def test_a_squared_mass_is_known_from_the_model():
         ("T(3, 2, 1) mu3.L", r"T_{i_{2}i_{1}}^{a_{3}}\gamma^{\mu_{3}}P_{L}:"),
         ("f(1, 2, -1)*f(3, 4, -1)", "f^{a_{1}a_{2}b_{1}}f^{a_{3}a_{4}b_{1}}:"),
         ("g[mu1,mu2] g[mu3,p1]", r"g^{\mu_{1}\mu_{2}}p_{1}^{\mu_{3}}:"),
-        ("(2|p.R|1)", r"{(\rlap{/}pP_{R})}_{21}:"),
+        ("(2|p.R|1)", r"{[{\not{\!p}}P_{R}]}_{2,1}:"),
     ],
 )
 def test_the_name_of_a_value_is_typeset(name, expected):

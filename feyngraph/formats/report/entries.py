@@ -15,7 +15,7 @@ from feyngraph.results.evaluation import DiagramResult, Evaluation
 from feynrules.model.model import Model
 from feynrules.typeset.boxes import COMMA, MINUS, NEGATIVE, NOTHING, PLUS, Math, number, row, word
 from feynrules.typeset.equations import Equation, equations
-from feynrules.typeset.names import symbol
+from feynrules.typeset.symbols import symbol
 from feynrules.typeset.typesetter import Piece, Typesetter
 
 _DEGREES = ("logarithmic", "linear", "quadratic", "cubic", "quartic")

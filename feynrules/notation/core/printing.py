@@ -1,8 +1,10 @@
 """Expressions as text in the notation, which reads back in. `Layout` is what all printed forms share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
+from itertools import starmap
+from typing import Generic, TypeVar
 
 from flint import fmpq
 
@@ -14,62 +16,75 @@ from feynrules.notation.core.terms import Chain, Form, Terms
 _FIRST = {"i": 0, "pi": 1, "mu": 2, "n": 3, "eps": 3, "g": 6, "ghat": 7}  # the order of factors; 5 for all others
 
 
-class Layout(ABC):
-    """A layout writes one fraction for each structure, with the factors that its terms share in front of their sum."""
+Printed = TypeVar("Printed")  # text, or typeset mathematics
 
-    times = " "
+
+class Layout(ABC, Generic[Printed]):
+    """A layout writes one fraction for each structure, with the factors that its terms share in front of their sum."""
 
     def __init__(self, terms: Terms) -> None:
         self.terms = terms
-        self.factor = cache(self._factor)
+        self.factor: Callable[[Atom, int], Printed] = cache(self._factor)
+        self._number = cache(self.number)
 
     @abstractmethod
-    def atom(self, atom: Atom) -> str: ...
+    def number(self, digits: str) -> Printed: ...
 
     @abstractmethod
-    def power(self, base: str, exponent: str, simple: bool) -> str: ...
+    def atom(self, atom: Atom) -> Printed: ...
 
     @abstractmethod
-    def structure(self, form: Form) -> list[str]: ...
+    def power(self, base: Printed, exponent: Printed, simple: bool) -> Printed: ...
 
-    def group(self, text: str) -> str:
-        return f"({text})"
+    @abstractmethod
+    def structure(self, form: Form) -> list[Printed]: ...
 
-    def fraction(self, top: list[str], bottom: list[str], structure: list[str]) -> str:
-        text = self.times.join(top + structure) or "1"
-        return (
-            text if not bottom else f"{text}/{bottom[0] if len(bottom) == 1 else self.group(self.times.join(bottom))}"
-        )
+    @abstractmethod
+    def group(self, inside: Printed) -> Printed: ...
 
-    def sum(self) -> str:
+    @abstractmethod
+    def fraction(self, top: list[Printed], bottom: list[Printed], structure: list[Printed]) -> Printed: ...
+
+    @abstractmethod
+    def joined(self, terms: Iterable[tuple[bool, Printed]]) -> Printed:
+        """Write a sum. Each term comes without its sign, after a flag that says whether it is negative."""
+
+    def sum(self) -> Printed:
         terms = []
         for form, value in sorted(self.terms.items(), key=lambda term: _place(term[0])):
             terms += self._monomials(value) if form == Form() else [self._term(form, value)]
-        return _joined(terms)
+        return self.joined(terms)
 
-    def polynomial(self, value: Scalar) -> str:
+    def polynomial(self, value: Scalar) -> Printed:
         terms = self._monomials(value)
         first = next((at for at, (negative, _) in enumerate(terms) if not negative), 0)
-        return _joined([*terms[first : first + 1], *terms[:first], *terms[first + 1 :]])
+        return self.joined([*terms[first : first + 1], *terms[:first], *terms[first + 1 :]])
 
-    def linear(self, value: Linear) -> str:
+    def linear(self, value: Linear) -> Printed:
         parts = [(value.constant, ()), (value.slope, ((Atom("eps"), 1),))]
-        return _joined(self._product(number, self._factors(monomial), [], []) for number, monomial in parts if number)
+        return self.joined(self._product(size, self._factors(monomial), [], []) for size, monomial in parts if size)
 
-    def _monomials(self, value: Scalar) -> list[tuple[bool, str]]:
+    def _monomials(self, value: Scalar) -> list[tuple[bool, Printed]]:
         return [self._product(number, self._factors(monomial), [], []) for monomial, number in value.terms()]
 
-    def _factor(self, atom: Atom, power: int) -> str:
-        return self.atom(atom) if power == 1 else self.power(self.atom(atom), str(power), True)
+    def _factor(self, atom: Atom, power: int) -> Printed:
+        return self.atom(atom) if power == 1 else self.power(self.atom(atom), self._number(str(power)), True)
 
-    def _factors(self, monomial: Monomial) -> list[str]:
-        return [self.factor(*each) for each in sorted(monomial, key=lambda each: _FIRST.get(each[0].head, 5))]
+    def _factors(self, monomial: Monomial) -> list[Printed]:
+        return list(starmap(self.factor, sorted(monomial, key=_rank)))
 
-    def _product(self, number: fmpq, top: list[str], bottom: list[str], structure: list[str]) -> tuple[bool, str]:
-        above, below = str(abs(number.p)), str(number.q)
-        return number < 0, self.fraction([above] * (above != "1") + top, [below] * (below != "1") + bottom, structure)
+    def _product(
+        self, number: fmpq, top: list[Printed], bottom: list[Printed], structure: list[Printed]
+    ) -> tuple[bool, Printed]:
+        above, _, below = str(number).partition("/")
+        is_negative, above = above[0] == "-", above.lstrip("-")
+        if above != "1":
+            top = [self._number(above), *top]
+        if below:
+            bottom = [self._number(below), *bottom]
+        return is_negative, self.fraction(top, bottom, structure)
 
-    def _term(self, form: Form, value: Scalar) -> tuple[bool, str]:
+    def _term(self, form: Form, value: Scalar) -> tuple[bool, Printed]:
         shared = value.poly.term_content()
         rest = value.poly / shared
         size = fmpq(0)
@@ -77,7 +92,7 @@ class Layout(ABC):
             size = size.gcd(each)
         size = size if rest.leading_coefficient() > 0 else -size
         ((monomial, _),) = Scalar(value.ring, shared).terms()
-        top, bottom = self._factors(monomial), list[str]()
+        top, bottom = self._factors(monomial), list[Printed]()
         for base, exponent in readable(form.powers):
             is_below = exponent.constant < 0 and not exponent.slope
             (bottom if is_below else top).append(self._raised(base, exponent * -1 if is_below else exponent))
@@ -85,7 +100,7 @@ class Layout(ABC):
             top.append(self.group(self.polynomial(Scalar(value.ring, rest / size))))
         return self._product(size, top, bottom, self.structure(form))
 
-    def _raised(self, base: Scalar, exponent: Linear) -> str:
+    def _raised(self, base: Scalar, exponent: Linear) -> Printed:
         if base.atom and exponent.whole is not None:
             return self.factor(base.atom, exponent.whole)
         is_plain = base.atom or (base.number or 0) > 0
@@ -100,13 +115,12 @@ class Layout(ABC):
         return text if exponent.whole == 1 else self.power(text, self.linear(exponent), simple)
 
 
+def _rank(factor: tuple[Atom, int]) -> int:
+    return _FIRST.get(factor[0].head, 5)
+
+
 def _place(form: Form) -> tuple:
     return [(ends, -len(word), word) for ends, word in form.chains], form.epsilons, form.powers
-
-
-def _joined(terms: Iterable[tuple[bool, str]]) -> str:
-    text = "".join(f" - {term}" if negative else f" + {term}" for negative, term in terms)
-    return "0" if not text else text[3:] if text[1] == "+" else "-" + text[3:]
 
 
 def readable(powers: Powers) -> list[tuple[Scalar, Linear]]:
@@ -127,7 +141,23 @@ def readable(powers: Powers) -> list[tuple[Scalar, Linear]]:
     return [(base, exponent) for base, exponent in [(MINUS_ONE, phase), *result] if exponent]
 
 
-class Text(Layout):
+class Text(Layout[str]):
+    def number(self, digits: str) -> str:
+        return digits
+
+    def group(self, inside: str) -> str:
+        return f"({inside})"
+
+    def fraction(self, top: list[str], bottom: list[str], structure: list[str]) -> str:
+        text = " ".join(top + structure) or "1"
+        if not bottom:
+            return text
+        return f"{text}/{bottom[0] if len(bottom) == 1 else self.group(' '.join(bottom))}"
+
+    def joined(self, terms: Iterable[tuple[bool, str]]) -> str:
+        text = "".join(f" - {term}" if negative else f" + {term}" for negative, term in terms)
+        return "0" if not text else text[3:] if text[1] == "+" else "-" + text[3:]
+
     def atom(self, atom: Atom) -> str:
         head, args = atom
         if head in ("gam", "log"):

@@ -11,12 +11,12 @@ from feynrules.groups.representations import (
     FUNDAMENTAL,
     Representation,
 )
-from feynrules.lagrangian.names import latex_bar, latex_name
 from feynrules.model.particles import Kind, Particle, Style
 from feynrules.readers.ufo.colour import COLOUR
 from feynrules.readers.ufo.formulas import Parameters
 from feynrules.readers.ufo.records import Record, Reference, Table
 from feynrules.text.syntax import excerpt
+from feynrules.typeset.labels import latex_bar, latex_name
 
 _KINDS: dict[int, Kind] = {-1: "ghost", 1: "scalar", 2: "fermion", 3: "vector"}  # by 2s + 1
 _COLOURS: dict[int, Representation] = {3: FUNDAMENTAL, -3: ANTIFUNDAMENTAL, 8: ADJOINT}

@@ -1,0 +1,32 @@
+"""Colour and flavour tensors, with their adjoint indices above and their fundamental ones below."""
+
+from collections.abc import Sequence
+
+from feynrules.groups.indices import slots
+from feynrules.groups.printing import IndexName, index_letter, index_names
+from feynrules.groups.tensors import Colour, ColourTensor
+from feynrules.typeset.boxes import Math, barred, bracketed, letter, number, row, scripted, word
+from feynrules.typeset.symbols import symbol
+
+_HEADS = {"adelta": symbol("delta"), "epsbar": barred(symbol("eps"))}
+
+
+def colour_tensor(tensor: ColourTensor, show_group: bool = False) -> Math:
+    """Typeset one tensor. A positive index is that of a leg, and a negative one is summed."""
+    kinds = slots((tensor.kind, tensor.indices))
+    names = [(index_letter(kind, index < 0), abs(index)) for kind, index in zip(kinds, tensor.indices, strict=True)]
+    return _tensor(tensor, names, show_group)
+
+
+def colour_factors(colour: Colour, show_groups: bool) -> list[Math]:
+    """Typeset each tensor of a product, with the indices that its text has: no two groups share a summed one."""
+    return [_tensor(tensor, names, show_groups) for tensor, names in zip(colour, index_names(colour), strict=True)]
+
+
+def _tensor(tensor: ColourTensor, names: Sequence[IndexName], show_group: bool) -> Math:
+    head = _HEADS.get(tensor.kind) or symbol(tensor.kind)
+    if show_group:
+        head = bracketed(scripted(head, word(tensor.group)))
+    indices = [scripted(letter(stem), number(count)) for stem, count in names]
+    adjoint = slots((tensor.kind, tensor.indices)).count("a")  # these come first
+    return scripted(head, below=row(*indices[adjoint:]), above=row(*indices[:adjoint]))

@@ -1,0 +1,88 @@
+"""Metrics, components, ε tensors and Dirac matrices, as results, rules and the calculator all show them."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import groupby
+from typing import NamedTuple
+
+from feynrules.typeset.boxes import (
+    COMMA,
+    NOTHING,
+    Math,
+    dot_product,
+    hatted,
+    letter,
+    number,
+    power,
+    row,
+    scripted,
+    slashed,
+    square_bracketed,
+    staggered,
+)
+from feynrules.typeset.symbols import symbol
+
+GAMMA5 = scripted(letter("γ"), number(5))
+_UNIT_MATRIX = Math(r"\mathbf{1}", "<mn>𝟏</mn>", 0.58)
+
+
+class Index(NamedTuple):
+    """A Lorentz index stands high unless it is marked as low."""
+
+    name: Math
+    is_low: bool = False
+
+
+Vector = Index | Math  # what stands in a slot of a tensor: an index, or a momentum that is contracted with it
+
+
+def vector(name: str) -> Vector:
+    """Read a name as results and rules use it: mu1, nu2, … are upper indices, and any other is a momentum."""
+    return Index(symbol(name)) if re.fullmatch(r"[mn]u\d+", name) else symbol(name)
+
+
+@lru_cache(maxsize=4096)
+def metric(first: Vector, second: Vector, hat: bool = False) -> Math:
+    """Typeset g^μν, a component p^μ, a product (k·p) or a square p². A hat marks the n - 4 extra dimensions."""
+    indices = [slot for slot in (first, second) if isinstance(slot, Index)]
+    momenta = [slot for slot in (first, second) if isinstance(slot, Math)]
+    letters = [hatted(each) if hat else each for each in momenta or [letter("g")]]
+    if indices:
+        return _indexed(letters[0], indices)
+    return power(letters[0], number(2)) if first == second else dot_product(*letters)
+
+
+@lru_cache(maxsize=4096)
+def epsilon(*slots: Vector) -> Math:
+    """Typeset an ε tensor. A momentum stands in the place of the index with which it is contracted."""
+    return _indexed(letter("ϵ"), [slot if isinstance(slot, Index) else Index(slot) for slot in slots])
+
+
+@lru_cache(maxsize=4096)
+def dirac_matrix(slot: Vector, hat: bool = False) -> Math:
+    """Typeset γ^μ or a slashed momentum. A hat marks the n - 4 extra dimensions."""
+    if isinstance(slot, Index):
+        return _indexed(hatted(letter("γ")) if hat else letter("γ"), [slot])
+    return slashed(hatted(slot) if hat else slot)
+
+
+def projector(chirality: str) -> Math:
+    """Typeset P_L or P_R for "L" or "R", and nothing for ""."""
+    return scripted(letter("P"), letter(chirality)) if chirality else NOTHING
+
+
+def chain(matrices: Sequence[Math], ends: Sequence[Math] = ()) -> Math:
+    """Typeset a product of Dirac matrices. `ends` name the spinors to its left and right, to tell lines apart."""
+    matrix = row(*matrices)
+    if not matrix.tex:
+        matrix = _UNIT_MATRIX
+    return scripted(square_bracketed(matrix), row(*ends, between=COMMA)) if ends else matrix
+
+
+def _indexed(tensor: Math, indices: Sequence[Index]) -> Math:
+    columns = []
+    for is_low, neighbours in groupby(indices, key=lambda index: index.is_low):
+        names = row(*(index.name for index in neighbours))
+        columns.append((names, NOTHING) if is_low else (NOTHING, names))
+    return staggered(tensor, columns)

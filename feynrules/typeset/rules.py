@@ -1,0 +1,145 @@
+"""A model's propagators and vertices as LaTeX, in the conventions of the table of rules."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import sympy
+
+from feynrules.model.model import Model
+from feynrules.model.particles import Particle
+from feynrules.model.printing import SlotNames
+from feynrules.model.rules import ONE, Lorentz, Monomial, Rule, Term
+from feynrules.typeset.boxes import (
+    NEGATIVE,
+    THIN_SPACE,
+    Math,
+    Signed,
+    bracketed,
+    brackets,
+    fraction,
+    letter,
+    number,
+    product,
+    ratio,
+    row,
+    sign_of,
+    signed_sum,
+    word,
+)
+from feynrules.typeset.colour import colour_factors
+from feynrules.typeset.equations import Equation, alignment
+from feynrules.typeset.lorentz import Index, Vector, chain, dirac_matrix, epsilon, metric, projector, vector
+from feynrules.typeset.typesetter import Piece, Typesetter, enclosed
+
+_I, _K = letter("i"), letter("k")
+_MU, _NU = Index(letter("μ")), Index(letter("ν"))
+
+
+def rules_latex(model: Model) -> str:
+    """Return one `align*` environment for each propagator and each vertex."""
+    typesetter = _RuleTypesetter(model)
+    particles = [each for each in model.particles if each.propagates and not each.is_anti and each.kind != "other"]
+    shown = [*map(typesetter.propagator, particles), *map(typesetter.vertex, model.rules)]
+    return "\n".join(alignment([equation], "align*") for equation in shown)
+
+
+class _RuleTypesetter:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._factor = cache(Typesetter(model).factor)  # many vertices share a coupling
+
+    def propagator(self, particle: Particle) -> Equation:
+        """Typeset the propagator for the momentum k along the particle, without the δ's of colour and copies."""
+        value = fraction(self._numerator(particle), self._denominator(particle.mass2))
+        return Equation(self._labels([particle.name]), ":", [Piece(value)])
+
+    def vertex(self, rule: Rule) -> Equation:
+        """Typeset the sum of the rule's terms, or the reason why it has none."""
+        if rule.unsupported:
+            pieces = [Piece(word(f"cannot be evaluated: {rule.unsupported}"))]
+        else:
+            pieces = [piece for place, term in enumerate(rule.terms) for piece in self._term(term, place == 0)]
+        return Equation(self._labels(rule.particles), ":", pieces or [Piece(number(0))])
+
+    def _labels(self, names: Sequence[str]) -> Math:
+        return product([_label(self._model.particle(name)) for name in names])
+
+    def _numerator(self, particle: Particle) -> Math:
+        if particle.kind == "fermion":
+            body = dirac_matrix(_K)
+            if particle.mass:
+                body = bracketed(signed_sum([(False, body), self._signed(particle.mass)]))
+            return row(_I, projector(particle.chirality), body)
+        if particle.kind == "vector":
+            body = metric(_MU, _NU)
+            if particle.xi != 1:
+                is_negative, weight = self._signed(1 - particle.xi)
+                momenta = row(metric(_K, _MU), metric(_K, _NU))
+                longitudinal = row(weight, fraction(momenta, self._denominator(particle.xi * particle.mass2)))
+                body = bracketed(signed_sum([(False, body), (not is_negative, longitudinal)]))
+            return row(NEGATIVE, _I, body)
+        return _I
+
+    def _denominator(self, mass2: sympy.Expr) -> Math:
+        if not mass2:
+            return metric(_K, _K)
+        is_negative, size = self._signed(mass2)
+        return signed_sum([(False, metric(_K, _K)), (not is_negative, size)])
+
+    def _signed(self, expression: sympy.Expr) -> Signed:
+        is_negative, pieces = self._factor(expression)
+        return is_negative, row(*(piece.math for piece in pieces))
+
+    def _term(self, term: Term, is_first: bool) -> list[Piece]:
+        is_negative, coupling = self._factor(term.coupling)
+        first, *others = enclosed(coupling, before=[sign_of(is_negative, is_first)])
+        pieces = [Piece(first.math, fresh=True), *others]
+        for tensor in colour_factors(term.colour, show_groups=len(self._model.groups) > 1):
+            pieces.append(Piece(row(THIN_SPACE, tensor)))
+        if term.lorentz != ONE:
+            pieces += enclosed(_lorentz_factor(term.lorentz), before=[THIN_SPACE])
+        return pieces
+
+
+def _label(particle: Particle) -> Math:
+    """Typeset a particle by its label, which is LaTeX alone, or else by its name."""
+    name = word(particle.name)
+    return Math(f"{{{particle.latex}}}", name.mathml, width=1.0) if particle.latex else name
+
+
+def _lorentz_factor(lorentz: Lorentz) -> list[Piece]:
+    """Typeset each monomial as a piece. Brackets enclose them, unless there is just one, with the coefficient 1."""
+    if len(lorentz) == 1 and lorentz[0].coefficient == 1:
+        return [Piece(_monomial(lorentz[0]))]
+    pieces = [
+        Piece(row(sign_of(monomial.coefficient < 0, is_first=place == 0), _monomial(monomial)))
+        for place, monomial in enumerate(lorentz)
+    ]
+    left, right = brackets(1)
+    return enclosed(pieces or [Piece(number(0))], [left], [right])
+
+
+def _monomial(monomial: Monomial) -> Math:
+    """Typeset the monomial without its sign."""
+    size, factors = abs(monomial.coefficient), list(_tensors(monomial))
+    if size != 1:
+        factors.insert(0, ratio(size.numerator, size.denominator))
+    return product(factors)
+
+
+def _tensors(monomial: Monomial) -> Iterator[Math]:
+    name = SlotNames()
+
+    def shown(slot: str) -> Vector:
+        """A summed index is high in its first place and low in its second."""
+        is_second = slot in name.summed
+        found = vector(name(slot))
+        return Index(found.name, is_low=is_second) if isinstance(found, Index) else found
+
+    for first, second in monomial.metrics:
+        yield metric(shown(first), shown(second))
+    for slots in monomial.epsilons:
+        yield epsilon(*map(shown, slots))
+    for line in monomial.chains:
+        matrices = [dirac_matrix(shown(slot)) for slot in line.gammas]
+        yield chain([*matrices, projector(line.projector)], ends=[number(line.left), number(line.right)])

@@ -1,0 +1,80 @@
+"""How the names of symbols and functions are typeset. A name of no known pattern is shown upright, as it stands."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from feynrules.typeset.boxes import COMMA, NOTHING, Math, bracketed, digits, letter, number, primed, row, scripted, word
+from feynrules.typeset.tex_text import GREEK_BY_NAME
+
+_GREEK = GREEK_BY_NAME | {"ep": "ε", "eps": "ϵ"}
+_LETTER = "|".join([*sorted(_GREEK, key=len, reverse=True), "[A-Za-z]"])
+_SUBSCRIPTED = re.compile(rf"({_LETTER})(?:_([A-Za-z0-9]+)|({_LETTER}|[A-Za-z]{{2}}|\d+))?(?:_([A-Za-z0-9]+))?")
+
+EULER_GAMMA = scripted(letter("γ"), letter("E"))
+LOGARITHM = Math(r"\ln", "<mi>ln</mi>", 1.0)
+_FUNCTIONS = {
+    "zeta": letter("ζ"),
+    "gamma": letter("Γ"),
+    "log": LOGARITHM,
+    "B0fin": scripted(letter("B"), number(0), word("fin")),
+}
+
+
+def symbol(name: str) -> Math:
+    """CA is C with a subscript A; likewise nf, Vud, atau, m_t, p1."""
+    if name.endswith("prime") and _SUBSCRIPTED.fullmatch(unprimed := name.removesuffix("prime")):
+        return primed(symbol(unprimed))
+    if match := _SUBSCRIPTED.fullmatch(name):
+        head, below = _letters(match[1]), list(filter(None, match.groups()[1:]))
+    elif re.fullmatch("[A-Za-z0-9]+(_[A-Za-z0-9]+)+", name):
+        head, below = word(name.partition("_")[0]), name.split("_")[1:]
+    else:
+        return word(name)
+    return scripted(head, row(*map(_letters, below), between=COMMA))
+
+
+def _letters(text: str) -> Math:
+    if text in _GREEK:
+        return letter(_GREEK[text])
+    if len(text) > 2 or (text.isdigit() and text != str(int(text))):
+        return word(text)
+    return row(*(number(int(sign)) if sign.isdigit() else letter(sign) for sign in text))
+
+
+def literal(name: str) -> Math:
+    """Typeset a name whose letters belong together, as in the index "al": only digits or "_" begin a subscript."""
+    if name.isascii() and name.isdigit():
+        return digits(name)
+    match = re.fullmatch(r"([A-Za-z]+)(?:_([A-Za-z0-9]+)|([0-9]+))?", name)
+    if match is None:
+        return word(name)
+    stem, subscript = match[1], match[2] or match[3]
+    head = symbol(stem) if len(stem) == 1 or stem in GREEK_BY_NAME else word(stem)
+    return scripted(head, _letters(subscript or ""))
+
+
+def field(name: str) -> Math:
+    """Typeset a field's name. Three Latin letters, as in "top", are more likely a word than one with subscripts."""
+    return word(name) if re.fullmatch("[a-z]{3}", name) and name not in _GREEK else symbol(name)
+
+
+def function(name: str, arguments: Sequence[Math], exponent: Math = NOTHING) -> Math:
+    """Typeset a call of the function that has this name in sympy. A whole power stands before the arguments."""
+    head = _FUNCTIONS.get(name) or (symbol(name) if name[-1].isdigit() else word(name))
+    return row(scripted(head, above=exponent), bracketed(row(*arguments, between=COMMA)))
+
+
+class DistinctNames:
+    """The names of one formula or document. Of two that would look alike, such as mt and m_t, the later stays text."""
+
+    def __init__(self, typeset: Callable[[str], Math]) -> None:
+        self._typeset = typeset
+        self._shown: dict[str, Math] = {}
+        self._taken: set[str] = set()
+
+    def __getitem__(self, name: str) -> Math:
+        if name not in self._shown:
+            math = self._typeset(name)
+            self._shown[name] = word(name) if math.tex in self._taken else math
+            self._taken.add(math.tex)
+        return self._shown[name]
