@@ -77,7 +77,7 @@ def _joined(parts: Sequence[Math], separator: str = "", mathml_separator: str = 
     """Join one or more parts, none of which is empty. Each term of a long sum comes here, so it does little."""
     if len(parts) == 1:
         return parts[0]
-    tex, mathml, widths = zip(*parts, strict=True)
+    tex, mathml, widths = zip(*parts)  # noqa: B905 (a keyword would slow the call)
     width = sum(widths) + gap * (len(parts) - 1)
     return Math(separator.join(tex), f"<mrow>{mathml_separator.join(mathml)}</mrow>", width)
 
@@ -104,8 +104,11 @@ def signed_sum(terms: Iterable[Signed]) -> Math:
     """Typeset the sum of the terms, or 0 if there are none."""
     parts: list[Math] = []
     for is_negative, term in terms:
-        parts += sign_of(is_negative, is_first=not parts), term
-    return _joined([part for part in parts if part.tex], " ") if parts else digits("0")
+        parts += MINUS if is_negative else PLUS, term
+    if not parts:
+        return digits("0")
+    first = row(sign_of(parts[0] is MINUS, is_first=True), parts[1])
+    return _joined([first, *parts[2:]], " ")
 
 
 def scripted(base: Math, below: Math = NOTHING, above: Math = NOTHING) -> Math:

@@ -1,6 +1,7 @@
 """A model's propagators and vertices as LaTeX, in the conventions of the table of rules."""
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from functools import cache
 
 import sympy
@@ -31,6 +32,7 @@ from feynrules.typeset.equations import Equation, alignment
 from feynrules.typeset.lorentz import Index, Vector, chain, dirac_matrix, epsilon, metric, projector, vector
 from feynrules.typeset.typesetter import Piece, Typesetter, enclosed
 
+_COLON = r":\quad"
 _I, _K = letter("i"), letter("k")
 _MU, _NU = Index(letter("μ")), Index(letter("ν"))
 
@@ -51,7 +53,7 @@ class _RuleTypesetter:
     def propagator(self, particle: Particle) -> Equation:
         """Typeset the propagator for the momentum k along the particle, without the δ's of colour and copies."""
         value = fraction(self._numerator(particle), self._denominator(particle.mass2))
-        return Equation(self._labels([particle.name]), ":", [Piece(value)])
+        return Equation(self._labels([particle.name]), _COLON, [Piece(value)])
 
     def vertex(self, rule: Rule) -> Equation:
         """Typeset the sum of the rule's terms, or the reason why it has none."""
@@ -59,7 +61,7 @@ class _RuleTypesetter:
             pieces = [Piece(word(f"cannot be evaluated: {rule.unsupported}"))]
         else:
             pieces = [piece for place, term in enumerate(rule.terms) for piece in self._term(term, place == 0)]
-        return Equation(self._labels(rule.particles), ":", pieces or [Piece(number(0))])
+        return Equation(self._labels(rule.particles), _COLON, pieces or [Piece(number(0))])
 
     def _labels(self, names: Sequence[str]) -> Math:
         return product([_label(self._model.particle(name)) for name in names])
@@ -121,7 +123,7 @@ def _lorentz_factor(lorentz: Lorentz) -> list[Piece]:
 
 def _monomial(monomial: Monomial) -> Math:
     """Typeset the monomial without its sign."""
-    size, factors = abs(monomial.coefficient), list(_tensors(monomial))
+    size, factors = abs(Fraction(monomial.coefficient)), list(_tensors(monomial))
     if size != 1:
         factors.insert(0, ratio(size.numerator, size.denominator))
     return product(factors)

@@ -40,9 +40,9 @@ def test_data_is_json_whose_couplings_sympy_reads():
 
 
 def test_latex_of_a_vertex():
-    vertex = r"{\bar{q}}\,{q}\,{g} :{}& i g \, {( T_{\text{colour}} )}_{i_{1} i_{2}}^{a_{3}}"
+    vertex = r"{\bar{q}}\,{q}\,{g} :\quad{}& i g \, {( T_{\text{colour}} )}_{i_{1} i_{2}}^{a_{3}}"
     assert vertex in rules_latex(rules("qcd").model)
-    assert r"{\bar{\psi}}\,{\psi}\,{\phi} :{}& {-} i g \, \delta" in rules_latex(rules("gny").model)
+    assert r"{\bar{\psi}}\,{\psi}\,{\phi} :\quad{}& {-} i g \, \delta" in rules_latex(rules("gny").model)
 
 
 @pytest.mark.slow

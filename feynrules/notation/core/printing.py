@@ -19,6 +19,13 @@ _FIRST = {"i": 0, "pi": 1, "mu": 2, "n": 3, "eps": 3, "g": 6, "ghat": 7}  # the 
 Printed = TypeVar("Printed")  # text, or typeset mathematics
 
 
+class _Ranks(dict[tuple[Atom, int], int]):
+    """The place of each factor in a product. Sorting a long sum's factors by a dict calls no Python function."""
+
+    def __missing__(self, factor: tuple[Atom, int]) -> int:
+        return self.setdefault(factor, _FIRST.get(factor[0].head, 5))
+
+
 class Layout(ABC, Generic[Printed]):
     """A layout writes one fraction for each structure, with the factors that its terms share in front of their sum."""
 
@@ -26,6 +33,7 @@ class Layout(ABC, Generic[Printed]):
         self.terms = terms
         self.factor: Callable[[Atom, int], Printed] = cache(self._factor)
         self._number = cache(self.number)
+        self._rank = _Ranks().__getitem__
 
     @abstractmethod
     def number(self, digits: str) -> Printed: ...
@@ -71,7 +79,7 @@ class Layout(ABC, Generic[Printed]):
         return self.atom(atom) if power == 1 else self.power(self.atom(atom), self._number(str(power)), True)
 
     def _factors(self, monomial: Monomial) -> list[Printed]:
-        return list(starmap(self.factor, sorted(monomial, key=_rank)))
+        return list(starmap(self.factor, sorted(monomial, key=self._rank)))
 
     def _product(
         self, number: fmpq, top: list[Printed], bottom: list[Printed], structure: list[Printed]
@@ -113,10 +121,6 @@ class Layout(ABC, Generic[Printed]):
         )
         simple = exponent.whole is not None or exponent == Linear.of(0, 1)
         return text if exponent.whole == 1 else self.power(text, self.linear(exponent), simple)
-
-
-def _rank(factor: tuple[Atom, int]) -> int:
-    return _FIRST.get(factor[0].head, 5)
 
 
 def _place(form: Form) -> tuple:
