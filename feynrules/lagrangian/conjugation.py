@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from feynrules.algebra.structure import OPPOSITE
-from feynrules.lagrangian.names import latex_bar
 from feynrules.model.particles import Particle
+from feynrules.typeset.labels import latex_bar, latex_dagger
 
 
 def with_antiparticle(particle: Particle, latex: str = "") -> tuple[Particle, ...]:
@@ -12,7 +12,7 @@ def with_antiparticle(particle: Particle, latex: str = "") -> tuple[Particle, ..
     if particle.self_conjugate:
         return (particle,)
     if particle.latex and not latex:
-        latex = latex_bar(particle.latex) if particle.anticommutes else rf"{particle.latex}^\dagger"
+        latex = latex_bar(particle.latex) if particle.anticommutes else latex_dagger(particle.latex)
     anti = replace(
         particle,
         name=particle.anti,
