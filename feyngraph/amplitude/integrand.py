@@ -13,7 +13,7 @@ from feyngraph.amplitude.factors import numerator_factors, on_legs
 from feyngraph.amplitude.gamma5 import gamma5_drops_out
 from feyngraph.amplitude.propagator import uniform_conversion
 from feyngraph.amplitude.skeleton import refuse_epsilons
-from feyngraph.amplitude.structures import StructureNames
+from feyngraph.amplitude.structures import StructureNames, letter_name
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.graph.feynman_graph import FeynmanGraph
 from feyngraph.graph.routing import Routing
@@ -47,7 +47,7 @@ def integrand(diagram: FeynmanGraph, amplitudes: Amplitudes, routing: Routing) -
         tensor = network.contract(numerator_factors(space, skeleton, list(routing.incoming), inner, convert))
         lorentz = sympy.Add(
             *(
-                _structure(key, names) * atoms.expression(value)
+                _structure(key, momenta) * atoms.expression(value)
                 for key, value in on_legs(network, skeleton, tensor).items()
             )
         )
@@ -63,11 +63,11 @@ def integrand(diagram: FeynmanGraph, amplitudes: Amplitudes, routing: Routing) -
     return numerator / sympy.Mul(*denominators)
 
 
-def _structure(structure: Structure, names: StructureNames) -> sympy.Expr:
+def _structure(structure: Structure, momenta: tuple[str, ...]) -> sympy.Expr:
     refuse_epsilons(structure)
     chains = structure.chains
-    factors = [g(*(sympy.Symbol(names.letter(letter)) for letter in pair)) for pair in structure.metrics]
+    factors = [g(*(sympy.Symbol(letter_name(letter, momenta)) for letter in pair)) for pair in structure.metrics]
     for left, right, word, projector in chains:
-        matrices = [*map(names.letter, word), *projector] or ["J"]
+        matrices = [*(letter_name(letter, momenta) for letter in word), *projector] or ["J"]
         factors.append(dirac(*((left, right) if len(chains) > 1 else ()), *map(sympy.Symbol, matrices)))
     return sympy.Mul(*factors)

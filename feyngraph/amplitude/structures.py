@@ -13,25 +13,83 @@ Every other structure is named in the calculator's notation, and holds its coeff
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import product
+from typing import NamedTuple
 
 import sympy
 
 from feyngraph.amplitude.skeleton import refuse_epsilons
 from feynrules.algebra.network import LINK
-from feynrules.algebra.structure import SpinorChain, Structure
+from feynrules.algebra.structure import SCALAR, SpinorChain, Structure
 from feynrules.exact.symbols import pp
 from feynrules.groups.tensors import Colour
 from feynrules.model.model import Model
 from feynrules.model.rules import Rule
 
-Reading = list[tuple[str, sympy.Expr]]  # the named structures that one structure feeds, and with which factor
+_SIDES = {"": "", "L": "_left", "R": "_right"}
+
+
+class Label(NamedTuple):
+    """A result keeps each value under the label of what it multiplies. `str` gives the key that users see."""
+
+    colour: Colour = ()  # the tensors that are shown; their group is "" where it goes without saying
+    structure: Structure = SCALAR
+    momenta: tuple[str, ...] = ()  # the names of the structure's letters
+    part: str = ""  # of a self-energy, in place of a structure: "transverse", "longitudinal", "slash" or "scalar"
+    side: str = ""  # the projector that goes with that part
+
+    def __str__(self) -> str:
+        return self.text or "scalar"
+
+    @property
+    def text(self) -> str:
+        """The colour tensors and the structure, which is nothing at all for the number 1."""
+        lorentz = [self.part + _SIDES[self.side]] if self.part else self._lorentz_factors()
+        return " ".join([_colour_text(self.colour), *lorentz] if self.colour else lorentz)
+
+    def metrics(self) -> list[tuple[str, str]]:
+        """Return the names in each metric, with two indices in the order of their legs."""
+        pairs = [(b, a) if b < 0 else (a, b) for a, b in self.structure.metrics]
+        return [(letter_name(a, self.momenta), letter_name(b, self.momenta)) for a, b in pairs]
+
+    def matrices(self, chain: SpinorChain) -> list[str]:
+        """Return the name of the index or momentum on each Dirac matrix of a chain."""
+        return [letter_name(letter, self.momenta) for letter in chain.word]
+
+    def _lorentz_factors(self) -> list[str]:
+        factors = [f"g[{a},{b}]" for a, b in self.metrics()]
+        for chain in self.structure.chains:
+            matrix = ".".join([*self.matrices(chain), *chain.projector]) or "J"
+            factors.append(matrix if len(self.structure.chains) == 1 else f"({chain.left}|{matrix}|{chain.right})")
+        return factors
+
+
+Reading = list[tuple[Label, sympy.Expr]]  # the labels that one structure feeds, and with which factor
+
+
+def letter_name(letter: int, momenta: Sequence[str]) -> str:
+    """Return the name of a momentum, of a leg's index (mu1), or of an index summed between two chains (nu0)."""
+    if letter >= 0:
+        return momenta[letter]
+    return f"mu{-letter}" if letter > LINK // 2 else f"nu{letter - LINK}"
+
+
+def _colour_product(shown: Colour) -> sympy.Expr:
+    return sympy.Mul(*(sympy.Function(f"{t.kind}_{t.group}" if t.group else t.kind)(*t.indices) for t in shown))
+
+
+@lru_cache(maxsize=4096)
+def _colour_text(shown: Colour) -> str:
+    return str(_colour_product(shown))
 
 
 class StructureNames:
+    """Gives the labels of the structures that these legs can have."""
+
     def __init__(self, model: Model, legs: Sequence[str], momenta: Sequence[str], rules: Sequence[Rule] = ()) -> None:
         """`momenta` names the letters; with two legs, the first comes in through leg 0. `rules` are users' own."""
-        self._momenta = momenta
+        self._momenta = tuple(momenta)
         particles = [model.particle(leg) for leg in legs]
         kinds = {"scalar" if particle.kind == "ghost" else particle.kind for particle in particles}
         self._self_energy = kinds.pop() if len(legs) == 2 and len(kinds) == 1 else ""
@@ -42,40 +100,32 @@ class StructureNames:
         self._silent = {name for name in spaces if spaces.count(name) == 2 and (name in flavours or len(legs) == 2)}
         self._suffix = len(set(spaces) - self._silent) > 1
 
-    def expected(self) -> list[str]:
-        """The names that a result lists even where they vanish."""
-        if self._self_energy == "fermion":
-            return [name + side for name in ("slash", "scalar") for side in self._sides("")]
-        return {"vector": ["transverse", "longitudinal"], "scalar": ["scalar"]}.get(self._self_energy, [])
+    def expected(self) -> list[Label]:
+        """Return the labels that a result lists even where they vanish."""
+        parts = {"vector": ["transverse", "longitudinal"], "fermion": ["slash", "scalar"], "scalar": ["scalar"]}
+        return [Label(part=part, side=side) for part in parts.get(self._self_energy, []) for side in self._sides("")]
 
     def colour(self, colour: Colour) -> sympy.Expr:
-        """The open colour tensor, with the numbers of the legs as its indices."""
-        shown = [t for t in colour if t.group not in self._silent or t.kind not in ("delta", "adelta")]
-        return sympy.Mul(
-            *(sympy.Function(f"{t.kind}_{t.group}" if self._suffix else t.kind)(*t.indices) for t in shown)
-        )
+        """Return the open colour tensor, with the numbers of the legs as its indices."""
+        return _colour_product(self._shown(colour))
+
+    def label(self, colour: Colour, structure: Structure) -> Label:
+        """Return the label of a structure as it stands."""
+        refuse_epsilons(structure)
+        return Label(self._shown(colour), structure, self._momenta)
 
     def read(self, colour: Colour, structure: Structure) -> Reading:
-        refuse_epsilons(structure)
-        tensor = self.colour(colour)
-        prefix = "" if tensor == 1 else f"{tensor} "
+        """Write a structure of i Γ in those that a result lists."""
+        label = self.label(colour, structure)
         if self._self_energy:
-            return [(prefix + name, factor) for name, factor in self._read_self_energy(structure)]
-        choices = [self._chiral_parts(chain) for chain in structure.chains]
-        texts = [self.text(structure.with_chains(chains)) for chains in product(*choices)]
-        return [((prefix + text).strip() or "scalar", sympy.S.One) for text in texts]
+            parts = self._read_self_energy(structure)
+            return [(Label(label.colour, part=part, side=side), factor) for part, side, factor in parts]
+        choices = product(*map(self._chiral_parts, structure.chains))
+        return [(label._replace(structure=structure.with_chains(chains)), sympy.S.One) for chains in choices]
 
-    def text(self, structure: Structure) -> str:
-        refuse_epsilons(structure)
-        pairs, chains = structure.metrics, structure.chains
-        parts = [f"g[{','.join(map(self.letter, pair[::-1] if pair[1] < 0 else pair))}]" for pair in pairs]
-        for left, right, word, projector in chains:
-            matrix = ".".join(filter(None, [*map(self.letter, word), projector])) or "J"
-            parts.append(matrix if len(chains) == 1 else f"({left}|{matrix}|{right})")
-        return " ".join(parts)
-
-    def letter(self, letter: int) -> str:
-        return self._momenta[letter] if letter >= 0 else f"mu{-letter}" if letter > LINK // 2 else f"nu{letter - LINK}"
+    def _shown(self, colour: Colour) -> Colour:
+        shown = [t for t in colour if t.group not in self._silent or t.kind not in ("delta", "adelta")]
+        return tuple(sorted(tensor if self._suffix else tensor._replace(group="") for tensor in shown))
 
     def _chiral_parts(self, chain: SpinorChain) -> list[SpinorChain]:
         """Write 1 as L + R in a chiral model, or terms with and without a projector could not cancel."""
@@ -84,17 +134,19 @@ class StructureNames:
         return [chain._replace(projector=side) for side in "LR"]
 
     def _sides(self, projector: str) -> list[str]:
-        return {"L": ["_left"], "R": ["_right"], "": ["_left", "_right"]}[projector] if self._chiral else [""]
+        return list(projector or "LR") if self._chiral else [""]
 
-    def _read_self_energy(self, structure: Structure) -> Reading:
+    def _read_self_energy(self, structure: Structure) -> list[tuple[str, str, sympy.Expr]]:
+        """Return each part of the self-energy that a structure feeds, with its projector and its factor."""
         if self._self_energy == "vector":
-            metric = len(structure.metrics) == 1
-            return [("transverse", sympy.I), ("longitudinal", sympy.I)] if metric else [("longitudinal", sympy.I * pp)]
+            if len(structure.metrics) == 1:  # g^μν
+                return [("transverse", "", sympy.I), ("longitudinal", "", sympy.I)]
+            return [("longitudinal", "", sympy.I * pp)]
         if self._self_energy == "scalar":
-            return [("scalar", -sympy.I)]
+            return [("scalar", "", -sympy.I)]
         (chain,) = structure.chains
-        name, factor = ("slash", -sympy.I if chain.right == 1 else sympy.I) if chain.word else ("scalar", -sympy.I)
-        return [(name + side, factor) for side in self._sides(chain.projector)]
+        part, factor = ("slash", -sympy.I if chain.right == 1 else sympy.I) if chain.word else ("scalar", -sympy.I)
+        return [(part, side, factor) for side in self._sides(chain.projector)]
 
 
 def is_chiral(model: Model, rules: Sequence[Rule] = ()) -> bool:

@@ -133,11 +133,8 @@ class Summary:
             if key is None:
                 name = f"the Ward identity of {legs[0]}" if legs else "a relation among the parameters"
             else:
-                names = StructureNames(self._model, legs, ["p"])
-                colour = names.colour(key[0])
-                name = " ".join(
-                    filter(None, [f"({' '.join(legs)})", str(colour) if colour != 1 else "", names.text(key[1])])
-                )
+                label = StructureNames(self._model, legs, ["p"]).label(*key)
+                name = f"({' '.join(legs)}) {label.text}".rstrip()
             named[name] = named.get(name, 0) + self._total([*[0] * loops, value])
         return {name: value for name, value in named.items() if value != 0}
 

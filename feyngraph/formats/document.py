@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import sympy
 
 if TYPE_CHECKING:
+    from feyngraph.results.mappings import Formulas
     from feynrules.model.model import Model
 
 FORMAT = "feyngraph-result"
@@ -21,7 +22,7 @@ VERSION = 1
 class Section:
     title: str = ""
     rows: Sequence[Sequence[str]] = ()  # a table of plain text
-    formulas: Mapping[str, sympy.Expr] = field(default_factory=dict)
+    formulas: "Formulas" = field(default_factory=dict)
     name: str = ""  # tells its formulas from those of other sections, where they need names of their own
 
 

@@ -55,11 +55,11 @@ def write(document: Document) -> str:
     for section in document.all_sections():
         body += ["", *map(_comment, filter(None, [section.title, *table_lines(section.rows)]))]
         for number, (key, value) in enumerate(section.formulas.items(), 1):
-            formula = printer(value)
-            if not _SIMPLE_KEY.fullmatch(key):
-                body.append(_comment(f"The coefficient of {key}"))
-                key = str(number) if section.name else f"{key.partition('[')[0]}[{number}]"
-            label = f"{section.name}({key})" if section.name else key.replace("[", "(").replace("]", ")")
+            formula, name = printer(value), str(key)
+            if not _SIMPLE_KEY.fullmatch(name):
+                body.append(_comment(f"The coefficient of {name}"))
+                name = str(number) if section.name else f"{getattr(key, 'kind', name)}[{number}]"
+            label = f"{section.name}({name})" if section.name else name.replace("[", "(").replace("]", ")")
             body += wrapped(f"Local {printer.new_name(label)} = ", f"{formula};", "    ")
     head = [_comment(document.title or f"feyngraph {document.command}")]
     for keyword, names in (("Symbols", printer.symbols), ("CFunctions", printer.functions)):

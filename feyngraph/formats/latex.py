@@ -1,7 +1,7 @@
 """Results as a piece of LaTeX for \\input. It needs amsmath and nothing else."""
 
 from feyngraph.formats.document import Document, Section, one_line, table_lines
-from feynrules.typeset.equations import aligned
+from feyngraph.results.typesetting import aligned
 from feynrules.typeset.tex_text import escape
 
 

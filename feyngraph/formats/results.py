@@ -8,6 +8,7 @@ import sympy
 from feyngraph.formats.document import Document, Section, counted
 from feyngraph.formats.listings import edge_data, edge_list
 from feyngraph.results.evaluation import DiagramResult, Evaluation
+from feyngraph.results.mappings import Quantity
 from feyngraph.results.renormalization import Renormalization
 
 _PARTS = {
@@ -26,10 +27,10 @@ def renormalization_document(result: Renormalization, each: bool = False, integr
     def sections() -> Iterator[Section]:
         for number, green in enumerate(result.green_functions if each else (), 1):
             yield from _diagram_sections(green, integrands, f"set{number}")
-            yield Section(f"Sum of {_describe(green)}", formulas=green.sum, name=f"set{number}sum")
+            yield Section(f"Sum of {_describe(green)}", formulas=green.sum.by_label, name=f"set{number}sum")
         for name, title in _PARTS.items():
             if values := getattr(result, name):
-                yield Section(title, formulas={f"{name}[{key}]": value for key, value in values.items()})
+                yield Section(title, formulas={Quantity(name, key): value for key, value in values.items()})
         rows = [
             ("passed", name) if passed else ("FAILED", f"{name}: {detail}") for name, passed, detail in result.checks
         ]
@@ -66,9 +67,9 @@ def evaluation_document(
         if each or integrands or len(result.diagrams) == 1:
             yield from _diagram_sections(result, integrands, "")
         if result.exact is not None:
-            yield Section("Sum, exact in d", formulas=result.exact, name="exact")
+            yield Section("Sum, exact in d", formulas=result.exact.by_label, name="exact")
         title = "Sum: the pole part" if result.order == -1 else f"Sum through ep^{result.order}"
-        yield Section(title, [] if result.sum else [["0"]], result.sum, "sum")
+        yield Section(title, [] if result.sum else [["0"]], result.sum.by_label, "sum")
         if numbers is not None:
             yield Section("Finite part, numerically", [(name, str(number)) for name, number in numbers.items()])
 
@@ -86,11 +87,13 @@ def _describe(result: Evaluation) -> str:
 
 def _diagram_sections(result: Evaluation, integrands: bool, prefix: str) -> Iterator[Section]:
     for number, entry in enumerate(result.diagrams, 1):
-        factors = {"weight": entry.weight, "colour": entry.colour}
+        factors: dict[Any, sympy.Expr] = {"weight": entry.weight, "colour": entry.colour}
+        if integrands:
+            factors["integrand"] = entry.integrand
         yield Section(
             f"Diagram {number} of {len(result.diagrams)}: {entry.id}",
             [["edges", edge_list(entry.diagram, entry.routing.edges)]],
-            factors | ({"integrand": entry.integrand} if integrands else {}) | dict(entry.value),
+            {**factors, **entry.value.by_label},
             f"{prefix}d{number}",
         )
 

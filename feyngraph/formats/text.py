@@ -21,7 +21,8 @@ def write(document: Document) -> str:
     couplings = {sympy.Symbol(parameter.name) for parameter in parameters if parameter.role == "coupling"}
     printer, blocks = _Text(), [one_line(document.title)] if document.title else []
     for section in document.all_sections():
-        lines = [*table_lines(section.rows), *_formulas(section.formulas, couplings, printer)]
+        formulas = {str(key): value for key, value in section.formulas.items()}
+        lines = [*table_lines(section.rows), *_formulas(formulas, couplings, printer)]
         blocks.append("\n  ".join([one_line(section.title), *lines]) if section.title else "\n".join(lines))
     return "\n\n".join(blocks)
 

@@ -1,10 +1,8 @@
 """What all results have in common."""
 
-from collections.abc import Mapping
 from typing import Self
 
-import sympy
-
+from feyngraph.results.mappings import Formulas
 from feynrules.model.model import Model
 
 
@@ -14,10 +12,10 @@ class BaseResult:
     def __deepcopy__(self, memo: object) -> Self:
         return self
 
-    def _formulas(self) -> tuple[Mapping[str, sympy.Expr], Model]:
+    def _formulas(self) -> tuple[Formulas, Model]:
         raise NotImplementedError
 
     def _repr_latex_(self) -> str:
-        from feynrules.typeset.equations import aligned
+        from feyngraph.results.typesetting import aligned
 
         return f"$\\displaystyle {aligned(*self._formulas())}$"

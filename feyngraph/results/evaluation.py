@@ -12,15 +12,13 @@ from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import Diagram
 from feyngraph.graph.routing import RoutedGraph, Routing
 from feyngraph.results.base import BaseResult
-from feyngraph.results.mappings import ReadOnlyDict
+from feyngraph.results.mappings import ByStructure, Formulas, ReadOnlyDict
 from feyngraph.results.sums import Coefficients, Expansion, Share, Shares, Terms
 from feynrules.algebra.structure import Structure
 from feynrules.errors import Refusal
 from feynrules.exact.symbols import ep
 from feynrules.groups.tensors import Colour
 from feynrules.model.model import Model
-
-Value = Mapping[str, sympy.Expr]
 
 
 @dataclass(frozen=True)
@@ -43,29 +41,29 @@ class _Expanded(BaseResult):
         return self._expansion.coefficients()
 
     @cached_property
-    def _terms(self) -> dict[str, dict[int, sympy.Expr]]:
-        return {name: {n: value * ep**n for n, value in terms.items()} for name, terms in self._coefficients.items()}
+    def _terms(self) -> Coefficients:
+        return {label: {n: value * ep**n for n, value in terms.items()} for label, terms in self._coefficients.items()}
 
-    def _through(self, order: int) -> Value:
-        sums = {name: sympy.Add(*(x for n, x in terms.items() if n <= order)) for name, terms in self._terms.items()}
-        return ReadOnlyDict(sums)
+    def _through(self, order: int) -> ByStructure:
+        sums = {label: sympy.Add(*(x for n, x in terms.items() if n <= order)) for label, terms in self._terms.items()}
+        return ByStructure(sums)
 
     @property
-    def pole_part(self) -> Value:
+    def pole_part(self) -> ByStructure:
         return self._through(-1)
 
     @property
-    def finite_part(self) -> Value:
+    def finite_part(self) -> ByStructure:
         """The coefficient of ep^0."""
         if self._setting.command == "poles":
             raise Refusal("`poles` gives no finite part; `evaluate` does")
-        return ReadOnlyDict({name: terms.get(0, sympy.S.Zero) for name, terms in self._coefficients.items()})
+        return ByStructure({label: terms.get(0, sympy.S.Zero) for label, terms in self._coefficients.items()})
 
     @property
-    def exact(self) -> Value | None:
+    def exact(self) -> ByStructure | None:
         """The value in A0 and B0, not expanded in ep, for a one-loop self-energy with masses; else None."""
         exact = getattr(self._expansion, "exact", None)
-        return None if exact is None else ReadOnlyDict(exact)
+        return None if exact is None else ByStructure(exact)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,7 +81,7 @@ class DiagramResult(_Expanded):
         return self.diagram.weight
 
     @property
-    def value(self) -> Value:
+    def value(self) -> ByStructure:
         return self._through(self._setting.order)
 
     @cached_property
@@ -110,8 +108,8 @@ class DiagramResult(_Expanded):
     def __repr__(self) -> str:
         return f"<DiagramResult {self.id}: {self.value}>"
 
-    def _formulas(self) -> tuple[Value, Model]:
-        return self.value, self.diagram.model
+    def _formulas(self) -> tuple[Formulas, Model]:
+        return self.value.by_label, self.diagram.model
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -133,14 +131,16 @@ class Evaluation(_Expanded):
         return self._setting.order
 
     @property
-    def sum(self) -> Value:
+    def sum(self) -> ByStructure:
         return self._through(self._setting.order)
 
     def __repr__(self) -> str:
         return f"<Evaluation of {' '.join(self.legs)}, loops {self.loops}, count {len(self.diagrams)}: {self.sum}>"
 
-    def _formulas(self) -> tuple[Value, Model]:
-        return self.sum or {"sum": sympy.S.Zero}, self.model
+    def _formulas(self) -> tuple[Formulas, Model]:
+        if not self.sum:
+            return {"sum": sympy.S.Zero}, self.model
+        return self.sum.by_label, self.model
 
 
 @lru_cache(maxsize=4096)

@@ -1,10 +1,13 @@
 """The mappings of a result cannot be changed. They are still dicts, for `json`, `subs` and `isinstance`."""
 
-from typing import NoReturn, Self, TypeVar
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any, NamedTuple, NoReturn, Self, TypeVar
 
 import sympy
 
-from feynrules.errors import suggestion
+from feyngraph.amplitude.structures import Label
+from feynrules.errors import InputError, suggestion
 from feynrules.text.syntax import plain_name
 
 Entry = TypeVar("Entry")
@@ -40,3 +43,29 @@ class ByName(ReadOnlyDict[sympy.Expr]):
         if (name := plain_name(str(key))) in self:
             return self[name]
         raise KeyError(f"there is no entry {str(key)!r}{suggestion(name, self)}")
+
+
+class ByStructure(ReadOnlyDict[sympy.Expr]):
+    """Users look a value up by the text of its label. The formats take `by_label`, and so need not read that text."""
+
+    def __init__(self, by_label: Mapping[Label, sympy.Expr]) -> None:
+        super().__init__({str(label): value for label, value in by_label.items()})
+        if len(self) < len(by_label):
+            raise InputError("two structures would have one name, since a momentum is named like an index or a matrix")
+        self.by_label: Mapping[Label, sympy.Expr] = MappingProxyType(by_label)
+
+    def __reduce__(self) -> tuple:
+        return ByStructure, (dict(self.by_label),)
+
+
+class Quantity(NamedTuple):
+    """The entry `name` of one of a renormalisation's mappings is written like beta[a]."""
+
+    kind: str  # the name of the mapping
+    name: str
+
+    def __str__(self) -> str:
+        return f"{self.kind}[{self.name}]"
+
+
+Formulas = Mapping[Any, sympy.Expr]  # by Label, by Quantity, or by a plain word

@@ -8,6 +8,7 @@ import sympy
 
 from feyngraph.results.base import BaseResult
 from feyngraph.results.evaluation import Evaluation
+from feyngraph.results.mappings import Formulas, Quantity
 from feynrules.model.model import Model
 
 
@@ -44,6 +45,6 @@ class Renormalization(BaseResult):
     def __repr__(self) -> str:
         return f"<Renormalization of {self.model.name}, loops {self.loops}: beta = {self.beta}>"
 
-    def _formulas(self) -> tuple[Mapping[str, sympy.Expr], Model]:
+    def _formulas(self) -> tuple[Formulas, Model]:
         parts = {"beta": self.beta, "gamma": self.gamma}
-        return {f"{part}[{name}]": x for part, values in parts.items() for name, x in values.items()}, self.model
+        return {Quantity(part, name): x for part, values in parts.items() for name, x in values.items()}, self.model

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import sympy
 from flint import fmpq
 
-from feyngraph.amplitude.structures import StructureNames
+from feyngraph.amplitude.structures import Label, StructureNames
 from feynrules.algebra.structure import Structure
 from feynrules.exact.polynomials import Atoms, Monomials, Term, added, collected, monomials, scaled
 from feynrules.exact.relations import Relations, definitions
@@ -17,7 +17,7 @@ from feynrules.groups.tensors import Colour
 from feynrules.model.model import Model, Parameter
 
 Terms = list[Term]
-Coefficients = dict[str, dict[int, sympy.Expr]]  # structure -> power of ep -> coefficient
+Coefficients = dict[Label, dict[int, sympy.Expr]]  # label -> power of ep -> coefficient
 
 
 class Expansion(Protocol):
@@ -61,17 +61,17 @@ class Shares:
         return tensor
 
     def coefficients(self) -> Coefficients:
-        terms: dict[str, dict[int, Terms]] = {name: {} for name in self.names.expected()}
+        terms: dict[Label, dict[int, Terms]] = {label: {} for label in self.names.expected()}
         for (colour, structure), powers in sorted(self.tensor.items(), key=lambda item: item[0]):
-            for name, factor in self.names.read(colour, structure):
+            for label, factor in self.names.read(colour, structure):
                 for power, value in powers.items():
-                    terms.setdefault(name, {}).setdefault(power, []).extend(scaled(value, factor))
+                    terms.setdefault(label, {}).setdefault(power, []).extend(scaled(value, factor))
         rewrite = _rewriter(self.model.parameters)
         values = {
-            name: shortest(self.model, {n: value for n in sorted(powers) if (value := rewrite(powers[n])) != 0})
-            for name, powers in terms.items()
+            label: shortest(self.model, {n: value for n in sorted(powers) if (value := rewrite(powers[n])) != 0})
+            for label, powers in terms.items()
         }
-        return {name: value for name, value in values.items() if value or name in self.names.expected()}
+        return {label: value for label, value in values.items() if value or label in self.names.expected()}
 
 
 @lru_cache(maxsize=1 << 16)

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
-from feynrules.groups.indices import slots
+import sympy
+
+from feynrules.groups.indices import EPSILONS, SLOTS, slots
 from feynrules.groups.printing import IndexName, index_letter, index_names
 from feynrules.groups.tensors import Colour, ColourTensor
 from feynrules.typeset.boxes import Math, barred, bracketed, letter, number, row, scripted, word
@@ -16,6 +18,17 @@ def colour_tensor(tensor: ColourTensor, show_group: bool = False) -> Math:
     kinds = slots((tensor.kind, tensor.indices))
     names = [(index_letter(kind, index < 0), abs(index)) for kind, index in zip(kinds, tensor.indices, strict=True)]
     return _tensor(tensor, names, show_group)
+
+
+def colour_function(call: sympy.Expr) -> Math | None:
+    """Typeset a sympy function such as T(3, 2, 1) or f_weak(1, 2, 3), or return None if it is no colour tensor."""
+    kind, _, group = call.func.__name__.partition("_")
+    if kind not in (*SLOTS, *EPSILONS) or not call.args or not all(index.is_Integer for index in call.args):
+        return None
+    indices = tuple(map(int, call.args))
+    if len(indices) != len(slots((kind, indices))):
+        return None
+    return colour_tensor(ColourTensor(group, kind, indices), show_group=bool(group))
 
 
 def colour_factors(colour: Colour, show_groups: bool) -> list[Math]:

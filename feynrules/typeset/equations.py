@@ -1,12 +1,11 @@
 """Results as typeset formulas. The LaTeX needs amsmath and nothing else."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import sympy
 
 from feynrules.model.model import Model
-from feynrules.typeset import names
 from feynrules.typeset.boxes import Math
 from feynrules.typeset.typesetter import Piece, Typesetter
 
@@ -20,20 +19,9 @@ class Equation(NamedTuple):
     pieces: list[Piece]
 
 
-def equations(values: Mapping[str, sympy.Expr], typesetter: Typesetter) -> list[Equation]:
-    """A key is the name of a structure, such as "transverse", or like "beta[a]", "gamma[gluon]" and "Z[a]"."""
-    squares = typesetter.squares()
-    return [Equation(*names.key(name, squares), typesetter.pieces(value)) for name, value in values.items()]
-
-
 def latex(expression: sympy.Expr, model: Model | None = None) -> str:
     """One expression on one line, for math mode."""
     return Typesetter(model).whole(expression).tex
-
-
-def aligned(values: Mapping[str, sympy.Expr], model: Model | None = None, environment: str = "aligned") -> str:
-    """The named values as one environment of equations, with long ones broken into lines."""
-    return alignment(equations(values, Typesetter(model)), environment)
 
 
 def alignment(shown: Sequence[Equation], environment: str) -> str:

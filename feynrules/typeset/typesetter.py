@@ -9,7 +9,6 @@ import sympy
 
 from feynrules.exact.symbols import ep, logp, pp
 from feynrules.model.model import Model
-from feynrules.typeset import names
 from feynrules.typeset.boxes import (
     NEGATIVE,
     NOTHING,
@@ -30,6 +29,7 @@ from feynrules.typeset.boxes import (
     starts_with_word,
     word,
 )
+from feynrules.typeset.colour import colour_function
 from feynrules.typeset.grouping import Group, Power, grouped, terms_of
 from feynrules.typeset.symbols import EULER_GAMMA, LOGARITHM, DistinctNames, function, symbol
 
@@ -116,7 +116,7 @@ class Typesetter:
             elif base == logp:
                 math = row(THIN_SPACE, scripted(LOGARITHM, NOTHING, raised), THIN_SPACE, _SCALE)
             elif base.is_Function and not isinstance(base, sympy.conjugate):
-                math = (names.colour_tensor(str(base)) if exponent == 1 else None) or self._call(base, raised)
+                math = (colour_function(base) if exponent == 1 else None) or self._call(base, raised)
             else:
                 math = power(self._base(base), raised)
             self._powers[base, exponent] = math

@@ -20,7 +20,7 @@ def test_a_result_has_no_name_for_it(legs):
     with pytest.raises(Refusal, match="ε tensor"):
         names.read((), EPSILON)
     with pytest.raises(Refusal, match="ε tensor"):
-        names.text(EPSILON)
+        names.label((), EPSILON)
 
 
 def test_a_counterterm_keeps_it():

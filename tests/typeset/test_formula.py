@@ -8,8 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sympy.parsing.sympy_parser import implicit_multiplication, parse_expr, standard_transformations
 
+from feyngraph.amplitude.structures import Label
+from feyngraph.results.mappings import Quantity
+from feyngraph.results.typesetting import aligned, equations
+from feynrules.algebra.structure import SpinorChain, Structure
+from feynrules.groups.tensors import ColourTensor
 from feynrules.readers.load import load_model
-from feynrules.typeset.equations import aligned, equations, latex, tex_rows
+from feynrules.typeset.equations import latex, tex_rows
 from feynrules.typeset.typesetter import Typesetter
 
 a, m, ep, xi, CA, nf, pp, m2 = sympy.symbols("a m ep xi CA nf pp m2")
@@ -96,20 +101,38 @@ def test_a_squared_mass_is_known_from_the_model():
 
 
 @pytest.mark.parametrize(
-    ("name", "expected"),
+    ("key", "text", "expected"),
     [
-        ("beta[a]", r"\beta_{a}="),
-        ("Z[gluon]", r"Z_{\text{gluon}}="),
-        ("gamma[ghost_W]", r"\gamma_{\text{ghost}_{W}}="),
-        ("slash_left", r"\text{slash,left}="),
-        ("T(3, 2, 1) mu3.L", r"T_{i_{2}i_{1}}^{a_{3}}\gamma^{\mu_{3}}P_{L}:"),
-        ("f(1, 2, -1)*f(3, 4, -1)", "f^{a_{1}a_{2}b_{1}}f^{a_{3}a_{4}b_{1}}:"),
-        ("g[mu1,mu2] g[mu3,p1]", r"g^{\mu_{1}\mu_{2}}p_{1}^{\mu_{3}}:"),
-        ("(2|p.R|1)", r"{[{\not{\!p}}P_{R}]}_{2,1}:"),
+        (Quantity("beta", "a"), "beta[a]", r"\beta_{a}="),
+        (Quantity("Z", "gluon"), "Z[gluon]", r"Z_{\text{gluon}}="),
+        (Quantity("gamma", "ghost_W"), "gamma[ghost_W]", r"\gamma_{\text{ghost}_{W}}="),
+        (Label(), "scalar", r"\text{scalar}="),
+        (Label(part="slash", side="L"), "slash_left", r"\text{slash,left}="),
+        (
+            Label((ColourTensor("", "T", (3, 2, 1)),), Structure(chains=(SpinorChain(2, 1, (-3,), "L"),))),
+            "T(3, 2, 1) mu3.L",
+            r"T_{i_{2}i_{1}}^{a_{3}}\gamma^{\mu_{3}}P_{L}:",
+        ),
+        (
+            Label((ColourTensor("", "f", (1, 2, -1)), ColourTensor("", "f", (3, 4, -1)))),
+            "f(1, 2, -1)*f(3, 4, -1)",
+            "f^{a_{1}a_{2}b_{1}}f^{a_{3}a_{4}b_{1}}:",
+        ),
+        (
+            Label(structure=Structure(metrics=((-2, -1), (-3, 0))), momenta=("p1",)),
+            "g[mu1,mu2] g[mu3,p1]",
+            r"g^{\mu_{1}\mu_{2}}p_{1}^{\mu_{3}}:",
+        ),
+        (
+            Label(structure=Structure(chains=(SpinorChain(2, 1, (0,), "R"), SpinorChain(4, 3))), momenta=("p",)),
+            "(2|p.R|1) (4|J|3)",
+            r"{[{\not{\!p}}P_{R}]}_{2,1}{[\mathbf{1}]}_{4,3}:",
+        ),
     ],
 )
-def test_the_name_of_a_value_is_typeset(name, expected):
-    [(math, sign, _)] = equations({name: sympy.S.One}, Typesetter())
+def test_the_name_of_a_value_is_written_and_typeset(key, text, expected):
+    [(math, sign, _)] = equations({key: sympy.S.One}, Typesetter())
+    assert str(key) == text
     assert squeezed(math.tex) + sign == expected
 
 
@@ -122,7 +145,7 @@ def test_a_long_sum_is_broken_into_lines_and_loses_nothing():
 
 def test_markup_in_a_name_stays_text(tmp_path):
     values = {
-        f"gamma[{MARKUP}]": sympy.Symbol(MARKUP) ** 2,
+        Quantity("gamma", MARKUP): sympy.Symbol(MARKUP) ** 2,
         MARKUP: sympy.Function(MARKUP)(xi) + sympy.Symbol("a_b_c_"),
     }
     for name, _, pieces in equations(values, Typesetter()):

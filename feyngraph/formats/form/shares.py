@@ -76,6 +76,6 @@ class ExportMethod(Method[Skeleton, Skeleton, Skeleton, list[Factors]]):
             factors: dict[str, sympy.Expr] = defaultdict(sympy.Add)
             for structure, row in zip(structures, inverse, strict=True):
                 named = structure.with_projector(side)
-                for name, factor in self._names.read(colour, named):
-                    factors[name] += factor * row[column].to_sympy() / pp ** (momenta_in(named) // 2)
+                for label, factor in self._names.read(colour, named):
+                    factors[str(label)] += factor * row[column].to_sympy() / pp ** (momenta_in(named) // 2)
             yield factors

@@ -8,9 +8,11 @@ import sympy
 
 from feyngraph.formats.report.entries import Entries, Entry, counted
 from feyngraph.results.evaluation import Evaluation
+from feyngraph.results.mappings import Quantity
 from feyngraph.results.renormalization import Check, Renormalization
+from feyngraph.results.typesetting import equations
 from feynrules.exact.relations import Relations
-from feynrules.typeset.equations import Equation, equations
+from feynrules.typeset.equations import Equation
 from feynrules.typeset.grouping import terms_of
 
 MAX_ENTRIES = 3000
@@ -79,15 +81,15 @@ def _of_renormalization(result: Renormalization) -> Contents:
         sums = [(f"Sum: {heading.lower()}", part) for heading, part in entries.values(green, green.order)]
         facts = _stated(own | _structures(green))
         sections.append(Section(_title(green), f"{text} {_omitted(green, listed)}".strip(), facts, listed, sums))
-    for title, name, values, text in (
-        ("Z factors", "Z[{}]", result.Z, ""),
-        ("Beta functions", "beta[{}]", result.beta, ""),
-        ("Anomalous dimensions", "gamma[{}]", result.gamma, ""),
-        ("Finite self-energies", "self_energy[{}]", result.self_energy, "Relative to the tree term, at −p² = μ²."),
-        ("Divergences without a term", "{}", result.missing, "The model has no term that could absorb these."),
+    for title, kind, values, text in (
+        ("Z factors", "Z", result.Z, ""),
+        ("Beta functions", "beta", result.beta, ""),
+        ("Anomalous dimensions", "gamma", result.gamma, ""),
+        ("Finite self-energies", "self_energy", result.self_energy, "Relative to the tree term, at −p² = μ²."),
+        ("Divergences without a term", "", result.missing, "The model has no term that could absorb these."),
     ):
         if values:
-            named = {name.format(key): value for key, value in values.items()}
+            named = {Quantity(kind, name) if kind else name: value for name, value in values.items()}
             sections.append(Section(title, text, values=[("", equations(named, entries.typesetter))]))
     sections.append(Section("Checks", checks=result.checks))
     method = _METHODS.get(result.method, result.method)
@@ -113,8 +115,8 @@ def _omitted(result: Evaluation, listed: list[Entry]) -> str:
 
 
 def _structures(result: Evaluation) -> dict[str, str]:
-    names = {name.split()[-1].partition("_")[0] for name in result.sum if len(result.legs) == 2}
-    return {"structures": next(text for name, text in _STRUCTURES.items() if name in names or not name)}
+    parts = {label.part for label in result.sum.by_label}
+    return {"structures": next(text for part, text in _STRUCTURES.items() if part in parts or not part)}
 
 
 def _stated(conventions: Mapping[str, str]) -> dict[str, str]:

@@ -12,9 +12,10 @@ from feyngraph.pictures.options import Options
 from feyngraph.pictures.picture import Picture, pictures
 from feyngraph.pictures.sketch import shown_momenta
 from feyngraph.results.evaluation import DiagramResult, Evaluation
+from feyngraph.results.typesetting import equations
 from feynrules.model.model import Model
 from feynrules.typeset.boxes import COMMA, MINUS, NEGATIVE, NOTHING, PLUS, Math, number, row, word
-from feynrules.typeset.equations import Equation, equations
+from feynrules.typeset.equations import Equation
 from feynrules.typeset.symbols import symbol
 from feynrules.typeset.typesetter import Piece, Typesetter
 
@@ -72,14 +73,14 @@ class Entries:
 
     def values(self, result: DiagramResult | Evaluation, order: int | None) -> list[tuple[str, list[Equation]]]:
         """The pole part, and what else was asked for. Of many structures, those that vanish are left out."""
-        poles = result.pole_part
+        poles = result.pole_part.by_label
         parts = {"Pole part": poles}
         if order is not None and order >= 0:
             whole = result.sum if isinstance(result, Evaluation) else result.value
             heading = "Finite part" if order == 0 else f"Finite part, and powers of ε through {order}"
-            parts[heading] = {name: _without(value, poles[name]) for name, value in whole.items()}
+            parts[heading] = {label: _without(value, poles[label]) for label, value in whole.by_label.items()}
         if order is not None and result.exact:
-            parts["Exact in d"] = result.exact
+            parts["Exact in d"] = result.exact.by_label
         return [
             (heading, equations({k: v for k, v in part.items() if v != 0 or len(part) <= 2}, self.typesetter))
             for heading, part in parts.items()

@@ -8,6 +8,7 @@ import mpmath
 import sympy
 from sympy.core.evalf import PrecisionExhausted
 
+from feyngraph.amplitude.structures import Label
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.methods.method import DiagramSum
 from feyngraph.methods.one_loop.method import OneLoopMethod
@@ -50,11 +51,11 @@ class _Sum:
         self.calculation, self._positions = calculation, positions
 
     @cached_property
-    def exact(self) -> dict[str, sympy.Expr]:
+    def exact(self) -> dict[Label, sympy.Expr]:
         field = self.calculation.integrals.field
         return {
-            name: sympy.Add(*(field.factored(c) * field.written(function) for function, c in combination.items()))
-            for name, combination in self.calculation.integrals.added(self._positions, 0).items()
+            label: sympy.Add(*(field.factored(c) * field.written(function) for function, c in combination.items()))
+            for label, combination in self.calculation.integrals.added(self._positions, 0).items()
         }
 
     def coefficients(self) -> Coefficients:
@@ -63,10 +64,10 @@ class _Sum:
         # Values that the user has put in need not keep to the model's relations.
         related = not any(side.has(*values) for relation in model.relations for side in relation)
         coefficients = {}
-        for name, combination in own.integrals.added(self._positions, model.dimension - 4).items():
+        for label, combination in own.integrals.added(self._positions, model.dimension - 4).items():
             terms = expand(own.integrals.field, combination, model.dimension, max(own.order, 0), own.scale)
             pole = {power: terms.pop(power) for power in list(terms) if power < 0}
-            coefficients[name] = (shortest(model, pole) if related else pole) | terms
+            coefficients[label] = (shortest(model, pole) if related else pole) | terms
         return coefficients
 
 
@@ -104,7 +105,7 @@ class MassiveEvaluation(Evaluation):
                 f"the power of ep must be a whole number up to {max(self.order, 0)}; raise `order` for more"
             )
         coefficients = self.at(values, scale=scale)._coefficients
-        formulas = {name: terms.get(power, sympy.S.Zero) for name, terms in coefficients.items()}
+        formulas = {str(label): terms.get(power, sympy.S.Zero) for label, terms in coefficients.items()}
         if missing := sorted({str(symbol) for formula in formulas.values() for symbol in formula.free_symbols}):
             raise InputError(f"a numerical result needs a value for {', '.join(missing)}")
         return {name: _number(formula, digits) for name, formula in formulas.items()}

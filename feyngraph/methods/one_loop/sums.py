@@ -9,7 +9,7 @@ import sympy
 from flint import fmpq_mpoly
 
 from feyngraph.amplitude.placeholders import Symbols
-from feyngraph.amplitude.structures import StructureNames
+from feyngraph.amplitude.structures import Label, StructureNames
 from feyngraph.methods.method import DiagramSum
 from feyngraph.results.sums import Share, reported
 from feynrules.errors import Refusal
@@ -30,9 +30,9 @@ class Integrand(NamedTuple):
 
 
 class _Term(NamedTuple):
-    """top/bottom × integrand is a part of the structure `name`."""
+    """top/bottom × integrand is a part of the value under `label`."""
 
-    name: str
+    label: Label
     top: sympy.Expr
     bottom: sympy.Expr
     integrand: Integrand
@@ -47,7 +47,7 @@ class Integrals:
         rules = [rule for diagram in wanted.diagrams for rule in diagram.rules]
         self._names = StructureNames(model, wanted.legs, ["p"], rules)
         self._terms = [list(self._named_terms(own)) for own in shares]
-        self._reduced: dict[int, list[dict[str, Combination]]] = {}
+        self._reduced: dict[int, list[dict[Label, Combination]]] = {}
 
         expressions: set[sympy.Expr] = set()
         for _, top, bottom, (_, symbols, masses) in chain.from_iterable(self._terms):
@@ -64,42 +64,42 @@ class Integrals:
         """
         numerators: dict[tuple, fmpq_mpoly] = {}
         for colour, structure, coefficient, (polynomial, symbols, masses) in shares:
-            for name, factor in self._names.read(colour, structure):
+            for label, factor in self._names.read(colour, structure):
                 phase, power = factor.as_independent(pp, as_Add=False)
-                key = name, coefficient, phase, symbols, masses
+                key = label, coefficient, phase, symbols, masses
                 numerators[key] = polynomial * named_polynomial(power, polynomial.context()) + numerators.get(key, 0)
 
         model = self._amplitudes.model
-        for (name, coefficient, phase, symbols, masses), polynomial in numerators.items():
+        for (label, coefficient, phase, symbols, masses), polynomial in numerators.items():
             # The size of a group may have a value too.
             factor = coefficient.xreplace(self._amplitudes.values).xreplace({ep: (model.dimension - d) / 2}) * phase
             top, bottom = (reported(model, part.expand()) for part in factor.as_numer_denom())
-            yield _Term(name, top, bottom, Integrand(polynomial, symbols, masses))
+            yield _Term(label, top, bottom, Integrand(polynomial, symbols, masses))
 
-    def combinations(self, lowered: int) -> list[dict[str, Combination]]:
+    def combinations(self, lowered: int) -> list[dict[Label, Combination]]:
         """Return each diagram, structure by structure, in the A0 and B0 of `lowered` dimensions fewer."""
         if lowered not in self._reduced:
             self._reduced[lowered] = self._combinations(lowered)
         return self._reduced[lowered]
 
-    def added(self, positions: Sequence[int], lowered: int) -> dict[str, Combination]:
+    def added(self, positions: Sequence[int], lowered: int) -> dict[Label, Combination]:
         """Return the sum of the `combinations` of the diagrams at these positions."""
         each = [self.combinations(lowered)[at] for at in positions]
-        names = dict.fromkeys([*self._names.expected(), *(name for own in each for name in own)])
-        return {name: combine((1, own.get(name, {})) for own in each) for name in names}
+        labels = dict.fromkeys([*self._names.expected(), *(label for own in each for label in own)])
+        return {label: combine((1, own.get(label, {})) for own in each) for label in labels}
 
-    def _combinations(self, lowered: int) -> list[dict[str, Combination]]:
+    def _combinations(self, lowered: int) -> list[dict[Label, Combination]]:
         field, reduction = self.field, Reduction(self.field, self._pp, lowered)
         found = []
         for diagram, terms in zip(self._diagrams, self._terms, strict=True):
-            parts: dict[str, list[tuple[Quotient, Combination]]] = {}
+            parts: dict[Label, list[tuple[Quotient, Combination]]] = {}
             for term in terms:
                 try:
                     integral = reduction.integrate(self._at_point(term.integrand), *term.integrand.masses)
                 except Refusal as error:
                     raise Refusal(f"in diagram {diagram.id}, {error}; `poles` gives the ultraviolet pole") from None
-                parts.setdefault(term.name, []).append((field.of(term.top) / field.of(term.bottom), integral))
-            found.append({name: combine(own) for name, own in parts.items()})
+                parts.setdefault(term.label, []).append((field.of(term.top) / field.of(term.bottom), integral))
+            found.append({label: combine(own) for label, own in parts.items()})
         return found
 
     def _at_point(self, term: Integrand) -> dict[tuple[int, int], Quotient]:
