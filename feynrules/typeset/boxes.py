@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 from feynrules.typeset.tex_text import GREEK, escape, printable
@@ -172,7 +172,7 @@ def slashed(vector: Math) -> Math:
     return Math(rf"{{\not{{\!{vector.tex}}}}}", f"<mrow>{stroke}{vector.mathml}</mrow>", vector.width)
 
 
-@cache
+@lru_cache(maxsize=16)
 def brackets(size: int) -> tuple[Math, Math]:
     """A pair of fixed size, which may stand on different lines."""
     *texs, signs, height = _BRACKETS[min(size, len(_BRACKETS) - 1)]
