@@ -20,14 +20,15 @@ from typing import NamedTuple
 import sympy
 
 from feyngraph.amplitude.skeleton import refuse_epsilons
+from feyngraph.graph.feynman_graph import FeynmanGraph
 from feynrules.algebra.network import LINK
 from feynrules.algebra.structure import SCALAR, SpinorChain, Structure
 from feynrules.exact.symbols import pp
 from feynrules.groups.tensors import Colour
 from feynrules.model.model import Model
-from feynrules.model.rules import Rule
+from feynrules.model.slots import Slot
 
-_SIDES = {"": "", "L": "_left", "R": "_right"}
+SIDE_SUFFIXES = {"": "", "L": "_left", "R": "_right"}
 
 
 class Label(NamedTuple):
@@ -45,7 +46,7 @@ class Label(NamedTuple):
     @property
     def text(self) -> str:
         """The colour tensors and the structure, which is nothing at all for the number 1."""
-        lorentz = [self.part + _SIDES[self.side]] if self.part else self._lorentz_factors()
+        lorentz = [self.part + SIDE_SUFFIXES[self.side]] if self.part else self._lorentz_factors()
         return " ".join([_colour_text(self.colour), *lorentz] if self.colour else lorentz)
 
     def metrics(self) -> list[tuple[str, str]]:
@@ -69,10 +70,13 @@ Reading = list[tuple[Label, sympy.Expr]]  # the labels that one structure feeds,
 
 
 def letter_name(letter: int, momenta: Sequence[str]) -> str:
-    """Return the name of a momentum, of a leg's index (mu1), or of an index summed between two chains (nu0)."""
-    if letter >= 0:
-        return momenta[letter]
-    return f"mu{-letter}" if letter > LINK // 2 else f"nu{letter - LINK}"
+    """Return the name of a momentum or of an index."""
+    return momenta[letter] if letter >= 0 else index_name(letter)
+
+
+def index_name(letter: int) -> str:
+    """Return the name of a leg's index (mu1), or of an index that is summed between two chains (nu0)."""
+    return Slot.index_of(-letter).text if letter > LINK // 2 else f"nu{letter - LINK}"
 
 
 def _colour_product(shown: Colour) -> sympy.Expr:
@@ -87,13 +91,15 @@ def _colour_text(shown: Colour) -> str:
 class StructureNames:
     """Gives the labels of the structures that these legs can have."""
 
-    def __init__(self, model: Model, legs: Sequence[str], momenta: Sequence[str], rules: Sequence[Rule] = ()) -> None:
-        """`momenta` names the letters; with two legs, the first comes in through leg 0. `rules` are users' own."""
+    def __init__(
+        self, model: Model, legs: Sequence[str], momenta: Sequence[str], graphs: Sequence[FeynmanGraph] = ()
+    ) -> None:
+        """`momenta` names the letters; with two legs, the first comes in through leg 0. `graphs` may have own rules."""
         self._momenta = tuple(momenta)
         particles = [model.particle(leg) for leg in legs]
         kinds = {"scalar" if particle.kind == "ghost" else particle.kind for particle in particles}
         self._self_energy = kinds.pop() if len(legs) == 2 and len(kinds) == 1 else ""
-        self._chiral = "fermion" in {particle.kind for particle in particles} and is_chiral(model, rules)
+        self._chiral = "fermion" in {particle.kind for particle in particles} and is_chiral(model, graphs)
         spaces = [group for particle in particles for group, _ in particle.representations]
         flavours = {group.name for group in model.groups if group.kind == "flavour"}
         # With two indices in a space there is only the identity, which goes without saying for flavour.
@@ -149,8 +155,12 @@ class StructureNames:
         return [(part, side, factor) for side in self._sides(chain.projector)]
 
 
-def is_chiral(model: Model, rules: Sequence[Rule] = ()) -> bool:
-    monomials = (monomial for rule in (*model.rules, *rules) for term in rule.terms for monomial in term.lorentz)
+def is_chiral(model: Model, graphs: Sequence[FeynmanGraph] = ()) -> bool:
+    """Tell whether a projector occurs in the model, or in a rule that one of the graphs has of its own."""
+    in_graphs = {id(rule): rule for graph in graphs for rule in graph.rules}
+    monomials = (
+        monomial for rule in (*model.rules, *in_graphs.values()) for term in rule.terms for monomial in term.lorentz
+    )
     return any(particle.chirality for particle in model.particles) or any(
         chain.projector for monomial in monomials for chain in monomial.chains
     )

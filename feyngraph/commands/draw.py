@@ -13,10 +13,10 @@ from feynrules.errors import InputError
 from feynrules.model.model import Model
 from feynrules.readers.table import RuleTable
 
-Subject = Diagram | DiagramResult | Iterable[Diagram | DiagramResult] | Evaluation | RuleTable
+Drawn = Diagram | DiagramResult | Iterable[Diagram | DiagramResult] | Evaluation | RuleTable
 
 
-def draw(diagrams: Subject, target: Any = None, **options: Any) -> Any:
+def draw(diagrams: Drawn, target: Any = None, **options: Any) -> Any:
     """Draw a diagram, or a sheet of several: a set, a list, a result of `evaluate` or `poles`, or a model's `rules`.
 
     `target` is a matplotlib Axes, which is returned; or a file name that ends in .pdf, .png, .svg, .tex (a whole

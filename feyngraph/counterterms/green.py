@@ -6,6 +6,7 @@ left and a right component, each with its own Z. The factor 1/(4π)^(d/2) of eac
 
 from collections.abc import Iterable
 from functools import cache
+from typing import NamedTuple
 
 import sympy
 
@@ -25,9 +26,20 @@ from feynrules.groups.tensors import Colour
 from feynrules.model.model import Model
 from feynrules.model.rules import Chain, Monomial, Term
 
-Key = tuple[Colour, Structure]
+
+class Key(NamedTuple):
+    colour: Colour
+    structure: Structure
+
+
+class Component(NamedTuple):
+    """A field, or in a chiral model the left or right part of a fermion, which has a Z of its own."""
+
+    particle: str
+    side: str = ""  # "L", "R" or ""
+
+
 Green = dict[Key, sympy.Expr]
-Component = tuple[str, str]  # (particle, "L", "R" or "")
 
 
 class GreenFunctions:
@@ -39,7 +51,7 @@ class GreenFunctions:
     def _loops(self, evaluation: Evaluation) -> Green:
         scale = -sympy.I * (4 * sympy.pi) ** (evaluation.loops * self.model.dimension // 2)
         return self._normal(
-            (key, added(scaled(terms, scale * ep**power)))
+            (Key(*key), added(scaled(terms, scale * ep**power)))
             for key, powers in tensor_of(evaluation).items()
             for power, terms in powers.items()
         )
@@ -71,7 +83,7 @@ class GreenFunctions:
         by_component = {}
         for (colour, structure), value in unit.items():
             if len(structure.metrics) < 2:  # of a vector's two structures, g^μν is enough
-                by_component[self.components(legs, structure)[0]] = (colour, structure), value
+                by_component[self.components(legs, structure)[0]] = Key(colour, structure), value
         return list(by_component.values())
 
     def components(self, legs: Legs, structure: Structure) -> list[Component]:
@@ -80,14 +92,13 @@ class GreenFunctions:
         for chain in structure.chains:
             _, backwards = chain.reversed()
             sides[chain.right], sides[chain.left] = chain.projector, backwards.projector
-        return list(zip(legs, sides.values(), strict=True))
+        return [Component(leg, side) for leg, side in zip(legs, sides.values(), strict=True)]
 
     def entries(self, legs: Legs, key: Key) -> list[tuple[Component, Component]]:
         """The two entries of z, conjugates of each other's transposes, that a kinetic term determines."""
-        _, structure = key
-        first, second = self.components(legs, structure)
+        first, second = self.components(legs, key.structure)
         return [
-            ((self.model.particle(name).anti, OPPOSITE[side]), other)
+            (Component(self.model.particle(name).anti, OPPOSITE[side]), other)
             for (name, side), other in ((first, second), (second, first))
         ]
 
@@ -125,7 +136,7 @@ class GreenFunctions:
             skeleton = Skeleton(tuple(Leg(end, "left" if end[1] in left else "") for end in incoming), (lorentz,), ())
             tensor = on_legs(network, skeleton, network.contract([vertex_tensor(network.space, lorentz, 0, incoming)]))
             parts += [
-                ((key, structure), -sympy.I * coupling * factor * number * atoms.expression(value))
+                (Key(key, structure), -sympy.I * coupling * factor * number * atoms.expression(value))
                 for key, number in reduce(tensors, self.model.groups).items()
                 for structure, value in tensor.items()
             ]
@@ -135,11 +146,11 @@ class GreenFunctions:
         terms: dict[Key, list[sympy.Expr]] = {}
         for (colour, structure), value in parts:
             if not structure.chains:
-                terms.setdefault((colour, structure), []).append(value)
+                terms.setdefault(Key(colour, structure), []).append(value)
                 continue
             (chain,) = structure.chains
             sign, structure = structure.reversed(right_ends={max(chain.left, chain.right)})
             needs_projector = self._chiral and not chain.projector
             for part in map(structure.with_projector, "LR") if needs_projector else [structure]:
-                terms.setdefault((colour, part), []).append(value if sign > 0 else -value)
+                terms.setdefault(Key(colour, part), []).append(value if sign > 0 else -value)
         return {key: total for key, each in terms.items() if (total := sympy.Add(*each)) != 0}

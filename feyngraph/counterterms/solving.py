@@ -77,7 +77,7 @@ class Renormalized:
 
     def value(self, legs: Legs, key: Key) -> fmpq_mpoly:
         ring, zero = self.ring, [sympy.S.Zero]
-        own = self.functions.components(legs, key[1])
+        own = self.functions.components(legs, key.structure)
         total = ring.zero if self._bare else ring.of(zero + self.orders[legs].get(key, zero)[1:])
         for others in product(*(self._mixing.get(component, [component]) for component in own)):
             orders = self.orders[tuple(name for name, _ in others)].get(key, zero)
@@ -90,7 +90,9 @@ class Renormalized:
         return self.ring.poles(value, self.ring.loops).xreplace(self._gauge)
 
     def _partners(self, name: str) -> list[str]:
-        return list(dict.fromkeys([name, *(b for a, each in self._mixing.items() if a[0] == name for b, _ in each)]))
+        return list(
+            dict.fromkeys([name, *(b for a, each in self._mixing.items() if a.particle == name for b, _ in each)])
+        )
 
 
 def solve(
@@ -140,7 +142,7 @@ def _gauge_equations(model: Model, state: Renormalized, ward: Sequence[GaugeFact
     """Neither A²/xi nor a U(1)'s e A is renormalised."""
     ring = state.ring
     for factor in model.gauge_factors:
-        z, xi = state.z[(factor.boson, ""), (factor.boson, "")], model.particle(factor.boson).xi
+        z, xi = state.z[Component(factor.boson), Component(factor.boson)], model.particle(factor.boson).xi
         identities = {xi: state.shifts[xi] - ring.times(ring.of([xi]), z, z)} if xi in state.shifts else {}
         if factor in ward:
             identities[factor.coupling] = ring.times(ring.of([factor.coupling]) + state.shifts[factor.coupling], z)

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 import sympy
 
 from feyngraph.amplitude.settings import Values
-from feyngraph.amplitude.structures import StructureNames
+from feyngraph.amplitude.structures import SIDE_SUFFIXES, StructureNames
 from feyngraph.counterterms.expansion import Orders
-from feyngraph.counterterms.green import GreenFunctions
+from feyngraph.counterterms.green import Component, GreenFunctions
 from feyngraph.counterterms.linear import Leftover
 from feyngraph.counterterms.running import Pair, running_of
 from feyngraph.counterterms.solving import Counterterms, Loops, Renormalized, conjugates
@@ -17,7 +17,6 @@ from feyngraph.results.sums import reported
 from feynrules.exact.polynomials import expanded, termwise
 from feynrules.exact.symbols import logp, pp
 
-_SIDES = {"L": "_left", "R": "_right", "": ""}
 _DETAIL_LENGTH = 300
 
 
@@ -59,7 +58,8 @@ class Summary:
 
                 parts = (relative(state.ring.finite(value, n)).xreplace({logp: sympy.S.Zero}) for n in orders)
                 finite |= dict.fromkeys(entries, (sympy.S.Zero, *parts))
-                poles[f"{' '.join(legs)}{_SIDES[entries[0][1][1]]}"] = self._total(
+                _, component = entries[0]
+                poles[" ".join(legs) + SIDE_SUFFIXES[component.side]] = self._total(
                     [0, *(relative(state.ring.poles(value, n)) for n in orders)]
                 )
         return self._by_field(finite), _check("the renormalised self-energies are finite", poles)
@@ -84,7 +84,7 @@ class Summary:
             dependent = {name: _part_with(value, gauges) for name, value in physical.items()}
             checks.append(_check(f"no beta function of a coupling or mass depends on the gauge{reach}", dependent))
         violations = {
-            str(x) if isinstance(x, sympy.Symbol) else f"{x[0][0]},{x[1][0]}{_SIDES[x[1][1]]}": self._total(orders)
+            str(x) if isinstance(x, sympy.Symbol) else _entry_name(*x): self._total(orders)
             for x, orders in self._running.violations.items()
         }
         checks.append(_check("the higher poles follow from the lower", violations))
@@ -118,11 +118,11 @@ class Summary:
         """Keyed by particle, with "a,b" for mixing, and "_left" and "_right" where the two differ."""
         sides: dict[str, dict[str, sympy.Expr]] = {}
         position = {particle.name: i for i, particle in enumerate(self._model.particles)}
-        for ((b, side), (a, _)), orders in sorted(entries.items(), key=lambda x: [position[c[0]] for c in x[0]]):
+        for ((b, side), (a, _)), orders in sorted(entries.items(), key=lambda x: [position[c.particle] for c in x[0]]):
             if not self._model.particle(a).is_anti:
                 sides.setdefault(a if a == b else f"{b},{a}", {})[side] = self._total(orders)
         return {
-            name + (_SIDES[side] if len(set(each.values())) > 1 else ""): value
+            name + (SIDE_SUFFIXES[side] if len(set(each.values())) > 1 else ""): value
             for name, each in sides.items()
             for side, value in sorted(each.items())
         }
@@ -143,6 +143,10 @@ class Summary:
 
     def _is_vector_self_energy(self, leftover: Leftover) -> bool:
         return self._is_vector(leftover.legs)
+
+
+def _entry_name(row: Component, column: Component) -> str:
+    return f"{row.particle},{column.particle}{SIDE_SUFFIXES[column.side]}"
 
 
 def _check(name: str, remainders: Mapping[str, sympy.Expr]) -> Check:

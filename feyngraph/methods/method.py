@@ -17,7 +17,7 @@ from feyngraph.diagram import Diagram
 from feyngraph.results.sums import Share
 from feynrules.algebra.structure import Structure
 
-Form = TypeVar("Form", bound=Hashable)
+CanonicalForm = TypeVar("CanonicalForm", bound=Hashable)
 Task = TypeVar("Task", bound=Hashable)
 TaskValue = TypeVar("TaskValue")
 Result = TypeVar("Result")
@@ -33,9 +33,11 @@ class DiagramSum(NamedTuple):
     conventions: Mapping[str, str]
 
 
-class Method(ABC, Generic[Form, Task, TaskValue, Result]):
-    """A way to calculate one sum of diagrams. A refusal from `canonical`, `tasks` or `check_task` names no diagram,
-    since the plan adds its id.
+class Method(ABC, Generic[CanonicalForm, Task, TaskValue, Result]):
+    """A method is a way to calculate one sum of diagrams.
+
+    The plan puts the diagram's id before a refusal from `canonical`, `tasks` or `check_task`. A refusal from any other
+    step reaches the user as it is.
     """
 
     label = "diagrams"  # of the progress bar
@@ -46,7 +48,10 @@ class Method(ABC, Generic[Form, Task, TaskValue, Result]):
 
     @property
     def reading_effort(self) -> int:
-        """This is positive if the diagrams take so long to read that other work should run meanwhile."""
+        """This is positive if the diagrams take so long to read that other work should run meanwhile.
+
+        Of such plans, the one with the highest number is run first.
+        """
         return 0
 
     def can_contribute(self, diagram: Diagram) -> bool:
@@ -58,11 +63,11 @@ class Method(ABC, Generic[Form, Task, TaskValue, Result]):
         return
 
     @abstractmethod
-    def canonical(self, skeleton: Skeleton) -> tuple[Fraction, Form] | None:
+    def canonical(self, skeleton: Skeleton) -> tuple[Fraction, CanonicalForm] | None:
         """Return the skeleton as a number times a form that many diagrams share, or None if it adds nothing."""
 
     @abstractmethod
-    def tasks(self, form: Form) -> Iterable[Task]:
+    def tasks(self, form: CanonicalForm) -> Iterable[Task]:
         """List the work that a form needs. A task holds no particle or coupling, so it needs no model to run."""
 
     def check_task(self, task: Task) -> None:
@@ -80,7 +85,7 @@ class Method(ABC, Generic[Form, Task, TaskValue, Result]):
         return 1.0
 
     @abstractmethod
-    def shares(self, form: Form, task: Task, value: TaskValue) -> Iterable[tuple[Structure, sympy.Expr, Any]]:
+    def shares(self, form: CanonicalForm, task: Task, value: TaskValue) -> Iterable[tuple[Structure, sympy.Expr, Any]]:
         """List what the value of a task adds to its form, each as structure × coefficient × integral."""
 
     @abstractmethod

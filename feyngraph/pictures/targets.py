@@ -20,7 +20,7 @@ MAX_ON_ONE_PAGE = 2_000
 MAX_IN_NOTEBOOK = 60
 _NOTEBOOK_ZOOM = 1.4
 
-Subject = Drawable | Iterable[Drawable]
+OneOrSheet = Drawable | Iterable[Drawable]
 
 
 def check_target(path: str | PathLike[str]) -> None:
@@ -30,7 +30,7 @@ def check_target(path: str | PathLike[str]) -> None:
     files.check_writable(Path(path))
 
 
-def draw_to(diagrams: Subject, target: Any, options: Mapping[str, Any]) -> Any:
+def draw_to(diagrams: OneOrSheet, target: Any, options: Mapping[str, Any]) -> Any:
     """Draw one graph, or a sheet of several. `feyngraph.draw` describes the targets and the options."""
     from feyngraph.pictures.options import Options
 
@@ -51,7 +51,7 @@ def draw_to(diagrams: Subject, target: Any, options: Mapping[str, Any]) -> Any:
     return target
 
 
-def svg(diagrams: Subject, **options: Any) -> str:
+def svg(diagrams: OneOrSheet, **options: Any) -> str:
     """The picture as SVG text, for a notebook: of a long set it shows the beginning, and says so."""
     from feyngraph.pictures import sheet
     from feyngraph.pictures.options import Options
@@ -69,7 +69,7 @@ def svg(diagrams: Subject, **options: Any) -> str:
     return Svg().document(page)
 
 
-def render(diagrams: Subject, options: "Options", paged: bool = False) -> list["Picture"]:
+def render(diagrams: OneOrSheet, options: "Options", paged: bool = False) -> list["Picture"]:
     """The finished pages."""
     from feyngraph.pictures import sheet
     from feyngraph.pictures.picture import pictures
@@ -91,11 +91,11 @@ def render(diagrams: Subject, options: "Options", paged: bool = False) -> list["
     return sheet.pages(drawn, captions, options.columns, paged)
 
 
-def _listed(diagrams: Subject) -> Sequence[Drawable]:
+def _listed(diagrams: OneOrSheet) -> Sequence[Drawable]:
     return [diagrams] if isinstance(diagrams, Drawable) else list(diagrams)
 
 
-def _write(diagrams: Subject, path: Path, options: "Options") -> None:
+def _write(diagrams: OneOrSheet, path: Path, options: "Options") -> None:
     kind = path.suffix.lower()[1:]
     if kind == "graphml":
         from feyngraph.pictures.graphml import graphml

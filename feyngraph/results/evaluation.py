@@ -46,7 +46,7 @@ class _Expanded(BaseResult):
 
     def _through(self, order: int) -> ByStructure:
         sums = {label: sympy.Add(*(x for n, x in terms.items() if n <= order)) for label, terms in self._terms.items()}
-        return ByStructure(sums)
+        return ByStructure.of(sums)
 
     @property
     def pole_part(self) -> ByStructure:
@@ -57,13 +57,13 @@ class _Expanded(BaseResult):
         """The coefficient of ep^0."""
         if self._setting.command == "poles":
             raise Refusal("`poles` gives no finite part; `evaluate` does")
-        return ByStructure({label: terms.get(0, sympy.S.Zero) for label, terms in self._coefficients.items()})
+        return ByStructure.of({label: terms.get(0, sympy.S.Zero) for label, terms in self._coefficients.items()})
 
     @property
     def exact(self) -> ByStructure | None:
         """The value in A0 and B0, not expanded in ep, for a one-loop self-energy with masses; else None."""
         exact = getattr(self._expansion, "exact", None)
-        return None if exact is None else ByStructure(exact)
+        return None if exact is None else ByStructure.of(exact)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -161,8 +161,7 @@ def assemble(
 ) -> Evaluation:
     """Return the result of diagrams whose shares hold series. `momenta` names the letters of the structures."""
     model = setting.amplitudes.model
-    rules = {id(rule): rule for diagram in diagrams for rule in diagram.rules}
-    names = StructureNames(model, legs, momenta, list(rules.values()))
+    names = StructureNames(model, legs, momenta, diagrams)
     each = zip(diagrams, shares, strict=True)
     results = tuple(DiagramResult(setting, Shares(model, names, own), diagram) for diagram, own in each)
     total = Shares(model, names, [share for own in shares for share in own])

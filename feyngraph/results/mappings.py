@@ -1,7 +1,6 @@
 """The mappings of a result cannot be changed. They are still dicts, for `json`, `subs` and `isinstance`."""
 
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import Any, NamedTuple, NoReturn, Self, TypeVar
 
 import sympy
@@ -14,7 +13,7 @@ Entry = TypeVar("Entry")
 
 
 class ReadOnlyDict(dict[str, Entry]):
-    """A dict that refuses every change. Any copy of it, and `x | y`, is an ordinary dict."""
+    """A dict that refuses every change. Any copy of it, and `x | y`, can be changed."""
 
     def _refuse(self, *_: object, **__: object) -> NoReturn:
         raise TypeError("a result cannot be changed; dict(...) gives a copy that can")
@@ -30,13 +29,13 @@ class ReadOnlyDict(dict[str, Entry]):
 
     def __deepcopy__(self, memo: object) -> dict[str, Entry]:
         """The entries are text or sympy expressions, which need no copies."""
-        return dict(self)
+        return self.__copy__()
 
     def __reduce__(self) -> tuple:
-        return type(self), (dict(self),)
+        return type(self), (dict(self),), vars(self)
 
 
-class ByName(ReadOnlyDict[sympy.Expr]):
+class _NameLookup(dict[str, sympy.Expr]):
     """A symbol serves as a key too, and an unknown key is told the known ones."""
 
     def __missing__(self, key: object) -> sympy.Expr:
@@ -45,17 +44,26 @@ class ByName(ReadOnlyDict[sympy.Expr]):
         raise KeyError(f"there is no entry {str(key)!r}{suggestion(name, self)}")
 
 
+class ByName(_NameLookup, ReadOnlyDict[sympy.Expr]):
+    """The values of a renormalisation are kept under the names of its parameters and particles."""
+
+    def __copy__(self) -> dict[str, sympy.Expr]:
+        return _NameLookup(self)
+
+
 class ByStructure(ReadOnlyDict[sympy.Expr]):
     """Users look a value up by the text of its label. The formats take `by_label`, and so need not read that text."""
 
-    def __init__(self, by_label: Mapping[Label, sympy.Expr]) -> None:
-        super().__init__({str(label): value for label, value in by_label.items()})
-        if len(self) < len(by_label):
-            raise InputError("two structures would have one name, since a momentum is named like an index or a matrix")
-        self.by_label: Mapping[Label, sympy.Expr] = MappingProxyType(by_label)
+    by_label: Mapping[Label, sympy.Expr]
 
-    def __reduce__(self) -> tuple:
-        return ByStructure, (dict(self.by_label),)
+    @classmethod
+    def of(cls, by_label: Mapping[Label, sympy.Expr]) -> Self:
+        """Make the mapping. The constructor stays that of a dict, since `dataclasses.asdict` calls it so."""
+        values = cls({str(label): value for label, value in by_label.items()})
+        if len(values) < len(by_label):
+            raise InputError("two structures would have one name, since a momentum is named like an index or a matrix")
+        values.by_label = dict(by_label)
+        return values
 
 
 class Quantity(NamedTuple):

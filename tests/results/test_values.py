@@ -1,6 +1,7 @@
 """What users are given cannot be changed, and can be pickled."""
 
 import copy
+import dataclasses
 import json
 import operator
 import pickle
@@ -12,6 +13,9 @@ import sympy
 
 import feyngraph
 from feyngraph import diagrams, evaluate, formatted, poles, renormalize
+from feyngraph.amplitude.structures import Label
+from feyngraph.results.mappings import ByStructure
+from feynrules.algebra.structure import Structure
 
 MAKERS = {
     "renormalization": lambda: renormalize("qed", 1, finite=True),
@@ -79,6 +83,11 @@ def test_a_mapping_still_serves_as_a_dict():
     assert json.loads(json.dumps(result.conventions)) == result.conventions
     assert copy.deepcopy(result).beta[a] == result.beta["a"]
 
+    assert copy.copy(result.beta)[a] == copy.deepcopy(result.beta)[a] == result.beta["a"]
+    total = result.green_functions[0].sum
+    notes = dataclasses.make_dataclass("Notes", ["beta", "total"])(result.beta, total)
+    assert dataclasses.asdict(notes) == {"beta": result.beta, "total": total}
+
     extended = result.beta
     extended |= {"b": 1}
     for own in (extended, result.beta.copy(), copy.copy(result.beta), copy.deepcopy(result.beta), result.beta | {}):
@@ -108,3 +117,8 @@ def test_every_other_value_can_be_pickled():
     assert part.counterterm
     for value in (found, found[0], found.model, feyngraph.route(found[0]), part, feyngraph.rules("qcd")):
         assert pickle.loads(pickle.dumps(value)) == value
+
+
+def test_a_momentum_may_not_give_two_structures_one_key():
+    with pytest.raises(feyngraph.InputError, match="a momentum is named like an index"):
+        ByStructure.of({Label(structure=Structure(metrics=((-1, b),)), momenta=("mu1",)): 1 for b in (-1, 0)})

@@ -11,6 +11,8 @@ import grimp
 import networkx as nx
 import pytest
 
+from feyngraph.cli import program
+from feyngraph.formats import writers
 from feyngraph.workers.version import CODE_VERSION
 
 ROOT = Path(__file__).parents[2]
@@ -77,7 +79,11 @@ def upward_imports(package, rows, imports):
 
 @pytest.fixture(scope="module")
 def imports():
-    return imports_of(*PACKAGES)
+    """With those that are made by name from a table. The packages' own tables are repeated for type checkers."""
+    graph = imports_of(*PACKAGES)
+    graph.add_edges_from((program.__name__, program._module(command).__name__) for command in program.COMMANDS)
+    graph.add_edges_from((writers.__name__, module) for module in writers.FORMATS.values())
+    return graph
 
 
 def test_there_is_no_circle(imports):
@@ -115,7 +121,7 @@ def test_a_hidden_import_is_found(hidden, tmp_path, monkeypatch):
 
 
 def test_few_files_import_by_name():
-    """Such an import is in no graph. These files list public names, commands or formats, from their row or below."""
+    """The library does not see such an import, so the fixture `imports` must add it."""
     sources = (path for package in PACKAGES for path in (ROOT / package).rglob("*.py"))
     by_name = re.compile(r"import_module|__import__|sys\.modules")
     assert {path.relative_to(ROOT).as_posix() for path in sources if by_name.search(path.read_text("utf-8"))} == {

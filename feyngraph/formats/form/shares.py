@@ -38,8 +38,7 @@ class ExportMethod(Method[Skeleton, Skeleton, Skeleton, list[Factors]]):
     def __init__(self, wanted: DiagramSum, flow: OneMomentum) -> None:
         super().__init__(wanted)
         self._flow = flow
-        rules = {id(rule): rule for diagram in wanted.diagrams for rule in diagram.rules}
-        self._names = StructureNames(self.model, wanted.legs, ["p"], [*rules.values()])
+        self._names = StructureNames(self.model, wanted.legs, ["p"], wanted.diagrams)
         self.colours: dict[Colour, sympy.Symbol] = defaultdict(sympy.Dummy)
 
     def canonical(self, skeleton: Skeleton) -> tuple[Fraction, Skeleton]:

@@ -12,7 +12,7 @@ from feyngraph.amplitude.skeleton import Skeleton, route_skeleton
 from feyngraph.diagram import Diagram
 from feyngraph.methods.method import DiagramSum, Method
 from feyngraph.methods.one_loop.numerator import Numerator, numerator
-from feyngraph.methods.one_loop.sums import Integrals, Integrand
+from feyngraph.methods.one_loop.sums import LoopIntegrand, ReducedDiagrams
 from feyngraph.results.sums import Share, loop_factor
 from feynrules.algebra.structure import Structure
 from feynrules.errors import Refusal
@@ -30,7 +30,7 @@ def _numerator(task: _Task) -> Numerator:
     return numerator(task.skeleton, task.placeholders)
 
 
-class OneLoopMethod(Method[Skeleton, _Task, Numerator, Integrals]):
+class OneLoopMethod(Method[Skeleton, _Task, Numerator, ReducedDiagrams]):
     """The values that are put into the rules may hold one for pp."""
 
     run = staticmethod(_numerator)
@@ -58,14 +58,14 @@ class OneLoopMethod(Method[Skeleton, _Task, Numerator, Integrals]):
 
     def shares(
         self, form: Skeleton, task: _Task, value: Numerator
-    ) -> Iterator[tuple[Structure, sympy.Expr, Integrand]]:
+    ) -> Iterator[tuple[Structure, sympy.Expr, LoopIntegrand]]:
         _, symbols = with_placeholders(form)
         masses, outside = self._denominators(form)
         for structure, polynomial in value.items():
-            yield structure, loop_factor(self.model, 1) / outside, Integrand(polynomial, symbols, masses)
+            yield structure, loop_factor(self.model, 1) / outside, LoopIntegrand(polynomial, symbols, masses)
 
-    def result(self, shares: Sequence[Sequence[Share]]) -> Integrals:
-        return Integrals(self.wanted, self._pp, shares)
+    def result(self, shares: Sequence[Sequence[Share]]) -> ReducedDiagrams:
+        return ReducedDiagrams(self.wanted, self._pp, shares)
 
     def _denominators(self, skeleton: Skeleton) -> tuple[tuple[tuple[sympy.Expr, ...], ...], sympy.Expr]:
         """Return the squared masses on the two sides of the loop, and the product of the denominators outside it."""

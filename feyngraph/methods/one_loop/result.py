@@ -13,7 +13,7 @@ from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.methods.method import DiagramSum
 from feyngraph.methods.one_loop.method import OneLoopMethod
 from feyngraph.methods.one_loop.point import exact, read_point
-from feyngraph.methods.one_loop.sums import Integrals
+from feyngraph.methods.one_loop.sums import ReducedDiagrams
 from feyngraph.methods.plan import Plan
 from feyngraph.results.evaluation import DiagramResult, Evaluation, Setting
 from feyngraph.results.mappings import ReadOnlyDict
@@ -36,7 +36,7 @@ class _Calculation:
     scale: sympy.Expr
 
     @cached_property
-    def integrals(self) -> Integrals:
+    def reduced(self) -> ReducedDiagrams:
         return Plan(OneLoopMethod(self.wanted)).run_here()
 
     def __reduce__(self) -> tuple:
@@ -52,10 +52,10 @@ class _Sum:
 
     @cached_property
     def exact(self) -> dict[Label, sympy.Expr]:
-        field = self.calculation.integrals.field
+        field = self.calculation.reduced.field
         return {
             label: sympy.Add(*(field.factored(c) * field.written(function) for function, c in combination.items()))
-            for label, combination in self.calculation.integrals.added(self._positions, 0).items()
+            for label, combination in self.calculation.reduced.added(self._positions, 0).items()
         }
 
     def coefficients(self) -> Coefficients:
@@ -64,8 +64,8 @@ class _Sum:
         # Values that the user has put in need not keep to the model's relations.
         related = not any(side.has(*values) for relation in model.relations for side in relation)
         coefficients = {}
-        for label, combination in own.integrals.added(self._positions, model.dimension - 4).items():
-            terms = expand(own.integrals.field, combination, model.dimension, max(own.order, 0), own.scale)
+        for label, combination in own.reduced.added(self._positions, model.dimension - 4).items():
+            terms = expand(own.reduced.field, combination, model.dimension, max(own.order, 0), own.scale)
             pole = {power: terms.pop(power) for power in list(terms) if power < 0}
             coefficients[label] = (shortest(model, pole) if related else pole) | terms
         return coefficients
@@ -125,7 +125,7 @@ def evaluate_massive(wanted: DiagramSum, order: int) -> MassiveEvaluation:
 def _result(calculation: _Calculation) -> MassiveEvaluation:
     amplitudes, legs, loops, diagrams, conventions = calculation.wanted
     model = amplitudes.model
-    calculation.integrals.combinations(model.dimension - 4)  # whatever is refused is refused now
+    calculation.reduced.combinations(model.dimension - 4)  # whatever is refused is refused now
     setting = Setting("evaluate", amplitudes, calculation.order, ("p", "-p"))
     each = tuple(DiagramResult(setting, _Sum(calculation, [at]), one) for at, one in enumerate(diagrams))
     stated = ReadOnlyDict({**conventions, "scale": f"mu = {calculation.scale}"})

@@ -21,7 +21,7 @@ from feynrules.integrals.one_loop.coefficients import Combination, Field, combin
 from feynrules.integrals.one_loop.reduction import Reduction
 
 
-class Integrand(NamedTuple):
+class LoopIntegrand(NamedTuple):
     """∫ polynomial over the denominators of the loop. The polynomial's placeholders stand for `symbols`."""
 
     polynomial: fmpq_mpoly
@@ -35,17 +35,16 @@ class _Term(NamedTuple):
     label: Label
     top: sympy.Expr
     bottom: sympy.Expr
-    integrand: Integrand
+    integrand: LoopIntegrand
 
 
-class Integrals:
+class ReducedDiagrams:
     """The integrals of each diagram, in one field of rational functions. `momentum_squared` is the value of pp."""
 
     def __init__(self, wanted: DiagramSum, momentum_squared: sympy.Expr, shares: Sequence[Sequence[Share]]) -> None:
         self._amplitudes, self._diagrams, self._pp = wanted.amplitudes, wanted.diagrams, momentum_squared
         model = wanted.amplitudes.model
-        rules = [rule for diagram in wanted.diagrams for rule in diagram.rules]
-        self._names = StructureNames(model, wanted.legs, ["p"], rules)
+        self._names = StructureNames(model, wanted.legs, ["p"], wanted.diagrams)
         self._terms = [list(self._named_terms(own)) for own in shares]
         self._reduced: dict[int, list[dict[Label, Combination]]] = {}
 
@@ -69,12 +68,15 @@ class Integrals:
                 key = label, coefficient, phase, symbols, masses
                 numerators[key] = polynomial * named_polynomial(power, polynomial.context()) + numerators.get(key, 0)
 
-        model = self._amplitudes.model
+        # Colour factors still lack their values. The couplings have theirs, so a symbol that one of those brought in,
+        # as in a = e^2/(4 pi), must not be replaced a second time.
+        model, given = self._amplitudes.model, self._amplitudes.values
+        brought_in = {symbol for value in given.values() for symbol in value.free_symbols}
+        values = {symbol: value for symbol, value in given.items() if symbol not in brought_in}
         for (label, coefficient, phase, symbols, masses), polynomial in numerators.items():
-            # The size of a group may have a value too.
-            factor = coefficient.xreplace(self._amplitudes.values).xreplace({ep: (model.dimension - d) / 2}) * phase
+            factor = coefficient.xreplace(values).xreplace({ep: (model.dimension - d) / 2}) * phase
             top, bottom = (reported(model, part.expand()) for part in factor.as_numer_denom())
-            yield _Term(label, top, bottom, Integrand(polynomial, symbols, masses))
+            yield _Term(label, top, bottom, LoopIntegrand(polynomial, symbols, masses))
 
     def combinations(self, lowered: int) -> list[dict[Label, Combination]]:
         """Return each diagram, structure by structure, in the A0 and B0 of `lowered` dimensions fewer."""
@@ -102,7 +104,7 @@ class Integrals:
             found.append({label: combine(own) for label, own in parts.items()})
         return found
 
-    def _at_point(self, term: Integrand) -> dict[tuple[int, int], Quotient]:
+    def _at_point(self, term: LoopIntegrand) -> dict[tuple[int, int], Quotient]:
         """The coefficients of x^n w^r, with the values of pp and of the placeholders put in."""
         atoms, context = self.field.atoms, term.polynomial.context()
         images = [atoms.polynomial(x) for x in (*[sympy.S.One] * 4, self._pp, d, *(value for _, value in term.symbols))]

@@ -67,10 +67,10 @@ class PropagatorMethod(Method[Skeleton, Projection, tuple[Series, ...], Evaluati
 
     @property
     def reading_effort(self) -> int:
-        """The loops count most, and then the vector legs."""
+        """More loops mean more effort, and at the same order so do more vector legs, of which there are at most 3."""
         legs, loops = self.wanted.legs, self.wanted.loops
         vectors = sum(self.model.particle(leg).kind == "vector" for leg in legs)
-        return 10 * loops + vectors if loops >= _SLOW_TO_READ else 0
+        return 4 * loops + vectors if loops >= _SLOW_TO_READ else 0
 
     def canonical(self, skeleton: Skeleton) -> tuple[Fraction, Skeleton]:
         return self._flow.canonical(skeleton)

@@ -11,6 +11,7 @@ from itertools import combinations_with_replacement
 
 from flint import fmpq_mpoly
 
+from feyngraph.amplitude.structures import index_name
 from feynrules.algebra.network import LINK, Network
 from feynrules.algebra.structure import Pair, Structure
 from feynrules.algebra.tensor import Space, Vector, monomial
@@ -67,9 +68,7 @@ def as_vertex(structure: Structure) -> Lorentz:
     """The structure as that of a Feynman rule."""
 
     def slot(letter: int) -> str:
-        if letter >= 0:
-            return Slot.momentum_of(letter + 1).text
-        return Slot.index_of(-letter).text if letter > LINK // 2 else f"nu{letter - LINK}"
+        return Slot.momentum_of(letter + 1).text if letter >= 0 else index_name(letter)
 
     metrics = tuple((slot(a), slot(b)) for a, b in structure.metrics)
     chains = tuple(

@@ -16,7 +16,7 @@ from feyngraph.graph.routing import route
 from feyngraph.methods.method import DiagramSum, Method
 from feyngraph.methods.vacuum.forests import check_irreducible
 from feyngraph.methods.vacuum.local import Local, relabelled, split
-from feyngraph.methods.vacuum.subtraction import Task, check_task, essence, overall_pole
+from feyngraph.methods.vacuum.subtraction import PoleTask, check_task, essence, overall_pole
 from feyngraph.results.evaluation import Evaluation, Setting, assemble
 from feyngraph.results.sums import Share, loop_factor
 from feynrules.algebra.structure import Structure
@@ -47,7 +47,7 @@ class _PoleTerm(NamedTuple):
     series: Series
 
 
-class VacuumMethod(Method[_Form, Task, Local, Evaluation]):
+class VacuumMethod(Method[_Form, PoleTask, Local, Evaluation]):
     """The R operation. `flow` is what comes in through each leg: a multiple of p, or any momentum as text."""
 
     label = "poles"
@@ -86,17 +86,17 @@ class VacuumMethod(Method[_Form, Task, Local, Evaluation]):
         right_ends = frozenset(position for position, leg in enumerate(skeleton.legs) if leg.kind == "right")
         return number, _Form(_Placed(form, legs, right_ends), symbols)
 
-    def tasks(self, form: _Form) -> list[Task]:
-        return [(form.placed.skeleton, self.model.dimension)]
+    def tasks(self, form: _Form) -> list[PoleTask]:
+        return [PoleTask(form.placed.skeleton, self.model.dimension)]
 
     @staticmethod
-    def cost(task: Task) -> float:
+    def cost(task: PoleTask) -> float:
         skeleton, dimension = task
         momenta = sum(map(momentum_degree, skeleton.vertices))
         exponent = skeleton.gauge_lines + momenta / 2 + divergence_degree(skeleton, dimension)
         return 4.0**skeleton.loops * 2.0**exponent
 
-    def shares(self, form: _Form, task: Task, value: Local) -> Iterator[tuple[Structure, sympy.Expr, Series]]:
+    def shares(self, form: _Form, task: PoleTask, value: Local) -> Iterator[tuple[Structure, sympy.Expr, Series]]:
         terms = self._terms.get(form.placed)
         if terms is None:
             terms = self._terms[form.placed] = list(self._on_legs(value, form.placed))

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from itertools import product
 from math import prod
+from typing import NamedTuple
 
 import sympy
 
@@ -30,10 +31,14 @@ MAX_DEGREE = 8  # a renormalisable theory has at most 6, in a vacuum diagram in 
 _MEMO = 1 << 15
 
 
-Task = tuple[Skeleton, int]  # one-particle irreducible, with a degree of divergence from 0 up; and the dimension
+class PoleTask(NamedTuple):
+    """The skeleton is one-particle irreducible, with a degree of divergence from 0 up."""
+
+    skeleton: Skeleton
+    dimension: int
 
 
-def check_task(task: Task) -> None:
+def check_task(task: PoleTask) -> None:
     """Refuses a pole that is ambiguous or too large."""
     skeleton, dimension = task
     degree = divergence_degree(skeleton, dimension)
@@ -43,7 +48,7 @@ def check_task(task: Task) -> None:
         check_gamma5(skeleton, degree, dimension)
 
 
-def overall_pole(task: Task) -> Local:
+def overall_pole(task: PoleTask) -> Local:
     """P of a task that has passed `check_task`."""
     skeleton, dimension = task
     return _pole(skeleton, divergence_degree(skeleton, dimension), dimension)

@@ -224,3 +224,10 @@ def test_below_threshold_a_number_is_real():
     photon = evaluate("qed", "photon photon", 1, massive=True, order=0)
     values = [photon.numerical({"pp": pp, "m": 1, "a": 1, "nf": 1})["transverse"] for pp in (-1, 1, 3, 4, 5)]
     assert [value.imag != 0 for value in values] == [False, False, False, False, True]
+
+
+def test_a_value_is_put_in_once_though_it_names_the_coupling():
+    result = evaluate("qcd", "quark quark~", 1, massive=True, gauge="feynman")
+    a, CF, ep = sympy.symbols("a CF ep")
+    assert result.sum["slash"] == a * CF / ep
+    assert result.at({"a": "g^2/(4 pi)", "CF": 3}).sum["slash"] == 3 * 4 * sympy.pi * a / ep
