@@ -1,6 +1,6 @@
 """A diagram's divergent subgraphs as diagrams of their own, for the user to look at."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -32,7 +32,7 @@ class Subgraph:
     gauge: Gauge = None
 
     @cached_property
-    def counterterm(self) -> Mapping[str, sympy.Expr]:
+    def counterterm(self) -> ReadOnlyDict[sympy.Expr]:
         """Minus the overall pole of `diagram`, by structure."""
         pole = poles(self.diagram, gauge=self.gauge, jobs=1).sum
         return ReadOnlyDict({name: -value for name, value in pole.items()})

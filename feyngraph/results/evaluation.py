@@ -120,7 +120,7 @@ class Evaluation(_Expanded):
     legs: tuple[str, ...]
     loops: int
     diagrams: tuple[DiagramResult, ...]
-    conventions: Mapping[str, str]
+    conventions: ReadOnlyDict[str]
 
     @property
     def command(self) -> str:

@@ -1,6 +1,5 @@
 """The result of `renormalize`."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,7 +7,7 @@ import sympy
 
 from feyngraph.results.base import BaseResult
 from feyngraph.results.evaluation import Evaluation
-from feyngraph.results.mappings import Formulas, Quantity
+from feyngraph.results.mappings import ByName, Formulas, Quantity, ReadOnlyDict
 from feynrules.model.model import Model
 
 
@@ -29,13 +28,13 @@ class Renormalization(BaseResult):
     model: Model
     loops: int
     method: str
-    beta: Mapping[str, sympy.Expr]
-    gamma: Mapping[str, sympy.Expr]
-    Z: Mapping[str, sympy.Expr]
-    self_energy: Mapping[str, sympy.Expr]  # empty unless finite parts were asked for
-    missing: Mapping[str, sympy.Expr]  # the divergences that the model has no term for, by their legs and structure
+    beta: ByName
+    gamma: ByName
+    Z: ByName
+    self_energy: ByName  # empty unless finite parts were asked for
+    missing: ReadOnlyDict[sympy.Expr]  # the divergences that the model has no term for, by their legs and structure
     checks: tuple[Check, ...]
-    conventions: Mapping[str, str]
+    conventions: ReadOnlyDict[str]
     green_functions: tuple[Evaluation, ...]  # one for each set of legs and each loop order
 
     @property

@@ -61,7 +61,7 @@ def _of_evaluation(result: Evaluation) -> Contents:
     listed = [entries.entry(diagram, result, poles_only=False) for diagram in result.diagrams[:MAX_ENTRIES]]
     text = _SUBTRACTED if any(entry.subdivergences for entry in listed) else ""
     sections = [
-        Section("Conventions", _SHARE, _stated({**result.conventions, **_structures(result)})),
+        Section("Conventions", _SHARE, _stated(result.conventions | _structures(result))),
         Section("Diagrams", f"{text} {_omitted(result, listed)}".strip(), entries=listed),
         Section("Sum", values=entries.values(result, result.order)),
         Section("Checks", checks=(_adding_up(result),)),
