@@ -6,10 +6,7 @@ from functools import lru_cache
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from feynrules.groups.representations import (
-    ADJOINT,
-    REAL_COPIES,
-)
+from feynrules.groups.representations import ADJOINT, REAL_COPIES
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
 from feynrules.typeset.labels import for_mathtext, indices_label, momentum_label

@@ -1,5 +1,7 @@
 """The values of a result as typeset equations, each under its label or its name."""
 
+from collections.abc import Sequence
+
 from feyngraph.amplitude.structures import Label
 from feyngraph.results.mappings import Formulas, Quantity
 from feynrules.algebra.structure import SpinorChain
@@ -42,9 +44,16 @@ def _label(label: Label) -> Math:
     factors = [colour_tensor(tensor, show_group=bool(tensor.group)) for tensor in label.colour]
     if label.part:
         factors.append(_part(label))
-    factors += [lorentz.metric(lorentz.vector(a), lorentz.vector(b)) for a, b in label.metrics()]
+    for names, letters in zip(label.metrics(), label.structure.metrics, strict=True):
+        first, second = _vectors(names, letters)
+        factors.append(lorentz.metric(first, second))
     factors += [_chain(label, chain) for chain in label.structure.chains]
     return row(*factors, between=THIN_SPACE)
+
+
+def _vectors(names: Sequence[str], letters: Sequence[int]) -> list[lorentz.Vector]:
+    """Typeset the names of a structure's letters. A negative letter is an index, and any other a momentum."""
+    return [lorentz.vector(name, is_index=each < 0) for name, each in zip(names, letters, strict=True)]
 
 
 def _part(label: Label) -> Math:
@@ -52,6 +61,6 @@ def _part(label: Label) -> Math:
 
 
 def _chain(label: Label, chain: SpinorChain) -> Math:
-    matrices = [lorentz.dirac_matrix(lorentz.vector(name)) for name in label.matrices(chain)]
+    matrices = [lorentz.dirac_matrix(slot) for slot in _vectors(label.matrices(chain), chain.word)]
     ends = [number(chain.left), number(chain.right)] if len(label.structure.chains) > 1 else []
     return lorentz.chain([*matrices, lorentz.projector(chain.projector)], ends)

@@ -8,11 +8,7 @@ from itertools import combinations
 import sympy
 
 from feynrules.errors import Refusal
-from feynrules.groups.representations import (
-    ADJOINT,
-    FUNDAMENTAL,
-    REAL_COPIES,
-)
+from feynrules.groups.representations import ADJOINT, FUNDAMENTAL, REAL_COPIES
 from feynrules.groups.tensors import Group
 from feynrules.groups.text import parse_group
 from feynrules.lagrangian.conjugation import with_antiparticle

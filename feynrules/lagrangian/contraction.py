@@ -11,12 +11,7 @@ from itertools import count, permutations, product
 from typing import NamedTuple
 
 from feynrules.errors import InputError
-from feynrules.groups.representations import (
-    ADJOINT,
-    ANTIFUNDAMENTAL,
-    FUNDAMENTAL,
-    Representation,
-)
+from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, Representation
 from feynrules.groups.tensors import Colour, ColourTensor, Group
 from feynrules.lagrangian.matrices import doublet_groups, indices_of, sandwiched
 from feynrules.lagrangian.products import IMPLICIT, Factor, Product
@@ -31,7 +26,7 @@ _PARTNERS: Mapping[str, tuple[Representation, ...]] = {
 }
 
 
-class _Slot(NamedTuple):
+class _ColourIndex(NamedTuple):
     """An index that waits for its partner. `number` is a leg, or negative between two tensors."""
 
     group: Group
@@ -44,13 +39,13 @@ class _Slot(NamedTuple):
 def contractions(term: Product, fields: Mapping[str, Particle], groups: Sequence[Group]) -> Iterator[Colour]:
     """The colour tensor of each reading of the product; there is at least one."""
     by_name = {group.name: group for group in groups}
-    written: dict[str, list[_Slot]] = defaultdict(list)
-    implicit: dict[Group, list[_Slot]] = defaultdict(list)
+    written: dict[str, list[_ColourIndex]] = defaultdict(list)
+    implicit: dict[Group, list[_ColourIndex]] = defaultdict(list)
     term, summed, explicit = sandwiched(term, fields, groups), count(-1, -1), list[ColourTensor]()
     for leg, factor in enumerate(term.fields, 1):
         field = fields[factor.name]
         for (group, representation), index in zip(field.representations, indices_of(factor, fields), strict=True):
-            slot = _Slot(by_name[group], representation, leg, factor.scopes, factor.written)
+            slot = _ColourIndex(by_name[group], representation, leg, factor.scopes, factor.written)
             if factor.with_epsilon and group in doublet_groups(field, groups):
                 explicit.append(ColourTensor(group, _epsilon(slot), (number := next(summed), leg)))
                 slot = slot._replace(representation=representation.dual, number=number)
@@ -61,7 +56,7 @@ def contractions(term: Product, fields: Mapping[str, Particle], groups: Sequence
 
 
 def _explicit(
-    written: dict[str, list[_Slot]], tensors: Sequence[Factor], summed: Iterator[int]
+    written: dict[str, list[_ColourIndex]], tensors: Sequence[Factor], summed: Iterator[int]
 ) -> Iterator[ColourTensor]:
     uses = [index for index, slots in written.items() for _ in slots] + [i for t in tensors for i in t.indices]
     for index in uses:
@@ -84,7 +79,7 @@ def _explicit(
             if index in waiting:
                 _check_partner(index, waiting[index], neighbour.group, partner)
             else:
-                waiting[index] = _Slot(neighbour.group, partner.dual, next(summed))
+                waiting[index] = _ColourIndex(neighbour.group, partner.dual, next(summed))
         yield ColourTensor(neighbour.group.name, kind, tuple(waiting[index].number for index in tensor.indices))
 
 
@@ -92,7 +87,7 @@ def _shown(index: str) -> str:
     return repr(index.split()[0])
 
 
-def _signature(tensor: Factor, neighbour: _Slot) -> tuple[str, tuple[Representation, ...]]:
+def _signature(tensor: Factor, neighbour: _ColourIndex) -> tuple[str, tuple[Representation, ...]]:
     group = neighbour.group
     if group.kind == "flavour":
         raise InputError(f"{tensor.name} cannot carry the index that counts copies")
@@ -109,7 +104,7 @@ def _signature(tensor: Factor, neighbour: _Slot) -> tuple[str, tuple[Representat
     return kind, partners
 
 
-def _check_partner(index: str, slot: _Slot, group: Group, wanted: Representation) -> None:
+def _check_partner(index: str, slot: _ColourIndex, group: Group, wanted: Representation) -> None:
     if slot.group != group:
         raise InputError(
             f"it is not gauge invariant: the index {_shown(index)} joins {slot.group.name} to {group.name}"
@@ -121,15 +116,15 @@ def _check_partner(index: str, slot: _Slot, group: Group, wanted: Representation
         )
 
 
-def _epsilon(slot: _Slot) -> str:
+def _epsilon(slot: _ColourIndex) -> str:
     return "eps" if slot.representation == FUNDAMENTAL else "epsbar"
 
 
-def _delta(first: _Slot, second: _Slot) -> ColourTensor:
+def _delta(first: _ColourIndex, second: _ColourIndex) -> ColourTensor:
     return first.representation.dual.delta(first.group.name, first.number, second.number)
 
 
-def _implicit(group: Group, slots: list[_Slot], summed: Iterator[int]) -> Iterator[Colour]:
+def _implicit(group: Group, slots: list[_ColourIndex], summed: Iterator[int]) -> Iterator[Colour]:
     slots = sorted(slots, key=lambda slot: slot.written)
     # Scopes are numbered as they close, so inner ones come first.
     stages: list[list[Colour]] = []
@@ -143,7 +138,7 @@ def _implicit(group: Group, slots: list[_Slot], summed: Iterator[int]) -> Iterat
     return (sum(choice, ()) for choice in product(*stages))
 
 
-def _closures(group: Group, slots: list[_Slot], summed: Iterator[int]) -> list[Colour]:
+def _closures(group: Group, slots: list[_ColourIndex], summed: Iterator[int]) -> list[Colour]:
     """The usual ways to contract all these indices."""
     up = [slot for slot in slots if slot.representation == FUNDAMENTAL]
     down = [slot for slot in slots if slot.representation == ANTIFUNDAMENTAL]
@@ -164,7 +159,7 @@ def _closures(group: Group, slots: list[_Slot], summed: Iterator[int]) -> list[C
     return _pairings(slots) if slots == real and (len(real) == 2 or group.size in (2, 3)) else []
 
 
-def _pairings(slots: list[_Slot]) -> list[Colour]:
+def _pairings(slots: list[_ColourIndex]) -> list[Colour]:
     """All products of δ's; only those that join each field to a conjugate one, if there are any."""
     if len(slots) % 2:
         return []
@@ -174,7 +169,7 @@ def _pairings(slots: list[_Slot]) -> list[Colour]:
     return [tuple(_delta(a, b) for a, b in way) for way in unitary or pairs]
 
 
-def _why_open(group: Group, slots: list[_Slot]) -> str:
+def _why_open(group: Group, slots: list[_ColourIndex]) -> str:
     if group.kind == "flavour":
         return f"an index that counts {group.size} copies is left without a partner"
     kinds = [slot.representation for slot in slots]

@@ -14,10 +14,7 @@ from itertools import product
 import sympy
 from flint import fmpq, fmpq_mpoly
 
-from feynrules.groups.representations import (
-    ADJOINT,
-    FUNDAMENTAL,
-)
+from feynrules.groups.representations import ADJOINT, FUNDAMENTAL
 from feynrules.groups.tensors import Group
 from feynrules.lagrangian.components import Components
 from feynrules.lagrangian.conjugation import with_antiparticle

@@ -8,13 +8,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from feynrules.errors import InputError
-from feynrules.groups.representations import (
-    ADJOINT,
-    ANTIFUNDAMENTAL,
-    FUNDAMENTAL,
-    REAL_COPIES,
-    Representation,
-)
+from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, REAL_COPIES, Representation
 from feynrules.groups.tensors import Group
 from feynrules.lagrangian.products import IMPLICIT, Factor, Product
 from feynrules.model.particles import Particle

@@ -8,12 +8,7 @@ import sympy
 
 from feynrules.algebra.structure import Chirality
 from feynrules.errors import suggestion
-from feynrules.groups.representations import (
-    ADJOINT,
-    ANTIFUNDAMENTAL,
-    FUNDAMENTAL,
-    Representation,
-)
+from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, Representation
 from feynrules.groups.tensors import Group
 from feynrules.lagrangian.entries import Entry
 from feynrules.model.particles import Kind

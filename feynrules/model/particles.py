@@ -10,9 +10,7 @@ from typing import Literal
 
 import sympy
 
-from feynrules.groups.representations import (
-    Representation,
-)
+from feynrules.groups.representations import Representation
 
 Kind = Literal["scalar", "ghost", "fermion", "vector", "other"]
 Style = Literal["gluon", "photon", "W", "Z", "fermion", "ghost", "scalar"]

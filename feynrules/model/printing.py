@@ -29,13 +29,13 @@ class SlotNames:
         self.summed: dict[str, str] = {}
 
     def __call__(self, slot: str) -> str:
-        if Slot.read(slot).kind != "summed":
+        if not Slot.read(slot).is_summed:
             return slot
         return self.summed.setdefault(slot, f"nu{len(self.summed) + 1}")
 
 
 def _is_momentum(slot: str) -> bool:
-    return Slot.read(slot).kind == "momentum"
+    return Slot.read(slot).is_momentum
 
 
 def _factors(monomial: Monomial) -> Iterator[str]:

@@ -11,12 +11,7 @@ from typing import Any
 
 import sympy
 
-from feynrules.groups.representations import (
-    ADJOINT,
-    ANTIFUNDAMENTAL,
-    FUNDAMENTAL,
-    REAL_COPIES,
-)
+from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, REAL_COPIES
 from feynrules.groups.tensors import ColourTensor, Group
 from feynrules.model.model import GaugeFactor, Model, Parameter
 from feynrules.model.particles import Particle
@@ -37,9 +32,45 @@ from feynrules.text.json_data import (
     read_symbol,
 )
 
+
+class _Words:
+    """The words that files and ids use for one key, each with the engine's word for the same thing.
+
+    Any other text passes unchanged. `feynrules.model.checks` explains it, except in the terms of an unsupported rule,
+    which may hold anything.
+    """
+
+    def __init__(self, meanings: dict[str, str]) -> None:
+        self.meanings = meanings
+        self._words = {meaning: word for word, meaning in meanings.items()}
+
+    def read(self, data: Any, where: str) -> str:
+        word = read_string(data, where)
+        return self.meanings.get(word, word)
+
+    def word(self, meaning: Any) -> Any:
+        """Return the stored word. A user's rule may hold a value that is no text, which reading then refuses."""
+        return self._words.get(meaning, meaning) if type(meaning) is str else meaning
+
+
+COLOUR_KINDS = _Words(
+    {
+        "T": "T",
+        "f": "f",
+        "d": "d",
+        "dR": "dR",
+        "dA": "dA",
+        "delta": "delta",
+        "adelta": "adelta",
+        "eps": "eps",
+        "epsbar": "epsbar",
+    }
+)
+PROJECTORS = _Words({"": "", "L": "L", "R": "R"})
+
 COLOUR_TENSOR = Record(
     Key("group", read_string),
-    Key("kind", read_string),
+    Key("kind", COLOUR_KINDS.read),
     Key("indices", list_of(read_integer)),
 )
 
@@ -50,14 +81,14 @@ def _read_colour_tensor(data: Any, where: str) -> ColourTensor:
 
 
 def _colour_tensor_data(tensor: ColourTensor) -> dict[str, Any]:
-    return _record_data(COLOUR_TENSOR, group=tensor.group, kind=tensor.kind, indices=tensor.indices)
+    return _record_data(COLOUR_TENSOR, group=tensor.group, kind=COLOUR_KINDS.word(tensor.kind), indices=tensor.indices)
 
 
 CHAIN = Record(
     Key("left", read_integer),
     Key("right", read_integer),
     Key("gammas", list_of(read_string), default=[]),
-    Key("projector", read_string, default=""),
+    Key("projector", PROJECTORS.read, default=""),
 )
 
 
@@ -67,7 +98,8 @@ def _read_chain(data: Any, where: str) -> Chain:
 
 
 def _chain_data(chain: Chain) -> dict[str, Any]:
-    return _record_data(CHAIN, left=chain.left, right=chain.right, gammas=chain.gammas, projector=chain.projector)
+    projector = PROJECTORS.word(chain.projector)
+    return _record_data(CHAIN, left=chain.left, right=chain.right, gammas=chain.gammas, projector=projector)
 
 
 MONOMIAL = Record(
@@ -371,7 +403,7 @@ def _term_text(term: Term) -> str:
 
 def _colour_tensor_text(tensor: ColourTensor) -> str:
     indices = _tuple_text(map(str, tensor.indices))
-    return f"ColourTensor(group={tensor.group!a}, kind={tensor.kind!a}, indices={indices})"
+    return f"ColourTensor(group={tensor.group!a}, kind={COLOUR_KINDS.word(tensor.kind)!a}, indices={indices})"
 
 
 def _monomial_text(monomial: Monomial) -> str:
@@ -385,7 +417,8 @@ def _monomial_text(monomial: Monomial) -> str:
 
 def _chain_text(chain: Chain) -> str:
     gammas = _names_text(chain.gammas)
-    return f"Chain(left={chain.left}, right={chain.right}, gammas={gammas}, projector={chain.projector!a})"
+    projector = PROJECTORS.word(chain.projector)
+    return f"Chain(left={chain.left}, right={chain.right}, gammas={gammas}, projector={projector!a})"
 
 
 def _names_text(names: Iterable[str]) -> str:

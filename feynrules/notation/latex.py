@@ -40,7 +40,7 @@ class Latex(Layout[Math]):
 
     def fraction(self, top: list[Math], bottom: list[Math], structure: list[Math]) -> Math:
         front = [boxes.fraction(boxes.product(top), boxes.product(bottom))] if bottom else top
-        return boxes.product(front + structure)
+        return boxes.tex_product(front + structure)
 
     def power(self, base: Math, exponent: Math, simple: bool) -> Math:
         return boxes.power(base, exponent)

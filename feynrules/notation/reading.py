@@ -7,8 +7,8 @@ from typing import TypeAlias
 
 from feynrules.errors import FeynError, InputError, Refusal, suggestion
 from feynrules.notation.core.context import Context
-from feynrules.notation.core.formula import Formula, add, common_context, from_word, lift, quotient_of
-from feynrules.notation.core.objects import CONSTANTS, LABELLED, labelled, line, scale
+from feynrules.notation.core.formula import Formula, add, common_context, from_word, lift
+from feynrules.notation.core.objects import CONSTANTS, LABELLED, is_colour_tensor, labelled, line, scale
 from feynrules.notation.functions import FUNCTIONS, usage
 from feynrules.notation.steps.substitution import substitute
 from feynrules.notation.syntax import located, parse_script
@@ -104,11 +104,12 @@ class Reader(Walker[Formula]):
         return value**-1
 
     def can_divide_by(self, value: Formula) -> bool:
-        try:
-            numerator, _ = quotient_of(value, "a denominator")
-        except FeynError:
+        """Tell a scalar by its shape alone, since the common denominator of a sum can grow exponentially."""
+        if not value.terms or value.free:
             return False
-        return bool(numerator)
+        if any(form.chains or form.epsilons for form in value.terms):
+            return False
+        return not any(map(is_colour_tensor, value.atoms))
 
     def power(self, node: Node, base: Node, exponent: Node) -> Formula:
         if (base.kind, base.text) == ("call", "O"):  # no result carries its order term

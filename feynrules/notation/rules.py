@@ -9,12 +9,7 @@ from pathlib import Path
 import sympy
 
 from feynrules.errors import InputError
-from feynrules.groups.representations import (
-    ADJOINT,
-    ANTIFUNDAMENTAL,
-    FUNDAMENTAL,
-    Representation,
-)
+from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, Representation
 from feynrules.groups.tensors import Colour, ColourTensor
 from feynrules.model import rules
 from feynrules.model.model import Model
@@ -23,6 +18,7 @@ from feynrules.model.slots import Slot
 from feynrules.notation.core.context import Context
 from feynrules.notation.core.formula import Formula, fresh, lift
 from feynrules.notation.core.letters import CHIRAL, METRICS, Word
+from feynrules.notation.core.objects import COLOUR_HEADS
 from feynrules.notation.core.scalars import ONE, Atom, Monomial
 from feynrules.notation.core.terms import Form, renamed
 from feynrules.notation.public import Expression
@@ -34,8 +30,7 @@ from feynrules.notation.steps.tensors import contractall
 from feynrules.readers.load import load_model
 from feynrules.text.syntax import excerpt
 
-_COLOUR = ("T", "f", "delta", "colour")
-_ALLOWED = ("g", "i", "pi", "M", "scalar", "conjugate", *_COLOUR)
+_ALLOWED = ("g", "i", "pi", "M", "scalar", "conjugate", *COLOUR_HEADS)
 
 
 def vertex_rule(model: str | Path | Model, particles: str | Sequence[str], value: str | Expression) -> rules.Rule:
@@ -60,7 +55,7 @@ def vertex_rule(model: str | Path | Model, particles: str | Sequence[str], value
     terms: dict[tuple[sympy.Expr, Colour, frozenset], list[rules.Monomial]] = defaultdict(list)
     for form, scalar in x.terms.items():
         chains = tuple(_chains(form, legs))
-        for monomial, rest in scalar.grouped(lambda atom: atom.head in ("g", *_COLOUR)).items():
+        for monomial, rest in scalar.grouped(lambda atom: atom.head in ("g", *COLOUR_HEADS)).items():
             metrics = tuple(atom.args for atom, power in monomial if atom.head == "g" for _ in range(power))
             number, coupling = converter.factor(form, rest).as_coeff_Mul(rational=True)
             key = coupling, _colour(model, legs, monomial, chains), frozenset(chain.ends for chain in chains)
@@ -85,7 +80,7 @@ def _check(x: Formula, legs: list[Particle], momenta: Word) -> None:
         if atom.head not in _ALLOWED:
             raise InputError(f"a rule cannot hold {excerpt(str(lift(atom)))}; use scalar[x] for a coefficient")
     for base in (base for form in x.terms for base, _ in form.powers):
-        if any(atom.head in (*METRICS, *_COLOUR) for atom in base.atoms):
+        if any(atom.head in (*METRICS, *COLOUR_HEADS) for atom in base.atoms):
             raise InputError(
                 f"a rule is a polynomial, so it cannot divide by {excerpt(str(lift(base)))}; use scalar[x]"
             )
@@ -114,7 +109,7 @@ def _colour(model: Model, legs: list[Particle], monomial: Monomial, chains: Sequ
             charged[group][number] = representation
     gauged = [group.name for group in model.groups if group.kind != "flavour" and group.name in charged]
     copies = charged.keys() - gauged
-    written = [atom for atom, power in monomial if atom.head in _COLOUR for _ in range(power)]
+    written = [atom for atom, power in monomial if atom.head in COLOUR_HEADS for _ in range(power)]
     summed = sorted({label for atom in written for label in atom.args[atom.head == "colour" :] if not label.isdigit()})
     tensors = []
     for atom in written:
@@ -148,6 +143,13 @@ def _named(atom: Atom, gauged: list[str]) -> tuple[str, str, Word]:
 
 
 def _identity(group: str, indices: list[int], representations: dict[int, Representation]) -> ColourTensor:
-    kinds = [representations.get(index) for index in indices]
-    turned = kinds[0] == FUNDAMENTAL or kinds[-1] == ANTIFUNDAMENTAL
-    return ColourTensor(group, "adelta" if ADJOINT in kinds else "delta", tuple(indices[::-1] if turned else indices))
+    """Return the δ between two indices, of which those that belong to legs tell the representation."""
+    if len(indices) != 2:  # the check of the rule explains the mistake
+        return ColourTensor(group, "delta", tuple(indices))
+    first, second = indices
+    implied = {representations.get(second)}
+    if first in representations:
+        implied.add(representations[first].dual)
+    # The two legs of a flavour δ may disagree, and two summed indices imply nothing.
+    representation = next((each for each in (ADJOINT, ANTIFUNDAMENTAL) if each in implied), FUNDAMENTAL)
+    return representation.delta(group, first, second)

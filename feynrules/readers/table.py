@@ -10,10 +10,12 @@ from feynrules.groups.tensors import Group
 from feynrules.model.model import Model, Parameter
 from feynrules.model.particles import Particle
 from feynrules.model.printing import format_lorentz
+from feynrules.model.propagators import propagator_formula
 from feynrules.model.rules import Rule, Term
 from feynrules.readers.load import load_model
 
 CONVENTIONS = "all legs incoming and numbered from 1; each vertex holds its factor i; L, R = (1 -+ gamma5)/2"
+_TENSORS = {"": "", "slash": "slash(k)", "metric": "g(mu,nu)"}
 
 
 def rules(model: str | Path | Model, group: str | None = None) -> "RuleTable":
@@ -129,12 +131,15 @@ def _propagator(particle: Particle) -> str:
     def over(top: str, mass2: sympy.Expr) -> str:
         return f"{top}/(k^2 {minus(mass2)})" if mass2 else f"{top}/k^2"
 
-    if particle.kind == "other":
+    formula = propagator_formula(particle)
+    if formula is None:
         return "cannot be evaluated"
-    if particle.kind == "fermion":
-        body = f"(slash(k) {minus(-particle.mass)})" if particle.mass else "slash(k)"
-        return over(" ".join(filter(None, ("i", particle.chirality, body))), particle.mass2)
-    if particle.kind == "vector":
-        body = f"(g(mu,nu) - {show(1 - particle.xi)} {over('k(mu) k(nu)', particle.xi * particle.mass2)})"
-        return over(f"-i {'g(mu,nu)' if particle.xi == 1 else body}", particle.mass2)
-    return over("i", particle.mass2)
+    terms = [_TENSORS[formula.tensor]]
+    if formula.mass:
+        terms.append(minus(-formula.mass))
+    if formula.longitudinal:
+        weight, mass2 = formula.longitudinal
+        terms.append(f"- {show(weight)} {over('k(mu) k(nu)', mass2)}")
+    body = f"({' '.join(terms)})" if len(terms) > 1 else terms[0]
+    factors = ["-i" if formula.is_negative else "i", formula.projector, body]
+    return over(" ".join(filter(None, factors)), formula.mass2)

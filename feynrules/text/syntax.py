@@ -22,7 +22,6 @@ _LOWER = {
     letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
     for letter in "αβγδεζηθικλμνξοπρςστυφχψω"
 }
-GREEK_NAMES = tuple(dict.fromkeys(_LOWER.values()))
 _UPPER = {letter.upper(): name.title() for letter, name in _LOWER.items()}
 _PASTED = str.maketrans(
     dict.fromkeys("−–—‐‑‒﹣－", "-")

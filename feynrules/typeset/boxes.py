@@ -74,10 +74,10 @@ def row(*parts: Math, between: Math = NOTHING) -> Math:
 
 
 def _joined(parts: Sequence[Math], separator: str = "", mathml_separator: str = "", gap: float = 0.0) -> Math:
-    """Join one or more parts, none of which is empty. Each term of a long sum comes here, so it does little."""
+    """Join one or more parts, none of which is empty."""
     if len(parts) == 1:
         return parts[0]
-    tex, mathml, widths = zip(*parts)  # noqa: B905 (a keyword would slow the call)
+    tex, mathml, widths = zip(*parts, strict=True)
     width = sum(widths) + gap * (len(parts) - 1)
     return Math(separator.join(tex), f"<mrow>{mathml_separator.join(mathml)}</mrow>", width)
 
@@ -85,6 +85,11 @@ def _joined(parts: Sequence[Math], separator: str = "", mathml_separator: str = 
 def product(factors: Sequence[Math]) -> Math:
     """Typeset the factors with thin spaces between them, or 1 if there are none."""
     return _joined(factors, *THIN_SPACE) if factors else digits("1")
+
+
+def tex_product(factors: Sequence[Math]) -> Math:
+    """Typeset a `product` as LaTeX alone. The MathML and the widths would double the time of a long polynomial."""
+    return Math(THIN_SPACE.tex.join([factor.tex for factor in factors]) or "1", "", 0.0)
 
 
 def dot_product(first: Math, second: Math) -> Math:

@@ -1,6 +1,5 @@
 """Metrics, components, ε tensors and Dirac matrices, as results, rules and the calculator all show them."""
 
-import re
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import groupby
@@ -37,9 +36,9 @@ class Index(NamedTuple):
 Vector = Index | Math  # what stands in a slot of a tensor: an index, or a momentum that is contracted with it
 
 
-def vector(name: str) -> Vector:
-    """Read a name as results and rules use it: mu1, nu2, … are upper indices, and any other is a momentum."""
-    return Index(symbol(name)) if re.fullmatch(r"[mn]u\d+", name) else symbol(name)
+def vector(name: str, *, is_index: bool, is_low: bool = False) -> Vector:
+    """Typeset the name of an index or of a momentum. Only an index can be low."""
+    return Index(symbol(name), is_low) if is_index else symbol(name)
 
 
 @lru_cache(maxsize=4096)

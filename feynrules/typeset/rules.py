@@ -9,9 +9,11 @@ import sympy
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
 from feynrules.model.printing import SlotNames
+from feynrules.model.propagators import PropagatorFormula, propagator_formula
 from feynrules.model.rules import ONE, Lorentz, Monomial, Rule, Term
+from feynrules.model.slots import Slot
 from feynrules.typeset.boxes import (
-    NEGATIVE,
+    NOTHING,
     THIN_SPACE,
     Math,
     Signed,
@@ -35,13 +37,17 @@ from feynrules.typeset.typesetter import Piece, Typesetter, enclosed
 _COLON = r":\quad"
 _I, _K = letter("i"), letter("k")
 _MU, _NU = Index(letter("μ")), Index(letter("ν"))
+_TENSORS = {"": NOTHING, "slash": dirac_matrix(_K), "metric": metric(_MU, _NU)}
 
 
 def rules_latex(model: Model) -> str:
     """Return one `align*` environment for each propagator and each vertex."""
     typesetter = _RuleTypesetter(model)
-    particles = [each for each in model.particles if each.propagates and not each.is_anti and each.kind != "other"]
-    shown = [*map(typesetter.propagator, particles), *map(typesetter.vertex, model.rules)]
+    shown = []
+    for particle in model.particles:
+        if particle.propagates and not particle.is_anti and (formula := propagator_formula(particle)):
+            shown.append(typesetter.propagator(particle.name, formula))
+    shown += map(typesetter.vertex, model.rules)
     return "\n".join(alignment([equation], "align*") for equation in shown)
 
 
@@ -50,10 +56,10 @@ class _RuleTypesetter:
         self._model = model
         self._factor = cache(Typesetter(model).factor)  # many vertices share a coupling
 
-    def propagator(self, particle: Particle) -> Equation:
-        """Typeset the propagator for the momentum k along the particle, without the δ's of colour and copies."""
-        value = fraction(self._numerator(particle), self._denominator(particle.mass2))
-        return Equation(self._labels([particle.name]), _COLON, [Piece(value)])
+    def propagator(self, name: str, formula: PropagatorFormula) -> Equation:
+        """Typeset the propagator beside the label of its particle."""
+        value = fraction(self._numerator(formula), self._denominator(formula.mass2))
+        return Equation(self._labels([name]), _COLON, [Piece(value)])
 
     def vertex(self, rule: Rule) -> Equation:
         """Typeset the sum of the rule's terms, or the reason why it has none."""
@@ -66,21 +72,17 @@ class _RuleTypesetter:
     def _labels(self, names: Sequence[str]) -> Math:
         return product([_label(self._model.particle(name)) for name in names])
 
-    def _numerator(self, particle: Particle) -> Math:
-        if particle.kind == "fermion":
-            body = dirac_matrix(_K)
-            if particle.mass:
-                body = bracketed(signed_sum([(False, body), self._signed(particle.mass)]))
-            return row(_I, projector(particle.chirality), body)
-        if particle.kind == "vector":
-            body = metric(_MU, _NU)
-            if particle.xi != 1:
-                is_negative, weight = self._signed(1 - particle.xi)
-                momenta = row(metric(_K, _MU), metric(_K, _NU))
-                longitudinal = row(weight, fraction(momenta, self._denominator(particle.xi * particle.mass2)))
-                body = bracketed(signed_sum([(False, body), (not is_negative, longitudinal)]))
-            return row(NEGATIVE, _I, body)
-        return _I
+    def _numerator(self, formula: PropagatorFormula) -> Math:
+        terms = [(False, _TENSORS[formula.tensor])]
+        if formula.mass:
+            terms.append(self._signed(formula.mass))
+        if formula.longitudinal:
+            is_negative, weight = self._signed(formula.longitudinal.weight)
+            momenta = row(metric(_K, _MU), metric(_K, _NU))
+            longitudinal = row(weight, fraction(momenta, self._denominator(formula.longitudinal.mass2)))
+            terms.append((not is_negative, longitudinal))
+        body = bracketed(signed_sum(terms)) if len(terms) > 1 else _TENSORS[formula.tensor]
+        return row(sign_of(formula.is_negative, is_first=True), _I, projector(formula.projector), body)
 
     def _denominator(self, mass2: sympy.Expr) -> Math:
         if not mass2:
@@ -135,8 +137,7 @@ def _tensors(monomial: Monomial) -> Iterator[Math]:
     def shown(slot: str) -> Vector:
         """A summed index is high in its first place and low in its second."""
         is_second = slot in name.summed
-        found = vector(name(slot))
-        return Index(found.name, is_low=is_second) if isinstance(found, Index) else found
+        return vector(name(slot), is_index=not Slot.read(slot).is_momentum, is_low=is_second)
 
     for first, second in monomial.metrics:
         yield metric(shown(first), shown(second))

@@ -8,9 +8,7 @@ import sympy
 from model_examples import FILES, REAL, gauge
 
 from feynrules.errors import InputError, Refusal
-from feynrules.groups.representations import (
-    ANTIFUNDAMENTAL,
-)
+from feynrules.groups.representations import ANTIFUNDAMENTAL
 from feynrules.lagrangian.definition import MODEL_FILES, define_model
 from feynrules.readers.load import load_model, models
 from feynrules.readers.table import rules

@@ -1,17 +1,26 @@
 """Version 1 of the stored form is frozen. Every expected value here is that of the first release."""
 
+import dataclasses
 import hashlib
 import json
 from fractions import Fraction
 from pathlib import Path
+from typing import get_args
 
 import pytest
 import sympy
 
 from feyngraph import Chain, ColourTensor, InputError, Monomial, Rule, Term, load_model, models
+from feynrules.algebra.structure import Chirality
+from feynrules.groups.indices import EPSILONS, SLOTS
+from feynrules.groups.tensors import Group
 from feynrules.model import stored
+from feynrules.model.checks import checked_rule
+from feynrules.model.model import GaugeFactor, Model, Parameter
+from feynrules.model.particles import Particle
 
 SAMPLES = Path(__file__).parents[1] / "samples"
+HOW_TO_EXTEND = "docs/formats.md says how a record gains a key or a word"
 
 # Each record's keys in the order that a list gives them: the required ones, then the others with their defaults.
 RECORDS = {
@@ -49,6 +58,18 @@ RECORDS = {
             "relations": [],
         },
     ),
+}
+CLASSES = {
+    "COLOUR_TENSOR": ColourTensor,
+    "CHAIN": Chain,
+    "MONOMIAL": Monomial,
+    "TERM": Term,
+    "RULE": Rule,
+    "PARTICLE": Particle,
+    "PARAMETER": Parameter,
+    "GROUP": Group,
+    "GAUGE_FACTOR": GaugeFactor,
+    "MODEL": Model,
 }
 NESTED = {
     "MODEL": {
@@ -102,6 +123,14 @@ def test_a_record_keeps_its_keys_their_order_and_their_defaults(record):
 
 
 @pytest.mark.parametrize("record", RECORDS)
+def test_a_class_has_as_many_fields_as_its_record_has_keys(record):
+    kind = CLASSES[record]
+    fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else kind._fields
+    message = f"files and ids hold only the fields of {kind.__name__} that have a key in {record}; {HOW_TO_EXTEND}"
+    assert len(fields) == len(getattr(stored, record).keys), message
+
+
+@pytest.mark.parametrize("record", RECORDS)
 def test_the_samples_use_every_key_away_from_its_default(record):
     keys = getattr(stored, record).keys
     used = {name for data in sampled(record) for name, value in data.items() if value != keys[name].default}
@@ -117,10 +146,37 @@ def test_the_samples_use_every_key_away_from_its_default(record):
         ("PARAMETER", "role", "coupling mass gauge"),
         ("GROUP", "kind", "simple SU flavour"),
         ("CHAIN", "projector", "L R"),
+        ("COLOUR_TENSOR", "kind", "T f d dR dA delta adelta eps epsbar"),
     ],
 )
 def test_the_samples_use_every_word(record, key, words):
     assert {data[key] for data in sampled(record) if key in data} == set(words.split())
+
+
+def test_every_word_of_the_engine_has_a_stored_word():
+    assert set(stored.COLOUR_KINDS.meanings.values()) == {*SLOTS, *EPSILONS}, HOW_TO_EXTEND
+    assert set(stored.PROJECTORS.meanings.values()) == set(get_args(Chirality)), HOW_TO_EXTEND
+
+
+def test_files_and_ids_keep_their_words_if_the_engine_changes_its_own(monkeypatch):
+    words = stored._Words({"T": "generator", "L": "left"})
+    monkeypatch.setattr(stored, "COLOUR_KINDS", words)
+    monkeypatch.setattr(stored, "PROJECTORS", words)
+    colour, lorentz = (ColourTensor("G", "generator", (3, 1, 2)),), (Monomial(chains=(Chain(1, 2, (), "left"),)),)
+    rule = Rule((), (Term(sympy.S.One, colour, lorentz),))
+    (term,) = stored.rule_data(rule)["terms"]
+    assert (term["colour"][0]["kind"], term["lorentz"][0]["chains"][0]["projector"]) == ("T", "L")
+    assert "kind='T'" in stored.rule_text(rule)
+    assert "projector='L'" in stored.rule_text(rule)
+    assert words.read("T", "kind") == "generator"
+
+
+def test_only_an_unsupported_rule_may_hold_unknown_words():
+    term = Term(sympy.S.One, (ColourTensor("colour", "K6", (1, 2)),), (Monomial(chains=(Chain(1, 2, (), "P"),)),))
+    rule = Rule(("quark~", "quark"), (term,), "it has a sextet")
+    assert checked_rule(load_model("qcd"), rule) == rule
+    with pytest.raises(InputError, match="unknown colour tensor 'K6'"):
+        checked_rule(load_model("qcd"), Rule(rule.particles, rule.terms))
 
 
 def test_the_samples_use_every_representation():

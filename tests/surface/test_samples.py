@@ -24,6 +24,7 @@ RESULTS = {
 IDS = {
     "diagram-1.json": "8d362c4d2d2e",
     "diagram-chiral-1.json": "d84e5079e26b 4a4ebcd205ab",
+    "diagram-colour-1.json": "d1186144ff9c",
     "diagram-current-1.json": "16ee1bc7d615 fa811c08b824 967942125d26",
     "diagram-epsilon-1.json": "24d6630f097e",
     "diagram-incomplete-1.json": "647cabe1201d",
@@ -32,6 +33,7 @@ IDS = {
     "diagram-rule-1.json": "c2b15fa810d5",
     "diagram-set-1.json": "1ce7846972a2",
     "diagram-six-dimensions-1.json": "1ebe87f68a8a",
+    "diagram-triplets-1.json": "a32091eff87d",
     "diagram-unsupported-1.json": "a8975b33a344",
 }
 WRITTEN_BY_HAND = {"diagram-lists-1.json"}

@@ -10,6 +10,7 @@ from feyngraph import calc, colour, define_model, integral, load_model
 from feyngraph.cli import main
 from feynrules.errors import InputError
 from feynrules.lagrangian.definition import MODEL_FILES, read_built_in_file
+from feynrules.notation import vertex_rule
 from feynrules.text.parsing import parse_expression
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -92,6 +93,29 @@ def test_the_warning_spells_out_both_meanings(read, text, as_read, other_way):
 @pytest.mark.parametrize("text", ["1/2 lam^2 phi^2", "lam/4! phi^4", "1/4! lam phi^4", "1/sqrt(2) lam phi^3"])
 def test_a_parameter_or_a_field_is_never_taken_for_a_divisor(text):
     assert potential(f"{text} + lam phi^3" if "phi^2" in text else text)
+
+
+@pytest.mark.parametrize(
+    "factor", ["J", "(1 + J)", "L", "e[a,b,c,d]", "T[3,1,2]", "f[1,2,3]", "delta[1,2]", "colour[d,1,2,3]", "(n - n)"]
+)
+def test_a_matrix_a_tensor_or_zero_is_never_taken_for_a_divisor(factor):
+    assert calc(f"1/2 {factor}") == calc(f"{factor}/2")
+
+
+def test_a_rule_may_have_a_fraction_before_its_colour_tensor():
+    legs = "quark~ quark gluon"
+    assert vertex_rule("qcd", legs, "i/2 T[3,1,2] mu3") == vertex_rule("qcd", legs, "i T[3,1,2] mu3/2")
+
+
+def test_a_colour_factor_without_indices_may_be_a_divisor():
+    with pytest.warns(UserWarning, match="two ways"):
+        calc("1/2 colour[CF]")
+
+
+def test_the_warning_needs_no_common_denominator():
+    poles = " + ".join(f"1/(M[a{number}]^2 - g[p,p])" for number in range(40))  # that would have 2^40 terms
+    with pytest.warns(UserWarning, match="two ways"):
+        assert calc(f"half = 1/2 ({poles}); 2 half - ({poles})", "p") == 0
 
 
 def test_a_script_warns_once_for_each_formula_and_names_its_line():

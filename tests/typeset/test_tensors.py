@@ -14,10 +14,16 @@ def test_colour_tensors_have_adjoint_indices_above_and_their_group_as_text():
 
 
 def test_slots_hold_indices_or_momenta():
-    mu, nu, p, q = map(vector, ("mu1", "nu1", "p1", "p2"))
+    mu, nu = (vector(name, is_index=True) for name in ("mu1", "nu1"))
+    p, q = (vector(name, is_index=False) for name in ("p1", "p2"))
     shown = [metric(*pair).tex for pair in ((mu, nu), (mu, p), (p, q), (p, p))]
     assert shown == [r"g^{\mu_{1} \nu_{1}}", r"p_{1}^{\mu_{1}}", r"(p_{1}\cdot p_{2})", "p_{1}^{2}"]
     assert epsilon(mu, nu, p, q).tex == r"\epsilon^{\mu_{1} \nu_{1} p_{1} p_{2}}"
+
+
+def test_a_momentum_may_have_a_name_like_an_index():
+    momentum = vector("nu1", is_index=False)
+    assert metric(momentum, momentum).tex == r"\nu_{1}^{2}"
 
 
 def test_the_calculator_keeps_names_and_powers_apart():

@@ -158,7 +158,7 @@ def lift(value: Any) -> Formula:
     if isinstance(value, Formula):
         return value
     if isinstance(value, Scalar | Atom | fmpq):
-        return from_quotient((Scalar.of(value), ()))
+        return from_power_product((Scalar.of(value), ()))
     if isinstance(getattr(value, "numerator", None), Integral):
         return lift(fmpq(int(value.numerator), int(value.denominator)))
     kind = "list" if isinstance(value, tuple) else type(value).__name__
@@ -166,9 +166,9 @@ def lift(value: Any) -> Formula:
     raise InputError(f"expected an expression, not a {kind}{hint}")
 
 
-def from_quotient(quotient: PowerProduct, context: Context | None = None) -> Formula:
+def from_power_product(product: PowerProduct, context: Context | None = None) -> Formula:
     """Make a formula of a polynomial times powers."""
-    value, powers = quotient
+    value, powers = product
     return Formula({Form(powers=powers): value} if value else {}, context or Context())
 
 
@@ -281,7 +281,7 @@ def contracted(x: Formula, chosen: frozenset[str] | None = None) -> Formula:
     return Formula(contracted_terms(x.terms, x.context, x.names, x.summed, chosen), x.context, x.free)
 
 
-def quotient_of(x: Formula, what: str) -> PowerProduct:
+def power_product_of(x: Formula, what: str) -> PowerProduct:
     """Write a scalar formula as one fraction. `what` names it in an error."""
     if x.free:
         name = min(x.free)
@@ -292,16 +292,16 @@ def quotient_of(x: Formula, what: str) -> PowerProduct:
     terms = contracted(x).terms
     if any(form.epsilons or form.chains not in ((), IDENTITY) for form in terms):
         raise InputError(f"{what} must be a scalar, without Dirac matrices or an ε tensor")
-    quotients = [(value, form.powers) for form, value in terms.items()]
-    if len(quotients) > 1 and len(quotients := together(quotients)) > 1:
+    fractions = [(value, form.powers) for form, value in terms.items()]
+    if len(fractions) > 1 and len(fractions := together(fractions)) > 1:
         raise Refusal(f"{what} cannot be a sum of different powers that are not whole")
-    return quotients[0] if quotients else (Scalar.of(0), ())
+    return fractions[0] if fractions else (Scalar.of(0), ())
 
 
 def linear(value: FormulaLike, what: str) -> Linear:
     """Read a formula as a + b eps, where eps vanishes in four dimensions. `what` names it in an error."""
     x = lift(value)
-    scalar, powers = quotient_of(x, what)
+    scalar, powers = power_product_of(x, what)
     parts = in_eps(scalar).split(EPS)
     numbers = [part.number for part in parts if part.number is not None]
     if powers or len(parts) > 2 or len(numbers) < len(parts):
@@ -315,19 +315,19 @@ def _power(x: Formula, exponent: Linear) -> Formula:
     if whole and not whole % 2 and is_vector(x) and (vector := vector_of(x)):
         size, letter = packed(vector)
         square = Scalar.of(Atom("g", (letter, letter))) * size**2
-        return from_quotient(raised(square, Linear.of(whole // 2)), x.context)
+        return from_power_product(raised(square, Linear.of(whole // 2)), x.context)
     if whole is not None and 0 < whole <= MAX_POWER and (x.indices or list(x.terms) != [PLAIN]):
         result = x
         for _ in range(whole - 1):
             result = result @ x if x.ends == ((),) else result * x
         return result
-    value, powers = quotient_of(x, "a denominator" if exponent.constant < 0 else "the base of this power")
-    quotient = raised(value, exponent)
+    value, powers = power_product_of(x, "a denominator" if exponent.constant < 0 else "the base of this power")
+    product = raised(value, exponent)
     if whole is not None:
         scaled = tuple((base, own * whole) for base, own in powers)
-        return from_quotient(times(quotient, (ONE, scaled)), x.context)
+        return from_power_product(times(product, (ONE, scaled)), x.context)
     for base, own in powers:
         if own.slope and exponent.slope:
             raise InputError("a power must be a + b eps, with rational numbers a and b")
-        quotient = times(quotient, raised(base, own * exponent.constant if own.slope else exponent * own.constant))
-    return from_quotient(quotient, x.context)
+        product = times(product, raised(base, own * exponent.constant if own.slope else exponent * own.constant))
+    return from_power_product(product, x.context)

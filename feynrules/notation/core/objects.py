@@ -14,7 +14,7 @@ from feynrules.notation.core.formula import (
     FormulaLike,
     add,
     common_context,
-    from_quotient,
+    from_power_product,
     from_word,
     is_vector,
     lift,
@@ -28,7 +28,8 @@ from feynrules.notation.core.terms import Chain, Form, collected, tidied
 from feynrules.text.syntax import excerpt, plain_name
 
 MAX_GAMMA_ARGUMENT = 200
-LABELLED = ("M", "scalar", "C", "T", "f", "delta", "colour", "conjugate")  # scalars whose arguments only name them
+COLOUR_HEADS = ("T", "f", "delta", "colour")
+LABELLED = ("M", "scalar", "C", *COLOUR_HEADS, "conjugate")  # scalars whose arguments only name them
 _LABEL = re.compile(r"[A-Za-z]\w{0,99}|[0-9]{1,9}", re.ASCII)
 
 
@@ -58,7 +59,7 @@ def _slots(name: str, arguments: tuple[FormulaLike, ...], build: Callable[[tuple
     for choice in product(*options):
         tensor = Formula(collected(build(tuple(x for _, x in choice), context)), context, free)
         terms.append(prod((factor for factor, _ in choice), start=tensor))
-    total = add([from_quotient((Scalar.of(0), ()), context), *terms])
+    total = add([from_power_product((Scalar.of(0), ()), context), *terms])
     return Formula(total.terms, context, total.free, frozenset(indices) - free)
 
 
@@ -123,6 +124,12 @@ def label_of(value: object, head: str) -> str:
 def labelled(head: str, *labels: object) -> Formula:
     names = [label_of(label, head) for label in labels]
     return lift(Atom(head, tuple(sorted(names) if head == "delta" else names)))
+
+
+def is_colour_tensor(atom: Atom) -> bool:
+    """Tell whether an atom has colour indices. The first label of colour[d,1,2,3] is a name, and no index."""
+    indices = atom.args[1:] if atom.head == "colour" else atom.args
+    return atom.head in COLOUR_HEADS and bool(indices)
 
 
 def M(label: object) -> Formula:

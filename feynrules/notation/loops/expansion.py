@@ -1,4 +1,10 @@
-"""Expansion in eps = 4 - n. Logarithms of g[p,p] are written with elog = egam - log[4 pi mu^2/(-g[p,p])]."""
+"""Expansion in eps = 4 - n. Logarithms of g[p,p] are written with elog = egam - log[4 pi mu^2/(-g[p,p])].
+
+A series here is a `Scalar` cut off at a power of eps, and no `Series`, whose coefficients are plain polynomials over Q.
+A `Scalar` also keeps i² = -1 and refuses a product that is too large. And `Series` inverts only what begins with a
+number, while a denominator here may begin with a polynomial, such as M[a]^2 - g[p,p], which must stay a denominator.
+The expansion of Γ itself comes from exact/series.py.
+"""
 
 import re
 from collections.abc import Iterator, Mapping

@@ -17,7 +17,7 @@ from flint import fmpq
 from feynrules.errors import InputError, Refusal
 from feynrules.integrals.propagators.insertion import gamma_arguments
 from feynrules.notation.core.context import Context
-from feynrules.notation.core.formula import Formula, FormulaLike, from_quotient, lift, linear
+from feynrules.notation.core.formula import Formula, FormulaLike, from_power_product, lift, linear
 from feynrules.notation.core.letters import components, metric_atom, metrics_with, packed, square_of, unfolded
 from feynrules.notation.core.metrics import laplacian
 from feynrules.notation.core.objects import eps, gamma_function, i, pi, scale
@@ -141,7 +141,7 @@ def _bubble(numerator: Scalar, lines: Lines, loop: str, context: Context) -> Ite
                 raise Refusal(f"with these powers the integral over {loop} diverges for every n")
             if part and not any(map(_is_pole, bottom)):
                 gammas = prod(map(gamma_function, top), start=lift(1)) / prod(map(gamma_function, bottom))
-                yield from_quotient(times((part, ()), raised(square, _HALF_N - a - b + j))) * gammas
+                yield from_power_product(times((part, ()), raised(square, _HALF_N - a - b + j))) * gammas
         numerator = laplacian(numerator, _SHIFTED, _SHIFTED, context) * fmpq(1, 4 * (j + 1))
 
 

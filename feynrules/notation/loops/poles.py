@@ -86,8 +86,8 @@ def series(x: Formula, outer: str, order: int, loops: list[str], what: str) -> F
 
 
 def _scalar_terms(x: Formula, loops: list[str], p: str, form: Form, value: Scalar) -> Iterator[Term]:
-    for quotient in projected(unfolded(value), loops, p, x.context, x.names | x.context.names):
-        result, powers = times(quotient, (ONE, form.powers))
+    for projection in projected(unfolded(value), loops, p, x.context, x.names | x.context.names):
+        result, powers = times(projection, (ONE, form.powers))
         yield form._replace(powers=powers), result
 
 

@@ -9,7 +9,7 @@ from math import prod
 
 from feynrules.errors import InputError, Refusal
 from feynrules.notation.core.context import Context
-from feynrules.notation.core.formula import Formula, FormulaLike, from_quotient, lift
+from feynrules.notation.core.formula import Formula, FormulaLike, from_power_product, lift
 from feynrules.notation.core.letters import metric_atom, packed
 from feynrules.notation.core.objects import elog_of, eps
 from feynrules.notation.core.scalars import EPS, ZERO, Scalar
@@ -42,7 +42,7 @@ def samepole(x: FormulaLike, p: FormulaLike, *loops: FormulaLike) -> Formula:
 
 def _squares(k: str, q: str, p: str) -> list[Formula]:
     lines = (packed(vector)[1] for vector in ({q: 1, p: 1}, {k: 1, q: -1}, {q: 1}, {k: 1}, {k: 1, p: 1}))
-    return [from_quotient((Scalar.of(metric_atom(line, line)), ()), Context((k, q, p))) for line in lines]
+    return [from_power_product((Scalar.of(metric_atom(line, line)), ()), Context((k, q, p))) for line in lines]
 
 
 @lru_cache(maxsize=16)

@@ -1,7 +1,7 @@
 """Logarithms, split into those of primes, pi, mu, masses and -g[k,k], with log[g[k,k]] = log[-g[k,k]] + i pi."""
 
 from feynrules.errors import InputError
-from feynrules.notation.core.formula import Formula, FormulaLike, from_quotient, lift, quotient_of
+from feynrules.notation.core.formula import Formula, FormulaLike, from_power_product, lift, power_product_of
 from feynrules.notation.core.letters import square_of
 from feynrules.notation.core.powers import Linear, Powers, raised
 from feynrules.notation.core.scalars import EPS, IMAGINARY, MINUS_ONE, PI, Atom, N, Scalar
@@ -26,7 +26,7 @@ def logarithm(powers: Powers) -> Scalar:
 def log(value: FormulaLike) -> Formula:
     """Write the logarithm of a scalar as a sum of the logarithms of its factors."""
     x = lift(value)
-    top, powers = quotient_of(x, "the argument of log")
+    top, powers = power_product_of(x, "the argument of log")
     varies = any(atom in (N, EPS) or atom.head in ("gam", "log") for atom in x.atoms)
     if varies or any(exponent.slope for _, exponent in powers):
         raise InputError("the argument of log cannot hold n, eps, gam or another log")
@@ -40,4 +40,4 @@ def log(value: FormulaLike) -> Formula:
                 factors[0], factors[at] = (-top, Linear.of(1)), (-base, exponent)
                 break
     parts = (logarithm(raised(base, Linear.of(0, exponent.constant))[1]) for base, exponent in factors)
-    return from_quotient((Scalar.sum(parts), ()), x.context)
+    return from_power_product((Scalar.sum(parts), ()), x.context)

@@ -6,7 +6,7 @@ from math import prod
 from flint import fmpq
 
 from feynrules.errors import InputError
-from feynrules.notation.core.formula import Formula, FormulaLike, add, common_context, from_quotient, lift
+from feynrules.notation.core.formula import Formula, FormulaLike, add, common_context, from_power_product, lift
 from feynrules.notation.core.letters import METRICS, unfolded
 from feynrules.notation.core.objects import gamma_function, pi
 from feynrules.notation.core.powers import Linear
@@ -40,7 +40,7 @@ def with_values(x: Formula, values: Mapping[Atom, Formula]) -> Formula:
         form = form._replace(powers=tuple(power for power in form.powers if power not in changed))
         factor = lift(1)
         for base, exponent in changed:
-            factor *= add([from_quotient((u, ()), x.context) * v for u, v in parts(base)]) ** lift(exponent.scalar)
+            factor *= add([from_power_product((u, ()), x.context) * v for u, v in parts(base)]) ** lift(exponent.scalar)
         terms += [Formula({form: u} if u else {}, x.context, x.free) * (v * factor) for u, v in parts(scalar)]
     return add(terms)
 

@@ -5,12 +5,7 @@ from dataclasses import dataclass
 
 import sympy
 
-from feynrules.groups.representations import (
-    ADJOINT,
-    ANTIFUNDAMENTAL,
-    FUNDAMENTAL,
-    Representation,
-)
+from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, Representation
 from feynrules.model.particles import Kind, Particle, Style
 from feynrules.readers.ufo.colour import COLOUR
 from feynrules.readers.ufo.formulas import Parameters

@@ -59,7 +59,6 @@ def _symbols(particles: Sequence[Particle], rules: Sequence[Rule]) -> tuple[set[
     for rule in rules:
         dimension = len(rule.particles) + sum(name in fermions for name in rule.particles) // 2
         for coupling, _, lorentz in rule.terms:
-            words = (*lorentz[0].metrics, *(chain.gammas for chain in lorentz[0].chains))
-            momenta = sum(slot.startswith("p") for word in words for slot in word)
+            momenta = sum(slot.is_momentum for slot in lorentz[0].slots)
             (soft if dimension + momenta < 4 else hard).update(coupling.free_symbols)
     return masses | soft | hard, masses | (soft - hard)
