@@ -12,6 +12,10 @@ def gamma5_drops_out(skeleton: Skeleton, momenta: int, *, pole: bool = False) ->
     """`momenta` is the most independent external momenta that one term of the wanted result can hold."""
     if not has_projector(skeleton):
         return True
+    open_ends = {leg.end for leg in skeleton.legs if leg.kind in ("left", "right")}
+    legs_offer_four = sum(leg.kind == "vector" for leg in skeleton.legs) + momenta >= 4
+    if skeleton.loops == 1 and not open_ends and not legs_offer_four:  # then there is only one fermion line
+        return True
     import networkx as nx  # takes longer than most calculations without γ5
 
     spinors = nx.Graph()
@@ -25,7 +29,6 @@ def gamma5_drops_out(skeleton: Skeleton, momenta: int, *, pole: bool = False) ->
             spinors.add_edge(tail, head)
             if propagator.chirality:
                 spinors.nodes[tail]["chiral"] = True
-    open_ends = {leg.end for leg in skeleton.legs if leg.kind in ("left", "right")}
     sources = sum(
         not ends & open_ends and any("chiral" in spinors.nodes[end] for end in ends) and _slots(skeleton, ends) >= 4
         for ends in nx.connected_components(spinors)
@@ -34,7 +37,7 @@ def gamma5_drops_out(skeleton: Skeleton, momenta: int, *, pole: bool = False) ->
         return True
     if sources > 1 or open_ends:
         return False
-    if sum(leg.kind == "vector" for leg in skeleton.legs) + momenta < 4:
+    if not legs_offer_four:
         return True
     # The one-loop pole of a ring of currents is cyclic in them, and neither ε^μνρσ nor ε^μνρσ p_σ can be.
     return pole and skeleton.loops == 1 and all(map(_is_current_or_density, skeleton.vertices))

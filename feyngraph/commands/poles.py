@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-import networkx as nx
-
 from feyngraph.amplitude.settings import Gauge, gauge_values
 from feyngraph.amplitude.skeleton import momentum_degree
 from feyngraph.amplitude.structures import is_chiral
@@ -81,6 +79,8 @@ def _probe(model: Model, legs: Sequence[str], loops: int, sample: Sequence[Diagr
     """
     if loops < 3 or sample or not is_chiral(model):
         return
+    import networkx as nx  # takes longer than most calculations that do not get here
+
     fermions = {particle.name for particle in model.particles if particle.kind == "fermion"}
     allowed = {*fermions, *legs, *(particle.name for particle in model.particles if particle.kind == "vector")}
     rules = tuple(rule for rule in model.rules if set(rule.particles) <= allowed and fermions & set(rule.particles))

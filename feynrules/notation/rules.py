@@ -27,7 +27,6 @@ from feynrules.notation.steps.chains import each_word, expand
 from feynrules.notation.steps.chirality import mover
 from feynrules.notation.steps.conversion import Converter
 from feynrules.notation.steps.tensors import contractall
-from feynrules.readers.load import load_model
 from feynrules.text.syntax import excerpt
 
 _ALLOWED = ("g", "i", "pi", "M", "scalar", "conjugate", *COLOUR_HEADS)
@@ -42,6 +41,8 @@ def vertex_rule(model: str | Path | Model, particles: str | Sequence[str], value
     >>> vertex_rule("qed", "electron~ electron photon", "i scalar[c] mu3.L").terms[0].coupling
     I*c
     """
+    from feynrules.readers.load import load_model  # the rest of the calculator starts sooner without it
+
     model = load_model(model)
     legs = [model.particle(name) for name in (particles.split() if isinstance(particles, str) else particles)]
     momenta = tuple(Slot.momentum_of(number).text for number in range(1, len(legs) + 1))

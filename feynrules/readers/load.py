@@ -13,7 +13,6 @@ from feynrules.lagrangian.electroweak import electroweak
 from feynrules.lagrangian.names import check_free
 from feynrules.model.model import Model
 from feynrules.readers.ufo.location import ufo_folder
-from feynrules.readers.ufo.reader import read_ufo
 from feynrules.text.files import read_text
 from feynrules.text.syntax import excerpt
 
@@ -50,6 +49,8 @@ def _find(source: str | Path) -> Model:
         return _built_in(str(source))
     path = Path(os.path.expanduser(source))
     if source and (folder := ufo_folder(path)):
+        from feynrules.readers.ufo.reader import read_ufo
+
         return read_ufo(folder)
     if not source or not os.path.exists(path):
         if (name := str(source).strip().lower().replace("_", "-")) in BUILT_IN:

@@ -2,7 +2,6 @@
 
 import codecs
 import os
-import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -81,7 +80,7 @@ def write(path: str | Path) -> Iterator[Path]:
     """Yield a temporary path with the same suffix, which replaces `path` if the block ends without an error."""
     check_writable(path)
     target = Path(os.path.realpath(path))
-    temporary = target.with_name(f".{secrets.token_hex(6)}{Path(path).suffix}")
+    temporary = target.with_name(f".{os.urandom(6).hex()}{Path(path).suffix}")
     try:
         if _is_stream(path):
             yield Path(path)

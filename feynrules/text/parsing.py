@@ -6,6 +6,7 @@ What it returns is small enough to be expanded.
 import math
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 
 import sympy
 
@@ -70,6 +71,7 @@ def _check(size: tuple[int, int, float]) -> None:
             raise Refusal(f"a formula expands to more than the limit of {limit:,} {what}")
 
 
+@lru_cache(maxsize=4096)  # each product and power asks again about its parts
 def _size(expression: sympy.Expr) -> tuple[int, int, float]:
     """Upper bounds on the terms, the degree and the digits of the expanded expression."""
     if expression.is_Rational:

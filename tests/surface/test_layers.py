@@ -175,7 +175,7 @@ def test_every_folder_of_code_is_a_package():
         ("--help", "sympy flint"),
         ("renormalize --help", "sympy flint"),
         ("colour tr(a,a)", "networkx matplotlib numpy"),
-        ("renormalize qed --loops 1 --jobs 1", "matplotlib distributed tqdm"),
+        ("renormalize qed --loops 1 --jobs 1", "matplotlib distributed tqdm networkx"),
     ],
 )
 def test_a_command_imports_only_what_it_needs(command, unused):

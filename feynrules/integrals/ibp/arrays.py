@@ -1,19 +1,26 @@
 """Integer arrays: made from FLINT's polynomials, and grouped by their rows."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import chain, pairwise
 from typing import TypeAlias
 
 import numpy as np
-from flint import fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 from numpy.typing import NDArray
 
 Integers: TypeAlias = NDArray[np.int64]
 
+_MACHINE_LIMIT = 1 << 62
 
-def integers(numbers: Sequence[int]) -> np.ndarray:
+
+def integers(numbers: Sequence[int | fmpz]) -> np.ndarray:
     """Machine integers where they fit, else Python's."""
-    return np.array(numbers, object if max(map(abs, numbers), default=0) >> 62 else np.int64)
+    with suppress(OverflowError):
+        array = np.fromiter(numbers, np.int64, len(numbers))
+        if array.min(initial=0) > -_MACHINE_LIMIT and array.max(initial=0) < _MACHINE_LIMIT:
+            return array
+    return np.array(list(map(int, numbers)), object)
 
 
 def exponents(polynomial: fmpz_mpoly) -> Integers:

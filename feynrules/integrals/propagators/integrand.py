@@ -79,7 +79,7 @@ class Integrand:
             np.cumsum(is_new) - 1,
             degrees[:, size],
             columns,
-            integers(list(map(int, polynomial.coeffs()))),
+            integers(polynomial.coeffs()),
         )
 
 
