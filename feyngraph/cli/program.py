@@ -57,7 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def spare_the_collector() -> None:
     """For a process of our own: few objects are in cycles, and looking for them takes a tenth of a run and its exit."""
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
 
 

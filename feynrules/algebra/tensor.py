@@ -188,6 +188,7 @@ def multiply(space: Space[Poly], a: Tensor[Poly], b: Tensor[Poly]) -> Tensor[Pol
             else:  # nothing is left to contract
                 product = fast_structure((tuple(sorted(rest + other_pairs)), other_chains, other_epsilons))
                 parts.setdefault(product, []).append(value * factor)
+    applied.clear()  # `apply` refers to itself, so these would otherwise wait for the garbage collector
     return {structure: value for structure, each in parts.items() if (value := _total(each))}
 
 
