@@ -13,7 +13,7 @@ import traceback
 import warnings
 from collections.abc import Callable
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +21,8 @@ import feyngraph
 
 TESTS = Path(__file__).parent
 SEEDS = TESTS / "fuzz" / "seeds"
+# `poles` refuses these samples on purpose, so they are only loaded, routed, drawn and saved.
+WITHOUT_POLE = [f"samples/diagram-{name}-1.json" for name in ("epsilon", "incomplete", "unsupported")]
 HANG_SECONDS = 30  # of this process's own CPU time
 
 TOKEN = re.compile(r"[A-Za-z_]\w*|\d+|\s+|.", re.DOTALL)
@@ -115,14 +117,14 @@ def try_notation(text, _):
         use(result)
 
 
-def try_diagram(text, folder):
+def try_diagram(text, folder, has_pole=True):
     diagrams = feyngraph.DiagramSet.load(saved(text, folder / "diagram.json"))
     use(diagrams)
     diagrams.save(folder / "again.json")
     for diagram in diagrams:
         feyngraph.route(diagram)
     diagrams.draw(folder / "diagram.dot")
-    if diagrams.loops < 2:
+    if has_pole and diagrams.loops < 2:
         use(feyngraph.poles(diagrams, jobs=1, cache=False))
 
 
@@ -159,7 +161,12 @@ PARSERS = {
         lambda: contents("../feynrules/lagrangian/builtin/*.toml", "lagrangian/files/*.toml"),
         lambda text, folder: use_model(saved(text, folder / "model.toml")),
     ),
-    "diagram": Parser(lambda: contents("samples/diagram*.json"), try_diagram, damaged_json),
+    "diagram": Parser(
+        lambda: [text for text in contents("samples/diagram*.json") if text not in contents(*WITHOUT_POLE)],
+        try_diagram,
+        damaged_json,
+    ),
+    "diagram-without-pole": Parser(lambda: contents(*WITHOUT_POLE), partial(try_diagram, has_pole=False), damaged_json),
     "ufo": Parser(lambda: ["\f".join(contents("fuzz/seeds/ufo/*"))], try_ufo),
     "qgraf": Parser(
         lambda: contents("fuzz/seeds/qgraf.txt"),

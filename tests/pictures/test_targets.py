@@ -25,10 +25,9 @@ from feynrules.readers.table import rules
 
 SCRIPT = """
 import sys
-from feyngraph.draw import draw
-from feyngraph.generate.diagrams import diagrams as generate
+from feyngraph import diagrams, draw
 for suffix in sys.argv[1:]:
-    draw(generate("qcd", "quark quark~", 2), "sheet" + suffix, labels="particles momenta")
+    draw(diagrams("qcd", "quark quark~", 2), "sheet" + suffix, labels="particles momenta")
 assert "matplotlib.pyplot" not in sys.modules
 """
 

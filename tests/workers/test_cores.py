@@ -18,7 +18,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="sends signals")
 # No main guard. Its tasks go on until a worker has taken part, and for as long after as the file "hold" exists.
 SCRIPT = """
 import os, run_tasks
-from feyngraph.run import Runner
+from feyngraph.workers.runner import Runner
 print("started", flush=True)
 with Runner(jobs=2) as runner:
     results = runner.map(run_tasks.logged_until_shared, [("log", n) for n in range(2000)])
