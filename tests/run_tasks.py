@@ -34,7 +34,8 @@ def expected(number):
 
 def read_log(log):
     """(task, process) for each start of `logged`."""
-    lines = Path(log).read_text().splitlines() if Path(log).exists() else []
+    text = Path(log).read_text() if Path(log).exists() else ""
+    lines = text.split("\n")[:-1]  # another process may be in the middle of writing the last one
     return [tuple(map(int, line.split())) for line in lines]
 
 
