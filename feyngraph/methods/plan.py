@@ -18,9 +18,9 @@ from feynrules.groups.tensors import Colour
 
 
 class _Work(NamedTuple):
-    """A canonical form needs these tasks. Forms and tasks are slow to hash, so terms refer to them by `number`."""
+    """A canonical form needs these tasks. Forms and tasks are slow to hash, so terms refer to them by `position`."""
 
-    number: int
+    position: int
     form: Hashable
     tasks: tuple[Hashable, ...]
 
@@ -59,7 +59,7 @@ class Plan(Generic[Result]):
             for coefficient, colours, work in terms:
                 for colour, colour_factor in colours.items():
                     outside = times(coefficient, colour_factor)
-                    for structure, factor, integral in by_form[work.number]:
+                    for structure, factor, integral in by_form[work.position]:
                         yield Share(colour, structure, times(outside, factor), integral)
 
         return self.method.result([list(shares_of(terms)) for terms in self._terms])
@@ -82,6 +82,7 @@ class Plan(Generic[Result]):
                 yield _Term(times(coupling, times(weight, number)), colour, work)
 
     def _work_for(self, skeleton: Skeleton) -> tuple[sympy.Rational, _Work | None]:
+        """Return a skeleton's numerical factor and the work of its canonical form, or None if it adds nothing."""
         number, form = self.method.canonical(skeleton) or (0, None)
         if not number:
             return sympy.S.Zero, None

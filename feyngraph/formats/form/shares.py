@@ -27,7 +27,7 @@ def _left_to_the_package(skeleton: Skeleton) -> Skeleton:
 
 
 class ExportMethod(Method[Skeleton, Skeleton, Skeleton, list[Factors]]):
-    """The integrals stay undone, and the result is the factor of each in each diagram.
+    """This method leaves the integrals to FORM, and gives the factor with which each enters each diagram.
 
     A factor holds the weight, the couplings, the colour factor, and the powers of i, π and p². In it, a symbol from
     `colours` stands for each open colour tensor.

@@ -31,7 +31,7 @@ def _numerator(task: _Task) -> Numerator:
 
 
 class OneLoopMethod(Method[Skeleton, _Task, Numerator, ReducedDiagrams]):
-    """The values that are put into the rules may hold one for pp."""
+    """This method reduces a one-loop self-energy to A0 and B0, at the value of pp that the rules are given, if any."""
 
     run = staticmethod(_numerator)
 
@@ -52,7 +52,7 @@ class OneLoopMethod(Method[Skeleton, _Task, Numerator, ReducedDiagrams]):
         skeleton, symbols = with_placeholders(form)
         task = _Task(skeleton, tuple(name for name, _ in symbols))
         _, outside = self._denominators(form)
-        if outside == 0 and self.run(task):
+        if outside == 0 and self.run(task):  # a diagram whose numerator vanishes is zero even there
             raise Refusal("a line outside the loop is on its mass shell")
         return [task]
 

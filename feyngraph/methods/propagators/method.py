@@ -53,7 +53,10 @@ class OneMomentum:
 
 
 class PropagatorMethod(Method[Skeleton, Projection, tuple[Series, ...], Evaluation]):
-    """The value through ep^order. With `linear_masses`, a fermion's self-energy keeps its masses to first order."""
+    """This method gives the bare value of massless diagrams through ep^order.
+
+    With `linear_masses`, a fermion's self-energy keeps its masses to first order.
+    """
 
     check_coupling = staticmethod(check_constant)
     run = staticmethod(project)

@@ -48,7 +48,10 @@ class _PoleTerm(NamedTuple):
 
 
 class VacuumMethod(Method[_Form, PoleTask, Local, Evaluation]):
-    """The R operation. `flow` is what comes in through each leg: a multiple of p, or any momentum as text."""
+    """This method gives the overall ultraviolet pole of each diagram, by the R operation over vacuum integrals.
+
+    `flow` is what comes in through each leg: a multiple of p, or any momentum as text.
+    """
 
     label = "poles"
     check_coupling = staticmethod(check_constant)
