@@ -6,8 +6,8 @@ from numbers import Integral
 from pathlib import Path
 
 from feyngraph.diagram import Diagram, DiagramSet
-from feyngraph.generate.legs import read_legs, why_empty
-from feyngraph.generate.particles import Names, Vertices, assignments
+from feyngraph.generate.legs import Process, read_process, why_empty
+from feyngraph.generate.particles import Vertices, assignments
 from feyngraph.generate.size import MAX_DIAGRAMS, MAX_INSERTIONS, MAX_LEGS, MAX_LOOPS, check_size
 from feyngraph.generate.topologies import Growth, topologies
 from feyngraph.graph.edges import incoming_particles, plug
@@ -45,7 +45,8 @@ def diagrams(
     `legs` may be a process, such as "t to b W+". Legs that break a conservation law give a warning.
     """
     model = load_model(model, group)
-    names = read_legs(model, legs)
+    process = read_process(model, legs)
+    names = process.legs
     if keep is not None and not callable(keep):
         raise InputError("`keep` must be a function of a diagram")
     for count, limit, what in (
@@ -59,7 +60,7 @@ def diagrams(
             raise Refusal(f"diagrams are generated with at most {limit} {what}, not {count}")
     vertices = Vertices(model)
     growth = Growth(len(names), int(loops), vertices.degrees(names), bool(connected), int(insertions))
-    found = _generate(model, names, vertices, growth, self_loops, snails)
+    found = _generate(model, process, vertices, growth, self_loops, snails)
     kept = tuple(found if keep is None else filter(keep, found))
     if not kept and (reason := why_empty(model, names, irreducible_trees=not loops and not connected)):
         warnings.warn(reason, stacklevel=2)
@@ -67,14 +68,15 @@ def diagrams(
 
 
 def _generate(
-    model: Model, legs: Names, vertices: Vertices, growth: Growth, self_loops: bool, snails: bool
+    model: Model, process: Process, vertices: Vertices, growth: Growth, self_loops: bool, snails: bool
 ) -> Iterator[Diagram]:
+    legs = process.legs
     if sum(model.particle(name).anticommutes for name in legs) % 2:
         return
     if growth.connected and (growth.legs, growth.loops, growth.insertions) == (2, 0, 0):
         particle = model.particle(legs[0])
         if particle.anti == legs[1] and particle.propagates:
-            yield _assemble(model, legs, 2, ((0, 1, legs[0], legs[1]),), 1)
+            yield _assemble(model, process, 2, ((0, 1, legs[0], legs[1]),), 1)
     check_size(growth, legs, vertices, probes=12)
     shared: dict[Line, Line] = {}  # one copy of each line, for the memory's sake
     count = 0
@@ -90,11 +92,12 @@ def _generate(
             if count > MAX_DIAGRAMS:
                 raise Refusal(f"there are more diagrams than the limit of {MAX_DIAGRAMS:,}")
         for form, symmetries in sorted(found):
-            yield _assemble(model, legs, topology.nodes, form, symmetries)
+            yield _assemble(model, process, topology.nodes, form, symmetries)
 
 
-def _assemble(model: Model, legs: Names, nodes: int, lines: tuple[Line, ...], symmetries: int) -> Diagram:
+def _assemble(model: Model, process: Process, nodes: int, lines: tuple[Line, ...], symmetries: int) -> Diagram:
+    legs = process.legs
     incoming = incoming_particles(lines, nodes)
     rules = tuple(filter(None, [model.rule(tuple(names)) for names in incoming[len(legs) :]]))
     edges = plug(model, lines, incoming, rules)
-    return Diagram._from_parts(model, legs, rules, edges, symmetries=symmetries, _form=lines)
+    return Diagram._from_parts(model, legs, rules, edges, symmetries=symmetries, _form=lines, incoming=process.incoming)

@@ -6,6 +6,7 @@ All legs are incoming. In a process, "t to b W+", each outgoing particle becomes
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 from flint import fmpz_mat
 
@@ -15,8 +16,20 @@ from feynrules.model.model import Model
 _ARROWS = ("to", "->", "→", ">")
 
 
+class Process(NamedTuple):
+    """The legs, all taken as incoming, and how many of them stood before the arrow, if there was one."""
+
+    legs: tuple[str, ...]
+    incoming: int | None
+
+
 def read_legs(model: Model, legs: str | Sequence[str]) -> tuple[str, ...]:
-    """The incoming particles. Spaces or commas separate names, but a particle's own name is never split."""
+    """Return the particles that the legs bring in."""
+    return read_process(model, legs).legs
+
+
+def read_process(model: Model, legs: str | Sequence[str]) -> Process:
+    """Read a list of legs. Spaces or commas separate names, but a particle's own name is never split."""
     given = [legs] if isinstance(legs, str) else legs
     if not isinstance(given, Sequence) or not all(isinstance(text, str) for text in given):
         raise InputError("`legs` must list the names of the incoming particles, such as ['gluon', 'gluon']")
@@ -29,7 +42,7 @@ def read_legs(model: Model, legs: str | Sequence[str]) -> tuple[str, ...]:
     if len(arrows) > 1:
         raise InputError("a process has one arrow: name only its incoming and outgoing particles")
     split = arrows[0] if arrows else len(words)
-    return _crossed(model, words[:split], words[split + 1 :])
+    return Process(_crossed(model, words[:split], words[split + 1 :]), split if arrows else None)
 
 
 def selection_rule(model: Model) -> Callable[[Iterable[str]], bool]:

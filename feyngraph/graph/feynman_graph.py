@@ -36,6 +36,7 @@ class FeynmanGraph:
     _shapes: tuple[Shape, ...] = ()
     _pins: tuple[tuple[int, str], ...] = ()
     numbered: frozenset[int] = frozenset()  # nodes whose own rule tells identical particles apart by their ports
+    incoming: int | None = None  # how many legs stand before the arrow, if the legs were given as a process
 
     @classmethod
     def _from_parts(

@@ -63,3 +63,10 @@ def test_a_scattering_tree_is_not_irreducible():
 def test_an_empty_set_without_a_slip_gives_no_warning():
     assert not diagrams("electroweak", "H gluon gluon", 0)
     assert not diagrams("qcd", "gluon gluon gluon gluon", 0, keep=lambda _: False)
+
+
+def test_a_diagram_knows_how_many_legs_stood_before_the_arrow():
+    (decay,) = diagrams("electroweak", "t -> b W+", 0)
+    (vertex,) = diagrams("electroweak", decay.legs, 0)
+    assert (decay.incoming, vertex.incoming) == (1, None)
+    assert decay == vertex
