@@ -11,9 +11,11 @@ from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.commands.poles import pole_diagrams
 from feyngraph.commands.request import check_loops, conventions
 from feyngraph.counterterms.broken import solve_broken
+from feyngraph.counterterms.checks import check, checks_of
 from feyngraph.counterterms.green import GreenFunctions
 from feyngraph.counterterms.needs import Legs, check_renormalizable, flow, green_functions, is_broken
-from feyngraph.counterterms.solving import Loops, solve
+from feyngraph.counterterms.renormalized import Loops
+from feyngraph.counterterms.solving import FIRST_ROTATION, solve
 from feyngraph.counterterms.summary import Summary
 from feyngraph.generate.diagrams import diagrams as generate
 from feyngraph.methods.method import DiagramSum
@@ -57,10 +59,10 @@ def renormalize(
         raise Refusal("a broken phase has no massless self-energies; `evaluate` gives the massive ones in full")
     values = gauge_values(model, gauge)
     needed, ward = green_functions(model, vertex)
-    method = _choose_method(model, needed, method)
-    bare = method == "propagators"
     functions = GreenFunctions(model)
-    self_energies: list[Legs] = [legs for legs in needed if len(legs) == 2]
+    method = _choose_method(functions, needed, method)
+    bare = method == "propagators"
+    self_energies = _self_energies(functions, needed)
     with Runner(jobs, scheduler, cache, progress) as runner:
         evaluations = (_bare_values if bare else _overall_poles)(functions, needed, loops, values, runner)
         extra = (
@@ -72,21 +74,26 @@ def renormalize(
     greens = _by_legs(functions, evaluations)
     found = solve_broken(functions, greens) if is_broken(model) else solve(functions, greens, bare, ward, loops, values)
     summary = Summary(functions, found, loops, values)
-    checks = summary.checks([*evaluations, *extra])
+    checks = checks_of(summary, [*evaluations, *extra])
     finite_parts: dict[str, sympy.Expr] = {}
     if finite:
         massless = {legs: greens[legs] for legs in self_energies} if bare else _by_legs(functions, extra)
-        finite_parts, check = summary.self_energies(massless)
-        checks.append(check)
-    for check in checks:
-        if not check.passed:
-            warnings.warn(f"this check failed: {check.name} ({check.detail})", stacklevel=2)
+        finite_parts, poles = summary.self_energies(massless)
+        if not bare:  # otherwise the counterterms came from these very poles
+            checks.append(check("the renormalised self-energies are finite", poles))
+    for name, passed, detail in checks:
+        if not passed:
+            warnings.warn(f"this check failed: {name} ({detail})", stacklevel=2)
     stated = conventions(model, values) | {
         "Z factors": "bare parameter = Z * renormalised, bare field = sqrt(Z) * renormalised",
         "functions": "beta[x] = dx/d ln mu^2, gamma[field] = -d ln Z/d ln mu^2",
     }
     if is_broken(model):
         stated["tadpoles"] = "removed by a shift of the field; masses are those at the minimum of the tree potential"
+    elif found.has_mixing:
+        stated["mixing"] = "sqrt(Z) is Hermitian"
+        if loops >= FIRST_ROTATION:
+            stated["mixing"] += ", up to the rotation without a simple pole that makes beta and gamma finite"
     return Renormalization(
         model=model,
         loops=loops,
@@ -95,14 +102,24 @@ def renormalize(
         gamma=ByName(summary.gamma),
         Z=ByName(summary.Z),
         self_energy=ByName(finite_parts),
-        missing=ReadOnlyDict(summary.missing()),
+        missing=ReadOnlyDict(summary.by_structure(summary.leftovers())),
         checks=tuple(checks),
         conventions=ReadOnlyDict(stated),
         green_functions=tuple(evaluation for evaluation in evaluations if evaluation.diagrams),
     )
 
 
-def _choose_method(model: Model, needed: list[Legs], method: str | None) -> str:
+def _self_energies(functions: GreenFunctions, needed: list[Legs]) -> list[Legs]:
+    """Return the pairs of legs. Where fields mix, the counterterms carry each pair into the others in both orders."""
+    pairs: list[Legs] = [legs for legs in needed if len(legs) == 2]
+    if not any(map(functions.can_mix, pairs)):
+        return pairs
+    matter = [legs for legs in pairs if functions.model.particle(legs[0]).kind in ("scalar", "fermion")]
+    return list(dict.fromkeys([*pairs, *(legs[::-1] for legs in matter)]))
+
+
+def _choose_method(functions: GreenFunctions, needed: list[Legs], method: str | None) -> str:
+    model = functions.model
     if method is not None and method not in METHODS:
         raise InputError(f"there is no method {method!r}{suggestion(str(method), METHODS)}")
     obstacle = None
@@ -112,6 +129,8 @@ def _choose_method(model: Model, needed: list[Legs], method: str | None) -> str:
         obstacle = "a vertex with two legs at zero momentum is infrared unsafe"
     elif any(len(rule.particles) == 2 for rule in model.rules):
         obstacle = "it has mass terms that mix its fields"
+    elif any(map(functions.can_mix, needed)):
+        obstacle = "its fields mix"
     elif any(not (particle.mass.is_Symbol or particle.mass == 0) for particle in model.particles):
         obstacle = "a mass is not a single parameter"
     if obstacle and method == "propagators":

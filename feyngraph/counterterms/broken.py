@@ -8,9 +8,11 @@ diagonal, so z has an anti-Hermitian part. The shift and that part are unknowns 
 
 import sympy
 
+from feyngraph.counterterms.factors import Counterterms, conjugates
 from feyngraph.counterterms.green import GreenFunctions
 from feyngraph.counterterms.linear import Equation, eliminate
-from feyngraph.counterterms.solving import Counterterms, Loops, Renormalized, conjugates, equations, solve_fields
+from feyngraph.counterterms.renormalized import Loops, Renormalized
+from feyngraph.counterterms.solving import equations, solve_fields
 from feynrules.exact.relations import Relations, definitions
 from feynrules.exact.symbols import ep, pp
 
@@ -59,8 +61,8 @@ def _with_field_shifts(functions: GreenFunctions, loops: Loops) -> tuple[Loops, 
 def _add_rotations(functions: GreenFunctions, loops: Loops, found: Counterterms) -> list[sympy.Symbol]:
     angles = []
     for legs in (legs for legs in loops if len(legs) == 2 and functions.model.particle(legs[0]).anti != legs[1]):
-        for key, _ in functions.kinetic(legs):
+        for kinetic in functions.kinetic(legs):
             angles.append(sympy.Dummy(f"mixing of {' and '.join(legs)}"))
-            for sign, pair in zip((1, -1), functions.entries(legs, key), strict=True):
+            for sign, pair in ((1, kinetic.first), (-kinetic.sign, kinetic.second)):
                 found.z.setdefault(pair, [sympy.S.Zero] * 2)[1] += sign * angles[-1] / ep
     return angles

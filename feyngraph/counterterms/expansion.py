@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import sympy
 from flint import fmpq_mpoly
 
-from feynrules.exact.polynomials import Atoms
+from feynrules.exact.polynomials import Atoms, atom_derivative
 from feynrules.exact.symbols import ep
 
 Orders = Sequence[sympy.Expr]
@@ -18,11 +18,17 @@ _T = sympy.Dummy("t")
 
 
 class LoopRing:
-    """The polynomials that hold the given quantities through `loops`, down to their finite parts."""
+    """The polynomials that hold the given quantities through `loops`, down to their finite parts.
 
-    def __init__(self, quantities: Iterable[Orders], loops: int) -> None:
+    They can be differentiated by the `parameters`.
+    """
+
+    def __init__(self, quantities: Iterable[Orders], loops: int, parameters: Sequence[sympy.Symbol]) -> None:
         self.loops = loops
-        self._atoms = Atoms([_T, ep, 1 / ep, *(value for orders in quantities for value in orders)])
+        atoms = Atoms([_T, ep, 1 / ep, *(value for orders in quantities for value in orders)]).atoms
+        # The derivatives of 1/(a + b) or exp(i a) bring in only a, b and i, so one round is enough.
+        slopes = [atom_derivative(atom, x) for atom in atoms for x in atom.free_symbols.intersection(parameters)]
+        self._atoms = Atoms([*atoms, *slopes])
         self._t, self._ep, self._inverse_ep = map(self._atoms.polynomial, (_T, ep, 1 / ep))
         self.zero, self.one = self._t * 0, self._t**0
 

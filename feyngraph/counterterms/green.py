@@ -14,12 +14,13 @@ from feyngraph.amplitude.canonical import renumbered
 from feyngraph.amplitude.factors import on_legs, vertex_tensor
 from feyngraph.amplitude.skeleton import Leg, Skeleton
 from feyngraph.amplitude.structures import is_chiral
+from feyngraph.counterterms.mixing import turned, turns
 from feyngraph.counterterms.needs import Legs, flow, is_broken
 from feyngraph.results.evaluation import Evaluation, tensor_of
 from feynrules.algebra.network import Network
 from feynrules.algebra.structure import OPPOSITE, Structure
 from feynrules.algebra.tensor import Space
-from feynrules.exact.polynomials import Atoms, added, scaled
+from feynrules.exact.polynomials import Atoms, added, scaled, termwise
 from feynrules.exact.symbols import d, ep, pp
 from feynrules.groups.reduction import reduce
 from feynrules.groups.tensors import Colour
@@ -39,14 +40,31 @@ class Component(NamedTuple):
     side: str = ""  # "L", "R" or ""
 
 
+Pair = tuple[Component, Component]  # (b, a) of z[b, a], the share of the field a in the bare field b
 Green = dict[Key, sympy.Expr]
 
 
+class Kinetic(NamedTuple):
+    """A kinetic term between two legs has the coefficient unit × (z[first] + sign × z[second]), to first order in z.
+
+    The two entries are conjugates of each other's transposes, so in a Hermitian z they add equally.
+    """
+
+    key: Key
+    unit: sympy.Expr
+    first: Pair
+    second: Pair
+    sign: int  # -1 for each ε between the legs, since it is antisymmetric
+
+
 class GreenFunctions:
+    """The trees and loops of one model."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
         self._chiral = is_chiral(model)
         self.loops = cache(self._loops)
+        self.tree = cache(self._tree)
 
     def _loops(self, evaluation: Evaluation) -> Green:
         scale = -sympy.I * (4 * sympy.pi) ** (evaluation.loops * self.model.dimension // 2)
@@ -56,7 +74,7 @@ class GreenFunctions:
             for power, terms in powers.items()
         )
 
-    def tree(self, legs: Legs) -> Green:
+    def _tree(self, legs: Legs) -> Green:
         """The Lagrangian's term. Gauge fixing is left out, since it is not renormalised."""
         parts = []
         if rule := self.model.rule(legs):
@@ -64,27 +82,49 @@ class GreenFunctions:
             numbers = [free.pop([leg for _, leg in free].index(name))[0] for name in rule.particles]
             parts += self._terms(legs, rule.terms, numbers)
         if len(legs) == 2 and (particle := self.model.particle(legs[0])).anti == legs[1]:
-            parts += self._terms(legs, self._kinetic_terms(legs), [1, 2])
+            identity = self._identity(legs[0])
+            parts += self._terms(legs, self._kinetic_terms(legs, identity), [1, 2])
             if particle.kind == "fermion":
-                mass = Term(-sympy.I * particle.mass, self._identity(legs) or (), (Monomial(chains=(Chain(1, 2),)),))
+                mass = Term(-sympy.I * particle.mass, identity, (Monomial(chains=(Chain(1, 2),)),))
             elif particle.kind == "vector":
-                mass = Term(sympy.I * particle.mass2, self._identity(legs) or (), (Monomial(1, (("mu1", "mu2"),)),))
+                mass = Term(sympy.I * particle.mass2, identity, (Monomial(1, (("mu1", "mu2"),)),))
             else:
-                mass = Term(-sympy.I * particle.mass2, self._identity(legs) or ())
+                mass = Term(-sympy.I * particle.mass2, identity)
             parts += self._terms(legs, [mass], [1, 2])
         return self._normal(parts)
 
-    def kinetic(self, legs: Legs) -> list[tuple[Key, sympy.Expr]]:
-        """For each component, a key and its coefficient in a kinetic term between the legs, if they can have one."""
+    def kinetic(self, legs: Legs) -> list[Kinetic]:
+        """Return the kinetic terms that the legs can have, one for each component."""
         first, second = map(self.model.particle, legs)
         if first.kind in ("vector", "ghost") and first.anti != second.name and not is_broken(self.model):
             return []
-        unit = self._normal(self._terms(legs, self._kinetic_terms(legs), [1, 2]))
+        if (indices := turns(self.model, first.anti, second.name, leg=2)) is None:
+            return []
+        ((colour, factor),) = turned(self.model, self._identity(first.name), indices).items()
+        units = self._normal(self._terms(legs, self._kinetic_terms(legs, colour), [1, 2]))
         by_component = {}
-        for (colour, structure), value in unit.items():
-            if len(structure.metrics) < 2:  # of a vector's two structures, g^μν is enough
-                by_component[self.components(legs, structure)[0]] = Key(colour, structure), value
+        for key, unit in units.items():
+            if len(key.structure.metrics) < 2:  # of a vector's two structures, g^μν is enough
+                one, other = self.components(legs, key.structure)
+                entries = (self._conjugate(one), other), (self._conjugate(other), one)
+                by_component[one] = Kinetic(key, factor * unit, *entries, sign=(-1) ** len(indices))
         return list(by_component.values())
+
+    def can_mix(self, legs: Legs) -> bool:
+        """Say whether the legs are two different fields that can have a kinetic term."""
+        return len(legs) == 2 and self.model.particle(legs[0]).anti != legs[1] and bool(self.kinetic(legs))
+
+    def carried(self, green: Green, bare: Legs, legs: Legs) -> Green:
+        """Return what a Green function of the `bare` legs gives to `legs`, which they mix with, for shares of 1."""
+        pairs = enumerate(zip(bare, legs, strict=True), 1)
+        indices = [turn for leg, (b, a) in pairs if b != a for turn in turns(self.model, b, a, leg) or ()]
+        if not indices:
+            return green
+        parts = []
+        for (colour, structure), value in green.items():
+            for new, number in turned(self.model, colour, indices).items():
+                parts.append((Key(new, structure), termwise(value, number)))
+        return self._normal(parts)
 
     def components(self, legs: Legs, structure: Structure) -> list[Component]:
         """The component of each leg that a structure couples to."""
@@ -94,17 +134,12 @@ class GreenFunctions:
             sides[chain.right], sides[chain.left] = chain.projector, backwards.projector
         return [Component(leg, side) for leg, side in zip(legs, sides.values(), strict=True)]
 
-    def entries(self, legs: Legs, key: Key) -> list[tuple[Component, Component]]:
-        """The two entries of z, conjugates of each other's transposes, that a kinetic term determines."""
-        first, second = self.components(legs, key.structure)
-        return [
-            (Component(self.model.particle(name).anti, OPPOSITE[side]), other)
-            for (name, side), other in ((first, second), (second, first))
-        ]
+    def _conjugate(self, component: Component) -> Component:
+        return Component(self.model.particle(component.particle).anti, OPPOSITE[component.side])
 
-    def _kinetic_terms(self, legs: Legs) -> list[Term]:
+    def _kinetic_terms(self, legs: Legs, colour: Colour) -> list[Term]:
         first, second = map(self.model.particle, legs)
-        if (colour := self._identity(legs)) is None or (first.chirality and first.chirality == second.chirality):
+        if first.chirality and first.chirality == second.chirality:
             return []
         if first.kind == "fermion":
             side = second.chirality or OPPOSITE[first.chirality]
@@ -114,11 +149,9 @@ class GreenFunctions:
             return [Term(-sympy.I, colour, transverse)]
         return [Term(sympy.I, colour, (Monomial(1, (("p1", "p1"),)),))]
 
-    def _identity(self, legs: Legs) -> Colour | None:
-        first, second = (dict(self.model.particle(leg).representations) for leg in legs)
-        if second != {group: each.dual for group, each in first.items()}:
-            return None
-        return tuple(each.delta(group, 1, 2) for group, each in second.items())
+    def _identity(self, name: str) -> Colour:
+        """Return the δ between a particle on leg 1 and its antiparticle on leg 2."""
+        return tuple(each.dual.delta(group, 1, 2) for group, each in self.model.particle(name).representations)
 
     def _terms(self, legs: Legs, terms: Iterable[Term], numbers: list[int]) -> list[tuple[Key, sympy.Expr]]:
         """A rule's terms, with its leg i as leg numbers[i - 1] of `legs`. A rule is i Γ."""

@@ -12,7 +12,7 @@ import sympy
 
 from feyngraph.amplitude.propagator import Propagator
 from feyngraph.amplitude.skeleton import momentum_degree
-from feyngraph.generate.legs import selection_rule
+from feyngraph.generate.selection import SelectionRules
 from feynrules.errors import InputError, Refusal
 from feynrules.exact.polynomials import expanded
 from feynrules.model.model import GaugeFactor, Model
@@ -61,8 +61,15 @@ def check_renormalizable(model: Model, loops: int) -> None:
             name = f"the vertex ({', '.join(rule.particles)})"
             if any(momentum_degree(term.lorentz) > degree(model, rule.particles) for term in rule.terms):
                 raise Refusal(f"{name} is not renormalisable in {model.dimension} dimensions")
-            if any(not term.coupling.replace(sympy.conjugate, sympy.Id).is_polynomial(*symbols) for term in rule.terms):
-                raise Refusal(f"{name} is not a polynomial in the parameters")
+            if not all(_is_rational(term.coupling, symbols) for term in rule.terms):
+                raise Refusal(f"{name} is not a rational function of the parameters and their phases")
+
+
+def _is_rational(coupling: sympy.Expr, symbols: Sequence[sympy.Symbol]) -> bool:
+    """Say whether a coupling is a rational function of the symbols, their conjugates, and phases such as exp(i θ)."""
+    plain = coupling.replace(sympy.conjugate, sympy.Id)
+    phases = {phase: sympy.Dummy() for phase in plain.atoms(sympy.exp) if phase.exp.is_polynomial(*symbols)}
+    return bool(plain.xreplace(phases).is_rational_function(*symbols))
 
 
 def _is_chiral_current(model: Model, rule: Rule) -> bool:
@@ -89,7 +96,7 @@ def green_functions(model: Model, vertex: Sequence[str] | None) -> tuple[list[Le
     """The sets of legs, and the U(1) factors that are left to the Ward identity."""
     fields = [particle for particle in model.particles if particle.propagates and _is_needed(model, particle)]
     fields.sort(key=lambda particle: (particle.kind == "scalar", not particle.is_anti))
-    allowed = selection_rule(model)
+    rules = SelectionRules(model)
     pairs = [
         (b.name, a.name) if b.name == a.anti else (a.name, b.name)  # so that p flows along the line
         for a, b in combinations_with_replacement(fields, 2)
@@ -97,16 +104,18 @@ def green_functions(model: Model, vertex: Sequence[str] | None) -> tuple[list[Le
         and (b.name == a.anti or a.kind in ("scalar", "fermion") or not _spaces(model, a.name, b.name))
     ]
     fermions, scalars = ([p.name for p in fields if p.kind == kind] for kind in ("fermion", "scalar"))
-    others: list[Legs] = [(*pair, scalar) for scalar in scalars for pair in combinations_with_replacement(fermions, 2)]
-    others += (legs for count in (1, 3, 4) for legs in combinations_with_replacement(scalars, count))
-    others = [legs for legs in others if allowed(legs) and degree(model, legs) >= 0]
+    yukawas = rules.matches([(scalar,) for scalar in scalars], combinations_with_replacement(fermions, 2))
+    others: list[Legs] = [pair + scalar for scalar, pair in yukawas]
+    for count in (1, 3, 4):
+        others += rules.combinations(scalars, count)
+    others = [legs for legs in others if degree(model, legs) >= 0]
     if _is_real(model):  # then a conjugate says nothing new
         others = [legs for legs in others if sorted(legs) <= sorted(model.particle(leg).anti for leg in legs)]
 
     chosen = _chosen_vertex(model, vertex) if vertex is not None else ()
     factors = [factor for factor in model.gauge_factors if factor.boson not in chosen]
     gauge = [(model.particle(f.ghost).anti, f.boson, f.ghost) for f in factors if f.ghost] + [chosen] * bool(chosen)
-    needed = [*filter(allowed, pairs), *gauge, *others]
+    needed = [*filter(rules.allow, pairs), *gauge, *others]
     if is_broken(model):  # a mixing matrix stands in the gauge bosons' vertices alone
         names = {particle.name for particle in fields}
         needed += [r.particles for r in model.rules if names.issuperset(r.particles) and _has_complex_part(model, r)]

@@ -7,18 +7,17 @@ No bare quantity depends on μ. With N the number of loops of a term, d/d ln μ�
 and every higher pole follows from the lower ones.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import sympy
 from flint import fmpq_mpoly
 
 from feyngraph.counterterms.expansion import LoopRing, Orders
-from feyngraph.counterterms.green import Component
-from feyngraph.counterterms.solving import Counterterms
+from feyngraph.counterterms.factors import Counterterms
+from feyngraph.counterterms.green import Component, Pair
 from feynrules.exact.symbols import ep
 
-Pair = tuple[Component, Component]
+_Matrix = dict[Pair, fmpq_mpoly]
 
 
 class Running(NamedTuple):
@@ -27,34 +26,47 @@ class Running(NamedTuple):
     beta: dict[sympy.Symbol, Orders]
     gamma: dict[Pair, Orders]
     field_z: dict[Pair, Orders]
-    violations: dict[sympy.Symbol | Pair, Orders]  # the poles that d/d ln μ² leaves, which must vanish
+    # The poles that d/d ln μ² leaves in each bare parameter and in each bare field. They must vanish.
+    parameter_poles: dict[sympy.Symbol, Orders]
+    field_poles: dict[Pair, Orders]
 
 
 def running_of(found: Counterterms, loops: int) -> Running:
+    """Return the renormalisation group functions, and the poles by which the counterterms contradict them."""
     beta = {symbol: _simple_poles(orders, 1) for symbol, orders in found.shifts.items()}
     gamma = {pair: _simple_poles(orders, 2) for pair, orders in found.z.items()}
-    ring = LoopRing([*found.shifts.values(), *found.z.values()], loops)
+    ring = LoopRing([*found.shifts.values(), *found.z.values()], loops, list(beta))
     rates = {symbol: ring.of(orders) for symbol, orders in beta.items()}
-    z, half_gamma = ({pair: ring.of(each[pair]) / n for pair in found.z} for each, n in ((found.z, 1), (gamma, 2)))
+    z = {pair: ring.of(orders) for pair, orders in found.z.items()}
+    half_gamma = {pair: ring.of(orders) / 2 for pair, orders in gamma.items()}
 
     def running(value: fmpq_mpoly) -> fmpq_mpoly:
         slopes = (ring.times(rate, ring.derivative(value, symbol)) for symbol, rate in rates.items())
         return sum(slopes, -ring.loop_number(value))
 
-    def product(left: dict[Pair, fmpq_mpoly], right: dict[Pair, fmpq_mpoly], pair: Pair) -> Iterator[fmpq_mpoly]:
-        return (
-            ring.times(x, right[c, pair[1]]) for (b, c), x in left.items() if b == pair[0] and (c, pair[1]) in right
-        )
-
     def poles(value: fmpq_mpoly) -> Orders:
         return [ring.poles(value, order) for order in range(loops + 1)]
 
-    violations: dict[sympy.Symbol | Pair, Orders] = {x: poles(running(ring.of(found.shifts[x]))) for x in rates}
-    violations |= {pair: poles(sum(product(z, half_gamma, pair), running(z[pair]))) for pair in z}
-    field_z: dict[Pair, Orders] = {
-        pair: [found.z[pair][0], *poles(sum(product(z, z, pair), ring.zero))[1:]] for pair in z
-    }
-    return Running(beta, gamma, field_z, violations)
+    parameter_poles = {symbol: poles(running(ring.of(orders))) for symbol, orders in found.shifts.items()}
+    field_poles = {}
+    for pair, value in _product(ring, z, half_gamma).items():
+        field_poles[pair] = poles(value + running(z.get(pair, ring.zero)))
+    field_z: dict[Pair, Orders] = {}
+    for (b, a), value in _product(ring, z, z).items():
+        field_z[b, a] = [sympy.Integer(int(a == b)), *poles(value)[1:]]
+    return Running(beta, gamma, field_z, parameter_poles, field_poles)
+
+
+def _product(ring: LoopRing, left: _Matrix, right: _Matrix) -> _Matrix:
+    """Multiply two matrices. The product keeps every entry of `left`, and adds only those that do not vanish."""
+    rows: dict[Component, list[tuple[Component, fmpq_mpoly]]] = {}
+    for (c, a), value in right.items():
+        rows.setdefault(c, []).append((a, value))
+    product: _Matrix = dict.fromkeys(left, ring.zero)
+    for (b, c), factor in left.items():
+        for a, value in rows.get(c, ()):
+            product[b, a] = product.get((b, a), ring.zero) + ring.times(factor, value)
+    return {pair: value for pair, value in product.items() if value or pair in left}
 
 
 def _simple_poles(orders: Orders, factor: int) -> Orders:

@@ -1,98 +1,28 @@
-"""Solves for the counterterms, one loop order after the other.
+"""Solves for the counterterms, one loop order after the other, so that the renormalised Green functions have no pole.
 
-With bare parameters x + δx and bare fields z φ, where z is the Hermitian root of Z, no pole may be left in
+The kinetic terms give the Hermitian part of z. All else is linear in the newest δx.
 
-    z … z (tree + loops)(x + δx)        if the loops are bare values, or in
-    z … z tree(x + δx) + loops(x)       if they are overall poles with subdivergences subtracted.
-
-The kinetic terms give z. All else is linear in the newest δx.
+No Green function fixes the anti-Hermitian part of z, a rotation of the fields. If it is left out, the anomalous
+dimensions of fields that mix keep a pole from three loops on, the commutator of their first two orders (Bednyakov,
+Pikelner and Velizhanin; Herren, Mihaila and Steinhauser, arXiv:1712.06614). So it is given no simple pole, and the
+higher poles that the renormalisation group asks for.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import product
 
 import sympy
-from flint import fmpq_mpoly
 
 from feyngraph.amplitude.settings import Values
-from feyngraph.counterterms.expansion import LoopRing
-from feyngraph.counterterms.green import Component, Green, GreenFunctions, Key
-from feyngraph.counterterms.linear import Equation, Leftover, eliminate
-from feyngraph.counterterms.needs import Legs
-from feynrules.exact.polynomials import expanded
-from feynrules.exact.symbols import pp
+from feyngraph.counterterms.factors import Counterterms, conjugates, conjugation
+from feyngraph.counterterms.green import Component, GreenFunctions, Pair
+from feyngraph.counterterms.linear import Equation, eliminate
+from feyngraph.counterterms.renormalized import Loops, Renormalized
+from feyngraph.counterterms.running import running_of
+from feynrules.exact.fractions import cancelled
+from feynrules.exact.symbols import ep, pp
 from feynrules.model.model import GaugeFactor, Model
 
-Loops = dict[Legs, list[Green]]  # one loop first
-
-
-@dataclass
-class Counterterms:
-    """Each entry lists its loop orders, from zero. z[b, a] is the share of the field a in the bare field b."""
-
-    shifts: dict[sympy.Symbol, list[sympy.Expr]]
-    z: dict[tuple[Component, Component], list[sympy.Expr]] = field(default_factory=dict)
-    leftovers: list[Leftover] = field(default_factory=list)
-
-
-def conjugates(model: Model) -> dict[sympy.Expr, sympy.Symbol]:
-    """A complex parameter's conjugate is a variable of its own."""
-    return {sympy.conjugate(p.symbol): sympy.Symbol(f"{p.symbol}*") for p in model.parameters if p.is_complex}
-
-
-class Renormalized:
-    """The Green functions with the counterterms found so far, through `order` loops."""
-
-    def __init__(
-        self,
-        functions: GreenFunctions,
-        loops: Loops,
-        bare: bool,
-        found: Counterterms,
-        order: int,
-        gauge: Values | None = None,
-    ) -> None:
-        self.functions, self.legs, self._bare, self._gauge = functions, list(loops), bare, gauge or {}
-        self._mixing: dict[Component, list[Component]] = {}
-        for b, a in found.z:
-            self._mixing.setdefault(a, []).append(b)
-        variants = {other for legs in loops for other in product(*map(self._partners, legs))}
-        names = conjugates(functions.model)
-
-        def orders(legs: Legs) -> dict[Key, list[sympy.Expr]]:
-            parts = [functions.tree(legs), *loops.get(legs, ())]
-            keys = dict.fromkeys(key for part in parts for key in part)
-            return {key: [part.get(key, sympy.S.Zero).xreplace(names) for part in parts] for key in keys}
-
-        self.orders = {legs: orders(legs) for legs in sorted(variants)}
-        known = [*found.z.values(), *found.shifts.values(), list(found.shifts)]
-        self.ring = LoopRing([*known, *(each for green in self.orders.values() for each in green.values())], order)
-        self.z = {pair: self.ring.of(each) for pair, each in found.z.items()}
-        self.shifts = {symbol: self.ring.of(each) for symbol, each in found.shifts.items()}
-
-    def keys(self, legs: Legs) -> list[Key]:
-        variants = product(*map(self._partners, legs))
-        return list(dict.fromkeys(key for other in (legs, *variants) for key in self.orders[other]))
-
-    def value(self, legs: Legs, key: Key) -> fmpq_mpoly:
-        ring, zero = self.ring, [sympy.S.Zero]
-        own = self.functions.components(legs, key.structure)
-        total = ring.zero if self._bare else ring.of(zero + self.orders[legs].get(key, zero)[1:])
-        for others in product(*(self._mixing.get(component, [component]) for component in own)):
-            orders = self.orders[tuple(name for name, _ in others)].get(key, zero)
-            inner = ring.shifted(ring.of(orders if self._bare else orders[:1]), self.shifts)
-            total += ring.times(inner, *(self.z.get(pair, ring.one) for pair in zip(others, own, strict=True)))
-        return total
-
-    def poles(self, value: fmpq_mpoly) -> sympy.Expr:
-        """Those of the last loop order."""
-        return self.ring.poles(value, self.ring.loops).xreplace(self._gauge)
-
-    def _partners(self, name: str) -> list[str]:
-        return list(
-            dict.fromkeys([name, *(b for a, each in self._mixing.items() if a.particle == name for b, _ in each)])
-        )
+FIRST_ROTATION = 3  # the loop order at which anomalous dimensions can first fail to commute
 
 
 def solve(
@@ -106,35 +36,71 @@ def solve(
         fixed = gauge if now == order else {}
         solve_fields(Renormalized(functions, loops, bare, found, now, fixed), found)
         state = Renormalized(functions, loops, bare, found, now, fixed)
-        shifts, unsolved = eliminate([*_gauge_equations(model, state, ward), *equations(state, symbols)], symbols)
+        system = [*_gauge_equations(model, state, ward), *equations(state, symbols)]
+        shifts, unsolved = eliminate(system, symbols)
+
+        hermitian = _hermitian(model, shifts)
+        if hermitian != shifts:
+            unsolved = [left for equation in system if (left := equation.at(hermitian)).rest != 0]
+            found.running_phases |= _real_parameters_with_phases(model, shifts, hermitian)
         for symbol in symbols:
-            found.shifts[symbol].append(shifts[symbol])
+            found.shifts[symbol].append(hermitian[symbol])
         found.leftovers += [equation.leftover(now) for equation in unsolved]
     return found
 
 
 def solve_fields(state: Renormalized, found: Counterterms) -> None:
-    """Adds the last loop order of z to what has been found."""
+    """Add the last loop order of z to what has been found."""
     now = state.ring.loops
+    wanted = _higher_poles_of_z(state, found)
     for legs in (legs for legs in state.legs if len(legs) == 2):
-        for key, unit in state.functions.kinetic(legs):
+        for key, unit, first, second, sign in state.functions.kinetic(legs):
             pole = _by_power(state.poles(state.value(legs, key))).get(_power(unit), 0)
-            value = expanded(-pole * _power(unit) / (2 * unit))
-            for pair in state.functions.entries(legs, key):
-                if value != 0 or pair[0] == pair[1] or pair in found.z:
-                    orders = found.z.setdefault(pair, [sympy.Integer(int(pair[0] == pair[1]))] + [sympy.S.Zero] * now)
+            hermitian = -pole * _power(unit) / (2 * unit)
+            rotation = (wanted.get(first, 0) - sign * wanted.get(second, 0)) / sympy.S(2)
+            for pair, value in ((first, hermitian + rotation), (second, sign * (hermitian - rotation))):
+                value, is_diagonal = cancelled(value), pair[0] == pair[1]
+                if value != 0 or is_diagonal or pair in found.z:
+                    orders = found.z.setdefault(pair, [sympy.Integer(int(is_diagonal))] + [sympy.S.Zero] * now)
                     orders[now:] = [value]
 
 
+def _higher_poles_of_z(state: Renormalized, found: Counterterms) -> dict[Pair, sympy.Expr]:
+    """Return the poles that the renormalisation group asks of the next order of z, if it can hold a rotation.
+
+    A term z_n with n loops adds -n ep z_n to d z/d ln μ², and that must cancel the poles which the lower orders leave.
+    """
+    now = state.ring.loops
+    if now < FIRST_ROTATION or not found.has_mixing:
+        return {}
+    poles = running_of(found, now).field_poles
+    return {pair: orders[now].xreplace(state.gauge) / (now * ep) for pair, orders in poles.items()}
+
+
+def _hermitian(model: Model, shifts: Values) -> Values:
+    """Return the shifts that keep a real parameter real, and a complex one the conjugate of its conjugate."""
+    swaps = conjugation(model)
+    averages = {}
+    for symbol, shift in shifts.items():
+        mirrored = shifts[swaps.get(symbol, symbol)].xreplace(swaps)
+        difference = cancelled(mirrored - shift)
+        averages[symbol] = shift if difference == 0 else cancelled(shift + difference / 2)
+    return averages
+
+
+def _real_parameters_with_phases(model: Model, shifts: Values, hermitian: Values) -> set[sympy.Symbol]:
+    return {p.symbol for p in model.parameters if not p.is_complex and shifts[p.symbol] != hermitian[p.symbol]}
+
+
 def equations(state: Renormalized, symbols: list[sympy.Symbol]) -> Iterator[Equation]:
-    """That the last loop order has no pole."""
+    """Yield the conditions that the last loop order has no pole."""
     for legs in state.legs:
         for key in state.keys(legs):
-            tree = _by_power(expanded(state.orders[legs].get(key, [sympy.S.Zero])[0]))
+            tree = _by_power(cancelled(state.tree(legs, key)))
             rest = _by_power(state.poles(state.value(legs, key)))
             for power in {**tree, **rest}:
                 term = tree.get(power, sympy.S.Zero)
-                slopes = {symbol: term.diff(symbol) for symbol in symbols if term.has(symbol)}
+                slopes = {symbol: cancelled(term.diff(symbol)) for symbol in symbols if term.has(symbol)}
                 yield Equation(legs, key, power, slopes, rest.get(power, sympy.S.Zero))
 
 

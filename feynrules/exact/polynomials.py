@@ -1,7 +1,7 @@
 """Between sympy expressions and FLINT polynomials."""
 
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -91,11 +91,21 @@ class Atoms:
         return self.ring.from_dict(terms)
 
     def derivative(self, polynomial: fmpq_mpoly, symbol: sympy.Symbol) -> fmpq_mpoly:
-        """Of a polynomial in which the symbol occurs only as itself and as its inverse."""
-        total = polynomial.derivative(self._position[symbol]) if symbol in self._position else polynomial * 0
-        if (inverse := self._position.get(1 / symbol)) is not None:
-            total -= polynomial.derivative(inverse) * self.ring.gen(inverse) ** 2
+        """Differentiate by the chain rule. The ring must hold the derivative of each atom that the polynomial has."""
+        total = polynomial * 0
+        for position in self._holding.get(symbol, ()):
+            if slope := polynomial.derivative(position):
+                total += slope * self.polynomial(atom_derivative(self.atoms[position], symbol))
         return total
+
+    @cached_property
+    def _holding(self) -> dict[sympy.Symbol, list[int]]:
+        """The positions of the atoms that depend on each symbol."""
+        positions: dict[sympy.Symbol, list[int]] = {}
+        for position, atom in enumerate(self.atoms):
+            for symbol in atom.free_symbols:
+                positions.setdefault(symbol, []).append(position)
+        return positions
 
     def expression(self, polynomial: fmpq_mpoly) -> sympy.Expr:
         terms = []
@@ -103,6 +113,12 @@ class Atoms:
             powers = (atom ** int(power) for atom, power in zip(self.atoms, exponents, strict=False) if power)
             terms += [(number * factor, rest) for factor, rest in monomials(sympy.Mul(*powers))]
         return added(terms)
+
+
+@lru_cache(maxsize=1 << 12)
+def atom_derivative(atom: sympy.Expr, symbol: sympy.Symbol) -> sympy.Expr:
+    """Return the derivative of one of the generators of `Atoms`."""
+    return atom.diff(symbol)
 
 
 @lru_cache(maxsize=1 << 16)
