@@ -11,7 +11,7 @@ from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.commands.request import Subject, conventions, select
 from feyngraph.diagram import Diagram
 from feyngraph.generate.diagrams import diagrams as generate
-from feyngraph.generate.legs import selection_rule
+from feyngraph.generate.selection import SelectionRules
 from feyngraph.methods.method import DiagramSum
 from feyngraph.methods.plan import Plan, run_plans
 from feyngraph.methods.vacuum.method import VacuumMethod
@@ -91,7 +91,7 @@ def _probe(model: Model, legs: Sequence[str], loops: int, sample: Sequence[Diagr
         if sum(len(line) > 2 for line in lines) > 1:  # a triangle or more, and a second line for its ε to meet
             Plan(VacuumMethod(DiagramSum(amplitudes, diagram.legs, loops, [diagram], {}))).tasks()
 
-    if is_chiral(amplitudes.model) and selection_rule(amplitudes.model)(legs):
+    if is_chiral(amplitudes.model) and SelectionRules(amplitudes.model).conserve(legs):
         generate(amplitudes.model, legs, loops, keep=check)
 
 

@@ -96,8 +96,11 @@ class Summary:
         sides: dict[str, dict[str, sympy.Expr]] = {}
         position = {particle.name: i for i, particle in enumerate(self.model.particles)}
         for ((b, side), (a, _)), orders in sorted(entries.items(), key=lambda x: [position[c.particle] for c in x[0]]):
-            if not self.model.particle(a).is_anti:
-                sides.setdefault(a if a == b else f"{b},{a}", {})[side] = self.total(orders)
+            if self.model.particle(a).is_anti:
+                continue
+            has_two_sides = side and not (self.model.particle(a).chirality or self.model.particle(b).chirality)
+            zeros: dict[str, sympy.Expr] = dict.fromkeys("LR" if has_two_sides else "", sympy.S.Zero)
+            sides.setdefault(a if a == b else f"{b},{a}", zeros)[side] = self.total(orders)
         return {
             name + (SIDE_SUFFIXES[side] if len(set(each.values())) > 1 else ""): value
             for name, each in sides.items()

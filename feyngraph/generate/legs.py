@@ -4,12 +4,10 @@ All legs are incoming. In a process, "t to b W+", each outgoing particle becomes
 """
 
 import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from flint import fmpz_mat
-
+from feyngraph.generate.selection import SelectionRules
 from feynrules.errors import InputError
 from feynrules.model.model import Model
 
@@ -45,29 +43,9 @@ def read_process(model: Model, legs: str | Sequence[str]) -> Process:
     return Process(_crossed(model, words[:split], words[split + 1 :]), split if arrows else None)
 
 
-def selection_rule(model: Model) -> Callable[[Iterable[str]], bool]:
-    """Legs can have a diagram only if they are an integer combination of vertices and of propagators' two ends."""
-    column = {particle.name: i for i, particle in enumerate(model.particles)}
-    ends = [rule.particles for rule in model.rules] + [(particle.name, particle.anti) for particle in model.particles]
-    rows = fmpz_mat([[legs.count(name) for name in column] for legs in ends]).hnf().tolist()
-    sparse = ({i: int(entry) for i, entry in enumerate(row) if entry} for row in rows)
-    lattice = {min(row): row for row in sparse if row}
-
-    def allowed(legs: Iterable[str]) -> bool:
-        left = Counter(column[leg] for leg in legs)
-        while remaining := [i for i, count in left.items() if count]:
-            row = lattice.get(pivot := min(remaining))
-            if row is None or left[pivot] % row[pivot]:
-                return False
-            left.subtract({i: left[pivot] // row[pivot] * entry for i, entry in row.items()})
-        return True
-
-    return allowed
-
-
 def why_empty(model: Model, legs: Sequence[str], irreducible_trees: bool) -> str:
     """The slip that may be behind a set without diagrams, or ""."""
-    allowed = selection_rule(model)
+    allowed = SelectionRules(model).conserve
     if allowed(legs):
         if not irreducible_trees or len(legs) < 4 or model.rule(tuple(legs)):
             return ""

@@ -7,9 +7,9 @@ conserves, discrete and accidental ones included.
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import combinations_with_replacement
 
-import networkx as nx
 from flint import fmpz_mat
 
 from feynrules.model.model import Model
@@ -25,14 +25,12 @@ class SelectionRules:
         self._column = {particle.name: i for i, particle in enumerate(model.particles)}
         meetings = [rule.particles for rule in model.rules]
         meetings += [(particle.name, particle.anti) for particle in model.particles]
-
-        counts = fmpz_mat([[legs.count(name) for name in self._column] for legs in meetings])
-        rows = ({i: int(entry) for i, entry in enumerate(row) if entry} for row in counts.hnf().tolist())
-        self._lattice = {min(row): row for row in rows if row}
-
-        self._sectors = nx.utils.UnionFind()
+        self._lattice = _lattice(tuple(self._column), tuple(meetings))
+        self._sectors = {name: frozenset([name]) for name in self._column}
         for legs in meetings:
-            self._sectors.union(*legs)
+            if not self._in_one_sector(legs):
+                joined = frozenset().union(*(self._sectors[name] for name in legs))
+                self._sectors |= dict.fromkeys(joined, joined)
 
     def conserve(self, legs: Iterable[str]) -> bool:
         """Say whether these incoming legs keep every conservation law."""
@@ -82,3 +80,12 @@ class SelectionRules:
             if remainder := counts.pop(first):
                 reduced.append((first, remainder))
         return tuple(reduced)
+
+
+@lru_cache(maxsize=16)
+def _lattice(names: tuple[str, ...], meetings: tuple[tuple[str, ...], ...]) -> dict[int, dict[int, int]]:
+    """Return the rows of the Hermite normal form of the counts, without their zeros, by their first columns."""
+    different = sorted({tuple(sorted(legs)) for legs in meetings})
+    counts = fmpz_mat([[legs.count(name) for name in names] for legs in different])
+    rows = ({i: int(entry) for i, entry in enumerate(row) if entry} for row in counts.hnf().tolist())
+    return {min(row): row for row in rows if row}

@@ -63,3 +63,25 @@ def test_the_cheaper_method_is_chosen():
 def test_a_bad_request_names_its_cause(model, loops, options, error, message):
     with pytest.raises(error, match=message):
         renormalize(model, loops, **options)
+
+
+@pytest.mark.parametrize(
+    ("model", "loops", "options", "words"),
+    [
+        ("phi4", 1, {}, ["term for every"]),
+        ("phi4", 2, {}, ["higher poles", "term for every"]),
+        ("phi4", 1, {"finite": True}, ["term for every", "are finite"]),
+        ("qed", 1, {"finite": True}, ["transverse", "on the gauge", "term for every"]),
+        ("qed", 1, {"gauge": "feynman"}, ["transverse", "term for every"]),
+        ("qed", 2, {"gauge": "feynman"}, ["transverse", "logp", "below the last", "higher poles", "term for every"]),
+    ],
+)
+def test_a_check_is_listed_only_where_it_can_fail(model, loops, options, words):
+    checks = renormalize(model, loops, **options).checks
+    assert all(word in check.name for word, check in zip(words, checks, strict=True))
+
+
+def test_a_failure_is_told_briefly():
+    with pytest.warns(UserWarning) as caught:
+        renormalize(scaled("qcd", ("quark~", "quark", "gluon"), -1), 2)
+    assert max(len(str(warning.message)) for warning in caught) < 550

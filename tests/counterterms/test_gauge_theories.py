@@ -46,7 +46,7 @@ def test_qcd_coupling_and_mass(loops):
     assert same(qcd(loops).beta["a"], a * series(BETA[:loops]))
     assert same(qcd(loops).beta["m"], m * series(MASS[:loops]))
     assert qcd(loops).passed
-    assert len(qcd(loops).checks) == 6
+    assert len(qcd(loops).checks) == (3 if loops == 1 else 5)
 
 
 def test_qcd_fields():

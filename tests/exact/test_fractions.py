@@ -1,0 +1,36 @@
+import pytest
+import sympy
+from hypothesis import given
+from hypothesis import strategies as st
+
+from feynrules.exact.fractions import cancelled
+
+a, b, n = sympy.symbols("a b n")
+
+
+@pytest.mark.parametrize(
+    ("given", "lowest"),
+    [
+        ("a*n/(n + 8) + 8*a/(n + 8)", "a"),
+        ("(a**2 - b**2)/(a - b)", "a + b"),
+        ("1/(a - b) + 1/(b - a)", "0"),
+        ("1/(1 + I)", "1/2 - I/2"),
+        ("1/(sqrt(2) + sqrt(3))", "sqrt(3) - sqrt(2)"),
+        ("(a**2 + b**2)/(a + I*b)", "a - I*b"),
+        ("1/(1/a + 1/b)", "a*b/(a + b)"),
+        ("(a + b)**2/n", "a**2/n + 2*a*b/n + b**2/n"),
+    ],
+)
+def test_lowest_terms(given, lowest):
+    assert cancelled(sympy.sympify(given)) == sympy.sympify(lowest)
+
+
+SUMS = st.lists(st.sampled_from([a, b, n, -a * b, 2 * sympy.I, sympy.sqrt(6) * n, sympy.S.One]), min_size=1, max_size=3)
+
+
+@given(SUMS, SUMS, SUMS)
+def test_equal_values_have_one_form(top, bottom, common):
+    top, bottom, common = sum(top), sum(bottom), sum(common)
+    value = cancelled(top / bottom)
+    assert cancelled(sympy.expand(top * common) / sympy.expand(bottom * common)) == value
+    assert cancelled(value * bottom - top) == 0
