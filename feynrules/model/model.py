@@ -9,6 +9,7 @@ import sympy
 
 from feynrules.errors import InputError, suggestion
 from feynrules.groups.tensors import Group
+from feynrules.model.names import customary
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Rule
 from feynrules.text.syntax import plain_name
@@ -71,17 +72,28 @@ class Model:
         return {tuple(sorted(rule.particles)): rule for rule in self.rules}
 
     def particle(self, name: str) -> Particle:
-        """The particle of this name. A final `~` turns any name into its antiparticle's."""
+        """The particle of this name: the model's own name, or else a customary one such as e+, gamma or tbar."""
         if name in self._by_name:
             return self._by_name[name]
-        if name.endswith("~") and name[:-1] in self._by_name:
-            return self._by_name[self._by_name[name[:-1]].anti]
-        if (spelt := plain_name(name)) != name and spelt.removesuffix("~") in self._by_name:
-            return self.particle(spelt)
-        raise InputError(f"model {self.name!r} has no particle {name!r}{self._suggestion(name)}")
+        found = self.meanings(name)
+        if not found:
+            raise InputError(f"model {self.name!r} has no particle {name!r}{self._suggestion(name)}")
+        if len(found) > 1:
+            choices = " or ".join(repr(particle.name) for particle in found)
+            raise InputError(f"in model {self.name!r}, the name {name!r} may mean {choices}: write one of these")
+        return found[0]
+
+    def meanings(self, name: str) -> list[Particle]:
+        """List the particles that a name may stand for. A final `~` turns any name into its antiparticle's."""
+        for spelt in (name, plain_name(name)):
+            if spelt in self._by_name:
+                return [self._by_name[spelt]]
+            if spelt.endswith("~") and spelt[:-1] in self._by_name:
+                return [self._by_name[self._by_name[spelt[:-1]].anti]]
+        return customary(self._by_name, name)
 
     def _suggestion(self, name: str) -> str:
-        """The nearest name to "antiquark" or "e+" is that of the wrong particle of the pair, so both are named."""
+        """The nearest name to "phi+" or "G" may be that of the wrong particle of the pair, so both are named."""
         bare = _CONJUGATION.sub("", name)
         for particle in self.particles:
             label = particle.latex.lstrip("\\")
