@@ -18,9 +18,18 @@ def add_subject(parser: argparse.ArgumentParser) -> None:
         metavar="LEG",
         nargs="*",
         default=[],
-        help="incoming (x~ is anti-x), or: t to b W+",
+        help="incoming (x~ is anti-x), or a process: e+ e- to mu+ mu-",
     )
     parser.add_argument("--loops", type=whole_number, metavar="L", help="exactly this many loops; 0 gives trees")
+    group = parser.add_argument_group("choosing diagrams")
+    group.add_argument("--without", action="append", metavar="LIST", help="no inner line of these particles: Z,H,G0")
+    group.add_argument("--powers", action="append", metavar="LIST", help='only these powers of couplings: "gs=2,e<=2"')
+    group.add_argument("--amputated", action="store_true", help="no tadpole, and no correction on a leg")
+
+
+def choice(options: argparse.Namespace) -> dict[str, Any]:
+    """Return the keyword arguments for the options of `add_subject` that choose among diagrams."""
+    return {name: getattr(options, name) for name in ("without", "powers", "amputated")}
 
 
 def add_group(parser: argparse.ArgumentParser) -> None:

@@ -17,7 +17,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_subject(parser)
     arguments.add_group(parser)
     group = parser.add_argument_group("which diagrams (by default, all that are one-particle irreducible)")
-    group.add_argument("--connected", action="store_true", help="all connected ones: tadpoles, corrections to legs")
+    group.add_argument(
+        "--connected", action=argparse.BooleanOptionalAction, help="all connected ones: tadpoles, corrections to legs"
+    )
     group.add_argument(
         "--no-self-loops", dest="self_loops", action="store_false", help="none with an edge from a vertex to itself"
     )
@@ -43,16 +45,19 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _diagrams(options: argparse.Namespace) -> "DiagramSet":
-    from feyngraph.commands.request import is_diagram_file
-    from feyngraph.diagram import DiagramSet
+    from feyngraph.commands.request import given_set, is_diagram_file
+    from feyngraph.generate.choice import Choice
     from feyngraph.generate.diagrams import diagrams as generate
 
     if is_diagram_file(options.subject):
-        filtered = options.connected or options.insertions or not (options.self_loops and options.snails)
-        if filtered or options.legs or options.group or options.loops is not None:
-            raise InputError("a file already has its diagrams: leave out the legs, --loops, --group and the filters")
-        return DiagramSet.load(options.subject)
+        filtered = options.connected is not None or options.insertions or not (options.self_loops and options.snails)
+        if filtered or options.legs or options.loops is not None:
+            raise InputError(
+                "a file already has its diagrams: leave out the legs and --loops, and choose among them "
+                "only with --without, --powers, --amputated and --only"
+            )
+        return given_set(options.subject, options.group, Choice(**arguments.choice(options)))
     if options.loops is None:
         raise InputError("give the number of loops, as in --loops 2")
     chosen = {name: getattr(options, name) for name in ("group", "connected", "self_loops", "snails", "insertions")}
-    return generate(options.subject, options.legs, options.loops, **chosen)
+    return generate(options.subject, options.legs, options.loops, **chosen, **arguments.choice(options))

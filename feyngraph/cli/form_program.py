@@ -21,6 +21,7 @@ def run(options: argparse.Namespace) -> int:
     from feyngraph.formats.listings import program_document
 
     chosen = {name: getattr(options, name) for name in ("package", "gauge", "group", "order", "massive", "zero_leg")}
+    chosen |= arguments.choice(options)
     program = form_program(options.subject, options.legs, options.loops, each=options.each, **chosen)
     show(program_document(program.rstrip("\n")), options)
     return Status.OK

@@ -24,6 +24,7 @@ class Parser(argparse.ArgumentParser):
 
     def read(self, arguments: Sequence[str]) -> argparse.Namespace:
         end = arguments.index("--") if "--" in arguments else len(arguments)
+        _check_lists(arguments[:end])
         hidden = {f" {word}": word for word in arguments[end + 1 :]}
         words = []
         for word in arguments[:end]:
@@ -45,6 +46,16 @@ class Parser(argparse.ArgumentParser):
         if extra:
             self.error(f"{extra[0].strip()[:40]!r} is one argument too many (a formula goes in quotes)")
         return argparse.Namespace(**{name: restored(value) for name, value in vars(parsed).items()})
+
+
+def _check_lists(words: Sequence[str]) -> None:
+    """Refuse "LEG... --without Z H", in which H would become one more leg."""
+    if any(word.startswith("--") for word in words[:2]):  # the legs are still to come
+        return
+    for option, value, following in zip(words, words[1:], words[2:], strict=False):
+        if option in ("--without", "--powers") and not following.startswith("-"):
+            joined = f"{value.rstrip(',')},{following}"
+            raise InputError(f"{option} takes one list without spaces, such as {joined[:80]!r}; legs go before it")
 
 
 def whole_number(text: str) -> int:

@@ -8,6 +8,8 @@ from feyngraph.amplitude.settings import Gauge, dropped_masses, gauge_values
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.commands.request import Subject, check_zero_leg, conventions, select
 from feyngraph.diagram import Diagram
+from feyngraph.generate.choice import Choice, GivenParticles
+from feyngraph.generate.powers import GivenPowers
 from feyngraph.methods.method import DiagramSum
 from feyngraph.methods.plan import Plan, run_plans
 from feyngraph.methods.propagators.method import OneMomentum, PropagatorMethod
@@ -15,6 +17,7 @@ from feyngraph.results.evaluation import Evaluation
 from feyngraph.workers.runner import Runner
 from feynrules.errors import InputError, Refusal
 from feynrules.model.model import Model
+from feynrules.text.integers import plain_integer
 
 MAX_ORDER = 20
 
@@ -29,6 +32,9 @@ def evaluate(
     order: int = -1,
     massive: bool | None = None,
     zero_leg: int | None = None,
+    without: GivenParticles = None,
+    powers: GivenPowers = None,
+    amputated: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     cache: bool = True,
@@ -38,25 +44,28 @@ def evaluate(
 
     `massive` keeps (True) or drops (False) all masses; by default the model says which are light enough to drop.
     Of three legs, the one numbered `zero_leg` (from 1; by default the last) carries no momentum.
+    `without`, `powers` and `amputated` choose among the diagrams, as in `diagrams`.
     """
-    if not isinstance(order, int) or isinstance(order, bool):
+    order = plain_integer(order)
+    if type(order) is not int:
         raise InputError(f"the order in ep must be a whole number, not {order!r}")
     if order > MAX_ORDER:
         raise Refusal(f"the order in ep is limited to {MAX_ORDER}")
-    model, names, loops, diagrams = select(subject, legs, loops, group, partial(_check, gauge, massive))
+    choice = Choice(without, powers, amputated)
+    model, names, loops, diagrams = select(subject, legs, loops, group, partial(_check, gauge, massive), choice=choice)
     zero_leg = check_zero_leg(zero_leg, names)
     if loops == 0 and order < 0:
         warnings.warn("a tree has no pole; --order 0 (order=0) gives its value", stacklevel=2)
     dropped = dropped_masses(model, massive)
     values = gauge_values(model, gauge) | dropped
     amplitudes = Amplitudes(model, values)
-    stated = conventions(model, values) | {"parameters": "bare"}
+    stated = conventions(model, values, choice) | {"parameters": "bare"}
     if dropped:
         stated["masses"] = f"{', '.join(map(str, dropped))} set to zero"
     if any(len(rule.particles) == 2 and amplitudes.has_terms(rule) for rule in model.rules):
         raise Refusal(
-            f"model {model.name!r} has mass terms that mix its fields, which `evaluate` cannot resum; "
-            "set the masses to zero (--massless), or take the pole part with `poles`"
+            f"model {model.name!r} has mass terms that mix its fields, and `evaluate` cannot resum their insertions; "
+            "set the masses to zero (--massless), or take the pole part with `poles`, from the model and its legs"
         )
     wanted = DiagramSum(amplitudes, names, loops, diagrams, stated)
     if has_masses(amplitudes, diagrams):

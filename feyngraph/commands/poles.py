@@ -1,17 +1,21 @@
 """`poles`: reads the request, and returns the poles in the form of an evaluation."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
 
 from feyngraph.amplitude.settings import Gauge, gauge_values
-from feyngraph.amplitude.skeleton import momentum_degree
 from feyngraph.amplitude.structures import is_chiral
 from feyngraph.amplitude.terms import Amplitudes
-from feyngraph.commands.request import Subject, conventions, select
+from feyngraph.commands.power_counting import converges, mixing_vertices, most_insertions
+from feyngraph.commands.request import Subject, conventions, irreducible, select
 from feyngraph.diagram import Diagram
+from feyngraph.generate.choice import EVERY_DIAGRAM, Choice, GivenParticles, Sieve
 from feyngraph.generate.diagrams import diagrams as generate
-from feyngraph.generate.legs import selection_rule
+from feyngraph.generate.legs import Process, read_legs, read_process, selection_rule, why_empty
+from feyngraph.generate.powers import GivenPowers
+from feyngraph.generate.search import Search
+from feyngraph.generate.size import MAX_INSERTIONS, MAX_LEGS
 from feyngraph.methods.method import DiagramSum
 from feyngraph.methods.plan import Plan, run_plans
 from feyngraph.methods.vacuum.method import VacuumMethod
@@ -19,7 +23,8 @@ from feyngraph.results.evaluation import Evaluation
 from feyngraph.workers.runner import Runner
 from feynrules.errors import InputError, Refusal
 from feynrules.model.model import Model
-from feynrules.model.rules import Rule
+
+MAX_CONVERGENT = 5_000  # about so many diagrams are still listed, each with its zero, where none can have a pole
 
 
 def poles(
@@ -30,6 +35,9 @@ def poles(
     gauge: Gauge = None,
     group: str | None = None,
     momenta: Sequence[str] | None = None,
+    without: GivenParticles = None,
+    powers: GivenPowers = None,
+    amputated: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     cache: bool = True,
@@ -39,46 +47,74 @@ def poles(
 
     It is that of a model's one-particle-irreducible set, of one diagram, or of a list of them. With three legs or
     more, `momenta` names what comes in through each, such as ("p", "-p", "0"); a self-energy has p and -p.
+    `without`, `powers` and `amputated` choose among the diagrams, as in `diagrams`.
     """
-    model, names, loops, diagrams = select(subject, legs, loops, group, _probe if legs else lambda *_: None)
-    if legs and _mixes(model):
-        diagrams = pole_diagrams(model, names, loops)
+    choice = Choice(without, powers, amputated)
+    model, names, loops, diagrams = select(subject, legs, loops, group, choice=choice, make=_needed_diagrams)
+    if not legs:
+        _warn_of_missing_insertions(model, names, loops, diagrams, choice)
     if momenta is not None and (len(names) < 3 or not isinstance(momenta, list | tuple) or len(momenta) != len(names)):
         raise InputError("`momenta` is a list of one momentum for each leg, and needs at least three legs")
     values = gauge_values(model, gauge)
-    stated = conventions(model, values) | {"value": "the overall ultraviolet pole, subdivergences subtracted"}
+    stated = conventions(model, values, choice) | {"value": "the overall ultraviolet pole, subdivergences subtracted"}
+    if legs and loops and not diagrams and converges(model, names, loops):
+        stated["power counting"] = "no diagram with these legs can have an overall pole, so none is listed"
     wanted = DiagramSum(Amplitudes(model, values), names, loops, diagrams, stated)
     plan = Plan(VacuumMethod(wanted, list(map(str, momenta or ())) or None))
     with Runner(jobs, scheduler, cache, progress) as runner:
         return run_plans([plan], runner)[0]
 
 
-def pole_diagrams(model: Model, legs: Sequence[str], loops: int) -> Sequence[Diagram]:
+def pole_diagrams(model: Model, legs: Sequence[str], loops: int, choice: Choice = EVERY_DIAGRAM) -> Sequence[Diagram]:
     """The one-particle-irreducible diagrams, with as many of the model's two-point vertices as can leave a pole."""
-    if not loops or not _mixes(model):
-        return generate(model, legs, loops)
-    excess = {r.particles: _dimension(model, r.particles) + _derivatives(r) - model.dimension for r in model.rules}
-    insertions = {particles: -value for particles, value in excess.items() if len(particles) == 2}
-    mildest = min(insertions, key=insertions.__getitem__)
-    if insertions[mildest] <= 0:
-        raise Refusal(
-            f"any number of the two-point vertex ({', '.join(mildest)}) leaves a diagram divergent; "
-            "make the kinetic terms diagonal first"
+    counts = range(most_insertions(model, read_legs(model, legs), loops) + 1)
+    return [diagram for count in counts for diagram in irreducible(model, legs, loops, choice, insertions=count)]
+
+
+def _needed_diagrams(model: Model, legs: Sequence[str], loops: int, choice: Choice) -> Sequence[Diagram]:
+    """Return the diagrams for a pole. A large set is left out if power counting shows that it has none."""
+    process = read_process(model, legs)
+    if loops and converges(model, process.legs, loops):
+        if len(process.legs) > MAX_LEGS or Search(model, process, loops, Sieve(model, choice)).size() > MAX_CONVERGENT:
+            if reason := why_empty(model, process.legs, irreducible_trees=False):
+                warnings.warn(reason, stacklevel=4)
+            return ()
+    elif loops >= 3 and is_chiral(model):
+        _probe(model, process.legs, loops, choice)
+    return pole_diagrams(model, legs, loops, choice)
+
+
+def _warn_of_missing_insertions(
+    model: Model, legs: tuple[str, ...], loops: int, diagrams: Sequence[Diagram], choice: Choice
+) -> None:
+    """Mass terms that mix fields are in no propagator, so a set without their insertions lacks part of its pole."""
+    mixing = {name for rule in mixing_vertices(model) for name in rule.particles}
+    present = {sum(len(rule.particles) == 2 for rule in diagram.rules) for diagram in diagrams}
+    if not mixing or not loops or (present and 0 not in present):  # the last is a set of insertions, made on purpose
+        return
+    if len(diagrams) == 1:
+        lines = (model.particle(edge.particle) for edge in diagrams[0].edges[len(legs) :])
+        if not any({line.name, line.anti} & mixing for line in lines):
+            return
+    try:
+        most = min(most_insertions(model, legs, loops), MAX_INSERTIONS)
+    except Refusal:  # any number of them leaves a pole
+        most = 2
+    search = Search(model, Process(legs, None), loops, Sieve(model, choice))
+    missing = [n for n in range(1, most + 1) if n not in present and replace(search, insertions=n).may_find_any()]
+    if missing:
+        options = " and ".join(f"--insertions {n} (insertions={n})" for n in missing)
+        warnings.warn(
+            f"these diagrams lack the insertions of the terms that mix the fields of model {model.name!r}, and so does "
+            f"their pole; give `poles` the model, legs and loops, or add the sets that `diagrams` makes with {options}",
+            stacklevel=3,
         )
-    # The degree of divergence is d - Σ [legs] + Σ ([vertex] - d), with at most legs + 2 loops - 2 larger vertices.
-    degree = (
-        model.dimension - _dimension(model, legs) + max([Fraction(0), *excess.values()]) * (len(legs) + 2 * loops - 2)
-    )
-    counts = range(max(degree // insertions[mildest], 0) + 1)
-    return [diagram for count in counts for diagram in generate(model, legs, loops, insertions=count)]
 
 
-def _probe(model: Model, legs: Sequence[str], loops: int, sample: Sequence[Diagram]) -> None:
+def _probe(model: Model, legs: Sequence[str], loops: int, choice: Choice) -> None:
     """A three-loop set can take minutes to generate, so an ambiguous γ5 is first looked for where it is likely:
     in the diagrams that have only the vertices of fermions with vector bosons or with the legs.
     """
-    if loops < 3 or sample or not is_chiral(model):
-        return
     import networkx as nx  # takes longer than most calculations that do not get here
 
     fermions = {particle.name for particle in model.particles if particle.kind == "fermion"}
@@ -92,16 +128,4 @@ def _probe(model: Model, legs: Sequence[str], loops: int, sample: Sequence[Diagr
             Plan(VacuumMethod(DiagramSum(amplitudes, diagram.legs, loops, [diagram], {}))).tasks()
 
     if is_chiral(amplitudes.model) and selection_rule(amplitudes.model)(legs):
-        generate(amplitudes.model, legs, loops, keep=check)
-
-
-def _mixes(model: Model) -> bool:
-    return any(len(rule.particles) == 2 for rule in model.rules)
-
-
-def _dimension(model: Model, particles: Sequence[str]) -> Fraction:
-    return Fraction(sum(model.dimension - 2 + (model.particle(name).kind == "fermion") for name in particles), 2)
-
-
-def _derivatives(rule: Rule) -> int:
-    return max((momentum_degree(term.lorentz) for term in rule.terms), default=0)
+        generate(amplitudes.model, legs, loops, connected=False, keep=check, **choice._asdict())

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from feyngraph.amplitude.settings import Values
 from feyngraph.diagram import Diagram, DiagramSet
+from feyngraph.generate.choice import EVERY_DIAGRAM, Choice, Sieve
 from feyngraph.generate.diagrams import diagrams as generate
 from feyngraph.generate.legs import read_legs
 from feyngraph.graph.conversion import graph_hint
 from feynrules.errors import InputError, Refusal
 from feynrules.model.model import Model
 from feynrules.readers.load import load_model
+from feynrules.text.integers import plain_integer
 
 MAX_LOOPS = 3
 
@@ -19,7 +21,8 @@ Subject: TypeAlias = str | Path | Model | Diagram | Sequence[Diagram]
 
 
 def check_loops(loops: object, least: int = 0, most: int = MAX_LOOPS) -> int:
-    if not isinstance(loops, int) or isinstance(loops, bool) or loops < least:
+    loops = plain_integer(loops)
+    if type(loops) is not int or loops < least:
         raise InputError(f"the number of loops must be a whole number from {least} up, not {loops!r}")
     if loops > most:
         raise Refusal(
@@ -36,6 +39,11 @@ def check_zero_leg(zero_leg: int | None, legs: Sequence[str]) -> int:
     return int(zero_leg or 3)
 
 
+def irreducible(model: Model, legs: Sequence[str], loops: int, choice: Choice, insertions: int = 0) -> DiagramSet:
+    """Generate the chosen one-particle-irreducible diagrams."""
+    return generate(model, legs, loops, connected=False, insertions=insertions, **choice._asdict())
+
+
 def select(
     subject: Subject,
     legs: Sequence[str] | None,
@@ -43,37 +51,56 @@ def select(
     group: str | None,
     check: Callable[[Model, Sequence[str], int, Sequence[Diagram]], None] = lambda *request: None,
     most_loops: int = MAX_LOOPS,
+    choice: Choice = EVERY_DIAGRAM,
+    make: Callable[[Model, Sequence[str], int, Choice], Sequence[Diagram]] = irreducible,
 ) -> tuple[Model, tuple[str, ...], int, Sequence[Diagram]]:
     """(model, legs, loops, diagrams) from a model with legs and loops, or from diagrams, or from their file.
 
-    `check` may refuse them. It is shown the smaller sets of the lower loop orders first, so that it can do so quickly.
+    `make` generates a model's diagrams, and `check` may refuse them. It is shown the smaller sets of the lower loop
+    orders first, so that it can do so quickly.
     """
     if isinstance(subject, Model) or (isinstance(subject, str | Path) and (legs or not is_diagram_file(subject))):
         model = load_model(subject, group)
         if not legs or loops is None:
             raise InputError(f"name the legs and the number of loops to calculate in model {model.name!r}")
-        names = read_legs(model, legs)
+        names, loops = read_legs(model, legs), check_loops(loops, 0, most_loops)
         diagrams: Sequence[Diagram] = ()
-        check(model, names, check_loops(loops, 0, most_loops), diagrams)
+        check(model, names, loops, diagrams)
         for order in range(min(loops, 1), loops + 1):
-            check(model, names, loops, diagrams := generate(model, names, order))
+            check(model, names, loops, diagrams := make(model, legs, order, choice))
         return model, names, loops, diagrams
-    if isinstance(subject, str | Path):
-        subject = DiagramSet.load(subject)
+    given = given_set(subject, group, choice)
+    if legs or loops not in (None, given.loops):
+        raise InputError("a diagram already has its legs and loops: leave those arguments out")
+    check(given.model, given.legs, check_loops(given.loops, 0, most_loops), given)
+    return given.model, given.legs, given.loops, given
+
+
+def given_set(subject: str | Path | Diagram | Sequence[Diagram], group: str | None, choice: Choice) -> DiagramSet:
+    """Return the chosen ones of the diagrams that a user gave, or of those in a file, with this gauge group."""
+    given = DiagramSet.load(subject) if isinstance(subject, str | Path) else _as_set(subject)
+    model = load_model(given.model, group)
+    chosen = tuple(Sieve(model, choice).chosen(given))
+    if model is not given.model:  # rules name their group, whichever it is, so they stay as they are
+        changed: dict[str, Any] = {"model": model}
+        chosen = tuple(Diagram._from_parts(**(vars(diagram) | changed)) for diagram in chosen)
+    return DiagramSet(model, given.legs, given.loops, chosen)
+
+
+def _as_set(subject: Diagram | Sequence[Diagram]) -> DiagramSet:
+    if isinstance(subject, DiagramSet) and not subject:  # unlike an empty list, it knows its model and legs
+        return subject
     diagrams = [subject] if isinstance(subject, Diagram) else subject
     if not isinstance(diagrams, Sequence) or not diagrams or not all(isinstance(d, Diagram) for d in diagrams):
         raise InputError(f"expected a model, a Diagram, or a non-empty list of diagrams{graph_hint(subject)}")
     first = diagrams[0]
-    if legs or loops not in (None, first.loops) or group:
-        raise InputError("a diagram already has its legs, loops and gauge group: leave those arguments out")
     for other in diagrams:
         if (other.legs, other.loops) != (first.legs, first.loops) or other.model != first.model:
             raise InputError(f"the diagrams {first.id} and {other.id} differ in model, legs or loops, so have no sum")
-    check(first.model, first.legs, check_loops(first.loops, 0, most_loops), diagrams)
-    return first.model, first.legs, first.loops, diagrams
+    return DiagramSet(first.model, first.legs, first.loops, tuple(diagrams))
 
 
-def conventions(model: Model, values: Values) -> dict[str, str]:
+def conventions(model: Model, values: Values, choice: Choice = EVERY_DIAGRAM) -> dict[str, str]:
     """What every result says about itself."""
     stated = {
         "dimension": f"d = {model.dimension} - 2 ep",
@@ -93,6 +120,8 @@ def conventions(model: Model, values: Values) -> dict[str, str]:
     ]
     if definitions:
         stated["couplings"] = ", ".join(definitions)
+    if chosen := str(Sieve(model, choice)):
+        stated["diagrams"] = chosen
     return stated
 
 

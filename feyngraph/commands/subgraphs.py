@@ -1,5 +1,6 @@
 """A diagram's divergent subgraphs as diagrams of their own, for the user to look at."""
 
+import warnings
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -34,7 +35,9 @@ class Subgraph:
     @cached_property
     def counterterm(self) -> ReadOnlyDict[sympy.Expr]:
         """Minus the overall pole of `diagram`, by structure."""
-        pole = poles(self.diagram, gauge=self.gauge, jobs=1).sum
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "these diagrams lack the insertions")  # this one graph is what is meant
+            pole = poles(self.diagram, gauge=self.gauge, jobs=1).sum
         return ReadOnlyDict({name: -value for name, value in pole.items()})
 
 

@@ -1,23 +1,21 @@
 """All diagrams of a model with given incoming legs and a given number of loops."""
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from numbers import Integral
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from feyngraph.diagram import Diagram, DiagramSet
-from feyngraph.generate.legs import Process, read_process, why_empty
-from feyngraph.generate.particles import Vertices, assignments
-from feyngraph.generate.size import MAX_DIAGRAMS, MAX_INSERTIONS, MAX_LEGS, MAX_LOOPS, check_size
-from feyngraph.generate.topologies import Growth, topologies
-from feyngraph.graph.edges import incoming_particles, plug
-from feyngraph.graph.symmetry import Line
+from feyngraph.generate.choice import Choice, GivenParticles, Sieve
+from feyngraph.generate.legs import read_process, why_empty
+from feyngraph.generate.powers import GivenPowers
+from feyngraph.generate.search import Search
+from feyngraph.generate.size import MAX_INSERTIONS, MAX_LEGS, MAX_LOOPS
 from feynrules.errors import InputError, Refusal
+from feynrules.model.directions import directions_of
 from feynrules.model.model import Model
 from feynrules.readers.load import load_model
-
-# With many particles most random probes come to nothing, so a run that proves large gets a better estimate.
-_SECOND_ESTIMATE_AT = 20_000
+from feynrules.text.integers import plain_integer
 
 
 def diagrams(
@@ -26,19 +24,26 @@ def diagrams(
     loops: int,
     *,
     group: str | None = None,
-    connected: bool = False,
+    connected: bool | None = None,
     self_loops: bool = True,
     snails: bool = True,
     insertions: int = 0,
+    without: GivenParticles = None,
+    powers: GivenPowers = None,
+    amputated: bool = False,
     keep: Callable[[Diagram], object] | None = None,
 ) -> DiagramSet:
     """The one-particle-irreducible diagrams with these incoming particles and exactly this many loops.
 
     group="SU(3)"       takes the place of the model's general simple group
     connected=True      every connected diagram: with trees, tadpoles and corrections to the legs
+    connected=False     the one-particle-irreducible ones, without the warning that a process has others
     self_loops=False    drops diagrams with an edge from a vertex to itself
     snails=False        drops diagrams with a legless part attached at a single vertex
     insertions=n        puts exactly n of the model's two-point vertices on the lines; by default they are not used
+    without="Z,H"       drops diagrams with an inner line of these particles
+    powers="gs=2,e<=2"  keeps only diagrams with these powers of couplings
+    amputated=True      drops connected diagrams with a tadpole, or with a correction on a leg
     keep                drops the diagrams for which this function is false
 
     Legs are labelled, both directions of a closed line are listed, and diagrams that vanish are included.
@@ -49,55 +54,37 @@ def diagrams(
     names = process.legs
     if keep is not None and not callable(keep):
         raise InputError("`keep` must be a function of a diagram")
-    for count, limit, what in (
-        (loops, MAX_LOOPS, "loops"),
-        (len(names), MAX_LEGS, "legs"),
-        (insertions, MAX_INSERTIONS, "insertions"),
-    ):
-        if isinstance(count, bool) or not isinstance(count, Integral) or count < 0:
-            raise InputError(f"the number of {what} must be a whole number, 0 or more, not {count!r}")
-        if count > limit:
-            raise Refusal(f"diagrams are generated with at most {limit} {what}, not {count}")
-    vertices = Vertices(model)
-    growth = Growth(len(names), int(loops), vertices.degrees(names), bool(connected), int(insertions))
-    found = _generate(model, process, vertices, growth, self_loops, snails)
-    kept = tuple(found if keep is None else filter(keep, found))
+    loops = _checked_count(loops, MAX_LOOPS, "loops")
+    _checked_count(len(names), MAX_LEGS, "legs")
+    insertions = _checked_count(insertions, MAX_INSERTIONS, "insertions")
+    sieve = Sieve(model, Choice(without, powers, amputated))
+    if internal := [name for name in names if name in directions_of(model).internal]:
+        warnings.warn(f"model {model.name!r} marks {internal[0]!r} as internal, but it is a leg here", stacklevel=2)
+    search = Search(model, process, loops, sieve, bool(connected), self_loops, snails, insertions)
+    kept = tuple(search.diagrams() if keep is None else filter(keep, search.diagrams()))
     if not kept and (reason := why_empty(model, names, irreducible_trees=not loops and not connected)):
         warnings.warn(reason, stacklevel=2)
-    return DiagramSet(model, names, int(loops), kept)
+    elif connected is None and _leaves_out_diagrams(search):
+        warnings.warn(
+            "these are only the one-particle-irreducible diagrams; --connected (connected=True) adds those that fall "
+            "apart when one line is cut, and --no-connected (connected=False) says that you want none of them",
+            stacklevel=2,
+        )
+    return DiagramSet(model, names, loops, kept)
 
 
-def _generate(
-    model: Model, process: Process, vertices: Vertices, growth: Growth, self_loops: bool, snails: bool
-) -> Iterator[Diagram]:
-    legs = process.legs
-    if sum(model.particle(name).anticommutes for name in legs) % 2:
-        return
-    if growth.connected and (growth.legs, growth.loops, growth.insertions) == (2, 0, 0):
-        particle = model.particle(legs[0])
-        if particle.anti == legs[1] and particle.propagates:
-            yield _assemble(model, process, 2, ((0, 1, legs[0], legs[1]),), 1)
-    check_size(growth, legs, vertices, probes=12)
-    shared: dict[Line, Line] = {}  # one copy of each line, for the memory's sake
-    count = 0
-    for topology in topologies(growth):
-        if (not self_loops and topology.has_self_loop()) or (not snails and topology.has_snail()):
-            continue
-        found = []
-        for lines, symmetries in assignments(topology, legs, vertices):
-            found.append((tuple(map(shared.setdefault, lines, lines)), symmetries))
-            count += 1
-            if count == _SECOND_ESTIMATE_AT:
-                check_size(growth, legs, vertices, probes=300)
-            if count > MAX_DIAGRAMS:
-                raise Refusal(f"there are more diagrams than the limit of {MAX_DIAGRAMS:,}")
-        for form, symmetries in sorted(found):
-            yield _assemble(model, process, topology.nodes, form, symmetries)
+def _checked_count(count: object, limit: int, what: str) -> int:
+    count = plain_integer(count)
+    if type(count) is not int or count < 0:
+        raise InputError(f"the number of {what} must be a whole number, 0 or more, not {count!r}")
+    if count > limit:
+        raise Refusal(f"diagrams are generated with at most {limit} {what}, not {count}")
+    return count
 
 
-def _assemble(model: Model, process: Process, nodes: int, lines: tuple[Line, ...], symmetries: int) -> Diagram:
-    legs = process.legs
-    incoming = incoming_particles(lines, nodes)
-    rules = tuple(filter(None, [model.rule(tuple(names)) for names in incoming[len(legs) :]]))
-    edges = plug(model, lines, incoming, rules)
-    return Diagram._from_parts(model, legs, rules, edges, symmetries=symmetries, _form=lines, incoming=process.incoming)
+def _leaves_out_diagrams(search: Search) -> bool:
+    """Return whether an amplitude seems to be meant, which has reducible diagrams too. A self-energy has none."""
+    is_amplitude = search.process.incoming is not None or search.loops == 0 or search.sieve.amputated
+    if not is_amplitude or len(search.process.legs) < 3:
+        return False
+    return replace(search, connected=True, only_reducible=True).may_find_any()

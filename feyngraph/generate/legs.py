@@ -13,7 +13,9 @@ from flint import fmpz_mat
 from feynrules.errors import InputError
 from feynrules.model.model import Model
 
-_ARROWS = ("to", "->", "→", ">")
+_ARROWS = ("to", "->", "-->", "=>", ">", "→", "⟶")
+_SEPARATOR = re.compile(r",|(->|=>|[>→⟶])")
+_BETWEEN_NAMES = re.compile(r"(?<=[-+−⁺⁻~γ])(?=[^\W\d_])")  # as in e+e- and γγ
 
 
 class Process(NamedTuple):
@@ -28,16 +30,34 @@ def read_legs(model: Model, legs: str | Sequence[str]) -> tuple[str, ...]:
     return read_process(model, legs).legs
 
 
+def read_words(model: Model, given: Iterable[str]) -> list[str]:
+    """Split texts into names and arrows, at spaces and commas. A particle's own name is never split."""
+    known = {particle.name for particle in model.particles}
+    words = [word for text in given for word in ([text] if text in known else text.split())]
+    whole = known.union(_ARROWS)
+    words = [part for word in words for part in ([word] if word in whole else _SEPARATOR.split(word)) if part]
+    return [name for word in words if word != "+" or word in known for name in _names_in(model, word)]
+
+
+def _names_in(model: Model, word: str) -> list[str]:
+    """Split a word such as e+e-, if it is no name itself and all its parts are."""
+    parts = _BETWEEN_NAMES.split(word)
+    if len(parts) > 1 and not model.meanings(word) and all(map(model.meanings, parts)):
+        return parts
+    return [word]
+
+
 def read_process(model: Model, legs: str | Sequence[str]) -> Process:
-    """Read a list of legs. Spaces or commas separate names, but a particle's own name is never split."""
+    """Read a list of legs, or a process."""
     given = [legs] if isinstance(legs, str) else legs
     if not isinstance(given, Sequence) or not all(isinstance(text, str) for text in given):
         raise InputError("`legs` must list the names of the incoming particles, such as ['gluon', 'gluon']")
     known = {particle.name for particle in model.particles}
-    words = [word for text in given for word in ([text] if text in known else text.split())]
-    words = [part for word in words for part in ([word] if word in known else re.split(r",|(->|→)", word)) if part]
+    words = read_words(model, given)
     if "-" in words and "-" not in known:
         raise InputError("'-' is no particle; a shell reads the > of an arrow as a redirection: quote it, or use 'to'")
+    if "/" in words and "/" not in known:
+        raise InputError("'/' is no particle; to leave out inner lines, name them after --without (without=)")
     arrows = [i for i, word in enumerate(words) if word in _ARROWS and word not in known]
     if len(arrows) > 1:
         raise InputError("a process has one arrow: name only its incoming and outgoing particles")

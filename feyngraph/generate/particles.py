@@ -5,7 +5,7 @@ symmetry of the nodes then relates, the least is kept, which is the diagram's ca
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from typing import NamedTuple
 from feyngraph.generate.topologies import Topology
 from feyngraph.graph.symmetry import Line, edge_symmetries, renumbered
 from feynrules.model.model import Model
+from feynrules.model.rules import Rule
 
 Names = tuple[str, ...]
 Bundle = tuple[int, int]  # parallel edges: (how many, +1 to a higher node, -1 to a lower one, 0 for self-loops)
@@ -28,13 +29,18 @@ class Visit(NamedTuple):
 
 
 class Vertices:
-    """A model's vertices, indexed by the particles that are already known at one."""
+    """A model's vertices, indexed by the particles that are already known at one.
 
-    def __init__(self, model: Model) -> None:
+    The particles in `only_legs` are on no inner line, and a vertex is left out unless it is `usable`.
+    """
+
+    def __init__(
+        self, model: Model, only_legs: frozenset[str] = frozenset(), usable: Callable[[Rule], bool] = lambda rule: True
+    ) -> None:
         self.anti = {particle.name: particle.anti for particle in model.particles}
-        self._sources = {particle.name for particle in model.particles if not particle.propagates}
+        self._sources = {particle.name for particle in model.particles if not particle.propagates} | only_legs
         self._rules: dict[int, list[Names]] = defaultdict(list)
-        for particles in sorted({tuple(sorted(rule.particles)) for rule in model.rules}):
+        for particles in sorted({tuple(sorted(rule.particles)) for rule in model.rules if usable(rule)}):
             self._rules[len(particles)].append(particles)
         self._rests: dict[tuple[int, int], dict[Names, list[Names]]] = {}
         self._choices: dict[tuple[Names, tuple[Bundle, ...]], list[Names]] = {}

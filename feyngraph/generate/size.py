@@ -6,6 +6,7 @@ the number of leaves. Symmetries that move vertices are ignored.
 
 import math
 import random
+from collections.abc import Callable
 
 from feyngraph.generate.particles import Names, Vertices, visits
 from feyngraph.generate.topologies import Growth, Topology
@@ -20,26 +21,32 @@ MAX_DIAGRAMS = 1_000_000
 _PATHS = 16
 
 
-def check_size(growth: Growth, legs: Names, vertices: Vertices, probes: int) -> None:
+Wanted = Callable[[Topology], bool]
+
+
+def check_size(growth: Growth, legs: Names, vertices: Vertices, probes: int, wanted: Wanted) -> None:
     """Refuse if the estimate is past a limit. One that comes near is made again with more probes."""
-    topologies, diagrams = estimate(growth, legs, vertices, probes)
+    topologies, diagrams = estimate(growth, legs, vertices, probes, wanted)
     if 10 * topologies > MAX_TOPOLOGIES or 10 * diagrams > MAX_DIAGRAMS:
-        topologies, diagrams = estimate(growth, legs, vertices, max(probes, 300))
+        topologies, diagrams = estimate(growth, legs, vertices, max(probes, 300), wanted)
     for count, limit, what in ((diagrams, MAX_DIAGRAMS, "diagrams"), (topologies, MAX_TOPOLOGIES, "topologies")):
         if count > limit:
             about = f"{round(count, 1 - len(str(int(count)))):,.0f}" if count < 1e9 else f"10^{math.log10(count):.0f}"
             raise Refusal(f"there would be about {about} {what}, and the limit is {limit:,}")
 
 
-def estimate(growth: Growth, legs: Names, vertices: Vertices, probes: int) -> tuple[float, float]:
-    """About how many topologies and diagrams there are."""
+def estimate(
+    growth: Growth, legs: Names, vertices: Vertices, probes: int, wanted: Wanted = lambda topology: True
+) -> tuple[float, float]:
+    """Return about how many topologies there are, and how many diagrams on the wanted ones."""
     rng = random.Random(0)
     topologies = diagrams = 0.0
     for _ in range(probes):
         if sample := _random_topology(growth, rng):
             topology, count = sample
             topologies += count
-            diagrams += count * _random_assignments(topology, legs, vertices, rng)
+            if wanted(topology):
+                diagrams += count * _random_assignments(topology, legs, vertices, rng)
     return topologies / probes, diagrams / probes
 
 

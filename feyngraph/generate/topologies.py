@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
+from feyngraph.graph.flow import conserved_flow
 from feyngraph.graph.symmetry import Numbering, Pair, canonical_numberings
 
 
@@ -45,6 +46,23 @@ class Topology(NamedTuple):
         u, v = self.pairs[number]
         pairs = (*self.pairs[:number], (u, self.nodes), *self.pairs[number + 1 :], (v, self.nodes))
         return Topology(self.legs, self.nodes + 1, pairs)
+
+    def bridges(self) -> dict[int, int]:
+        """Map each inner edge that no loop runs through to the number of legs on the side of it that has fewer.
+
+        That is 0 for the line that a tadpole hangs on, and 1 for the line after a correction to a leg.
+        """
+        one_per_leg = [(int(node < self.legs),) for node in range(self.nodes)]
+        flows = conserved_flow(self.pairs, one_per_leg)
+        return {
+            number: min(abs(legs), self.legs - abs(legs))
+            for number, (*loops, legs) in enumerate(flows)
+            if number >= self.legs and not any(loops)
+        }
+
+    def is_amputated(self) -> bool:
+        """Whether there is no tadpole, and no correction on a leg."""
+        return all(legs > 1 for legs in self.bridges().values())
 
     def has_self_loop(self) -> bool:
         return any(u == v for u, v in self.pairs)

@@ -28,12 +28,10 @@ def test_a_particle_may_have_the_name_of_an_arrow(tmp_path):
     [
         ("electroweak", "t to b W+ to u", "one arrow"),
         ("electroweak", "t - W+", "a shell reads the > of an arrow"),
-        ("qcd", "quark antiquark", "it has 'quark' and its antiparticle 'quark~'"),
-        ("qcd", "quark qbar", "it has 'quark' and its antiparticle 'quark~'"),
-        ("electroweak", "e+ e", "it has 'e' and its antiparticle 'e~'"),
-        ("electroweak", "W Z", "it has 'W[+]' and its antiparticle 'W-'"),
-        ("electroweak", "H gamma gamma", "did you mean 'photon'"),
-        ("qcd", "g g", "did you mean 'gluon'"),
+        ("scalar-qed", "phi+ phi", "it has 'phi' and its antiparticle 'phi~'"),
+        ("electroweak", "W Z", "may mean 'W[+]' or 'W-'"),
+        ("electroweak", "e+ e- > mu+ mu- / z", "--without"),
+        ("qcd", "glue glue", "did you mean 'gluon'"),
     ],
 )
 def test_slips_in_names(model, legs, words):
@@ -62,7 +60,7 @@ def test_a_scattering_tree_is_not_irreducible():
 @pytest.mark.filterwarnings("error")
 def test_an_empty_set_without_a_slip_gives_no_warning():
     assert not diagrams("electroweak", "H gluon gluon", 0)
-    assert not diagrams("qcd", "gluon gluon gluon gluon", 0, keep=lambda _: False)
+    assert not diagrams("qcd", "gluon gluon gluon", 0, keep=lambda _: False)
 
 
 def test_a_diagram_knows_how_many_legs_stood_before_the_arrow():
@@ -70,3 +68,47 @@ def test_a_diagram_knows_how_many_legs_stood_before_the_arrow():
     (vertex,) = diagrams("electroweak", decay.legs, 0)
     assert (decay.incoming, vertex.incoming) == (1, None)
     assert decay == vertex
+
+
+def test_results_know_how_many_legs_stood_before_the_arrow():
+    results = [
+        poles("qed", ["e-", "to", "e-", "a"], 1),
+        evaluate("qed", "e- > e- a", 1, zero_leg=2),
+        evaluate("qed", "e- > e-", 1, massive=True),
+        poles(diagrams("qcd", "q > q", 1), group="SU(3)"),
+    ]
+    assert [{each.diagram.incoming for each in result.diagrams} for result in results] == [{1}] * 4
+
+
+@pytest.mark.parametrize(
+    "legs", ["e+e- > mu+mu-", "e⁺e⁻→μ⁺μ⁻", "e+ e-->mu+ mu-", "e+ e- --> mu+ mu-", "e+ + e- ⟶ mu+,mu-"]
+)
+def test_a_process_as_a_textbook_prints_it(legs):
+    assert diagrams("electroweak", legs, 0, connected=True).legs == ("e~", "e", "mu", "mu~")
+
+
+@pytest.mark.parametrize(
+    ("model", "legs", "loops", "options"),
+    [
+        ("qcd", "g g -> g g", 0, {}),
+        ("qcd", "g g g g", 0, {}),
+        ("qed", "e+ e- -> e+ e-", 1, {}),
+        ("qed", "e+ e- e+ e-", 1, {"amputated": True}),
+        ("electroweak", "s -> d a", 1, {}),
+        ("phi4", "phi phi -> phi phi", 3, {}),
+    ],
+)
+def test_an_amplitude_that_lacks_its_reducible_diagrams_says_so(model, legs, loops, options):
+    with pytest.warns(UserWarning, match="--connected"):
+        assert diagrams(model, legs, loops, **options)
+
+
+@pytest.mark.filterwarnings("error")
+def test_there_is_no_warning_where_the_irreducible_set_is_whole_or_is_meant():
+    assert diagrams("phi4", "phi phi -> phi phi", 0)
+    assert diagrams("qcd", "g g -> g g", 0, without="g")
+    assert diagrams("qcd", "g g -> g g", 0, connected=False)
+    assert diagrams("qcd", "g g g g", 1)
+    assert diagrams("qed", "e- -> e-", 2)
+    assert diagrams("qed", "e- -> e- a", 1, amputated=True)
+    assert poles("phi4", "phi phi -> phi phi", 1).diagrams

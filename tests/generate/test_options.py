@@ -30,7 +30,9 @@ def has_snail(diagram):
 
 @pytest.mark.parametrize(("legs", "loops"), [("", 3), ("a", 3), ("a a", 2), ("f f~ a", 2), ("a a a a", 0)])
 def test_irreducible_diagrams_are_the_connected_ones_without_a_bridge(legs, loops):
-    assert generate(MODEL, legs, loops) == generate(MODEL, legs, loops, connected=True, keep=is_irreducible)
+    assert generate(MODEL, legs, loops, connected=False) == generate(
+        MODEL, legs, loops, connected=True, keep=is_irreducible
+    )
 
 
 @pytest.mark.parametrize(("legs", "loops", "connected"), [("a a", 2, True), ("f f~", 3, False), ("a a a", 1, True)])
@@ -78,7 +80,7 @@ def test_rules_with_one_or_two_legs_are_not_used_unasked():
 def test_irreducible_diagrams_have_their_insertions_inside(legs, loops, insertions):
     model = toy_model("a a a", "a a")
     every = generate(model, legs, loops, insertions=insertions, connected=True)
-    assert generate(model, legs, loops, insertions=insertions) == every.filter(is_irreducible)
+    assert generate(model, legs, loops, connected=False, insertions=insertions) == every.filter(is_irreducible)
 
 
 def test_order_and_ids_do_not_depend_on_the_order_of_the_model():

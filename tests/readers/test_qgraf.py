@@ -1,11 +1,11 @@
 import pytest
 
-from feyngraph import InputError, Refusal, diagrams, draw, evaluate, load_model, poles, renormalize
+from feyngraph import DiagramSet, InputError, Refusal, diagrams, draw, evaluate, load_model, poles, renormalize
 
 QCD = """% propagators
 [ model = 'chromodynamics; one flavour [u]' ]
 [quark, antiquark, -; mass = 'm', CONJ = ('+', '-')]
-[gluon, gluon, +, notadpole;
+[gluon, gluon, +;
 %   a comment [in a statement]
     mass = '0']
 [ghost, antighost, -1]
@@ -14,7 +14,7 @@ QCD = """% propagators
 [antiquark, quark, gluon; order = '1']   # a remark
 [gluon, gluon, gluon]
 [gluon, gluon, gluon, gluon; colour = 's']
-[gluon, gluon, gluon, gluon; colour = 't']
+
 [antighost, ghost, gluon]
 """
 OTHERS = {
@@ -98,3 +98,49 @@ def test_there_is_nothing_to_evaluate(read):
 def test_a_faulty_file_gets_the_line_and_the_cause(read, line, message):
     with pytest.raises((InputError, Refusal), match=f"line 15: {message}"):
         read(QCD + line)
+
+
+def test_no_tadpole_hangs_on_a_field_marked_so(read):
+    text = "[q, Q, -] [g, g, +{}] [h, h, +{}] [Q, q, g] [Q, q, h]"
+    marks = [("", ""), (", notadpole", ""), (", notadpole", ", NoTadpole")]
+    assert [len(diagrams(read(text.format(*pair)), "q Q", 1, connected=True)) for pair in marks] == [4, 3, 2]
+    assert len(diagrams(read(text.format(*marks[2])), "q Q q Q", 0, connected=True)) == 4
+
+
+def test_an_internal_field_is_no_silent_leg(read):
+    with pytest.warns(UserWarning, match="marks 'g' as internal"):
+        diagrams(read("[q, Q, -] [g, g, +, internal] [Q, q, g]"), "g g", 1)
+
+
+@pytest.mark.parametrize(("legs", "loops"), [("s s", 1), ("s s", 2), ("s s s", 1), ("", 2), ("", 3)])
+def test_a_vertex_that_is_listed_twice_is_two_vertices(read, legs, loops):
+    once = diagrams(read("[s, s, +] [s, s, s]"), legs, loops)
+    twice = diagrams(read("[s, s, +] [s, s, s] [s, s, s]"), legs, loops)
+    assert twice.weight_sum == once.weight_sum * 2 ** len(once[0].rules)  # as with the coupling g + g
+    assert len({diagram.id for diagram in twice}) == len(twice)
+
+
+def test_repeated_vertices_have_their_own_powers_and_are_saved(read, tmp_path):
+    model = read("[q, Q, -] [g, g, +] [Q, q, g; QCD = '+1'] [q, Q, g; NP = 1, text = 'QCD = 7']")
+    counts = [len(diagrams(model, "q Q", 1, powers=powers)) for powers in (None, "QCD=2", "NP=1", "NP<=1")]
+    assert counts == [4, 1, 2, 3]
+    found = diagrams(model, "q Q", 1)
+    found.save(tmp_path / "set.json")
+    assert DiagramSet.load(tmp_path / "set.json") == found
+
+
+def test_a_statement_may_run_over_several_lines(read):
+    spread = """[
+        q   % the quark's field
+        , Q, -
+    ]
+    [ g
+      , g, \\
+      + ; text = 'a long
+                  one' ]
+    [Q
+     , q,
+     % a comment
+     g]
+    """
+    assert read(spread) == read("[q, Q, -] [g, g, +] [Q, q, g]")
