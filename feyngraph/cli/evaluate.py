@@ -37,6 +37,7 @@ def run(options: argparse.Namespace) -> int:
         order=options.order,
         massive=options.massive,
         zero_leg=options.zero_leg,
+        **arguments.choice(options),
         **arguments.calculation(options),
     )
     if point or options.scale is not None or options.numerical:

@@ -23,7 +23,12 @@ def run(options: argparse.Namespace) -> int:
     from feyngraph.formats.results import evaluation_document
 
     result = poles(
-        options.subject, options.legs, options.loops, momenta=options.momenta, **arguments.calculation(options)
+        options.subject,
+        options.legs,
+        options.loops,
+        momenta=options.momenta,
+        **arguments.choice(options),
+        **arguments.calculation(options),
     )
     show(evaluation_document(result, options.each, options.integrands), options, files.writers(options, result, result))
     return Status.OK

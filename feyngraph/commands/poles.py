@@ -12,9 +12,10 @@ from feyngraph.commands.request import Subject, conventions, irreducible, select
 from feyngraph.diagram import Diagram
 from feyngraph.generate.choice import EVERY_DIAGRAM, Choice, GivenParticles, Sieve
 from feyngraph.generate.diagrams import diagrams as generate
-from feyngraph.generate.legs import Process, read_legs, read_process, selection_rule, why_empty
+from feyngraph.generate.legs import Process, read_legs, read_process, why_empty
 from feyngraph.generate.powers import GivenPowers
 from feyngraph.generate.search import Search
+from feyngraph.generate.selection import SelectionRules
 from feyngraph.generate.size import MAX_INSERTIONS, MAX_LEGS
 from feyngraph.methods.method import DiagramSum
 from feyngraph.methods.plan import Plan, run_plans
@@ -127,5 +128,5 @@ def _probe(model: Model, legs: Sequence[str], loops: int, choice: Choice) -> Non
         if sum(len(line) > 2 for line in lines) > 1:  # a triangle or more, and a second line for its ε to meet
             Plan(VacuumMethod(DiagramSum(amplitudes, diagram.legs, loops, [diagram], {}))).tasks()
 
-    if is_chiral(amplitudes.model) and selection_rule(amplitudes.model)(legs):
+    if is_chiral(amplitudes.model) and SelectionRules(amplitudes.model).conserve(legs):
         generate(amplitudes.model, legs, loops, connected=False, keep=check, **choice._asdict())

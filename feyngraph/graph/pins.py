@@ -6,6 +6,7 @@ from itertools import count
 from feyngraph.graph.feynman_graph import FeynmanGraph
 from feyngraph.graph.momenta import format_momentum, parse_momentum
 from feynrules.errors import InputError
+from feynrules.text.integers import plain_integer
 
 Momentum = dict[str, int]
 
@@ -13,6 +14,7 @@ Momentum = dict[str, int]
 def read_pins(diagram: FeynmanGraph, pins: Mapping[int, str]) -> dict[int, Momentum]:
     if not isinstance(pins, Mapping):
         raise InputError("`pins` maps the numbers of edges to momenta, such as {2: 'k + p'}")
+    pins = {plain_integer(edge): momentum for edge, momentum in pins.items()}
     for edge in pins:
         if not isinstance(edge, int) or not 0 <= edge < len(diagram.edges):
             raise InputError(f"cannot pin edge {edge!r}: the edges are numbered from 0 to {len(diagram.edges) - 1}")

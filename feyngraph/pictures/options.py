@@ -75,7 +75,7 @@ def leg_numbers(diagram: FeynmanGraph, names: Iterable[Hashable]) -> list[int]:
     ends, count = diagram.names[: len(diagram.legs)], len(diagram.legs)
     legs = []
     for name in names:
-        if name not in ends and not (isinstance(name, int) and 0 <= name < count):
+        if name not in ends and not (isinstance(name, Integral) and 0 <= name < count):
             raise InputError(f"the diagram has no leg {_shown(name)}; its legs are {', '.join(map(repr, ends))}")
         legs.append(ends.index(name) if name in ends else range(count).index(name))  # type: ignore[arg-type]
     if len(set(legs)) < len(legs):

@@ -15,6 +15,7 @@ from feyngraph.workers.schedule import Schedule
 from feyngraph.workers.values import dumps, fingerprint
 from feyngraph.workers.version import CODE_VERSION
 from feynrules.errors import InputError
+from feynrules.text.integers import plain_integer
 
 MAX_JOBS = 1024
 _QUIET_SECONDS = 1.0
@@ -35,6 +36,7 @@ class Runner:
     def __init__(
         self, jobs: int | None = None, scheduler: str | None = None, cache: bool = True, progress: bool = False
     ) -> None:
+        jobs = plain_integer(jobs)
         if jobs is not None and (type(jobs) is not int or not 1 <= jobs <= MAX_JOBS):
             raise InputError(f"the number of jobs must be a whole number from 1 to {MAX_JOBS}, not {jobs!r}")
         if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):

@@ -17,7 +17,7 @@ from feynrules.text.files import read_text
 from feynrules.text.syntax import excerpt
 
 BUILT_IN = tuple(sorted((*MODEL_FILES, "electroweak")))
-_QGRAF_STATEMENT = re.compile(r"^[ \t]*\[[^\]\[=\n]*,", re.MULTILINE)
+_QGRAF_STATEMENT = re.compile(r"^[ \t]*\[[^\]\[=]*,", re.MULTILINE)
 
 
 def load_model(source: str | Path | Model, group: str | None = None) -> Model:

@@ -18,6 +18,8 @@ from feyngraph.formats.form.integrals import Integrals
 from feyngraph.formats.form.packages import PACKAGES, Package
 from feyngraph.formats.form.shares import ExportMethod, Factors
 from feyngraph.formats.form.text import Names, comment, signed_sum, statement
+from feyngraph.generate.choice import Choice, GivenParticles
+from feyngraph.generate.powers import GivenPowers
 from feyngraph.methods.method import DiagramSum
 from feyngraph.methods.plan import Plan
 from feyngraph.methods.propagators.method import OneMomentum
@@ -25,6 +27,7 @@ from feynrules.errors import InputError, Refusal, suggestion
 from feynrules.exact.polynomials import monomials
 from feynrules.exact.symbols import ep, logp
 from feynrules.model.model import Model
+from feynrules.text.integers import plain_integer
 
 Results = dict[str, list[tuple[sympy.Expr, int]]]  # each is Σ factor × the integrals that have this power of `tag`
 
@@ -40,6 +43,9 @@ def form_program(
     order: int = -1,
     massive: bool | None = None,
     zero_leg: int | None = None,
+    without: GivenParticles = None,
+    powers: GivenPowers = None,
+    amputated: bool = False,
     each: bool = True,
 ) -> str:
     """The text of a FORM program that prints what `evaluate` gives for the same arguments.
@@ -49,6 +55,8 @@ def form_program(
     """
     if (tool := PACKAGES.get(str(package).strip().lower())) is None:
         raise InputError(f"there is no export for the package {package!r}{suggestion(str(package), PACKAGES)}")
+
+    order, choice = plain_integer(order), Choice(without, powers, amputated)
 
     def rules(model: Model) -> Amplitudes:
         return Amplitudes(model, gauge_values(model, gauge) | dropped_masses(model, massive))
@@ -60,7 +68,7 @@ def form_program(
         if mixing or has_masses(amplitudes, sample):
             raise Refusal(f"{tool.name} integrates only massless diagrams; --massless sets the masses to zero")
 
-    model, names, loops, diagrams = select(subject, legs, loops, group, check, tool.loops)
+    model, names, loops, diagrams = select(subject, legs, loops, group, check, tool.loops, choice)
     flow = OneMomentum(names, check_zero_leg(zero_leg, names))
     amplitudes = rules(model)
     method = ExportMethod(DiagramSum(amplitudes, names, loops, diagrams, {}), flow)
@@ -78,7 +86,7 @@ def form_program(
     if each:
         body.append(statement(f"Local [sum] = {' + '.join(results) or 0}"))
 
-    stated = conventions(model, amplitudes.values) | {"parameters": "bare", "momenta": flow.text}
+    stated = conventions(model, amplitudes.values, choice) | {"parameters": "bare", "momenta": flow.text}
     head = [
         "#-",
         comment(f"Model {model.name}, {loops} loop(s), {len(diagrams)} diagram(s), through ep^{order}."),

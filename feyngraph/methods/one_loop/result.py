@@ -20,6 +20,7 @@ from feyngraph.results.mappings import ReadOnlyDict
 from feyngraph.results.sums import Coefficients, shortest
 from feynrules.errors import InputError, Refusal
 from feynrules.integrals.one_loop.expansion import expand
+from feynrules.text.integers import plain_integer
 
 MAX_DIGITS = 1000
 _CANCELLING_DIGITS = 500  # how many more sympy may spend on a sum whose terms cancel, as they do near pp = 0
@@ -98,6 +99,7 @@ class MassiveEvaluation(Evaluation):
         self, values: Point, *, scale: object = None, power: int = 0, digits: int = 15
     ) -> dict[str, mpmath.mpc]:
         """The coefficient of ep^power in each structure, by default the finite part, at a point as in `at`."""
+        digits, power = plain_integer(digits), plain_integer(power)
         if type(digits) is not int or not 1 <= digits <= MAX_DIGITS:
             raise InputError(f"the number of digits must be a whole number from 1 to {MAX_DIGITS}, not {digits!r}")
         if type(power) is not int or power > max(self.order, 0):

@@ -20,6 +20,7 @@ from feynrules.integrals.propagators.products import Sum
 from feynrules.integrals.propagators.rescaling import Rescaling, rescaling
 from feynrules.integrals.propagators.table import Table
 from feynrules.integrals.propagators.text import read
+from feynrules.text.integers import plain_integer
 
 MAX_ORDER = 40
 MAX_NUMERATOR_TERMS = 2_000_000
@@ -34,6 +35,7 @@ def integral(text: str, order: int = 0, *, exact: bool = False, dimension: int =
     >>> integral("(k)^-2 * (k+p)^-2 * k.p")
     -1 - 1/(2*ep)
     """
+    order, dimension = plain_integer(order), plain_integer(dimension)
     for name, number in (("order in ep", order), ("dimension", dimension)):
         if not isinstance(number, int) or isinstance(number, bool):
             raise InputError(f"the {name} must be a whole number, not {number!r}")
