@@ -4,7 +4,7 @@ All legs are incoming. In a process, "t to b W+", each outgoing particle becomes
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from feyngraph.generate.selection import SelectionRules
