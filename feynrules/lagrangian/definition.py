@@ -1,6 +1,7 @@
 """From a model's definition, in a file or in Python, to its particles and Feynman rules."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from importlib.resources import as_file, files
@@ -19,6 +20,7 @@ from feynrules.lagrangian.toml_file import read_toml
 from feynrules.model.model import Model, Parameter
 from feynrules.model.operators import as_rule, vertices
 from feynrules.text.syntax import excerpt, plain_name
+from feynrules.text.walker import warn_user
 
 FORMAT = 1
 MAX_EXTENSIONS = 10  # files that extend one another
@@ -66,7 +68,9 @@ class _Definition:
         self.dimension = self.top.get("dimension", Entry(4))
         if "extends" in self.top:
             base = _base(self.top["extends"], path, depth)
+            parameters = _redeclared(base.tables["parameters"], self.tables["parameters"], base.tables["gauge"])
             self.tables = {key: base.tables[key] | own for key, own in self.tables.items()}
+            self.tables["parameters"] = parameters
             self.formulas, self.light = base.formulas + self.formulas, base.light + self.light
             self.dimension = self.top.get("dimension", base.dimension)
 
@@ -94,6 +98,7 @@ class _Definition:
                 entry.fail(f"{symbol} occurs in no term")
             if mass_dimensions[symbol]:
                 parameters[symbol] = replace(parameters[symbol], role="mass")
+        interactions.warn_of_repeats()
         table, matter = interactions.vertices_and_masses()
 
         particles = {particle.name: particle for particle in content.gauge_particles} | matter
@@ -139,6 +144,11 @@ def _base(entry: Entry, path: Path, depth: int) -> _Definition:
     if depth >= MAX_EXTENSIONS:
         entry.fail(f"the files extend one another in a circle, or more than {MAX_EXTENSIONS} times")
     if name in MODEL_FILES:
+        namesake = path.parent / f"{name}.toml"
+        if namesake != path and os.path.isfile(namesake):
+            warn_user(
+                f'{entry.place(entry.keys, "")}: {name!r} is the built-in model; for the file, write "{name}.toml"'
+            )
         return _built_in(name, depth + 1)
     if not name.lower().endswith(".toml"):
         entry.fail(f"{excerpt(name)} is neither a built-in model file nor a .toml file{suggestion(name, MODEL_FILES)}")
@@ -146,6 +156,30 @@ def _base(entry: Entry, path: Path, depth: int) -> _Definition:
     with entry.blame():
         root = read_toml(source)
     return _Definition(root, source, depth + 1)
+
+
+def _redeclared(base: Mapping[str, Entry], own: Mapping[str, Entry], gauge: Mapping[str, Entry]) -> dict[str, Entry]:
+    """Return the base's parameters, where an own entry takes the place of one with the same name or symbol."""
+    by_symbol = {_declared_symbol(entry): key for key, entry in own.items()}
+    couplings = {plain_name(factor.table().get("coupling", Entry("")).text()) for factor in gauge.values()}
+    merged: dict[str, Entry] = {}
+    for key, entry in base.items():
+        symbol = _declared_symbol(entry)
+        if key in own and symbol not in {*by_symbol, *couplings} and _declared_symbol(own[key]) == plain_name(key):
+            own[key].fail(
+                f"{key} stands for {excerpt(entry.text())} in the base model, whose terms hold {symbol}; "
+                f'to redeclare it, write {symbol} = "{own[key].text()}"'
+            )
+        replacement = by_symbol.get(symbol, key)
+        merged[replacement] = own.get(replacement, entry)
+    return merged | dict(own)
+
+
+def _declared_symbol(entry: Entry) -> str:
+    """Return the name by which terms know a parameter: y for both `y = "real"` and `ay = "y^2/(16 pi^2)"`."""
+    if plain_name(entry.text()).lower() in ("real", "complex"):
+        return plain_name(entry.key.strip())
+    return " ".join(sorted(symbol.name for symbol in entry.expression().free_symbols))
 
 
 def _parameter(entry: Entry, names: Names, gauge_couplings: set[sympy.Symbol], dimension: int) -> Parameter:

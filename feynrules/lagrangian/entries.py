@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
+from numbers import Real
 from typing import NoReturn
 
 import sympy
@@ -13,12 +14,20 @@ from feynrules.text.parsing import parse_expression
 from feynrules.text.syntax import excerpt
 
 MAX_ENTRIES = 500  # of one table or list
+_MAX_DENOMINATOR = 1000  # of a fraction that is recognised in a float
 Place = Callable[[tuple[str, ...], str], str]  # (keys, a piece of the value) -> where that stands
 
 
 def key_path(keys: tuple[str, ...], piece: str = "") -> str:
     """The place of a value that comes from no file."""
     return ".".join(keys) or "the model"
+
+
+def _is_moderate(number: Real) -> bool:
+    try:
+        return abs(float(number)) < 1e99
+    except OverflowError:
+        return False
 
 
 @dataclass(frozen=True)
@@ -58,7 +67,8 @@ class Entry:
 
     def items(self) -> list["Entry"]:
         """The members of a list; anything else is a list of one."""
-        values = self.value if isinstance(self.value, list | tuple) else [self.value]
+        value = self.value.tolist() if hasattr(self.value, "tolist") else self.value  # an array of numpy
+        values = value if isinstance(value, list | tuple | sympy.Tuple) else [value]
         self._check_length(len(values))
         return [Entry(value, self.keys, self.place) for value in values]
 
@@ -69,10 +79,15 @@ class Entry:
     def text(self) -> str:
         """The value as text; numbers and sympy expressions count as what they print."""
         value = self.value
-        is_number = isinstance(value, float | int | Fraction) and not isinstance(value, bool) and -1e99 < value < 1e99
-        if not (is_number or isinstance(value, str | sympy.Expr)):
+        if isinstance(value, str | sympy.Expr):
+            return str(value).strip()
+        if not isinstance(value, Real) or isinstance(value, bool) or not _is_moderate(value):
             self.fail(f"{self.key} must be text or a number")
-        return str(value).strip()
+        if isinstance(value, float):  # Python has rounded a charge that was typed as 2/3
+            fraction = Fraction(value).limit_denominator(_MAX_DENOMINATOR)
+            if float(fraction) == value and Fraction(str(value)) != fraction:
+                return str(fraction)
+        return str(value)
 
     def expression(self) -> sympy.Expr:
         text = self.text()

@@ -11,18 +11,23 @@ import sympy
 
 from feynrules.errors import InputError, Refusal, suggestion
 from feynrules.groups.tensors import Group
-from feynrules.lagrangian.matrices import doublet_groups, traced
+from feynrules.lagrangian.coefficients import phase
+from feynrules.lagrangian.matrices import doublet_groups
 from feynrules.lagrangian.products import Factor, Product, Sum, dagger, enclosed, negative, times
+from feynrules.lagrangian.spelling import derived_names, parse_terms
+from feynrules.lagrangian.traces import determinant, traced
 from feynrules.model.model import Parameter
 from feynrules.model.particles import Particle
 from feynrules.text import parsing
-from feynrules.text.syntax import Node, parse_tree
-from feynrules.text.walker import Walker
+from feynrules.text.syntax import Node
+from feynrules.text.walker import Ambiguity, Walker
 
 MAX_PRODUCTS = 20_000  # formed while the formulas of one model are multiplied out
 
 _TENSORS = {"T": "T", "sigma": "sigma", "tau": "sigma", "f": "f", "d": "d", "eps": "eps", "epsilon": "eps"}
-_FUNCTIONS = ("sqrt", "tr", "Tr", "tilde", "bar", "conj", "conjugate", "dagger")
+_SYNONYMS = {"trace": "tr", "bar": "conj", "conjugate": "conj", "dagger": "conj"}
+_LOWER_CASE = ("sqrt", "exp", "cos", "sin", "re", "im", "abs", "tr", "det", "tilde", "conj", *_SYNONYMS)
+_FUNCTIONS = {spelt: _SYNONYMS.get(name, name) for name in _LOWER_CASE for spelt in (name, name.title())}
 _UNDERSTOOD = ("T", "C", "sigma2", "sigma_2", "tau2", "tau_2", "eps", "epsilon")
 _END_OF_SENTENCE = re.compile(r"[.,;]$")
 _FOREIGN = {
@@ -56,29 +61,25 @@ class FormulaReader(Walker[Sum]):
         self._complex = [parameter.symbol for parameter in parameters if parameter.is_complex]
         self._declared = {name: [Product(factors=(Factor(name),))] for name in fields if not fields[name].is_anti}
         self._declared |= {s.name: [Product(s)] for s in (*constants, *(parameter.symbol for parameter in parameters))}
-        self._names = {**_BUILT_IN, **self._derived_names(), **self._declared}
+        self._names = {**_BUILT_IN, **derived_names(fields, groups), **self._declared}
+        self._doubts: dict[Node, Ambiguity] = {}
         self._fresh = count()
         self._budget = MAX_PRODUCTS
-
-    def _derived_names(self) -> dict[str, Sum]:
-        names = {}
-        for name, field in self._fields.items():
-            names[f"{name}bar"] = [Product(factors=(Factor(field.anti),))]
-            if field.kind == "fermion":
-                names |= {f"{name}_{side}": [Product(factors=(Factor(name),), projector=side)] for side in "LR"}
-            if doublet_groups(field, self._groups):
-                names[f"{name}tilde"] = [Product(factors=(Factor(field.anti, with_epsilon=True),))]
-        return names
 
     def begin(self, text: str) -> tuple[Node, ...]:
         """Begin a formula and return its terms, which `value` then multiplies out."""
         self.ambiguity = None
+        self._doubts = {}
         self.text = _END_OF_SENTENCE.sub("", unicodedata.normalize("NFD", text))  # NFD makes ū a u and a bar
         for character, advice in _FOREIGN.items():
             if character in self.text:
                 raise InputError(f"unexpected character {character!r}: {advice}")
-        tree = parse_tree(self.text, set(_FUNCTIONS) - self._names.keys(), self._names)
+        tree = parse_terms(self.text, _FUNCTIONS.keys() - self._names.keys(), self._names)
         return tree.args if tree.kind == "sum" else (tree,)
+
+    def ambiguities(self) -> list[Ambiguity]:
+        """Return the products of the formula that were read in one of two ways."""
+        return [*filter(None, [self.ambiguity]), *self._doubts.values()]
 
     def dagger(self, products: Sum) -> Sum:
         return dagger(products, self._fields, self._complex)
@@ -107,27 +108,60 @@ class FormulaReader(Walker[Sum]):
 
     def multiply(self, node: Node, factors: Iterable[Sum]) -> Sum:
         factors = list(factors)
-        for (left, right), value in zip(pairwise(node.args), factors[1:], strict=True):
-            between = self.text[left.end : right.start]
-            if left.kind == "name" and between[:1] in ("*", "∗") and between[1:2].isspace():
-                raise InputError(
-                    f"the star after {self.quote(left)} may be a product or a conjugate; "
-                    "write a space before it, or † for the conjugate"
-                )
-            if left.kind == "inverse" and not between and self.can_divide_by(value):  # y/2√2 mostly means y/(2√2)
-                raise InputError(f"{self.quote(right)} may or may not be in the denominator; add parentheses")
+        for (left, right), values in zip(pairwise(node.args), pairwise(factors), strict=True):
+            self._check_neighbours(node, left, right, *values)
         return reduce(self._times, factors)
+
+    def _check_neighbours(self, product: Node, left: Node, right: Node, before: Sum, after: Sum) -> None:
+        """Refuse or note two factors that may have been meant as something other than their product."""
+        between = self.text[left.end : right.start]
+        pair = self.quote(product._replace(start=left.start, end=right.end))
+        fields = [self._fields[field.name] for each in before for field in each.fields]
+        may_be_power = bool(fields) and right.kind == "number" and right.text.isdigit() and right.text != "1"
+        doubt = ""
+        if between[:1] in ("*", "∗"):
+            doubt = (
+                f"the star after {self.quote(left)} may be a product or a conjugate; "
+                "write a space before it, or † for the conjugate"
+            )
+            is_detached = between[1:2].isspace()
+            if left.kind == "name" and is_detached:
+                raise InputError(doubt)
+            is_complex = sorted(field.name for field in fields) != sorted(field.anti for field in fields)
+            is_lone = " " in product.text and between == "*" and any(each.fields for each in after)  # as in y S*K
+            is_doubtful = is_complex and (is_detached or may_be_power or is_lone)
+            doubt = f"{pair} is read as a product, but {doubt}" if is_doubtful else ""
+        elif may_be_power and not between:  # a power that pasting has lowered
+            raise InputError(f"the number in {pair} may be a power or a factor; write '^' or '*' before it")
+        elif may_be_power and between.isspace():
+            doubt = f"the number in {pair} is read as a factor; write '*' before it, or '^' for a power"
+        elif left.kind == "inverse" and not between and self.can_divide_by(after):  # y/2√2 mostly means y/(2√2)
+            raise InputError(f"{self.quote(right)} may or may not be in the denominator; add parentheses")
+        elif left.kind == "inverse" and not between.strip() and self._is_parameter(after) and right.kind != "inverse":
+            has_dividend = product.args[0].kind != "number"  # 1/2m² is a half of m², but m²/2v² is hardly m² v²/2
+            if self._is_parameter(before) or (has_dividend and not between):
+                doubt = (
+                    f"{self.quote(product)} can be read in two ways; {self.quote(right)} is read as outside the "
+                    "denominator, so write '*' before it, or else add parentheses"
+                )
+        if doubt:
+            self._doubts[right] = Ambiguity(product, doubt)
+
+    def _is_parameter(self, value: Sum) -> bool:
+        """Tell whether a value holds a parameter, and no field or phase."""
+        number = _as_number(value)
+        return number is not None and not number.has(sympy.exp) and not number.free_symbols <= self._constants
 
     def negative(self, node: Node, value: Sum) -> Sum:
         return negative(value)
 
     def inverse(self, node: Node, value: Sum) -> Sum:
-        return [Product(parsing.power(self._only_number(node.args[0], value), sympy.S.NegativeOne))]
+        return [Product(_power(self._only_number(node.args[0], value), sympy.S.NegativeOne))]
 
     def can_divide_by(self, value: Sum) -> bool:
-        """A term is a polynomial in the fields and parameters, so only numbers and constants can divide it."""
+        """Nobody means `1/2 m^2` as 1/(2 m²), so only numbers and constants count here."""
         number = _as_number(value)
-        return number is not None and number.free_symbols <= self._constants
+        return number is not None and number.free_symbols <= self._constants and not number.has(sympy.exp)
 
     def bracketed(self, value: Sum) -> Sum:
         scope = next(self._fresh)
@@ -140,21 +174,26 @@ class FormulaReader(Walker[Sum]):
             left, right = (self.bracketed(self.value(base.args[0])) for _ in range(2))
             return self.bracketed(self._times(self.dagger(left), right))
 
+        if base.kind == "name" and base.text == "e" and self._is_imaginary(exponent):
+            return [Product(phase(self._number(exponent), self._complex))]
         result = copy()
-        barred = exponent.kind == "dagger"
         field = self._single_field(result)
-        if field and field.kind == "fermion" and (exponent.args[0] if barred else exponent).text in ("c", "C"):
-            return result if barred else self.dagger(result)  # in a bilinear ψᶜ takes the place of ψ̄
+        if field and field.kind == "fermion" and exponent.kind == "name" and exponent.text in ("c", "C"):
+            return self.dagger(result)  # in a bilinear ψᶜ takes the place of ψ̄
         power = self._number(exponent) / (2 if base.kind == "abs" else 1)
         if base.kind == "abs" and not power.is_Integer:
             raise InputError(f"{self.quote(base)} needs an even power")
         if power.is_Rational and power.q <= 2 and (value := _as_number(result)) is not None:
-            return [Product(parsing.power(value, power))]
+            return [Product(_power(value, power))]
         if not (power.is_Integer and power >= 0):
             raise InputError(f"the power of {self.quote(base)} must be a whole number, and not negative")
         for _ in range(power - 1):
             result = self._times(result, copy())
         return self.bracketed(result) if power else [Product()]
+
+    def _is_imaginary(self, exponent: Node) -> bool:
+        """Tell e^(i θ) from a power of a charge or a field that is named e."""
+        return exponent.kind != "name" and self._number(exponent).has(sympy.I)
 
     def other(self, node: Node) -> Sum:
         match node.kind:
@@ -167,7 +206,7 @@ class FormulaReader(Walker[Sum]):
             case "dagger":
                 return self._conjugate(node)
             case "call" if len(node.args) == 1:
-                return self._call(node.text, node.args[0])
+                return self._call(_FUNCTIONS[node.text], node.args[0])
         advice = {"call": "takes one argument", "abs": "needs an even power", "hc": "must be added to other terms"}
         raise InputError(f"{self.quote(node)} {advice[node.kind]}")
 
@@ -179,6 +218,8 @@ class FormulaReader(Walker[Sum]):
             hint = suggestion(node.text, list(self._declared)[::-1])
             if node.text in _UNDERSTOOD:
                 hint = "; a transpose, C and the ε = iσ₂ between two doublets are understood, so leave them out"
+            elif node.text in _FUNCTIONS:
+                hint = f"; the function is written {node.text}(...)"
             raise InputError(f"{self.quote(node)} is neither in [fields] nor in [parameters]{hint}")
         return [
             product._replace(factors=tuple(field._replace(written=next(self._fresh)) for field in product.factors))
@@ -202,11 +243,23 @@ class FormulaReader(Walker[Sum]):
     def _call(self, function: str, argument: Node) -> Sum:
         if function == "sqrt":
             return [Product(parsing.power(self._number(argument), sympy.S.Half))]
+        if function == "exp":
+            return [Product(phase(self._number(argument), self._complex))]
+        if function in ("cos", "sin"):  # as phases, so that cos² + sin² is plainly 1
+            forwards, backwards = (phase(i * self._number(argument), self._complex) for i in (sympy.I, -sympy.I))
+            value = (forwards + backwards) / 2 if function == "cos" else (forwards - backwards) / (2 * sympy.I)
+            return [Product(value)]
+        if function == "det":
+            matrix = determinant(lambda: self.bracketed(self.value(argument)), self._times, self._fields, self._groups)
+            return self.bracketed(matrix)
         products = self.value(argument)
-        if function in ("tr", "Tr"):
+        if function == "tr":
             return self.bracketed([traced(product, self._fields, self._groups) for product in products])
-        if function != "tilde":
+        if function == "conj":
             return self.bracketed(self.dagger(products))
+        if function in ("re", "im"):
+            half = self._times([Product(sympy.S.Half if function == "re" else -sympy.I / 2)], products)
+            return self.bracketed(self.add(argument, [half, self.dagger(half)]))
         field = self._single_field(products)
         if field is None or products[0].fields[0].with_epsilon or not doublet_groups(field, self._groups):
             raise InputError(f"a tilde is iσ₂ times the conjugate of an SU(2) doublet; {self.quote(argument)} is none")
@@ -248,6 +301,14 @@ def conjugate_sign(term: Node) -> int:
     if term.kind == "neg":
         return -conjugate_sign(term.args[0])
     return int(term.kind == "hc")
+
+
+def _power(number: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+    """Return a power, with no i left in the denominator of a plain number: 1/(1 + i) is (1 - i)/2."""
+    if exponent.is_negative and exponent.is_Integer and number.is_number and number.has(sympy.I):
+        conjugate = sympy.conjugate(parsing.bounded(number))
+        return parsing.power(conjugate, -exponent) * parsing.power(sympy.expand(number * conjugate), exponent)
+    return parsing.power(number, exponent)
 
 
 def _as_number(products: Sum) -> sympy.Expr | None:

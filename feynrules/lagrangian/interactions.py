@@ -1,7 +1,7 @@
 """The table [terms]: L = kinetic terms - (masses + yukawa + potential), each term checked and named if it is wrong."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -10,17 +10,20 @@ import sympy
 
 from feynrules.errors import InputError
 from feynrules.groups.reduction import reduce
+from feynrules.lagrangian.coefficients import angles, parameter_powers
 from feynrules.lagrangian.content import Content
 from feynrules.lagrangian.contraction import contractions
 from feynrules.lagrangian.entries import Entry
 from feynrules.lagrangian.formula import FormulaReader, conjugate_sign
 from feynrules.lagrangian.kinetic import identity
 from feynrules.lagrangian.products import Product, Sum, negative
+from feynrules.lagrangian.repeats import WrittenTerm, repeats
 from feynrules.model.model import Parameter
 from feynrules.model.operators import Operator, Vertex, Vertices, vertices, without_projectors
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Chain, Monomial
 from feynrules.text.syntax import excerpt
+from feynrules.text.walker import warn_user
 
 
 class _Term(NamedTuple):
@@ -28,6 +31,12 @@ class _Term(NamedTuple):
     text: str
     operators: list[Operator]
     conjugates: list[Operator]
+    with_conjugate: int = 0  # the sign of the "h.c." that stands for it, if there is one
+
+    @property
+    def whole(self) -> list[Operator]:
+        """The operators together with those of the "h.c."."""
+        return self.operators + (_times(self.with_conjugate, self.conjugates) if self.with_conjugate else [])
 
 
 class Interactions:
@@ -39,18 +48,21 @@ class Interactions:
         self._content, self._dimension = content, dimension
         self._running = [parameter.symbol for parameter in parameters]
         self._groups = tuple(content.groups.values())
+        self._complex = {parameter.symbol for parameter in parameters if parameter.is_complex}
         self._terms: list[_Term] = []
+        self._sum: list[Operator] = []  # in the order in which they are written, which is that of the rules
+        self._constant_terms: list[tuple[Entry, str, sympy.Expr]] = []  # such as λ v⁴/4, which gives no vertex
         reader = FormulaReader(content.matter, self._groups, content.constants, parameters)
         for entry in formulas:
             if entry.text():
-                self._terms += self._read(entry, reader)
+                self._read(entry, reader)
         self._check_hermitian()
 
     def vertices_and_masses(self) -> tuple[Vertices, dict[str, Particle]]:
         """A real mass term of one field alone goes into its propagator; all else is a vertex."""
         matter = dict(self._content.matter)
         result = {}
-        for legs, raw in vertices((op for term in self._terms for op in term.operators), matter, self._groups).items():
+        for legs, raw in vertices(self._sum, matter, self._groups).items():
             vertex = self._shortest(raw)
             if len(legs) == 2 and matter[legs[0]].anti == legs[1] and (mass := self._mass(legs[1], vertex)):
                 for name in legs:
@@ -79,8 +91,11 @@ class Interactions:
     def mass_dimensions(self) -> dict[sympy.Symbol, Fraction]:
         """Of each parameter that the terms hold, such that every term has the dimension of space-time."""
         known = {factor.coupling: Fraction(0) for factor in self._content.factors.values()}
+        for term in self._terms:
+            for operator in term.operators:
+                known |= dict.fromkeys(angles(operator.coefficient).intersection(self._running), Fraction(0))
         pending = [
-            (term, self._powers(summand), self._dimension - self._field_dimension(operator.fields))
+            (term, parameter_powers(summand, self._running), self._dimension - self._field_dimension(operator.fields))
             for term in reversed(self._terms)  # taken from the end, so that the later of two terms is blamed
             for operator in term.operators
             for summand in sympy.Add.make_args(operator.coefficient)
@@ -91,8 +106,12 @@ class Interactions:
                 term, powers, wanted = pending.pop()
                 found = sum((known[symbol] * power for symbol, power in powers.items() if symbol in known), Fraction())
                 known |= {symbol: (wanted - found) / powers[symbol] for symbol in unknown}
-                if found > wanted or (found < wanted and not unknown):
+                if any(known[symbol] < 0 for symbol in unknown) or (found != wanted and not unknown):
                     with term.entry.blame(term.text):
+                        if unknown and found < wanted:
+                            raise InputError(
+                                f"it divides by {min(unknown)}, which would need a negative mass dimension"
+                            )
                         raise InputError(
                             f"its coefficient must have mass dimension {wanted}, not {found}; "
                             "give the term a parameter of its own"
@@ -100,41 +119,73 @@ class Interactions:
             if pending and all(len(powers.keys() - known.keys()) > 1 for _, powers, _ in pending):
                 with pending[-1][0].entry.blame(pending[-1][0].text):
                     raise InputError("its parameters occur only as a product; give the product one name")
+        self._check_constant_terms(known)
         return known
 
-    def _read(self, entry: Entry, reader: FormulaReader) -> Iterator[_Term]:
+    def _check_constant_terms(self, dimensions: Mapping[sympy.Symbol, Fraction]) -> None:
+        """A term without a field is a slip, unless it is an energy density made of the other terms' parameters."""
+        for entry, text, value in self._constant_terms:
+            with entry.blame(text):
+                for summand in sympy.Add.make_args(sympy.expand(value)):
+                    powers = parameter_powers(summand, self._running)
+                    found = sum(dimensions.get(symbol, 0) * power for symbol, power in powers.items())
+                    if found != self._dimension or not powers.keys() <= dimensions.keys():
+                        raise InputError("it has no field")
+
+    def warn_of_repeats(self) -> None:
+        """Warn of each term that is there already, in its own file or in one that it extends."""
+        written = [WrittenTerm(term.whole, term.entry.place) for term in self._terms]
+        for later, earlier in repeats(written, self._content.matter, self._running, self._independent).items():
+            term, first = self._terms[later], self._terms[earlier]
+            advice = "if that is meant, write one term with the sum as its coefficient"
+            if term.entry.place != first.entry.place:
+                advice = "leave it out, or, to replace the base model's term, edit a copy of that file"
+            warn_user(
+                f"{term.entry.place(term.entry.keys, term.text)}: the term {excerpt(term.text)} repeats "
+                f"{excerpt(first.text)} ({first.entry.place(first.entry.keys, first.text)}), and the two are added; "
+                f"{advice}"
+            )
+
+    def _read(self, entry: Entry, reader: FormulaReader) -> None:
         with entry.blame():
             nodes = reader.begin(entry.text())
-        uncovered: list[_Term] = []  # the terms that the next "+ h.c." stands for
+        uncovered = len(self._terms)  # the next "+ h.c." stands for the terms from here on
         for node in nodes:
-            if (sign := conjugate_sign(node)) and uncovered:
-                yield from (self._conjugate(term, sign) for term in uncovered)
-                uncovered = []
+            if (sign := conjugate_sign(node)) and self._terms[uncovered:]:
+                self._terms[uncovered:] = [self._with_conjugate(term, sign) for term in self._terms[uncovered:]]
+                self._sum += [
+                    operator for term in self._terms[uncovered:] for operator in _times(sign, term.conjugates)
+                ]
+                uncovered = len(self._terms)
                 continue
             text = reader.source(node)
             with entry.blame(text):
                 products = negative(reader.value(node))
+                if products and all(product.is_number for product in products):
+                    self._constant_terms += [(entry, text, product.coefficient) for product in products]
+                    continue
                 term = _Term(entry, text, self._operators(products), self._operators(reader.dagger(products)))
                 if not self._remainder(term.operators):
                     raise InputError(self._why_zero(products))
-            uncovered.append(term)
-            yield term
-        if ambiguity := reader.ambiguity:
+            self._terms.append(term)
+            self._sum += term.operators
+        for ambiguity in reader.ambiguities():
             ambiguity.warn(entry.place(entry.keys, reader.source(ambiguity.product)))
 
-    def _conjugate(self, term: _Term, sign: int) -> _Term:
+    def _with_conjugate(self, term: _Term, sign: int) -> _Term:
         if not self._remainder(term.operators + _times(-1, term.conjugates)):
             with term.entry.blame(term.text):
                 raise InputError(
                     "it is Hermitian, so the 'h.c.' after it may or may not be meant to double it; "
                     "put 'h.c.' in parentheses with the terms that it stands for"
                 )
-        return term._replace(operators=_times(sign, term.conjugates), conjugates=_times(sign, term.operators))
+        return term._replace(with_conjugate=sign)
 
     def _why_zero(self, products: Sum) -> str:
-        if any(self._content.matter[field.name].chirality for product in products for field in product.fields):
+        fields = [self._content.matter[field.name] for product in products for field in product.fields]
+        if not products or any(field.chirality for field in fields):  # P_L P_R leaves no product
             return "it vanishes, by the chiralities of its fermions or the symmetry of its indices"
-        return "it vanishes identically" if any(product.fields for product in products) else "it has no field"
+        return "it vanishes identically" if fields else "it has no field"
 
     def _operators(self, products: Sum) -> list[Operator]:
         return [self._operator(product) for product in products if not product.is_number]
@@ -157,7 +208,7 @@ class Interactions:
                 raise InputError(f"it is not gauge invariant: {' '.join(fields)} has the charge {charge} under {key}")
         coefficient = sympy.expand(product.coefficient)
         for summand in sympy.Add.make_args(coefficient):
-            self._powers(summand)
+            parameter_powers(summand, self._running)
         lorentz = Monomial(chains=(Chain(fermions[0], fermions[1], (), product.projector),) if fermions else ())
         readings = contractions(product, matter, self._groups)
         first = Operator(fields, coefficient, next(readings), lorentz)
@@ -169,19 +220,6 @@ class Interactions:
         fermions = sum(self._content.matter[name].kind == "fermion" for name in fields)
         return Fraction(len(fields) * (self._dimension - 2) + fermions, 2)
 
-    def _powers(self, summand: sympy.Expr) -> dict[sympy.Symbol, int]:
-        powers: dict[sympy.Symbol, int] = defaultdict(int)
-        for factor in sympy.Mul.make_args(summand):
-            base, exponent = factor.as_base_exp()
-            symbol = base.args[0] if isinstance(base, sympy.conjugate) else base
-            if symbol in self._running and exponent.is_Integer and exponent > 0:
-                powers[symbol] += int(exponent)
-            elif not base.free_symbols.isdisjoint(self._running):
-                raise InputError(f"its coefficient must be a polynomial in the parameters, not {excerpt(str(factor))}")
-            elif factor != sympy.I and not exponent.is_Integer and (base.has(sympy.I) or base.is_negative):
-                raise InputError("it has the root of a number that is not positive")
-        return powers
-
     def _reduced(self, vertex: Vertex) -> Vertex:
         """The vertex over independent colour tensors."""
         total: Vertex = defaultdict(lambda: sympy.S.Zero)
@@ -190,24 +228,36 @@ class Interactions:
                 total[basis, monomial] += value if weight == 1 else sympy.expand(value * weight)
         return {structure: value for structure, value in total.items() if value != 0}
 
+    def _independent(self, operators: list[Operator]) -> Vertices:
+        """The vertices that these operators add up to, over independent colour tensors."""
+        raw = vertices(operators, self._content.matter, self._groups)
+        return {legs: reduced for legs, vertex in raw.items() if (reduced := self._reduced(vertex))}
+
     def _remainder(self, operators: list[Operator]) -> set[tuple[tuple[str, ...], sympy.Expr]]:
         """What is left in the sum of these operators: the legs of each vertex, with each product of symbols in it."""
         return {
             (legs, summand.as_coeff_Mul()[1])
-            for legs, vertex in vertices(operators, self._content.matter, self._groups).items()
-            for value in self._reduced(vertex).values()
+            for legs, vertex in self._independent(operators).items()
+            for value in vertex.values()
             for summand in sympy.Add.make_args(value)
         }
 
     def _check_hermitian(self) -> None:
-        differences = [term.operators + _times(-1, term.conjugates) for term in self._terms]
+        terms = [term for term in self._terms if term.with_conjugate != 1]
+        # A - h.c. is anti-Hermitian, so it differs from its conjugate by twice itself.
+        differences = [
+            _times(2 if term.with_conjugate else 1, term.operators + _times(-1, term.conjugates)) for term in terms
+        ]
         if not (unmatched := self._remainder([operator for difference in differences for operator in difference])):
             return
-        for term, difference in zip(self._terms, differences, strict=True):
+        for term, difference in zip(terms, differences, strict=True):
             if unmatched & self._remainder(difference):
+                symbols = {symbol for operator in term.operators for symbol in operator.coefficient.free_symbols}
+                names = ", ".join(sorted(symbol.name for symbol in symbols & self._complex))
                 with term.entry.blame(term.text):
                     raise InputError(
-                        "it is not Hermitian, and no other term makes up for it; is a factor i or '+ h.c.' missing?"
+                        "it is not Hermitian, and no other term makes up for it; is a factor i or '+ h.c.' missing"
+                        + (f', or should {names} be "real"?' if names else "?")
                     )
 
 

@@ -1,6 +1,6 @@
 """Matrix notation, turned into written indices. As a matrix, an adjoint field is Φ^a T^a.
 
-Factors are multiplied as matrices inside tr(...), and between an antifundamental and a fundamental field. A field with
+Factors are multiplied as matrices between an antifundamental and a fundamental field, and in traces.py. A field with
 two indices has its row first, and its conjugate has them exchanged.
 """
 
@@ -31,7 +31,7 @@ def indices_of(factor: Factor, fields: Fields) -> tuple[str, ...]:
     return factor.indices or (IMPLICIT,) * len(spaces)
 
 
-class _Chain:
+class MatrixChain:
     """The factors of one product, to which indices are added."""
 
     def __init__(self, product: Product, fields: Fields, groups: Sequence[Group]) -> None:
@@ -59,7 +59,7 @@ class _Chain:
         )
 
     def _is_generator(self, factor: Factor, group: Group) -> bool:
-        if not _has_one_index(factor) or group.kind == "flavour" or (factor.name == "sigma" and group.size != 2):
+        if not has_one_index(factor) or group.kind == "flavour" or (factor.name == "sigma" and group.size != 2):
             return False
         return all(
             space == group.name
@@ -83,12 +83,14 @@ class _Chain:
             self.factors[position] = factor._replace(indices=(*factor.indices, row, column))
 
     def rows_and_columns(self, position: int) -> tuple[str, ...]:
+        return tuple(self.open_spaces(position))[:: -1 if self.is_transposed(position) else 1]
+
+    def is_transposed(self, position: int) -> bool:
         factor = self.factors[position]
-        is_transposed = self._fields[factor.name].is_anti != factor.with_epsilon
-        return tuple(self.open_spaces(position))[:: -1 if is_transposed else 1]
+        return self._fields[factor.name].is_anti != factor.with_epsilon
 
 
-def _has_one_index(factor: Factor) -> bool:
+def has_one_index(factor: Factor) -> bool:
     return not factor.is_field and factor.name in ("T", "sigma") and len(factor.indices) == 1
 
 
@@ -97,34 +99,12 @@ def _links(group: str, positions: Sequence[int]) -> list[str]:
     return [f"matrix {group} {position}" for position in positions]
 
 
-def traced(product: Product, fields: Fields, groups: Sequence[Group]) -> Product:
-    chain = _Chain(product, fields, groups)
-    positions = [k for k, factor in enumerate(chain.factors) if chain.open_spaces(k) or _has_one_index(factor)]
-    adjoint = [group for group in groups if positions and {chain.letters(group)[k] for k in positions} <= {"a", "T"}]
-    links = _links("trace", positions)
-    ends = list(zip(positions, links, links[1:] + links[:1], strict=True))
-    if len(adjoint) == 1:
-        for position, row, column in ends:
-            chain.as_matrix(position, adjoint[0].name, row, column)
-    elif positions and all(_is_complex_matrix(chain.open_spaces(k)) for k in positions):
-        for position, row, column in ends:
-            for group, index in zip(chain.rows_and_columns(position), (row, column), strict=True):
-                chain.attach(position, group, index)
-    else:
-        raise InputError("tr takes adjoint fields of one group, or complex fields with two indices; write the indices")
-    return product._replace(factors=tuple(chain.factors))
-
-
-def _is_complex_matrix(spaces: Mapping[str, Representation]) -> bool:
-    return len(spaces) == 2 and not any(representation.is_real for representation in spaces.values())
-
-
 def sandwiched(product: Product, fields: Fields, groups: Sequence[Group]) -> Product:
     """With indices on each row × matrices × column."""
-    chain = _Chain(product, fields, groups)
+    chain = MatrixChain(product, fields, groups)
     found = [(group.name, positions) for group in groups for positions in _sandwiches(chain.letters(group), group)]
     for position, factor in enumerate(chain.factors):
-        if _has_one_index(factor) and sum(position in positions for _, positions in found) != 1:
+        if has_one_index(factor) and sum(position in positions for _, positions in found) != 1:
             raise InputError(
                 f"{factor.name} with one index must stand between a conjugate field and a field that have just one "
                 f"group to offer it; write {factor.name}[a,i,j]"

@@ -15,6 +15,7 @@ from feynrules.model.model import Model
 from feynrules.readers.ufo.location import ufo_folder
 from feynrules.text.files import read_text
 from feynrules.text.syntax import excerpt
+from feynrules.text.walker import warn_user
 
 BUILT_IN = tuple(sorted((*MODEL_FILES, "electroweak")))
 _QGRAF_STATEMENT = re.compile(r"^[ \t]*\[[^\]\[=\n]*,", re.MULTILINE)
@@ -34,11 +35,12 @@ def load_model(source: str | Path | Model, group: str | None = None) -> Model:
 
 def models() -> dict[str, str]:
     """The name and the description of each built-in model."""
-    return {name: _built_in(name).description for name in BUILT_IN}
+    return {name: built_in_model(name).description for name in BUILT_IN}
 
 
 @lru_cache(maxsize=len(BUILT_IN))
-def _built_in(name: str) -> Model:
+def built_in_model(name: str) -> Model:
+    """Return the model of a name in BUILT_IN, whatever the current directory holds."""
     return read_built_in_file(name) if name in MODEL_FILES else electroweak()
 
 
@@ -46,7 +48,7 @@ def _find(source: str | Path) -> Model:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a model is given by its name, its path or a Model, not by a {type(source).__name__}")
     if source in BUILT_IN:
-        return _built_in(str(source))
+        return _built_in_by_choice(str(source))
     path = Path(os.path.expanduser(source))
     if source and (folder := ufo_folder(path)):
         from feynrules.readers.ufo.reader import read_ufo
@@ -54,7 +56,7 @@ def _find(source: str | Path) -> Model:
         return read_ufo(folder)
     if not source or not os.path.exists(path):
         if (name := str(source).strip().lower().replace("_", "-")) in BUILT_IN:
-            return _built_in(name)
+            return _built_in_by_choice(name)
         hint = "" if path.suffix or len(path.parts) > 1 else suggestion(str(source), BUILT_IN)
         if os.path.isfile(f"{path}.toml"):
             hint = f"; did you mean {excerpt(f'{source}.toml', 200)}?"
@@ -64,6 +66,16 @@ def _find(source: str | Path) -> Model:
 
         return read_qgraf(path)
     return read_model_file(path)
+
+
+def _built_in_by_choice(name: str) -> Model:
+    """Return the built-in model, with a warning if the user may have meant a file or folder of the same name."""
+    for namesake in filter(os.path.exists, (name, f"{name}.toml")):
+        kind = "folder" if os.path.isdir(namesake) else "file"
+        warn_user(
+            f"{name!r} is the built-in model, not the {kind} in the current directory; for that, write ./{namesake}"
+        )
+    return built_in_model(name)
 
 
 def _with_group(model: Model, text: str) -> Model:

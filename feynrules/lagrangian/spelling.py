@@ -1,0 +1,132 @@
+"""The spellings of a term that the general syntax of formulas would misread or refuse.
+
+Papers stack a conjugation mark, a subscript and a power on one letter. Typed in a line, they come in any order.
+"""
+
+import re
+from collections.abc import Collection, Container, Iterator, Mapping, Sequence
+
+from feynrules.errors import InputError
+from feynrules.groups.tensors import Group
+from feynrules.lagrangian.matrices import doublet_groups
+from feynrules.lagrangian.products import Factor, Product, Sum
+from feynrules.model.particles import Particle
+from feynrules.text.syntax import Node, excerpt, parse_tree
+
+_MARK_BEFORE_SUBSCRIPT = re.compile(r"(~|\^\*)(_[A-Za-z0-9]+)")
+_CALL_BEFORE_SUBSCRIPT = re.compile(r"\b((?:bar|tilde)\(\w+)\)(_[A-Za-z0-9]+)")
+_COMMUTATOR = re.compile(r"\[(?![\w\s,]*\])[^][(),]+,[^][(),]+\]")  # and not a list of indices
+_SQUARE_BRACKET = re.compile(r"(?:\b(\w+)\s*)?\[|\]")
+
+
+def parse_terms(text: str, functions: Container[str], names: Collection[str]) -> Node:
+    """Return the tree of a formula, in which each mark applies to what a physicist means by it."""
+    if commutator := _COMMUTATOR.search(text):
+        raise InputError(f"write the commutator {excerpt(commutator[0])} out, as (A B - B A)")
+    # Each change keeps the length of the text, so that messages can quote it as it was typed.
+    mended = _MARK_BEFORE_SUBSCRIPT.sub(r"\2\1", text)
+    mended = _CALL_BEFORE_SUBSCRIPT.sub(r"\1\2)", mended)
+    mended = _with_round_brackets(mended, functions)
+    return _with_marks_in_order(parse_tree(mended, functions, names), text, names)
+
+
+def _with_round_brackets(text: str, functions: Container[str]) -> str:
+    """Turn Tr[...] into Tr(...), since square brackets after a name would be its indices."""
+    characters = list(text)
+    opened: list[bool] = []  # for each open bracket, whether it follows a function
+    for bracket in _SQUARE_BRACKET.finditer(text):
+        if bracket[0] != "]":
+            opened.append(bracket[1] in functions)
+            if opened[-1]:
+                characters[bracket.end() - 1] = "("
+        elif opened and opened.pop():
+            characters[bracket.start()] = ")"
+    return "".join(characters)
+
+
+def _with_marks_in_order(node: Node, text: str, names: Collection[str]) -> Node:
+    node = node._replace(args=tuple(_with_marks_in_order(part, text, names) for part in node.args))
+    if node.kind == "power":
+        return _with_marks_out_of_the_exponent(node, text)
+    if node.kind == "product":
+        return _with_powers_after_marks(node, text, names)
+    if node.kind == "call" and node.text in ("abs", "Abs") and len(node.args) == 1:
+        return node._replace(kind="abs")
+    return node
+
+
+def _with_marks_out_of_the_exponent(power: Node, text: str) -> Node:
+    """Read phi^2† as (phi^2)†, and psi^c~ as (psi^c)~."""
+    base, exponent = power.args
+    marks = 0
+    while exponent.kind in ("dagger", "group"):
+        marks += exponent.kind == "dagger"
+        (exponent,) = exponent.args
+    if any(part.kind == "dagger" for part in _parts(exponent)):
+        raise InputError(f"{excerpt(text[power.start : power.end])} has a conjugate in its exponent; add parentheses")
+    result = power._replace(args=(base, exponent))
+    for _ in range(marks):
+        result = power._replace(kind="dagger", args=(result,))
+    return result
+
+
+def _with_powers_after_marks(product: Node, text: str, names: Collection[str]) -> Node:
+    """Read phi^*2 and phi†2 as (phi†)^2: the mark has already raised what follows it."""
+    factors, operators = [product.args[0]], product.text[0]
+    for operator, factor in zip(product.text[1:], product.args[1:], strict=True):
+        marked = factors[-1]
+        if not (marked.kind == "dagger" and marked.end == factor.start and text[factor.start].isdigit()):
+            factors.append(factor)
+            operators += operator
+            continue
+        whole = excerpt(text[marked.start : factor.end])
+        if factor.kind != "number":
+            raise InputError(f"the number in {whole} may be a power or a factor; write '^' or '*' before it")
+        (letter,) = marked.args
+        for name in (f"{letter.text}{factor.text}", f"{letter.text}_{factor.text}"):
+            if letter.kind == "name" and name in names:
+                raise InputError(f"{whole} may be a power or the conjugate of {name}; write '^', or else {name}†")
+        factors[-1] = Node("power", "", (marked, factor), marked.start, factor.end)
+    return product._replace(text=operators, args=tuple(factors))
+
+
+def _parts(node: Node) -> Iterator[Node]:
+    yield node
+    for part in node.args:
+        yield from _parts(part)
+
+
+def derived_names(fields: Mapping[str, Particle], groups: Sequence[Group]) -> dict[str, Sum]:
+    """Return the names that spell out a mark or a chirality, such as psibar_L. Those with two meanings are left out."""
+    plain: dict[str, Product] = {}
+    others: dict[str, set[Product]] = {}
+    for name, field in fields.items():
+        if field.is_anti:
+            continue
+        marked = {"bar": Product(factors=(Factor(field.anti),))}
+        if doublet_groups(field, groups):
+            marked["tilde"] = Product(factors=(Factor(field.anti, with_epsilon=True),))
+        plain |= {name + word: product for word, product in marked.items()}
+        if field.kind == "scalar":
+            marked |= dict.fromkeys(("dag", "dagger", "star"), marked["bar"])
+        spellings = [(each, product) for word, product in marked.items() for each in _with_word(name, word)]
+        if field.kind == "fermion":
+            for side, opposite in ("LR", "RL"):
+                chiral = Product(factors=(Factor(name),), projector=side)
+                adjoint = Product(factors=(Factor(field.anti),), projector=opposite)  # the adjoint of P_L ψ is ψ̄ P_R
+                plain[f"{name}_{side}"] = chiral
+                spellings.append((name + side, chiral))
+                for subscripted in (f"{name}_{side}", name + side):
+                    spellings += [(each, adjoint) for each in _with_word(subscripted, "bar")]
+        for spelling, product in spellings:
+            others.setdefault(spelling, set()).add(product)
+    unique = {spelling: list(meanings) for spelling, meanings in others.items() if len(meanings) == 1}
+    return unique | {spelling: [product] for spelling, product in plain.items()}
+
+
+def _with_word(name: str, word: str) -> Iterator[str]:
+    """Yield a name with a word such as "bar" after it, and before its subscript: Q_Lbar, Q_L_bar, Qbar_L, Q_bar_L."""
+    subscript = re.search(r"(?<=.)(_[A-Za-z0-9]+|[0-9]+|[LR])$", name)
+    for cut in (len(name), subscript.start()) if subscript else (len(name),):
+        yield f"{name[:cut]}{word}{name[cut:]}"
+        yield f"{name[:cut]}_{word}{name[cut:]}"

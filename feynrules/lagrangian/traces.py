@@ -1,0 +1,138 @@
+"""Traces and determinants of products of matrices, turned into written indices.
+
+A matrix is an adjoint field Φ^a T^a, a generator, or a complex field with two indices. Next to an adjoint field, a row
+must be fundamental and a column antifundamental, as for Φ → U_L Φ U_R†. An ε makes a doublet of SU(2) so: a bidoublet
+that is declared as (2, 2) is the matrix Φ ε, as it is in F̄_L Φ F_R.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import combinations, permutations
+from typing import NamedTuple
+
+import sympy
+
+from feynrules.errors import InputError, Refusal
+from feynrules.groups.representations import ANTIFUNDAMENTAL, FUNDAMENTAL, Representation
+from feynrules.groups.tensors import Group
+from feynrules.lagrangian.matrices import Fields, MatrixChain, has_one_index
+from feynrules.lagrangian.products import Factor, Product, Sum
+
+MAX_DETERMINANT = 4  # rows; a larger determinant has too many fields to be renormalisable
+
+
+class _Matrix(NamedTuple):
+    """A product whose only open indices are a row and a column, with the index space of each."""
+
+    product: Product
+    rows: str
+    columns: str
+
+
+def traced(product: Product, fields: Fields, groups: Sequence[Group]) -> Product:
+    """Return the trace of a product of matrices."""
+    matrix = _multiplied("tr", product, fields, groups, "trace", "trace")
+    _check_joint(matrix.columns, matrix.rows)
+    return matrix.product
+
+
+def determinant(
+    argument: Callable[[], Sum], times: Callable[[Sum, Sum], Sum], fields: Fields, groups: Sequence[Group]
+) -> Sum:
+    """Return det M = ε_{i…} ε_{a…} M_ia … / N!. `argument` gives M anew each time, with its own summed indices."""
+    matrices = [_multiplied("det", product, fields, groups, "row", "column") for product in argument()]
+    shapes = {(matrix.rows, matrix.columns) for matrix in matrices}
+    if len(shapes) != 1:
+        raise InputError("the terms in det must be matrices with the same rows and columns")
+    spaces = [group for name in shapes.pop() for group in groups if group.name == name]
+    size = _size_of_square(spaces)
+
+    def entries(rows: Sequence[str], columns: Sequence[str], start: Product) -> Sum:
+        result = [start]
+        for row, column in zip(rows, columns, strict=True):
+            result = times(result, [_multiplied("det", x, fields, groups, row, column).product for x in argument()])
+        return result
+
+    rows, columns = (tuple(f"det {side} {number}" for number in range(size)) for side in ("row", "column"))
+    weight = 1 / sympy.factorial(size)
+    if spaces[0] == spaces[1]:  # ε ε is a sum of δ's, which copies have too
+        total: Sum = []
+        for order in permutations(rows):
+            sign = (-1) ** sum(first > second for first, second in combinations(order, 2))
+            total += entries(rows, order, Product(sign * weight))
+        return total
+    if any(space.kind == "flavour" for space in spaces):
+        raise Refusal("det needs an ε, which an index that counts copies lacks; give each entry its own field")
+    epsilons = tuple(Factor("eps", indices, is_field=False) for indices in (rows, columns))
+    return entries(rows, columns, Product(weight, epsilons))
+
+
+def _size_of_square(spaces: Sequence[Group]) -> int:
+    sizes = {space.size for space in spaces}
+    size = sizes.pop() if len(sizes) == 1 else None
+    if size is None or not size.is_Integer:
+        raise InputError("det takes a square matrix whose size is a number")
+    if size > MAX_DETERMINANT:
+        raise InputError(f"it is not renormalisable: its determinant has {size} fields or more")
+    return int(size)
+
+
+def _multiplied(
+    function: str, product: Product, fields: Fields, groups: Sequence[Group], row: str, column: str
+) -> _Matrix:
+    """Join the column of each matrix to the row of the next, and name the two indices that are left."""
+    chain = MatrixChain(product, fields, groups)
+    positions = [k for k, factor in enumerate(chain.factors) if chain.open_spaces(k) or has_one_index(factor)]
+    two_sided = [k for k in positions if _is_complex_matrix(chain.open_spaces(k))]
+    adjoint = [k for k in positions if k not in two_sided]
+    choices = {k: [group.name for group in groups if chain.letters(group)[k] in "aT"] for k in adjoint}
+    shapes = {k: chain.rows_and_columns(k) for k in two_sided}
+    for k in adjoint:
+        # Of several groups, a factor takes the one that the nearest two-sided matrix, or else every factor, offers.
+        offered = [shapes[j][1] for j in two_sided if j < k][-1:] or [shapes[j][0] for j in two_sided[:1]]
+        offered = offered or [name for name in choices[k] if all(name in each for each in choices.values())]
+        fitting = [name for name in choices[k] if name in offered]
+        if len(chosen := choices[k] if len(choices[k]) == 1 else fitting) == 1:
+            shapes[k] = (chosen[0], chosen[0])
+    if not positions or len(shapes) < len(positions):
+        raise InputError(f"{function} takes adjoint fields, and complex fields with two indices; write the indices")
+
+    links = [row, *(f"{row} {position}" for position in positions[1:]), column]
+    for number, position in enumerate(positions):
+        if number:
+            _check_joint(shapes[positions[number - 1]][1], shapes[position][0])
+        ends = links[number : number + 2]
+        if position in adjoint:
+            chain.as_matrix(position, shapes[position][0], *ends)
+        else:
+            _attach_ends(chain, position, ends, groups, is_oriented=bool(adjoint))
+    return _Matrix(product._replace(factors=tuple(chain.factors)), shapes[positions[0]][0], shapes[positions[-1]][1])
+
+
+def _attach_ends(
+    chain: MatrixChain, position: int, ends: Sequence[str], groups: Sequence[Group], is_oriented: bool
+) -> None:
+    """Name the row and the column of a field. If `is_oriented`, they are made fundamental and antifundamental."""
+    representations = chain.open_spaces(position)
+    first_space = next(iter(representations))
+    gauged = {group.name: group for group in groups if group.kind != "flavour"}
+    for space, index, wanted in zip(
+        chain.rows_and_columns(position), ends, (FUNDAMENTAL, ANTIFUNDAMENTAL), strict=True
+    ):
+        if is_oriented and space in gauged and representations[space] != wanted and gauged[space].size == 2:
+            inner = f"turned {position} {space} {ends[0]}"
+            # ε stands before the field's own row and after its own column, and conjugation leaves it as it is.
+            chain.factors.append(Factor("eps", (index, inner) if space == first_space else (inner, index), False))
+            index = inner
+        chain.attach(position, space, index)
+
+
+def _check_joint(columns: str, rows: str) -> None:
+    if columns != rows:
+        raise InputError(
+            f"it is not invariant: a product of matrices joins a column of {columns} to a row of {rows}; "
+            "the rows of a field belong to the factor that comes first in [gauge]"
+        )
+
+
+def _is_complex_matrix(spaces: Mapping[str, Representation]) -> bool:
+    return len(spaces) == 2 and not any(representation.is_real for representation in spaces.values())
