@@ -16,7 +16,7 @@ from feynrules.errors import FeynError, InputError, Refusal
 from feynrules.model.checks import check_model
 from feynrules.model.model import Model
 from feynrules.model.stored import model_data, read_model, read_rule, rule_data
-from feynrules.readers.load import BUILT_IN, load_model
+from feynrules.readers.load import BUILT_IN, built_in_model, load_model
 from feynrules.text.files import read_text, write_text
 from feynrules.text.json_data import check_keys, expect, list_of, read_integer, read_string, shown
 
@@ -52,7 +52,7 @@ def save_set(stored: GraphSet, path: str | PathLike[str]) -> None:
 
 def _save(model: Model, body: dict[str, Any], path: str | PathLike[str]) -> None:
     head = {"format": FORMAT, "version": VERSION}
-    if model.name in BUILT_IN and load_model(model.name) == model:
+    if model.name in BUILT_IN and built_in_model(model.name) == model:
         data = head | {"model": model.name} | body
     else:
         data = head | body | {"model": model_data(model)}
@@ -176,7 +176,9 @@ def _model(data: Any, folder: Path) -> Model:
         check_model(model)
         return model
     name = expect(str, data, "model").strip()
-    return load_model(folder / name if name not in BUILT_IN and name and os.path.exists(folder / name) else name)
+    if name in BUILT_IN:
+        return built_in_model(name)
+    return load_model(folder / name if name and os.path.exists(folder / name) else name)
 
 
 def _spelling(name: Hashable) -> str:
