@@ -20,8 +20,22 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     """The tail of a message about an unknown name: the nearest known one, or else a few of them."""
     options = list(known)
     by_lower = {option.lower(): option for option in reversed(options)}
-    if close := difflib.get_close_matches(name[:100].lower(), by_lower, n=1, cutoff=0.5):
-        return f"; did you mean {by_lower[close[0]]!r}?"
+    for close in difflib.get_close_matches(name[:100].lower(), by_lower, n=5, cutoff=0.5):
+        if _is_slip_for(name[:100], by_lower[close]):
+            return f"; did you mean {by_lower[close]!r}?"
     if not options:
         return ""
     return f"; choose from {', '.join(options[:12])}{', ...' if len(options) > 12 else ''}"
+
+
+def _is_slip_for(typed: str, known: str) -> bool:
+    """Tell whether one name may be a slip of the hand for the other, or its beginning, and not another word."""
+    if typed.lower() == known.lower():
+        return True
+    if len(typed) > 2:  # a shorter name has little but its case to tell it from another: GA is not gam
+        typed, known = typed.lower(), known.lower()
+        if known.startswith(typed):
+            return True
+    likeness = difflib.SequenceMatcher(None, known, typed).ratio()
+    is_short = max(len(typed), len(known)) <= 5  # one slip is then a large part of the name
+    return likeness >= (0.65 if is_short and typed[0] == known[0] else 0.75)

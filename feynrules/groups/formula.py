@@ -11,6 +11,7 @@ import sympy
 from feynrules.errors import InputError, Refusal
 from feynrules.groups.indices import EPSILONS, SLOTS
 from feynrules.groups.reduction import MAX_TENSORS
+from feynrules.text.feyncalc import translation
 from feynrules.text.parsing import bounded, parse_expression, power, rational
 from feynrules.text.syntax import Node, excerpt, parse_tree
 from feynrules.text.walker import Walker
@@ -28,7 +29,8 @@ def read_products(text: str, names: Mapping[str, sympy.Expr]) -> Sum:
     text = re.sub(r"\b(tr|Tr|TR)\s*\(\s*\)", r"\1(1)", text.replace("[", "(").replace("]", ")"))
     for name, bracket in re.findall(r"([A-Za-z]\w*)(\(?)", text, re.ASCII):
         if bracket and name not in (*_FUNCTIONS, *names, "sqrt", "I", "pi"):
-            raise InputError(f"unknown colour tensor {excerpt(name)}; choose from f, d, T, tr, delta, dR, dA, eps")
+            unknown = f"unknown colour tensor {excerpt(name)}; choose from f, d, T, tr, delta, dR, dA, eps"
+            raise InputError(translation(name, "colour") or unknown)
     return _Reader(text, names).value(parse_tree(text, {*_FUNCTIONS, "sqrt"}))
 
 
@@ -78,6 +80,8 @@ class _Reader(Walker[Sum]):
     def scalar(self, node: Node) -> sympy.Expr:
         if node.kind == "name" and node.text in _FUNCTIONS:
             raise InputError(f"{node.text} needs its indices in round brackets, as in f(a,b,c)")
+        if node.kind == "name" and (advice := translation(node.text, "colour")):
+            raise InputError(advice)
         return parse_expression(self.source(node), self.names)
 
     def tensor(self, node: Node) -> tuple[str, tuple[str, ...]]:

@@ -29,11 +29,16 @@ class Ambiguity(NamedTuple):
     message: str
 
     def warn(self, place: str = "") -> None:
-        """Give the warning, as coming from the line of the user's program that called this library."""
-        frame, level = sys._getframe(), 1
-        while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("feynrules", "feyngraph"):
-            frame, level = frame.f_back, level + 1
-        warnings.warn(f"{place}: {self.message}" if place else self.message, stacklevel=level)
+        """Give the warning, after the place where the product stands."""
+        warn_user(self.message, place)
+
+
+def warn_user(message: str, place: str = "") -> None:
+    """Give a warning, as coming from the line of the user's program that called this library."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("feynrules", "feyngraph"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(f"{place}: {message}" if place else message, stacklevel=level)
 
 
 class Walker(ABC, Generic[Value]):
