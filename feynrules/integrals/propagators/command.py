@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from math import comb
+from numbers import Integral
 
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpz_poly
@@ -25,23 +26,26 @@ MAX_ORDER = 40
 MAX_NUMERATOR_TERMS = 2_000_000
 
 
-def integral(text: str, order: int = 0, *, exact: bool = False, dimension: int = 4) -> sympy.Expr:
+def integral(text: str, order: int = 0, *, exact: bool = False, dimension: int = 4, external: str = "p") -> sympy.Expr:
     """A massless propagator integral of up to three loops through ep^order, in d = dimension - 2 ep.
 
-    Momenta are Euclidean, p² = 1, and each loop has the measure exp(ep EulerGamma) d^dk/π^(d/2). Every name but `p` is
-    a loop momentum, and (q)^-4 is 1/(q²)². With `exact`, the value is in Γ functions and not expanded.
+    Momenta are Euclidean, p² = 1, and each loop has the measure exp(ep EulerGamma) d^dk/π^(d/2). The name `external`
+    stands for p, every other name is a loop momentum, and (q)^-4 is 1/(q²)². With `exact`, the value is in Γ functions
+    and not expanded.
 
     >>> integral("(k)^-2 * (k+p)^-2 * k.p")
     -1 - 1/(2*ep)
     """
     for name, number in (("order in ep", order), ("dimension", dimension)):
-        if not isinstance(number, int) or isinstance(number, bool):
+        if not isinstance(number, Integral) or isinstance(number, bool):
             raise InputError(f"the {name} must be a whole number, not {number!r}")
+    order, dimension = int(order), int(dimension)  # they may be numpy's or sympy's
     if order > MAX_ORDER:
         raise Refusal(f"the order in ep is limited to {MAX_ORDER}; the exact value in Γ functions has no limit")
     if dimension not in (4, 6):
         raise Refusal(f"massless propagator integrals are known near 4 and 6 dimensions, not near {dimension}")
-    loops, total = read(text)
+    momenta, total = read(text, external)
+    loops = len(momenta.loops)
     parts = list(_integrands(partial_fractions(total, loops), loops, dimension))
     if exact:
         return _exact(parts, loops)

@@ -1,6 +1,6 @@
 """An integrand as it is typed: "(k1)^-2 * (k1+p)^-4 * k1.p".
 
-`p` is the external momentum, and every other name a loop momentum. An even power of a momentum is a power of its
+One name is the external momentum, and every other a loop momentum. An even power of a momentum is a power of its
 square. The dot binds first, so k.p^2 is (k·p)² and 1/k.k is 1/k².
 """
 
@@ -13,9 +13,10 @@ from typing import TypeAlias
 from flint import fmpq
 
 from feynrules.errors import InputError, Refusal
-from feynrules.integrals.ibp.family import MAX_LOOPS
 from feynrules.integrals.propagators.integrand import MAX_POWER
+from feynrules.integrals.propagators.names import DEFAULT_EXTERNAL, Momenta, check_scales, momenta_of, names_in
 from feynrules.integrals.propagators.products import Sum, Vector, added, as_square, dot, times
+from feynrules.text.feyncalc import first_translation
 from feynrules.text.syntax import MAX_LENGTH, Node, excerpt, parse_tree
 from feynrules.text.walker import MAX_DIGITS, Operand, Walker
 
@@ -25,31 +26,35 @@ _DOT = re.compile(_END + r"\s*[.·⋅∙](?=\s*(?:[^\W\d]|\())")
 _Value: TypeAlias = Sum | Vector
 
 
-def read(text: str) -> tuple[int, Sum]:
-    """The number of loops, and the integrand."""
-    if not isinstance(text, str) or not text.strip():
-        raise InputError('an integrand is a text such as "(k)^-2 * (k+p)^-2"')
-    plain = _DOT.sub(lambda match: match[0][:-1] + "*", text[: MAX_LENGTH + 1])
-    if stray := re.search(_END + r"\.\S?", plain):
-        raise InputError(f"the dot in {excerpt(text[slice(*stray.span())])} needs a momentum on each side")
-    tree = parse_tree(plain)
-    names = sorted(_names(tree) - {"p"})
-    if len(names) > MAX_LOOPS:
-        raise Refusal(
-            f"massless propagator integrals are known through {MAX_LOOPS} loops, but every name except p is a loop "
-            f"momentum, and there are {len(names)}: {excerpt(', '.join(names))}"
-        )
-    if not names:
-        raise InputError(f"{excerpt(text)} has no loop momentum; every name except p is one")
-    reader = _Reader(text, plain, [*names, "p"])
+def read(text: str, external: str = DEFAULT_EXTERNAL) -> tuple[Momenta, Sum]:
+    """Return the names of the momenta, and the integrand in terms of them."""
+    plain, tree = _parsed(text)
+    momenta = momenta_of(tree, external)
+    if not momenta.loops:
+        raise InputError(f"{excerpt(text)} has no loop momentum; every name except {momenta.external} is one")
+    reader = _Reader(text, plain, [*momenta.loops, momenta.external])
     integrand = reader.scalar(tree, reader.value(tree))
     if reader.ambiguity:
         reader.ambiguity.warn()
-    return len(names), integrand
+    check_scales(tree, integrand, momenta)
+    return momenta, integrand
 
 
-def _names(node: Node) -> set[str]:
-    return {node.text} if node.kind == "name" else set().union(*map(_names, node.args))
+def read_momenta(text: str, external: str = DEFAULT_EXTERNAL) -> Momenta:
+    """Return only the names of an integrand's momenta."""
+    return momenta_of(_parsed(text)[1], external)
+
+
+def _parsed(text: str) -> tuple[str, Node]:
+    """Return the text with a star in place of each dot, and the tree of that."""
+    if not isinstance(text, str) or not text.strip():
+        raise InputError('an integrand is a text such as "(k)^-2 * (k+p)^-2"')
+    if advice := first_translation(text[:MAX_LENGTH], "integral"):
+        raise InputError(advice)
+    plain = _DOT.sub(lambda match: match[0][:-1] + "*", text[: MAX_LENGTH + 1])
+    if stray := re.search(_END + r"\.\S?", plain):
+        raise InputError(f"the dot in {excerpt(text[slice(*stray.span())])} needs a momentum on each side")
+    return plain, parse_tree(plain)
 
 
 class _Reader(Walker[_Value]):
@@ -81,7 +86,9 @@ class _Reader(Walker[_Value]):
         vectors = [value for value in values if isinstance(value, tuple)]
         scalars = [value for value in values if isinstance(value, dict)]
         if vectors and any(scalars):
-            raise InputError(f"{self.quote(node)} adds a scalar to a momentum")
+            raise InputError(
+                f"{self.quote(node)} adds a scalar to a momentum; every name in an integrand is a momentum"
+            )
         if vectors:
             return tuple(sum(entries, fmpq(0)) for entries in zip(*vectors, strict=True))
         return as_square(added(term for value in scalars for term in value.items()))
@@ -126,7 +133,7 @@ class _Reader(Walker[_Value]):
         return self.text[between] != self._plain[between]
 
     def _exponent(self, node: Node) -> int:
-        number = _constant(self.scalar(node, self.value(node))) if not _names(node) else None
+        number = _constant(self.scalar(node, self.value(node))) if not names_in(node) else None
         if number is None or number.q != 1:
             raise InputError(f"the exponent {self.quote(node)} is not a whole number")
         if abs(number) > 2 * MAX_POWER:
@@ -155,7 +162,10 @@ class _Reader(Walker[_Value]):
         for vector, other in ((a, b), (b, a)):
             if isinstance(vector, tuple) and isinstance(other, dict) and (number := _constant(other)) is not None:
                 return tuple(x * number for x in vector)
-        raise InputError(f"in {self.quote(node)} a momentum is multiplied by more than a number; write k.p or (k)^2")
+        raise InputError(
+            f"in {self.quote(node)} a momentum is multiplied by more than a number; write k.p or (k)^2, "
+            "and leave out masses and constants, since every name in an integrand is a momentum"
+        )
 
     def _power(self, base: _Value, exponent: int, node: Node) -> Sum:
         if isinstance(base, tuple):

@@ -1,9 +1,13 @@
 """What a user may type, and what is said about the rest."""
 
+import json
+
+import numpy
 import pytest
 import sympy
 from propagator_integrals import value
 
+from feyngraph.cli import main
 from feynrules import InputError, Refusal, integral
 from feynrules.exact.symbols import ep
 
@@ -115,3 +119,60 @@ def test_what_is_out_of_reach_is_refused(integrand, options, message):
 def test_options_are_whole_numbers(options):
     with pytest.raises(InputError, match="whole number"):
         integral(BUBBLE, **options)
+
+
+@pytest.mark.parametrize("whole", [numpy.int64, numpy.int8, sympy.Integer])
+def test_options_may_be_integers_of_numpy_or_sympy(whole):
+    assert integral(BUBBLE, whole(1), dimension=whole(6)) == integral(BUBBLE, 1, dimension=6)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_external_momentum_may_have_any_name():
+    assert integral("1/(k^2 (k+q)^2)", external="q") == integral("1/(p^2 (p+ℓ)^2)", external="ℓ") == 1 / ep + 2
+    assert integral("k.a/(k^2 (k+a)^2 p^2 (p-k)^2)", external="a") == integral("k.p/(k^2 (k+p)^2 l^2 (l-k)^2)") != 0
+
+
+@pytest.mark.parametrize("external", ["Q", "k+q", "", None, 3])
+def test_a_bad_external_momentum_is_named(external):
+    with pytest.raises(InputError, match="the external momentum"):
+        integral("1/(k^2 (k+q)^2)", external=external)
+
+
+@pytest.mark.parametrize(
+    ("integrand", "message"),
+    [
+        ("1/(k^2 (k+q)^2)", "no external momentum 'p' and all of 'k', 'q'.*--external"),
+        ("1/(k^2 l^2 (k+l+q)^2 q^2)", "no external momentum"),
+        (f"m^2 * {BUBBLE}", "no scale in 'm'"),
+        (f"(1 + m^-2) * {BUBBLE}", "no scale in 'm'"),
+        (f"{BUBBLE} * (k+q)^-2", "no scale in 'q'"),
+        (f"{BUBBLE} + l^-2 * (l+p)^-2", "no scale in 'k', 'l'"),
+    ],
+)
+def test_a_zero_from_a_misread_name_is_told(integrand, message):
+    with pytest.warns(UserWarning, match=message) as caught:
+        assert integral(integrand) == 0
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_a_term_with_fewer_loops_is_told():
+    sunrise = "k^-2 * l^-2 * (k+l+p)^-2"
+    with pytest.warns(UserWarning, match="a term without 'l' is 0"):
+        assert integral(f"{BUBBLE} + {sunrise}") == integral(sunrise)
+
+
+@pytest.mark.parametrize("integrand", [f"pi^2 * {BUBBLE}", "1/(16 π² k² (k+p)²)"])
+def test_pi_is_not_integrated_over(integrand):
+    with pytest.raises(InputError, match="'pi' would be a loop momentum"):
+        integral(integrand)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_tadpole_is_zero_without_a_word():
+    assert integral("k^-4") == integral(f"k^2 * {BUBBLE}") == 0
+
+
+def test_the_command_names_the_momenta(capsys):
+    assert main(["integral", "1/(k^2 l^2 (k+l+q)^2)", "--external", "q", "--format", "json"]) == 0
+    stated = json.loads(capsys.readouterr().out)["conventions"]
+    assert (stated["loop momenta"], stated["metric"]) == ("k, l", "Euclidean, q^2 = 1")
