@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from feynrules.notation.calculator import Result
 
 _RELEVANT = {
-    "gamma5": r"\b(g5|gamma5|γ[5₅]|L|R|axial)\b|\be\[",
+    "gamma5": r"\b(g5|gamma5|γ[5₅]|L|R|P_?[LR]|axial)\b|\be\[",
     "measure": r"\b(inttensor|intgamma|poleform|laurent)\b",
 }
 

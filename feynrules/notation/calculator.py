@@ -10,11 +10,14 @@ from feynrules.notation.core.context import SCHEMES, Context
 from feynrules.notation.core.formula import Formula, from_word, lift
 from feynrules.notation.core.objects import CONSTANTS, letter_of
 from feynrules.notation.functions import STEPS
+from feynrules.notation.lookalikes import Use, name_warnings
 from feynrules.notation.public import Expression, Value
 from feynrules.notation.reading import FormulaOrList, Reader
 from feynrules.notation.steps.canonical import canonical
-from feynrules.notation.syntax import located, parse_script
+from feynrules.notation.syntax import Unfinished, located, parse_script
+from feynrules.text.feyncalc import first_translation
 from feynrules.text.syntax import Node, excerpt
+from feynrules.text.walker import warn_user
 
 Result: TypeAlias = "Expression | tuple[Result, ...]"
 Names = str | Iterable[str]
@@ -64,7 +67,11 @@ class Calculator:
     def symbols(self, names: Names) -> tuple[Expression, ...]:
         """The indices and momenta of these names, as Dirac matrices, which g and e take as arguments too."""
         text, items = _list_of(names, "symbols")
-        return tuple(Expression.of(from_word((self._free_name(node, text),), self._context)) for node in items)
+        letters = [self._free_name(node, text) for node in items]
+        declared = self._context.names | self._context.covariant
+        for message in name_warnings({letter: {Use.SLOT} for letter in letters if letter not in declared}):
+            warn_user(message)
+        return tuple(Expression.of(from_word((letter,), self._context)) for letter in letters)
 
     def __call__(self, text: str, **variables: Value) -> Result:
         """Runs a script, after assigning these variables, and gives the value of its last statement."""
@@ -79,19 +86,20 @@ class Calculator:
         """
         if not isinstance(text, str):
             raise InputError(f"a formula is text, not a {type(text).__name__}")
-        statements = parse_script(text)
+        statements = _statements(text)
+        told: set[str] = set()
         if last and not statements:
             raise InputError("there is no formula to calculate")
         for statement in statements:
             node = statement.args[0] if statement.kind == ";" else statement
             try:
-                value = self._statement(node, text)
+                value = self._statement(node, text, told)
             except FeynError as error:
                 raise (error if "\n" in str(error) else located(error, text, node.start)) from None
             if statement.kind not in ("=", ";") or (last and statement is statements[-1]):
                 yield _as_result(value)
 
-    def _statement(self, node: Node, text: str) -> FormulaOrList:
+    def _statement(self, node: Node, text: str, told: set[str]) -> FormulaOrList:
         if node.kind == "=" and node.text in _LISTS:
             if node.args[0].kind != "list":
                 raise InputError(f"{node.text} must be a list, such as {{k,p}}")
@@ -100,6 +108,7 @@ class Calculator:
         reader = Reader(text, self._context, self._variables)
         value = reader.value_or_list(node.args[0] if node.kind == "=" else node)
         reader.warn_of_ambiguity()
+        reader.warn_of_lookalikes(node, told)
         if node.kind == "=":
             self._assign(node.text, value)
         elif isinstance(value, Formula) and not _is_step(node):
@@ -168,7 +177,17 @@ def new_context(dimension: int | str | None, gamma5: str | None) -> Context:
     scheme = None if gamma5 is None else str(gamma5).lower()
     if scheme is not None and scheme not in SCHEMES:
         raise InputError(f"unknown γ5 scheme {excerpt(scheme)}; choose from {', '.join(SCHEMES)}")
-    return Context(dimension=4 if dimension == "4" else dimension, gamma5=scheme)
+    return Context(dimension=4 if dimension in (4, "4") else dimension, gamma5=scheme)
+
+
+def _statements(text: str) -> list[Node]:
+    """Parse a script. Where that fails on FeynCalc's input, say how to write it, which helps more than the column."""
+    try:
+        return parse_script(text)
+    except InputError as error:
+        if not isinstance(error, Unfinished) and (advice := first_translation(text, "calc")):
+            raise InputError(f"{advice}\n{error}") from None
+        raise
 
 
 def _as_result(value: FormulaOrList) -> Result:

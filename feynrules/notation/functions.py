@@ -20,7 +20,7 @@ from feynrules.notation.steps.chains import comm, con, expand, rcomm
 from feynrules.notation.steps.chirality import movel, mover
 from feynrules.notation.steps.coefficients import coefficient, length
 from feynrules.notation.steps.logarithms import log
-from feynrules.notation.steps.substitution import substitute
+from feynrules.notation.steps.replacement import substitute
 from feynrules.notation.steps.traces import trace
 
 

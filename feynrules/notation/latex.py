@@ -16,6 +16,7 @@ from feynrules.typeset.symbols import EULER_GAMMA, DistinctNames, function, lite
 
 _CONSTANTS = {name: symbol(name) for name in ("eps", "pi", "mu", "n", "i")} | {"egam": EULER_GAMMA}
 _CHIRAL = {"L": lorentz.projector("L"), "R": lorentz.projector("R"), "g5": lorentz.GAMMA5}
+_TIMES = Math(r"{\cdot}\,", "<mo>⋅</mo>", 0.75)
 _FUNCTIONS = ("gam", "log", "zeta")
 
 
@@ -26,6 +27,7 @@ class Latex(Layout[Math]):
         self._names = DistinctNames(literal)
         self._raised_already: set[str] = set()
         self._cached_factor = self.factor
+        self._has_power_of_number = any(base.number is not None for form in terms for base, _ in form.powers)
         if summed:
             self.factor = self._factor_in_its_term
 
@@ -39,6 +41,8 @@ class Latex(Layout[Math]):
         return boxes.signed_sum(terms)
 
     def fraction(self, top: list[Math], bottom: list[Math], structure: list[Math]) -> Math:
+        if self._has_power_of_number:
+            top, bottom = _with_dots(top), _with_dots(bottom)
         front = [boxes.fraction(boxes.product(top), boxes.product(bottom))] if bottom else top
         return boxes.tex_product(front + structure)
 
@@ -116,3 +120,9 @@ class Latex(Layout[Math]):
         if is_sum(name):
             return self._momentum(name, lambda momentum: lorentz.dirac_matrix(momentum, hat))
         return lorentz.dirac_matrix(self._slot(name), hat)
+
+
+def _with_dots(factors: list[Math]) -> list[Math]:
+    """Put a dot before each later factor that starts with a digit, since 2 3^(1/2) would look like 23^(1/2)."""
+    later = [boxes.row(_TIMES, factor) if factor.tex[0].isdigit() else factor for factor in factors[1:]]
+    return factors[:1] + later

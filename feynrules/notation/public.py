@@ -6,7 +6,7 @@ know only `Formula`, and read no text.
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from numbers import Integral
+from numbers import Rational
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from feynrules.notation.core import objects
@@ -14,7 +14,7 @@ from feynrules.notation.core.context import Context
 from feynrules.notation.core.formula import Formula, common_context, lift
 from feynrules.notation.loops import one_loop, poles
 from feynrules.notation.loops import samepole as same_pole
-from feynrules.notation.reading import read_formula
+from feynrules.notation.reading import PROJECTORS, read_formula
 from feynrules.notation.steps import (
     canonical,
     chains,
@@ -22,7 +22,7 @@ from feynrules.notation.steps import (
     coefficients,
     conversion,
     logarithms,
-    substitution,
+    replacement,
     tensors,
     traces,
 )
@@ -52,7 +52,7 @@ class Expression(Formula):
         return tuple(sorted(self.free))
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Formula | Integral | Fraction):
+        if not isinstance(other, Formula | Rational):
             return NotImplemented
         return canonical.equal(self, lift(other))
 
@@ -82,7 +82,7 @@ Letter: TypeAlias = Expression | str
 
 
 def _unpickled(text: str, context: Context) -> Expression:
-    return Expression.of(read_formula(text, context))
+    return Expression.of(read_formula(text, context, indices=PROJECTORS))  # a projector is printed as L or R
 
 
 def _apply(step: Callable[..., Formula], x: Value, *letters: object) -> Expression:
@@ -91,7 +91,7 @@ def _apply(step: Callable[..., Formula], x: Value, *letters: object) -> Expressi
     context = common_context([formula, *(letter for letter in letters if isinstance(letter, Formula))])
 
     def read(letter: object) -> object:
-        return read_formula(letter, context) if isinstance(letter, str) else letter
+        return read_formula(letter, context, formula.indices) if isinstance(letter, str) else letter
 
     arguments = [list(map(read, each)) if isinstance(each, LISTS) else read(each) for each in letters]
     return Expression.of(step(formula, *arguments))
@@ -251,8 +251,8 @@ def expand(x: Value) -> Expression:
 
 
 def substitute(x: Value, old: Value, new: Value) -> Expression:
-    """Puts a scalar in place of n, eps, a mass, a scalar or a scalar product: x /. old -> new."""
-    return Expression.of(substitution.substitute(x, old, new))
+    """Puts a scalar in place of n, eps, a mass, a scalar or a scalar product in the value of x: x /. old -> new."""
+    return Expression.of(replacement.substitute(x, old, new))
 
 
 def coefficient(x: Value, part: Value) -> Expression:

@@ -20,7 +20,7 @@ from feynrules.notation.core.letters import METRICS, bare, components, packed
 from feynrules.notation.core.powers import MAX_POWER, Linear, PowerProduct, in_eps, raised, times, together
 from feynrules.notation.core.printing import Text
 from feynrules.notation.core.products import multiplied_terms
-from feynrules.notation.core.scalars import EPS, ONE, Atom, Scalar
+from feynrules.notation.core.scalars import EPS, HIGH_POWER, ONE, Atom, Scalar, check_expansion, terms_of_power
 from feynrules.notation.core.terms import (
     PLAIN,
     Chain,
@@ -309,6 +309,18 @@ def linear(value: FormulaLike, what: str) -> Linear:
     return Linear.of(*numbers[: 1 if x.context.dimension == 4 else 2])
 
 
+def _check_size_of_power(x: Formula, power: int) -> None:
+    """Refuse a power before it is multiplied out, if a lower bound on its size is past a limit."""
+    if power < HIGH_POWER or not x.terms:
+        return
+    scalars = max(value.independent_terms for value in x.terms.values())
+    check_expansion(terms_of_power(scalars + (len(x.terms) > 1), power))
+    denominators = {form.powers[0][0] for form in x.terms if len(form.powers) == 1 and form.powers[0][1].whole}
+    check_count(terms_of_power(len(denominators), power))
+    matrices = {form.chains for form in _with_packed_momenta(x).terms if form.chains and len(form.chains[0].word) == 1}
+    check_count(len(matrices) ** power)  # they do not commute
+
+
 def _power(x: Formula, exponent: Linear) -> Formula:
     """Raise a formula to a power. A matrix or a tensor has whole positive powers only, but (k+p)^2 is a scalar."""
     whole = exponent.whole
@@ -317,6 +329,7 @@ def _power(x: Formula, exponent: Linear) -> Formula:
         square = Scalar.of(Atom("g", (letter, letter))) * size**2
         return from_power_product(raised(square, Linear.of(whole // 2)), x.context)
     if whole is not None and 0 < whole <= MAX_POWER and (x.indices or list(x.terms) != [PLAIN]):
+        _check_size_of_power(x, whole)
         result = x
         for _ in range(whole - 1):
             result = result @ x if x.ends == ((),) else result * x

@@ -7,9 +7,10 @@ a ring are its atoms in increasing order, and terms are in lexicographic order.
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property, lru_cache
 from itertools import compress
+from math import comb
 from typing import Any, NamedTuple, TypeAlias
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mat
 
 from feynrules.errors import Refusal
 
@@ -17,6 +18,8 @@ MAX_BYTES = 10**9  # of a sum or a product, if none of its terms combine
 MAX_BITS = 12_000
 MAX_ATOMS = 3000
 MAX_REPLACED_POWER = 100
+MAX_EXPANDED_TERMS = 2_500_000  # that high powers of sums give, by an estimate made before the work
+HIGH_POWER = 4
 
 
 class Atom(NamedTuple):
@@ -95,6 +98,13 @@ class Scalar:
         single = len(self.poly) == 1 == self.poly.total_degree() == self.poly.leading_coefficient()
         return self.atoms[0] if single else None
 
+    @property
+    def independent_terms(self) -> int:
+        """The number of terms whose products all differ: 3 for 1 + x + y, but 2 for 1 + x + x²."""
+        rows = [self.poly.monomial(at) for at in range(min(len(self), 100))]  # more would only raise a lower bound
+        places = [self.ring.position[atom] for atom in self.atoms if atom != UNIT]
+        return fmpz_mat([[1, *(row[place] for place in places)] for row in rows]).rank()
+
     def within(self, ring: Ring, names: Mapping[Atom, Atom] | None = None) -> fmpq_mpoly:
         """The polynomial in a ring that has its atoms, or their new `names`."""
         if ring is self.ring and not names:
@@ -166,6 +176,8 @@ class Scalar:
             *lower, result = result.split(atom)
             if len(lower) > MAX_REPLACED_POWER and len(values[atom]) > 2:
                 raise Refusal(f"a sum would replace a power of {len(lower)}; the limit is {MAX_REPLACED_POWER}")
+            if len(lower) >= HIGH_POWER and len(values[atom]) > 2:
+                _check_substitution([*lower, result], values[atom])
             for part in reversed(lower):
                 result = result * values[atom] + part
         return result
@@ -228,6 +240,35 @@ class Scalar:
 
     def __lt__(self, other: "Scalar") -> bool:
         return self._key < other._key
+
+
+def terms_of_power(terms: int, power: int) -> int:
+    """Return the number of terms in a power of a sum of independent terms."""
+    return comb(terms + power - 1, power)
+
+
+def check_expansion(terms: int) -> None:
+    """Refuse to multiply out powers that would give about this many terms, if that is too many."""
+    if terms > MAX_EXPANDED_TERMS:
+        raise Refusal(
+            f"this is too large to multiply out: its powers have about {rounded(terms)} terms; "
+            f"the limit is {MAX_EXPANDED_TERMS:,}"
+        )
+
+
+def rounded(number: int) -> str:
+    """Write a count for a message, as a power of ten if it is huge."""
+    return f"{number:,}" if number < 10**15 else f"10^{len(str(number)) - 1}"
+
+
+def _check_substitution(coefficients: list[Scalar], value: Scalar) -> None:
+    """Estimate the size of Σ coefficients[j] value^j, which has at most as many terms as there are monomials."""
+    size = value.independent_terms
+    high = list(enumerate(coefficients))[HIGH_POWER:]
+    separate = sum(len(part) * terms_of_power(size, power) for power, part in high)
+    atoms = set(value.atoms).union(*(part.atoms for _, part in high))
+    degree = max(part.poly.total_degree() + power * value.poly.total_degree() for power, part in high if part)
+    check_expansion(min(separate, terms_of_power(len(atoms) + 1, int(degree))))
 
 
 def _common_ring(values: list[Scalar]) -> Ring:

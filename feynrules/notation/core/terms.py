@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 from feynrules.errors import Refusal
 from feynrules.notation.core.letters import CHIRAL, HAT, METRICS, Word, bare, epsilon_terms, hatted, mark, metric_atom
 from feynrules.notation.core.powers import Powers
-from feynrules.notation.core.scalars import Scalar
+from feynrules.notation.core.scalars import Scalar, rounded
 
 MAX_FORMS = 100_000  # different products of Dirac matrices, ε tensors and denominators in one expression
 MAX_MATRICES = 200  # in one product
@@ -43,7 +43,7 @@ PLAIN = Form()
 
 def check_count(count: int) -> None:
     if count > MAX_FORMS:
-        raise Refusal(f"multiplied out, this has {count:,} products or more; the limit is {MAX_FORMS:,}")
+        raise Refusal(f"multiplied out, this has {rounded(count)} products or more; the limit is {MAX_FORMS:,}")
 
 
 def collected(terms: Iterable[Term]) -> Terms:

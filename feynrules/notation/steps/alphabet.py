@@ -12,7 +12,7 @@ from feynrules.algebra.dirac import Clifford
 from feynrules.errors import Refusal
 from feynrules.notation.core.context import Context
 from feynrules.notation.core.letters import BAR, HAT, METRICS, Word, bare, components, dimension, mark, metric
-from feynrules.notation.core.scalars import UNIT, Atom, N, Scalar, ring_of
+from feynrules.notation.core.scalars import UNIT, Atom, N, Scalar, ring_of, rounded
 
 MAX_TRACE_TERMS = 2_500_000  # 16 different matrices give 2,027,025
 MAX_UNSUMMED_TERMS = 10**9
@@ -113,7 +113,7 @@ class Alphabet:
         terms = max(min(pairings, monomials), 1) * (1 if self._context.dimension == 4 else pairs + 1)
         if terms > MAX_TRACE_TERMS:
             raise Refusal(
-                f"the trace of these {len(word)} matrices has about {_shown(terms)} terms; "
+                f"the trace of these {len(word)} matrices has about {rounded(terms)} terms; "
                 f"the limit is {MAX_TRACE_TERMS:,}"
             )
         # A contracted pair turns a word into about as many as there are unpaired matrices between its two.
@@ -126,9 +126,5 @@ class Alphabet:
         if unsummed > (MAX_UNSUMMED_TERMS if terms > 50_000 else MAX_UNSUMMED_TERMS**3):
             raise Refusal(
                 f"the trace of these {len(word)} matrices with {pairs} contracted pairs has about "
-                f"{_shown(unsummed)} terms before they are added, which is too large to finish"
+                f"{rounded(unsummed)} terms before they are added, which is too large to finish"
             )
-
-
-def _shown(number: int) -> str:
-    return f"{number:,}" if number < 10**15 else f"10^{len(str(number)) - 1}"

@@ -16,7 +16,7 @@ from feynrules.notation.core.terms import Form, Term
 from feynrules.notation.steps.chirality import is_chiral
 from feynrules.notation.steps.components import in_four_dimensions
 from feynrules.notation.steps.ordering import ordered, without_gamma5
-from feynrules.notation.steps.substitution import substitute, with_standard_gammas, with_values
+from feynrules.notation.steps.substitution import with_standard_gammas, with_value, with_values
 
 
 def simplify(x: FormulaLike) -> Formula:
@@ -26,7 +26,7 @@ def simplify(x: FormulaLike) -> Formula:
 
 def canonical(x: Formula, *, schouten: bool) -> Formula:
     if x.context.dimension == 4 and not x.atoms.isdisjoint((N, EPS)):
-        x = substitute(x, n, 4)
+        x = with_value(x, N, lift(4))
     x = ordered(with_standard_gammas(x))
     if EPS in x.atoms:
         x = with_values(x, {EPS: 4 - n})
@@ -34,7 +34,8 @@ def canonical(x: Formula, *, schouten: bool) -> Formula:
     if schouten and _sees_four_dimensions(x):
         x = _in_lowest_terms(in_four_dimensions(x))
     for at in range(len(x.ends)):
-        x = _with_projectors(x, at)
+        if (projected := with_projectors(x, at)) is not x:
+            x = _in_lowest_terms(projected)
     return _in_lowest_terms(with_values(x, {N: 4 - eps})) if N in x.atoms and _needs_eps(x) else x
 
 
@@ -64,8 +65,8 @@ def _in_lowest_terms(x: Formula) -> Formula:
     )
 
 
-def _with_projectors(x: Formula, at: int) -> Formula:
-    """L and R wherever a word stands both with and without γ5 in line number `at`."""
+def with_projectors(x: Formula, at: int) -> Formula:
+    """Write L and R wherever a word stands both with and without γ5 in line number `at`. If none does, return x."""
     kinds: dict[Form, set[bool]] = defaultdict(set)
 
     def key(form: Form) -> Form:
@@ -81,7 +82,7 @@ def _with_projectors(x: Formula, at: int) -> Formula:
         left, right = (form.with_word(at, (side, *without_gamma5(word))) for side in "LR")
         return [(left, -value if "g5" in word else value), (right, value)]
 
-    return _in_lowest_terms(x.rewritten(step)) if any(len(both) == 2 for both in kinds.values()) else x
+    return x.rewritten(step) if any(len(both) == 2 for both in kinds.values()) else x
 
 
 def _needs_eps(x: Formula) -> bool:

@@ -10,6 +10,7 @@ from feynrules.notation.core.terms import Form, Term, renamed
 from feynrules.notation.steps.alphabet import Alphabet
 from feynrules.notation.steps.chains import each_word, multiplied_out
 from feynrules.notation.steps.chirality import larin_form, moved, unmirrored
+from feynrules.notation.steps.sizes import check_slashed_powers
 from feynrules.notation.steps.tensors import contractall
 
 
@@ -17,6 +18,7 @@ def ordered(x: Formula) -> Formula:
     x = contractall(x)
     if not x.ends:
         return x
+    check_slashed_powers(x)
     scheme = x.context.scheme
 
     def gamma5_first(word: Word) -> Iterator[tuple[Word, Scalar]]:

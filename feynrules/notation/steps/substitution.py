@@ -6,13 +6,12 @@ from math import prod
 from flint import fmpq
 
 from feynrules.errors import InputError
-from feynrules.notation.core.formula import Formula, FormulaLike, add, common_context, from_power_product, lift
+from feynrules.notation.core.formula import Formula, add, from_power_product, lift
 from feynrules.notation.core.letters import METRICS, unfolded
 from feynrules.notation.core.objects import gamma_function, pi
 from feynrules.notation.core.powers import Linear
 from feynrules.notation.core.scalars import EPS, ONE, Atom, N, Scalar
 from feynrules.notation.core.terms import PLAIN
-from feynrules.text.syntax import excerpt
 
 _HALF = fmpq(1, 2)
 
@@ -45,17 +44,9 @@ def with_values(x: Formula, values: Mapping[Atom, Formula]) -> Formula:
     return add(terms)
 
 
-def substitute(x: FormulaLike, old: FormulaLike, new: FormulaLike) -> Formula:
-    """Replace the atom `old` by the scalar `new`, also where it hides in the square of a sum."""
-    x, old, new = lift(x), lift(old), lift(new)
-    if old.terms == new.terms:  # as n -> 4 in four dimensions
-        return x
-    atom = old.terms[PLAIN].atom if set(old.terms) == {PLAIN} else None
-    if atom is None or old.indices or atom.head == "i":
-        raise InputError(f"only n, eps, a mass, a scalar or a scalar product can be replaced, not {excerpt(str(old))}")
-    if new.free or new.ends:
-        raise InputError(f"what replaces {old} must be a scalar")
-    x = Formula(x.terms, common_context([x, old, new]), x.free)
+def with_value(x: Formula, atom: Atom, new: Formula) -> Formula:
+    """Replace an atom by the scalar `new` where it is written, also inside the square of a sum."""
+    old = lift(atom)
     if atom in (N, EPS):
         hidden = any(exponent.slope for form in x.terms for _, exponent in form.powers)
         if hidden or any(each.head == "gam" and each.args[0].slope for each in x.atoms):
@@ -66,7 +57,8 @@ def substitute(x: FormulaLike, old: FormulaLike, new: FormulaLike) -> Formula:
     values = {atom: new}
     if atom.head in METRICS:
         # The product may hide in the square of a sum, and a square of a sum in its products.
-        squares = {each: lift(unfolded(Scalar.of(each))) for each in x.atoms - {atom} if each.head == "g"}
+        products = {each: unfolded(Scalar.of(each)) for each in x.atoms - {atom} if each.head == "g"}
+        squares = {each: from_power_product((value, ()), x.context) for each, value in products.items()}
         values |= {each: with_values(value, {atom: new}) for each, value in squares.items() if atom in value.atoms}
     return with_values(x, values)
 

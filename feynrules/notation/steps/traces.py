@@ -13,6 +13,7 @@ from feynrules.notation.core.scalars import IMAGINARY, Scalar
 from feynrules.notation.core.terms import Form, Term, Terms, collected
 from feynrules.notation.steps.alphabet import Alphabet
 from feynrules.notation.steps.chirality import is_chiral, larin_form, moved
+from feynrules.notation.steps.sizes import check_slashed_powers
 from feynrules.notation.steps.tensors import contractall
 from feynrules.text.syntax import excerpt
 
@@ -28,6 +29,7 @@ def trace(x: FormulaLike) -> Formula:
 def line_trace(x: Formula, ends: tuple[str, ...], *, drop_gamma5: bool = False) -> Formula:
     """The trace over the line with these ends, in the terms that have it."""
     x = contractall(x)
+    check_slashed_powers(x)
     context = x.context
 
     def place(form: Form) -> int | None:

@@ -1,0 +1,102 @@
+"""A user's rule, old -> new, which acts on the value of a formula and not on its spelling.
+
+A scalar product or n may be absent from a formula as it is written, and appear once its indices are summed or its
+matrices are put in order: mu.p.mu is (2 - n) p. That work is therefore done first, wherever it matters.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import TypeAlias
+
+from feynrules.errors import InputError, Refusal
+from feynrules.notation.core.formula import Formula, FormulaLike, common_context, contracted, from_power_product, lift
+from feynrules.notation.core.letters import METRICS, is_sum, unfolded
+from feynrules.notation.core.scalars import EPS, Atom, N, Scalar
+from feynrules.notation.core.terms import PLAIN
+from feynrules.notation.steps.canonical import canonical, with_projectors
+from feynrules.notation.steps.components import in_four_dimensions
+from feynrules.notation.steps.ordering import ordered
+from feynrules.notation.steps.substitution import with_value
+from feynrules.text.syntax import excerpt
+
+Rule: TypeAlias = tuple[Formula, Formula]  # old and new
+_PLACEHOLDER = Atom("scalar", ("#new",))  # no user can type this label
+
+
+def substitute(x: FormulaLike, old: FormulaLike, new: FormulaLike) -> Formula:
+    """Replace the atom `old` by the scalar `new` in the value of x."""
+    return with_rules(lift(x), [(lift(old), lift(new))])
+
+
+def with_rules(x: Formula, rules: Sequence[Rule]) -> Formula:
+    """Apply the rules from left to right."""
+    for at, (old, new) in enumerate(rules):
+        x = _with_rule(x, contracted(old), contracted(new), rules[:at])
+    return x
+
+
+def _with_rule(x: Formula, old: Formula, new: Formula, earlier: Sequence[Rule]) -> Formula:
+    if old.terms == new.terms:  # as n -> 4 in four dimensions
+        return x
+    atom = old.terms[PLAIN].atom if set(old.terms) == {PLAIN} else None
+    if atom is None or old.indices or atom.head == "i":
+        raise InputError(
+            f"only n, eps, a mass, a scalar or a scalar product such as g[k,p] can be replaced, not {excerpt(str(old))}"
+        )
+    if new.free or new.ends:
+        raise InputError(f"what replaces {old} must be a scalar")
+    x = Formula(x.terms, common_context([x, old, new]), x.free)
+    if atom.head == "g" and is_sum(atom.args[0]):
+        return _with_square_replaced(x, atom, new, earlier)
+    try:
+        return _with_atom_replaced(x, atom, new)
+    except InputError:  # a denominator that vanishes may cancel, as in (mu.p.mu + 2 p)/(n - 4)
+        return with_value(canonical(x, schouten=False), atom, new)
+
+
+def _with_atom_replaced(x: Formula, atom: Atom, new: Formula) -> Formula:
+    """Replace an atom, and keep the order of matrices and the summed indices if they hide no more of it."""
+    if atom.head not in METRICS and atom not in (N, EPS):  # no contraction makes a mass
+        return with_value(x, atom, new)
+    value = _worked_out(x)
+    result = with_value(value, atom, new)
+    if value.terms == x.terms:
+        return result
+    as_written = with_value(x, atom, new)
+    return as_written if _worked_out(as_written).terms == _worked_out(result).terms else result
+
+
+def _with_square_replaced(x: Formula, square: Atom, new: Formula, earlier: Sequence[Rule]) -> Formula:
+    """Replace g[k+p,k+p]. If the value holds it multiplied out, g[k,p] becomes (new - g[k,k] - g[p,p])/2.
+
+    The `earlier` rules have acted on the multiplied-out square too: after g[k,k] -> 0, it is 2 g[k,p] + g[p,p].
+    """
+    x = with_value(x, square, lift(_PLACEHOLDER))  # so that the rule does not act on `new` again
+    products = from_power_product((unfolded(Scalar.of(square)), ()), x.context)
+    for old, value in earlier:
+        if old.atoms and old.atoms <= products.atoms:
+            products = substitute(products, old, value)
+    needed = sorted(atom for atom in products.atoms if atom.head == "g")
+    mixed = next((atom for atom in needed if atom.args[0] != atom.args[1]), None)
+    if mixed and set(products.terms) == {PLAIN} and (slope := products.terms[PLAIN].derivative(mixed).number):
+        worked_out = _worked_out(x)
+        if all(_holds(worked_out, atom) for atom in needed):
+            others = products - from_power_product((Scalar.of(mixed) * slope, ()), x.context)
+            x = with_value(worked_out, mixed, (lift(_PLACEHOLDER) - others) / lift(slope))
+    return with_value(x, _PLACEHOLDER, new)
+
+
+def _worked_out(x: Formula) -> Formula:
+    """Return x with every scalar product and n of its value. Propagators are not cancelled, since they show loops."""
+    x = ordered(x)
+    for line in range(len(x.ends)):
+        x = with_projectors(x, line)
+    if x.context.dimension == 4 and not x.ends:
+        with suppress(Refusal):  # too long for Schouten's identity, but right as it is
+            return in_four_dimensions(x)
+    return x
+
+
+def _holds(x: Formula, atom: Atom) -> bool:
+    """Tell whether a scalar product occurs in x, be it only in the square of a sum."""
+    return any(atom in unfolded(Scalar.of(each)).atoms for each in x.atoms if each.head in METRICS)
