@@ -9,7 +9,8 @@ from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENT
 from feynrules.model.particles import Kind, Particle, Style
 from feynrules.readers.ufo.colour import COLOUR
 from feynrules.readers.ufo.formulas import Parameters
-from feynrules.readers.ufo.records import Record, Reference, Table
+from feynrules.readers.ufo.records import Record, Table
+from feynrules.readers.ufo.scope import Reference
 from feynrules.text.syntax import excerpt
 from feynrules.typeset.labels import latex_bar, latex_name
 
@@ -96,8 +97,9 @@ def _mass(record: Record, parameters: Parameters) -> tuple[sympy.Expr, float]:
     if given == "ZERO" and given not in parameters.records:
         return sympy.S.Zero, 0
     source = parameters.table.find(Reference(given) if isinstance(given, str) else given, record)
-    default = source.get("value", object) if source.get("nature", str) == "external" else 0
-    return parameters.values[source.get("name", str)], default if isinstance(default, int | float) else 0
+    mass = parameters.values[source.get("name", str)]
+    default = source.get("value", object) if source.get("nature", str) == "external" and not mass.is_number else 0
+    return mass, default if isinstance(default, int | float) else 0
 
 
 def _style(kind: Kind, colour: int, massive: bool, charge: float) -> Style:

@@ -13,7 +13,7 @@ import sympy
 from feynrules.errors import FeynError, InputError
 from feynrules.lagrangian.names import check_free
 from feynrules.readers.ufo.records import Record, Table
-from feynrules.text.parsing import parse_expression
+from feynrules.text.parsing import CONSTANTS, parse_expression
 from feynrules.text.syntax import excerpt
 
 MAX_PRODUCT_LENGTH = 200  # characters; a longer definition is not searched for being a product
@@ -24,24 +24,26 @@ _FUNCTIONS: dict[str, Callable[..., sympy.Expr]] = {
     for name in (stem, f"a{stem}", f"{stem}h", f"a{stem}h")
 } | {"exp": sympy.exp, "log": sympy.log, "abs": sympy.Abs}
 _NUMBER = r"(?<![\w.])(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?"
-# Python's spellings in those of the parser. A UFO may have parameters called I and pi.
+# Python's spellings in those of the parser. A UFO may have parameters called I, pi and e.
 _SPELLINGS = (
     (re.compile(r"\bcomplex\(0, ?1\)"), "cmath_i"),
     (re.compile(rf"({_NUMBER})[jJ]\b"), r"(\1*cmath_i)"),
-    (re.compile(r"\bc?math\.pi\b"), "cmath_pi"),
-    (re.compile(r"\bc?math\."), ""),
+    (re.compile(r"\bc?math *\. *(?=\w+ *\()"), ""),
+    (re.compile(r"\bc?math *\. *"), "cmath_"),
 )
+_CONSTANTS = {"cmath_i": sympy.I, "cmath_pi": sympy.pi, "cmath_tau": 2 * sympy.pi, "cmath_e": sympy.E}
 _LONG_DECIMAL = re.compile(r"(?<![\w.])[0-9]{1,4}\.[0-9]{14,24}(?:[eE]-?[0-9]{1,2})?(?![\w.])")
 
 
 class Parameters:
-    """What each name stands for in a formula."""
+    """What each name stands for in a formula. `fixed` has the values that a restriction card sets."""
 
-    def __init__(self, table: Table) -> None:
-        self.table = table
+    def __init__(self, table: Table, fixed: Mapping[str, int] | None = None) -> None:
+        self.table, self.fixed = table, fixed or {}
         self.records = {record.get("name", str): record for record in table.records}
-        self.values: dict[str, sympy.Expr] = {"cmath_pi": sympy.pi, "cmath_i": sympy.I}
+        self.values: dict[str, sympy.Expr] = dict(_CONSTANTS)
         self.complex: set[sympy.Symbol] = set()
+        self.symbols: dict[sympy.Symbol, Record] = {}  # the parameters that stay symbols
         self._conjugates: dict[sympy.Expr, sympy.Expr] = {}
         self._functions: dict[str, Callable[..., sympy.Expr]] = {
             **_FUNCTIONS,
@@ -56,11 +58,13 @@ class Parameters:
             self.values[name] = self._meaning(name, record)
 
     def parse(self, text: str, functions: Mapping[str, Callable[..., sympy.Expr]] | None = None) -> sympy.Expr:
-        for pattern, spelling in _SPELLINGS:
-            text = pattern.sub(spelling, text)
-        return parse_expression(
-            _LONG_DECIMAL.sub(_unrounded, text), self.values, {**self._functions, **(functions or {})}
-        )
+        text = _LONG_DECIMAL.sub(_unrounded, _respelt(text))
+        return parse_expression(text, self.values, {**self._functions, **(functions or {})})
+
+    def unknown_names(self, text: str) -> list[str]:
+        """List the names in a formula that are no parameter, constant or known function."""
+        names = re.findall(r"(?<![\w.])[A-Za-z_]\w*", _respelt(text))
+        return [x for x in names if not (x in self.values or x in self._functions or x in CONSTANTS or x == "sqrt")]
 
     def _conjugate(self, value: sympy.Expr) -> sympy.Expr:
         if value not in self._conjugates:
@@ -69,14 +73,18 @@ class Parameters:
         return self._conjugates[value]
 
     def _meaning(self, name: str, record: Record) -> sympy.Expr:
+        if name in self.fixed:
+            return sympy.Integer(self.fixed[name])
         if record.get("nature", str) == "internal":
             text = str(record.get("value", (str, int, float, complex)))
             try:
-                if len(text) <= MAX_PRODUCT_LENGTH and _is_product(value := self.parse(text)):
+                may_be_product = len(text) <= MAX_PRODUCT_LENGTH or self.fixed  # a card's zeros shorten it
+                if may_be_product and _is_product(value := self.parse(text)):
                     return value
             except FeynError:  # then it stays a symbol, which is just as exact
                 pass
         symbol = self._symbol(name)
+        self.symbols[symbol] = record
         if record.get("type", str) == "complex":
             self.complex.add(symbol)
         return symbol
@@ -88,6 +96,12 @@ class Parameters:
             while name in self.records:
                 name += "_"
         return sympy.Symbol(name)
+
+
+def _respelt(text: str) -> str:
+    for pattern, spelling in _SPELLINGS:
+        text = pattern.sub(spelling, text)
+    return text
 
 
 def _is_taken(name: str) -> bool:

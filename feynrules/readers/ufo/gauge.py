@@ -5,16 +5,20 @@ massless, the rules hold in any covariant gauge, and xi is left free.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence, Set
 
 import sympy
 
 from feynrules.model.model import GaugeFactor
-from feynrules.model.rules import Rule
+from feynrules.model.particles import Particle
+from feynrules.model.rules import Monomial, Rule
 from feynrules.readers.ufo.colour import COLOUR
 from feynrules.readers.ufo.fields import Field
 
 Fields = Mapping[str, Field]
+
+_NO_GHOST = "the UFO has no vertices for its ghost; export it with ghosts"
 
 
 def incomplete_vectors(fields: Fields, rules: Sequence[Rule]) -> tuple[tuple[str, str], ...]:
@@ -42,8 +46,41 @@ def incomplete_vectors(fields: Fields, rules: Sequence[Rule]) -> tuple[tuple[str
     triples = [rule.particles for rule in rules if len(rule.particles) == 3 and others.issuperset(rule.particles)]
     for name in dict.fromkeys(name for triple in triples for name in triple):
         if lacks(vectors[name], ghosts):
-            reasons[name] = "the UFO has no vertices for its ghost; export it with ghosts"
+            reasons[name] = _NO_GHOST
+    for algebra in _algebras(rules, others):
+        if not _has_own_ghosts(algebra, fields, rules):
+            reasons |= {name: _NO_GHOST for name in vectors if name in algebra}
     return tuple(reasons.items())
+
+
+def _algebras(rules: Sequence[Rule], vectors: Set[str]) -> list[set[str]]:
+    """Return the sets of vector bosons that are linked by Yang-Mills vertices, those with one derivative."""
+    algebras: list[set[str]] = []
+    for rule in rules:
+        if len(rule.particles) == 3 and vectors >= set(rule.particles) and _with_one_momentum(rule):
+            linked = [algebra for algebra in algebras if not algebra.isdisjoint(rule.particles)]
+            algebras = [algebra for algebra in algebras if algebra not in linked]
+            algebras.append(set(rule.particles).union(*linked))
+    return algebras
+
+
+def _with_one_momentum(rule: Rule) -> list[Monomial]:
+    monomials = (monomial for term in rule.terms for monomial in term.lorentz)
+    return [monomial for monomial in monomials if sum(slot.is_momentum for slot in monomial.slots) == 1]
+
+
+def _has_own_ghosts(algebra: set[str], fields: Fields, rules: Sequence[Rule]) -> bool:
+    """Ghosts are in the adjoint representation: each boson couples to some, and there are as many as bosons."""
+    coupled: set[str] = set()
+    ghosts: set[Particle] = set()
+    for rule in rules:
+        if len(rule.particles) == 3 and (rule.terms or rule.unsupported) and not algebra.isdisjoint(rule.particles):
+            legs = [fields[name].particle for name in rule.particles]
+            if own := [leg for leg in legs if leg.kind == "ghost" and not leg.is_anti]:
+                coupled.update(rule.particles)
+                ghosts.update(own)
+    needed = Counter(fields[name].particle.representations for name in algebra)
+    return algebra <= coupled and needed <= Counter(ghost.representations for ghost in ghosts)
 
 
 def gauge_factors(fields: Fields, rules: Sequence[Rule]) -> tuple[GaugeFactor, ...]:
@@ -81,6 +118,30 @@ def _factor(vector: Field, fields: Fields, rules: Sequence[Rule]) -> GaugeFactor
     partners = [fields[name].particle for rule in own for name in rule.particles]
     ghosts = {particle.name for particle in partners if particle.kind == "ghost" and not particle.is_anti}
     if boson.representations:
-        return GaugeFactor(boson.name, coupling, ghosts.pop(), COLOUR.name) if len(ghosts) == 1 else None
+        if len(ghosts) != 1:
+            return None
+        ghost = _without_derivative(fields[ghosts.pop()].particle, own)
+        return GaugeFactor(boson.name, coupling, ghost, COLOUR.name)
     is_abelian = not ghosts and sum(particle.kind == "vector" for particle in partners) == len(own)
     return GaugeFactor(boson.name, coupling) if is_abelian else None
+
+
+def _without_derivative(ghost: Particle, rules: Sequence[Rule]) -> str:
+    """Return the c of ∂c̄ · A c, whichever of the pair the UFO calls the particle.
+
+    The coupling is read from this vertex with no momentum on c, where the other choice would leave nothing of it.
+    """
+    for rule in rules:
+        if ghost.name in rule.particles and ghost.anti in rule.particles:
+            # With no momentum on the ghost, the other two legs have opposite ones.
+            direction = dict.fromkeys(rule.particles, -1) | {ghost.anti: 1, ghost.name: 0}
+            remainder = sum(
+                term.coupling * monomial.coefficient * direction[rule.particles[slot.leg - 1]]
+                for term in rule.terms
+                for monomial in term.lorentz
+                for slot in monomial.slots
+                if slot.is_momentum
+            )
+            if remainder == 0:
+                return ghost.anti
+    return ghost.name

@@ -1,9 +1,11 @@
 """A UFO folder as a Model."""
 
 import os
-from collections.abc import Sequence
+import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import sympy
 
@@ -11,27 +13,73 @@ from feynrules.errors import InputError
 from feynrules.model.model import Model, Parameter
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Rule
+from feynrules.readers.ufo.cards import fixed_parameters
 from feynrules.readers.ufo.colour import COLOUR
-from feynrules.readers.ufo.fields import read_fields
+from feynrules.readers.ufo.early_format import follow_arrows, with_reversed_momenta
+from feynrules.readers.ufo.fields import Field, read_fields
 from feynrules.readers.ufo.formulas import Parameters
 from feynrules.readers.ufo.gauge import gauge_factors, gauge_parameters, incomplete_vectors
+from feynrules.readers.ufo.invariance import gauge_faults
+from feynrules.readers.ufo.location import restriction_name
 from feynrules.readers.ufo.records import read_table
+from feynrules.readers.ufo.sample_point import SamplePoint
 from feynrules.readers.ufo.vertices import Translator, by_particles
 
 
-def read_ufo(folder: Path) -> Model:
-    """The model of a UFO folder. A vertex that cannot be evaluated can still be drawn."""
-    parameters = Parameters(read_table(folder / "parameters.py", "Parameter"))
+def read_ufo(source: Path) -> Model:
+    """Return the model of a UFO folder, or of a restriction card in one.
+
+    A vertex that cannot be evaluated can still be drawn. Rules that are not gauge invariant give a warning.
+    """
+    folder, card = (source, None) if source.is_dir() else (source.parent, source)
+    table = read_table(folder / "parameters.py", "Parameter")
+    parameters = Parameters(table, fixed_parameters(card, table) if card else None)
     declared = read_table(folder / "particles.py", "Particle")
     if not (fields := read_fields(declared, parameters)):
         raise InputError(f"{folder / declared.file} declares no particle")
     couplings, lorentz = read_table(folder / "couplings.py", "Coupling"), read_table(folder / "lorentz.py", "Lorentz")
-    vertices = by_particles(read_table(folder / "vertices.py", "Vertex"), declared, fields)
-    rules = tuple(map(Translator(parameters, couplings, lorentz).rule, vertices))
+    vertices = read_table(folder / "vertices.py", "Vertex")
+    translator = Translator(parameters, couplings, lorentz)
+    name = os.path.basename(os.path.abspath(folder)) + (f"-{restriction_name(card)}" if card else "")
 
+    def rules(are_incoming: bool) -> list[Rule]:
+        found = map(translator.rule, by_particles(vertices, declared, fields, are_incoming))
+        return [rule for rule in found if rule.terms or rule.unsupported or not card]
+
+    def reading(rules: Sequence[Rule]) -> _Reading:
+        model = _model(name, fields, tuple(rules), parameters)
+        return _Reading(model, gauge_faults(model, SamplePoint(model, parameters)))
+
+    usual = rules(are_incoming=False)
+    early = rules(are_incoming=True) if translator.met_named_indices() else []
+    if follow_arrows(early, fields):
+        readings = {"incoming": reading([*map(with_reversed_momenta, early)]), "outgoing": reading(early)}
+        direction = min(readings, key=lambda each: len(readings[each].faults))
+        _warn(
+            f"model {name!r} is in the format of 2010: its particles are read as incoming, its momenta as {direction}"
+        )
+        model, faults = readings[direction]
+    else:
+        model, faults = reading(usual)
+    if faults:
+        more = f", and {len(faults) - 1} more" if len(faults) > 1 else ""
+        _warn(f"model {name!r} is not gauge invariant: {faults[0]}{more}")
+    return model
+
+
+class _Reading(NamedTuple):
+    model: Model
+    faults: list[str]  # of gauge invariance
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, stacklevel=5)  # the caller of load_model
+
+
+def _model(name: str, fields: Mapping[str, Field], rules: tuple[Rule, ...], parameters: Parameters) -> Model:
     factors = gauge_factors(fields, rules)
     xi = gauge_parameters(fields, factors)
-    particles = tuple(replace(field.particle, xi=xi.get(name, sympy.S.One)) for name, field in fields.items())
+    particles = tuple(replace(field.particle, xi=xi.get(key, sympy.S.One)) for key, field in fields.items())
     used, dimensionful = _symbols(particles, rules)
     running = [
         Parameter(x.name, x, "mass" if x in dimensionful else "coupling", is_complex=x in parameters.complex)
@@ -39,7 +87,7 @@ def read_ufo(folder: Path) -> Model:
         if x in used
     ]
     return Model(
-        os.path.basename(os.path.abspath(folder)),
+        name,
         particles,
         rules,
         (*running, *(Parameter(x.name, x, "gauge") for x in dict.fromkeys(xi.values()))),

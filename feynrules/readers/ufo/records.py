@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from feynrules.errors import InputError, Refusal, suggestion
-from feynrules.readers.ufo.source import statements
+from feynrules.readers.ufo.scope import CODE, Reference, Scope, code_refusal, plain_names
 from feynrules.text.syntax import excerpt
 
 _POSITIONAL = {
@@ -20,7 +20,11 @@ _POSITIONAL = {
     "Vertex": "name particles color lorentz couplings",
 }
 _REQUIRED: Any = object()
-_CODE = object()  # stands for a value that only running the file would give
+# A file may give the objects of another file further attributes, such as counterterms, but none that is read.
+_READ_FIELDS = {
+    *(name for names in _POSITIONAL.values() for name in names.split()),
+    *("GhostNumber", "propagator"),
+} - {"width", "texname", "antitexname", "line", "order"}
 
 
 @dataclass
@@ -40,16 +44,11 @@ class Record:
             if default is _REQUIRED:
                 raise self.fault(f"the field {name!r} is missing")
             return default
-        if (value := self.fields[name]) is _CODE:
+        if (value := self.fields[name]) is CODE:
             raise self.fault(f"the field {name!r} is not plain data, and a UFO's code is never run")
         if not isinstance(value, kind):
             raise self.fault(f"the field {name!r} has a value of the wrong type")
         return value
-
-
-@dataclass(frozen=True)
-class Reference:
-    name: str
 
 
 @dataclass
@@ -69,65 +68,48 @@ class Table:
         return self.variables[reference.name]
 
 
-def _data(node: ast.expr) -> object:
-    try:
-        return _value(node)
-    except (ValueError, TypeError, ArithmeticError, RecursionError):
-        return _CODE  # a fault only if the field is ever needed
-
-
-def _value(node: ast.expr | None) -> Any:
-    match node:
-        case ast.Constant(value=value) if not (isinstance(value, int) and value.bit_length() > 1000):
-            return value
-        case ast.Attribute(value=ast.Name(), attr=name) | ast.Name(id=name):
-            return Reference(name)
-        case ast.List(elts=items) | ast.Tuple(elts=items):
-            return tuple(map(_value, items))
-        case ast.Dict(keys=keys, values=values):
-            return dict(zip(map(_value, keys), map(_value, values), strict=True))
-        case ast.UnaryOp(op=ast.USub(), operand=operand):
-            return -_value(operand)
-        case ast.UnaryOp(op=ast.UAdd(), operand=operand):
-            return +_value(operand)
-        case ast.BinOp(left=left, op=ast.Add(), right=right):
-            return _value(left) + _value(right)
-        case ast.BinOp(left=left, op=ast.Div(), right=right):
-            return _value(left) / _value(right)
-    raise ValueError
-
-
 def read_table(path: Path, constructor: str) -> Table:
-    table = Table(path.name)
-    for line, statement in statements(path):
-        place = f"{path}, line {line}"
+    """Return the objects that a file makes with `constructor`, such as "Particle"."""
+    table, scope = Table(path.name), Scope(path)
+    for place, statement in scope.statements():
         match statement:
-            case ast.Assign(targets=[ast.Name(id=variable)], value=value) if record := _record(
-                value, constructor, table, place
+            case ast.Assign(targets=targets, value=value) if (names := plain_names(targets)) and (
+                record := _record(value, constructor, table, scope, place)
             ):
-                table.variables[variable] = record
-            case ast.Expr(value=value) if _record(value, constructor, table, place):
+                for name in names:
+                    table.variables[name] = record
+                    scope.names.pop(name, None)
+            case ast.Expr(value=value) if _record(value, constructor, table, scope, place):
                 pass
-            case ast.Assign(targets=[ast.Attribute(value=ast.Name(id=variable), attr=name)], value=value):
-                table.find(Reference(variable), Record(place)).fields[name] = _data(value)
-            case _ if not _is_inert(statement):
-                raise Refusal(f"{place}: this statement is code, not a declaration, and a UFO's code is never run")
+            case ast.Assign(targets=[ast.Attribute(value=owner, attr=name)], value=value):
+                target = scope.data(owner)
+                if not isinstance(target, Reference):
+                    raise code_refusal(place)
+                if not target.module:
+                    table.find(target, Record(place)).fields[name] = scope.data(value)
+                elif name in _READ_FIELDS or name.lower().startswith("goldstone"):
+                    raise Refusal(
+                        f"{place}: this changes the field {name!r} of an object in another file; set it there"
+                    )
+            case _:
+                scope.absorb(statement, place)
     return table
 
 
-def _record(node: ast.expr, constructor: str, table: Table, place: str) -> Record | None:
+def _record(node: ast.expr, constructor: str, table: Table, scope: Scope, place: str) -> Record | None:
+    """Return the object that an expression makes or names, if it is one of this file's."""
     match node:
-        case ast.Call(func=ast.Name(id=name) | ast.Attribute(attr=name)) if name == constructor:
-            fields = dict(zip(_POSITIONAL[constructor].split(), map(_data, node.args), strict=False))
+        case ast.Call(func=ast.Attribute(value=ast.Name() as owner, attr="anti")) if constructor == "Particle":
+            record = Record(place)
+            record.anti_of = table.find(scope.data(owner), record)
+        case ast.Call(func=function) if _is_constructor(function, constructor, scope):
+            fields = dict(zip(_POSITIONAL[constructor].split(), map(scope.data, node.args), strict=False))
             for keyword in node.keywords:
                 if keyword.arg is None:
                     return None
-                fields[keyword.arg] = _data(keyword.value)
+                fields[keyword.arg] = scope.data(keyword.value)
             record = Record(place, fields)
-        case ast.Call(func=ast.Attribute(value=ast.Name(id=name), attr="anti")) if constructor == "Particle":
-            record = Record(place)
-            record.anti_of = table.find(Reference(name), record)
-        case ast.Name(id=name):
+        case ast.Name(id=name) if name not in scope.names:
             return table.variables.get(name)
         case _:
             return None
@@ -135,13 +117,8 @@ def _record(node: ast.expr, constructor: str, table: Table, place: str) -> Recor
     return record
 
 
-def _is_inert(statement: ast.stmt) -> bool:
-    """Imports, also inside `try`, docstrings, printing, and constants such as `__author__`."""
-    match statement:
-        case ast.Import() | ast.ImportFrom() | ast.Pass() | ast.Expr(value=ast.Constant()):
-            return True
-        case ast.Assign(targets=[ast.Name()], value=ast.Constant()) | ast.Expr(ast.Call(func=ast.Name(id="print"))):
-            return True
-        case ast.Try(body=body, handlers=handlers, orelse=orelse, finalbody=final):
-            return all(map(_is_inert, [*body, *orelse, *final, *(s for handler in handlers for s in handler.body)]))
+def _is_constructor(function: ast.expr, constructor: str, scope: Scope) -> bool:
+    match function, scope.data(function):
+        case (ast.Attribute(attr=name), _) | (_, Reference(name=name)):
+            return name == constructor
     return False

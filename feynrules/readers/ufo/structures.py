@@ -1,13 +1,14 @@
 """The text of a Lorentz or colour structure as a sum of products of tensors. A negative index is summed."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import sympy
 
 from feynrules.errors import Refusal
 from feynrules.groups.combination import Tensor
 from feynrules.readers.ufo.formulas import Parameters
+from feynrules.text.syntax import excerpt
 
 MAX_FACTORS = 24  # tensors in one term of a structure
 
@@ -18,6 +19,7 @@ _UNSUPPORTED = {
     "C": "it has the charge conjugation matrix C",
     **dict.fromkeys(("T6", "K6", "K6Bar"), _SEXTET),
 }
+_NAMED_INDEX = re.compile(r"""(['"]?)\b([A-Za-z]\w*)\1""")
 
 Products = list[tuple[sympy.Expr, list[Tensor]]]
 
@@ -27,6 +29,10 @@ def read_structure(text: str, parameters: Parameters, arities: Mapping[str, int]
     for name in re.findall(r"\b(\w+) *\(", text):
         if name in _UNSUPPORTED and name not in arities:
             raise Refusal(_UNSUPPORTED[name])
+    text = _with_numbered_indices(text, arities)
+    for name in parameters.unknown_names(text):
+        if name not in arities and "P" in arities:  # only a Lorentz structure can have one
+            raise Refusal(f"it has the form factor {excerpt(name)}, if that is no misspelt tensor or parameter")
     tensors: dict[sympy.Symbol, Tensor] = {}
 
     def maker(kind: str) -> Callable[..., sympy.Expr]:
@@ -47,7 +53,7 @@ def read_structure(text: str, parameters: Parameters, arities: Mapping[str, int]
             if base in tensors and power in (1, 2):
                 found += [tensors[base]] * int(power)
             elif factor.free_symbols & tensors.keys():
-                raise Refusal("its structure is not a polynomial in its tensors")
+                raise Refusal("it has a form factor: its structure is not a polynomial in its tensors")
             else:
                 scalars.append(factor)
         if len(found) > MAX_FACTORS:
@@ -55,6 +61,29 @@ def read_structure(text: str, parameters: Parameters, arities: Mapping[str, int]
         if term != 0:
             terms.append((sympy.Mul(*scalars), sorted(found)))
     return terms
+
+
+def has_named_indices(text: str, kinds: Iterable[str]) -> bool:
+    return any(_NAMED_INDEX.search(tensor[2]) for tensor in _tensor_pattern(kinds).finditer(text))
+
+
+def _tensor_pattern(kinds: Iterable[str]) -> re.Pattern[str]:
+    """Return the pattern of a tensor, with its name and its bracket of indices as groups."""
+    return re.compile(rf"\b({'|'.join(kinds)}) *(\([^()]*\))")
+
+
+def _with_numbered_indices(text: str, kinds: Iterable[str]) -> str:
+    """Return the text with a negative number for each summed index that has a name, as 's1' or a1 in the first UFOs."""
+    lowest = min(map(int, re.findall(r"[(,] *(-[0-9]{1,9}) *(?=[,)])", text)), default=0)
+    numbers: dict[str, int] = {}
+
+    def number(index: re.Match[str]) -> str:
+        return str(numbers.setdefault(index[2], lowest - 1 - len(numbers)))
+
+    def numbered(tensor: re.Match[str]) -> str:
+        return tensor[1] + _NAMED_INDEX.sub(number, tensor[2])
+
+    return _tensor_pattern(kinds).sub(numbered, text)
 
 
 def _multiplied_out(expression: sympy.Expr) -> Iterator[sympy.Expr]:

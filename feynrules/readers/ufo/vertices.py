@@ -13,7 +13,7 @@ from feynrules.readers.ufo.fields import Field, name_of
 from feynrules.readers.ufo.formulas import Parameters
 from feynrules.readers.ufo.lorentz import LORENTZ_TENSORS, translate_lorentz
 from feynrules.readers.ufo.records import Record, Table
-from feynrules.readers.ufo.structures import Products, read_structure
+from feynrules.readers.ufo.structures import Products, has_named_indices, read_structure
 from feynrules.text.syntax import excerpt
 
 MAX_LEGS = 12  # of one vertex
@@ -21,12 +21,14 @@ MAX_LEGS = 12  # of one vertex
 Vertex = tuple[Record, list[Field]]  # with what comes in through its legs
 
 
-def by_particles(vertices: Table, particles: Table, fields: Mapping[str, Field]) -> list[list[Vertex]]:
+def by_particles(
+    vertices: Table, particles: Table, fields: Mapping[str, Field], are_incoming: bool = False
+) -> list[list[Vertex]]:
     """The vertices in groups that have the same legs: a UFO splits a rule by the orders of its couplings."""
     groups: dict[tuple[str, ...], list[Vertex]] = {}
     for vertex in vertices.records:
-        outgoing = [fields[name_of(particles.find(entry, vertex))] for entry in vertex.get("particles", tuple)]
-        legs = [fields[field.particle.anti] for field in outgoing]
+        listed = [fields[name_of(particles.find(entry, vertex))] for entry in vertex.get("particles", tuple)]
+        legs = listed if are_incoming else [fields[field.particle.anti] for field in listed]
         if not 2 <= len(legs) <= MAX_LEGS:
             raise Refusal(f"{vertex.place}: a vertex must have from 2 to {MAX_LEGS} legs, not {len(legs)}")
         if sum(leg.particle.anticommutes for leg in legs) % 2:
@@ -53,6 +55,10 @@ class Translator:
         unsupported = ""
         for vertex, legs in vertices:
             entries, particles = self._entries(vertex), [leg.particle for leg in legs]
+            if self.parameters.fixed:
+                entries = [entry for entry in entries if not self._vanishes(entry[0])]
+                if not entries:
+                    continue
             try:
                 for leg in legs:
                     if leg.unsupported:
@@ -61,7 +67,8 @@ class Translator:
                 terms = [term for entry in entries for term in self._terms(entry, particles, ports)]
                 _check_signs(first, terms)
             except FeynError as error:
-                unsupported = unsupported or f"in the UFO's vertex {excerpt(vertex.get('name', str))}, {error}"
+                name = vertex.get("name", str, " ".join(names))  # the first UFOs gave vertices no names
+                unsupported = unsupported or f"in the UFO's vertex {excerpt(name)}, {error}"
                 continue
             for coupling, colour, lorentz in terms:
                 total.setdefault((colour, lorentz), []).append(coupling)
@@ -69,6 +76,11 @@ class Translator:
             return Rule(names, (), unsupported)
         summed = (Term(sympy.Add(*couplings), *structures) for structures, couplings in total.items())
         return Rule(names, tuple(term for term in summed if term.coupling != 0))
+
+    def met_named_indices(self) -> bool:
+        """Say whether a structure that has been read has a summed index such as 's1'."""
+        in_lorentz = any(has_named_indices(text, LORENTZ_TENSORS) for text in self._structures)
+        return in_lorentz or any(has_named_indices(text, COLOUR_TENSORS) for text, *_ in self._colours)
 
     def _entries(self, vertex: Record) -> list[tuple[str, str, str]]:
         """The texts of (coupling, colour, Lorentz structure) in each of a vertex's terms."""
@@ -84,6 +96,17 @@ class Translator:
                 entries.append((str(value), str(colours[row]), structure))
         return entries
 
+    def _coupling(self, text: str) -> sympy.Expr:
+        if text not in self._values:
+            self._values[text] = self.parameters.parse(text)
+        return self._values[text]
+
+    def _vanishes(self, text: str) -> bool:
+        try:
+            return self._coupling(text) == 0
+        except FeynError:  # the rule will give this as its reason
+            return False
+
     def _terms(self, entry: tuple[str, str, str], legs: list[Particle], ports: tuple[int, ...]) -> list[Term]:
         value, colour, lorentz = entry
         colour_key = (colour, ports, *(leg.representations for leg in legs))
@@ -95,10 +118,9 @@ class Translator:
             self._structures[lorentz] = read_structure(lorentz, self.parameters, LORENTZ_TENSORS)
         if lorentz_key not in self._lorentz:
             self._lorentz[lorentz_key] = translate_lorentz(self._structures[lorentz], legs, ports)
-        if value not in self._values:
-            self._values[value] = self.parameters.parse(value)
+        coupling = self._coupling(value)
         return [
-            Term(self._values[value] * (first * second), tensors, monomials)
+            Term(coupling * (first * second), tensors, monomials)
             for tensors, first in self._colours[colour_key].items()
             for second, monomials in self._lorentz[lorentz_key]
         ]

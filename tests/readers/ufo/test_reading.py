@@ -126,6 +126,119 @@ def test_formulas_are_exact(tmp_path):
         assert sympy.expand(coupling(tmp_path, text, **real, **{"z*": None}) - value) == 0
 
 
+def test_constants_of_cmath_are_not_the_parameters_of_the_same_name(tmp_path):
+    e, tau = symbols("e tau")
+    found = coupling(tmp_path, "cmath.e**2*e + math.e*cmath.exp(e) + cmath.tau*tau*math.pi", e=None, tau=None)
+    assert found == sympy.E**2 * e + sympy.E * sympy.exp(e) + 2 * sympy.pi**2 * tau
+    diagrams(tmp_path, ["s", "s"], 1).save(tmp_path / "set.json")
+    assert DiagramSet.load(tmp_path / "set.json")[0].rules[0].terms[0].coupling == found
+    (rule,) = load_model((SCALAR | Ufo({}, {"inf": None}, [("s s s", ("1", "1", "cmath.inf"))])).write(tmp_path)).rules
+    assert "unknown name" in rule.unsupported
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [
+        ("particles.py", "anti2 = p2.anti()", "anti2 = p2.anti()\nParam.MQ.counterterm = {(1,0,0): CT.dM.value}"),
+        ("particles.py", "anti2 = p2.anti()", "anti2 = p2.anti()\nm = Param.MQ\nm.loop_particles = [[[5, 21]]],"),
+        ("particles.py", "anti2 = p2.anti()", "quark = p2\nanti2 = other = quark.anti()"),
+        ("particles.py", "anti2 = p2.anti()", "anti2 = p2.anti()\nheavy = Param.MQ\np2.mass = heavy"),
+        ("particles.py", "anti2 = p2.anti()", "anti2 = p2.anti()\nfrom parameters import MQ as m\np2.mass = m"),
+        ("particles.py", "anti2 = p2.anti()", "anti2 = p2.anti()\ntriplet = 3\np2.color = triplet"),
+        ("particles.py", "anti2 = p2.anti()", "anti2 = p2.anti()\np2.charge = Fraction(2, 3)"),
+        ("vertices.py", "V_4 = Vertex(", "Make = Vertex\nV_4 = Make("),
+        ("vertices.py", "V_4 = Vertex(", "if __name__ == '__main__':\n    main()\nV_4 = Vertex("),
+    ],
+)
+def test_attributes_and_aliases_leave_the_model_as_it_is(tmp_path, file, old, new):
+    expected = load_model(QCD.write(tmp_path))
+    assert load_model(edited(tmp_path, file, old, new)) == expected
+
+
+@pytest.mark.parametrize("change", ["Param.MQ.nature = 'internal'", "m = Param.MQ\nm.value = '0'", "a.b.c.d = 1"])
+def test_a_change_to_the_data_of_another_file_is_refused(tmp_path, change):
+    with pytest.raises(Refusal, match=r"particles.py, line \d: this"):
+        load_model(edited(tmp_path, "particles.py", "import cmath", change))
+
+
+def switched(folder, imports, condition, settings="heavy = True\nlight = False\nflavours = 5\nscheme = 'MW'\n"):
+    """The model in which the quark is made massless under a condition."""
+    text = f"anti2 = p2.anti()\n{imports}\nif light_already:\n    pass\nelif {condition}:\n    p2.mass = Param.ZERO\n"
+    edited(folder, "particles.py", "anti2 = p2.anti()\n", "light_already = 0\n" + text)
+    (folder / "configuration.py").write_text(settings)
+    return load_model(folder)
+
+
+@pytest.mark.parametrize(
+    ("imports", "condition", "holds"),
+    [
+        ("import configuration", "configuration.heavy", True),
+        ("import configuration", "configuration.light", False),
+        ("from . import configuration as c", "not c.light and c.flavours >= 5", True),
+        ("from .configuration import scheme as s", "s != 'MW' or s in ('a', 'b')", False),
+        ("from configuration import *", "light is False", True),
+        ("try:\n    import configuration\nexcept ImportError:\n    pass", "configuration.flavours == 4", False),
+    ],
+)
+def test_an_if_on_a_constant_chooses_its_branch(tmp_path, imports, condition, holds):
+    assert (switched(tmp_path, imports, condition).particle("q").mass == 0) == holds
+
+
+@pytest.mark.parametrize(
+    ("imports", "condition"),
+    [
+        ("import configuration", "configuration.absent"),
+        ("import os", "os.environ.get('LIGHT')"),
+        ("try:\n    import extra\n    found = True\nexcept ImportError:\n    found = False", "found"),
+    ],
+)
+def test_an_if_that_only_running_could_decide_is_refused(tmp_path, imports, condition):
+    with pytest.raises(Refusal, match=r"particles.py, line \d+: the condition of this `if` is not a constant"):
+        switched(tmp_path, imports, condition)
+
+
+def test_a_file_of_switches_is_not_run_either(tmp_path):
+    code = f"light = True\nlight = open({str(tmp_path / 'ran')!r}, 'w')\n"
+    with pytest.raises(Refusal, match=r"configuration.py, line 2: this statement is code"):
+        switched(tmp_path, "import configuration", "configuration.light", code)
+    assert not (tmp_path / "ran").exists()
+
+
+def weak_current(folder, legs, structure):
+    particles = {"a": ("a", 3, 1, "M"), "l": ("l~", 2, 1, "ZERO")}
+    return load_model(Ufo(particles, {"M": None}, [(legs, ("1", structure, "1"))]).write(folder))
+
+
+@pytest.mark.parametrize("index", ["'s1'", '"s1"', "s1"])
+def test_a_summed_index_may_have_a_name(tmp_path, index):
+    expected = weak_current(tmp_path, "l~ l a", "Gamma(3,2,-1)*ProjM(-1,1)")
+    assert weak_current(tmp_path, "l~ l a", f"Gamma(3,2,{index})*ProjM({index},1)") == expected
+    expected = weak_current(tmp_path, "l~ l a", "Gamma(3,2,-1)*ProjM(-1,-2)*PSlash(-2,1,3)")
+    assert weak_current(tmp_path, "l~ l a", f"Gamma(3,2,-1)*ProjM(-1,{index})*PSlash({index},1,3)") == expected
+
+
+def test_a_left_handed_current_of_2010_stays_left_handed(tmp_path):
+    with pytest.warns(UserWarning, match="particles are read as incoming"):
+        (rule,) = weak_current(tmp_path, "l~ l a", "Gamma(3,1,'s1')*ProjM('s1',2)").rules
+    assert (rule.particles, rule.terms[0].lorentz[0].chains) == (("l~", "l", "a"), (Chain(1, 2, ("mu3",), "L"),))
+
+
+@pytest.mark.parametrize(("sign", "direction"), [("G", "incoming"), ("-G", "outgoing")])
+def test_gauge_invariance_gives_the_direction_of_momenta_in_2010(tmp_path, sign, direction):
+    three, four, _, _ = QCD.vertices
+    vertices = [
+        ("g g g", (*three[1][:2], sign)),
+        (four[0], *((colour.replace("-1", "'a1'"), *rest) for colour, *rest in four[1:])),
+        ("gh~ gh g", ("f(1,2,3)", "P(3,2) + P(3,3)", sign)),
+        ("q~ q g", ("T(3,1,2)", "Gamma(3,1,2)", "complex(0,1)*G")),
+    ]
+    with pytest.warns(UserWarning, match=f"momenta as {direction}") as caught:
+        early = load_model(Ufo(QCD.particles, QCD.parameters, vertices).write(tmp_path / "early"))
+    assert len(caught) == 1
+    found, expected = (poles(m, ["q", "q~", "g"], 1, jobs=1, cache=False).sum for m in (early, QCD.write(tmp_path)))
+    assert found == expected
+
+
 def test_only_products_are_put_in_for_internal_parameters(tmp_path):
     found = coupling(tmp_path, "product*total", x=None, total="1 - x", product="2*total/x")
     assert found == 2 * sympy.Symbol("total") ** 2 / sympy.Symbol("x")
@@ -137,6 +250,7 @@ def test_a_parameter_is_never_confused_with_a_symbol_of_results(tmp_path):
     assert found == I * sympy.pi * sympy.prod(symbols("d__ d_ d_ I_ pi_ xi_ B0_"))
 
 
+@pytest.mark.filterwarnings("ignore:.*not gauge invariant")
 def test_vertices_with_the_same_legs_add_up_in_any_order(tmp_path):
     turned = ("g q~ q", ("T(1,3,2)", "Gamma(1,3,-1)*ProjM(-1,2) + ProjM(3,-1)*Gamma(1,-1,2)", "complex(0,1)*G"))
     rule = load_model((QCD | Ufo({}, {}, [turned])).write(tmp_path)).rule(("q", "q~", "g"))
@@ -155,6 +269,7 @@ def test_vertices_with_the_same_legs_add_up_in_any_order(tmp_path):
         ("ProjM(2,-1)*Gamma(3,-1,-2)*ProjM(-2,1)", set()),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*not gauge invariant")
 def test_lorentz_structures(tmp_path, structure, expected):
     ufo = Ufo(QCD.particles, QCD.parameters, [("q~ q g", ("T(3,2,1)", structure, "1"))])
     monomials = [m for term in load_model(ufo.write(tmp_path)).rules[0].terms for m in term.lorentz]
@@ -170,7 +285,8 @@ PAIRS = ("1", "Identity(2,1)*Identity(4,3)", "y")
         (("x", 3, 1, "ZERO"), ("x x s", ("1", "Epsilon(1,2,-1,-2)*P(-1,1)*P(-2,2)", "y")), "ε tensor"),
         (("x~", 2, 1, "ZERO"), ("x~ x s", ("1", "Sigma(-1,-2,2,1)*P(-1,1)*P(-2,2)", "y")), "Sigma"),
         (("x", 2, 1, "ZERO"), ("x x s", ("1", "C(2,1)", "y")), "charge conjugation"),
-        (("x", 1, 1, "ZERO"), ("x x s", ("1", "FormFactor", "y")), "unknown name 'FormFactor'"),
+        (("x", 1, 1, "ZERO"), ("x x s", ("1", "FormFactor", "y")), "the form factor 'FormFactor'"),
+        (("x", 1, 1, "ZERO"), ("x x s", ("1", "2*FF(P(-1,1)*P(-1,2))", "y")), "the form factor 'FF'"),
         (("x", 1, 1, "ZERO"), ("x x s", ("1", "1/P(-1,1)**2", "y")), "not a polynomial"),
         (("x", 1, 1, "ZERO"), ("x x s", ("1", "1", "reglog(y)")), "unknown function 'reglog'"),
         (("x", 1, 1, "ZERO"), ("x x s", ("1", GAMMA, "y")), "does not fit the spins"),
