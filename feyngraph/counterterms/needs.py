@@ -146,7 +146,9 @@ def _chosen_vertex(model: Model, vertex: Sequence[str]) -> Legs:
     legs = tuple(particle.name for particle in particles)
     if model.rule(legs) is None or len({p.name for p in particles if p.kind == "vector"}) != 1:
         raise InputError(f"({', '.join(legs)}) is not a vertex of model {model.name!r} with one kind of gauge boson")
-    particles.sort(key=lambda p: (p.kind == "ghost" and not p.is_anti, p.kind == "vector", not p.is_anti))
+    ghosts = {factor.ghost for factor in model.gauge_factors if factor.ghost in legs}
+    ghosts = ghosts or {p.name for p in particles if p.kind == "ghost" and not p.is_anti}
+    particles.sort(key=lambda p: (p.name in ghosts, p.kind == "vector", not p.is_anti))
     return tuple(particle.name for particle in particles)
 
 

@@ -39,7 +39,7 @@ class GaugeFactor:
 
     boson: str
     coupling: sympy.Symbol
-    ghost: str = ""
+    ghost: str = ""  # of the ghost and its antiparticle, the one without a derivative in their vertex
     group: str = ""
 
 
