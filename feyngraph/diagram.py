@@ -14,8 +14,9 @@ from typing import TYPE_CHECKING, Any, overload
 import sympy
 
 from feyngraph.amplitude.settings import Gauge
-from feyngraph.graph import conversion
+from feyngraph.graph import conversion, typed
 from feyngraph.graph.feynman_graph import FeynmanGraph
+from feyngraph.graph.sketches import in_one_model
 from feynrules.errors import InputError, suggestion
 from feynrules.model.model import Model
 
@@ -29,11 +30,15 @@ class Diagram(FeynmanGraph):
     """A Feynman diagram, made from a networkx graph.
 
     `legs` lists the nodes that are the outer ends of the legs; by default, the nodes of degree one, in order.
+    `incoming` makes it a process: that many legs stand before the arrow. Pictures follow it, and no value does.
 
     Edge attributes:  particle   what flows along the edge; the name of an antiparticle reverses the arrow
+                      type       in place of a particle: "gluon", "fermion", "ghost", "W", "Z", "photon" or "scalar";
+                                 it stands for each particle of the model that fits, and needs no model to be drawn
+                      mass       of an edge with a type, where there is no model
                       momentum   pins the momentum that flows along the edge, such as "k + p"
                       tail_port, head_port   which leg of a node's own rule the edge ends on, from 1
-    Node attributes:  rule       a Rule to use in place of the model's
+    Node attributes:  rule       a formula, such as "i g T(a) gamma(mu)", or a Rule, in place of the model's
                       shape      "dot", "blob" or "cross"; the last two need no rule in order to be drawn
 
     Diagrams are equal if their models are, and a renaming of vertices turns one into the other. Legs keep their order.
@@ -45,27 +50,37 @@ class Diagram(FeynmanGraph):
         graph: "nx.Graph",
         model: str | Path | Model | None = None,
         legs: Sequence[Hashable] | None = None,
+        *,
+        incoming: int | None = None,
     ) -> None:
-        vars(self).update(vars(conversion.from_graph(graph, model, legs)))
+        vars(self).update(vars(conversion.from_graph(graph, model, legs, incoming)))
 
     @staticmethod
     def from_lines(
-        model: str | Path | Model,
+        model: str | Path | Model | None,
         *lines: Sequence[Any],
         legs: Sequence[Hashable] | None = None,
         nodes: Mapping[Hashable, Mapping[str, Any]] | None = None,
+        incoming: int | None = None,
     ) -> "Diagram":
-        """Make a diagram from lines. Each is a particle, or a dict of edge attributes, and the nodes that it visits.
+        """Make a diagram from lines. Each is a particle, a type or a dict of edge attributes, and the nodes it visits.
 
         >>> Diagram.from_lines("qcd", ("gluon", "in", 1), ("quark", 1, 2, 1), ("gluon", 2, "out")).weight
         -1
         """
-        return Diagram._from_graph(conversion.from_lines(model, lines, legs, nodes or {}))
+        return Diagram._from_graph(conversion.from_lines(model, lines, legs, nodes or {}, incoming))
 
     @property
     def graph(self) -> "nx.MultiDiGraph":
         """A new networkx graph, from which `Diagram(graph)` makes this diagram again."""
         return conversion.to_graph(self)
+
+    def expand(self) -> "DiagramSet":
+        """Return the different diagrams that result when the model's particles take the place of the types.
+
+        These are what `evaluate` and `poles` add. A diagram without types, or without a model, gives itself.
+        """
+        return DiagramSet(self.model, self.legs, self.loops, (self,)).expand()
 
     def amplitude(
         self,
@@ -83,6 +98,7 @@ class Diagram(FeynmanGraph):
         """
         from feyngraph.amplitude.notation import to_notation
 
+        typed.check_has_value(self)
         return to_notation(self, gauge, massive, external, dimension, gamma5)
 
     def draw(self, target: Any = None, **options: Any) -> Any:
@@ -150,6 +166,11 @@ class DiagramSet(Sequence[Diagram]):
         orders = Counter(diagram.symmetries for diagram in self)
         return sympy.Add(*(sympy.Rational(count, order) for order, count in orders.items()))
 
+    def expand(self) -> "DiagramSet":
+        """Return the set with the model's particles in place of all types. Each diagram that results comes once."""
+        found = without_types(self.diagrams)
+        return DiagramSet(found[0].model, found[0].legs, self.loops, tuple(found)) if found else self
+
     def filter(self, keep: Callable[[Diagram], object]) -> "DiagramSet":
         """The diagrams for which `keep` is true."""
         return replace(self, diagrams=tuple(filter(keep, self)))
@@ -178,3 +199,10 @@ class DiagramSet(Sequence[Diagram]):
 
         model, legs, loops, graphs = load(path)
         return DiagramSet(model, legs, loops, tuple(map(Diagram._from_graph, graphs)))
+
+
+def without_types(diagrams: Sequence[Diagram]) -> Sequence[Diagram]:
+    """Return the diagrams that these stand for: particles take the place of types, and sketches share one model."""
+    if all(diagram._typed is None for diagram in diagrams):
+        return diagrams
+    return list(map(Diagram._from_graph, in_one_model(typed.expanded(diagrams))))

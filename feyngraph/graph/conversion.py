@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from feyngraph.graph.feynman_graph import FeynmanGraph
-from feyngraph.graph.validation import Attributes, GivenEdge, build
+from feyngraph.graph.given import Attributes, GivenEdge, GivenGraph
+from feyngraph.graph.line_types import TYPES
+from feyngraph.graph.typed import make_graph
 from feynrules.errors import InputError
 from feynrules.model.model import Model
 from feynrules.readers.load import load_model
@@ -15,43 +17,59 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
-def from_graph(graph: Any, model: str | Path | Model | None, legs: Sequence[Hashable] | None) -> FeynmanGraph:
+def from_graph(
+    graph: Any, model: str | Path | Model | None, legs: Sequence[Hashable] | None, incoming: int | None
+) -> FeynmanGraph:
     import networkx as nx
 
     if not isinstance(graph, nx.Graph):
         raise InputError(f"a Diagram is made from a networkx MultiDiGraph, not from a {type(graph).__name__}")
     model = graph.graph.get("model") if model is None else model
-    if model is None:
-        raise InputError("a Diagram needs a model, such as model='qcd'")
     edges = list(graph.edges(data=True))
     if graph.is_multigraph():
         keys = [key for *_, key in graph.edges(keys=True)]
         if set(keys) == set(range(len(keys))):  # edge numbers, as in a Diagram's own graph
             edges = [edges[keys.index(key)] for key in range(len(keys))]
-    legs = graph.graph.get("legs") if legs is None else legs
-    diagram = build(load_model(model), dict(graph.nodes(data=True)), edges, legs)
+    if legs is None:
+        legs = graph.graph.get("legs")
+        incoming = graph.graph.get("arrow_after") if incoming is None else incoming
+    theory = None if model is None else load_model(model)
+    diagram = make_graph(theory, dict(graph.nodes(data=True)), edges, legs, incoming)
     if not graph.is_directed():
-        arrows = any(not diagram.model.particle(edge.particle).self_conjugate for edge in diagram.edges)
+        particles = [diagram.model.particle(edge.particle) for edge in diagram.edges]
+        named = [attributes["particle"].strip() for *_, attributes in edges if attributes.get("particle") is not None]
+        charged = particles if theory is None else map(theory.particle, named)  # a model's type has either charge
+        arrows = any(not particle.self_conjugate for particle in charged)
+        arrows |= len(named) < len(edges) and any(p.anticommutes and not p.self_conjugate for p in particles)
         if arrows or diagram.pins or diagram.numbered:
             raise InputError("arrows, pinned momenta and ports need a directed graph: use networkx.MultiDiGraph")
     return diagram
 
 
 def from_lines(
-    model: str | Path | Model,
+    model: str | Path | Model | None,
     lines: Sequence[Sequence[Any]],
     legs: Sequence[Hashable] | None,
     nodes: Mapping[Hashable, Attributes],
+    incoming: int | None,
 ) -> FeynmanGraph:
+    theory = None if model is None else load_model(model)
     edges: list[GivenEdge] = []
     for line in lines:
         if not isinstance(line, tuple | list) or len(line) < 3 or not all(isinstance(n, Hashable) for n in line[1:]):
             raise InputError(f"a line is a particle and two or more nodes, such as ('gluon', 1, 2), not {line!r}")
-        attributes = line[0] if isinstance(line[0], Mapping) else {"particle": line[0]}
+        attributes = line[0] if isinstance(line[0], Mapping) else {_meaning(theory, line[0]): line[0]}
         edges += [(tail, head, attributes) for tail, head in pairwise(line[1:])]
     if not isinstance(nodes, Mapping) or not all(isinstance(value, Mapping) for value in nodes.values()):
         raise InputError("`nodes` maps nodes to their attributes, such as {1: {'shape': 'blob'}}")
-    return build(load_model(model), {**{node: {} for edge in edges for node in edge[:2]}, **nodes}, edges, legs)
+    return make_graph(theory, {**{node: {} for edge in edges for node in edge[:2]}, **nodes}, edges, legs, incoming)
+
+
+def _meaning(model: Model | None, word: object) -> str:
+    """Tell whether the word that starts a line is a "particle" or a "type". A model's own names come first."""
+    if model is None or (word in TYPES and all(particle.name != word for particle in model.particles)):
+        return "type"
+    return "particle"
 
 
 def given_parts(diagram: FeynmanGraph) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
@@ -73,16 +91,32 @@ def given_parts(diagram: FeynmanGraph) -> tuple[list[dict[str, Any]], list[dict[
     return nodes, edges
 
 
+def written_graph(diagram: FeynmanGraph) -> GivenGraph:
+    """Return the diagram as a user would write it, which is with types and formulas if it was made from those."""
+    if diagram._typed is not None:
+        return diagram._typed
+    names = diagram.names
+    nodes, attributes = given_parts(diagram)
+    edges = [(names[edge.tail], names[edge.head], own) for edge, own in zip(diagram.edges, attributes, strict=True)]
+    return GivenGraph(dict(zip(names, nodes, strict=True)), edges, names[: len(diagram.legs)])
+
+
+def given_model(diagram: FeynmanGraph) -> Model | None:
+    """Return the model that the user gave, without any stand-ins for types."""
+    return diagram.model if diagram._typed is None else diagram._theory
+
+
 def to_graph(diagram: FeynmanGraph) -> "nx.MultiDiGraph":
     import networkx as nx
 
-    names = diagram.names
-    nodes, edges = given_parts(diagram)
-    graph = nx.MultiDiGraph(model=diagram.model, legs=list(names[: len(diagram.legs)]))
-    graph.add_nodes_from(zip(names, nodes, strict=True))
-    for number, (edge, attributes) in enumerate(zip(diagram.edges, edges, strict=True)):
-        style = diagram.model.particle(edge.particle).style
-        graph.add_edge(names[edge.tail], names[edge.head], number, **attributes, style=style)
+    nodes, edges, legs = written_graph(diagram)
+    graph = nx.MultiDiGraph(model=given_model(diagram), legs=list(legs))
+    if diagram.incoming is not None:
+        graph.graph["arrow_after"] = diagram.incoming
+    graph.add_nodes_from((name, dict(attributes)) for name, attributes in nodes.items())
+    for number, (tail, head, attributes) in enumerate(edges):
+        style = diagram.model.particle(diagram.edges[number].particle).style
+        graph.add_edge(tail, head, number, **attributes, style=style)
     return graph
 
 

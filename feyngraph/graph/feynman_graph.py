@@ -1,7 +1,8 @@
 """The FeynmanGraph is a connected graph with labelled legs, all incoming, and a Feynman rule on each vertex.
 
 Nodes 0..len(legs)-1 are the outer ends of the legs; node len(legs)+i is the vertex with rules[i]. Edge i is leg i,
-except in a bare propagator, whose one edge is both legs.
+unless there is a bare line from leg to leg, whose one edge is both legs. Such a line may stand beside the connected
+rest, as a spectator; the graph then has no value.
 """
 
 import hashlib
@@ -13,6 +14,7 @@ import sympy
 
 from feyngraph.graph.edges import Edge
 from feyngraph.graph.fermions import OpenLine, Pairing, trace_fermion_lines
+from feyngraph.graph.given import GivenGraph
 from feyngraph.graph.symmetry import Line, Numbering, canonical_numberings, edge_symmetries, renumbered
 from feynrules.model.model import Model
 from feynrules.model.rules import Rule
@@ -37,6 +39,9 @@ class FeynmanGraph:
     _pins: tuple[tuple[int, str], ...] = ()
     numbered: frozenset[int] = frozenset()  # nodes whose own rule tells identical particles apart by their ports
     incoming: int | None = None  # how many legs stand before the arrow, if the legs were given as a process
+    # If edges have types, `model` has a stand-in particle for each of those. These two are what the user gave.
+    _typed: GivenGraph | None = None
+    _theory: Model | None = None
 
     @classmethod
     def _from_parts(
@@ -51,6 +56,10 @@ class FeynmanGraph:
     def _from_graph(cls, graph: "FeynmanGraph") -> Self:
         """Return the same graph as an instance of this class."""
         return cls._from_parts(**vars(graph))
+
+    def _with(self, **fields: Any) -> Self:
+        """Return a copy in which some fields differ. None of them may change what has been worked out."""
+        return self._from_parts(**(vars(self) | fields))
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a Diagram cannot be changed: edit its .graph and make a new one")
@@ -79,7 +88,17 @@ class FeynmanGraph:
 
     @property
     def loops(self) -> int:
-        return len(self.edges) - len(self.legs) - len(self.rules) + 1
+        return len(self.edges) - len(self.legs) - len(self.rules) + len(self.pieces)
+
+    @property
+    def pieces(self) -> list[tuple[int, ...]]:
+        """The legs of each connected piece: of the one with the vertices, and then of each line from leg to leg."""
+        legs = len(self.legs)
+        lines: list[tuple[int, ...]] = [
+            (min(tail, head), max(tail, head)) for tail, head, *_ in self.edges[:legs] if tail < legs > head
+        ]
+        rest = tuple(leg for leg in range(legs) if not any(leg in line for line in lines))
+        return [rest, *lines] if self.rules else lines
 
     @cached_property
     def sign(self) -> int:
@@ -151,9 +170,8 @@ class FeynmanGraph:
 
     def __repr__(self) -> str:
         legs = " ".join(self.legs) or "vacuum"
-        return (
-            f"<{type(self).__name__} {self.id} of {self.model.name}: {legs}, loops {self.loops}, weight {self.weight}>"
-        )
+        weight = f"weight {self.weight}" if self._theory is None else "typed"
+        return f"<{type(self).__name__} {self.id} of {self.model.name}: {legs}, loops {self.loops}, {weight}>"
 
 
 def _digest(text: str) -> str:

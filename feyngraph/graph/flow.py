@@ -1,4 +1,4 @@
-"""Momentum conservation on a connected graph."""
+"""Momentum conservation on a graph."""
 
 from collections.abc import Sequence
 
@@ -11,12 +11,7 @@ def conserved_flow(edges: Sequence[tuple[int, int]], injected: Sequence[Vector])
     `injected[node]` comes in from outside, over the external momenta. Each edge outside a spanning tree gets a loop
     momentum, and conservation gives the rest, from the leaves inwards.
     """
-    reached, tree = [0], {}
-    for node in reached:
-        for number, (tail, head) in enumerate(edges):
-            if node in (tail, head) and (other := tail + head - node) not in reached:
-                reached.append(other)
-                tree[other] = number
+    tree = _spanning_forest(edges, len(injected))
     chords = [number for number in range(len(edges)) if number not in tree.values()]
     surplus = [(0,) * len(chords) + tuple(vector) for vector in injected]
     vectors: list[Vector] = [()] * len(edges)
@@ -32,3 +27,16 @@ def conserved_flow(edges: Sequence[tuple[int, int]], injected: Sequence[Vector])
     for node, number in reversed(tree.items()):
         send(number, surplus[node] if edges[number][0] == node else tuple(-a for a in surplus[node]))
     return vectors
+
+
+def _spanning_forest(edges: Sequence[tuple[int, int]], nodes: int) -> dict[int, int]:
+    """Return the edge through which each node is reached, from the lowest node of its connected piece outwards."""
+    tree: dict[int, int] = {}
+    for root in range(nodes):
+        reached = [] if root in tree else [root]
+        for node in reached:
+            for number, (tail, head) in enumerate(edges):
+                if node in (tail, head) and (other := tail + head - node) not in reached:
+                    reached.append(other)
+                    tree[other] = number
+    return tree

@@ -42,17 +42,16 @@ def leg_momenta(
             known.setdefault(edge.tail, momentum)
         elif edge.head < legs:
             known.setdefault(edge.head, _negative_sum([momentum]))
-    if unknown := [leg for leg in range(legs) if leg not in known]:
-        taken = names_in(known.values())
-        for leg in unknown[:-1]:
-            names = (f"p{n}" for n in count(leg + 1) if f"p{n}" not in taken + names_in(known.values()))
-            known[leg] = {"p" if legs == 2 else next(names): 1}
-        known[unknown[-1]] = _negative_sum(list(known.values()))
-    incoming = [known[leg] for leg in range(legs)]
-    if _negative_sum(incoming):
-        listed = ", ".join(format_momentum(momentum.items()) for momentum in incoming)
-        raise InputError(f"the incoming momenta ({listed}) do not add up to zero")
-    return incoming
+    for piece in diagram.pieces:
+        if unknown := [leg for leg in piece if leg not in known]:
+            for leg in unknown[:-1]:
+                names = (f"p{n}" for n in count(leg + 1) if f"p{n}" not in names_in(known.values()))
+                known[leg] = {"p" if legs == 2 else next(names): 1}
+            known[unknown[-1]] = _negative_sum([momentum for leg, momentum in known.items() if leg in piece])
+        if _negative_sum([known[leg] for leg in piece]):
+            listed = ", ".join(format_momentum(known[leg].items()) for leg in piece)
+            raise InputError(f"the incoming momenta ({listed}) do not add up to zero")
+    return [known[leg] for leg in range(legs)]
 
 
 def translated(

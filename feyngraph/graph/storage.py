@@ -9,23 +9,25 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from feyngraph.graph.conversion import given_parts
+from feyngraph.graph.conversion import given_model, written_graph
 from feyngraph.graph.feynman_graph import FeynmanGraph
-from feyngraph.graph.validation import EDGE_ATTRIBUTES, NODE_ATTRIBUTES, build
+from feyngraph.graph.given import EDGE_ATTRIBUTES, NODE_ATTRIBUTES, TYPE_ATTRIBUTES, Attributes
+from feyngraph.graph.typed import make_graph
 from feynrules.errors import FeynError, InputError, Refusal
 from feynrules.model.checks import check_model
 from feynrules.model.model import Model
+from feynrules.model.rules import Rule
 from feynrules.model.stored import model_data, read_model, read_rule, rule_data
 from feynrules.readers.load import BUILT_IN, load_model
 from feynrules.text.files import read_text, write_text
-from feynrules.text.json_data import check_keys, expect, list_of, read_integer, read_string, shown
+from feynrules.text.json_data import check_keys, expect, list_of, or_null, read_integer, read_string, shown
 
 FORMAT = "feyngraph-diagram"
-VERSION = 1
+VERSION = 2  # the newest; it added types, formulas, spectator lines and the arrow of a process
 MAX_STORED_BYTES = 500_000_000
 
 _HEAD = ("format", "version", "model")
-_DIAGRAM = ("legs", "vertices", "edges")
+_DIAGRAM = ("legs", "arrow_after", "vertices", "edges")
 _SET = ("incoming", "loops", "diagrams")
 _WIDTH = 120
 
@@ -41,18 +43,27 @@ class GraphSet(NamedTuple):
 
 def save_graph(graph: FeynmanGraph, path: str | PathLike[str]) -> None:
     """Write a file that holds one graph."""
-    _save(graph.model, _diagram_data(graph), path)
+    _save(given_model(graph), _version([graph]), _diagram_data(graph), path)
 
 
 def save_set(stored: GraphSet, path: str | PathLike[str]) -> None:
     """Write a file that holds a set of graphs."""
-    graphs = [_diagram_data(graph) for graph in stored.graphs]
-    _save(stored.model, {"incoming": list(stored.legs), "loops": stored.loops, "diagrams": graphs}, path)
+    model = given_model(stored.graphs[0]) if stored.graphs else stored.model
+    body = {"incoming": list(stored.legs), "loops": stored.loops, "diagrams": list(map(_diagram_data, stored.graphs))}
+    _save(model, _version(stored.graphs), body, path)
 
 
-def _save(model: Model, body: dict[str, Any], path: str | PathLike[str]) -> None:
-    head = {"format": FORMAT, "version": VERSION}
-    if model.name in BUILT_IN and load_model(model.name) == model:
+def _version(graphs: Sequence[FeynmanGraph]) -> int:
+    """Return the oldest version that can hold these graphs, so that as many releases as possible read the file."""
+    is_new = (graph._typed is not None or graph.incoming is not None or len(graph.pieces) > 1 for graph in graphs)
+    return 2 if any(is_new) else 1
+
+
+def _save(model: Model | None, version: int, body: dict[str, Any], path: str | PathLike[str]) -> None:
+    head = {"format": FORMAT, "version": version}
+    if model is None:
+        data = head | body
+    elif model.name in BUILT_IN and load_model(model.name) == model:
         data = head | {"model": model.name} | body
     else:
         data = head | body | {"model": model_data(model)}
@@ -64,23 +75,19 @@ def _diagram_data(diagram: FeynmanGraph) -> dict[str, Any]:
     plain = all(type(name) is int or (type(name) is str and name.isprintable()) for name in names)
     if not plain or len(set(map(_spelling, names))) < len(names):
         names = tuple(range(len(names)))
-    legs = len(diagram.legs)
-    nodes, edges = given_parts(diagram)
+    stored = dict(zip(diagram.names, names, strict=True))
+    graph = written_graph(diagram)
     return {
-        "legs": list(names[:legs]),
-        "vertices": [
-            _vertex_data(name, attributes) for name, attributes in zip(names[legs:], nodes[legs:], strict=True)
-        ],
-        "edges": [
-            {"from": names[edge.tail], "to": names[edge.head]} | attributes
-            for edge, attributes in zip(diagram.edges, edges, strict=True)
-        ],
+        "legs": [stored[leg] for leg in graph.legs],
+        **({} if diagram.incoming is None else {"arrow_after": diagram.incoming}),
+        "vertices": [_vertex_data(stored[vertex], graph.nodes[vertex]) for vertex in graph.vertices],
+        "edges": [{"from": stored[tail], "to": stored[head], **attributes} for tail, head, attributes in graph.edges],
     }
 
 
-def _vertex_data(name: Hashable, attributes: dict[str, Any]) -> dict[str, Any]:
+def _vertex_data(name: Hashable, attributes: Attributes) -> dict[str, Any]:
     data: dict[str, Any] = {"name": name, **attributes}
-    if "rule" in attributes:
+    if isinstance(attributes.get("rule"), Rule):
         data["rule"] = rule_data(attributes["rule"])
     return data
 
@@ -141,20 +148,26 @@ def _from_data(data: Any, folder: Path) -> GraphSet:
         raise InputError(f"its format is {shown(data['format'])}, not {FORMAT!r}")
     _check_version(data.get("version", VERSION))
     if "diagrams" not in data:
-        check_keys(data, _HEAD + _DIAGRAM, ("version", "model", "edges"), "the file")
-        graph = _diagram(_model(data["model"], folder), data, "")
+        check_keys(data, _HEAD + _DIAGRAM, ("version", "edges"), "the file")
+        graph = _diagram(_model(data.get("model"), folder), data, "")
         return GraphSet(graph.model, graph.legs, graph.loops, (graph,))
-    check_keys(data, _HEAD + _SET, ("version", "model", *_SET), "the file")
-    model = _model(data["model"], folder)
-    legs = tuple(model.particle(name).name for name in list_of(read_string)(data["incoming"], "incoming"))
+    check_keys(data, _HEAD + _SET, ("version", *_SET), "the file")
+    model = _model(data.get("model"), folder)
+    listed = list_of(read_string)(data["incoming"], "incoming")
     loops = read_integer(data["loops"], "loops")
     diagrams = []
     for number, part in enumerate(expect(list, data["diagrams"], "diagrams")):
         where = f"diagrams[{number}]"
         check_keys(part, _DIAGRAM, ("edges",), where)
         diagrams.append(_diagram(model, part, where + "."))
-        if (diagrams[-1].legs, diagrams[-1].loops) != (legs, loops):
-            raise InputError(f"{where} does not have the incoming particles and the loops of the set")
+    if diagrams and (model is None or diagrams[0]._typed is not None):
+        model = diagrams[0].model  # the legs may be among its stand-ins for types
+    if model is None:
+        raise InputError("the file lacks the key 'model'")
+    legs = tuple(model.particle(name).name for name in listed)
+    for number, diagram in enumerate(diagrams):
+        if (diagram.legs, diagram.loops) != (legs, loops):
+            raise InputError(f"diagrams[{number}] does not have the incoming particles and the loops of the set")
     return GraphSet(model, legs, loops, tuple(diagrams))
 
 
@@ -166,11 +179,13 @@ def _check_version(given: Any) -> None:
         raise Refusal(
             f"it has version {shown(given)} of the format, and needs a newer feyngraph (this reads {VERSION})"
         )
-    if version != VERSION:
-        raise InputError(f"its version must be {VERSION}, not {shown(given)}")
+    if version not in (1, 2):
+        raise InputError(f"its version must be 1 or 2, not {shown(given)}")
 
 
-def _model(data: Any, folder: Path) -> Model:
+def _model(data: Any, folder: Path) -> Model | None:
+    if data is None:
+        return None
     if isinstance(data, dict):
         model = read_model(data, "model")
         check_model(model)
@@ -184,7 +199,7 @@ def _spelling(name: Hashable) -> str:
     return str(name).strip()
 
 
-def _diagram(model: Model, data: dict[str, Any], where: str) -> FeynmanGraph:
+def _diagram(model: Model | None, data: dict[str, Any], where: str) -> FeynmanGraph:
     names: dict[str, Hashable] = {}
 
     def node(given: Any, place: str) -> Hashable:
@@ -197,16 +212,23 @@ def _diagram(model: Model, data: dict[str, Any], where: str) -> FeynmanGraph:
         check_keys(part, ("name", *NODE_ATTRIBUTES), ("name",), place)
         if (name := node(part["name"], f"{place}.name")) in nodes:
             raise InputError(f"{place} repeats the vertex {name!r}")
-        nodes[name] = part | ({} if part.get("rule") is None else {"rule": read_rule(part["rule"], f"{place}.rule")})
+        rule = part.get("rule")
+        nodes[name] = part | ({} if isinstance(rule, str | None) else {"rule": read_rule(rule, f"{place}.rule")})
     edges = []
     for number, part in enumerate(expect(list, data["edges"], f"{where}edges")):
         place = f"{where}edges[{number}]"
-        check_keys(part, ("from", "to", *EDGE_ATTRIBUTES), ("from", "to", "particle"), place)
+        line = "type" if "type" in expect(dict, part, place) else "particle"
+        check_keys(part, ("from", "to", *EDGE_ATTRIBUTES, *TYPE_ATTRIBUTES), ("from", "to", line), place)
+        if "particle" in part and part.keys() & set(TYPE_ATTRIBUTES):  # a file has no keys of the user's own
+            raise InputError(f"{place} has a particle, so it cannot have a 'type' or a 'mass'")
+        if model is None and line == "particle":
+            raise InputError("the file lacks the key 'model', which only edges with a type can do without")
         edges.append((node(part["from"], f"{place}.from"), node(part["to"], f"{place}.to"), part))
     legs = None
     if data.get("legs") is not None:
         legs = [node(leg, f"{where}legs[{i}]") for i, leg in enumerate(expect(list, data["legs"], f"{where}legs"))]
+    incoming = or_null(read_integer)(data.get("arrow_after"), f"{where}arrow_after")
     try:
-        return build(model, nodes, edges, legs)
+        return make_graph(model, nodes, edges, legs, incoming)
     except FeynError as error:
         raise type(error)(f"{where[:-1]}: {error}" if where else error) from None

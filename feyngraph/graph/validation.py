@@ -1,25 +1,30 @@
 """From a user's nodes and edges to a FeynmanGraph. Every message names the vertex or edge at fault."""
 
-import difflib
-from collections import Counter
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+import warnings
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple, get_args
 
 from feyngraph.graph.edges import Edge
 from feyngraph.graph.feynman_graph import FeynmanGraph, Shape
+from feyngraph.graph.given import (
+    EDGE_ATTRIBUTES,
+    NODE_ATTRIBUTES,
+    Attributes,
+    GivenEdge,
+    blame,
+    check_spelling,
+    edge_name,
+    given_graph,
+)
+from feyngraph.graph.line_types import formula_order, leg_rank
 from feyngraph.graph.momenta import format_momentum, opposite, parse_momentum
-from feynrules.errors import FeynError, InputError, Refusal, suggestion
-from feynrules.model.checks import checked_rule, is_symmetric
+from feynrules.errors import InputError, suggestion
+from feynrules.model.checks import checked_rule
+from feynrules.model.exchange import exchange_fault, is_symmetric, is_symmetric_in
 from feynrules.model.model import Model
 from feynrules.model.rules import Rule
-
-MAX_EDGES = 200
-EDGE_ATTRIBUTES = ("particle", "momentum", "tail_port", "head_port")
-NODE_ATTRIBUTES = ("rule", "shape")
-
-Attributes = Mapping[Any, Any]
-GivenEdge = tuple[Hashable, Hashable, Attributes]
+from feynrules.readers.vertex_formula import formula_rule
 
 
 class _End(NamedTuple):
@@ -32,28 +37,25 @@ class _End(NamedTuple):
 
 
 def build(
-    model: Model, nodes: Mapping[Hashable, Attributes], edges: Sequence[GivenEdge], legs: Sequence[Hashable] | None
+    model: Model,
+    nodes: Mapping[Hashable, Attributes],
+    edges: Sequence[GivenEdge],
+    legs: Sequence[Hashable] | None,
+    unruled: str = "",
 ) -> FeynmanGraph:
-    """`nodes` need not list those without attributes. By default the legs are the nodes of degree one."""
-    if not edges:
-        raise InputError("the graph has no edge")
-    if len(edges) > MAX_EDGES:
-        raise Refusal(f"a diagram may have at most {MAX_EDGES} edges, not {len(edges)}")
-    degrees = Counter(dict.fromkeys(nodes, 0))
-    degrees.update(node for edge in edges for node in edge[:2])
-    outer = _outer_nodes(degrees, nodes, legs)
-    number = {name: i for i, name in enumerate([*outer, *(name for name in degrees if name not in outer)])}
-    _check_connected(list(number), edges)
-    edges = sorted(edges, key=lambda edge: min(number[edge[0]], number[edge[1]], len(outer)))
+    """Make the graph whose edges name these particles. `given_graph` describes `nodes` and `legs`.
+
+    With `unruled`, a vertex needs no rule, and that text says why it then cannot be evaluated.
+    """
+    nodes, edges, outer = given_graph(nodes, edges, legs)
+    number = {name: i for i, name in enumerate(nodes)}
 
     ends: dict[Hashable, list[_End]] = {name: [] for name in number}
     pins = []
     for i, (tail, head, attributes) in enumerate(edges):
-        with _blame(f"edge {tail!r} -> {head!r}"):
-            _check_spelling(attributes, EDGE_ATTRIBUTES)
-            if not isinstance(name := attributes.get("particle"), str):
-                raise InputError("it needs the name of a particle as its attribute 'particle'")
-            particle = model.particle(name.strip())
+        with blame(f"edge {tail!r} -> {head!r}"):
+            check_spelling(attributes, EDGE_ATTRIBUTES)
+            particle = model.particle(attributes["particle"].strip())
             if not particle.propagates and (tail in outer) == (head in outer):
                 raise InputError(f"{particle.name!r} does not propagate, so it can only be a leg")
             if attributes.get("momentum") not in (None, ""):
@@ -65,14 +67,16 @@ def build(
     rules, shapes, numbered = [], [], set()
     ports: dict[tuple[int, str], int] = {}
     for node in list(number)[len(outer) :]:
-        with _blame(f"vertex {node!r}"):
+        with blame(f"vertex {node!r}"):
             attributes = nodes.get(node, {})
-            _check_spelling(attributes, NODE_ATTRIBUTES)
+            check_spelling(attributes, NODE_ATTRIBUTES)
             shapes.append(_shape(attributes))
-            rules.append(_rule(model, attributes.get("rule"), shapes[-1], ends[node], edges))
+            rules.append(_rule(model, attributes.get("rule"), shapes[-1], ends[node], edges, unruled))
             ports |= _ports(rules[-1], ends[node], edges)
             if _needs_ports(model, rules[-1], ends[node], edges):
                 numbered.add(number[node])
+                if fault := exchange_fault(model, rules[-1]):
+                    warnings.warn(f"vertex {node!r}: {fault}", stacklevel=2)
 
     made = []
     for i, (tail, head, attributes) in enumerate(edges):
@@ -93,53 +97,6 @@ def build(
     return diagram
 
 
-@contextmanager
-def _blame(place: str) -> Iterator[None]:
-    try:
-        yield
-    except FeynError as error:
-        raise type(error)(f"{place}: {error}") from None
-
-
-def _check_spelling(attributes: Attributes, known: Sequence[str]) -> None:
-    """Other attributes are the user's own business, unless they look like a slip for one of ours."""
-    for key in attributes:
-        if key not in known and (close := difflib.get_close_matches(str(key).strip().lower(), known, 1, 0.79)):
-            raise InputError(f"unknown attribute {key!r}; did you mean {close[0]!r}?")
-
-
-def _outer_nodes(
-    degrees: Mapping[Hashable, int], nodes: Mapping[Hashable, Attributes], legs: Sequence[Hashable] | None
-) -> list[Hashable]:
-    def is_marked(node: Hashable) -> bool:
-        return nodes.get(node, {}).get("rule") is not None or nodes.get(node, {}).get("shape") in ("blob", "cross")
-
-    if legs is None:
-        return [node for node, degree in degrees.items() if degree == 1 and not is_marked(node)]
-    if isinstance(legs, str | set | frozenset) or not hasattr(legs, "__iter__"):
-        raise InputError("`legs` must be a list of nodes")
-    outer = list(legs)
-    for node in outer:
-        if node not in list(degrees):
-            raise InputError(f"the leg {node!r} is no node of the graph{suggestion(str(node), map(str, degrees))}")
-        if outer.count(node) > 1:
-            raise InputError(f"the leg {node!r} is listed twice")
-        if degrees[node] != 1:
-            raise InputError(f"the leg {node!r} has {degrees[node]} edges, but the outer end of a leg has one")
-        if is_marked(node):
-            raise InputError(f"the leg {node!r} is no vertex, so it cannot have a rule or a shape")
-    return outer
-
-
-def _check_connected(nodes: list[Hashable], edges: Sequence[GivenEdge]) -> None:
-    reached = nodes[:1]
-    for node in reached:
-        reached += {end for edge in edges if node in edge[:2] for end in edge[:2] if end not in reached}
-    for node in nodes:
-        if node not in reached:
-            raise InputError(f"the graph is not connected: no path leads from node {nodes[0]!r} to node {node!r}")
-
-
 def _shape(attributes: Attributes) -> Shape:
     shape = attributes.get("shape") or "dot"
     if shape not in get_args(Shape):
@@ -147,7 +104,7 @@ def _shape(attributes: Attributes) -> Shape:
     return shape  # type: ignore[return-value]
 
 
-def _rule(model: Model, own: object, shape: Shape, ends: list[_End], edges: Sequence[GivenEdge]) -> Rule:
+def _rule(model: Model, own: object, shape: Shape, ends: list[_End], edges: Sequence[GivenEdge], unruled: str) -> Rule:
     incoming = tuple(end.incoming for end in ends)
     listed = ", ".join(incoming)
     standard = model.rule(incoming)
@@ -159,10 +116,12 @@ def _rule(model: Model, own: object, shape: Shape, ends: list[_End], edges: Sequ
     if len(lines) % 2:
         raise InputError(f"a fermion or ghost line is broken here (incoming: {listed})")
     if own is not None:
-        rule = checked_rule(model, own)
+        rule = _formula_rule(model, own, ends, edges) if isinstance(own, str) else checked_rule(model, own)
         if sorted(rule.particles) != sorted(incoming):
             raise InputError(f"its rule takes in ({', '.join(rule.particles)}), but its edges bring in ({listed})")
         return standard if standard is not None and rule == standard else rule
+    if unruled:
+        return Rule(tuple(sorted(incoming)), (), unruled)
     if shape != "dot":
         return Rule(tuple(sorted(incoming)), (), f"the {shape} that takes in ({listed}) has no Feynman rule")
     for end in ends:
@@ -175,9 +134,26 @@ def _rule(model: Model, own: object, shape: Shape, ends: list[_End], edges: Sequ
     raise InputError(f"model {model.name!r} has no rule for the incoming particles ({listed})")
 
 
+def _formula_rule(model: Model, text: str, ends: list[_End], edges: Sequence[GivenEdge]) -> Rule:
+    """Return the rule of a formula, which must not depend on an order of the legs that the user has not stated."""
+    order = formula_order([model.particle(end.incoming) for end in ends], [end.port for end in ends])
+    legs = [ends[position] for position in order]
+    numbering = ", ".join(f"{leg} {end.incoming}" for leg, end in enumerate(legs, 1))
+    with blame(f"in its rule, for the incoming legs {numbering}"):
+        rule = checked_rule(model, formula_rule(model, [end.incoming for end in legs], text))
+    unnumbered = [(leg, end) for leg, end in enumerate(legs, 1) if end.port is None]
+    for (first, one), (second, other) in pairwise(unnumbered):
+        is_tie = leg_rank(model.particle(one.incoming)) == leg_rank(model.particle(other.incoming))
+        if is_tie and one.incoming != other.incoming and not is_symmetric_in(model, rule, first, second):
+            raise InputError(
+                f"its formula tells the legs {first} and {second} apart, "
+                f"so {_named(one, edges)} needs the attribute '{one.side}_port' to say which leg it is"
+            )
+    return rule
+
+
 def _named(end: _End, edges: Sequence[GivenEdge]) -> str:
-    tail, head, _ = edges[end.edge]
-    return f"the edge {tail!r} -> {head!r}"
+    return f"the {edge_name(edges[end.edge])}"
 
 
 def _ports(rule: Rule, ends: list[_End], edges: Sequence[GivenEdge]) -> dict[tuple[int, str], int]:
@@ -203,8 +179,10 @@ def _needs_ports(model: Model, rule: Rule, ends: list[_End], edges: Sequence[Giv
     unnumbered = [end for end in ends if end.port is None]
     for end in unnumbered:
         if sum(other.incoming == end.incoming for other in unnumbered) > 1:
+            fault = exchange_fault(model, rule)
             raise InputError(
                 f"its rule is not plainly symmetric in its {end.incoming} legs, "
                 f"so {_named(end, edges)} needs the attribute '{end.side}_port' to say which leg it is"
+                + (f"; {fault}" if fault else "")
             )
     return True

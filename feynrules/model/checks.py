@@ -1,17 +1,10 @@
 """Checks of rules and models that no reader of models has seen: a user's own, and those in a diagram's file."""
 
-import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
-from itertools import pairwise, product
 
-import sympy
-
-from feynrules.errors import InputError, Refusal, suggestion
+from feynrules.errors import InputError, suggestion
 from feynrules.groups import indices
-from feynrules.groups.reduction import reduce
 from feynrules.groups.tensors import Colour, Group
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
@@ -19,13 +12,11 @@ from feynrules.model.rules import Monomial, Rule
 from feynrules.model.slots import Slot
 from feynrules.model.stored import read_rule, rule_data
 
-_MAX_EXPANDED = 10_000  # monomials; a larger rule is not tested for symmetry
-
 
 def checked_rule(model: Model, rule: object) -> Rule:
     """The rule in the plain types that its annotations promise, so that equal rules have equal ids."""
     if not isinstance(rule, Rule):
-        raise InputError(f"its rule must be a Rule, not a {type(rule).__name__}")
+        raise InputError(f"its rule must be a Rule or a formula, not a {type(rule).__name__}")
     plain = read_rule(rule_data(rule), "rule")
     plain = replace(plain, particles=tuple(model.particle(name).name for name in plain.particles))
     _check_rule(model, plain)
@@ -130,47 +121,3 @@ def _check_monomial(legs: dict[int, Particle], monomial: Monomial) -> None:
     for chain in monomial.chains:
         if chain.projector not in ("", "L", "R"):
             raise InputError(f"a chain's projector is '', 'L' or 'R', not {chain.projector!r}")
-
-
-def is_symmetric(model: Model, rule: Rule) -> bool:
-    """Whether swapping identical particles plainly leaves the rule as it is. False may mean that it is not plain."""
-    legs = sorted((name, leg) for leg, name in enumerate(rule.particles, 1))
-    swaps = [(name, a, b) for (name, a), (other, b) in pairwise(legs) if name == other]
-    if not swaps or rule.unsupported:
-        return True
-    if any(model.particle(name).kind == "ghost" for name, _, _ in swaps):
-        return False
-    try:
-        return all(_expanded(rule, model.groups, a, b) == _expanded(rule, model.groups, 1, 1) for _, a, b in swaps)
-    except Refusal:
-        return False
-
-
-@lru_cache(maxsize=256)
-def _expanded(rule: Rule, groups: tuple[Group, ...], a: int, b: int) -> dict[object, sympy.Expr]:
-    """The coefficient of each independent structure, after legs a and b have changed places."""
-    legs = len(rule.particles)
-    swap = {leg: leg for leg in range(1, legs + 1)} | {a: b, b: a}
-    total: dict[object, sympy.Expr] = defaultdict(sympy.Add)
-    for term in rule.terms:
-        swapped = tuple(t._replace(indices=tuple(swap.get(i, i) for i in t.indices)) for t in term.colour)
-        for colour, factor in reduce(swapped, groups).items():
-            for monomial in term.lorentz:
-                for sign, lorentz in _structures(monomial.relabelled(swap), legs):
-                    total[colour, lorentz] += sign * sympy.Rational(monomial.coefficient) * factor * term.coupling
-    return {key: value for key, summed in total.items() if (value := sympy.expand(summed)) != 0}
-
-
-def _structures(monomial: Monomial, legs: int) -> Iterator[tuple[int, object]]:
-    """Yield the terms of the monomial, with their signs, once the last momentum is minus the sum of the others."""
-    last = Slot.momentum_of(legs)
-    others = [(-1, Slot.momentum_of(leg).text) for leg in range(1, legs)]
-    options = [others if slot == last else [(1, slot.text)] for slot in monomial.slots]
-    if math.prod(map(len, options)) > _MAX_EXPANDED:
-        raise Refusal("the rule is too large to be expanded")
-    for choice in product(*options):
-        slots = iter([slot for _, slot in choice])
-        metrics = sorted(tuple(sorted(next(slots) for _ in word)) for word in monomial.metrics)
-        epsilons = sorted(tuple(next(slots) for _ in word) for word in monomial.epsilons)
-        chains = sorted(chain._replace(gammas=tuple(next(slots) for _ in chain.gammas)) for chain in monomial.chains)
-        yield math.prod(sign for sign, _ in choice), (tuple(metrics), tuple(epsilons), tuple(chains))

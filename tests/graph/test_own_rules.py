@@ -35,6 +35,7 @@ def test_an_own_rule_breaks_a_symmetry():
     assert with_rule(Rule(("phi",) * 3, (Term(c),)), "phi3", lines).symmetries == 1
 
 
+@pytest.mark.filterwarnings("ignore:.*lacks Bose symmetry")
 def test_a_rule_that_tells_identical_legs_apart_needs_ports():
     with pytest.raises(
         InputError, match=r"vertex 1: .*not plainly symmetric.*'in' -> 1 needs the attribute 'head_port'"
@@ -45,7 +46,8 @@ def test_a_rule_that_tells_identical_legs_apart_needs_ports():
         edges = [({"head_port": leg}, "in", 1), ({"tail_port": out}, 1, 2), ({"head_port": back}, 2, 1), ({}, 2, "out")]
         return with_rule(DERIVATIVE, "phi3", [({"particle": "phi"} | ports, *ends) for ports, *ends in edges])
 
-    outside, inside = plugged(1, 2, 3), plugged(2, 1, 3)
+    with pytest.warns(UserWarning, match=r"vertex 1: the rule \(phi, phi, phi\) lacks Bose symmetry"):
+        outside, inside = plugged(1, 2, 3), plugged(2, 1, 3)
     assert outside == plugged(1, 3, 2) != inside
     assert Diagram(inside.graph) == inside
     assert evaluate(outside, massive=False).sum["scalar"] != 0

@@ -1,0 +1,65 @@
+"""The types of line, the particles that stand in for them, and the order in which a formula counts a vertex's legs."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from feyngraph.graph.given import EDGE_ATTRIBUTES, TYPE_ATTRIBUTES, Attributes, check_spelling
+from feynrules.errors import InputError
+from feynrules.model.particles import Kind, Particle, Style
+
+# In the order of a formula's legs.
+TYPES: tuple[Style, ...] = ("fermion", "ghost", "scalar", "gluon", "W", "Z", "photon")
+
+_KINDS: dict[Style, Kind] = {"fermion": "fermion", "ghost": "ghost", "scalar": "scalar"}  # the others are vectors
+_LABELS = {
+    "fermion": "f",
+    "ghost": r"\mathrm{gh}",
+    "scalar": r"\phi",
+    "gluon": "g",
+    "W": "W",
+    "Z": "Z",
+    "photon": r"\gamma",
+}
+
+
+def has_type(attributes: Attributes) -> bool:
+    """Tell whether an edge has a type in place of a particle. Beside a particle, `type` is the user's own business."""
+    return attributes.get("particle") is None and attributes.get("type") is not None
+
+
+def read_type(attributes: Attributes) -> Style:
+    """Return the type of an edge that has one."""
+    check_spelling(attributes, (*EDGE_ATTRIBUTES, *TYPE_ATTRIBUTES))
+    word = str(attributes["type"]).strip()
+    for known in TYPES:
+        if word.lower() == known.lower():
+            return known
+    raise InputError(f"unknown type {word!r}; the types are {', '.join(TYPES)}, and anything else is a 'particle'")
+
+
+def stand_ins(style: Style, name: str, charged: bool, **properties: Any) -> tuple[Particle, ...]:
+    """Return a particle that stands for a type of line, followed by its antiparticle if it is charged."""
+    kind, label = _KINDS.get(style, "vector"), _LABELS[style]
+    particle = Particle(name, name + "~" * charged, kind, style, latex=label, **properties)
+    if not charged:
+        return (particle,)
+    duals = tuple((group, representation.dual) for group, representation in particle.representations)
+    label = rf"\bar{{{label}}}" if particle.anticommutes else label
+    return particle, replace(particle, name=particle.anti, anti=name, is_anti=True, representations=duals, latex=label)
+
+
+def leg_rank(particle: Particle) -> tuple[int, bool]:
+    """A formula counts the incoming particles by their types, and within a type the antiparticles come first."""
+    return TYPES.index(particle.style), not particle.is_anti
+
+
+def formula_order(incoming: Sequence[Particle], ports: Sequence[Any]) -> list[int]:
+    """Return the position in `incoming` of the legs 1, 2, … of a formula. Those with a port take that number."""
+    legs = range(1, len(incoming) + 1)
+    for port in ports:
+        if port is not None and (port not in legs or ports.count(port) > 1):
+            raise InputError(f"the ports of its edges must be different numbers from 1 to {len(legs)}, not {port!r}")
+    unnumbered = [position for position, port in enumerate(ports) if port is None]
+    waiting = iter(sorted(unnumbered, key=lambda position: leg_rank(incoming[position])))
+    return [ports.index(leg) if leg in ports else next(waiting) for leg in legs]

@@ -1,0 +1,115 @@
+"""What becomes of a rule when two of its legs change places.
+
+The rule of identical particles must stay as it is, for fermions too: a diagram supplies the sign of each way in which
+its fermions are paired, so the terms of a rule hold none.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import pairwise, product
+
+import sympy
+
+from feynrules.errors import Refusal
+from feynrules.groups.reduction import reduce
+from feynrules.groups.tensors import Group
+from feynrules.model.model import Model
+from feynrules.model.printing import SlotNames
+from feynrules.model.rules import Monomial, Rule
+from feynrules.model.slots import Slot
+
+_MAX_EXPANDED = 10_000  # monomials; a larger rule is not tested for symmetry
+
+
+def is_symmetric(model: Model, rule: Rule) -> bool:
+    """Whether swapping identical particles plainly leaves the rule as it is. False may mean that it is not plain.
+
+    The answer decides whether ports enter a diagram's id, so it must not become cleverer.
+    """
+    return bool(rule.unsupported) or all(is_symmetric_in(model, rule, a, b) for a, b in _identical_legs(rule))
+
+
+def is_symmetric_in(model: Model, rule: Rule, a: int, b: int) -> bool:
+    """Tell whether the rule plainly stays as it is when the legs a and b change places."""
+    if model.particle(rule.particles[a - 1]).kind == "ghost":
+        return False
+    try:
+        return _expanded(rule, model.groups, a, b) == _expanded(rule, model.groups, 1, 1)
+    except Refusal:
+        return False
+
+
+def exchange_fault(model: Model, rule: Rule) -> str:
+    """Describe how a rule lacks Bose or Fermi symmetry, or return "" if it has it or that cannot be told."""
+    if any(monomial.epsilons for term in rule.terms for monomial in term.lorentz):
+        return ""
+    for a, b in _identical_legs(rule):
+        particle = model.particle(rule.particles[a - 1])
+        try:
+            before, after = (_expanded(rule, model.groups, *legs, tidy=True) for legs in ((1, 1), (a, b)))
+        except Refusal:
+            return ""
+        if before == after or particle.kind == "ghost":
+            continue
+        statistics = "Fermi" if particle.anticommutes else "Bose"
+        fault = f"the rule ({', '.join(rule.particles)}) lacks {statistics} symmetry in its legs {a} and {b}"
+        is_odd = after == {structure: sympy.expand(-value) for structure, value in before.items()}
+        fermions = sum(model.particle(name).kind == "fermion" for name in rule.particles)
+        if is_odd and particle.anticommutes and fermions > 2:
+            return f"{fault}: leave out the relative minus between its pairings, since the diagram supplies it"
+        return f"{fault}, but the weight of a diagram counts them as identical"
+    return ""
+
+
+def _identical_legs(rule: Rule) -> list[tuple[int, int]]:
+    """List the swaps from which every permutation of identical particles can be made."""
+    legs = sorted((name, leg) for leg, name in enumerate(rule.particles, 1))
+    return [(a, b) for (name, a), (other, b) in pairwise(legs) if name == other]
+
+
+def _tidied(monomial: Monomial) -> Iterator[Monomial]:
+    """Yield the monomial's L and R parts, with their chains oriented and their summed indices named as they are met."""
+    monomial, name = monomial.oriented(), SlotNames()
+    chains = tuple(chain._replace(gammas=tuple(map(name, chain.gammas))) for chain in monomial.chains)
+    metrics = tuple((name(first), name(second)) for first, second in monomial.metrics)
+    chiral = [[chain._replace(projector=side) for side in chain.projector or "LR"] for chain in chains]
+    for choice in product(*chiral):
+        yield monomial._replace(metrics=metrics, chains=choice)
+
+
+@lru_cache(maxsize=256)
+def _expanded(rule: Rule, groups: tuple[Group, ...], a: int, b: int, tidy: bool = False) -> dict[object, sympy.Expr]:
+    """The coefficient of each independent structure, after legs a and b have changed places.
+
+    `tidy` also sees through the direction of chains, the names of summed indices, and 1 = L + R.
+    """
+    legs = len(rule.particles)
+    swap = {leg: leg for leg in range(1, legs + 1)} | {a: b, b: a}
+    total: dict[object, sympy.Expr] = defaultdict(sympy.Add)
+    for term in rule.terms:
+        swapped = tuple(t._replace(indices=tuple(swap.get(i, i) for i in t.indices)) for t in term.colour)
+        monomials = [monomial.relabelled(swap) for monomial in term.lorentz]
+        if tidy:
+            monomials = [part for monomial in monomials for part in _tidied(monomial)]
+        for colour, factor in reduce(swapped, groups).items():
+            for moved in monomials:
+                for sign, lorentz in _structures(moved, legs):
+                    total[colour, lorentz] += sign * sympy.Rational(moved.coefficient) * factor * term.coupling
+    return {key: value for key, summed in total.items() if (value := sympy.expand(summed)) != 0}
+
+
+def _structures(monomial: Monomial, legs: int) -> Iterator[tuple[int, object]]:
+    """Yield the terms of the monomial, with their signs, once the last momentum is minus the sum of the others."""
+    last = Slot.momentum_of(legs)
+    others = [(-1, Slot.momentum_of(leg).text) for leg in range(1, legs)]
+    options = [others if slot == last else [(1, slot.text)] for slot in monomial.slots]
+    if math.prod(map(len, options)) > _MAX_EXPANDED:
+        raise Refusal("the rule is too large to be expanded")
+    for choice in product(*options):
+        slots = iter([slot for _, slot in choice])
+        metrics = sorted(tuple(sorted(next(slots) for _ in word)) for word in monomial.metrics)
+        epsilons = sorted(tuple(next(slots) for _ in word) for word in monomial.epsilons)
+        chains = sorted(chain._replace(gammas=tuple(next(slots) for _ in chain.gammas)) for chain in monomial.chains)
+        yield math.prod(sign for sign, _ in choice), (tuple(metrics), tuple(epsilons), tuple(chains))
