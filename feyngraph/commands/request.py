@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from feyngraph.amplitude.settings import Values
-from feyngraph.diagram import Diagram, DiagramSet
+from feyngraph.diagram import Diagram, DiagramSet, without_types
 from feyngraph.generate.choice import EVERY_DIAGRAM, Choice, Sieve
 from feyngraph.generate.diagrams import diagrams as generate
 from feyngraph.generate.legs import read_legs
 from feyngraph.graph.conversion import graph_hint
+from feyngraph.graph.typed import check_has_value
 from feynrules.errors import InputError, Refusal
 from feynrules.model.model import Model
 from feynrules.readers.load import load_model
@@ -72,13 +73,15 @@ def select(
     given = given_set(subject, group, choice)
     if legs or loops not in (None, given.loops):
         raise InputError("a diagram already has its legs and loops: leave those arguments out")
+    for diagram in given:
+        check_has_value(diagram)
     check(given.model, given.legs, check_loops(given.loops, 0, most_loops), given)
     return given.model, given.legs, given.loops, given
 
 
 def given_set(subject: str | Path | Diagram | Sequence[Diagram], group: str | None, choice: Choice) -> DiagramSet:
     """Return the chosen ones of the diagrams that a user gave, or of those in a file, with this gauge group."""
-    given = DiagramSet.load(subject) if isinstance(subject, str | Path) else _as_set(subject)
+    given = _as_set(DiagramSet.load(subject) if isinstance(subject, str | Path) else subject)
     model = load_model(given.model, group)
     chosen = tuple(Sieve(model, choice).chosen(given))
     if model is not given.model:  # rules name their group, whichever it is, so they stay as they are
@@ -93,6 +96,7 @@ def _as_set(subject: Diagram | Sequence[Diagram]) -> DiagramSet:
     diagrams = [subject] if isinstance(subject, Diagram) else subject
     if not isinstance(diagrams, Sequence) or not diagrams or not all(isinstance(d, Diagram) for d in diagrams):
         raise InputError(f"expected a model, a Diagram, or a non-empty list of diagrams{graph_hint(subject)}")
+    diagrams = without_types(diagrams)
     first = diagrams[0]
     for other in diagrams:
         if (other.legs, other.loops) != (first.legs, first.loops) or other.model != first.model:

@@ -14,6 +14,7 @@ from feyngraph.amplitude.skeleton import Leg, Line, Skeleton
 from feyngraph.commands.poles import poles
 from feyngraph.diagram import Diagram
 from feyngraph.graph.conversion import given_parts
+from feyngraph.graph.typed import check_has_value
 from feyngraph.graph.validation import build
 from feyngraph.methods.vacuum.forests import Part, divergent_parts
 from feyngraph.results.mappings import ReadOnlyDict
@@ -47,6 +48,7 @@ def divergent_subgraphs(diagram: Diagram, *, gauge: Gauge = None) -> list[Subgra
         raise InputError(f"divergent_subgraphs takes one Diagram, not a {type(diagram).__name__}")
     if diagram.loops > MAX_LOOPS_LISTED:
         raise Refusal(f"subgraphs are listed through {MAX_LOOPS_LISTED} loops, and this diagram has {diagram.loops}")
+    check_has_value(diagram)
     gauge_values(diagram.model, gauge)
     parts = divergent_parts(_outline(diagram), diagram.model.dimension) if diagram.loops else []
     outer = len(diagram.legs)

@@ -135,7 +135,19 @@ LIMITS = {
         "diagrams",
     ),
     "Topologies": ("feyngraph.generate.size.MAX_TOPOLOGIES", lambda _: diagrams("phi4", ["phi"] * 12, 1), "topologies"),
-    "Edges of a diagram": ("feyngraph.graph.validation.MAX_EDGES", ring, "edges"),
+    "Edges of a diagram": ("feyngraph.graph.given.MAX_EDGES", ring, "edges"),
+    "Particles tried": (
+        "feyngraph.graph.fitting.MAX_TRIALS",
+        lambda _: feyngraph.Diagram.from_lines(
+            "electroweak", *[("fermion", 0, 0)] * 5, nodes={0: {"shape": "blob"}}
+        ).expand(),
+        "name some particles",
+    ),
+    "Terms of a vertex's": (
+        "feynrules.readers.vertex_formula.MAX_PRODUCTS",
+        lambda n: feyngraph.Diagram.from_lines(None, ("scalar", 0, 1, 2), nodes={1: {"rule": "+".join(["p1^2"] * n)}}),
+        "terms",
+    ),
     "Edges of a drawn": ("feyngraph.pictures.picture.MAX_LINES", lambda n: ring(n).draw("a.svg"), "too large"),
     "Diagrams in a PDF": ("feyngraph.pictures.targets.MAX_DIAGRAMS", lambda n: sheet(n, "a.pdf"), "too many"),
     "Diagrams in a PNG": ("feyngraph.pictures.targets.MAX_ON_ONE_PAGE", lambda n: sheet(n, "a.png"), "too many"),

@@ -35,6 +35,10 @@ IDS = {
     "diagram-six-dimensions-1.json": "1ebe87f68a8a",
     "diagram-triplets-1.json": "a32091eff87d",
     "diagram-unsupported-1.json": "a8975b33a344",
+    "diagram-sketch-2.json": "8c006e3ffdd8",
+    "diagram-typed-2.json": "8a4a5bf7fb83",
+    "diagram-spectator-2.json": "e8910a4ea67e",
+    "diagram-process-2.json": "483d972c2f08 7f59850cb6a6",
 }
 WRITTEN_BY_HAND = {"diagram-lists-1.json"}
 FORMULAS = {"beta", "gamma", "Z", "self_energy", "sum", "value", "pole_part", "finite_part", "exact", "colour"}
@@ -63,6 +67,7 @@ def test_the_model_file():
         ("diagram-lists-1.json", "transverse", "c * e * pp/(16*pi**2*ep)"),
         ("diagram-relations-1.json", "scalar", "1/(32*pi**2*ep)"),  # c² + s² = 1
         ("diagram-six-dimensions-1.json", "scalar", "n * a * pp/(12*ep)"),
+        ("diagram-sketch-2.json", "transverse", "TF * g**2 * pp/(12*pi**2*ep)"),
     ],
 )
 def test_the_diagram_files(name, structure, pole):
@@ -93,6 +98,12 @@ def test_a_diagram_file_is_saved_as_it_was_read(name, tmp_path):
     kind = feyngraph.DiagramSet if "diagrams" in json.loads(text) else feyngraph.Diagram
     kind.load(SAMPLES / name).save(tmp_path / name)
     assert (tmp_path / name).read_text(encoding="utf-8") == text
+
+
+def test_the_files_with_types_and_an_arrow():
+    typed = feyngraph.Diagram.load(SAMPLES / "diagram-typed-2.json")
+    assert [(diagram.edges[2].particle, diagram.incoming) for diagram in typed.expand()] == [(q, 1) for q in "uct"]
+    assert [diagram.incoming for diagram in feyngraph.DiagramSet.load(SAMPLES / "diagram-process-2.json")] == [2, 2]
 
 
 def test_records_may_be_lists():
