@@ -12,7 +12,7 @@ from feynrules.text.files import check_writable
 
 _TARGETS = ("output", "draw", "report", "save")
 _SOURCES = ("subject", "model", "file")
-_PICTURE_OPTIONS = ("labels", "left", "columns", "captions")
+_PICTURE_OPTIONS = ("labels", "left", "columns", "captions", "title", "colour", "line_width", "dpi")
 
 
 def add_draw(parser: argparse.ArgumentParser) -> None:
@@ -22,6 +22,10 @@ def add_draw(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--left", type=_legs, metavar="LIST", help="the legs that come in from the left, such as 1,2")
     group.add_argument("--columns", type=whole_number, metavar="N", help="of the sheet")
     group.add_argument("--captions", action=argparse.BooleanOptionalAction, help="ids and weights; default: shown")
+    group.add_argument("--title", metavar="TEXT", help="of the sheet; default: the process, if the legs have an arrow")
+    group.add_argument("--colour", type=_colours, metavar="COLOUR", help="such as navy, or a list: gluon=red,W=blue")
+    group.add_argument("--line-width", type=float, metavar="POINTS", help="default: 0.68")
+    group.add_argument("--dpi", type=whole_number, metavar="N", help="the resolution of a .png")
 
 
 def add_report(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +34,15 @@ def add_report(parser: argparse.ArgumentParser) -> None:
 
 def _legs(text: str) -> list[int]:
     return [whole_number(item) for item in listed(text)]
+
+
+def _colours(text: str) -> str | dict[str, str]:
+    if "=" not in text:
+        return text
+    pairs = [item.rpartition("=") for item in listed(text)]
+    if not all(name for name, _, _ in pairs):
+        raise argparse.ArgumentTypeError("give one colour, or a list such as gluon=red,W=blue")
+    return {name: colour for name, _, colour in pairs}
 
 
 def check_targets(options: argparse.Namespace) -> None:
@@ -57,7 +70,7 @@ def check_targets(options: argparse.Namespace) -> None:
         check_picture(given["draw"])
         Options.checked(picture_options(options))
     elif chosen:
-        raise InputError(f"--{chosen[0]} is an option of --draw, which is missing")
+        raise InputError(f"--{chosen[0].replace('_', '-')} is an option of --draw, which is missing")
 
 
 def picture_options(options: argparse.Namespace) -> dict[str, Any]:

@@ -25,6 +25,8 @@ def draw(diagrams: Drawn, target: Any = None, **options: Any) -> Any:
     labels      any of "particles", "legs" (the particles of the legs only), "momenta", "indices", and "auto"
                 (the particles, if two of the model's have the same kind of line), which is the default on a sheet
     text        {edge: text} to show in place of a particle's name
+    vertex_text {node: text} to show beside a vertex
+    math        True to set what stands between dollar signs in these texts, captions and the title as a formula
     left        the legs that come in from the left, from top to bottom
     positions   {node: (x, y)} in centimetres; the middle of the legs is (0, 0)
     bends       {edge: degrees to the left}; for a self-loop, the direction in which it points
@@ -32,6 +34,10 @@ def draw(diagrams: Drawn, target: Any = None, **options: Any) -> Any:
     shrink      edges to replace by a counterterm's cross
     captions    True for ids and weights (the default on a sheet), False, or a text for each diagram
     columns     of a sheet
+    title       True for the process (the default on a sheet of one), False, or a text
+    colour      of the whole picture, or {particle, kind of line or edge: colour}
+    line_width  in points
+    dpi         the resolution of a .png or a Figure
 
     A node is given by its name, and an edge by its number in `diagram.edges` or by a pair of nodes.
     """

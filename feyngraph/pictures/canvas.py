@@ -1,8 +1,10 @@
 """The matplotlib back end. It needs no screen, and neither reads nor changes the settings that style a plot."""
 
+import logging
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path as File
 from typing import Any
@@ -22,6 +24,7 @@ from feyngraph.pictures.labels import Label
 from feyngraph.pictures.picture import Picture
 from feyngraph.pictures.strokes import NEEDED, kinds_of
 from feyngraph.pictures.text import CM_PER_POINT, advance, font
+from feynrules.errors import Refusal
 
 DPI = 200
 _SCREEN_DPI = 134
@@ -63,8 +66,8 @@ class _Labels(Artist):
 
     def draw(self, renderer: RendererBase) -> None:
         context = renderer.new_gc()
-        context.set_foreground("black")
-        for text, baseline in self.labels:
+        for text, baseline, colour in self.labels:
+            context.set_foreground(colour)
             x, y = self.get_transform().transform((baseline.real - advance(text) / 2, baseline.imag))
             y = renderer.get_canvas_width_height()[1] - y if renderer.flipy() else y
             renderer.draw_text(context, x, y, text.source, font(text.size), 0, ismath=text.is_formula)
@@ -116,16 +119,18 @@ def _patch(curves: np.ndarray, width: float, colour: str) -> PathPatch:
 
 def _words(label: Label) -> Text:
     text, place = label.text, label.baseline
-    fixed: dict[str, Any] = {"color": "black", "usetex": False, "parse_math": text.is_formula, "clip_on": False}
+    fixed: dict[str, Any] = {"color": label.colour, "usetex": False, "parse_math": text.is_formula, "clip_on": False}
     words = _Words(place.real, place.imag, text.source, fontproperties=font(text.size), **fixed)
     words.set(horizontalalignment="center", verticalalignment="baseline", path_effects=[])
     words.height = text.size * CM_PER_POINT
     return words
 
 
-def figure(picture: Picture) -> Figure:
+def figure(picture: Picture, dpi: float | None = None) -> Figure:
     """A Figure of the picture's own size, which pyplot does not know of."""
     made = _blank(picture)
+    if dpi is not None:
+        made.set_dpi(resolution(picture, dpi))
     paint(picture, made.add_axes((0, 0, 1, 1)))
     return made
 
@@ -148,22 +153,38 @@ def _blank(picture: Picture) -> Figure:
     return made
 
 
-def save(pages: Sequence[Picture], target: File, kind: str) -> None:
+def save(pages: Sequence[Picture], target: File, kind: str, dpi: float | None) -> None:
     """Write a PNG, or a PDF, which can have more than one page and has no date, so that its bytes repeat."""
     with style.context(["default", _SETTINGS]):
         if kind == "pdf":
             from matplotlib.backends.backend_pdf import PdfPages
 
-            with PdfPages(target, metadata={"CreationDate": None}) as document:
+            with _quiet_fonts(), PdfPages(target, metadata={"CreationDate": None}) as document:
                 for picture in pages:
                     document.savefig(page(picture), transparent=True)
         else:
             [picture] = pages
-            page(picture).savefig(target, format=kind, dpi=resolution(picture))
+            page(picture).savefig(target, format=kind, dpi=resolution(picture, dpi))
 
 
-def resolution(picture: Picture) -> float:
-    """Dots per inch: more for a small picture, and no more than an image can hold."""
+@contextmanager
+def _quiet_fonts() -> Iterator[None]:
+    """Keep fontTools from remarking on the dates and tables of matplotlib's own fonts, as it embeds them."""
+    logger = logging.getLogger("fontTools")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+def resolution(picture: Picture, asked: float | None = None) -> float:
+    """Return the dots per inch. Unless `asked`, a small picture gets more, and none more than an image can hold."""
     width, height = picture.size.real / 2.54, picture.size.imag / 2.54
-    wanted = DPI if max(width, height) > 4 else 2 * DPI
-    return min(wanted, math.sqrt(MAX_PIXELS / width / height), 60_000 / max(width, height))
+    most = min(math.sqrt(MAX_PIXELS / width / height), 60_000 / max(width, height))
+    if asked is not None and asked > most:
+        raise Refusal(
+            f"this picture is too large for {asked:g} dots per inch (the limit is {int(most)}): draw to a .pdf"
+        )
+    return asked or min(DPI if max(width, height) > 4 else 2 * DPI, most)

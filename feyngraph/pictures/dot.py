@@ -29,8 +29,11 @@ def dot(diagrams: Sequence[FeynmanGraph], options: Options) -> str:
             position = f"{round(point.real, 3) + 0.0:g},{round(point.imag, 3) + 0.0:g}!"
             lines.append(f'  {node} [{_NODES[shape]}, pos="{position}", tooltip={_quoted(str(name))}];')
         for stroke in sketch.strokes:
+            colour = RED if stroke.highlighted else stroke.colour
             settings = [f"label={_quoted(stroke.particle)}", f"style={_EDGES.get(stroke.style, 'bold')}"]
-            settings += ["dir=none"] * (not stroke.arrow) + [f'color="{RED}"'] * stroke.highlighted
+            settings += ["dir=none"] * diagram.model.particle(stroke.particle).self_conjugate + [
+                f'color="{colour}"'
+            ] * bool(colour)
             lines.append(f"  {stroke.tail} -> {stroke.head} [{', '.join(settings)}];")
         lines.append("}")
     return "".join(f"{line}\n" for line in lines)

@@ -24,4 +24,5 @@ def graphml(diagrams: Sequence[FeynmanGraph], options: Options) -> str:
         for number, stroke in enumerate(sketch.strokes):
             graph.add_edge(stroke.tail, stroke.head, number, particle=printable(stroke.particle), style=stroke.style)
         writer.add_graph_element(graph)
+        writer.attributes.clear()  # or else networkx writes the data of all earlier graphs again
     return f'<?xml version="1.0" encoding="utf-8"?>\n{writer}'

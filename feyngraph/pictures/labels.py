@@ -10,8 +10,8 @@ from feyngraph.pictures.layout.arc import Arc
 from feyngraph.pictures.layout.arrange import best
 from feyngraph.pictures.layout.layouts import Layout
 from feyngraph.pictures.sketch import Sketch
-from feyngraph.pictures.strokes import PEN, RADIUS, Ink
-from feyngraph.pictures.text import Text, half_size, measure
+from feyngraph.pictures.strokes import DOT, PEN, RADIUS, Ink
+from feyngraph.pictures.text import BLACK, Text, half_size, measure
 
 _MARGIN = 0.07  # cm between a label and what it names
 _ARROW = 0.42  # the length of a momentum's arrow
@@ -19,11 +19,14 @@ _ARROW = 0.42  # the length of a momentum's arrow
 _PLACES, _SIDES, _SLIDES = np.reshape(
     np.meshgrid([0.5, 0.38, 0.62, 0.27, 0.73], [1, -1], [1, 0], indexing="ij"), (3, -1)
 )
+# The spots round a vertex: in which direction, and how many centimetres further out than the nearest.
+_AROUND, _DISTANCES = 1j * np.exp(0.125j * np.pi * np.arange(16)), np.array([0, 0.08, 0.18])
 
 
 class Label(NamedTuple):
     text: Text
     baseline: complex  # its middle
+    colour: str = BLACK
 
     @property
     def centre(self) -> complex:
@@ -40,7 +43,8 @@ class Lettering:
         self.labels: list[Label] = []
         self.arrows: list[Ink] = []
         self.cramped = False
-        if not any(sketch.indices) and not any(stroke.label or stroke.momentum for stroke in sketch.strokes):
+        on_lines = any(stroke.label or stroke.momentum for stroke in sketch.strokes)
+        if not (on_lines or any(sketch.indices) or sketch.vertex_labels) or not sketch.strokes:
             return
         self._sketch, self._middle = sketch, middle_of(sketch, layout)
         self._arcs, self._widths = zip(*bands(sketch, layout), strict=True)
@@ -54,6 +58,12 @@ class Lettering:
             for leg, end, outwards in self._outer_ends(edge):
                 if index := sketch.indices[leg]:
                     self._choose(index, edge, _beyond(index, end, outwards), np.zeros(1))
+        for node, text in sketch.vertex_labels:
+            rim = layout.points[node] + _AROUND * RADIUS.get(sketch.shapes[node], 2 * DOT)
+            inwards = ((layout.points[node] - self._middle + 0.05j) * _AROUND.conj()).real < 0
+            rings = [_beyond(text, rim + distance * _AROUND, _AROUND) for distance in _DISTANCES]
+            prices = np.add.outer(3 * _DISTANCES, 0.15 * inwards + 0.02 * abs(_AROUND.real)).ravel()
+            self._choose(text, None, np.concatenate(rings), prices)
         edges = sorted(layout.order, key=lambda edge: round(layout.arcs[edge].length, 6))  # short lines have few spots
         for edge in edges:
             if (momentum := sketch.strokes[edge].momentum) and (persist or not self.cramped):
@@ -63,9 +73,15 @@ class Lettering:
                 self._add_name(edge, label)
 
     def _add_name(self, edge: int, text: Text) -> None:
+        ends = self._outer_ends(edge)
+        is_spectator = len(ends) == 2 and (self._sketch.is_process or len(self._sketch.indices) > 2)
+        if is_spectator and not any(self._sketch.indices):  # it is named on both sides
+            for _, end, outwards in ends:
+                self._choose(text, edge, _beyond(text, end, outwards), np.zeros(1))
+            return
         points, normals, prices = self._spots(edge, 0.0)
         centres = _beyond(text, points, normals, _SLIDES)
-        for leg, end, outwards in self._outer_ends(edge):
+        for leg, end, outwards in ends:
             if not self._sketch.indices[leg]:
                 centres, prices = np.append(centres, _beyond(text, end, outwards)), np.append(prices, -0.5)
         self._choose(text, edge, centres, prices)
@@ -87,11 +103,14 @@ class Lettering:
         """If the edge is a leg: its number, its outer end, and the direction beyond that."""
         stroke, arc, end = self._sketch.strokes[edge], self._arcs[edge], np.ones(1)
         ways = ((stroke.tail, arc.reversed()), (stroke.head, arc))
-        return [
-            (leg, way.at(end + 0.04 / arc.length), way.direction(end))
-            for leg, way in ways
-            if leg < len(self._sketch.indices)
-        ]
+        found = []
+        for leg, way in ways:
+            if leg < len(self._sketch.indices):
+                outwards = way.direction(end)
+                if self._sketch.is_process and abs(outwards[0].real) > 0.3:  # the names of a side stand in a column
+                    outwards = np.sign(outwards.real) + 0j
+                found.append((leg, way.at(end) + 0.04 * outwards, outwards))
+        return found
 
     def _spots(self, edge: int, extra: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Points just off the line, the directions away from it, and prices that favour the middle and the outside."""
@@ -101,14 +120,14 @@ class Lettering:
         prices = 1.5 * abs(_PLACES - 0.5) + 0.15 * inwards + 0.05 * (1 - _SLIDES) + 0.001 * (points * (1 + 2j)).real
         return points + normals * (self._widths[edge] + extra), normals, prices
 
-    def _choose(self, text: Text, edge: int, centres: np.ndarray, prices: np.ndarray) -> int:
+    def _choose(self, text: Text, edge: int | None, centres: np.ndarray, prices: np.ndarray) -> int:
         """Touching anything costs much; being near enough to another line to seem its label costs a little."""
         offsets, half = self._points - centres[:, None], half_size(text)
         gaps = np.hypot((abs(offsets.real) - half.real).clip(0), (abs(offsets.imag) - half.imag).clip(0)) - self._radii
         touching = (0.03 - gaps).clip(0)
         nearest = gaps[:, self._owners != edge].min(axis=1)
         choice = best(prices + 60 * touching.max(axis=1) + 5 * touching.sum(axis=1) + 3 * (0.25 - nearest).clip(0))
-        self.cramped |= gaps[choice].min() < 0 or nearest[choice] < 0.05
+        self.cramped |= gaps[choice].min() < 0 or (edge is not None and nearest[choice] < 0.05)
         self.labels.append(Label(text, complex(centres[choice]) - Label(text, 0j).centre))
         reach = max(0.0, half.real - half.imag / 2)
         self._occupy(centres[choice] + np.linspace(-reach, reach, 2 + int(reach / 0.05)), 1.15 * half.imag)

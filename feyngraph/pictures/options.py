@@ -13,6 +13,7 @@ from feynrules.text.syntax import excerpt
 LABELS = ("particles", "legs", "auto", "momenta", "indices")
 MAX_COORDINATE = 100  # cm
 MAX_BEND = 170  # degrees
+_RANGES = {"line_width": (0.1, 3, "points"), "dpi": (10, 2400, "dots per inch")}
 
 EdgeName = int | tuple[Hashable, Hashable]
 
@@ -30,6 +31,12 @@ class Options:
     shrink: Iterable[EdgeName] = ()
     captions: bool | Iterable[str] | None = None
     columns: int | None = None
+    vertex_text: Mapping[Hashable, str] = field(default_factory=dict)
+    title: bool | str | None = None
+    math: bool = False
+    colour: str | Mapping[str | EdgeName, str] | None = None  # each as #rrggbb
+    line_width: float | None = None
+    dpi: float | None = None
 
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> "Options":
@@ -48,7 +55,18 @@ def _checked(name: str, value: Any) -> Any:
         if not isinstance(value, Integral) or int(value) < 1:
             raise InputError(f"`columns` must be a positive whole number, not {_shown(value)}")
         return int(value)
-    if name in ("text", "positions", "bends"):
+    if name in _RANGES:
+        least, most, unit = _RANGES[name]
+        if not isinstance(value, Real) or isinstance(value, bool) or not least <= float(value) <= most:
+            raise InputError(f"`{name}` must be from {least} to {most} {unit}, not {_shown(value)}")
+        return float(value)
+    if name in ("math", "title"):
+        if not isinstance(value, bool) and not (name == "title" and isinstance(value, str)):
+            raise InputError(f"`{name}` must be {'a text, ' * (name == 'title')}True or False, not {_shown(value)}")
+        return value
+    if name == "colour":
+        return {key: _colour(each) for key, each in value.items()} if isinstance(value, Mapping) else _colour(value)
+    if name in ("text", "vertex_text", "positions", "bends"):
         if not isinstance(value, Mapping):
             raise InputError(f"`{name}` must be a dictionary, not {_shown(value)}")
         return value
@@ -62,6 +80,15 @@ def _checked(name: str, value: Any) -> Any:
     if name == "labels" and (unknown := [str(label) for label in value if label not in LABELS]):
         raise InputError(f"there are no labels {_shown(unknown[0])}{suggestion(unknown[0], LABELS)}")
     return value
+
+
+def _colour(value: Any) -> str:
+    from matplotlib.colors import CSS4_COLORS, is_color_like, to_hex, to_rgba
+
+    if not is_color_like(value) or to_rgba(value)[3] < 1:
+        hint = suggestion(value, CSS4_COLORS) if isinstance(value, str) else ""
+        raise InputError(f"{_shown(value)} is no opaque colour, such as 'navy' or '#1f77b4'{hint}")
+    return to_hex(value)
 
 
 def node_number(diagram: FeynmanGraph, name: Hashable) -> int:

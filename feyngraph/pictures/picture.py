@@ -11,15 +11,17 @@ from feyngraph.pictures import options as read
 from feyngraph.pictures.inking import NO_TIES, Inker
 from feyngraph.pictures.labels import Label, Lettering
 from feyngraph.pictures.layout.layouts import Layout, Layouts, adjusted
+from feyngraph.pictures.layout.process import Sides
 from feyngraph.pictures.options import Options
 from feyngraph.pictures.sketch import Sketch, default_left, sketch_of
 from feyngraph.pictures.strokes import Ink
+from feyngraph.pictures.style import edge_colours, main_colour, pen_factor
 from feyngraph.pictures.subject import Drawable, diagram_of
-from feyngraph.pictures.text import Text, half_size
+from feyngraph.pictures.text import BLACK, Text, half_size, users_text
 from feynrules.errors import InputError, Refusal
 
 MAX_LINES = 100
-BLACK, RED = "#000000", "#d1261c"
+RED = "#d1261c"
 MARGIN = 0.08
 _SCALES = (1.0, 1.15, 1.3, 1.5, 1.75, 2.0, 2.4)
 
@@ -59,7 +61,7 @@ class Picture(NamedTuple):
 
     def moved(self, shift: complex) -> "Picture":
         marks = tuple([Mark(ink, colour, note, before + shift) for ink, colour, note, before in self.marks])
-        labels = tuple(Label(label.text, label.baseline + shift) for label in self.labels)
+        labels = tuple(Label(text, baseline + shift, colour) for text, baseline, colour in self.labels)
         return Picture(marks, labels, self.low + shift, self.high + shift)
 
 
@@ -68,14 +70,7 @@ def arrange(item: Drawable, options: Options, layouts: Layouts) -> tuple[Sketch,
     diagram = diagram_of(item)
     if len(diagram.edges) > MAX_LINES:
         raise Refusal(f"a diagram of {len(diagram.edges)} lines is too large to draw (the limit is {MAX_LINES})")
-    sketch = sketch_of(item, tuple(options.labels or ()))
-    lines = list(sketch.strokes)
-    for name, text in options.text.items():
-        edge = read.edge_number(diagram, name)
-        lines[edge] = lines[edge]._replace(label=Text.plain(str(text)) if str(text).strip() else None)
-    for edge in _edges(diagram, options.highlight):
-        lines[edge] = lines[edge]._replace(highlighted=True)
-    sketch = sketch._replace(strokes=tuple(lines))
+    sketch = _sketch(item, options)
     pins = {diagram.names[read.node_number(diagram, n)]: read.point(n, at) for n, at in options.positions.items()}
     bends = dict(read.bend(diagram, name, degrees) for name, degrees in options.bends.items())
     if shrunk := _edges(diagram, options.shrink):
@@ -85,8 +80,7 @@ def arrange(item: Drawable, options: Options, layouts: Layouts) -> tuple[Sketch,
         bends = {edge - sum(gone < edge for gone in shrunk): bends[edge] for edge in bends.keys() - shrunk}
     if not sketch.strokes:
         return sketch, Layout((0j,), (), ())
-    left = default_left(diagram) if options.left is None else read.leg_numbers(diagram, options.left)
-    layout = layouts.of(sketch.topology, left, sketch.marks)
+    layout = layouts.of(sketch.topology, _sides(diagram, sketch, options), sketch.marks)
     if pins or bends:
         points = {node: pins[name] for node, name in enumerate(sketch.names) if name in pins}
         layout = adjusted(sketch.topology, layout, points, bends)
@@ -94,6 +88,35 @@ def arrange(item: Drawable, options: Options, layouts: Layouts) -> tuple[Sketch,
             if abs(here - there) < 0.01:
                 raise InputError(f"these positions put the nodes {first!r} and {second!r} on the same point")
     return sketch, layout
+
+
+def _sketch(item: Drawable, options: Options) -> Sketch:
+    """Return the diagram's sketch with the user's words and colours."""
+
+    def label(text: object) -> Text | None:
+        return users_text(str(text), options.math) if str(text).strip() else None
+
+    diagram = diagram_of(item)
+    labels = ["legs"] * (diagram.incoming is not None) if options.labels is None else options.labels
+    sketch = sketch_of(item, tuple(labels))
+    lines = list(sketch.strokes)
+    for name, text in options.text.items():
+        edge = read.edge_number(diagram, name)
+        lines[edge] = lines[edge]._replace(label=label(text))
+    for edge in _edges(diagram, options.highlight):
+        lines[edge] = lines[edge]._replace(highlighted=True)
+    for edge, colour in edge_colours(diagram, options).items():
+        lines[edge] = lines[edge]._replace(colour=colour)
+    on_vertices = [(read.node_number(diagram, name), label(text)) for name, text in options.vertex_text.items()]
+    return sketch._replace(strokes=tuple(lines), vertex_labels=tuple((n, text) for n, text in on_vertices if text))
+
+
+def _sides(diagram: FeynmanGraph, sketch: Sketch, options: Options) -> Sides:
+    if options.left is not None:
+        return Sides(tuple(read.leg_numbers(diagram, options.left)))
+    if diagram.incoming is not None:
+        return Sides(tuple(range(diagram.incoming)), sketch.alike() if len(diagram.legs) > 2 else None)
+    return Sides(tuple(default_left(diagram)))
 
 
 def pictures(
@@ -112,10 +135,11 @@ def pictures(
                 break
         else:
             break
-    return [_inked(*parts, inker) for parts in lettered]
+    return [_inked(*parts, inker, options) for parts in lettered]
 
 
-def _inked(sketch: Sketch, layout: Layout, lettering: Lettering, inker: Inker) -> Picture:
+def _inked(sketch: Sketch, layout: Layout, lettering: Lettering, inker: Inker, options: Options) -> Picture:
+    colour = main_colour(options)
     marks = []
     red: set[int] = set()
     for edge, inks in inker.lines(sketch, layout).items() if sketch.strokes else ():
@@ -124,13 +148,24 @@ def _inked(sketch: Sketch, layout: Layout, lettering: Lettering, inker: Inker) -
             red.update(stroke[:2])
             marks += [Mark(Ink(ink.curves, 1.4 * ink.width), RED, stroke.particle) for ink in inks]
         else:
-            marks += [Mark(ink, BLACK, stroke.particle) for ink in inks]
+            marks += [Mark(ink, stroke.colour or colour, stroke.particle) for ink in inks]
     # From left to right, since their numbers differ between isomorphic graphs.
     for node, point in sorted(enumerate(layout.points), key=lambda item: (item[1] * NO_TIES).real):
         if sketch.shapes[node] != "end":
             inks = inker.vertex(sketch.shapes[node], point)
-            marks += [Mark(ink, RED if node in red else BLACK, "vertices") for ink in inks]
-    return Picture.of([*marks, *(Mark(ink, BLACK, "momenta") for ink in lettering.arrows)], lettering.labels)
+            marks += [Mark(ink, RED if node in red else colour, "vertices") for ink in inks]
+    marks += [Mark(ink, colour, "momenta") for ink in lettering.arrows]
+    if (factor := pen_factor(options)) != 1:
+        marks = [mark._replace(ink=_wider(mark.ink, factor)) for mark in marks]
+    return Picture.of(marks, lettering.labels)
+
+
+def _wider(ink: Ink, factor: float) -> Ink:
+    """Return the ink of a wider pen. Dots and arrowheads grow too, but less, so that they still show."""
+    if ink.width:
+        return Ink(ink.curves, factor * ink.width)
+    centre = ink.curves[:, 0].mean()
+    return Ink(centre + (ink.curves - centre) * factor**0.4, 0)
 
 
 def _edges(diagram: FeynmanGraph, names: Iterable[read.EdgeName]) -> set[int]:

@@ -6,21 +6,21 @@ from collections.abc import Sequence
 from feyngraph.graph.feynman_graph import FeynmanGraph
 from feyngraph.pictures.labels import Label
 from feyngraph.pictures.picture import Picture
-from feyngraph.pictures.text import Text, advance
+from feyngraph.pictures.text import Text, advance, half_size
 
 PAGE = 21.0 + 28.0j  # cm that a page's grid may fill
 _GUTTER = 0.45
 _CAPTION = 0.5
-_CAPTION_SIZE = 8.0
+CAPTION_SIZE = 8.0
+TITLE_SIZE = 12.0
 
 
 def caption(diagram: FeynmanGraph) -> str:
     return f"{diagram.id}    {'−' if diagram.sign < 0 else '+'}{abs(diagram.weight)}"
 
 
-def pages(pictures: Sequence[Picture], captions: Sequence[str], columns: int | None, paged: bool) -> list[Picture]:
-    """The sheet, cut into pages of one size if `paged`. `captions` is empty, or has one for each picture."""
-    texts = [Text.plain(caption, _CAPTION_SIZE) for caption in captions]
+def pages(pictures: Sequence[Picture], texts: Sequence[Text], columns: int | None, paged: bool) -> list[Picture]:
+    """The sheet, cut into pages of one size if `paged`. `texts` is empty, or has each picture's caption."""
     if not pictures:
         return [Picture.of([], [Label(Text("no diagrams"), 0j)])]
     width = max([picture.size.real for picture in pictures] + [1.1 * advance(text) for text in texts]) + _GUTTER
@@ -58,6 +58,15 @@ def _under(text: Text, point: complex) -> Label:
 def _joined(cells: Sequence[Picture], low: complex, high: complex) -> Picture:
     marks = tuple(mark for cell in cells for mark in cell.marks)
     return Picture(marks, tuple(label for cell in cells for label in cell.labels), low, high)
+
+
+def with_title(page: Picture, text: Text) -> Picture:
+    middle, half = (page.low + page.high).real / 2, half_size(text)
+    centre = complex(middle, page.high.imag + 0.15 + half.imag)
+    title = Label(text, centre - Label(text, 0j).centre)
+    reach = max(page.size.real / 2, 1.05 * half.real + 0.15)
+    low, high = complex(middle - reach, page.low.imag), centre + complex(reach, half.imag + 0.2)
+    return Picture(page.marks, (*page.labels, title), low, high)
 
 
 def with_footer(page: Picture, words: str) -> Picture:

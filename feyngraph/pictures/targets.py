@@ -13,6 +13,7 @@ from feynrules.text import files
 if TYPE_CHECKING:
     from feyngraph.pictures.options import Options
     from feyngraph.pictures.picture import Picture
+    from feyngraph.pictures.text import Text
 
 FILE_TYPES = (".pdf", ".png", ".svg", ".tex", ".tikz", ".dot", ".graphml")
 MAX_DIAGRAMS = 20_000
@@ -46,7 +47,7 @@ def draw_to(diagrams: OneOrSheet, target: Any, options: Mapping[str, Any]) -> An
         raise InputError(f"draw needs a file name or a matplotlib Axes as its target, not a {type(target).__name__}")
     [page] = render(diagrams, chosen)
     if target is None:
-        return canvas.figure(page)
+        return canvas.figure(page, chosen.dpi)
     canvas.paint(page, target)
     return target
 
@@ -73,6 +74,8 @@ def render(diagrams: OneOrSheet, options: "Options", paged: bool = False) -> lis
     """The finished pages."""
     from feyngraph.pictures import sheet
     from feyngraph.pictures.picture import pictures
+    from feyngraph.pictures.style import main_colour
+    from feyngraph.pictures.text import users_text
 
     listed = _listed(diagrams)
     if len(listed) > (limit := MAX_DIAGRAMS if paged else MAX_ON_ONE_PAGE):
@@ -85,10 +88,37 @@ def render(diagrams: OneOrSheet, options: "Options", paged: bool = False) -> lis
         raise InputError(f"there are {len(captions)} captions for {len(listed)} diagrams")
     if options.labels is None and not isinstance(diagrams, Drawable):
         options = replace(options, labels=("auto",))
-    drawn = pictures(listed, options)
-    if isinstance(diagrams, Drawable) and not captions:
-        return drawn
-    return sheet.pages(drawn, captions, options.columns, paged)
+    texts = [users_text(caption, options.math, sheet.CAPTION_SIZE) for caption in captions]
+    title = _title(listed, options, by_default=not isinstance(diagrams, Drawable))
+    pages = pictures(listed, options)
+    if captions or not isinstance(diagrams, Drawable):
+        pages = sheet.pages(pages, texts, options.columns, paged)
+    if title:
+        pages = [sheet.with_title(page, title) for page in pages]
+    if isinstance(options.colour, str):
+        colour = main_colour(options)
+        pages = [page._replace(labels=tuple(label._replace(colour=colour) for label in page.labels)) for page in pages]
+    return pages
+
+
+def _title(listed: Sequence[Drawable], options: "Options", by_default: bool) -> "Text | None":
+    """Return the user's title, or else the process, if all the diagrams belong to one."""
+    from feyngraph.pictures.process_names import process_title
+    from feyngraph.pictures.sheet import TITLE_SIZE
+    from feyngraph.pictures.text import formula, users_text
+
+    if isinstance(options.title, str):
+        return users_text(options.title, options.math, TITLE_SIZE) if options.title.strip() else None
+    if not (by_default if options.title is None else options.title):
+        return None
+    processes = {(graph.legs, graph.incoming) for graph in map(diagram_of, listed)}
+    if len(processes) != 1:
+        return None
+    [(legs, incoming)] = processes
+    if not legs or (incoming is None and not options.title):
+        return None
+    title = process_title(diagram_of(listed[0]).model, legs, incoming)
+    return formula(title.tex, title.text, TITLE_SIZE)
 
 
 def _listed(diagrams: OneOrSheet) -> Sequence[Drawable]:
@@ -119,4 +149,4 @@ def _write(diagrams: OneOrSheet, path: Path, options: "Options") -> None:
 
         pages = render(diagrams, options, paged=kind == "pdf")
         with files.write(path) as temporary:
-            canvas.save(pages, temporary, kind)
+            canvas.save(pages, temporary, kind, options.dpi)

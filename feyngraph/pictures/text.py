@@ -1,28 +1,40 @@
-"""The words in a picture. Users' text is never read as markup: only what is made here, or by a model, is a formula."""
+"""The words in a picture. Users' text is never read as markup: a formula is made here or by a model,
+or is asked for with `math`.
+"""
 
+import re
 import warnings
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from feyngraph.pictures.process_names import leg_latex
+from feynrules.errors import InputError
 from feynrules.groups.representations import ADJOINT, REAL_COPIES
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
+from feynrules.text.syntax import excerpt
 from feynrules.typeset.labels import for_mathtext, indices_label, momentum_label
-from feynrules.typeset.tex_text import printable
+from feynrules.typeset.tex_text import GREEK, escape, printable
 
 if TYPE_CHECKING:
     from matplotlib.font_manager import FontProperties
 
 CM_PER_POINT = 2.54 / 72
 MAX_LABEL_LENGTH = 200
+BLACK = "#000000"
+
+_DOLLAR = r"(?<!\\)\$"  # one that begins or ends a formula
+# What matplotlib would set, but pdflatex would not, even with amsmath and amssymb.
+_NOT_LATEX = r"(?<!\\)[#%&]|\^\^|[^ -~]|\\(?:math(?:default|regular|scr|bfit|sfit)|degree|AA|cal|frak|scr|bb)(?![a-z])"
 
 
 class Text(NamedTuple):
     content: str
     is_formula: bool = False  # LaTeX for math mode
     size: float = 9.0  # points
+    has_words: bool = False  # the formulas are only what stands between dollar signs
 
     @classmethod
     def plain(cls, content: str, size: float = 9.0) -> "Text":
@@ -32,7 +44,19 @@ class Text(NamedTuple):
     @property
     def source(self) -> str:
         """This is what matplotlib is given."""
+        if self.has_words:
+            return "".join(for_mathtext(part) if is_math else part for part, is_math in self._parts())
         return for_mathtext(self.content) if self.is_formula else self.content
+
+    @property
+    def latex(self) -> str:
+        """This is what LaTeX is given, in text mode."""
+        if self.has_words:
+            return "".join(f"${p}$" if is_math else escape(p.replace(r"\$", "$")) for p, is_math in self._parts())
+        return f"${self.content}$" if self.is_formula else escape(self.content).replace("  ", r"\ \ ")
+
+    def _parts(self) -> list[tuple[str, bool]]:
+        return [(part, place % 2 == 1) for place, part in enumerate(re.split(_DOLLAR, self.content))]
 
 
 def font(size: float) -> "FontProperties":
@@ -91,6 +115,39 @@ def formula(latex: str, otherwise: str, size: float = 9.0) -> Text:
     except (ValueError, RecursionError):
         return Text.plain(otherwise, size)
     return Text(latex, True, size)
+
+
+def users_text(content: str, math: bool, size: float = 9.0) -> Text:
+    """Return a user's label. With `math`, what stands between dollar signs is a formula, and a bad one an error."""
+    parts = re.split(_DOLLAR, content)
+    if not math or len(parts) == 1:
+        return Text.plain(content.replace(r"\$", "$") if math else content, size)
+    problem = f"cannot set the label {excerpt(content)}"
+    if len(content) > MAX_LABEL_LENGTH:
+        raise InputError(f"{problem}: with mathematics it may have at most {MAX_LABEL_LENGTH} characters")
+    if len(parts) % 2 == 0:
+        raise InputError(f"{problem}: a $ has no partner; write \\$ for the sign itself")
+    parts = list(map(printable, parts))
+    parts[1::2] = ["".join(f"{GREEK[sign]} " if sign in GREEK else sign for sign in part) for part in parts[1::2]]
+    for part in parts[1::2]:
+        if not part.strip():
+            raise InputError(f"{problem}: a formula is empty; write it between single dollar signs")
+        if found := re.search(_NOT_LATEX, part):
+            raise InputError(f"{problem}: LaTeX does not read {found[0]} in a formula")
+    text = Text("$".join(parts), True, size, has_words=True)
+    try:
+        measure(text)
+    except RecursionError:
+        raise InputError(f"{problem}: it is nested too deeply") from None
+    except ValueError as error:
+        reason = re.sub(r"^Parse\w*Exception: |,? +(found .*)?\(at char.*", "", str(error).strip().splitlines()[-1])
+        raise InputError(f"{problem}: {reason}") from None
+    return text
+
+
+def leg_text(model: Model, particle: Particle) -> Text:
+    """Return the name of a particle that comes in or goes out."""
+    return formula(latex, particle.name) if (latex := leg_latex(model, particle)) else Text.plain(particle.name)
 
 
 def particle_text(particle: Particle) -> Text:

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from feyngraph.pictures.labels import Label
-from feyngraph.pictures.picture import BLACK, Mark, Picture
+from feyngraph.pictures.picture import Mark, Picture
 from feyngraph.pictures.strokes import kinds_of
+from feyngraph.pictures.text import BLACK
 from feynrules.typeset.tex_text import escape
 
 _DOCUMENT = r"""\documentclass{article}
-\usepackage{tikz}
+\usepackage{amsmath,amssymb,tikz}
 %% Each picture becomes a page of its own size.
 \newcommand{\picturepage}{\pdfpagewidth=\wd0 \pdfpageheight=\dimexpr\ht0+\dp0\relax \shipout\box0}
 \hoffset=-1in \voffset=-1in
@@ -44,9 +45,7 @@ def _point(point: complex) -> str:
 def _path(mark: Mark) -> str:
     curves, width = mark.curves, mark.ink.width
     settings = [f"line width={10 * width:.2f}mm"] if width else []
-    if mark.colour != BLACK:
-        red, green, blue = bytes.fromhex(mark.colour[1:])
-        settings.append(f"color={{rgb,255:red,{red};green,{green};blue,{blue}}}")
+    settings += _colour(mark.colour)
     command = (r"\draw" if width else r"\fill") + (f"[{', '.join(settings)}]" if settings else "")
     steps = []
     for (start, first, second, end), kind in zip(curves.tolist(), kinds_of(curves).tolist(), strict=True):
@@ -59,6 +58,12 @@ def _path(mark: Mark) -> str:
 
 def _node(label: Label) -> str:
     text = label.text
-    content = f"${text.content}$" if text.is_formula else escape(text.content).replace("  ", r"\ \ ")
     font = rf"\fontsize{{{text.size:g}}}{{{text.size + 2:g}}}\selectfont"
-    return rf"\node[font={font}] at {_point(label.baseline)} {{{content}}};"
+    settings = ", ".join([f"font={font}", *_colour(label.colour)])
+    return rf"\node[{settings}] at {_point(label.baseline)} {{{text.latex}}};"
+
+
+def _colour(colour: str) -> list[str]:
+    """Return the setting for a colour. Black has none, and so follows the document."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return [f"color={{rgb,255:red,{red};green,{green};blue,{blue}}}"] * (colour != BLACK)

@@ -13,7 +13,7 @@ import numpy as np
 from feyngraph.pictures.labels import Label
 from feyngraph.pictures.picture import Picture
 from feyngraph.pictures.strokes import NEEDED, kinds_of
-from feyngraph.pictures.text import CM_PER_POINT, Text, advance, measure, outline
+from feyngraph.pictures.text import BLACK, CM_PER_POINT, Text, advance, measure, outline
 
 UNITS = 400  # in a centimetre; coordinates are whole numbers
 _SHARED_FROM = 120  # characters of a path
@@ -66,17 +66,18 @@ class Svg:
 
     def _label(self, label: Label) -> str:
         text = label.text
+        fill = f' fill="{label.colour}"' * (label.colour != BLACK)
         if not text.is_formula:
             x, y = _whole(label.baseline)
             words, size = html.escape(text.content, quote=False), round(text.size * CM_PER_POINT * UNITS)
             # Whichever font the viewer has, the words take the room that was left for them.
             fit = f'textLength="{round(advance(text) * UNITS)}" lengthAdjust="spacingAndGlyphs" xml:space="preserve"'
-            return f'<text x="{x}" y="{y}" font-size="{size}" text-anchor="middle" {fit}>{words}</text>'
+            return f'<text x="{x}" y="{y}" font-size="{size}" text-anchor="middle" {fit}{fill}>{words}</text>'
         if text not in self._formulas:
             steps = (f"{step}{' '.join(str(n) for z in points for n in _whole(z))}" for step, points in outline(text))
             self._formulas[text] = self._named("".join(steps).replace(" -", "-") or "M0 0")
         x, y = _whole(label.baseline - measure(text)[0] / 2)
-        return f'<use xlink:href="#{self._formulas[text]}" x="{x}" y="{y}"/>'
+        return f'<use xlink:href="#{self._formulas[text]}" x="{x}" y="{y}"{fill}/>'
 
     def _named(self, path: str) -> str:
         if path not in self._names:

@@ -139,7 +139,7 @@ def test_a_bad_target_is_named_before_any_work(tmp_path, name, message):
 
 
 def test_a_failure_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
-    def disk_full(_pages, path, _kind):
+    def disk_full(_pages, path, _kind, _dpi):
         path.write_text("half")
         raise OSError(28, "No space left on device")
 
@@ -212,6 +212,10 @@ def test_graphml_holds_each_diagram_of_a_set(tmp_path):
     draw(diagrams, tmp_path / "a.graphml")
     graphs = ElementTree.parse(tmp_path / "a.graphml").findall("{*}graph")
     assert [graph.get("id") for graph in graphs] == [diagram.id for diagram in diagrams]
+    for element in (element for graph in graphs for element in graph.iter()):
+        keys = [data.get("key") for data in element.findall("{*}data")]
+        assert len(keys) == len(set(keys))
+    assert all(len(node) == 4 for graph in graphs for node in graph.findall("{*}node"))
 
 
 @pytest.mark.parametrize("name", AWKWARD)

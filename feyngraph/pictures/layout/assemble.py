@@ -13,6 +13,7 @@ from feyngraph.pictures.layout.beads import Drawing, Threader
 from feyngraph.pictures.layout.frame import LEG, radius, upright
 from feyngraph.pictures.layout.parts import Edges, Tree, blocks, skeleton, tree_of
 from feyngraph.pictures.layout.placement import Placement, placements
+from feyngraph.pictures.layout.process import Sides, process_placements
 from feyngraph.pictures.layout.score import CROSSING, Line
 
 _SWERVES = np.radians([0, 20, -20, 35, -35, 50, -50, 60, -60])
@@ -22,8 +23,8 @@ _SHRINKING = (1.0, 0.8, 0.62, 0.45)
 class Assembler(Threader):
     """Lays out one graph."""
 
-    def drawing(self, left: Sequence[int]) -> Drawing:
-        graph = self.graph
+    def drawing(self, sides: Sides) -> Drawing:
+        graph, (left, alike) = self.graph, sides
         if graph.legs < 2:
             return self._rooted(from_left=bool(left))
         tree = tree_of(graph, range(graph.legs))
@@ -31,7 +32,11 @@ class Assembler(Threader):
         drawings, scores = [], []
         # A crossed box is a familiar sight; with more loops, a plain body between crossed legs reads better.
         exchange = CROSSING / 2 if graph.loops(range(len(graph.ends))) == 1 else 0.5
-        for placement in (options := placements(graph, tree, left)):
+        if alike is not None and graph.legs > 2 and 0 < len(left) < graph.legs:
+            options = process_placements(graph, tree, left, alike)
+        else:
+            options = placements(graph, tree, left)
+        for placement in options:
             drawing = self._core(tree, placement)
             size = 0.85 if graph.loops(drawing) == 0 and len(drawing) <= 3 else 0.68
             drawings.append(self._decorated(drawing, tree, size))
@@ -77,9 +82,14 @@ class Assembler(Threader):
         return upright(self._decorated(self._ornament(root, main, tree), tree, 1.0, [root]))
 
     def _core(self, tree: Tree, placement: Placement) -> Drawing:
-        graph, (points, crossed, _) = self.graph, placement
+        graph, (points, crossed, _, bends) = self.graph, placement
         drawing: Drawing = {}
         for block, terminals in tree.hubs:
+            if block[0] in bends:
+                for edge in block:
+                    start, end = points[list(graph.ends[edge])].tolist()
+                    drawing[edge] = Arc.between(start, end, bends[edge])
+                continue
             centre = points[terminals].mean()
             terminals = sorted(terminals, key=lambda node: -np.angle((points[node] - centre) * np.exp(0.01j)))
             legs = [

@@ -10,7 +10,9 @@ from feyngraph.pictures.layout.arc import Arc
 from feyngraph.pictures.layout.arrange import Arrangement
 from feyngraph.pictures.layout.assemble import Assembler
 from feyngraph.pictures.layout.block import Problem
-from feyngraph.pictures.layout.parts import Topology
+from feyngraph.pictures.layout.parts import Topology, is_connected
+from feyngraph.pictures.layout.pieces import pieces_of, stacked
+from feyngraph.pictures.layout.process import Sides
 from feyngraph.pictures.layout.score import Line
 
 
@@ -32,25 +34,35 @@ class Layouts:
         self._numberings: dict[Hashable, list[Numbering]] = {}
         self._graphs: dict[Hashable, dict[int, Arc]] = {}
 
-    def of(self, graph: Topology, left: Sequence[int], marks: Sequence[tuple[str, str]]) -> Layout:
+    def of(self, graph: Topology, sides: Sides, marks: Sequence[tuple[str, str]]) -> Layout:
         """`marks` describe the two ends of each edge. Graphs that are isomorphic with them get the same layout."""
+        if not is_connected(graph):
+            return self._of_pieces(graph, sides, marks)
         canonical, places = self._canonical(graph, marks)
-        key = canonical, tuple(left)
+        key = canonical, sides
         if key not in self._graphs:
-            self._graphs[key] = self._drawing(canonical, left)
+            self._graphs[key] = self._drawing(canonical, sides)
         drawing = self._graphs[key]
         arcs = {edge: drawing[n].reversed() if turned else drawing[n] for n, (edge, turned) in enumerate(places)}
         in_order = tuple(arcs[edge] for edge in range(len(arcs)))
         return Layout(_points(graph, in_order), in_order, tuple(arcs))
 
-    def _drawing(self, graph: Topology, left: Sequence[int]) -> dict[int, Arc]:
+    def _of_pieces(self, graph: Topology, sides: Sides, marks: Sequence[tuple[str, str]]) -> Layout:
+        pieces = pieces_of(graph, sides)
+        layouts = [self.of(piece.graph, piece.sides, [marks[edge] for edge in piece.edges]) for piece in pieces]
+        arcs = stacked(pieces, [layout.arcs for layout in layouts])
+        in_order = tuple(arcs[edge] for edge in range(len(arcs)))
+        order = (piece.edges[edge] for piece, layout in zip(pieces, layouts, strict=True) for edge in layout.order)
+        return Layout(_points(graph, in_order), in_order, tuple(order))
+
+    def _drawing(self, graph: Topology, sides: Sides) -> dict[int, Arc]:
         """A self-energy with its legs exchanged is the mirror image."""
-        if graph.legs == 2 and len(left) == 1:
+        if graph.legs == 2 and len(sides.left) == 1:
             ends = tuple((1 - a if a < 2 else a, 1 - b if b < 2 else b) for a, b in graph.ends)
             exchanged, marks = graph._replace(ends=ends), [("", "")] * len(ends)
             if self._canonical(exchanged, marks)[0][:3] < graph[:3]:
-                return dict(enumerate(arc.mirrored().moved(-1) for arc in self.of(exchanged, left, marks).arcs))
-        drawing = Assembler(graph, self._blocks).drawing(left)
+                return dict(enumerate(arc.mirrored().moved(-1) for arc in self.of(exchanged, sides, marks).arcs))
+        drawing = Assembler(graph, self._blocks).drawing(sides)
         # Rounded, what looks the same in two diagrams is the same, and can be inked once.
         rounded = Arc(*(field.round(9) + 0.0 for field in Arc.stack(drawing.values())))
         return dict(zip(drawing, rounded.unstacked(), strict=True))

@@ -13,7 +13,7 @@ Edges = tuple[int, ...]
 
 
 class Topology(NamedTuple):
-    """A connected graph. Nodes 0 to `legs` - 1 are the outer ends of the legs."""
+    """A graph, which is connected once `pieces_of` has seen it. Nodes 0 to `legs` - 1 are the ends of the legs."""
 
     legs: int
     ends: tuple[tuple[int, int], ...]
@@ -47,6 +47,10 @@ class Tree(NamedTuple):
     links: list[Link]
     hubs: list[tuple[Edges, list[int]]]  # the blocks with three or more terminals
     hanging: dict[int, list[Edges]]  # the blocks, single lines included, that grow outwards from each vertex
+
+
+def is_connected(graph: Topology) -> bool:
+    return not _unreached(graph, list(range(len(graph.ends))), graph.ends[0])
 
 
 def blocks(graph: Topology, edges: Sequence[int]) -> list[Edges]:

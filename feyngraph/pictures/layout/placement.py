@@ -4,7 +4,7 @@ A tree that is not planar with its legs in their order, such as a u channel, is 
 its legs crossed over.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations, pairwise, permutations
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ class Placement(NamedTuple):
     points: np.ndarray  # of every node; only those of the links' ends count
     crossed: dict[int, complex]  # for each leg that crosses over, where it would end if it did not
     price: float = 0.0  # of the crossing, beyond its geometry
+    bends: Mapping[int, float] = {}  # of the lines of each hub that needs no search
 
 
 def placements(graph: Topology, tree: Tree, left: Sequence[int]) -> list[Placement]:
