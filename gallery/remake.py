@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 FOLDER = Path(__file__).resolve().parent
-FIRST = ["overview", "line_types", "self_energies", "vertices", "photon_three_loops", "electroweak"]
+FIRST = ["overview", "line_types", "processes", "self_energies", "vertices", "photon_three_loops", "electroweak"]
 HEAD = """# Gallery
 
 Each picture and each number here is made by the script that its section names.
