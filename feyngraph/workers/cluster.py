@@ -4,6 +4,7 @@ Dask runs a lost worker's tasks again elsewhere. Each batch checks the version o
 may join at any time.
 """
 
+import logging
 import math
 import pickle
 import threading
@@ -22,6 +23,8 @@ from feynrules.errors import InputError, Refusal
 CONNECT_SECONDS = 10
 NO_WORKER_SECONDS = 120
 _BATCHES_PER_WORKER = 16
+# These log the traceback of a broken connection, which a run explains in one sentence instead.
+_LOGGERS = ("distributed.client", "distributed.batched", "distributed.core", "distributed.comm", "tornado.application")
 
 # Tasks share their process's tables, and gain nothing from threads.
 _ONE_AT_A_TIME = threading.Lock()
@@ -42,6 +45,14 @@ class Cluster:
             raise InputError(f"{address!r} is not the address of a scheduler, such as tcp://HOST:8786") from None
         except (OSError, RuntimeError, ImportError, AssertionError):
             raise InputError(f"no Dask scheduler answers at {address}") from None
+        for name in _LOGGERS:
+            logging.getLogger(name).addFilter(self._is_worth_logging)
+
+    def _is_worth_logging(self, record: logging.LogRecord) -> bool:
+        from asyncio import CancelledError
+
+        error = record.exc_info[1] if record.exc_info else record.msg
+        return not isinstance(error, OSError | CancelledError)
 
     def run(self, function: Callable[[Any], Any], tasks: Sequence[Any], schedule: Schedule, cost: float) -> None:
         from distributed import Future
@@ -102,6 +113,8 @@ class Cluster:
     def close(self) -> None:
         with suppress(OSError):
             self._client.close(timeout=CONNECT_SECONDS)
+        for name in _LOGGERS:
+            logging.getLogger(name).removeFilter(self._is_worth_logging)
 
 
 def _work(version: str, request: bytes) -> bytes:

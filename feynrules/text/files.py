@@ -3,8 +3,10 @@
 import codecs
 import os
 import shutil
+import signal
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from feynrules.errors import InputError, Refusal
@@ -19,6 +21,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+
+_ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, name)]
+_unfinished: set[Path] = set()  # the temporary files that are being written
 
 
 def read_text(path: str | Path, max_bytes: int = MAX_FILE_BYTES) -> str:
@@ -85,15 +90,42 @@ def write(path: str | Path) -> Iterator[Path]:
         if _is_stream(path):
             yield Path(path)
             return
-        yield temporary
-        if target.exists():
-            shutil.copymode(target, temporary)
-        os.replace(temporary, target)
+        with _removed_at_the_end(temporary):
+            yield temporary
+            if target.exists():
+                shutil.copymode(target, temporary)
+            os.replace(temporary, target)
     except OSError as error:
         raise InputError(f"cannot write {path}: {_cause(error)}") from None
+
+
+@contextmanager
+def _removed_at_the_end(temporary: Path) -> Iterator[None]:
+    """Remove a file when the block ends, or when a signal ends the process, which runs no `finally`.
+
+    Only the main thread may handle signals, and a handler that the user's program has set is left alone.
+    """
+    is_main = threading.current_thread() is threading.main_thread()
+    handled = [number for number in _ENDING_SIGNALS if is_main and signal.getsignal(number) == signal.SIG_DFL]
+    _unfinished.add(temporary)
+    try:
+        for number in handled:
+            signal.signal(number, _tidy_and_end)
+        yield
     finally:
-        if os.path.lexists(temporary):
+        with suppress(OSError):
             temporary.unlink()
+        _unfinished.discard(temporary)
+        for number in handled:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def _tidy_and_end(number: int, _frame: object) -> None:
+    for temporary in list(_unfinished):
+        with suppress(OSError):
+            temporary.unlink()
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
 
 
 def write_text(path: str | Path, text: str) -> None:

@@ -1,3 +1,8 @@
+import os
+import signal
+import subprocess
+import sys
+
 import pytest
 
 from feynrules.errors import InputError, Refusal
@@ -43,3 +48,34 @@ def test_a_write_follows_a_link_and_keeps_the_mode(tmp_path):
 def test_what_cannot_be_written_is_known_beforehand(tmp_path, name, cause):
     with pytest.raises(InputError, match=cause):
         check_writable(tmp_path / name)
+
+
+_KILLED_WHILE_WRITING = """
+import os, sys, time
+from feynrules.text.files import write
+with write(sys.argv[1]) as temporary:
+    temporary.write_text("half")
+    os.kill(os.getpid(), int(sys.argv[2]))
+    time.sleep(30)
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it needs signals")
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP", "SIGINT"])
+def test_a_signal_leaves_the_old_file_and_no_other(tmp_path, name):
+    number = getattr(signal, name)
+    (tmp_path / "a.txt").write_text("old")
+    reset = f"import signal; signal.signal({number:d}, signal.{'default_int_handler' if number == 2 else 'SIG_DFL'})"
+    command = [sys.executable, "-c", reset + _KILLED_WHILE_WRITING, tmp_path / "a.txt", f"{number:d}"]
+    assert subprocess.run(command, capture_output=True).returncode == -number
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a.txt": "old"}
+
+
+@pytest.mark.parametrize("handler", [signal.SIG_DFL, signal.SIG_IGN, print])
+def test_writing_leaves_the_handlers_of_signals_as_they_were(tmp_path, handler):
+    before = signal.signal(signal.SIGTERM, handler)
+    try:
+        write_text(tmp_path / "a.txt", "new")
+        assert signal.getsignal(signal.SIGTERM) == handler
+    finally:
+        signal.signal(signal.SIGTERM, before)

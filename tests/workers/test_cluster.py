@@ -104,3 +104,29 @@ def test_an_address_without_a_scheduler_is_explained(monkeypatch):
     with socket.socket() as unused, pytest.raises(InputError, match="no Dask scheduler answers"):
         unused.bind(("127.0.0.1", 0))
         evaluate("qcd", "gluon gluon", 1, scheduler=f"tcp://127.0.0.1:{unused.getsockname()[1]}")
+
+
+_HELD_RUN = """
+import sys, run_tasks
+from feyngraph import Refusal
+from feyngraph.workers.runner import Runner
+try:
+    with Runner(scheduler=sys.argv[1], cache=False) as runner:
+        runner.map(run_tasks.logged_and_held, [(sys.argv[2], n) for n in range(60)])
+except Refusal as refusal:
+    print(refusal)
+"""
+
+
+@pytest.mark.parametrize("end", ["kill", "terminate"])
+def test_a_scheduler_lost_in_mid_run_gives_one_sentence_and_no_traceback(dask, tmp_path, end):
+    dask.worker()
+    log = tmp_path / "log"
+    (tmp_path / "hold").touch()
+    paths = os.pathsep.join([str(Path(run_tasks.__file__).parent), *sys.path])
+    command = [sys.executable, "-c", _HELD_RUN, dask.address, log]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    dask.processes.append(run := subprocess.Popen(command, env=os.environ | {"PYTHONPATH": paths}, text=True, **pipes))
+    wait_until(lambda: read_log(log))
+    getattr(dask.scheduler, end)()
+    assert run.communicate(timeout=100) == (f"the connection to the cluster at {dask.address} was lost\n", "")
