@@ -10,7 +10,7 @@ from flint import fmpq
 from feyngraph.amplitude.structures import Label, StructureNames
 from feynrules.algebra.structure import Structure
 from feynrules.exact.polynomials import Atoms, Monomials, Term, added, collected, monomials, scaled
-from feynrules.exact.relations import Relations, definitions
+from feynrules.exact.relations import Relation, Relations, definitions
 from feynrules.exact.series import Series, ring
 from feynrules.exact.symbols import pp
 from feynrules.groups.tensors import Colour
@@ -83,19 +83,29 @@ def shortest(model: Model, powers: dict[int, sympy.Expr]) -> dict[int, sympy.Exp
     """Uses the relations among the model's parameters where they save terms, so that what vanishes is zero."""
     if not model.relations:
         return powers
-    usual = [pp, sympy.pi, *(parameter.symbol for parameter in model.parameters)]  # so that diagrams share one ring
+    usual = (pp, sympy.pi, *(parameter.symbol for parameter in model.parameters))  # so that diagrams share one ring
     found = (atom.base if atom.is_Pow and atom.exp == -1 else atom for atom in Atoms(powers.values()).atoms)
-    atoms, defining = (
-        frozenset([*usual, *found, *Atoms(left for left, _ in model.relations).atoms]),
-        definitions(model.relations),
-    )
-    others = tuple(relation for relation in model.relations if relation not in defining)
-    ways = [_relations(others, atoms), _relations(model.relations, atoms)]  # the first eliminates no symbol
-    chosen = {n: min(value, *(way.simplified(value) for way in ways), key=_length) for n, value in powers.items()}
+    atoms = frozenset([*usual, *found, *_atoms_of(model.relations)])
+    chosen = {n: _shortest(value, model.relations, atoms) for n, value in powers.items()}
     return {n: value for n, value in chosen.items() if value != 0}
 
 
-_relations = lru_cache(maxsize=64)(Relations)
+@lru_cache(maxsize=1 << 12)  # many diagrams have the same value
+def _shortest(value: sympy.Expr, relations: tuple[Relation, ...], atoms: frozenset[sympy.Expr]) -> sympy.Expr:
+    ways = [way for way in _ways(relations, atoms) if way.may_shorten(value)]
+    return min([value, *(way.simplified(value) for way in ways)], key=_length)
+
+
+@lru_cache(maxsize=32)
+def _ways(relations: tuple[Relation, ...], atoms: frozenset[sympy.Expr]) -> list[Relations]:
+    """The first way eliminates no symbol."""
+    defining = definitions(relations)
+    return [Relations([each for each in relations if each not in defining], atoms), Relations(relations, atoms)]
+
+
+@lru_cache(maxsize=16)
+def _atoms_of(relations: tuple[Relation, ...]) -> list[sympy.Expr]:
+    return Atoms(left for left, _ in relations).atoms
 
 
 def _length(value: sympy.Expr) -> int:
