@@ -1,9 +1,8 @@
 """`feyngraph evaluate`."""
 
 import argparse
-import re
 
-from feyngraph.cli import arguments, files
+from feyngraph.cli import arguments, files, values
 from feyngraph.cli.output import Status, show
 from feynrules.errors import InputError
 
@@ -12,11 +11,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_subject(parser)
     arguments.add_calculation(parser)
     arguments.add_kinematics(parser)
+    values.add_at(parser, "pp=m^2,m_u=0")
     arguments.add_detail(parser)
     group = parser.add_argument_group("one-loop self-energies with masses")
-    group.add_argument(
-        "--at", action="append", default=[], metavar="NAME=VALUE", help="values of pp and parameters: pp=m^2,m_u=0"
-    )
     group.add_argument("--scale", metavar="MU", help="the renormalisation scale; default: 1")
     group.add_argument("--numerical", action="store_true", help="add the finite part in decimals")
     files.add_draw(parser)
@@ -29,7 +26,8 @@ def run(options: argparse.Namespace) -> int:
     from feyngraph.commands.evaluate import evaluate
     from feyngraph.formats.results import evaluation_document
 
-    point, numbers = _point(options.at), None
+    point, numbers = values.point(options), None
+    needs_masses = options.scale is not None or options.numerical
     result = evaluate(
         options.subject,
         options.legs,
@@ -37,14 +35,15 @@ def run(options: argparse.Namespace) -> int:
         order=options.order,
         massive=options.massive,
         zero_leg=options.zero_leg,
+        at=None if needs_masses else point,
         **arguments.calculation(options),
     )
-    if point or options.scale is not None or options.numerical:
+    if needs_masses:
         from feyngraph.methods.one_loop.result import MassiveEvaluation
 
         if not isinstance(result, MassiveEvaluation):
             raise InputError(
-                "--at, --scale and --numerical are for one-loop self-energies with masses; --massive keeps light ones"
+                "--scale and --numerical are for one-loop self-energies with masses; --massive keeps light ones"
             )
         if options.numerical:
             decimals = result.numerical(point, scale=options.scale)
@@ -53,14 +52,3 @@ def run(options: argparse.Namespace) -> int:
     document = evaluation_document(result, options.each, options.integrands, numbers)
     show(document, options, files.writers(options, result, result))
     return Status.OK
-
-
-def _point(given: list[str]) -> dict[str, str]:
-    point: dict[str, str] = {}
-    for item in (item for text in given for item in re.split(r",(?=\s*\w+\s*=)", text)):
-        name, _, value = map(str.strip, item.partition("="))
-        if not name or not value:
-            raise InputError(f"--at takes NAME=VALUE, such as pp=0, not {item[:40]!r}")
-        if point.setdefault(name, value) != value:
-            raise InputError(f"--at gives two values for {name[:40]}")
-    return point

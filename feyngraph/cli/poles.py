@@ -2,7 +2,7 @@
 
 import argparse
 
-from feyngraph.cli import arguments, files
+from feyngraph.cli import arguments, files, values
 from feyngraph.cli.output import Status, show
 from feyngraph.cli.parser import listed
 
@@ -13,6 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--momenta", type=listed, metavar="LIST", help="what comes in through each of three legs or more: p,-p,0"
     )
+    values.add_at(parser, "m_u=m_d=0,CKM=1")
     arguments.add_detail(parser)
     files.add_draw(parser)
     files.add_report(parser)
@@ -23,7 +24,12 @@ def run(options: argparse.Namespace) -> int:
     from feyngraph.formats.results import evaluation_document
 
     result = poles(
-        options.subject, options.legs, options.loops, momenta=options.momenta, **arguments.calculation(options)
+        options.subject,
+        options.legs,
+        options.loops,
+        momenta=options.momenta,
+        at=values.point(options),
+        **arguments.calculation(options),
     )
     show(evaluation_document(result, options.each, options.integrands), options, files.writers(options, result, result))
     return Status.OK

@@ -3,7 +3,7 @@
 import argparse
 import warnings
 
-from feyngraph.cli import arguments, files
+from feyngraph.cli import arguments, files, values
 from feyngraph.cli.output import Status, show, tell
 from feyngraph.cli.parser import listed, whole_number
 
@@ -17,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--vertex", type=listed, metavar="LEGS", help="take a gauge coupling from this vertex: gluon,gluon,gluon"
     )
+    values.add_at(parser, "nf=5,m=0")
     arguments.add_detail(parser)
     files.add_report(parser)
 
@@ -32,6 +33,7 @@ def run(options: argparse.Namespace) -> int:
         finite=options.finite,
         method=options.method,
         vertex=options.vertex,
+        at=values.point(options),
         **arguments.calculation(options),
     )
     show(renormalization_document(result, options.each, options.integrands), options, files.writers(options, result))

@@ -13,6 +13,7 @@ import sympy
 if TYPE_CHECKING:
     from feyngraph.results.mappings import Formulas
     from feynrules.model.model import Model
+    from feynrules.typeset.factoring import Factoring
 
 FORMAT = "feyngraph-result"
 VERSION = 1
@@ -35,6 +36,7 @@ class Document:
     data: Callable[[], Mapping[str, Any]]
     model: "Model | None" = None  # its couplings order the terms of a formula
     own: Mapping[str, Callable[[], str]] = field(default_factory=dict)  # the formats that the result writes itself
+    factoring: "Factoring | None" = None  # for the formats that people read
 
     def tree(self) -> dict[str, Any]:
         head = {"format": FORMAT, "version": VERSION, "command": self.command}

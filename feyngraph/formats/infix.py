@@ -6,10 +6,14 @@ sympy's own printers take milliseconds to sort each sum, and a large result has 
 import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import sympy
+from flint import fmpz
 
 from feynrules.errors import Refusal
+
+_SIGN_OR_SHORT_BRACKET = re.compile(r"(?P<sign> [+-] )|\([^()]{1,40}\)")
 
 
 class Infix:
@@ -33,15 +37,27 @@ class Infix:
         return self.sum(sympy.Add.make_args(expression))
 
     def sum(self, terms: Iterable[sympy.Expr]) -> str:
-        ordered = sorted(map(self._term, terms))
+        ordered = sorted(self.product(sympy.Mul.make_args(term)) for term in terms)
+        return self.signed_sum([(negative, text) for _, negative, text in ordered])
+
+    def signed_sum(self, terms: Sequence[tuple[bool, str]]) -> str:
+        """Join terms, each of which is given as whether it is negative, and its text without the sign."""
         return "".join(
             ((" - " if negative else " + ") if number else "-" * negative) + text
-            for number, (_, negative, text) in enumerate(ordered)
+            for number, (negative, text) in enumerate(terms)
         )
 
-    def _term(self, term: sympy.Expr) -> tuple[object, bool, str]:
+    def times(self, factors: Sequence[str]) -> str:
+        return "*".join(factors)
+
+    def integer(self, value: int) -> str:
+        """Write a whole number that has no sign. Python's own `str` stops at 4,300 digits."""
+        return str(value) if value.bit_length() < 10_000 else str(fmpz(value))
+
+    def product(self, factors: Iterable[sympy.Expr]) -> tuple[list[tuple[int, str, int, str]], bool, str]:
+        """Return a product's place in a sum, whether it is negative, and its text without the sign."""
         number, order = sympy.S.One, []
-        for factor in sympy.Mul.make_args(term):
+        for factor in factors:
             if factor.is_Rational:
                 number = factor
                 continue
@@ -53,14 +69,14 @@ class Infix:
         order.sort()
         above = [text for _, _, minus_power, text in order if minus_power <= 0]
         below = [text for _, _, minus_power, text in order if minus_power > 0]
-        top = str(abs(number.p))
+        top = self.integer(abs(number.p))
         if number.q != 1 and below:
-            below.insert(0, str(number.q))
+            below.insert(0, self.integer(number.q))
         elif number.q != 1:
-            top += f"/{number.q}"
-        text = "*".join(above if top == "1" and above else [top, *above])
+            top += f"/{self.integer(number.q)}"
+        text = self.times(above if top == "1" and above else [top, *above])
         if below:
-            text += f"/({'*'.join(below)})" if len(below) > 1 else f"/{below[0]}"
+            text += f"/({self.times(below)})" if len(below) > 1 else f"/{below[0]}"
         return order, number.p < 0, text
 
     @cached_property
@@ -80,7 +96,7 @@ class Infix:
         if value.is_Symbol:
             return self.symbol(value.name)
         if value.is_Integer and value.p >= 0:
-            return str(value.p)
+            return self.integer(value.p)
         if value.is_Float:
             return self.decimal(str(value)) if value >= 0 else f"({self(value)})"
         if value.is_Add or value.is_Mul or value.is_Pow or value.is_Rational:
@@ -93,8 +109,9 @@ class Infix:
 
 
 def wrapped(start: str, formula: str, indent: str, width: int = 100) -> list[str]:
-    """With a new line before any term that would pass the width."""
-    first, *others = re.split(r"(?= [+-] )", formula)
+    """With a new line before any term that would pass the width. A short bracket stays on one line."""
+    breaks = [match.start() for match in _SIGN_OR_SHORT_BRACKET.finditer(formula) if match["sign"]]
+    first, *others = (formula[start:end] for start, end in pairwise([0, *breaks, len(formula)]))
     lines = [start + first]
     for piece in others:
         if len(lines[-1]) + len(piece) > width:

@@ -2,6 +2,8 @@
 
 sympify takes `E` for Euler's number and `beta` for a function, so such a symbol is written `Symbol('E')`. The N of
 SU(N) and the calculator's names stay as they were typed; the key "symbols" lists those that sympify must be told of.
+
+Python's compiler recurses once for each operator of a chain, so a long sum or product is written in nested brackets.
 """
 
 import builtins
@@ -18,6 +20,8 @@ from feyngraph.formats.infix import Infix
 
 _NEEDED = frozenset(("I", "E", "pi", "EulerGamma", "Symbol", "Function", "Integer", "Float"))  # to read any formula
 _TAKEN = frozenset((*sympy.__all__, *dir(builtins)))
+_LONGEST_CHAIN = 100
+_MOST_DECIMAL_BITS = 14_000  # Python reads no decimal number of more than 4,300 digits
 
 
 class _Sympy(Infix):
@@ -35,6 +39,19 @@ class _Sympy(Infix):
             self.symbols.add(name)
             return name
         return f"Symbol({name!a})"
+
+    def integer(self, value: int) -> str:
+        return str(value) if value.bit_length() <= _MOST_DECIMAL_BITS else hex(value)
+
+    def signed_sum(self, terms: Sequence[tuple[bool, str]]) -> str:
+        if len(terms) <= _LONGEST_CHAIN:
+            return super().signed_sum(terms)
+        return self.signed_sum([(False, f"({self.signed_sum(part)})") for part in _parts(terms)])
+
+    def times(self, factors: Sequence[str]) -> str:
+        if len(factors) <= _LONGEST_CHAIN:
+            return super().times(factors)
+        return self.times([f"({self.times(part)})" for part in _parts(factors)])
 
     def call(self, function: sympy.FunctionClass, arguments: Sequence[str]) -> str:
         name = function.__name__
@@ -67,6 +84,10 @@ def _object(tree: Mapping[str, Any], printer: _Sympy) -> str:
         lines.append(f"  {encode(key)}: {text}")
     lines.append(f'  "symbols": {encode(sorted(printer.symbols))}')
     return "{\n" + ",\n".join(lines) + "\n}"
+
+
+def _parts(chain: Sequence[Any]) -> list[Sequence[Any]]:
+    return [chain[start : start + _LONGEST_CHAIN] for start in range(0, len(chain), _LONGEST_CHAIN)]
 
 
 def _is_name(name: str) -> bool:

@@ -12,9 +12,17 @@ from sympy.core.function import UndefinedFunction
 
 from feyngraph.formats.document import Document
 from feyngraph.formats.infix import Infix
+from feynrules.errors import Refusal
 
 _CONSTANTS = {"pi": "Pi"}
-_FUNCTIONS = {"polygamma": "PolyGamma", "polylog": "PolyLog", "atan": "ArcTan"}
+_TRIGONOMETRIC = [stem + h for stem in ("sin", "cos", "tan", "cot", "sec", "csc") for h in ("", "h")]
+_CAPITALISED = "Abs arg binomial ceiling conjugate erf erfc exp factorial floor gamma im log re sign zeta"
+_FUNCTIONS = {
+    **{name: name.capitalize() for name in (*_TRIGONOMETRIC, *_CAPITALISED.split())},
+    **{f"a{name}": f"Arc{name.capitalize()}" for name in _TRIGONOMETRIC},
+    **{"atan2": "ArcTan", "loggamma": "LogGamma", "polygamma": "PolyGamma", "polylog": "PolyLog"},
+    **{"beta": "Beta", "harmonic": "HarmonicNumber", "Max": "Max", "Min": "Min"},
+}
 # Mathematica's own names are capitalised words. Shorter than four letters, they are few enough to list.
 _RESERVED = re.compile(
     r"[CDEIKNO]|Do|If|Im|In|On|Or|Pi|Re|Tr|Up|Abs|All|And|Arg|Ask|Cos|Cot|Csc|Cup|Cap|Del|Det|Div|Dot|End|Erf|Exp|Fit"
@@ -37,8 +45,13 @@ class _Mathematica(Infix):
 
     def call(self, function: sympy.FunctionClass, arguments: Sequence[str]) -> str:
         name = function.__name__
-        own = isinstance(function, UndefinedFunction) or not function.__module__.startswith("sympy.")
-        return f"{self.symbol(name) if own else _FUNCTIONS.get(name, name.capitalize())}[{', '.join(arguments)}]"
+        if isinstance(function, UndefinedFunction) or not function.__module__.startswith("sympy."):
+            return f"{self.symbol(name)}[{', '.join(arguments)}]"
+        if name not in _FUNCTIONS:
+            raise Refusal(f"Mathematica's name for the function {name} is not known")
+        if name == "atan2":  # atan2(y, x) is ArcTan[x, y]
+            arguments = arguments[::-1]
+        return f"{_FUNCTIONS[name]}[{', '.join(arguments)}]"
 
 
 def write(document: Document) -> str:

@@ -7,6 +7,7 @@ import sympy
 
 from feyngraph.formats.document import Document, Section, counted
 from feyngraph.formats.listings import edge_data, edge_list
+from feyngraph.results.base import factoring_of
 from feyngraph.results.evaluation import DiagramResult, Evaluation
 from feyngraph.results.mappings import Quantity
 from feyngraph.results.renormalization import Renormalization
@@ -55,7 +56,9 @@ def renormalization_document(result: Renormalization, each: bool = False, integr
         f"{result.model.name} through {counted(result.loops, 'loop')}, "
         f"from {counted(count, 'diagram')} (method: {result.method})"
     )
-    return Document("renormalize", title, result.conventions, sections, data, result.model)
+    return Document(
+        "renormalize", title, result.conventions, sections, data, result.model, factoring=factoring_of(result)
+    )
 
 
 def evaluation_document(
@@ -78,7 +81,9 @@ def evaluation_document(
         return {"model": result.model.name} | _evaluation_data(result, integrands) | numerical
 
     title = f"{result.model.name}: {_describe(result)}"
-    return Document(result.command, title, result.conventions, sections, data, result.model)
+    return Document(
+        result.command, title, result.conventions, sections, data, result.model, factoring=factoring_of(result)
+    )
 
 
 def _describe(result: Evaluation) -> str:

@@ -1,12 +1,16 @@
 """Results for the terminal. A formula has one row for each loop order and power of ep."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import sympy
 
 from feyngraph.formats.document import Document, one_line, table_lines
 from feyngraph.formats.infix import Infix, wrapped
 from feynrules.exact.symbols import ep
+
+if TYPE_CHECKING:
+    from feynrules.typeset.grouping import Group
 
 _LONGEST_ALIGNED_NAME = 24
 
@@ -16,26 +20,66 @@ class _Text(Infix):
         return one_line(name)
 
 
+class _FactoredText(_Text):
+    def sum(self, terms: Iterable[sympy.Expr]) -> str:
+        """Write the low powers first, as in 1 - 6*sw^2 + 4*sw^4."""
+        written = [self.product(sympy.Mul.make_args(term)) for term in terms]
+        written.sort(key=lambda term: [(rank, base, -minus_power) for rank, base, minus_power, _ in term[0]])
+        return self.signed_sum([(negative, text) for _, negative, text in written])
+
+    def group(self, group: "Group", times: str = " * ") -> str:
+        """Write a factored term: its number and symbols, then its sums and functions."""
+        late = [(base, n) for base, n in group.factors if n > 0 and _stands_late(base)]
+        number = sympy.Rational(group.number.numerator, group.number.denominator)
+        head = self.product([number, *(_power(*each) for each in group.factors if each not in late)])[-1]
+        factors = [self.product([_power(base, n)])[-1] for base, n in late if base.is_Add]
+        if group.parts:
+            factors.append(f"({_joined([self.group(part, '*') for part in group.parts])})")
+        factors += [self.product([_power(base, n)])[-1] for base, n in late if not base.is_Add]
+        return "-" * (group.number < 0) + times.join(factors if head == "1" and factors else [head, *factors])
+
+
 def write(document: Document) -> str:
     parameters = document.model.parameters if document.model and document.command == "renormalize" else ()
     couplings = {sympy.Symbol(parameter.name) for parameter in parameters if parameter.role == "coupling"}
-    printer, blocks = _Text(), [one_line(document.title)] if document.title else []
+    printer, factored = _Text(), _FactoredText()
+    blocks = [one_line(document.title)] if document.title else []
+
+    def rows(key: object, value: sympy.Expr) -> list[str]:
+        if document.factoring:
+            from feyngraph.results.mappings import is_calculated
+
+            if is_calculated(key):
+                return [factored.group(group) for group in document.factoring.groups(value)]
+        return [_row(terms, printer) for terms in _rows(value, couplings)]
+
     for section in document.all_sections():
-        formulas = {str(key): value for key, value in section.formulas.items()}
-        lines = [*table_lines(section.rows), *_formulas(formulas, couplings, printer)]
+        formulas = {str(key): rows(key, value) for key, value in section.formulas.items()}
+        lines = [*table_lines(section.rows), *_formulas(formulas)]
         blocks.append("\n  ".join([one_line(section.title), *lines]) if section.title else "\n".join(lines))
     return "\n\n".join(blocks)
 
 
-def _formulas(formulas: Mapping[str, sympy.Expr], couplings: Collection[sympy.Symbol], printer: Infix) -> Iterator[str]:
+def _stands_late(base: sympy.Expr) -> bool:
+    return base.is_Add or (base.is_Function and not isinstance(base, sympy.conjugate))
+
+
+def _power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+    return base if exponent == 1 else sympy.Pow(base, exponent, evaluate=False)
+
+
+def _joined(terms: Sequence[str]) -> str:
+    return terms[0] + "".join(f" - {term[1:]}" if term.startswith("-") else f" + {term}" for term in terms[1:])
+
+
+def _formulas(formulas: Mapping[str, Sequence[str]]) -> Iterator[str]:
     width = max((len(name) for name in formulas if len(name) <= _LONGEST_ALIGNED_NAME), default=2)
-    for name, value in formulas.items():
+    for name, rows in formulas.items():
         start = f"{one_line(name):<{width}} = "
         if len(name) > _LONGEST_ALIGNED_NAME:
             yield one_line(name)
             start = " " * width + " = "
-        for number, terms in enumerate(_rows(value, couplings)):
-            row = _row(terms, printer)
+        for number, row in enumerate(rows):
             if number:
                 start, row = " " * width + (" - " if row.startswith("-") else " + "), row.removeprefix("-")
             yield from wrapped(start, row, " " * (width + 7))

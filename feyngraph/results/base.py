@@ -1,9 +1,15 @@
 """What all results have in common."""
 
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
+from feyngraph.amplitude.settings import Values
 from feyngraph.results.mappings import Formulas
+from feyngraph.results.substitution import with_relations_left
 from feynrules.model.model import Model
+
+if TYPE_CHECKING:
+    from feynrules.typeset.factoring import Factoring
+    from feynrules.typeset.typesetter import Typesetter
 
 
 class BaseResult:
@@ -12,10 +18,28 @@ class BaseResult:
     def __deepcopy__(self, memo: object) -> Self:
         return self
 
-    def _formulas(self) -> tuple[Formulas, Model]:
+    def _formulas(self) -> Formulas:
+        raise NotImplementedError
+
+    def _model_and_values(self) -> tuple[Model, Values]:
         raise NotImplementedError
 
     def _repr_latex_(self) -> str:
         from feyngraph.results.typesetting import aligned
 
-        return f"$\\displaystyle {aligned(*self._formulas())}$"
+        return f"$\\displaystyle {aligned(self._formulas(), typesetter_of(self))}$"
+
+
+def factoring_of(result: BaseResult) -> "Factoring | None":
+    """Return what factors a result for people. That is done in a model whose parameters have relations."""
+    from feynrules.typeset.factoring import Factoring
+
+    model, values = result._model_and_values()
+    return Factoring(with_relations_left(model, values)) if model.relations else None
+
+
+def typesetter_of(result: BaseResult) -> "Typesetter":
+    """Return the typesetter for all the formulas of a result."""
+    from feynrules.typeset.typesetter import Typesetter
+
+    return Typesetter(result._model_and_values()[0], factoring_of(result))

@@ -1,22 +1,26 @@
 """The results of `evaluate` and `poles`. A value maps each structure, such as "transverse", to its coefficient."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 import sympy
 
+from feyngraph.amplitude.given_values import Point
 from feyngraph.amplitude.integrand import integrand
+from feyngraph.amplitude.point import combined
+from feyngraph.amplitude.settings import Values
 from feyngraph.amplitude.structures import StructureNames
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import Diagram
 from feyngraph.graph.routing import RoutedGraph, Routing
 from feyngraph.results.base import BaseResult
 from feyngraph.results.mappings import ByStructure, Formulas, ReadOnlyDict
+from feyngraph.results.substitution import Substituted, Substitution
 from feyngraph.results.sums import Coefficients, Expansion, Share, Shares, Terms
 from feynrules.algebra.structure import Structure
-from feynrules.errors import Refusal
-from feynrules.exact.symbols import ep
+from feynrules.errors import InputError, Refusal
+from feynrules.exact.symbols import ep, pp
 from feynrules.groups.tensors import Colour
 from feynrules.model.model import Model
 
@@ -29,6 +33,12 @@ class Setting:
     amplitudes: Amplitudes
     order: int  # the last power of ep in a value
     external: tuple[str, ...] | None = None  # the momenta of the legs, if not those that `route` gives
+    point: Values = field(default_factory=dict)  # what was put into the finished result
+
+    @property
+    def values(self) -> Values:
+        """These are all the values that symbols have been given, before the calculation or after it."""
+        return combined(self.amplitudes.values, self.point)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +53,9 @@ class _Expanded(BaseResult):
     @cached_property
     def _terms(self) -> Coefficients:
         return {label: {n: value * ep**n for n, value in terms.items()} for label, terms in self._coefficients.items()}
+
+    def _model_and_values(self) -> tuple[Model, Values]:
+        return self._setting.amplitudes.model, self._setting.values
 
     def _through(self, order: int) -> ByStructure:
         sums = {label: sympy.Add(*(x for n, x in terms.items() if n <= order)) for label, terms in self._terms.items()}
@@ -98,18 +111,18 @@ class DiagramResult(_Expanded):
         names = StructureNames(self.diagram.model, self.diagram.legs, ())
         terms = self._setting.amplitudes.terms(self.diagram)
         factors = (sympy.Add(*(value * names.colour(key) for key, value in term.colour.items())) for term in terms)
-        return _common_factor(frozenset(factors))
+        return _common_factor(frozenset(factors)).xreplace(self._setting.point)
 
     @cached_property
     def integrand(self) -> sympy.Expr:
         """What is integrated with d^dk/(2π)^d per loop to give this diagram's part of i Γ."""
-        return integrand(self.diagram, self._setting.amplitudes, self.routing)
+        return integrand(self.diagram, self._setting.amplitudes, self.routing).xreplace(self._setting.point)
 
     def __repr__(self) -> str:
         return f"<DiagramResult {self.id}: {self.value}>"
 
-    def _formulas(self) -> tuple[Formulas, Model]:
-        return self.value.by_label, self.diagram.model
+    def _formulas(self) -> Formulas:
+        return self.value.by_label
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -121,6 +134,7 @@ class Evaluation(_Expanded):
     loops: int
     diagrams: tuple[DiagramResult, ...]
     conventions: ReadOnlyDict[str]
+    _general: "Evaluation | None" = None  # the result before `at` put values in
 
     @property
     def command(self) -> str:
@@ -134,13 +148,33 @@ class Evaluation(_Expanded):
     def sum(self) -> ByStructure:
         return self._through(self._setting.order)
 
+    def at(self, values: Point) -> "Evaluation":
+        """Return the same diagrams with values for any parameters: numbers, sympy expressions or formulas as text."""
+        diagrams = [entry.diagram for entry in self.diagrams]
+        result = self._with(substitution_for(values, self._setting, diagrams))
+        _ = result.sum  # a singular point is refused now
+        return result
+
+    def _with(self, substitution: Substitution) -> "Evaluation":
+        setting = replace(self._setting, point=combined(self._setting.point, substitution.values))
+        each = [DiagramResult(setting, Substituted(x._expansion, substitution), x.diagram) for x in self.diagrams]
+        total = Substituted(self._expansion, substitution)
+        stated = ReadOnlyDict(substitution.stated(self.conventions))
+        return Evaluation(setting, total, self.model, self.legs, self.loops, tuple(each), stated, self._general or self)
+
     def __repr__(self) -> str:
         return f"<Evaluation of {' '.join(self.legs)}, loops {self.loops}, count {len(self.diagrams)}: {self.sum}>"
 
-    def _formulas(self) -> tuple[Formulas, Model]:
-        if not self.sum:
-            return {"sum": sympy.S.Zero}, self.model
-        return self.sum.by_label, self.model
+    def _formulas(self) -> Formulas:
+        return self.sum.by_label if self.sum else {"sum": sympy.S.Zero}
+
+
+def substitution_for(point: Point, setting: Setting, diagrams: Sequence[Diagram]) -> Substitution:
+    """Read the values for a pole part or a massless result."""
+    substitution = Substitution(point, setting.amplitudes.model, setting.values, diagrams)
+    if pp in substitution.values and setting.command == "evaluate":
+        raise InputError("a massless result takes no value for pp, which is inside logp too; --massive keeps masses")
+    return substitution
 
 
 @lru_cache(maxsize=4096)

@@ -77,3 +77,8 @@ class Quantity(NamedTuple):
 
 
 Formulas = Mapping[Any, sympy.Expr]  # by Label, by Quantity, or by a plain word
+
+
+def is_calculated(key: object) -> bool:
+    """Tell the key of a calculated value from that of a weight, a colour factor or an integrand."""
+    return isinstance(key, Label | Quantity)

@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 
 from feyngraph.amplitude.structures import Label
-from feyngraph.results.mappings import Formulas, Quantity
+from feyngraph.results.mappings import Formulas, Quantity, is_calculated
 from feynrules.algebra.structure import SpinorChain
-from feynrules.model.model import Model
 from feynrules.typeset import lorentz
 from feynrules.typeset.boxes import THIN_SPACE, Math, letter, number, row, scripted, word
 from feynrules.typeset.colour import colour_tensor
 from feynrules.typeset.equations import Equation, alignment
-from feynrules.typeset.symbols import field, symbol
+from feynrules.typeset.symbols import DistinctNames, field, symbol
 from feynrules.typeset.typesetter import Typesetter
 
 _QUANTITIES = {"beta": "β", "gamma": "γ", "Z": "Z", "self_energy": "Σ"}
@@ -23,44 +22,46 @@ def equations(values: Formulas, typesetter: Typesetter) -> list[Equation]:
     shown = []
     for key, value in values.items():
         if isinstance(key, Label) and (key.colour or key.structure.metrics or key.structure.chains):
-            name, sign = _label(key), ":"
+            name, sign = _label(key, typesetter.names), ":"
         elif isinstance(key, Label):
             name, sign = _part(key), "="
         elif isinstance(key, Quantity) and key.kind in _QUANTITIES:
-            below = squares.get(key.name) or (symbol if key.kind == "beta" else field)(key.name)
+            below = squares.get(key.name) or typesetter.names.of(key.name, symbol if key.kind == "beta" else field)
             name, sign = scripted(letter(_QUANTITIES[key.kind]), below), "="
         else:
             name, sign = word(str(key)), "="
-        shown.append(Equation(name, sign, typesetter.pieces(value)))
+        pieces = typesetter.result(value) if is_calculated(key) else typesetter.pieces(value)
+        shown.append(Equation(name, sign, pieces))
     return shown
 
 
-def aligned(values: Formulas, model: Model | None = None, environment: str = "aligned") -> str:
+def aligned(values: Formulas, typesetter: Typesetter, environment: str = "aligned") -> str:
     """Return the values as one environment of equations, with long ones broken into lines."""
-    return alignment(equations(values, Typesetter(model)), environment)
+    return alignment(equations(values, typesetter), environment)
 
 
-def _label(label: Label) -> Math:
+def _label(label: Label, momenta: DistinctNames) -> Math:
     factors = [colour_tensor(tensor, show_group=bool(tensor.group)) for tensor in label.colour]
     if label.part:
         factors.append(_part(label))
     for names, letters in zip(label.metrics(), label.structure.metrics, strict=True):
-        first, second = _vectors(names, letters)
+        first, second = _vectors(names, letters, momenta)
         factors.append(lorentz.metric(first, second))
-    factors += [_chain(label, chain) for chain in label.structure.chains]
+    factors += [_chain(label, chain, momenta) for chain in label.structure.chains]
     return row(*factors, between=THIN_SPACE)
 
 
-def _vectors(names: Sequence[str], letters: Sequence[int]) -> list[lorentz.Vector]:
+def _vectors(names: Sequence[str], letters: Sequence[int], momenta: DistinctNames) -> list[lorentz.Vector]:
     """Typeset the names of a structure's letters. A negative letter is an index, and any other a momentum."""
-    return [lorentz.vector(name, is_index=each < 0) for name, each in zip(names, letters, strict=True)]
+    pairs = zip(names, letters, strict=True)
+    return [lorentz.vector(name, is_index=True) if each < 0 else momenta[name] for name, each in pairs]
 
 
 def _part(label: Label) -> Math:
     return word((label.part or "scalar") + _SIDES[label.side])
 
 
-def _chain(label: Label, chain: SpinorChain) -> Math:
-    matrices = [lorentz.dirac_matrix(slot) for slot in _vectors(label.matrices(chain), chain.word)]
+def _chain(label: Label, chain: SpinorChain, momenta: DistinctNames) -> Math:
+    matrices = [lorentz.dirac_matrix(slot) for slot in _vectors(label.matrices(chain), chain.word, momenta)]
     ends = [number(chain.left), number(chain.right)] if len(label.structure.chains) > 1 else []
     return lorentz.chain([*matrices, lorentz.projector(chain.projector)], ends)

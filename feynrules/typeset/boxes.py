@@ -199,3 +199,8 @@ def square_bracketed(inside: Math) -> Math:
     """Typeset square brackets of the height of a line."""
     left, right = (Math(sign, f'<mo stretchy="false" lspace="0" rspace="0">{sign}</mo>', 0.3) for sign in "[]")
     return row(left, inside, right)
+
+
+def absolute(inside: Math) -> Math:
+    """Typeset the absolute value, between bars."""
+    return Math(rf"\left|{inside.tex}\right|", f"<mrow><mo>|</mo>{inside.mathml}<mo>|</mo></mrow>", inside.width + 0.6)

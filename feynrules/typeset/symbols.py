@@ -1,7 +1,7 @@
 """How the names of symbols and functions are typeset. A name of no known pattern is shown upright, as it stands."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from feynrules.typeset.boxes import COMMA, NOTHING, Math, bracketed, digits, letter, number, primed, row, scripted, word
 from feynrules.typeset.tex_text import GREEK_BY_NAME
@@ -16,6 +16,10 @@ _FUNCTIONS = {
     "zeta": letter("ζ"),
     "gamma": letter("Γ"),
     "log": LOGARITHM,
+    "re": word("Re"),
+    "im": word("Im"),
+    **{f"a{name}": word(f"arc{name}") for name in ("sin", "cos", "tan", "cot", "sec", "csc")},
+    **{f"a{name}h": word(f"ar{name}h") for name in ("sin", "cos", "tan", "cot", "sec", "csc")},
     "B0fin": scripted(letter("B"), number(0), word("fin")),
 }
 
@@ -65,16 +69,31 @@ def function(name: str, arguments: Sequence[Math], exponent: Math = NOTHING) -> 
 
 
 class DistinctNames:
-    """The names of one formula or document. Of two that would look alike, such as mt and m_t, the later stays text."""
+    """The names of one formula or document. Of two that would look alike, such as mt and m_t, the later stays text.
 
-    def __init__(self, typeset: Callable[[str], Math]) -> None:
+    No name looks like one of the `reserved` constants either.
+    """
+
+    def __init__(self, typeset: Callable[[str], Math], reserved: Iterable[Math] = ()) -> None:
         self._typeset = typeset
         self._shown: dict[str, Math] = {}
-        self._taken: set[str] = set()
+        self._taken = set(map(_look, reserved))
 
     def __getitem__(self, name: str) -> Math:
+        return self.of(name)
+
+    def of(self, name: str, typeset: Callable[[str], Math] | None = None) -> Math:
+        """Typeset a name. If it is new, `typeset` takes the place of the usual way."""
         if name not in self._shown:
-            math = self._typeset(name)
-            self._shown[name] = word(name) if math.tex in self._taken else math
-            self._taken.add(math.tex)
+            math, text = (typeset or self._typeset)(name), name
+            while _look(math) in self._taken:
+                math, text = word(text), f"[{text}]"
+            self._shown[name] = math
+            self._taken.add(_look(math))
         return self._shown[name]
+
+
+def _look(math: Math) -> str:
+    """Return what the eye sees of the LaTeX: a Greek letter or a digit is the same in text as in a formula."""
+    tex = re.sub(r"\\text\{\\ensuremath\{(\\\w+)\}\}|\\text\{(\d+)\}", r"\1\2", math.tex)
+    return tex.replace(" ", "")

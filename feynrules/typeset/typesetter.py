@@ -14,6 +14,7 @@ from feynrules.typeset.boxes import (
     NOTHING,
     THIN_SPACE,
     Math,
+    absolute,
     bracketed,
     brackets,
     conjugated,
@@ -30,6 +31,7 @@ from feynrules.typeset.boxes import (
     word,
 )
 from feynrules.typeset.colour import colour_function
+from feynrules.typeset.factoring import Factoring
 from feynrules.typeset.grouping import Group, Power, grouped, terms_of
 from feynrules.typeset.symbols import EULER_GAMMA, LOGARITHM, DistinctNames, function, symbol
 
@@ -52,12 +54,21 @@ def enclosed(pieces: Sequence[Piece], before: Sequence[Math] = (), after: Sequen
 
 
 class Typesetter:
-    """A model tells which symbols are squares: m2 is m² if it is a particle's squared mass."""
+    """A model tells which symbols are squares: m2 is m² if it is a particle's squared mass.
 
-    def __init__(self, model: Model | None = None) -> None:
+    With a `factoring`, the coefficients of a `result` are factored.
+    """
+
+    def __init__(self, model: Model | None = None, factoring: Factoring | None = None) -> None:
         self._squares = (_squared_masses(model) if model else {}) | {pp: letter("p")}
         self._powers: dict[Power, Math] = {}
-        self._symbols = DistinctNames(symbol)
+        self._factoring = factoring
+        self._results: dict[sympy.Expr, list[Piece]] = {}
+        self.names = DistinctNames(symbol, reserved=_CONSTANTS.values())
+        # The model decides which of two like names is typeset, and not the order in which formulas meet them.
+        names = [name for p in model.parameters for name in (p.name, p.symbol.name)] if model else []
+        for name in sorted(names, key=lambda name: (-name.count("_"), name)):
+            self.names.of(name)
 
     def squares(self) -> dict[str, Math]:
         return {x.name: self._power(x, sympy.S.One) for x in self._squares}
@@ -67,6 +78,13 @@ class Typesetter:
         if group.parts and not group.factors:
             return self._sum(group.parts)
         return self._sum([group])
+
+    def result(self, expression: sympy.Expr) -> list[Piece]:
+        """Typeset a calculated value. Many diagrams have the same one."""
+        if expression not in self._results:
+            groups = self._factoring.groups(sympy.S(expression)) if self._factoring else None
+            self._results[expression] = self._sum(groups) if groups else self.pieces(expression)
+        return self._results[expression]
 
     def whole(self, expression: sympy.Expr) -> Math:
         return row(*(piece.math for piece in self.pieces(expression)))
@@ -124,7 +142,7 @@ class Typesetter:
 
     def _base(self, base: sympy.Expr) -> Math:
         if base.is_Symbol:
-            return self._symbols[base.name]
+            return self.names[base.name]
         if base in _CONSTANTS:
             return _CONSTANTS[base]
         if base.is_Add or base.is_Mul or base.is_Rational:
@@ -144,6 +162,8 @@ class Typesetter:
         return self._base(base)
 
     def _call(self, call: sympy.Expr, raised: Math) -> Math:
+        if isinstance(call, sympy.Abs):
+            return scripted(absolute(self.whole(call.args[0])), above=raised)
         arguments = [self.whole(x) if isinstance(x, sympy.Expr) else word(str(x)) for x in call.args]
         return row(THIN_SPACE, function(call.func.__name__, arguments, raised))
 
@@ -153,7 +173,8 @@ def _squared_masses(model: Model) -> dict[sympy.Expr, Math]:
     masses = [particle.mass2.as_coeff_Mul()[1] for particle in model.particles]
     roots = {mass: symbol(mass.name[:-1]) for mass in masses if mass.is_Symbol and mass.name.endswith("2")}
     taken = {symbol(parameter.name) for parameter in model.parameters} if roots else set()
-    return {mass: math for mass, math in roots.items() if math not in taken}
+    letters = list(roots.values())
+    return {mass: math for mass, math in roots.items() if math not in taken and letters.count(math) == 1}
 
 
 def _apart(factors: Sequence[Math]) -> list[Math]:

@@ -14,9 +14,12 @@ from hypothesis import strategies as st
 from sympy.parsing.mathematica import parse_mathematica
 
 import feyngraph
-from feyngraph import formatted
+from feyngraph import Refusal, formatted
 from feyngraph.formats.document import Document, Section, value_document
 from feyngraph.formats.writers import render
+from feynrules.readers.ufo.formulas import _FUNCTIONS as OF_UFO
+from feynrules.text.json_data import _FUNCTIONS as OF_FILES
+from feynrules.text.json_data import expression_text, read_expression
 
 a, b, ep = sympy.symbols("a b ep")
 FORM = shutil.which("form", path=str(Path(sys.executable).parent)) or shutil.which("form")
@@ -157,3 +160,54 @@ def test_what_cannot_be_formatted_is_named():
         formatted(a, "LaTeX2")
     with pytest.raises(feyngraph.InputError, match="not a str"):
         formatted("a")
+
+
+x, y = sympy.symbols("x y")
+CALLS = sorted({function(x) for function in (*OF_UFO.values(), *OF_FILES.values())}, key=str)
+# As the Wolfram Language spells them.
+WOLFRAM = """
+    Abs Arg Conjugate Exp Im Log Re Zeta Sin Cos Tan Cot Sec Csc Sinh Cosh Tanh Coth Sech Csch
+    ArcSin ArcCos ArcTan ArcCot ArcSec ArcCsc ArcSinh ArcCosh ArcTanh ArcCoth ArcSech ArcCsch
+"""
+
+
+@pytest.mark.parametrize("call", CALLS, ids=str)
+def test_a_function_reads_back_from_each_format(call):
+    assert from_json(call) == call
+    assert sympy.sympify(formatted(call).removeprefix("value = ")) == call
+    assert read_expression(expression_text(call), "a coupling") == call
+    head = mathematica(call).removesuffix("[x]")
+    assert head in WOLFRAM.split()
+    assert head.lower().replace("arc", "a") == call.func.__name__.lower()
+
+
+def test_no_two_functions_look_alike_in_latex():
+    assert len({formatted(call, "latex") for call in CALLS}) == len(CALLS)
+    assert "arcsin" in formatted(sympy.asin(x), "latex")
+
+
+def test_mathematica_has_its_own_order_of_arguments_and_no_name_is_guessed():
+    assert parse_mathematica(mathematica(sympy.atan2(y, x))) == sympy.atan2(y, x)
+    with pytest.raises(Refusal, match="name for the function besselj"):
+        formatted(sympy.besselj(1, x), "mathematica")
+
+
+@pytest.mark.skipif(not FORM, reason="FORM is not installed")
+def test_form_reads_every_function(tmp_path):
+    printed = run_form(formatted(sympy.Add(*CALLS), "form"), tmp_path)
+    assert set(re.findall(r"(\w+)\(x\)", printed["value"])) == {call.func.__name__ for call in CALLS}
+
+
+def test_sympify_reads_a_sum_of_any_length_wherever_it_stands():
+    total = sympy.Add(*((-1) ** (i + j) * x**i * y**j for i in range(60) for j in range(60)))
+    assert from_json(sympy.log(total) + 1) == sympy.log(total) + 1
+
+
+def test_sympify_reads_a_long_product_and_a_long_number():
+    product = sympy.Mul(*sympy.symbols("z:250")) / sympy.Mul(*sympy.symbols("w:250"))
+    assert from_json(product) == product
+    chains = re.findall(r"[^()]+", json.loads(formatted(product, "json"))["value"])
+    assert max(chain.count("*") for chain in chains) < 100
+    huge = sympy.Rational(10**5000 + 1, 3) * x
+    assert from_json(huge) == huge
+    assert "1" + "0" * 4999 + "1/3*x" in formatted(huge)

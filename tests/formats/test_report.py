@@ -42,7 +42,7 @@ def titles(result):
 
 
 def test_each_diagram_has_its_own_weight_colour_and_pole_part():
-    conventions, diagrams, total, checks = contents.contents(gluon()).sections
+    total, checks, conventions, diagrams = contents.contents(gluon()).sections
     assert conventions.facts["dimension"] == "d = 4 − 2 ε"
     typeset = Typesetter().pieces
     for entry, result in zip(diagrams.entries, gluon().diagrams, strict=True):
@@ -56,20 +56,46 @@ def test_each_diagram_has_its_own_weight_colour_and_pole_part():
 
 def test_the_picture_shows_the_momenta_of_the_calculation():
     vertex = evaluate("qed", ["electron", "electron~", "photon"], 1, jobs=1)
-    [entry] = contents.contents(vertex).sections[1].entries
+    [entry] = contents.contents(vertex).sections[-1].entries
     assert momentum_text("0") in [label.text for label in entry.picture.labels]
 
 
 def test_a_sum_that_its_diagrams_do_not_give_fails_the_check():
-    [check] = contents.contents(dataclasses.replace(electron(), diagrams=electron().diagrams[1:])).sections[-1].checks
+    [check] = contents.contents(dataclasses.replace(electron(), diagrams=electron().diagrams[1:])).sections[1].checks
     assert not check.passed
 
 
-def test_a_renormalization_has_its_green_functions_then_its_z_factors_and_checks():
+def test_a_renormalization_has_its_result_and_checks_then_its_green_functions():
     found = titles(qed())
-    assert found[0] == "Conventions"
-    assert found[-5:] == ["Z factors", "Beta functions", "Anomalous dimensions", "Finite self-energies", "Checks"]
-    assert "photon photon, 1 loop" in found[1:-5]
+    assert found[:5] == ["Beta functions", "Anomalous dimensions", "Z factors", "Finite self-energies", "Checks"]
+    assert found[5] == "Conventions"
+    assert "photon photon, 1 loop" in found[6:]
+
+
+@pytest.mark.parametrize(("name", "total"), [("a.html", 'class="totals"'), ("a.tex", "Sum: pole part")])
+def test_the_sum_of_a_green_function_stands_before_its_diagrams(tmp_path, name, total):
+    text = written(qed(), tmp_path / name)
+    first = qed().green_functions[0]
+    own = text[text.index("MS") :]
+    assert own.index(total) < own.index(first.diagrams[0].id)
+
+
+def test_a_long_report_drops_only_momenta_and_labels_and_says_so(monkeypatch):
+    whole = contents.contents(electron()).sections[-1]
+    monkeypatch.setattr(contents, "MAX_DETAILED", 2)
+    brief = contents.contents(electron()).sections[-1]
+    assert "no momenta" in brief.text
+    assert "no momenta" not in whole.text
+    for full, short in zip(whole.entries, brief.entries, strict=True):
+        assert (short.id, short.values, short.facts) == (full.id, full.values, full.facts[:2])
+        assert len(short.subdivergences) == len(full.subdivergences)
+        assert "momenta" not in {mark.note for mark in short.picture.marks}
+
+
+def test_a_report_at_a_point_names_the_values_and_passes_its_check():
+    made = contents.contents(poles("electroweak", "s d~", 1, at="Vtd=0,sw=3/5", jobs=1))
+    assert "at Vtd = 0, sw = 3/5" in made.summary
+    assert made.sections[1].checks[0].passed
 
 
 @pytest.mark.parametrize("name", ["a.html", "a.tex"])
@@ -79,7 +105,7 @@ def test_a_failed_check_is_shown_with_its_cause(tmp_path, name):
 
 
 def test_poles_show_each_divergent_subgraph_with_its_counterterm_graph():
-    entries = contents.contents(electron()).sections[1].entries
+    entries = contents.contents(electron()).sections[-1].entries
     for entry, result in zip(entries, electron().diagrams, strict=True):
         for shown, subgraph in zip(entry.subdivergences, divergent_subgraphs(result.diagram), strict=True):
             red = {mark.note for mark in shown.marked.marks if mark.colour != "#000000"} - {"vertices"}
@@ -93,9 +119,9 @@ def test_past_the_limit_the_report_says_what_it_leaves_out(monkeypatch):
     whole = contents.contents(electron()).sections
     monkeypatch.setattr(contents, "MAX_ENTRIES", 2)
     cut = contents.contents(electron()).sections
-    assert len(cut[1].entries) == 2
-    assert "1 of these 3 are left out" in cut[1].text
-    assert cut[2:] == whole[2:]
+    assert len(cut[-1].entries) == 2
+    assert "1 of these 3 are left out" in cut[-1].text
+    assert cut[:-1] == whole[:-1]
 
 
 def test_the_page_refers_to_nothing_outside_itself(tmp_path):

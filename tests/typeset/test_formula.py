@@ -1,3 +1,4 @@
+import dataclasses
 import re
 from xml.etree import ElementTree
 
@@ -151,8 +152,30 @@ def test_markup_in_a_name_stays_text(tmp_path):
     for name, _, pieces in equations(values, Typesetter()):
         for math in (name, Typesetter().whole(values[MARKUP]), pieces[0].math if len(pieces) == 1 else name):
             assert MARKUP in [node.text for node in ElementTree.fromstring(math.mathml).iter("mtext")]
-    body = aligned(values, environment="align*")
+    body = aligned(values, Typesetter(), environment="align*")
     (tmp_path / "a.tex").write_text(
         rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}{body}\end{{document}}"
     )
     assert "".join(compiled(tmp_path / "a.tex")[1].split()).count(MARKUP) >= 3
+
+
+ALIKE = ["ay", "a_y", "a_1", "a1", "lamda", "lambda", "λ", "x1_2", "x_1_2", "gamma_E", "i", "pi", "ep", "varepsilon"]
+
+
+@pytest.mark.parametrize("names", [ALIKE, ALIKE[::-1]])
+def test_different_symbols_never_look_alike(names):
+    typesetter = Typesetter()
+    values = [*map(sympy.Symbol, names), sympy.I, sympy.pi, sympy.EulerGamma]
+    looks = [typesetter.whole(value).tex.replace(r"\text{\ensuremath{\lambda}}", r"\lambda") for value in values]
+    assert len(set(looks)) == len(values)
+
+
+def test_a_name_looks_the_same_on_both_sides_of_every_equation():
+    model = load_model("phi4")
+    added = [dataclasses.replace(model.parameters[0], name=name) for name in ("ay", "a_y")]
+    typesetter = Typesetter(dataclasses.replace(model, parameters=tuple(added)))
+    for name, expected in (("ay", r"\text{ay}"), ("a_y", "a_{y}")):
+        values = {Quantity(kind, name): sympy.Symbol(name) for kind in ("beta", "Z")}
+        for left, _, [right] in equations(values, typesetter):
+            assert right.math.tex == expected
+            assert left.tex.endswith(f"_{{{expected}}}")

@@ -4,18 +4,18 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-import sympy
-
 from feyngraph.formats.report.entries import Entries, Entry, counted
+from feyngraph.results.base import typesetter_of
 from feyngraph.results.evaluation import Evaluation
 from feyngraph.results.mappings import Quantity
 from feyngraph.results.renormalization import Check, Renormalization
 from feyngraph.results.typesetting import equations
+from feynrules.exact.polynomials import added, monomials
 from feynrules.exact.relations import Relations
 from feynrules.typeset.equations import Equation
-from feynrules.typeset.grouping import terms_of
 
 MAX_ENTRIES = 3000
+MAX_DETAILED = 500  # diagrams; placing their momenta takes several times as long as drawing them
 
 _SHARE = (
     "Each value is the diagram's share of the sum: its weight, colour factor and couplings are part of it. "
@@ -23,6 +23,10 @@ _SHARE = (
     "the colour factor shown is the part that all share. A momentum flows along the small arrow beside it."
 )
 _SUBTRACTED = "Under each diagram are its divergent subgraphs, in red, each with its counterterm graph."
+_BRIEF = (
+    f"With more than {MAX_DETAILED} diagrams, the pictures show no momenta. A report of fewer diagrams has them, "
+    "and --each lists the momentum of every line."
+)
 _STRUCTURES = {
     "transverse": "the inverse transverse propagator is p² − M² + transverse; likewise longitudinal",
     "slash": "the inverse propagator is p̸ − m + slash · p̸ + scalar",
@@ -42,7 +46,7 @@ class Section(NamedTuple):
     text: str = ""
     facts: Mapping[str, str] = {}
     entries: list[Entry] | None = None
-    values: list[tuple[str, list[Equation]]] | None = None  # after the entries, each with its heading
+    values: list[tuple[str, list[Equation]]] | None = None  # before the entries, each with its heading
     checks: tuple[Check, ...] = ()
 
 
@@ -57,44 +61,60 @@ def contents(result: Evaluation | Renormalization) -> Contents:
 
 
 def _of_evaluation(result: Evaluation) -> Contents:
-    entries = Entries(result.model)
-    listed = [entries.entry(diagram, result, poles_only=False) for diagram in result.diagrams[:MAX_ENTRIES]]
-    text = _SUBTRACTED if any(entry.subdivergences for entry in listed) else ""
+    shown = result.diagrams[:MAX_ENTRIES]
+    entries = Entries(typesetter_of(result), detailed=len(shown) <= MAX_DETAILED)
+    listed = [entries.entry(diagram, result, poles_only=False) for diagram in shown]
     sections = [
-        Section("Conventions", _SHARE, _stated(result.conventions | _structures(result))),
-        Section("Diagrams", f"{text} {_omitted(result, listed)}".strip(), entries=listed),
         Section("Sum", values=entries.values(result, result.order)),
         Section("Checks", checks=(_adding_up(result),)),
+        Section("Conventions", _SHARE, _stated(result.conventions | _structures(result))),
+        Section("Diagrams", _remarks(result, listed, entries), entries=listed),
     ]
     what = "Bare values" if result.command == "evaluate" else "Overall ultraviolet poles"
-    return Contents(f"{result.model.name}: {_title(result)}", f"{what} of {_count([result])}.", sections)
+    summary = f"{what} of {_count([result])}{_at(result.conventions)}."
+    return Contents(f"{result.model.name}: {_title(result)}", summary, sections)
 
 
 def _of_renormalization(result: Renormalization) -> Contents:
-    entries = Entries(result.model)
-    sections = [Section("Conventions", _SHARE, _stated(result.conventions))]
+    count = sum(len(green.diagrams) for green in result.green_functions)
+    entries = Entries(typesetter_of(result), detailed=count <= MAX_DETAILED)
+    sections = []
+    for title, kind, values, text in (
+        ("Beta functions", "beta", result.beta, ""),
+        ("Anomalous dimensions", "gamma", result.gamma, ""),
+        ("Z factors", "Z", result.Z, ""),
+        ("Finite self-energies", "self_energy", result.self_energy, "Relative to the tree term, at −p² = μ²."),
+        ("Divergences without a term", "missing", result.missing, "The model has no term that could absorb these."),
+    ):
+        if values:
+            named = {Quantity(kind, name): value for name, value in values.items()}
+            sections.append(Section(title, text, values=[("", equations(named, entries.typesetter))]))
+    sections.append(Section("Checks", checks=result.checks))
+    sections.append(Section("Conventions", _SHARE, _stated(result.conventions)))
     for green in result.green_functions:
         shown = green.diagrams if entries.count + len(green.diagrams) <= MAX_ENTRIES else ()
         listed = [entries.entry(diagram, green, poles_only=True) for diagram in shown]
         own = {name: value for name, value in green.conventions.items() if result.conventions.get(name) != value}
-        text = _SUBTRACTED if any(entry.subdivergences for entry in listed) else ""
         sums = [(f"Sum: {heading.lower()}", part) for heading, part in entries.values(green, green.order)]
         facts = _stated(own | _structures(green))
-        sections.append(Section(_title(green), f"{text} {_omitted(green, listed)}".strip(), facts, listed, sums))
-    for title, kind, values, text in (
-        ("Z factors", "Z", result.Z, ""),
-        ("Beta functions", "beta", result.beta, ""),
-        ("Anomalous dimensions", "gamma", result.gamma, ""),
-        ("Finite self-energies", "self_energy", result.self_energy, "Relative to the tree term, at −p² = μ²."),
-        ("Divergences without a term", "", result.missing, "The model has no term that could absorb these."),
-    ):
-        if values:
-            named = {Quantity(kind, name) if kind else name: value for name, value in values.items()}
-            sections.append(Section(title, text, values=[("", equations(named, entries.typesetter))]))
-    sections.append(Section("Checks", checks=result.checks))
+        sections.append(Section(_title(green), _remarks(green, listed, entries), facts, listed, sums))
     method = _METHODS.get(result.method, result.method)
     title = f"{result.model.name}: renormalisation through {counted(result.loops, 'loop')}"
-    return Contents(title, f"From {_count(result.green_functions)}, by {method}.", sections)
+    return Contents(title, f"From {_count(result.green_functions)}, by {method}{_at(result.conventions)}.", sections)
+
+
+def _at(conventions: Mapping[str, str]) -> str:
+    """The result stands before its conventions, so the values that were put in are named above it."""
+    return f", at {conventions['values']}" if "values" in conventions else ""
+
+
+def _remarks(result: Evaluation, listed: list[Entry], entries: Entries) -> str:
+    remarks = [
+        _SUBTRACTED if any(entry.subdivergences for entry in listed) else "",
+        _BRIEF if listed and not entries.detailed else "",
+        _omitted(result, listed),
+    ]
+    return " ".join(filter(None, remarks))
 
 
 def _title(result: Evaluation) -> str:
@@ -126,11 +146,13 @@ def _stated(conventions: Mapping[str, str]) -> dict[str, str]:
 
 def _adding_up(result: Evaluation) -> Check:
     """The sum is made from the series, and not from the diagrams' printed values."""
+    result = result._general or result  # values for some of the related parameters would hide their relations
     parts = [{name: -value for name, value in result.pole_part.items()}, *(each.pole_part for each in result.diagrams)]
     faults = []
+    relations = result.model.relations
     for name in dict.fromkeys(name for part in parts for name in part):
-        terms = [part[name] for part in parts if name in part]
-        if terms_of(*terms) and Relations(result.model.relations, terms).simplified(sympy.Add(*terms)) != 0:
+        rest = added(term for part in parts if name in part for term in monomials(part[name]))
+        if rest != 0 and Relations(relations, [rest]).simplified(rest) != 0:
             faults.append(name)
     given = ", given the relations among the model's parameters" * bool(result.model.relations)
     return Check(f"the diagrams' pole parts add up to that of the sum{given}", not faults, ", ".join(faults))

@@ -1,6 +1,7 @@
 """What a report says about one diagram."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
@@ -13,7 +14,6 @@ from feyngraph.pictures.picture import Picture, pictures
 from feyngraph.pictures.sketch import shown_momenta
 from feyngraph.results.evaluation import DiagramResult, Evaluation
 from feyngraph.results.typesetting import equations
-from feynrules.model.model import Model
 from feynrules.typeset.boxes import COMMA, MINUS, NEGATIVE, NOTHING, PLUS, Math, number, row, word
 from feynrules.typeset.equations import Equation
 from feynrules.typeset.symbols import symbol
@@ -42,28 +42,34 @@ class Entry(NamedTuple):
 
 
 class Entries:
-    """Numbers the diagrams of one report, which share their layouts and symbols."""
+    """Numbers the diagrams of one report, which share their layouts and symbols.
 
-    def __init__(self, model: Model) -> None:
-        self.typesetter = Typesetter(model)
+    Unless the report is `detailed`, a picture has no momenta, and its subgraphs have no labels.
+    """
+
+    def __init__(self, typesetter: Typesetter, detailed: bool) -> None:
+        self.typesetter, self.detailed = typesetter, detailed
         self.count = 0
         self._layouts, self._inker = Layouts(), Inker()
+        self._factor = lru_cache(maxsize=1 << 10)(typesetter.pieces)
 
     def entry(self, result: DiagramResult, evaluation: Evaluation, poles_only: bool) -> Entry:
         self.count += 1
         diagram, poles = result.diagram, result.pole_part
         labels = ("auto", "momenta", *["indices"] * (len(diagram.legs) > 2))
         facts = [
-            Equation(word("weight"), "", self.typesetter.pieces(result.weight)),
-            Equation(word("colour"), "", self.typesetter.pieces(result.colour)),
-            Equation(word("momenta"), "", _momenta(result)),
+            Equation(word("weight"), "", self._factor(result.weight)),
+            Equation(word("colour"), "", self._factor(result.colour)),
         ]
+        if self.detailed:
+            facts.append(Equation(word("momenta"), "", _momenta(result)))
         particles = dict.fromkeys(edge.particle for edge in diagram.edges[len(diagram.legs) :])
+        thumbnail = self._picture(result, _PLAIN)
         return Entry(
             self.count,
             result.id,
-            self._picture(result, Options(labels=labels)),
-            self._picture(result, _PLAIN),
+            self._picture(result, Options(labels=labels)) if self.detailed else thumbnail,
+            thumbnail,
             facts,
             self.values(result, None if poles_only else evaluation.order),
             any(value != 0 for value in poles.values()),
@@ -90,11 +96,11 @@ class Entries:
         return pictures([result.routed_graph], options, self._layouts, self._inker)[0]
 
     def _subdivergences(self, result: DiagramResult) -> list[Subdivergence]:
-        found = []
+        found, plain = [], _PLAIN if self.detailed else Options(labels=())
         for subgraph in divergent_subgraphs(result.diagram):
             degree = _DEGREES[subgraph.degree] if subgraph.degree < len(_DEGREES) else f"degree {subgraph.degree}"
-            marked = self._picture(result, replace(_PLAIN, highlight=subgraph.edges))
-            shrunk = self._picture(result, replace(_PLAIN, shrink=subgraph.edges))
+            marked = self._picture(result, replace(plain, highlight=subgraph.edges))
+            shrunk = self._picture(result, replace(plain, shrink=subgraph.edges))
             found.append(Subdivergence(f"{counted(subgraph.diagram.loops, 'loop')}, {degree}", marked, shrunk))
         return found
 

@@ -78,6 +78,8 @@ def _link(place: int, section: Section) -> str:
 
 def _section(place: int, section: Section, svg: Svg) -> Iterator[str]:
     yield f'<section id="section-{place}"><h2>{_text(section.title)}</h2>'
+    if section.values:
+        yield f'<div class="totals">{_values(section.values)}</div>'
     if section.facts:
         yield "<dl>" + "".join(f"<dt>{_text(k)}</dt><dd>{_text(v)}</dd>" for k, v in section.facts.items()) + "</dl>"
     if section.text:
@@ -89,8 +91,6 @@ def _section(place: int, section: Section, svg: Svg) -> Iterator[str]:
         yield from (f'<a href="#d{e.number}">{svg.element(e.thumbnail, 0.7)}{e.number}</a>' for e in entries)
         yield "</div></details>"
     yield from (_entry(entry, svg, unfolded) for entry in entries)
-    if section.values:
-        yield f'<div class="totals">{_values(section.values)}</div>'
     for check in section.checks:
         verdict, detail = "passed" if check.passed else "failed", f": {_text(check.detail)}" * bool(check.detail)
         yield f'<p class="check"><strong class="{verdict}">{verdict}</strong> {_text(check.name)}{detail}</p>'

@@ -31,15 +31,13 @@ def document(contents: Contents) -> str:
 
 def _section(section: Section) -> Iterator[str]:
     yield rf"\subsection*{{{escape(section.title)}}}"
+    yield from _values(section.values or ())
     for name, text in section.facts.items():
         yield rf"\hangindent=7em \makebox[7em][l]{{\itshape {escape(name)}}}{escape(text)}"
     if section.text:
         yield rf"\medskip {escape(section.text)}"
     for entry in section.entries or ():
         yield from _entry(entry)
-    if section.entries and section.values:
-        yield r"\medskip\hrule\medskip"
-    yield from _values(section.values or ())
     for check in section.checks:
         verdict, detail = "passed" if check.passed else r"\bfseries FAILED", f": {check.detail}" * bool(check.detail)
         yield rf"\hangindent=5em \makebox[5em][l]{{{verdict}}}{escape(check.name + detail)}"

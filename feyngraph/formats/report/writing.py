@@ -23,8 +23,8 @@ def check_target(path: str | PathLike[str]) -> None:
 def report(result: Evaluation | Renormalization, path: str | PathLike[str]) -> None:
     """Write the result of `evaluate`, `poles` or `renormalize` to a file whose name ends in .html or .tex.
 
-    It holds the conventions; each diagram's picture, weight, colour factor, momenta and pole part; the sums; and the
-    Z factors and checks. Where subdivergences were subtracted, each diagram's divergent subgraphs are drawn too.
+    It holds the result, the checks and the conventions; then each diagram's picture, weight, colour factor, momenta
+    and pole part. Where subdivergences were subtracted, each diagram's divergent subgraphs are drawn too.
     """
     if not isinstance(result, Evaluation | Renormalization):
         raise InputError(f"report takes a result of evaluate, poles or renormalize, not a {type(result).__name__}")

@@ -1,6 +1,6 @@
 """The evaluation of a one-loop self-energy with masses, which can be taken at a point and as numbers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,11 +8,12 @@ import mpmath
 import sympy
 from sympy.core.evalf import PrecisionExhausted
 
+from feyngraph.amplitude.given_values import Point
+from feyngraph.amplitude.point import combined, exact, read_point, stated, warn_of_broken_relations
 from feyngraph.amplitude.structures import Label
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.methods.method import DiagramSum
 from feyngraph.methods.one_loop.method import OneLoopMethod
-from feyngraph.methods.one_loop.point import exact, read_point
 from feyngraph.methods.one_loop.sums import ReducedDiagrams
 from feyngraph.methods.plan import Plan
 from feyngraph.results.evaluation import DiagramResult, Evaluation, Setting
@@ -23,8 +24,6 @@ from feynrules.integrals.one_loop.expansion import expand
 
 MAX_DIGITS = 1000
 _CANCELLING_DIGITS = 500  # how many more sympy may spend on a sum whose terms cancel, as they do near pp = 0
-
-Point = Mapping[str | sympy.Symbol, object]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,15 +82,14 @@ class MassiveEvaluation(Evaluation):
         """
         assert isinstance(self._expansion, _Sum)
         old = self._expansion.calculation
-        point = read_point(values, old.wanted.amplitudes, old.wanted.diagrams)
+        given = read_point(values, old.wanted.amplitudes, old.wanted.diagrams)
+        point = combined(old.wanted.amplitudes.values, given)
+        warn_of_broken_relations(self.model, point)
         mu = (old.scale if scale is None else exact(scale, "the scale")).xreplace(point)
         if mu.is_positive is False:
             raise InputError(f"the scale must be positive, not {mu}")
-        stated = dict(self.conventions)
-        if values:
-            given = (f"{name} = {value}" for name, value in point.items() if str(name) in map(str, values))
-            stated["values"] = ", ".join(filter(None, [stated.get("values"), *given]))
-        wanted = old.wanted._replace(amplitudes=Amplitudes(self.model, point), conventions=stated)
+        conventions = stated(self.model, given, self.conventions)
+        wanted = old.wanted._replace(amplitudes=Amplitudes(self.model, point), conventions=conventions)
         return _result(_Calculation(wanted, old.order, mu))
 
     def numerical(
@@ -113,13 +111,13 @@ class MassiveEvaluation(Evaluation):
 
 def evaluate_massive(wanted: DiagramSum, order: int) -> MassiveEvaluation:
     """Return the one-loop self-energy through ep^order, for any pp and masses."""
-    stated = {
+    conventions = {
         **wanted.conventions,
         "momenta": f"{wanted.legs[0]}: p, {wanted.legs[1]}: -p",
         "integrals": "A0(a) = a (1/ep + 1 - log(a)) + O(ep), B0(pp, a, b) = 1/ep + B0fin(pp, a, b) + O(ep), "
         "with squared masses a and b",
     }
-    return _result(_Calculation(wanted._replace(conventions=stated), order, sympy.S.One))
+    return _result(_Calculation(wanted._replace(conventions=conventions), order, sympy.S.One))
 
 
 def _result(calculation: _Calculation) -> MassiveEvaluation:
@@ -128,8 +126,8 @@ def _result(calculation: _Calculation) -> MassiveEvaluation:
     calculation.reduced.combinations(model.dimension - 4)  # whatever is refused is refused now
     setting = Setting("evaluate", amplitudes, calculation.order, ("p", "-p"))
     each = tuple(DiagramResult(setting, _Sum(calculation, [at]), one) for at, one in enumerate(diagrams))
-    stated = ReadOnlyDict({**conventions, "scale": f"mu = {calculation.scale}"})
-    return MassiveEvaluation(setting, _Sum(calculation, range(len(each))), model, legs, loops, each, stated)
+    with_scale = ReadOnlyDict({**conventions, "scale": f"mu = {calculation.scale}"})
+    return MassiveEvaluation(setting, _Sum(calculation, range(len(each))), model, legs, loops, each, with_scale)
 
 
 def _number(formula: sympy.Expr, digits: int) -> mpmath.mpc:

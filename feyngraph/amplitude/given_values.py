@@ -1,0 +1,62 @@
+"""The forms in which a user gives values for symbols: a dictionary, text such as "m_u=m_d=0,CKM=1", or a JSON file."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from os import PathLike, fspath
+from typing import Any, TypeAlias
+
+from feynrules.errors import InputError
+from feynrules.text.files import read_text
+from feynrules.text.syntax import excerpt
+
+Point: TypeAlias = Mapping[Any, object] | str | PathLike[str]  # a key is a name or a sympy symbol
+
+MAX_FILE_BYTES = 5_000_000
+_BETWEEN_ITEMS = re.compile(r",(?=\s*\w+\s*=)")
+
+
+def given_values(*points: Point) -> dict[str, object]:
+    """Return the value of each name in all these points. No formula is read yet."""
+    values: dict[str, object] = {}
+    for point in points:
+        for name, value in _items(point):
+            if values.setdefault(name, value) is not value and values[name] != value:
+                raise InputError(f"there are two values for {excerpt(name, 40)}")
+    return values
+
+
+def _items(point: Point) -> Iterator[tuple[str, object]]:
+    if isinstance(point, Mapping):
+        yield from ((str(name), value) for name, value in point.items())
+    elif isinstance(point, PathLike) or (isinstance(point, str) and point.lower().endswith(".json")):
+        yield from _file_items(fspath(point))
+    elif isinstance(point, str):
+        yield from _text_items(point)
+    else:
+        raise InputError("the values must be a dictionary such as {'pp': 0, 'm': 1.5}, such text, or a .json file")
+
+
+def _text_items(text: str) -> Iterator[tuple[str, str]]:
+    for item in _BETWEEN_ITEMS.split(text):
+        *names, value = map(str.strip, item.split("="))
+        if not names or not all(names) or not value:
+            raise InputError(f"values are given as NAME=VALUE, such as m=0, or as FILE.json, not {excerpt(item, 40)}")
+        yield from ((name, value) for name in names)
+
+
+def _file_items(path: str) -> tuple[tuple[str, str], ...]:
+    """Read one JSON object. Its numbers stay text, so that no digit is lost, and its repeated keys stay visible."""
+    text = read_text(path, MAX_FILE_BYTES)
+    try:
+        items = json.loads(text, parse_float=str, parse_int=str, object_pairs_hook=tuple)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path} is not JSON: {error.msg.lower()} in line {error.lineno}") from None
+    except RecursionError:
+        items = None
+    if not isinstance(items, tuple):
+        raise InputError(f'{path} must hold one object of names and values, such as {{"m": 0, "a": "1/137"}}')
+    for name, value in items:
+        if not isinstance(value, str):
+            raise InputError(f"in {path}, the value of {excerpt(name, 40)} must be a number, or a formula in quotes")
+    return items

@@ -1,0 +1,115 @@
+"""Reads the values that a user puts in for pp and for parameters. They become exact: 0.1 is 1/10."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from itertools import product
+from numbers import Complex
+
+import sympy
+
+from feyngraph.amplitude.given_values import Point, given_values
+from feyngraph.amplitude.settings import Values
+from feyngraph.amplitude.terms import Amplitudes
+from feyngraph.graph.feynman_graph import FeynmanGraph
+from feynrules.errors import InputError, suggestion
+from feynrules.exact.symbols import d, ep, pp
+from feynrules.model.model import Model
+from feynrules.text.parsing import bounded, parse_expression
+from feynrules.text.syntax import excerpt
+
+_UNIT_CKM = {f"V{up}{down}": int(i == j) for (i, up), (j, down) in product(enumerate("uct"), enumerate("dsb"))}
+_INVARIANTS = ("NA", "NR", "CA", "CF", "TF", "d33", "dRR", "dRA", "dAA")  # of a simple group that is left open
+
+
+def read_point(point: Point, amplitudes: Amplitudes, diagrams: Sequence[FeynmanGraph] = ()) -> Values:
+    """Return the values of a point, in the symbols of both the rules and the results.
+
+    They must agree with the values that `amplitudes` has. `diagrams` may hold symbols that their model does not.
+    """
+    model, earlier = amplitudes.model, amplitudes.values
+    given = given_values(point)
+    known = _by_name(_of_model(amplitudes))
+    if "CKM" in given and "CKM" not in known and _UNIT_CKM.keys() <= known.keys():
+        if exact(given.pop("CKM"), "CKM") != 1:
+            raise InputError("CKM can only be 1, the unit matrix; give any other by its entries, such as Vus")
+        given = given_values(given, {name: str(n) for name, n in _UNIT_CKM.items() if given.get(name) != n})
+    if given.keys() - known.keys():
+        terms = (term for diagram in diagrams for term in amplitudes.terms(diagram))
+        known |= _by_name(factor for term in terms for factor in (term.coupling, *term.colour.values()))
+    values = {}
+    for name, value in given.items():
+        if name not in known:
+            raise InputError(f"there is no parameter {excerpt(name, 40)}{suggestion(name, sorted(known))}")
+        values[known[name]] = exact(value, name)
+    for _ in range(len(values) + 1):  # a value may be given in terms of others
+        values = {symbol: bounded(exact(value.xreplace(earlier | values), symbol)) for symbol, value in values.items()}
+        if not any(value.has(*values) for value in values.values()):
+            break
+    else:
+        raise InputError("the values are given in terms of each other in a circle")
+    for parameter in model.parameters:
+        if (name := sympy.Symbol(parameter.name)) in values and name != parameter.symbol:
+            if parameter.symbol in values:
+                raise InputError(f"give either {name} or {parameter.symbol}, since one fixes the other")
+            values[parameter.symbol] = sympy.root(values[name] * parameter.unit, parameter.power)
+    for symbol in values.keys() & earlier.keys():
+        if values[symbol] != earlier[symbol].xreplace(values):
+            raise InputError(f"{symbol} is already fixed at {earlier[symbol]}")
+    return values
+
+
+def combined(earlier: Values, later: Values) -> Values:
+    """Return what putting in the earlier values, and then the later ones, amounts to."""
+    return {symbol: exact(value.xreplace(later), symbol) for symbol, value in earlier.items()} | later
+
+
+def stated(model: Model, values: Values, conventions: dict[str, str]) -> dict[str, str]:
+    """Return the conventions with the values among them. Of a and g = sqrt(16 pi^2 a), only a is named."""
+    implied = {p.symbol for p in model.parameters if p.symbol.name != p.name and sympy.Symbol(p.name) in values}
+    listed = [f"{symbol} = {value}" for symbol, value in values.items() if symbol not in implied]
+    return conventions | ({"values": ", ".join(filter(None, [conventions.get("values"), *listed]))} if listed else {})
+
+
+def warn_of_broken_relations(model: Model, values: Values) -> None:
+    """Warn of the first relation among the model's parameters that the values contradict."""
+    for left, right in model.relations:
+        difference = sympy.expand((left - right).xreplace(values))
+        if difference.is_number and difference != 0 and abs(difference.evalf(30)) > 1e-25:
+            warnings.warn(
+                f"the values break the model's relation {left} = {right}, so the result depends on how it is written; "
+                "give only independent parameters, or give the others as formulas",
+                stacklevel=4,
+            )
+            return
+
+
+def exact(value: object, name: object) -> sympy.Expr:
+    """A number, a sympy expression or a formula as text."""
+    if isinstance(value, str):
+        result = parse_expression(value)
+    elif isinstance(value, sympy.Expr | Complex) and not isinstance(value, bool):
+        result = sympy.sympify(value, strict=True)
+    else:
+        raise InputError(f"the value of {name} must be a number or a formula, not a {type(value).__name__}")
+    if result.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, d, ep):
+        raise InputError(f"the value of {name} must be finite, and free of d and ep")
+    return result.xreplace({number: parse_expression(str(number)) for number in result.atoms(sympy.Float)})
+
+
+def _of_model(amplitudes: Amplitudes) -> list[sympy.Expr]:
+    """List expressions that hold every symbol of the model and of its groups."""
+    model = amplitudes.model
+    expressions = [pp, *amplitudes.values, *amplitudes.values.values()]
+    expressions += [x for p in model.parameters for x in (p.symbol, sympy.Symbol(p.name))]
+    expressions += [x for p in model.particles for x in (p.mass, p.mass2, p.xi)]
+    expressions += [term.coupling for rule in model.rules for term in rule.terms]
+    expressions += [group.size for group in model.groups if group.size is not None]
+    left_open = [group for group in model.groups if group.kind == "simple"]
+    for group in left_open:
+        suffix = f"_{group.name}" if len(left_open) > 1 else ""
+        expressions += [sympy.Symbol(name + suffix) for name in _INVARIANTS]
+    return expressions
+
+
+def _by_name(expressions: Iterable[sympy.Expr]) -> dict[str, sympy.Symbol]:
+    return {symbol.name: symbol for value in set(expressions) for symbol in value.free_symbols - {d, ep}}

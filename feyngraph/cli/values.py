@@ -1,0 +1,20 @@
+"""The option `--at`, which gives values for symbols."""
+
+import argparse
+
+
+def add_at(parser: argparse.ArgumentParser, example: str) -> None:
+    parser.add_argument(
+        "--at",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE|FILE",
+        help=f"values for symbols, such as {example}, or a .json file of them; may be repeated",
+    )
+
+
+def point(options: argparse.Namespace) -> dict[str, object]:
+    """Return the values of every `--at` together."""
+    from feyngraph.amplitude.given_values import given_values
+
+    return given_values(*options.at)

@@ -1,0 +1,270 @@
+"""Coefficients factored, and in one choice of the parameters that a model's relations tie together.
+
+With MW = cw MZ and cw² = 1 - sw², every MZ becomes MW/cw, and cw stands only as a factor of a polynomial in sw. A sum
+is split by its powers of ep, of functions and of the couplings. Each class is a rational function, which FLINT factors.
+In its long factor, the masses that have the same polynomial in sw and xi stand together.
+
+The arguments of functions stay as they are, since they name the particles in a loop.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple, TypeAlias
+
+import sympy
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+from feynrules.exact.polynomials import added, monomials
+from feynrules.exact.relations import definitions
+from feynrules.exact.symbols import d, ep, logp
+from feynrules.model.model import Model
+from feynrules.typeset.grouping import Group, Power
+
+MAX_FACTORED_TERMS = 2000  # a longer polynomial is only collected
+_SHORT = 4  # terms; a factor this short stands in brackets of its own, in which no line breaks
+
+Powers: TypeAlias = dict[sympy.Expr, int]  # a product, as the exponent of each base
+Term: TypeAlias = tuple[fmpq, Powers]
+
+
+class _Product(NamedTuple):
+    """This is number × powers × sums. Each sum has whole coefficients without a common divisor, and begins with +."""
+
+    number: fmpq
+    powers: Powers
+    sums: list[tuple[list[Term], int]]  # each with its exponent
+
+
+class Factoring:
+    """Writes the results of one model."""
+
+    def __init__(self, model: Model) -> None:
+        self._eliminated: dict[sympy.Expr, Powers] = {}  # MZ = MW/cw
+        self._squares: dict[sympy.Expr, sympy.Expr] = {}  # cw² = 1 - sw²
+        related = [(left - right).free_symbols for left, right in model.relations]
+        for left, right in definitions(model.relations):
+            if left.is_Pow and left.exp == 2 and right.is_Add and right.is_polynomial():
+                self._squares[left.base] = right
+            elif left.is_Symbol:
+                for factor in sympy.Mul.make_args(right):
+                    if sum(factor in symbols for symbols in related) == 1:
+                        self._eliminated[factor] = _powers(left * factor / right)
+                        break
+        angles = {symbol for base, square in self._squares.items() for symbol in (base, *square.free_symbols)}
+        self._inner = {d, *angles, *(p.symbol for p in model.parameters if p.role == "gauge")}
+        real_couplings = (p for p in model.parameters if p.role == "coupling" and not p.is_complex)
+        self._outermost = {ep, logp, *(sympy.Symbol(p.name) for p in real_couplings)} - angles
+        # Thousands of diagrams share their values, and the values their factors.
+        self.groups = lru_cache(maxsize=1 << 12)(self._groups)
+        self._split = lru_cache(maxsize=1 << 14)(self._split_product)
+        self._denominator = lru_cache(maxsize=1 << 10)(self._factored_denominator)
+
+    def _groups(self, expression: sympy.Expr) -> list[Group]:
+        """Return terms that add up to the expression, the highest pole first."""
+        classes: dict[frozenset, list[Term]] = defaultdict(list)
+        for number, product in monomials(expression):
+            scale, outside, inside = self._split(product)
+            classes[outside].append((number * scale, inside))
+        groups = [self._group(terms, dict(outside)) for outside, terms in classes.items()]
+        return sorted((group for group in groups if group.number), key=_place) or [Group(Fraction(), ())]
+
+    def _split_product(self, product: sympy.Expr) -> tuple[fmpq, frozenset, Powers]:
+        """Write a product as number × what tells its class × the rest."""
+        number = fmpq(1)
+        powers: Powers = {}
+        for base, exponent in _powers(product).items():
+            if base.is_Add:
+                scale, factors = self._denominator(base)
+                number *= scale**exponent
+            else:
+                factors = self._eliminated.get(base, {base: 1})
+            powers = _times(powers, factors, exponent)
+        outside = {base: n for base, n in powers.items() if self._is_outermost(base)}
+        return number, frozenset(outside.items()), _times(powers, outside, -1)
+
+    def _is_outermost(self, base: sympy.Expr) -> bool:
+        return base in self._outermost or not (base.is_Symbol or isinstance(base, sympy.conjugate))
+
+    def _factored_denominator(self, total: sympy.Expr) -> tuple[fmpq, Powers]:
+        terms = []
+        for number, product in monomials(total):
+            powers: Powers = {}
+            for base, exponent in _powers(product).items():
+                powers = _times(powers, self._eliminated.get(base, {base: 1}), exponent)
+            terms.append((number, powers))
+        number, powers, sums = self._factored(terms)
+        return number, _times(powers, {_expression(each): exponent for each, exponent in sums})
+
+    def _group(self, terms: list[Term], outside: Powers) -> Group:
+        number, powers, sums = self._factored(terms)
+        powers = _times(powers, outside)
+        divisors = {base for base in outside if base.is_Add}
+        long: list[Term] = []
+        for each, exponent in sorted(sums, key=lambda item: -len(item[0])):
+            if not long and exponent == 1 and self._is_long(each) and not (divisors and _expression(each) in divisors):
+                long = each
+            else:
+                powers = _times(powers, {_expression(each): exponent})
+        if not long:
+            return Group(_fraction(number), _listed(powers))
+        parts = self._collected(long)
+        if parts[0].number < 0:
+            number, parts = -number, [part._replace(number=-part.number) for part in parts]
+        return Group(_fraction(number), _listed(powers), tuple(parts))
+
+    def _is_long(self, terms: list[Term]) -> bool:
+        """Tell whether a sum needs line breaks, or has something to be collected."""
+        if len(terms) > _SHORT:
+            return True
+        masses = {frozenset(power for power in powers.items() if power[0] not in self._inner) for _, powers in terms}
+        return 1 < len(masses) < len(terms)
+
+    def _collected(self, terms: list[Term]) -> list[Group]:
+        """Write a sum as Σ (factored polynomial in sw and xi) × (sum of products of masses)."""
+        by_masses: dict[frozenset, list[Term]] = defaultdict(list)
+        for number, powers in terms:
+            inner = {base: n for base, n in powers.items() if base in self._inner}
+            by_masses[frozenset(_times(powers, inner, -1).items())].append((number, inner))
+        if len(by_masses) == 1:
+            return _plain(terms)
+        by_coefficient: dict[frozenset, list[Term]] = defaultdict(list)
+        for masses, inner_terms in by_masses.items():
+            number, powers, sums = self._factored(inner_terms)
+            coefficient = _times(powers, {_expression(each): exponent for each, exponent in sums})
+            by_coefficient[frozenset(coefficient.items())].append((number, dict(masses)))
+        parts = []
+        for factors, own in by_coefficient.items():
+            if len(own) == 1 or not factors:
+                parts += _plain([(number, _times(masses, dict(factors))) for number, masses in own])
+            else:
+                shared = {base: min(masses.get(base, 0) for _, masses in own) for base in own[0][1]}
+                content, primitive = _primitive([(number, _times(masses, shared, -1)) for number, masses in own])
+                outside = _listed(_times(dict(factors), shared))
+                parts.append(Group(_fraction(content), outside, tuple(_plain(primitive))))
+        return sorted(parts, key=lambda part: (bool(part.parts), _order(dict(part.factors), self._inner)))
+
+    def _factored(self, terms: list[Term]) -> _Product:
+        if len(terms) == 1:
+            return _Product(*terms[0], [])
+        bases = {base for _, powers in terms for base in powers}
+        squares = {base: square for base, square in self._squares.items() if bases & {base, *square.free_symbols}}
+        bases |= {symbol for base, square in squares.items() for symbol in (base, *square.free_symbols)}
+        ring = _Ring(sorted(bases, key=_name))
+        outside = {base: min(powers.get(base, 0) for _, powers in terms) for base in bases}
+        polynomial = ring.polynomial((number, _times(powers, outside, -1)) for number, powers in terms)
+        for base, square in squares.items():
+            polynomial, count = ring.without_square(polynomial, base, square)
+            outside[base] += 2 * count
+        if not polynomial:
+            return _Product(fmpq(0), {}, [])
+        if len(polynomial) <= MAX_FACTORED_TERMS:
+            number, factors = polynomial.factor()
+        else:
+            number, factors = fmpq(1), [(polynomial, 1)]
+        sums = []
+        for factor, exponent in factors:
+            content, primitive = _primitive(ring.terms(factor))
+            number *= content**exponent
+            if len(primitive) == 1:
+                outside = _times(outside, primitive[0][1], int(exponent))
+            else:
+                sums.append((primitive, int(exponent)))
+        return _Product(number, _times(outside, {}), sums)
+
+
+class _Ring:
+    """These are the polynomials in some bases."""
+
+    def __init__(self, bases: Sequence[sympy.Expr]) -> None:
+        self._bases = bases
+        self._context = fmpq_mpoly_ctx.get(("x", len(bases)), "lex")
+
+    def polynomial(self, terms: Iterable[Term]) -> fmpq_mpoly:
+        numbers: dict[tuple[int, ...], fmpq] = defaultdict(fmpq)
+        for number, powers in terms:
+            numbers[tuple([powers.get(base, 0) for base in self._bases])] += number
+        return self._context.from_dict({exponents: number for exponents, number in numbers.items() if number})
+
+    def terms(self, polynomial: fmpq_mpoly) -> list[Term]:
+        return [
+            (number, {base: int(n) for base, n in zip(self._bases, exponents, strict=True) if n})
+            for exponents, number in polynomial.terms()
+        ]
+
+    def without_square(self, polynomial: fmpq_mpoly, base: sympy.Expr, square: sympy.Expr) -> tuple[fmpq_mpoly, int]:
+        """Replace base² by its square, and divide that out as often as possible. Return the rest, and how often."""
+        divisor = self.polynomial((number, _powers(product)) for number, product in monomials(square))
+        position = self._bases.index(base)
+        by_power: dict[int, dict] = defaultdict(dict)
+        for exponents, number in polynomial.terms():
+            half, odd = divmod(int(exponents[position]), 2)
+            by_power[half][(*exponents[:position], odd, *exponents[position + 1 :])] = number
+        parts = (self._context.from_dict(part) * divisor**half for half, part in by_power.items())
+        rest, count = sum(parts, self._context.constant(0)), 0
+        while rest and not rest % divisor:
+            rest, count = rest / divisor, count + 1
+        return rest, count
+
+
+def _powers(product: sympy.Expr) -> Powers:
+    """A power that is not whole counts as a base."""
+    factors = () if product is sympy.S.One else sympy.Mul.make_args(product)
+    return dict((x.base, int(x.exp)) if x.is_Pow and x.exp.is_Integer else (x, 1) for x in factors)
+
+
+def _times(first: Powers, second: Powers, exponent: int = 1) -> Powers:
+    """Return first × second^exponent."""
+    product = first | {base: first.get(base, 0) + exponent * n for base, n in second.items()}
+    return {base: n for base, n in product.items() if n}
+
+
+def _primitive(terms: list[Term]) -> tuple[fmpq, list[Term]]:
+    """Take out of a sum the number that leaves whole coefficients without a common divisor, the first positive."""
+    ordered = sorted(terms, key=lambda term: _order(term[1]))
+    content = fmpq(math.gcd(*(int(n.p) for n, _ in terms)), math.lcm(*(int(n.q) for n, _ in terms)))
+    if ordered[0][0] < 0:
+        content = -content
+    return content, [(number / content, powers) for number, powers in ordered]
+
+
+def _plain(terms: list[Term]) -> list[Group]:
+    return [Group(_fraction(number), _listed(powers)) for number, powers in terms]
+
+
+def _expression(terms: list[Term]) -> sympy.Expr:
+    return _sum(tuple((number, frozenset(powers.items())) for number, powers in terms))
+
+
+@lru_cache(maxsize=1 << 12)
+def _sum(terms: tuple[tuple[fmpq, frozenset], ...]) -> sympy.Expr:
+    products = ((number, sympy.Mul(*(base**n for base, n in powers))) for number, powers in terms)
+    return added((number * extra, rest) for number, product in products for extra, rest in monomials(product))
+
+
+def _fraction(number: fmpq) -> Fraction:
+    return Fraction(int(number.p), int(number.q))
+
+
+def _listed(powers: Powers) -> tuple[Power, ...]:
+    return tuple((base, sympy.Integer(powers[base])) for base in sorted(powers, key=_name))
+
+
+def _order(powers: Powers, ignored: Iterable[sympy.Expr] = ()) -> list[tuple[str, int]]:
+    """A constant comes first in a sum, and the other terms go by their names."""
+    return sorted((_name(base), n) for base, n in powers.items() if base not in ignored and not base.is_Add)
+
+
+def _place(group: Group) -> tuple:
+    """A series in ep begins with its highest pole, but a Z factor with its 1."""
+    powers = dict(group.factors)
+    functions = [_name(base) for base in powers if base.is_Function and not isinstance(base, sympy.conjugate)]
+    return group != Group(Fraction(1), ()), powers.get(ep, 0), functions, _order(powers), str(group.number)
+
+
+@lru_cache(maxsize=1 << 12)
+def _name(base: sympy.Expr) -> str:
+    """A conjugate stands beside its symbol."""
+    return f"{base.args[0]}*" if isinstance(base, sympy.conjugate) else str(base)
