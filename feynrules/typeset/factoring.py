@@ -96,6 +96,8 @@ class Factoring:
                 powers = _times(powers, self._eliminated.get(base, {base: 1}), exponent)
             terms.append((number, powers))
         number, powers, sums = self._factored(terms)
+        if not number:  # the relations make it vanish, which the reader should see
+            return fmpq(1), {total: 1}
         return number, _times(powers, {_expression(each): exponent for each, exponent in sums})
 
     def _group(self, terms: list[Term], outside: Powers) -> Group:

@@ -60,6 +60,7 @@ def test_any_sum_keeps_its_value(seed):
         (cw**2 + sw**2 - 1, "0"),
         (1 / (MZ**2 - MW**2), "cw^2/(MW^2*sw^2)"),
         (sympy.expand((cw**2 - sw**2) * (3 + xi) / 4), "1/4 * (1 - 2*sw^2) * (3 + xi)"),
+        (1 / (MW - cw * MZ), "1/(MW - MZ*cw)"),
         (1 + e**2 / ep - e**2 * sw**2 / ep, "1 + cw^2*e^2/ep"),
         (MZ**2 * sympy.log(MZ**2), "MW^2/cw^2 * log(MZ^2)"),
     ],

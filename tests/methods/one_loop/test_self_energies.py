@@ -202,7 +202,7 @@ def test_a_set_without_a_term_is_zero():
         ({"m": "__import__('os')"}, {}, InputError, None),
         ({"a": 1, "e": 1}, {}, InputError, "either a or e"),
         ({"xi": 0}, {}, InputError, "already fixed at 1"),
-        ("pp=0", {}, InputError, "dictionary"),
+        (["pp", 0], {}, InputError, "dictionary"),
         ({"pp": 1}, {}, InputError, "needs a value for a, m"),
         ({}, {"scale": 0}, InputError, "positive"),
         ({}, {"power": 1}, InputError, "raise `order`"),
