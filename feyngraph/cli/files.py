@@ -49,6 +49,7 @@ def check_targets(options: argparse.Namespace) -> None:
     """Raise now whatever would stop a file from being written."""
     given = {name: path for name, path in vars(options).items() if name in _TARGETS and path is not None}
     sources = [path for name, path in vars(options).items() if name in _SOURCES and path and os.path.isfile(path)]
+    sources += filter(os.path.isfile, getattr(options, "at", ()))
     uses = dict.fromkeys(map(os.path.realpath, sources), "the input")
     for name, path in given.items():
         if not path:

@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Sequence
 from functools import partial
 
+from feyngraph.amplitude.given_values import Point
+from feyngraph.amplitude.point import read_point
 from feyngraph.amplitude.settings import Gauge, dropped_masses, gauge_values
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.commands.request import Subject, check_zero_leg, conventions, select
@@ -35,6 +37,7 @@ def evaluate(
     without: GivenParticles = None,
     powers: GivenPowers = None,
     amputated: bool = False,
+    at: Point | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     cache: bool = True,
@@ -45,6 +48,7 @@ def evaluate(
     `massive` keeps (True) or drops (False) all masses; by default the model says which are light enough to drop.
     Of three legs, the one numbered `zero_leg` (from 1; by default the last) carries no momentum.
     `without`, `powers` and `amputated` choose among the diagrams, as in `diagrams`.
+    `at` gives values for symbols, as `Evaluation.at` does.
     """
     order = plain_integer(order)
     if type(order) is not int:
@@ -68,13 +72,17 @@ def evaluate(
             "set the masses to zero (--massless), or take the pole part with `poles`, from the model and its legs"
         )
     wanted = DiagramSum(amplitudes, names, loops, diagrams, stated)
+    if at:
+        read_point(at, amplitudes, diagrams)  # a slip is named before the work starts
     if has_masses(amplitudes, diagrams):
         from feyngraph.methods.one_loop.result import evaluate_massive
 
-        return evaluate_massive(wanted, order)
+        massive_result = evaluate_massive(wanted, order)
+        return massive_result.at(at) if at else massive_result
     plan = Plan(PropagatorMethod(wanted, OneMomentum(names, zero_leg), order))
     with Runner(jobs, scheduler, cache, progress) as runner:
-        return run_plans([plan], runner)[0]
+        [result] = run_plans([plan], runner)
+    return result.at(at) if at else result
 
 
 def _check(

@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
+from feyngraph.amplitude.given_values import Point
+from feyngraph.amplitude.point import read_point
 from feyngraph.amplitude.settings import Gauge, gauge_values
 from feyngraph.amplitude.structures import is_chiral
 from feyngraph.amplitude.terms import Amplitudes
@@ -39,6 +41,7 @@ def poles(
     without: GivenParticles = None,
     powers: GivenPowers = None,
     amputated: bool = False,
+    at: Point | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     cache: bool = True,
@@ -49,6 +52,7 @@ def poles(
     It is that of a model's one-particle-irreducible set, of one diagram, or of a list of them. With three legs or
     more, `momenta` names what comes in through each, such as ("p", "-p", "0"); a self-energy has p and -p.
     `without`, `powers` and `amputated` choose among the diagrams, as in `diagrams`.
+    `at` gives values for symbols, as `Evaluation.at` does.
     """
     choice = Choice(without, powers, amputated)
     model, names, loops, diagrams = select(subject, legs, loops, group, choice=choice, make=_needed_diagrams)
@@ -61,9 +65,12 @@ def poles(
     if legs and loops and not diagrams and converges(model, names, loops):
         stated["power counting"] = "no diagram with these legs can have an overall pole, so none is listed"
     wanted = DiagramSum(Amplitudes(model, values), names, loops, diagrams, stated)
+    if at:
+        read_point(at, wanted.amplitudes, diagrams)  # a slip is named before the work starts
     plan = Plan(VacuumMethod(wanted, list(map(str, momenta or ())) or None))
     with Runner(jobs, scheduler, cache, progress) as runner:
-        return run_plans([plan], runner)[0]
+        [result] = run_plans([plan], runner)
+    return result.at(at) if at else result
 
 
 def pole_diagrams(model: Model, legs: Sequence[str], loops: int, choice: Choice = EVERY_DIAGRAM) -> Sequence[Diagram]:

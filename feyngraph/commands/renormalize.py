@@ -6,6 +6,8 @@ from pathlib import Path
 
 import sympy
 
+from feyngraph.amplitude.given_values import Point
+from feyngraph.amplitude.point import read_point
 from feyngraph.amplitude.settings import Gauge, Values, gauge_values, no_masses
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.commands.poles import pole_diagrams
@@ -42,6 +44,7 @@ def renormalize(
     finite: bool = False,
     method: str | None = None,
     vertex: Sequence[str] | None = None,
+    at: Point | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     cache: bool = True,
@@ -52,12 +55,15 @@ def renormalize(
     `method` is "propagators" (massless propagator integrals) or "vacuum" (the R operation); by default the first
     where it applies, since it is the cheaper. `vertex` names the legs from which a gauge coupling is taken.
     `finite` adds the renormalised massless self-energies. A check that fails gives a warning.
+    `at` gives values for symbols, as `Renormalization.at` does.
     """
     model, loops = load_model(model, group), check_loops(loops, least=1)
     check_renormalizable(model, loops)
     if finite and is_broken(model):
         raise Refusal("a broken phase has no massless self-energies; `evaluate` gives the massive ones in full")
     values = gauge_values(model, gauge)
+    if at:
+        read_point(at, Amplitudes(model, values))  # a slip is named before the work starts
     needed, ward = green_functions(model, vertex)
     functions = GreenFunctions(model)
     method = _choose_method(functions, needed, method)
@@ -94,7 +100,7 @@ def renormalize(
         stated["mixing"] = "sqrt(Z) is Hermitian"
         if loops >= FIRST_ROTATION:
             stated["mixing"] += ", up to the rotation without a simple pole that makes beta and gamma finite"
-    return Renormalization(
+    result = Renormalization(
         model=model,
         loops=loops,
         method=method,
@@ -107,6 +113,7 @@ def renormalize(
         conventions=ReadOnlyDict(stated),
         green_functions=tuple(evaluation for evaluation in evaluations if evaluation.diagrams),
     )
+    return result.at(at) if at else result
 
 
 def _self_energies(functions: GreenFunctions, needed: list[Legs]) -> list[Legs]:

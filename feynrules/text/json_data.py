@@ -19,7 +19,8 @@ from feynrules.text.syntax import excerpt
 Reader = Callable[[Any, str], Any]
 
 _REQUIRED = object()
-_FUNCTION_NAMES = "conjugate re im Abs arg exp log sin cos tan cot sec csc asin acos atan sinh cosh tanh zeta"
+_TRIGONOMETRIC = " ".join(f"{name} a{name} {name}h a{name}h" for name in ("sin", "cos", "tan", "cot", "sec", "csc"))
+_FUNCTION_NAMES = f"conjugate re im Abs arg exp log zeta {_TRIGONOMETRIC}"
 _FUNCTIONS = {name: getattr(sympy, name) for name in _FUNCTION_NAMES.split()}
 _TYPE_NAMES = {str: "text", int: "a whole number", bool: "true or false", list: "a list", dict: "an object"}
 _WHOLE_NUMBER = re.compile(r"\s*-?[0-9]{1,15}(\.0*)?\s*")

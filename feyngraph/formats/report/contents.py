@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from feyngraph.formats.report.entries import Entries, Entry, counted
+from feyngraph.pictures.process_names import process_title
 from feyngraph.results.base import typesetter_of
 from feyngraph.results.evaluation import Evaluation
 from feyngraph.results.mappings import Quantity
@@ -118,7 +119,9 @@ def _remarks(result: Evaluation, listed: list[Entry], entries: Entries) -> str:
 
 
 def _title(result: Evaluation) -> str:
-    return f"{' '.join(result.legs) or 'vacuum'}, {counted(result.loops, 'loop') if result.loops else 'tree level'}"
+    incoming = result.diagrams[0].diagram.incoming if result.diagrams else None
+    legs = " ".join(result.legs) if incoming is None else process_title(result.model, result.legs, incoming).text
+    return f"{legs or 'vacuum'}, {counted(result.loops, 'loop') if result.loops else 'tree level'}"
 
 
 def _count(results: Iterable[Evaluation]) -> str:
