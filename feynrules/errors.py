@@ -38,4 +38,6 @@ def _is_slip_for(typed: str, known: str) -> bool:
             return True
     likeness = difflib.SequenceMatcher(None, known, typed).ratio()
     is_short = max(len(typed), len(known)) <= 5  # one slip is then a large part of the name
-    return likeness >= (0.65 if is_short and typed[0] == known[0] else 0.75)
+    if is_short and typed[0] == known[0]:
+        return likeness >= 0.65
+    return likeness >= (0.72 if abs(len(typed) - len(known)) <= 1 else 0.75)

@@ -36,7 +36,6 @@ ROWS = [line.split() for line in NAMES.strip().splitlines()]
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row[0])
 def test_every_name_finds_its_particle_in_either_model(row):
-    pytest.importorskip("ufo_sm")
     for model, own in zip(("electroweak", "ufo-sm"), row, strict=False):
         assert {name: load_model_once(model).particle(name).name for name in row} == dict.fromkeys(row, own)
 

@@ -108,7 +108,7 @@ def sampled(record):
     found = []
     for path in SAMPLES.glob("diagram-*.json"):
         data = json.loads(path.read_text(encoding="utf-8"))
-        found += records_within("MODEL", data["model"])
+        found += records_within("MODEL", data.get("model"))
         for vertex in data.get("vertices", []):
             found += records_within("RULE", vertex.get("rule"))
     return [data for name, data in found if name == record]
