@@ -31,7 +31,7 @@ class AmplitudeTerm(NamedTuple):
     skeleton: Skeleton  # vertex i is the diagram's rules[i], and line j its edge len(legs) + j
 
 
-class _Choice(NamedTuple):
+class VertexTerm(NamedTuple):
     coupling: sympy.Expr
     colour: Colour
     lorentz: Lorentz
@@ -44,7 +44,7 @@ class Amplitudes:
     def __init__(self, model: Model, values: Mapping[sympy.Symbol, sympy.Expr] | None = None) -> None:
         self.model, self.values = model, dict(values or {})
         self._propagators: dict[str, Propagator] = {}
-        self._choices: dict[int, tuple[Rule, list[_Choice]]] = {}
+        self._choices: dict[int, tuple[Rule, list[VertexTerm]]] = {}
 
     def __reduce__(self) -> tuple:
         """Leave out what is remembered by the identity of a rule, which means nothing in another process."""
@@ -68,7 +68,7 @@ class Amplitudes:
             )
         flows: dict[tuple, tuple[int, tuple[Leg, ...]]] = {}
         terms = []
-        for choices in product(*map(self._vertex, diagram.rules)):
+        for choices in product(*map(self.vertex, diagram.rules)):
             tensors = tuple(
                 ColourTensor(group, kind, tuple(index.get((node, i), i - _DUMMIES_PER_VERTEX * (node + 1)) for i in at))
                 for node, choice in enumerate(choices, outer)
@@ -98,7 +98,7 @@ class Amplitudes:
 
     def has_terms(self, rule: Rule) -> bool:
         """Whether anything is left of a rule once the values are put in."""
-        return bool(self._vertex(rule))
+        return bool(self.vertex(rule))
 
     def _specialise(self, expression: sympy.Expr) -> sympy.Expr:
         result = sympy.S(expression).xreplace(self.values)
@@ -107,7 +107,7 @@ class Amplitudes:
             raise Refusal(f"the rule {expression} is singular at {fixed}")
         return result
 
-    def _vertex(self, rule: Rule) -> list[_Choice]:
+    def vertex(self, rule: Rule) -> list[VertexTerm]:
         """The rule's terms, split so that each has one degree in the momenta."""
         if id(rule) not in self._choices:
             if rule.unsupported:
@@ -118,7 +118,7 @@ class Amplitudes:
                 if (value := self._specialise(coupling)) != 0:
                     for degree in sorted({momentum_degree((monomial,)) for monomial in lorentz}):
                         part = tuple(monomial for monomial in lorentz if momentum_degree((monomial,)) == degree)
-                        choices.append(_Choice(value, colour, part, pairing))
+                        choices.append(VertexTerm(value, colour, part, pairing))
             self._choices[id(rule)] = rule, choices  # holding the rule keeps its id from being reused
         return self._choices[id(rule)][1]
 

@@ -114,8 +114,13 @@ def visits(topology: Topology) -> list[Visit]:
     return order
 
 
-def assignments(topology: Topology, legs: Names, vertices: Vertices) -> Iterator[tuple[list[Line], int]]:
-    """Each distinct diagram of a canonical topology, as its canonical lines and the order of its symmetry group."""
+def assignments(
+    topology: Topology, legs: Names, vertices: Vertices, labelled: bool = True
+) -> Iterator[tuple[list[Line], int]]:
+    """Yield each distinct diagram of a canonical topology, as its canonical lines and the order of its symmetry group.
+
+    If the legs are not `labelled`, the symmetries move them too, and a diagram comes with just one order of `legs`.
+    """
     order = visits(topology)
     flows = [*legs, *[""] * (len(topology.pairs) - len(legs))]
 
@@ -132,7 +137,7 @@ def assignments(topology: Topology, legs: Names, vertices: Vertices) -> Iterator
     moves = None
     for _ in fill(0):
         if moves is None:
-            moves = [new for new in topology.symmetries() if new != sorted(new)]
+            moves = [new for new in topology.symmetries(labelled) if new != sorted(new)]
         lines = [(u, v, name, vertices.anti[name]) for (u, v), name in zip(topology.pairs, flows, strict=True)]
         fixing = 1
         for new in moves:

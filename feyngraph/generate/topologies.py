@@ -1,9 +1,11 @@
-"""Bare topologies: connected multigraphs with labelled legs, whose vertices have degree three or more.
+"""Bare topologies: connected multigraphs with legs, whose vertices have degree three or more.
 
 Taking away the last leg, and its vertex if only two edges are left there, gives a topology with one leg less. A vacuum
 graph has an edge that can be cut into two legs without disconnecting it; if it is one-particle irreducible, the last
 ear of an ear decomposition is such an edge, and leaves it so. Read backwards, these steps grow every topology from the
 one-loop tadpole or the three-leg vertex. Vertices of degree two, if asked for, go on the edges at the end.
+
+The legs are labelled, unless topologies that differ only in the order of their legs are to count as one.
 """
 
 from collections.abc import Iterator
@@ -22,12 +24,15 @@ class Topology(NamedTuple):
     nodes: int
     pairs: tuple[Pair, ...]
 
-    def canonical(self) -> "Topology":
-        return Topology(self.legs, self.nodes, canonical_numberings(*self)[0])
+    def canonical(self, labelled: bool = True) -> "Topology":
+        """Return the form that all numberings share. Unlabelled legs stay first, since their nodes have one edge."""
+        pairs, _ = canonical_numberings(self.legs if labelled else 0, self.nodes, self.pairs)
+        return Topology(self.legs, self.nodes, pairs)
 
-    def symmetries(self) -> list[Numbering]:
-        """The permutations of the nodes that leave a canonical topology as it is."""
-        return canonical_numberings(*self)[1]
+    def symmetries(self, labelled: bool = True) -> list[Numbering]:
+        """List the permutations of the nodes that leave a canonical topology as it is."""
+        _, numberings = canonical_numberings(self.legs if labelled else 0, self.nodes, self.pairs)
+        return numberings
 
     def degrees(self) -> list[int]:
         degrees = [0] * self.nodes
@@ -96,6 +101,7 @@ class Growth:
     degrees: frozenset[int]
     connected: bool  # False: one-particle irreducible
     insertions: int = 0
+    labelled: bool = True  # False: the legs may change places
 
     def plan(self) -> tuple[Topology, list[bool]] | None:
         """The seed, and for each leg to add whether a loop is closed after it. None if there is no topology."""
@@ -136,7 +142,7 @@ class Growth:
                 yield attached(moved.split(number), moved.nodes)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=32)
 def topologies(growth: Growth) -> tuple[Topology, ...]:
     """In canonical form and in a fixed order, with the fewest vertices first."""
     if (plan := growth.plan()) is None:
@@ -145,7 +151,8 @@ def topologies(growth: Growth) -> tuple[Topology, ...]:
     level = {seed} if seed == PROPAGATOR or growth.missing(3) <= len(steps) else set()
     for done, close in enumerate(steps, 1):
         grown = {child for parent in level for child in growth.children(parent, len(steps) - done)}
-        level = {(child.closed() if close else child).canonical() for child in grown}
+        level = {(child.closed() if close else child).canonical(growth.labelled) for child in grown}
     for _ in range(growth.insertions):
-        level = {parent.split(number).canonical() for parent in level for number in growth.inner_edges(parent)}
+        grown = {parent.split(number) for parent in level for number in growth.inner_edges(parent)}
+        level = {child.canonical(growth.labelled) for child in grown}
     return tuple(sorted(level))

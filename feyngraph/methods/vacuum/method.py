@@ -33,7 +33,7 @@ class _Placed(NamedTuple):
     right_ends: frozenset[int]
 
 
-class _Form(NamedTuple):
+class Form(NamedTuple):
     placed: _Placed
     symbols: Symbols  # what the skeleton's placeholders stand for
 
@@ -47,7 +47,7 @@ class _PoleTerm(NamedTuple):
     series: Series
 
 
-class VacuumMethod(Method[_Form, PoleTask, Local, Evaluation]):
+class VacuumMethod(Method[Form, PoleTask, Local, Evaluation]):
     """This method gives the overall ultraviolet pole of each diagram, by the R operation over vacuum integrals.
 
     `flow` is what comes in through each leg: a multiple of p, or any momentum as text.
@@ -80,16 +80,12 @@ class VacuumMethod(Method[_Form, PoleTask, Local, Evaluation]):
         check_irreducible(diagram)
         return diagram.loops > 0
 
-    def canonical(self, skeleton: Skeleton) -> tuple[Fraction, _Form] | None:
-        degree = divergence_degree(skeleton, self.model.dimension)
-        if degree < 0:
+    def canonical(self, skeleton: Skeleton) -> tuple[Fraction, Form] | None:
+        if divergence_degree(skeleton, self.model.dimension) < 0:
             return None
-        number, form, legs = essence(skeleton, degree)
-        form, symbols = with_placeholders(form)
-        right_ends = frozenset(position for position, leg in enumerate(skeleton.legs) if leg.kind == "right")
-        return number, _Form(_Placed(form, legs, right_ends), symbols)
+        return canonical_form(skeleton, self.model.dimension)
 
-    def tasks(self, form: _Form) -> list[PoleTask]:
+    def tasks(self, form: Form) -> list[PoleTask]:
         return [PoleTask(form.placed.skeleton, self.model.dimension)]
 
     @staticmethod
@@ -99,7 +95,7 @@ class VacuumMethod(Method[_Form, PoleTask, Local, Evaluation]):
         exponent = skeleton.gauge_lines + momenta / 2 + divergence_degree(skeleton, dimension)
         return 4.0**skeleton.loops * 2.0**exponent
 
-    def shares(self, form: _Form, task: PoleTask, value: Local) -> Iterator[tuple[Structure, sympy.Expr, Series]]:
+    def shares(self, form: Form, task: PoleTask, value: Local) -> Iterator[tuple[Structure, sympy.Expr, Series]]:
         terms = self._terms.get(form.placed)
         if terms is None:
             terms = self._terms[form.placed] = list(self._on_legs(value, form.placed))
@@ -116,7 +112,7 @@ class VacuumMethod(Method[_Form, PoleTask, Local, Evaluation]):
             products = [g(sympy.Symbol(a), sympy.Symbol(b)) for a, b in of_momenta]
             scale = pp ** len(products) if len(placed.legs) == 2 else sympy.Mul(*products)
             factor = times(self._loop_factor, scale)
-            for names, numbers in _by_placeholders(series).items():
+            for names, numbers in by_placeholders(series).items():
                 yield _PoleTerm(structure.with_metrics(with_index), factor, names, numbers)
 
     def result(self, shares: Sequence[Sequence[Share]]) -> Evaluation:
@@ -125,7 +121,16 @@ class VacuumMethod(Method[_Form, PoleTask, Local, Evaluation]):
         return assemble(setting, legs, loops, self._letters, diagrams, shares, self._conventions)
 
 
-def _by_placeholders(series: Series) -> dict[tuple[str, ...], Series]:
+def canonical_form(skeleton: Skeleton, dimension: int) -> tuple[Fraction, Form]:
+    """Return a divergent skeleton as a number times the form that its pole depends on."""
+    number, form, legs = essence(skeleton, divergence_degree(skeleton, dimension))
+    form, symbols = with_placeholders(form)
+    right_ends = frozenset(position for position, leg in enumerate(skeleton.legs) if leg.kind == "right")
+    return number, Form(_Placed(form, legs, right_ends), symbols)
+
+
+def by_placeholders(series: Series) -> dict[tuple[str, ...], Series]:
+    """Split the poles of a series by the product of placeholders that multiplies them."""
     names = series.generators
     positions = [at for at, name in enumerate(names) if name.startswith("_")]
     numbers = ring(name for name in names if not name.startswith("_"))

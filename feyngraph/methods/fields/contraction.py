@@ -1,0 +1,183 @@
+"""The sum over the particles of a generic diagram's lines, taken vertex by vertex.
+
+After some vertices, the partial sum maps the particles on the open lines and legs, and a history, to a polynomial in
+the couplings. The history holds the Lorentz structure and the colour tensors of each vertex so far, but no particle.
+So all fields that have the same representations merge into one term as soon as their lines are closed.
+
+A history is one integer, with a block of digits for each vertex. A block holds the numbers of the vertex's Lorentz part,
+of the gauge parameters of its new lines, and of its tensors in each index space.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import sympy
+from flint import fmpq_mpoly
+
+from feyngraph.methods.fields.generic import Corner, GenericDiagram
+from feyngraph.methods.fields.vertices import Entry, Kinds, Names, Numbers, VertexTensors
+from feynrules.algebra.structure import OPPOSITE, moved_past
+from feynrules.groups.tensors import Colour
+from feynrules.model.rules import Lorentz
+
+LORENTZ, GAUGE, FIRST_SPACE = range(3)  # the places of the digits in a block
+_DIGIT_BITS = 20
+_LAST_DIGIT = (1 << _DIGIT_BITS) - 1
+
+# An open line brings a particle to its next vertex, and the projector on it if one is known. A leg has no projector.
+Arrival = tuple[str, str]
+Arrivals = tuple[Arrival, ...]
+Histories = dict[int, fmpq_mpoly]
+
+
+class LorentzPart(NamedTuple):
+    """A vertex adds its structure, and for each new line the projector of a Weyl fermion if the structure lacks it."""
+
+    lorentz: Lorentz
+    chiralities: tuple[str, ...]
+
+
+class _Shape(NamedTuple):
+    """The ends of a vertex have these kinds, and so many of them belong to each of the roles of a `Corner`."""
+
+    kinds: Kinds
+    arriving: int
+    leaving: int
+    legs: int
+
+
+class Contraction:
+    """This contracts generic diagrams with a model's vertices. Only the particles `legs` are put on the legs."""
+
+    def __init__(self, tensors: VertexTensors, legs: frozenset[str]) -> None:
+        self.tensors, self._legs = tensors, legs
+        self.lorentz_parts: Numbers[LorentzPart] = Numbers()
+        self.gauges: Numbers[tuple[sympy.Expr, ...]] = Numbers()
+        self.colours: Numbers[Colour] = Numbers()
+        # One tensor may span several flavour groups, so together they are one space.
+        groups = tensors.model.groups
+        flavours = frozenset(group.name for group in groups if group.kind == "flavour")
+        self.spaces = [frozenset([group.name]) for group in groups if group.kind != "flavour"]
+        self.spaces += [flavours] if flavours else []
+        self._block_bits = _DIGIT_BITS * (FIRST_SPACE + len(self.spaces))
+        self._by_arriving: dict[_Shape, dict[Names, list[Entry]]] = {}
+        self._steps: dict[_Shape, dict[Arrivals, list[tuple[Arrivals, Histories]]]] = {}
+
+    def contract(self, diagram: GenericDiagram) -> dict[Names, Histories]:
+        """Return the product of the couplings for each set of particles on the legs, and each history."""
+        sums: dict[Arrivals, Histories] = {(): {0: self.tensors.atoms.ring.constant(1)}}
+        open_edges: list[int] = []
+        for number, vertex in enumerate(diagram.vertices):
+            sums = self._with_vertex(sums, open_edges, vertex, diagram.kinds, number * self._block_bits)
+            open_edges = [edge for edge in open_edges if edge not in vertex.arriving] + [*vertex.leaving, *vertex.legs]
+        places = [open_edges.index(leg) for leg in range(diagram.legs)]
+        return {tuple([legs[place][0] for place in places]): histories for legs, histories in sums.items()}
+
+    def mask(self, place: int, vertices: int) -> int:
+        """Return the number that picks one digit of every block out of a history."""
+        return sum(_LAST_DIGIT << (number * self._block_bits + place * _DIGIT_BITS) for number in range(vertices))
+
+    def digits(self, history: int, place: int, vertices: int) -> list[int]:
+        """List one digit of every block of a history."""
+        first = place * _DIGIT_BITS
+        shifts = range(first, first + vertices * self._block_bits, self._block_bits)
+        return [history >> shift & _LAST_DIGIT for shift in shifts]
+
+    def _with_vertex(
+        self, sums: dict[Arrivals, Histories], open_edges: list[int], vertex: Corner, kinds: Kinds, shift: int
+    ) -> dict[Arrivals, Histories]:
+        ends = tuple([kinds[edge] for edge in vertex.ends])
+        shape = _Shape(ends, len(vertex.arriving), len(vertex.leaving), len(vertex.legs))
+        steps = self._steps.setdefault(shape, {})
+        closing = [open_edges.index(edge) for edge in vertex.arriving]
+        staying = [place for place in range(len(open_edges)) if place not in closing]
+        result: dict[Arrivals, Histories] = {}
+        for lines, histories in sums.items():
+            arriving = tuple([lines[place] for place in closing])
+            if arriving not in steps:
+                steps[arriving] = self._steps_from(shape, arriving)
+            others = tuple([lines[place] for place in staying])
+            for opened, blocks in steps[arriving]:
+                total = result.setdefault(others + opened, {})
+                for block, coupling in blocks.items():
+                    block <<= shift
+                    for history, value in histories.items():
+                        history |= block
+                        total[history] = total[history] + value * coupling if history in total else value * coupling
+        return result
+
+    def _steps_from(self, shape: _Shape, arriving: Arrivals) -> list[tuple[Arrivals, Histories]]:
+        """List what a vertex can make of the lines that arrive: new lines and legs, with the block of each coupling."""
+        if shape not in self._by_arriving:
+            self._by_arriving[shape] = {}
+            for entry in self._fitting(shape):
+                self._by_arriving[shape].setdefault(entry.particles[: shape.arriving], []).append(entry)
+        model = self.tensors.model
+        first_leg = shape.arriving + shape.leaving
+        steps: dict[Arrivals, Histories] = {}
+        for entry in self._by_arriving[shape].get(tuple(name for name, _ in arriving), ()):
+            known = [projector for _, projector in arriving]
+            known += [model.particle(name).chirality for name in entry.particles[shape.arriving : first_leg]]
+            known += [""] * (len(shape.kinds) - first_leg)
+            if (projectors := _projectors(entry.lorentz, tuple(known))) is None:
+                continue
+            # A massless propagator has one Dirac matrix, so its two ends have opposite projectors.
+            leaving = range(shape.arriving, first_leg)
+            opened = [(model.particle(entry.particles[end]).anti, OPPOSITE[projectors[end]]) for end in leaving]
+            opened += [(name, "") for name in entry.particles[first_leg : first_leg + shape.legs]]
+            blocks, block = steps.setdefault(tuple(opened), {}), self._block(shape, entry)
+            blocks[block] = blocks[block] + entry.coupling if block in blocks else entry.coupling
+        return list(steps.items())
+
+    def _fitting(self, shape: _Shape) -> Iterator[Entry]:
+        """Yield the entries that have a wanted particle on each leg, and a particle with its conjugate on a self-loop."""
+        first_leg = shape.arriving + shape.leaving
+        first_loop = first_leg + shape.legs
+        for entry in self.tensors.entries(shape.kinds):
+            particles = [self.tensors.model.particle(name) for name in entry.particles]
+            inner = particles[:first_leg] + particles[first_loop:]
+            loops = zip(particles[first_loop::2], particles[first_loop + 1 :: 2], strict=True)
+            if (
+                self._legs.issuperset(entry.particles[first_leg:first_loop])
+                and all(particle.propagates for particle in inner)
+                and all(tail.anti == head.name for tail, head in loops)
+            ):
+                yield entry
+
+    def _block(self, shape: _Shape, entry: Entry) -> int:
+        first_leg = shape.arriving + shape.leaving
+        tails = [*range(shape.arriving, first_leg), *range(first_leg + shape.legs, len(shape.kinds), 2)]
+        flowing = [self.tensors.model.particle(entry.particles[end]).anti for end in tails]
+        propagators = [self.tensors.amplitudes.propagator(name) for name in flowing]
+        own = _projectors(entry.lorentz, ("",) * len(shape.kinds))
+        chiralities = tuple(
+            "" if own and own[end] == OPPOSITE[propagator.chirality] else propagator.chirality
+            for end, propagator in zip(tails, propagators, strict=True)
+        )
+        digits = [
+            self.lorentz_parts.of(LorentzPart(entry.lorentz, chiralities)),
+            self.gauges.of(tuple(propagator.xi for propagator in propagators)),
+            *(self.colours.of(tuple(t for t in entry.colour if t.group in space)) for space in self.spaces),
+        ]
+        assert max(digits) <= _LAST_DIGIT
+        return sum(digit << (place * _DIGIT_BITS) for place, digit in enumerate(digits))
+
+
+@lru_cache(maxsize=1 << 12)
+def _projectors(lorentz: Lorentz, known: tuple[str, ...]) -> tuple[str, ...] | None:
+    """Return the projector on the field at each end of a vertex, given those `known` from its lines.
+
+    The answer is None where L meets R. A structure whose monomials differ in their projectors tells nothing new.
+    """
+    chains = {(c.left, c.right, len(c.gammas) % 2, c.projector) for monomial in lorentz for c in monomial.chains}
+    if len(chains) != 1:
+        return known
+    ((left, right, matrices, own),) = chains
+    on_the_right = {own, known[right - 1], moved_past(known[left - 1], matrices)} - {""}
+    if len(on_the_right) > 1:
+        return None
+    projectors = list(known)
+    for projector in on_the_right:
+        projectors[right - 1], projectors[left - 1] = projector, moved_past(projector, matrices)
+    return tuple(projectors)

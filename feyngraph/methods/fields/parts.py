@@ -1,0 +1,175 @@
+"""The generic diagrams of one topology as Σ coupling × colour × Lorentz part, with the particles summed over.
+
+This is a task for a worker. A Lorentz part whose coefficient vanishes is left out, and so is never integrated.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import sympy
+from flint import fmpq_mpoly
+
+from feyngraph.amplitude.propagator import Propagator
+from feyngraph.amplitude.skeleton import End, Leg, Line, Skeleton, divergence_degree
+from feyngraph.amplitude.terms import Amplitudes
+from feyngraph.generate.topologies import Topology
+from feyngraph.methods.fields.colour import ColourFactors, DiagramColour
+from feyngraph.methods.fields.contraction import GAUGE, LORENTZ, Contraction, LorentzPart
+from feyngraph.methods.fields.generic import GenericDiagram, GenericSet
+from feyngraph.methods.fields.vertices import Kinds, Names, VertexTensors, rational
+from feyngraph.methods.vacuum.method import Form, canonical_form
+from feynrules.groups.tensors import Colour
+from feynrules.model.model import Model
+
+_LEG_KINDS = {"scalar": "scalar", "ghost": "scalar", "vector": "vector", "fermion": "left"}
+
+
+class Request(NamedTuple):
+    """The poles of these sets of legs are wanted, each with its momenta in units of p, and with `values` put in."""
+
+    model: Model
+    values: tuple[tuple[sympy.Symbol, sympy.Expr], ...]
+    flows: tuple[tuple[Names, tuple[int, ...]], ...]
+
+
+class TopologyTask(NamedTuple):
+    request: Request
+    legs: Kinds
+    topology: Topology
+
+
+class Coefficient(NamedTuple):
+    """A Lorentz part with these particles on its legs is multiplied by colour × invariants × couplings."""
+
+    legs: Names
+    colour: Colour
+    invariants: sympy.Expr
+    couplings: fmpq_mpoly  # with the weight of the diagram, and the propagators' factors of i
+
+
+class Part(NamedTuple):
+    """The `symbols` of the form are the gauge parameters of its lines."""
+
+    form: Form
+    coefficients: list[Coefficient]
+
+
+_Sums = dict[tuple[Names, int], fmpq_mpoly]  # by the particles on the legs, and the number of a colour term
+
+
+class FieldSum:
+    """This holds the tables for one request, which all its generic diagrams share."""
+
+    def __init__(self, request: Request) -> None:
+        self.model = request.model
+        names = frozenset(name for legs, _ in request.flows for name in legs)
+        self.tensors = VertexTensors(Amplitudes(request.model, dict(request.values)), names)
+        self._contraction = Contraction(self.tensors, names)
+        self._colours = ColourFactors(self._contraction)
+        self._wanted = {tuple(sorted(legs)) for legs, _ in request.flows}
+        has_momentum: dict[Kinds, bool] = {}
+        for legs, flow in request.flows:
+            kinds = tuple(sorted(self.tensors.kinds(legs)))
+            has_momentum[kinds] = has_momentum.get(kinds, False) or any(flow)
+        vertices = self.tensors.most_momenta()
+        self.sets = {kinds: GenericSet(vertices, kinds, self.model.dimension, x) for kinds, x in has_momentum.items()}
+
+    def parts(self, generic: GenericSet, diagram: GenericDiagram) -> Iterator[Part]:
+        """Yield the Lorentz parts of one generic diagram, with their coefficients."""
+        contraction, count = self._contraction, len(diagram.vertices)
+        inner = diagram.kinds[diagram.legs :]
+        # A propagator brings the factor i, or -i for a vector.
+        weight = rational(diagram.weight) * self.tensors.i ** ((len(inner) + 2 * inner.count("vector")) % 4)
+        for history, by_gauge in self._sums(diagram).items():
+            own = [contraction.lorentz_parts.values[n] for n in contraction.digits(history, LORENTZ, count)]
+            gauges = [
+                [xi for n in contraction.digits(gauge, GAUGE, count) for xi in contraction.gauges.values[n]]
+                for gauge in by_gauge
+            ]
+            shared, first_lines = _shared_gauges(gauges)
+            skeleton = _skeleton(diagram, own, shared)
+            if not generic.leaves_pole(divergence_degree(skeleton, self.model.dimension)):
+                continue
+            number, form = canonical_form(skeleton, self.model.dimension)
+            factor = weight * rational(number)
+            for xis, sums in zip(gauges, by_gauge.values(), strict=True):
+                if coefficients := self._coefficients(sums, factor):
+                    symbols = tuple((name, xis[first_lines[symbol]]) for name, symbol in form.symbols)
+                    yield Part(form._replace(symbols=symbols), coefficients)
+
+    def _sums(self, diagram: GenericDiagram) -> dict[int, dict[int, _Sums]]:
+        """Sum couplings × colour for each history of Lorentz parts, and within that for each of gauge parameters."""
+        contracted = self._contraction.contract(diagram)
+        if not contracted:
+            return {}
+        colour = DiagramColour(self._colours, diagram)
+        lorentz_mask, gauge_mask = (self._contraction.mask(place, len(diagram.vertices)) for place in (LORENTZ, GAUGE))
+        mask = lorentz_mask | gauge_mask
+        totals: dict[int, _Sums] = {}
+        for legs, histories in contracted.items():
+            if tuple(sorted(legs)) not in self._wanted:
+                continue
+            for history, couplings in histories.items():
+                if couplings and (factor := colour.of(history)):
+                    sums = totals.setdefault(history & mask, {})
+                    for term, number in factor:
+                        key = legs, term
+                        sums[key] = sums[key] + couplings * number if key in sums else couplings * number
+        by_lorentz: dict[int, dict[int, _Sums]] = {}
+        for history, sums in totals.items():
+            by_lorentz.setdefault(history & lorentz_mask, {})[history & gauge_mask] = sums
+        return by_lorentz
+
+    def _coefficients(self, sums: _Sums, factor: fmpq_mpoly) -> list[Coefficient]:
+        i_squared_plus_one = self.tensors.i**2 + 1
+        return [
+            Coefficient(legs, *self._colours.terms.values[term], value)
+            for (legs, term), couplings in sums.items()
+            if (value := couplings * factor % i_squared_plus_one)
+        ]
+
+
+field_sum = lru_cache(maxsize=4)(FieldSum)
+
+
+def lorentz_parts(task: TopologyTask) -> list[Part]:
+    """Contract all generic diagrams of one topology."""
+    tables = field_sum(task.request)
+    generic = tables.sets[task.legs]
+    return [part for diagram in generic.diagrams(task.topology) for part in tables.parts(generic, diagram)]
+
+
+def _shared_gauges(gauges: list[list[sympy.Expr]]) -> tuple[list[sympy.Expr], dict[sympy.Expr, int]]:
+    """Return a gauge parameter for each line, such that one integral serves all of `gauges`, and a line of each symbol.
+
+    Lines share a symbol if they always have the same parameter. A number that never changes stays as it is.
+    """
+    symbols: dict[tuple[sympy.Expr, ...], sympy.Expr] = {}
+    shared, first_lines = [], {}
+    for line, values in enumerate(zip(*gauges, strict=True)):
+        if values[0].is_Rational and len(set(values)) == 1:
+            shared.append(values[0])
+            continue
+        if values not in symbols:
+            symbols[values] = sympy.Symbol(f"xi{len(symbols)}")
+            first_lines[symbols[values]] = line
+        shared.append(symbols[values])
+    return shared, first_lines
+
+
+def _skeleton(diagram: GenericDiagram, parts: list[LorentzPart], gauges: list[sympy.Expr]) -> Skeleton:
+    """Assemble a Lorentz part. Its lines, like `gauges`, come in the order in which the vertices open them."""
+    ends: list[list[End]] = [[] for _ in diagram.kinds]
+    for number, vertex in enumerate(diagram.vertices):
+        for port, edge in enumerate(vertex.ends, 1):
+            ends[edge].append((number, port))
+    legs = tuple(Leg(ends[leg][0], _LEG_KINDS[diagram.kinds[leg]]) for leg in range(diagram.legs))
+    edges = [edge for vertex in diagram.vertices for edge in (*vertex.leaving, *vertex.self_loops)]
+    chiralities = [chirality for part in parts for chirality in part.chiralities]
+    lines = []
+    for edge, xi, chirality in zip(edges, gauges, chiralities, strict=True):
+        kind = "scalar" if diagram.kinds[edge] == "ghost" else diagram.kinds[edge]
+        tail, head = ends[edge]
+        lines.append(Line(tail, head, Propagator(kind, xi=xi, chirality=chirality)))
+    return Skeleton(legs, tuple(part.lorentz for part in parts), tuple(lines))

@@ -1,0 +1,158 @@
+"""The overall poles of whole Green functions, from generic diagrams.
+
+The couplings are contracted first. The vacuum method then gives the pole of each Lorentz part that is left, and the
+few tensors that result are summed over the orders of their legs.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import permutations
+from typing import NamedTuple
+
+import sympy
+from flint import fmpq_mpoly
+
+from feyngraph.amplitude.integrand import g
+from feyngraph.amplitude.settings import Values
+from feyngraph.amplitude.structures import is_chiral
+from feyngraph.amplitude.terms import times
+from feyngraph.methods.fields.parts import Part, Request, TopologyTask, field_sum, lorentz_parts
+from feyngraph.methods.fields.vertices import Names, with_indices
+from feyngraph.methods.vacuum.local import Local, relabelled
+from feyngraph.methods.vacuum.method import Form, VacuumMethod, by_placeholders
+from feyngraph.methods.vacuum.subtraction import PoleTask
+from feyngraph.workers.runner import Runner
+from feynrules.algebra.structure import Structure
+from feynrules.errors import Refusal
+from feynrules.exact.polynomials import Atoms, monomials
+from feynrules.exact.series import Series
+from feynrules.exact.symbols import pp
+from feynrules.groups.reduction import reduce
+from feynrules.groups.tensors import Colour
+from feynrules.model.model import Model
+
+Tensor = dict[tuple[Colour, Structure], fmpq_mpoly]
+# This maps (colour, structure, a product of whatever is no coupling) to a polynomial in the couplings.
+_Terms = dict[tuple[Colour, Structure, sympy.Expr], fmpq_mpoly]
+
+
+class SummedPoles(NamedTuple):
+    """These are the poles of Γ at one loop order, without 1/(4π)^(d/2) for each loop, as polynomials of `atoms`.
+
+    A chain runs from the lower leg to the higher, and in a chiral model it has a projector.
+    """
+
+    atoms: Atoms
+    tensors: dict[Names, Tensor]
+
+
+def summed_poles(
+    model: Model, flows: Mapping[Names, tuple[int, ...]], orders: Sequence[Values], runner: Runner
+) -> list[SummedPoles]:
+    """Return the poles at 1, 2, … loops. Each order has the values that `orders` puts in for gauge parameters.
+
+    `flows` maps each set of legs to their momenta, in units of p. The model must pass `has_generic_form`.
+    """
+    requests = [Request(model, tuple(values.items()), tuple(flows.items())) for values in orders]
+    tasks = {
+        TopologyTask(request, legs, topology): loops
+        for loops, request in enumerate(requests, 1)
+        for legs, generic in field_sum(request).sets.items()
+        for topology in generic.topologies(loops)
+    }
+    costs = [3.0 ** len(task.topology.pairs) for task in tasks]
+    by_order: list[list[Part]] = [[] for _ in requests]
+    for loops, parts in zip(tasks.values(), runner.map(lorentz_parts, tasks, label="fields", costs=costs), strict=True):
+        by_order[loops - 1] += parts
+    poles = _lorentz_poles(model, [part for parts in by_order for part in parts], runner)
+    return [
+        _assembled(request, loops, parts, poles)
+        for loops, (request, parts) in enumerate(zip(requests, by_order, strict=True), 1)
+    ]
+
+
+def _lorentz_poles(model: Model, parts: Sequence[Part], runner: Runner) -> dict[PoleTask, Local]:
+    examples = {PoleTask(part.form.placed.skeleton, model.dimension): part for part in parts}
+    for task, part in examples.items():
+        try:
+            VacuumMethod.check_task(task)
+        except Refusal as error:
+            legs = " ".join(part.coefficients[0].legs)
+            raise Refusal(f"a diagram with the legs {legs} and {task.skeleton.loops} loops: {error}") from None
+    costs = [VacuumMethod.cost(task) for task in examples]
+    poles = runner.map(VacuumMethod.run, examples, label=VacuumMethod.label, costs=costs)
+    return dict(zip(examples, poles, strict=True))
+
+
+def _assembled(request: Request, loops: int, parts: Sequence[Part], poles: Mapping[PoleTask, Local]) -> SummedPoles:
+    model, tensors = request.model, field_sum(request).tensors
+    unordered: dict[Names, _Terms] = {}
+    for form, coefficients in parts:
+        pole = poles[PoleTask(form.placed.skeleton, model.dimension)]
+        for (structure, constants), value in _in_couplings(form, pole, tensors.atoms, model.dimension).items():
+            for legs, colour, invariants, couplings in coefficients:
+                _add(unordered.setdefault(legs, {}), (colour, structure, times(invariants, constants)), couplings * value)
+
+    # The diagrams add up to i Γ, and each loop's measure brings a factor i.
+    phase = tensors.i ** ((loops - 1) % 4)
+    ordered = {legs: _symmetrised(model, legs, flow, unordered) for legs, flow in request.flows}
+    atoms = Atoms([*tensors.atoms.atoms, *(rest for terms in ordered.values() for _, _, rest in terms)])
+    generators = [atoms.polynomial(atom) for atom in tensors.atoms.atoms]
+    i_squared_plus_one = atoms.polynomial(sympy.I) ** 2 + 1
+    result: dict[Names, Tensor] = {}
+    for legs, terms in ordered.items():
+        total: Tensor = {}
+        for (colour, structure, rest), couplings in terms.items():
+            value = (couplings * phase).compose(*generators, ctx=atoms.ring) * atoms.polynomial(rest)
+            _add(total, (colour, structure), value % i_squared_plus_one)
+        result[legs] = {key: value for key, value in total.items() if value}
+    return SummedPoles(atoms, result)
+
+
+def _in_couplings(form: Form, pole: Local, atoms: Atoms, dimension: int) -> dict[tuple[Structure, sympy.Expr], fmpq_mpoly]:
+    """Write a pole in the diagram's own legs and gauge parameters, by structure and by product of 1/ep and constants."""
+    gauges = {name: atoms.polynomial(xi) for name, xi in form.symbols}
+    terms: dict[tuple[Structure, sympy.Expr], fmpq_mpoly] = {}
+    for structure, series in relabelled(pole, form.placed.legs, dimension).items():
+        for placeholders, numbers in by_placeholders(series).items():
+            value = atoms.ring.constant(1)
+            for name in placeholders:
+                value *= gauges[name]
+            for number, constants in monomials(numbers.to_sympy()):
+                _add(terms, (structure, constants), value * number)
+    return terms
+
+
+def _symmetrised(model: Model, legs: Names, flow: tuple[int, ...], unordered: Mapping[Names, _Terms]) -> _Terms:
+    """Sum over all ways to give the generic diagrams' legs the labels of `legs`."""
+    total: _Terms = {}
+    chiral = is_chiral(model)
+    for order in permutations(range(len(legs))):
+        indices = {old: new + 1 for old, new in enumerate(order, 1)}
+        for (colour, structure, rest), couplings in unordered.get(tuple(legs[leg] for leg in order), {}).items():
+            if not couplings:
+                continue
+            for key, coefficient in reduce(with_indices(colour, indices), model.groups).items():
+                for image, factor in _with_momenta(structure, order, flow, model.dimension, chiral):
+                    for number, product in monomials(times(rest, times(coefficient, factor))):
+                        _add(total, (key, image, product), couplings * number)
+    return total
+
+
+def _with_momenta(
+    structure: Structure, order: tuple[int, ...], flow: tuple[int, ...], dimension: int, chiral: bool
+) -> Iterator[tuple[Structure, sympy.Expr]]:
+    """Call leg i `order[i]` and put in the momenta. Scalar products become factors, and a chiral 1 becomes L + R."""
+    p = sympy.Symbol("p")
+    square = pp if len(order) == 2 else g(p, p)
+    for image, series in relabelled({structure: Series.of(1)}, order, dimension, tuple((x,) for x in flow)).items():
+        with_index = [(a, b) for a, b in image.metrics if a < 0]
+        factor = series.to_sympy() * square ** (len(image.metrics) - len(with_index))
+        image = image.with_metrics(with_index)
+        if chiral and any(not chain.projector for chain in image.chains):
+            yield from ((image.with_projector(side), factor) for side in "LR")
+        else:
+            yield image, factor
+
+
+def _add(total: dict, key: tuple, value: fmpq_mpoly) -> None:
+    total[key] = total[key] + value if key in total else value
