@@ -8,25 +8,29 @@ import sympy
 
 from feyngraph.amplitude.given_values import Point
 from feyngraph.amplitude.point import read_point
-from feyngraph.amplitude.settings import Gauge, Values, gauge_values, no_masses
+from feyngraph.amplitude.settings import Gauge, gauge_values, no_masses
 from feyngraph.amplitude.terms import Amplitudes
-from feyngraph.commands.poles import pole_diagrams
+from feyngraph.commands.green_functions import (
+    CalculatedDiagrams,
+    RunOptions,
+    SummedDiagrams,
+    as_expressions,
+    bare_values,
+    by_legs,
+    can_sum_over_fields,
+    field_sums,
+    longitudinal_poles,
+    overall_poles,
+)
 from feyngraph.commands.request import check_loops, conventions
 from feyngraph.counterterms.broken import solve_broken
 from feyngraph.counterterms.checks import check, checks_of
 from feyngraph.counterterms.green import GreenFunctions
-from feyngraph.counterterms.needs import Legs, check_renormalizable, flow, green_functions, is_broken
-from feyngraph.counterterms.renormalized import Loops
+from feyngraph.counterterms.needs import Legs, check_renormalizable, green_functions, is_broken
 from feyngraph.counterterms.solving import FIRST_ROTATION, solve
 from feyngraph.counterterms.summary import Summary
-from feyngraph.generate.diagrams import diagrams as generate
-from feyngraph.methods.method import DiagramSum
-from feyngraph.methods.plan import Plan, run_plans
-from feyngraph.methods.propagators.method import OneMomentum, PropagatorMethod
-from feyngraph.methods.vacuum.method import VacuumMethod
-from feyngraph.results.evaluation import Evaluation
 from feyngraph.results.mappings import ByName, ReadOnlyDict
-from feyngraph.results.renormalization import Renormalization
+from feyngraph.results.renormalization import Diagrams, Renormalization
 from feyngraph.workers.runner import Runner
 from feynrules.errors import InputError, Refusal, suggestion
 from feynrules.model.model import Model
@@ -69,21 +73,30 @@ def renormalize(
     method = _choose_method(functions, needed, method)
     bare = method == "propagators"
     self_energies = _self_energies(functions, needed)
-    with Runner(jobs, scheduler, cache, progress) as runner:
-        evaluations = (_bare_values if bare else _overall_poles)(functions, needed, loops, values, runner)
-        extra = (
-            _bare_values(functions, self_energies, loops, values, runner, no_masses(model))
-            if finite and not bare
-            else []
-        )
+    options = RunOptions(jobs, scheduler, cache, progress)
+    diagrams: Diagrams
+    with Runner(*options) as runner:
+        if not bare and can_sum_over_fields(model, needed):
+            greens = as_expressions(field_sums(model, needed, loops, values, runner))
+            evaluations, longitudinal = [], longitudinal_poles(model, greens)
+            diagrams = SummedDiagrams(model, needed, loops, values, options)
+        else:
+            if bare:
+                evaluations = bare_values(functions, needed, loops, values, runner)
+            else:
+                evaluations = overall_poles(model, needed, loops, values, runner)
+            greens, longitudinal = by_legs(functions, evaluations), {}
+            diagrams = CalculatedDiagrams(evaluations)
+        extra = []
+        if finite and not bare:
+            extra = bare_values(functions, self_energies, loops, values, runner, no_masses(model))
 
-    greens = _by_legs(functions, evaluations)
     found = solve_broken(functions, greens) if is_broken(model) else solve(functions, greens, bare, ward, loops, values)
     summary = Summary(functions, found, loops, values)
-    checks = checks_of(summary, [*evaluations, *extra])
+    checks = checks_of(summary, [*evaluations, *extra], longitudinal)
     finite_parts: dict[str, sympy.Expr] = {}
     if finite:
-        massless = {legs: greens[legs] for legs in self_energies} if bare else _by_legs(functions, extra)
+        massless = {legs: greens[legs] for legs in self_energies} if bare else by_legs(functions, extra)
         finite_parts, poles = summary.self_energies(massless)
         if not bare:  # otherwise the counterterms came from these very poles
             checks.append(check("the renormalised self-energies are finite", poles))
@@ -111,7 +124,8 @@ def renormalize(
         missing=ReadOnlyDict(summary.by_structure(summary.leftovers())),
         checks=tuple(checks),
         conventions=ReadOnlyDict(stated),
-        green_functions=tuple(evaluation for evaluation in evaluations if evaluation.diagrams),
+        _diagrams=diagrams,
+        _gauge=values,
     )
     return result.at(at) if at else result
 
@@ -145,51 +159,3 @@ def _choose_method(functions: GreenFunctions, needed: list[Legs], method: str | 
             f"massless propagators cannot renormalise model {model.name!r}: {obstacle}; use the method vacuum"
         )
     return method or ("vacuum" if obstacle else "propagators")
-
-
-def _amplitudes(
-    model: Model, loops: int, gauge: Values, others: Values
-) -> list[tuple[int, Amplitudes, dict[str, str]]]:
-    """(loop order, rules, conventions). The bare xi is not the renormalised one, so only the last order can fix it."""
-    settings = [(order, others | (gauge if order == loops else {})) for order in range(1, loops + 1)]
-    return [(order, Amplitudes(model, values), conventions(model, values)) for order, values in settings]
-
-
-def _bare_values(
-    functions: GreenFunctions,
-    needed: list[Legs],
-    loops: int,
-    gauge: Values,
-    runner: Runner,
-    masses: Values | None = None,
-) -> list[Evaluation]:
-    model = functions.model
-    plans = []
-    for order, amplitudes, stated in _amplitudes(model, loops, gauge, masses or {}):
-        stated |= {"parameters": "bare", "masses": "to first order"}
-        for legs in needed:
-            wanted = DiagramSum(amplitudes, legs, order, generate(model, legs, order), stated)
-            # A lower loop order meets the poles of the counterterms, so it is needed to a higher power of ep.
-            plans.append(Plan(PropagatorMethod(wanted, OneMomentum(legs), loops - order, linear_masses=True)))
-    return run_plans(plans, runner, functions.loops)
-
-
-def _overall_poles(
-    functions: GreenFunctions, needed: list[Legs], loops: int, gauge: Values, runner: Runner
-) -> list[Evaluation]:
-    model = functions.model
-    plans = []
-    for order, amplitudes, stated in _amplitudes(model, loops, gauge, {}):
-        for legs in needed:
-            wanted = DiagramSum(amplitudes, legs, order, pole_diagrams(model, legs, order), stated)
-            plan = Plan(VacuumMethod(wanted, flow(model, legs)))
-            plan.tasks()  # a refusal comes before the next set is generated
-            plans.append(plan)
-    return run_plans(plans, runner)
-
-
-def _by_legs(functions: GreenFunctions, evaluations: Sequence[Evaluation]) -> Loops:
-    greens: Loops = {}
-    for evaluation in evaluations:
-        greens.setdefault(evaluation.legs, []).append(functions.loops(evaluation))
-    return greens

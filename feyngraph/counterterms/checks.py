@@ -14,10 +14,13 @@ _FAULTS_SHOWN = 3
 _FAULT_LENGTH = 120
 
 
-def checks_of(summary: Summary, evaluations: Sequence[Evaluation]) -> list[Check]:
-    """Return each check that the diagrams of these Green functions could have failed."""
+def checks_of(summary: Summary, evaluations: Sequence[Evaluation], summed: Mapping[str, sympy.Expr]) -> list[Check]:
+    """Return each check that the diagrams of these Green functions could have failed.
+
+    `summed` holds the longitudinal parts of those vector self-energies that were summed over the fields instead.
+    """
     return [
-        *_transversality(summary, evaluations),
+        *_transversality(summary, evaluations, summed),
         *_no_logarithm(summary, evaluations),
         *_gauge_independence(summary),
         *_higher_poles(summary),
@@ -37,12 +40,16 @@ def _shortened(text: str) -> str:
     return text if len(text) <= _FAULT_LENGTH else text[:_FAULT_LENGTH] + "..."
 
 
-def _transversality(summary: Summary, evaluations: Sequence[Evaluation]) -> Iterator[Check]:
+def _transversality(
+    summary: Summary, evaluations: Sequence[Evaluation], summed: Mapping[str, sympy.Expr]
+) -> Iterator[Check]:
     self_energies = [each for each in evaluations if each.diagrams and summary.is_vector_self_energy(each.legs)]
-    if self_energies:
+    if self_energies or summed:
         longitudinal = {f"{each.legs[0]} at {each.loops} loops": each.sum["longitudinal"] for each in self_energies}
         leftovers = [each for each in summary.found.leftovers if summary.is_vector_self_energy(each.legs)]
-        yield check("the vector self-energies are transverse", longitudinal | summary.by_structure(leftovers))
+        yield check(
+            "the vector self-energies are transverse", {**summed, **longitudinal} | summary.by_structure(leftovers)
+        )
 
 
 def _no_logarithm(summary: Summary, evaluations: Sequence[Evaluation]) -> Iterator[Check]:

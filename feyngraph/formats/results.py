@@ -23,7 +23,7 @@ _PARTS = {
 
 def renormalization_document(result: Renormalization, each: bool = False, integrands: bool = False) -> Document:
     each = each or integrands
-    count = sum(len(green.diagrams) for green in result.green_functions)
+    count = result._diagrams.count
 
     def sections() -> Iterator[Section]:
         for number, green in enumerate(result.green_functions if each else (), 1):

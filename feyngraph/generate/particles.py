@@ -5,7 +5,7 @@ symmetry of the nodes then relates, the least is kept, which is the diagram's ca
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
@@ -50,7 +50,7 @@ class Vertices:
         absent = self._sources - set(legs)
         return frozenset(d for d, rules in self._rules.items() if d > 2 and any(map(absent.isdisjoint, rules)))
 
-    def choices(self, visit: Visit, flows: list[str]) -> list[Names]:
+    def choices(self, visit: Visit, flows: Sequence[str]) -> list[Names]:
         """Every way to put particles on the open edges of a vertex."""
         known = tuple(sorted([flows[e] for e in visit.arriving] + [self.anti[flows[e]] for e in visit.leaving]))
         key = known, visit.bundles

@@ -1,12 +1,15 @@
 """The result of `renormalize`."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
 
 import sympy
 
 from feyngraph.amplitude.given_values import Point
+from feyngraph.amplitude.point import combined
 from feyngraph.amplitude.settings import Values
 from feyngraph.results.base import BaseResult
 from feyngraph.results.evaluation import Evaluation
@@ -20,6 +23,16 @@ class Check(NamedTuple):
     name: str
     passed: bool
     detail: str = ""  # what is left over, if it failed
+
+
+class Diagrams(Protocol):
+    """These are the diagrams behind a result. They may be calculated only when `evaluations` is first read."""
+
+    @property
+    def count(self) -> int: ...
+
+    @property
+    def evaluations(self) -> Sequence[Evaluation]: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,7 +53,20 @@ class Renormalization(BaseResult):
     missing: ReadOnlyDict[sympy.Expr]  # the divergences that the model has no term for, by their legs and structure
     checks: tuple[Check, ...]
     conventions: ReadOnlyDict[str]
-    green_functions: tuple[Evaluation, ...]  # one for each set of legs and each loop order
+    _diagrams: Diagrams
+    _gauge: Values
+    _substitutions: tuple[Substitution, ...] = ()  # one for each call of `at`
+
+    @cached_property
+    def green_functions(self) -> tuple[Evaluation, ...]:
+        """There is one for each set of legs and each loop order, with every diagram.
+
+        If the poles were summed over the fields, the diagrams are calculated now, which takes much longer.
+        """
+        greens = [green for green in self._diagrams.evaluations if green.diagrams]
+        for substitution in self._substitutions:
+            greens = [green._with(substitution) for green in greens]
+        return tuple(greens)
 
     @property
     def passed(self) -> bool:
@@ -67,13 +93,16 @@ class Renormalization(BaseResult):
             stated["left out"] = ", ".join(filter(None, [stated.get("left out"), *singular]))
             listed = ", ".join(singular[:6]) + f" and {len(singular) - 6} more" * (len(singular) > 6)
             warnings.warn(f"singular at these values, and left out: {listed}", stacklevel=2)
-        greens = tuple(green._with(substitution) for green in self.green_functions)
-        return replace(self, **parts, conventions=ReadOnlyDict(stated), green_functions=greens)
+        substitutions = (*self._substitutions, substitution)
+        return replace(self, **parts, conventions=ReadOnlyDict(stated), _substitutions=substitutions)
 
     @property
     def _values(self) -> Values:
-        """These are the values that symbols have been given. Only the last loop order has the gauge among them."""
-        return {symbol: value for green in self.green_functions for symbol, value in green._setting.values.items()}
+        """These are the values that symbols have been given, the gauge among them."""
+        values = self._gauge
+        for substitution in self._substitutions:
+            values = combined(values, substitution.values)
+        return values
 
     def _model_and_values(self) -> tuple[Model, Values]:
         return self.model, self._values

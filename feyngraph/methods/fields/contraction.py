@@ -4,8 +4,8 @@ After some vertices, the partial sum maps the particles on the open lines and le
 the couplings. The history holds the Lorentz structure and the colour tensors of each vertex so far, but no particle.
 So all fields that have the same representations merge into one term as soon as their lines are closed.
 
-A history is one integer, with a block of digits for each vertex. A block holds the numbers of the vertex's Lorentz part,
-of the gauge parameters of its new lines, and of its tensors in each index space.
+A history is one integer, with a block of digits for each vertex. A block holds the numbers of the vertex's Lorentz
+part, of the gauge parameters of its new lines, and of its tensors in each index space.
 """
 
 from collections.abc import Iterator
@@ -131,18 +131,13 @@ class Contraction:
         return list(steps.items())
 
     def _fitting(self, shape: _Shape) -> Iterator[Entry]:
-        """Yield the entries that have a wanted particle on each leg, and a particle with its conjugate on a self-loop."""
+        """Yield the entries that have a wanted particle on each leg, and a conjugate pair on each self-loop."""
         first_leg = shape.arriving + shape.leaving
         first_loop = first_leg + shape.legs
         for entry in self.tensors.entries(shape.kinds):
-            particles = [self.tensors.model.particle(name) for name in entry.particles]
-            inner = particles[:first_leg] + particles[first_loop:]
-            loops = zip(particles[first_loop::2], particles[first_loop + 1 :: 2], strict=True)
-            if (
-                self._legs.issuperset(entry.particles[first_leg:first_loop])
-                and all(particle.propagates for particle in inner)
-                and all(tail.anti == head.name for tail, head in loops)
-            ):
+            loops = zip(entry.particles[first_loop::2], entry.particles[first_loop + 1 :: 2], strict=True)
+            is_closed = all(self.tensors.model.particle(tail).anti == head for tail, head in loops)
+            if is_closed and self._legs.issuperset(entry.particles[first_leg:first_loop]):
                 yield entry
 
     def _block(self, shape: _Shape, entry: Entry) -> int:

@@ -64,7 +64,7 @@ class FieldSum:
     def __init__(self, request: Request) -> None:
         self.model = request.model
         names = frozenset(name for legs, _ in request.flows for name in legs)
-        self.tensors = VertexTensors(Amplitudes(request.model, dict(request.values)), names)
+        self.tensors = VertexTensors(Amplitudes(request.model, dict(request.values)))
         self._contraction = Contraction(self.tensors, names)
         self._colours = ColourFactors(self._contraction)
         self._wanted = {tuple(sorted(legs)) for legs, _ in request.flows}

@@ -90,7 +90,9 @@ def _assembled(request: Request, loops: int, parts: Sequence[Part], poles: Mappi
         pole = poles[PoleTask(form.placed.skeleton, model.dimension)]
         for (structure, constants), value in _in_couplings(form, pole, tensors.atoms, model.dimension).items():
             for legs, colour, invariants, couplings in coefficients:
-                _add(unordered.setdefault(legs, {}), (colour, structure, times(invariants, constants)), couplings * value)
+                _add(
+                    unordered.setdefault(legs, {}), (colour, structure, times(invariants, constants)), couplings * value
+                )
 
     # The diagrams add up to i Γ, and each loop's measure brings a factor i.
     phase = tensors.i ** ((loops - 1) % 4)
@@ -108,8 +110,10 @@ def _assembled(request: Request, loops: int, parts: Sequence[Part], poles: Mappi
     return SummedPoles(atoms, result)
 
 
-def _in_couplings(form: Form, pole: Local, atoms: Atoms, dimension: int) -> dict[tuple[Structure, sympy.Expr], fmpq_mpoly]:
-    """Write a pole in the diagram's own legs and gauge parameters, by structure and by product of 1/ep and constants."""
+def _in_couplings(
+    form: Form, pole: Local, atoms: Atoms, dimension: int
+) -> dict[tuple[Structure, sympy.Expr], fmpq_mpoly]:
+    """Write a pole in the diagram's own legs and gauge parameters, with 1/ep and constants such as ζ(3) in the keys."""
     gauges = {name: atoms.polynomial(xi) for name, xi in form.symbols}
     terms: dict[tuple[Structure, sympy.Expr], fmpq_mpoly] = {}
     for structure, series in relabelled(pole, form.placed.legs, dimension).items():

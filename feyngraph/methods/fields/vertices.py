@@ -53,13 +53,13 @@ class Numbers(Generic[Value]):
 
 
 class VertexTensors:
-    """These are the vertices that can stand in a loop diagram, if its legs are among the particles `legs`."""
+    """These are the vertices of the particles that propagate, and their masses."""
 
-    def __init__(self, amplitudes: Amplitudes, legs: Iterable[str]) -> None:
+    def __init__(self, amplitudes: Amplitudes) -> None:
         self.amplitudes = amplitudes
         self.model = model = amplitudes.model
         inner = [particle for particle in model.particles if particle.propagates]
-        present = {*legs, *(particle.name for particle in inner)}
+        present = {particle.name for particle in inner}
         rules = [rule for rule in model.rules if len(rule.particles) > 1 and present.issuperset(rule.particles)]
         rules += [_mass_term(particle) for particle in inner if not particle.is_anti and particle.mass2 != 0]
 
@@ -79,9 +79,7 @@ class VertexTensors:
 
     def most_momenta(self) -> dict[Kinds, int]:
         """Map the sorted kinds of each vertex to the highest number of momenta that it has."""
-        return {
-            kinds: max(momentum_degree(term.lorentz) for _, term in terms) for kinds, terms in self._terms.items()
-        }
+        return {kinds: max(momentum_degree(term.lorentz) for _, term in terms) for kinds, terms in self._terms.items()}
 
     def entries(self, kinds: Kinds) -> list[Entry]:
         """List the entries of the vertex whose ends have these kinds, in this order."""
@@ -111,7 +109,9 @@ def has_generic_form(model: Model) -> bool:
     for particle in model.particles:
         if particle.kind == "other" or (particle.kind == "vector" and particle.propagates and particle.mass2 != 0):
             return False
-        if particle.kind == "fermion" and (particle.mass2 != particle.mass**2 or (particle.chirality and particle.mass)):
+        if particle.kind == "fermion" and (
+            particle.mass2 != particle.mass**2 or (particle.chirality and particle.mass)
+        ):
             return False
     for rule in model.rules:
         line = [particle for particle in map(model.particle, rule.particles) if particle.anticommutes]

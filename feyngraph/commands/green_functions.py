@@ -1,0 +1,169 @@
+"""The loops of the Green functions that `renormalize` needs: diagram by diagram, or summed over the fields."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import sympy
+
+from feyngraph.amplitude.settings import Values
+from feyngraph.amplitude.terms import Amplitudes
+from feyngraph.commands.poles import pole_diagrams
+from feyngraph.commands.power_counting import most_insertions
+from feyngraph.commands.request import conventions
+from feyngraph.counterterms.green import Green, GreenFunctions, Key
+from feyngraph.counterterms.needs import Legs, flow
+from feyngraph.counterterms.renormalized import Loops
+from feyngraph.generate.counting import count_diagrams
+from feyngraph.generate.diagrams import diagrams as generate
+from feyngraph.generate.particles import Vertices
+from feyngraph.methods.fields.poles import SummedPoles, summed_poles
+from feyngraph.methods.fields.vertices import has_generic_form
+from feyngraph.methods.method import DiagramSum
+from feyngraph.methods.plan import Plan, run_plans
+from feyngraph.methods.propagators.method import OneMomentum, PropagatorMethod
+from feyngraph.methods.vacuum.method import VacuumMethod
+from feyngraph.results.evaluation import Evaluation
+from feyngraph.results.sums import reported
+from feyngraph.workers.runner import Runner
+from feynrules.exact.symbols import pp
+from feynrules.model.model import Model
+
+
+class RunOptions(NamedTuple):
+    """These are the arguments of a `Runner`."""
+
+    jobs: int | None = None
+    scheduler: str | None = None
+    cache: bool = True
+    progress: bool = False
+
+
+@dataclass(frozen=True)
+class CalculatedDiagrams:
+    """These diagrams have been calculated one by one."""
+
+    evaluations: Sequence[Evaluation]
+
+    @property
+    def count(self) -> int:
+        return sum(len(evaluation.diagrams) for evaluation in self.evaluations)
+
+
+@dataclass(frozen=True)
+class SummedDiagrams:
+    """Only the sum of these diagrams has been calculated. They are counted, or calculated one by one, on request."""
+
+    model: Model
+    needed: list[Legs]
+    loops: int
+    gauge: Values
+    options: RunOptions
+
+    @cached_property
+    def evaluations(self) -> Sequence[Evaluation]:
+        with Runner(*self.options) as runner:
+            return overall_poles(self.model, self.needed, self.loops, self.gauge, runner)
+
+    @cached_property
+    def count(self) -> int:
+        vertices = Vertices(self.model)
+        return sum(_count(self.model, vertices, self.needed, order) for order in range(1, self.loops + 1))
+
+
+def bare_values(
+    functions: GreenFunctions,
+    needed: list[Legs],
+    loops: int,
+    gauge: Values,
+    runner: Runner,
+    masses: Values | None = None,
+) -> list[Evaluation]:
+    """Return the bare value of each diagram, from massless propagator integrals."""
+    model = functions.model
+    plans = []
+    for order, own_gauge in enumerate(_gauges(loops, gauge), 1):
+        values = (masses or {}) | own_gauge
+        amplitudes = Amplitudes(model, values)
+        stated = conventions(model, values) | {"parameters": "bare", "masses": "to first order"}
+        for legs in needed:
+            wanted = DiagramSum(amplitudes, legs, order, generate(model, legs, order), stated)
+            # A lower loop order meets the poles of the counterterms, so it is needed to a higher power of ep.
+            plans.append(Plan(PropagatorMethod(wanted, OneMomentum(legs), loops - order, linear_masses=True)))
+    return run_plans(plans, runner, functions.loops)
+
+
+def overall_poles(model: Model, needed: list[Legs], loops: int, gauge: Values, runner: Runner) -> list[Evaluation]:
+    """Return the overall pole of each diagram."""
+    plans = []
+    for order, values in enumerate(_gauges(loops, gauge), 1):
+        amplitudes, stated = Amplitudes(model, values), conventions(model, values)
+        for legs in needed:
+            wanted = DiagramSum(amplitudes, legs, order, pole_diagrams(model, legs, order), stated)
+            plan = Plan(VacuumMethod(wanted, flow(model, legs)))
+            plan.tasks()  # a refusal comes before the next set is generated
+            plans.append(plan)
+    return run_plans(plans, runner)
+
+
+def by_legs(functions: GreenFunctions, evaluations: Sequence[Evaluation]) -> Loops:
+    """Return the sums of the diagrams, in the form that the counterterms are solved from."""
+    greens: Loops = {}
+    for evaluation in evaluations:
+        greens.setdefault(evaluation.legs, []).append(functions.loops(evaluation))
+    return greens
+
+
+def can_sum_over_fields(model: Model, needed: list[Legs]) -> bool:
+    """Tell whether generic diagrams give these Green functions. They do not in a broken phase, or with a current."""
+    return has_generic_form(model) and all(model.particle(name).propagates for legs in needed for name in legs)
+
+
+def field_sums(model: Model, needed: list[Legs], loops: int, gauge: Values, runner: Runner) -> list[SummedPoles]:
+    """Return the overall poles of each loop order, summed over the fields."""
+    for legs in needed:
+        most_insertions(model, legs, loops)  # refuses a two-point vertex that no power counting cuts off
+    return summed_poles(model, {legs: flow(model, legs) for legs in needed}, _gauges(loops, gauge), runner)
+
+
+def as_expressions(orders: Sequence[SummedPoles]) -> Loops:
+    """Return the summed poles in the form that the counterterms are solved from."""
+    greens: Loops = {}
+    for atoms, tensors in orders:
+        for legs, tensor in tensors.items():
+            values = {Key(*key): atoms.expression(polynomial) for key, polynomial in tensor.items()}
+            greens.setdefault(legs, []).append({key: value for key, value in values.items() if value != 0})
+    return greens
+
+
+def longitudinal_poles(model: Model, greens: Loops) -> dict[str, sympy.Expr]:
+    """Return the longitudinal part of each gauge boson's self-energy, at each loop order at which it has diagrams."""
+    vertices = Vertices(model)
+    parts = {}
+    for factor in model.gauge_factors:
+        legs = factor.boson, factor.boson
+        for order, green in enumerate(greens.get(legs, ()), 1):
+            if green or _count(model, vertices, [legs], order):
+                loop_factor = (4 * sympy.pi) ** (order * model.dimension // 2)
+                parts[f"{factor.boson} at {order} loops"] = reported(model, _longitudinal(green) / loop_factor)
+    return parts
+
+
+def _longitudinal(green: Green) -> sympy.Expr:
+    """Γ = A g^μν + B p^μ p^ν has the longitudinal part -(A + B p²)."""
+    return -sympy.Add(*(value * pp ** (len(key.structure.metrics) - 1) for key, value in green.items()))
+
+
+def _gauges(loops: int, gauge: Values) -> list[Values]:
+    """Return the gauge of each loop order. The bare xi is not the renormalised one, so only the last can fix it."""
+    return [gauge if order == loops else {} for order in range(1, loops + 1)]
+
+
+def _count(model: Model, vertices: Vertices, needed: list[Legs], loops: int) -> int:
+    """Count the diagrams that `pole_diagrams` gives for these sets of legs."""
+    by_insertions: dict[int, list[Legs]] = {}
+    for legs in needed:
+        for insertions in range(most_insertions(model, legs, loops) + 1):
+            by_insertions.setdefault(insertions, []).append(legs)
+    return sum(count_diagrams(vertices, sets, loops, insertions) for insertions, sets in by_insertions.items())
