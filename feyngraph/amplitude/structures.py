@@ -24,7 +24,8 @@ from feyngraph.graph.feynman_graph import FeynmanGraph
 from feynrules.algebra.network import LINK
 from feynrules.algebra.structure import SCALAR, SpinorChain, Structure
 from feynrules.exact.symbols import pp
-from feynrules.groups.tensors import Colour
+from feynrules.groups.tensors import Colour, ColourTensor, coupling_of
+from feynrules.groups.words import closed_and_open
 from feynrules.model.model import Model
 from feynrules.model.slots import Slot
 
@@ -80,7 +81,15 @@ def index_name(letter: int) -> str:
 
 
 def _colour_product(shown: Colour) -> sympy.Expr:
-    return sympy.Mul(*(sympy.Function(f"{t.kind}_{t.group}" if t.group else t.kind)(*t.indices) for t in shown))
+    return sympy.Mul(*map(_as_function, shown))
+
+
+def _as_function(tensor: ColourTensor) -> sympy.Expr:
+    if coupling := coupling_of(tensor.kind):
+        name, is_conjugate = coupling
+        entry = sympy.Function(name)(*tensor.indices)
+        return sympy.conjugate(entry) if is_conjugate else entry
+    return sympy.Function(f"{tensor.kind}_{tensor.group}" if tensor.group else tensor.kind)(*tensor.indices)
 
 
 @lru_cache(maxsize=4096)
@@ -96,6 +105,7 @@ class StructureNames:
     ) -> None:
         """`momenta` names the letters; with two legs, the first comes in through leg 0. `graphs` may have own rules."""
         self._momenta = tuple(momenta)
+        self._groups = model.groups
         particles = [model.particle(leg) for leg in legs]
         kinds = {"scalar" if particle.kind == "ghost" else particle.kind for particle in particles}
         self._self_energy = kinds.pop() if len(legs) == 2 and len(kinds) == 1 else ""
@@ -113,7 +123,8 @@ class StructureNames:
 
     def colour(self, colour: Colour) -> sympy.Expr:
         """Return the open colour tensor, with the numbers of the legs as its indices."""
-        return _colour_product(self._shown(colour))
+        traces, colour = closed_and_open(colour, self._groups)
+        return traces * _colour_product(self._shown(colour))
 
     def label(self, colour: Colour, structure: Structure) -> Label:
         """Return the label of a structure as it stands."""
@@ -122,12 +133,13 @@ class StructureNames:
 
     def read(self, colour: Colour, structure: Structure) -> Reading:
         """Write a structure of i Γ in those that a result lists."""
+        traces, colour = closed_and_open(colour, self._groups)
         label = self.label(colour, structure)
         if self._self_energy:
             parts = self._read_self_energy(structure)
-            return [(Label(label.colour, part=part, side=side), factor) for part, side, factor in parts]
+            return [(Label(label.colour, part=part, side=side), factor * traces) for part, side, factor in parts]
         choices = product(*map(self._chiral_parts, structure.chains))
-        return [(label._replace(structure=structure.with_chains(chains)), sympy.S.One) for chains in choices]
+        return [(label._replace(structure=structure.with_chains(chains)), traces) for chains in choices]
 
     def _shown(self, colour: Colour) -> Colour:
         shown = [t for t in colour if t.group not in self._silent or t.kind not in ("delta", "adelta")]

@@ -12,13 +12,12 @@ from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.commands.poles import pole_diagrams
 from feyngraph.commands.power_counting import most_insertions
 from feyngraph.commands.request import conventions
-from feyngraph.counterterms.green import Green, GreenFunctions, Key
+from feyngraph.counterterms.green import Green, GreenFunctions, LoopOrder, Loops
 from feyngraph.counterterms.needs import Legs, flow
-from feyngraph.counterterms.renormalized import Loops
 from feyngraph.generate.counting import count_diagrams
 from feyngraph.generate.diagrams import diagrams as generate
 from feyngraph.generate.particles import Vertices
-from feyngraph.methods.fields.poles import SummedPoles, summed_poles
+from feyngraph.methods.fields.poles import summed_poles
 from feyngraph.methods.fields.vertices import has_generic_form
 from feyngraph.methods.method import DiagramSum
 from feyngraph.methods.plan import Plan, run_plans
@@ -28,6 +27,7 @@ from feyngraph.results.evaluation import Evaluation
 from feyngraph.results.sums import reported
 from feyngraph.workers.runner import Runner
 from feynrules.exact.symbols import pp
+from feynrules.groups.words import closed_and_open
 from feynrules.model.model import Model
 
 
@@ -107,12 +107,12 @@ def overall_poles(model: Model, needed: list[Legs], loops: int, gauge: Values, r
     return run_plans(plans, runner)
 
 
-def by_legs(functions: GreenFunctions, evaluations: Sequence[Evaluation]) -> Loops:
+def by_order(functions: GreenFunctions, evaluations: Sequence[Evaluation]) -> Loops:
     """Return the sums of the diagrams, in the form that the counterterms are solved from."""
-    greens: Loops = {}
+    orders: dict[int, dict[Legs, Green]] = {}
     for evaluation in evaluations:
-        greens.setdefault(evaluation.legs, []).append(functions.loops(evaluation))
-    return greens
+        orders.setdefault(evaluation.loops, {})[evaluation.legs] = functions.loops(evaluation)
+    return [LoopOrder.of(orders[loops]) for loops in sorted(orders)]
 
 
 def can_sum_over_fields(model: Model, needed: list[Legs]) -> bool:
@@ -120,39 +120,30 @@ def can_sum_over_fields(model: Model, needed: list[Legs]) -> bool:
     return has_generic_form(model) and all(model.particle(name).propagates for legs in needed for name in legs)
 
 
-def field_sums(model: Model, needed: list[Legs], loops: int, gauge: Values, runner: Runner) -> list[SummedPoles]:
+def field_sums(model: Model, needed: list[Legs], loops: int, gauge: Values, runner: Runner) -> Loops:
     """Return the overall poles of each loop order, summed over the fields."""
     for legs in needed:
         most_insertions(model, legs, loops)  # refuses a two-point vertex that no power counting cuts off
-    return summed_poles(model, {legs: flow(model, legs) for legs in needed}, _gauges(loops, gauge), runner)
+    orders = summed_poles(model, {legs: flow(model, legs) for legs in needed}, _gauges(loops, gauge), runner)
+    return [LoopOrder(each.atoms, each.tensors) for each in orders]
 
 
-def as_expressions(orders: Sequence[SummedPoles]) -> Loops:
-    """Return the summed poles in the form that the counterterms are solved from."""
-    greens: Loops = {}
-    for atoms, tensors in orders:
-        for legs, tensor in tensors.items():
-            values = {Key(*key): atoms.expression(polynomial) for key, polynomial in tensor.items()}
-            greens.setdefault(legs, []).append({key: value for key, value in values.items() if value != 0})
-    return greens
-
-
-def longitudinal_poles(model: Model, greens: Loops) -> dict[str, sympy.Expr]:
+def longitudinal_poles(model: Model, loops: Loops) -> dict[str, sympy.Expr]:
     """Return the longitudinal part of each gauge boson's self-energy, at each loop order at which it has diagrams."""
     vertices = Vertices(model)
     parts = {}
     for factor in model.gauge_factors:
         legs = factor.boson, factor.boson
-        for order, green in enumerate(greens.get(legs, ()), 1):
-            if green or _count(model, vertices, [legs], order):
+        for order, (atoms, greens) in enumerate(loops, 1):
+            if greens[legs] or _count(model, vertices, [legs], order):
+                # Γ = A g^μν + B p^μ p^ν has the longitudinal part -(A + B p²).
+                terms = (
+                    closed_and_open(colour, model.groups)[0] * pp ** (len(structure.metrics) - 1) * atoms.expression(x)
+                    for (colour, structure), x in greens[legs].items()
+                )
                 loop_factor = (4 * sympy.pi) ** (order * model.dimension // 2)
-                parts[f"{factor.boson} at {order} loops"] = reported(model, _longitudinal(green) / loop_factor)
+                parts[f"{factor.boson} at {order} loops"] = reported(model, -sympy.Add(*terms) / loop_factor)
     return parts
-
-
-def _longitudinal(green: Green) -> sympy.Expr:
-    """Γ = A g^μν + B p^μ p^ν has the longitudinal part -(A + B p²)."""
-    return -sympy.Add(*(value * pp ** (len(key.structure.metrics) - 1) for key, value in green.items()))
 
 
 def _gauges(loops: int, gauge: Values) -> list[Values]:

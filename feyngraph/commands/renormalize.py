@@ -14,9 +14,8 @@ from feyngraph.commands.green_functions import (
     CalculatedDiagrams,
     RunOptions,
     SummedDiagrams,
-    as_expressions,
     bare_values,
-    by_legs,
+    by_order,
     can_sum_over_fields,
     field_sums,
     longitudinal_poles,
@@ -25,14 +24,16 @@ from feyngraph.commands.green_functions import (
 from feyngraph.commands.request import check_loops, conventions
 from feyngraph.counterterms.broken import solve_broken
 from feyngraph.counterterms.checks import check, checks_of
+from feyngraph.counterterms.fields import FIRST_ROTATION
 from feyngraph.counterterms.green import GreenFunctions
 from feyngraph.counterterms.needs import Legs, check_renormalizable, green_functions, is_broken
-from feyngraph.counterterms.solving import FIRST_ROTATION, solve
+from feyngraph.counterterms.solving import solve
 from feyngraph.counterterms.summary import Summary
 from feyngraph.results.mappings import ByName, ReadOnlyDict
 from feyngraph.results.renormalization import Diagrams, Renormalization
 from feyngraph.workers.runner import Runner
 from feynrules.errors import InputError, Refusal, suggestion
+from feynrules.groups.words import describe
 from feynrules.model.model import Model
 from feynrules.readers.load import load_model
 
@@ -77,7 +78,7 @@ def renormalize(
     diagrams: Diagrams
     with Runner(*options) as runner:
         if not bare and can_sum_over_fields(model, needed):
-            greens = as_expressions(field_sums(model, needed, loops, values, runner))
+            greens = field_sums(model, needed, loops, values, runner)
             evaluations, longitudinal = [], longitudinal_poles(model, greens)
             diagrams = SummedDiagrams(model, needed, loops, values, options)
         else:
@@ -85,18 +86,21 @@ def renormalize(
                 evaluations = bare_values(functions, needed, loops, values, runner)
             else:
                 evaluations = overall_poles(model, needed, loops, values, runner)
-            greens, longitudinal = by_legs(functions, evaluations), {}
+            greens, longitudinal = by_order(functions, evaluations), {}
             diagrams = CalculatedDiagrams(evaluations)
         extra = []
         if finite and not bare:
             extra = bare_values(functions, self_energies, loops, values, runner, no_masses(model))
 
-    found = solve_broken(functions, greens) if is_broken(model) else solve(functions, greens, bare, ward, loops, values)
-    summary = Summary(functions, found, loops, values)
+    massless = by_order(functions, [each for each in evaluations if each.legs in self_energies] if bare else extra)
+    if is_broken(model):
+        found = solve_broken(functions, {each.legs: functions.loops(each) for each in evaluations})
+    else:
+        found = solve(functions, greens, bare, ward, values, massless)
+    summary = Summary(functions, found, values)
     checks = checks_of(summary, [*evaluations, *extra], longitudinal)
     finite_parts: dict[str, sympy.Expr] = {}
     if finite:
-        massless = {legs: greens[legs] for legs in self_energies} if bare else by_legs(functions, extra)
         finite_parts, poles = summary.self_energies(massless)
         if not bare:  # otherwise the counterterms came from these very poles
             checks.append(check("the renormalised self-energies are finite", poles))
@@ -109,10 +113,14 @@ def renormalize(
     }
     if is_broken(model):
         stated["tadpoles"] = "removed by a shift of the field; masses are those at the minimum of the tree potential"
-    elif found.has_mixing:
+    elif found.mixed.difference(functions.mixing_bosons) or found.ring.tensors:
         stated["mixing"] = "sqrt(Z) is Hermitian"
         if loops >= FIRST_ROTATION:
             stated["mixing"] += ", up to the rotation without a simple pole that makes beta and gamma finite"
+    if summary.has_kinetic_mixing:
+        stated["kinetic mixing"] = "kinetic terms stay canonical, and the bosons rotate to keep the couplings' form"
+    if tensors := found.ring.tensors:
+        stated["flavour"] = "; ".join(f"{name} is {describe(each, model.groups)}" for name, each in tensors.items())
     result = Renormalization(
         model=model,
         loops=loops,
@@ -135,8 +143,8 @@ def _self_energies(functions: GreenFunctions, needed: list[Legs]) -> list[Legs]:
     pairs: list[Legs] = [legs for legs in needed if len(legs) == 2]
     if not any(map(functions.can_mix, pairs)):
         return pairs
-    matter = [legs for legs in pairs if functions.model.particle(legs[0]).kind in ("scalar", "fermion")]
-    return list(dict.fromkeys([*pairs, *(legs[::-1] for legs in matter)]))
+    fields = [legs for legs in pairs if functions.model.particle(legs[0]).kind != "ghost"]
+    return list(dict.fromkeys([*pairs, *(legs[::-1] for legs in fields)]))
 
 
 def _choose_method(functions: GreenFunctions, needed: list[Legs], method: str | None) -> str:

@@ -6,63 +6,119 @@ field (Fleischer and Jegerlehner's scheme), which leaves no gauge dependence in 
 diagonal, so z has an anti-Hermitian part. The shift and that part are unknowns beside the δx.
 """
 
+from collections.abc import Iterator, Mapping
+from typing import cast
+
 import sympy
 
-from feyngraph.counterterms.factors import Counterterms, conjugates
-from feyngraph.counterterms.green import GreenFunctions
+from feyngraph.counterterms.expansion import LoopSum
+from feyngraph.counterterms.factors import Counterterms, Leftover
+from feyngraph.counterterms.fields import solve_fields
+from feyngraph.counterterms.green import Green, GreenFunctions, Key, LoopOrder, Pair
 from feyngraph.counterterms.linear import Equation, eliminate
-from feyngraph.counterterms.renormalized import Loops, Renormalized
-from feyngraph.counterterms.solving import equations, solve_fields
+from feyngraph.counterterms.matching import by_power_of_pp
+from feyngraph.counterterms.needs import Legs
+from feyngraph.counterterms.renormalized import Renormalized, Unrenormalized
+from feyngraph.counterterms.ring import LoopRing, conjugates
+from feyngraph.counterterms.solving import ring_for
+from feynrules.exact.polynomials import expanded, termwise
 from feynrules.exact.relations import Relations, definitions
 from feynrules.exact.symbols import ep, pp
 
 
-def solve_broken(functions: GreenFunctions, loops: Loops) -> Counterterms:
+def solve_broken(functions: GreenFunctions, loops: Mapping[Legs, Green]) -> Counterterms:
+    """Return the counterterms for the one-loop poles of each set of legs."""
     model, names = functions.model, conjugates(functions.model)
     symbols = [parameter.symbol for parameter in model.parameters if parameter.role != "gauge"] + list(names.values())
-    found = Counterterms({symbol: [sympy.S.Zero] for symbol in symbols})
-    solve_fields(Renormalized(functions, loops, False, found, 1), found)
-    loops, shifts = _with_field_shifts(functions, loops)
-    unknowns = [*shifts, *_add_rotations(functions, loops, found)]
-    state = Renormalized(functions, loops, False, found, 1)
+    shifted, shifts = _with_field_shifts(functions, loops)
+    rotations = _rotations(functions, loops)
+    unknowns = [*shifts, *dict.fromkeys(symbol for angle in rotations.values() for symbol in angle.free_symbols)]
+
+    orders = [LoopOrder.of(shifted)]
+    ring = ring_for(functions, orders, 1, unknowns)
+    given = Unrenormalized(functions, ring, orders, bare=False)
+    found = Counterterms(ring, {})
+    solve_fields(Renormalized(given, found, 1))
+    for pair, angle in rotations.items():
+        found.z[pair] = found.z.get(pair, LoopSum(ring)) + _simple_pole(ring, angle / ep)
 
     identities = [(left.xreplace(names), right.xreplace(names)) for left, right in model.relations]
     system = [
-        Equation((), None, sympy.S.One, {x: (left - right).diff(x) for x in (left - right).free_symbols}, sympy.S.Zero)
+        Equation(((), None, 0), False, {x: (left - right).diff(x) for x in (left - right).free_symbols}, sympy.S.Zero)
         for left, right in definitions(identities)
     ]
-    for equation in equations(state, symbols):
-        rest, linear = equation.rest.as_independent(*unknowns, as_Add=True)
-        slopes = {unknown: linear.diff(unknown) for unknown in unknowns if linear.has(unknown)}
-        system.append(equation._replace(slopes=equation.slopes | slopes, rest=rest))
+    system += _equations(Renormalized(given, found, 1), symbols, unknowns)
     parts = [part for equation in system for part in (equation.rest, *equation.slopes.values())]
     tidy = Relations(identities, [pp, *parts]).simplified
     solution, unsolved = eliminate([equation.mapped(tidy) for equation in system], [*symbols, *unknowns], tidy)
 
-    for symbol in symbols:
-        found.shifts[symbol].append(solution[symbol])
-    for orders in found.z.values():
-        orders[1] = tidy(orders[1].xreplace({unknown: solution[unknown] for unknown in unknowns}))
-    found.leftovers += [equation.leftover(1) for equation in unsolved]
+    values = {unknown: solution[unknown] for unknown in unknowns}
+    z = {pair: tidy(_coefficient(share, 1).xreplace(values)) for pair, share in found.z.items()}
+    return _collected(functions, {symbol: solution[symbol] for symbol in symbols}, z, unsolved)
+
+
+def _equations(state: Renormalized, symbols: list[sympy.Symbol], unknowns: list[sympy.Symbol]) -> Iterator[Equation]:
+    """Yield the conditions that no pole is left. Their source is (legs, key, power of pp)."""
+    given = state.given
+    for legs in given.legs:
+        trees = given.tree(legs)
+        green = state.value(legs)
+        for key in dict.fromkeys([*trees, *green]):
+            tree = by_power_of_pp(_coefficient(trees[key], 0)) if key in trees else {}
+            poles = by_power_of_pp(_coefficient(state.poles(green[key]), 1))
+            for power in {**tree, **poles}:
+                term = tree.get(power, sympy.S.Zero)
+                rest, linear = poles.get(power, sympy.S.Zero).as_independent(*unknowns, as_Add=True)
+                slopes = {symbol: expanded(term.diff(symbol)) for symbol in symbols if term.has(symbol)}
+                slopes |= {unknown: linear.diff(unknown) for unknown in unknowns if linear.has(unknown)}
+                yield Equation((legs, key, power), len(legs) > 2, slopes, rest)
+
+
+def _coefficient(value: LoopSum, loops: int) -> sympy.Expr:
+    """Return one loop order of a sum, in a model without copies."""
+    return value.ring.expression(value.terms.get((loops, ()), value.ring.zero), loops)
+
+
+def _simple_pole(ring: LoopRing, value: sympy.Expr) -> LoopSum:
+    return LoopSum(ring, [((1, ()), ring.polynomial(termwise(value, ep)))])
+
+
+def _collected(
+    functions: GreenFunctions,
+    shifts: Mapping[sympy.Symbol, sympy.Expr],
+    z: Mapping[Pair, sympy.Expr],
+    unsolved: list[Equation],
+) -> Counterterms:
+    """Return the one-loop solution in a ring that has its denominators."""
+    ring = LoopRing(functions.model, 1, [*shifts.values(), *z.values(), *(equation.rest for equation in unsolved)])
+    found = Counterterms(ring, {symbol: _simple_pole(ring, shift) for symbol, shift in shifts.items()})
+    for (b, a), share in z.items():
+        found.z[b, a] = LoopSum.of(ring, sympy.Integer(int(a == b))) + _simple_pole(ring, share)
+    for equation in unsolved:
+        legs, key, power = cast(tuple[Legs, Key | None, int], equation.source)
+        found.leftovers.append(Leftover(legs, key, _simple_pole(ring, termwise(equation.rest, pp**power))))
     return found
 
 
-def _with_field_shifts(functions: GreenFunctions, loops: Loops) -> tuple[Loops, list[sympy.Symbol]]:
+def _with_field_shifts(
+    functions: GreenFunctions, loops: Mapping[Legs, Green]
+) -> tuple[dict[Legs, Green], list[sympy.Symbol]]:
     """A shift of a field adds the trees with one more leg of it, at zero momentum."""
     shifts = {legs: sympy.Dummy(f"shift of {legs[0]}") for legs in loops if len(legs) == 1}
-    shifted = {legs: [dict(green)] for legs, (green,) in loops.items()}
-    for legs, (green,) in shifted.items():
+    shifted = {legs: dict(green) for legs, green in loops.items()}
+    for legs, green in shifted.items():
         for field, shift in shifts.items():
             for key, value in functions.tree(legs + field).items():
                 green[key] = green.get(key, 0) + value.xreplace({pp: sympy.S.Zero}) * shift / ep
     return shifted, list(shifts.values())
 
 
-def _add_rotations(functions: GreenFunctions, loops: Loops, found: Counterterms) -> list[sympy.Symbol]:
-    angles = []
-    for legs in (legs for legs in loops if len(legs) == 2 and functions.model.particle(legs[0]).anti != legs[1]):
+def _rotations(functions: GreenFunctions, loops: Mapping[Legs, Green]) -> dict[Pair, sympy.Expr]:
+    """Return the anti-Hermitian part of z, with one unknown angle for each two fields that mix."""
+    rotations: dict[Pair, sympy.Expr] = {}
+    for legs in filter(functions.can_mix, loops):
         for kinetic in functions.kinetic(legs):
-            angles.append(sympy.Dummy(f"mixing of {' and '.join(legs)}"))
+            angle = sympy.Dummy(f"mixing of {' and '.join(legs)}")
             for sign, pair in ((1, kinetic.first), (-kinetic.sign, kinetic.second)):
-                found.z.setdefault(pair, [sympy.S.Zero] * 2)[1] += sign * angles[-1] / ep
-    return angles
+                rotations[pair] = rotations.get(pair, 0) + sign * angle
+    return rotations

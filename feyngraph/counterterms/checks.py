@@ -1,14 +1,19 @@
 """The checks of a renormalisation. One is listed only where it can fail, so that "passed" means something."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import sympy
 
-from feyngraph.counterterms.linear import Leftover
+from feyngraph.counterterms.expansion import LoopSum
+from feyngraph.counterterms.factors import Leftover
+from feyngraph.counterterms.reporting import Reporter
+from feyngraph.counterterms.running import beta_functions, field_poles, parameter_poles
 from feyngraph.counterterms.summary import Summary, entry_name
 from feyngraph.results.evaluation import Evaluation
 from feyngraph.results.renormalization import Check
 from feynrules.exact.symbols import logp
+from feynrules.groups.tensors import coupling_of
+from feynrules.groups.words import describe
 
 _FAULTS_SHOWN = 3
 _FAULT_LENGTH = 120
@@ -46,7 +51,7 @@ def _transversality(
     self_energies = [each for each in evaluations if each.diagrams and summary.is_vector_self_energy(each.legs)]
     if self_energies or summed:
         longitudinal = {f"{each.legs[0]} at {each.loops} loops": each.sum["longitudinal"] for each in self_energies}
-        leftovers = [each for each in summary.found.leftovers if summary.is_vector_self_energy(each.legs)]
+        leftovers = [each for each in summary.found.leftovers if each.key and summary.is_vector_self_energy(each.legs)]
         yield check(
             "the vector self-energies are transverse", {**summed, **longitudinal} | summary.by_structure(leftovers)
         )
@@ -55,58 +60,99 @@ def _transversality(
 def _no_logarithm(summary: Summary, evaluations: Sequence[Evaluation]) -> Iterator[Check]:
     """A logarithm multiplies a pole only beside a double pole, so not at one loop."""
     if summary.loops > 1 and any(evaluation.command == "evaluate" for evaluation in evaluations):
-        yield check("no Z depends on logp", {name: _part_with(z, [logp]) for name, z in summary.Z.items()})
+        factors = {entry_name(pair): share for pair, share in summary.found.z.items()}
+        factors |= {symbol.name: shift for symbol, shift in summary.found.shifts.items()}
+        yield check(
+            "no Z depends on logp", {x: summary.reporter.remainder(_part_with(z, [logp])) for x, z in factors.items()}
+        )
 
 
 def _gauge_independence(summary: Summary) -> Iterator[Check]:
     parameters = summary.model.parameters
     gauges = [parameter.symbol for parameter in parameters if parameter.role == "gauge"]
-    if any(order.has(*gauges) for orders in summary.found.z.values() for order in orders):
+    if any(_part_with(share, gauges) for share in summary.found.z.values()):
+        rates = beta_functions(summary.found)
+        in_any_gauge = Reporter(summary.found.ring, {})
         dependent = {}
         for parameter in parameters:
             if parameter.role != "gauge":
-                dependent[parameter.name] = _part_with(sympy.Add(*summary.running.beta[parameter.symbol]), gauges)
+                dependent[parameter.name] = in_any_gauge.remainder(_part_with(rates[parameter.symbol], gauges))
         reach = " below the last loop order" if summary.gauge else ""
         yield check(f"no beta function of a coupling or mass depends on the gauge{reach}", dependent)
 
 
 def _higher_poles(summary: Summary) -> Iterator[Check]:
-    if summary.loops > 1:
-        poles = {str(symbol): orders for symbol, orders in summary.running.parameter_poles.items()}
-        poles |= {entry_name(pair): orders for pair, orders in summary.running.field_poles.items()}
-        yield check("the higher poles follow from the lower", {name: summary.total(x) for name, x in poles.items()})
+    """With kinetic mixing, the Z of a charged field follows only with a matrix xi, which the model does not have."""
+    if summary.loops == 1:
+        return
+    found = summary.found
+    of_parameters = parameter_poles(found, summary.loops)
+    poles = {p.symbol.name: of_parameters[p.symbol] for p in summary.parameters}
+    for pair, value in field_poles(found, summary.loops).items():
+        if not summary.has_kinetic_mixing or summary.model.particle(pair[0].particle).kind == "vector":
+            poles[entry_name(pair)] = value
+    yield check(
+        "the higher poles follow from the lower", {name: summary.reporter.remainder(x) for name, x in poles.items()}
+    )
 
 
 def _completeness(summary: Summary) -> Check:
     """A term linear in a field is part of no other diagram, so its lack spoils no other result."""
     leftovers = summary.leftovers()
-    relations = summary.by_structure(each for each in leftovers if each.key is None)
+    identities = [each for each in leftovers if each.key is None]
+    relations = summary.by_structure(each for each in identities if len(each.legs) < 2)
     name, _, broken_relations = check("the model has a term for every divergence, tadpoles aside", relations)
-    terms = [each for each in leftovers if each.key is not None and len(each.legs) > 1]
-    faults = [*_running_phases(summary), *_lacking_terms(summary, terms), *filter(None, [broken_relations])]
+    faults = [
+        *_narrow_declarations(summary),
+        *_lacking_terms(summary, [each for each in leftovers if each.key is not None and len(each.legs) > 1]),
+        *_lacking_mixings([each.legs for each in identities if len(each.legs) == 2]),
+        *filter(None, [broken_relations]),
+    ]
     return Check(name, not faults, "; ".join(faults))
 
 
-def _running_phases(summary: Summary) -> Iterator[str]:
+def _narrow_declarations(summary: Summary) -> Iterator[str]:
+    advice = "under [parameters], as a file that extends a model may"
     for parameter in summary.model.parameters:
-        if parameter.symbol in summary.found.running_phases:
-            symbol = parameter.symbol
+        symbol = parameter.symbol
+        if symbol not in summary.found.too_narrow:
+            continue
+        if tensor := summary.found.ring.tensors.get(symbol.name):
+            yield (
+                f"{symbol} is {describe(tensor, summary.model.groups)}, but does not stay so, and beta[{symbol}] "
+                f'holds only that part: declare {symbol} = "complex" {advice}'
+            )
+        else:
             yield (
                 f"{symbol} is real, but its phase runs, and beta[{parameter.name}] holds only the real part: "
-                f'declare {symbol} = "complex" under [parameters], as a file that extends a model may'
+                f'declare {symbol} = "complex" {advice}'
             )
 
 
 def _lacking_terms(summary: Summary, leftovers: list[Leftover]) -> Iterator[str]:
-    """Name the legs with a pole that is left, but for those which hold a parameter whose phase runs."""
+    """Name the legs with a pole that is left, but for those which hold a parameter that is declared too narrowly."""
     lacking = []
     for legs in dict.fromkeys(each.legs for each in leftovers):
-        is_phase = any(tree.has(*summary.found.running_phases) for tree in summary.functions.tree(legs).values())
-        if not is_phase and summary.by_structure(each for each in leftovers if each.legs == legs):
+        held = set()
+        for key, value in summary.functions.tree(legs).items():
+            couplings = filter(None, (coupling_of(tensor.kind) for tensor in key.colour))
+            held |= value.free_symbols | {sympy.Symbol(name) for name, _ in couplings}
+        if held.isdisjoint(summary.found.too_narrow):
             lacking.append(f"({' '.join(legs)})")
     if lacking:
         yield f"the results take the couplings of {', '.join(lacking)} to be zero, but they run; see `missing`"
 
 
-def _part_with(total: sympy.Expr, symbols: Sequence[sympy.Symbol]) -> sympy.Expr:
-    return total.as_independent(*symbols, as_Add=True)[1]
+def _lacking_mixings(pairs: Iterable[Sequence[str]]) -> Iterator[str]:
+    for boson, other in dict.fromkeys(map(tuple, pairs)):
+        yield (
+            f"loops mix {boson} with {other}, and the results take that coupling to be zero; give the factor of "
+            f'{boson} in [gauge] a key such as mixing = {{ Y = "gm" }}, where Y is the factor of {other}'
+        )
+
+
+def _part_with(value: LoopSum, symbols: Sequence[sympy.Symbol]) -> LoopSum:
+    """Return the terms that hold one of these symbols."""
+    ring = value.ring
+    zeros = {symbol: sympy.S.Zero for symbol in symbols if symbol in ring.position}
+    return value.mapped(lambda part: part - ring.at(part, zeros))

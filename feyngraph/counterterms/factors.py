@@ -1,38 +1,39 @@
 """The counterterms of a model, as they are found."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import sympy
 
-from feyngraph.counterterms.green import Pair
-from feyngraph.counterterms.linear import Leftover
-from feynrules.model.model import Model
+from feyngraph.counterterms.expansion import LoopSum
+from feyngraph.counterterms.green import Key, Pair
+from feyngraph.counterterms.needs import Legs
+from feyngraph.counterterms.ring import LoopRing
+
+
+class Leftover(NamedTuple):
+    """A pole of Γ that no counterterm of the model removes.
+
+    For a Ward identity `key` is None, and `legs` holds the boson and, if that is another, the boson of the charge.
+    """
+
+    legs: Legs
+    key: Key | None
+    value: LoopSum
 
 
 @dataclass
 class Counterterms:
-    """Each entry lists its loop orders, from zero. z[b, a] is the share of the field a in the bare field b."""
+    """The bare parameter is x + shifts[x], and z[b, a] is the share of the field a in the bare field b."""
 
-    shifts: dict[sympy.Symbol, list[sympy.Expr]]
-    z: dict[Pair, list[sympy.Expr]] = field(default_factory=dict)
+    ring: LoopRing
+    shifts: dict[sympy.Symbol, LoopSum]
+    z: dict[Pair, LoopSum] = field(default_factory=dict)
     leftovers: list[Leftover] = field(default_factory=list)
-    running_phases: set[sympy.Symbol] = field(default_factory=set)  # real parameters whose poles are complex
+    # The parameters whose poles lack a property that they are declared to have: real, Hermitian or symmetric.
+    too_narrow: set[sympy.Symbol] = field(default_factory=set)
 
     @property
-    def has_mixing(self) -> bool:
-        """Say whether a bare field holds a share of another."""
-        return any(b != a for b, a in self.z)
-
-
-def conjugates(model: Model) -> dict[sympy.Expr, sympy.Symbol]:
-    """Return a symbol for the conjugate of each complex parameter, which is a variable of its own."""
-    return {sympy.conjugate(p.symbol): sympy.Symbol(f"{p.symbol}*") for p in model.parameters if p.is_complex}
-
-
-def conjugation(model: Model) -> dict[sympy.Expr, sympy.Expr]:
-    """Return the replacements that conjugate an expression in those variables. Every other symbol is real."""
-    swaps: dict[sympy.Expr, sympy.Expr] = {sympy.I: -sympy.I}
-    for conjugate, name in conjugates(model).items():
-        (symbol,) = conjugate.args
-        swaps |= {symbol: name, name: symbol}
-    return swaps
+    def mixed(self) -> set[str]:
+        """These are the particles whose bare fields hold a share of another, or of which another holds one."""
+        return {component.particle for pair in self.z if pair[0] != pair[1] for component in pair}

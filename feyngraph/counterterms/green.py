@@ -4,23 +4,24 @@ A chain runs from the lower leg to the higher. In a chiral model every chain has
 left and a right component, each with its own Z. The factor 1/(4π)^(d/2) of each loop is left out.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
 import sympy
+from flint import fmpq_mpoly
 
 from feyngraph.amplitude.canonical import renumbered
 from feyngraph.amplitude.factors import on_legs, vertex_tensor
 from feyngraph.amplitude.skeleton import Leg, Skeleton
 from feyngraph.amplitude.structures import is_chiral
 from feyngraph.counterterms.mixing import turned, turns
-from feyngraph.counterterms.needs import Legs, flow, is_broken
+from feyngraph.counterterms.needs import Legs, flow, is_broken, mixing_bosons
 from feyngraph.results.evaluation import Evaluation, tensor_of
 from feynrules.algebra.network import Network
 from feynrules.algebra.structure import OPPOSITE, Structure
 from feynrules.algebra.tensor import Space
-from feynrules.exact.polynomials import Atoms, added, scaled, termwise
+from feynrules.exact.polynomials import Atoms, added, scaled
 from feynrules.exact.symbols import d, ep, pp
 from feynrules.groups.reduction import reduce
 from feynrules.groups.tensors import Colour
@@ -44,10 +45,29 @@ Pair = tuple[Component, Component]  # (b, a) of z[b, a], the share of the field 
 Green = dict[Key, sympy.Expr]
 
 
+class LoopOrder(NamedTuple):
+    """The Green functions at one loop order, as polynomials of `atoms`."""
+
+    atoms: Atoms
+    greens: Mapping[Legs, Mapping[tuple[Colour, Structure], fmpq_mpoly]]
+
+    @classmethod
+    def of(cls, greens: Mapping[Legs, Green]) -> "LoopOrder":
+        """Return Green functions that are given as expressions."""
+        atoms = Atoms(value for green in greens.values() for value in green.values())
+        return cls(
+            atoms, {legs: {key: atoms.polynomial(x) for key, x in each.items()} for legs, each in greens.items()}
+        )
+
+
+Loops = Sequence[LoopOrder]  # one loop first
+
+
 class Kinetic(NamedTuple):
     """A kinetic term between two legs has the coefficient unit × (z[first] + sign × z[second]), to first order in z.
 
-    The two entries are conjugates of each other's transposes, so in a Hermitian z they add equally.
+    The two entries are conjugates of each other's transposes, so in a Hermitian z they add equally. The key has no
+    flavour tensor: those are part of z.
     """
 
     key: Key
@@ -65,6 +85,11 @@ class GreenFunctions:
         self._chiral = is_chiral(model)
         self.loops = cache(self._loops)
         self.tree = cache(self._tree)
+        self.kinetic = cache(self._kinetic)
+        self.carried = cache(self._carried)
+        self.split = cache(self._split)
+        self.mixing_bosons = mixing_bosons(model)
+        self._flavours = {group.name for group in model.groups if group.kind == "flavour"}
 
     def _loops(self, evaluation: Evaluation) -> Green:
         scale = -sympy.I * (4 * sympy.pi) ** (evaluation.loops * self.model.dimension // 2)
@@ -93,14 +118,16 @@ class GreenFunctions:
             parts += self._terms(legs, [mass], [1, 2])
         return self._normal(parts)
 
-    def kinetic(self, legs: Legs) -> list[Kinetic]:
+    def _kinetic(self, legs: Legs) -> list[Kinetic]:
         """Return the kinetic terms that the legs can have, one for each component."""
         first, second = map(self.model.particle, legs)
-        if first.kind in ("vector", "ghost") and first.anti != second.name and not is_broken(self.model):
+        can_mix = first.kind in ("scalar", "fermion") or is_broken(self.model) or set(legs) <= set(self.mixing_bosons)
+        if first.anti != second.name and not can_mix:
             return []
         if (indices := turns(self.model, first.anti, second.name, leg=2)) is None:
             return []
-        ((colour, factor),) = turned(self.model, self._identity(first.name), indices).items()
+        identity, _ = self.split(self._identity(first.name))
+        ((colour, factor),) = turned(self.model, identity, indices).items()
         units = self._normal(self._terms(legs, self._kinetic_terms(legs, colour), [1, 2]))
         by_component = {}
         for key, unit in units.items():
@@ -114,17 +141,20 @@ class GreenFunctions:
         """Say whether the legs are two different fields that can have a kinetic term."""
         return len(legs) == 2 and self.model.particle(legs[0]).anti != legs[1] and bool(self.kinetic(legs))
 
-    def carried(self, green: Green, bare: Legs, legs: Legs) -> Green:
-        """Return what a Green function of the `bare` legs gives to `legs`, which they mix with, for shares of 1."""
+    def _carried(self, colour: Colour, bare: Legs, legs: Legs) -> dict[Colour, sympy.Expr]:
+        """Return what a gauge tensor of the `bare` legs gives to `legs`, which they mix with, for shares of 1."""
         pairs = enumerate(zip(bare, legs, strict=True), 1)
         indices = [turn for leg, (b, a) in pairs if b != a for turn in turns(self.model, b, a, leg) or ()]
-        if not indices:
-            return green
-        parts = []
-        for (colour, structure), value in green.items():
-            for new, number in turned(self.model, colour, indices).items():
-                parts.append((Key(new, structure), termwise(value, number)))
-        return self._normal(parts)
+        return turned(self.model, colour, indices) if indices else {colour: sympy.S.One}
+
+    def _split(self, colour: Colour) -> tuple[Colour, Colour]:
+        """Return the tensors of the gauge group, and those of flavour."""
+        gauge = tuple(tensor for tensor in colour if tensor.group not in self._flavours)
+        return gauge, tuple(tensor for tensor in colour if tensor.group in self._flavours)
+
+    def copies(self, name: str) -> list[str]:
+        """Return the flavour spaces in which a particle has an index."""
+        return [space for space, _ in self.model.particle(name).representations if space in self._flavours]
 
     def components(self, legs: Legs, structure: Structure) -> list[Component]:
         """The component of each leg that a structure couples to."""

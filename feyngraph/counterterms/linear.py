@@ -1,48 +1,46 @@
 """The linear equations for one loop order's counterterms, and their solution."""
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from typing import NamedTuple, TypeVar
 
 import sympy
 
-from feyngraph.counterterms.green import Key
-from feyngraph.counterterms.needs import Legs
 from feynrules.errors import Refusal
 from feynrules.exact.fractions import cancelled
 from feynrules.exact.polynomials import termwise
 
 Tidy = Callable[[sympy.Expr], sympy.Expr]  # brings an expression to a sum of terms, or to 0 if it vanishes
-
-
-class Leftover(NamedTuple):
-    """A pole of Γ that no counterterm of the model removes. `key` is None for an identity."""
-
-    legs: Legs
-    key: Key | None
-    loops: int
-    value: sympy.Expr
+Slopes = dict[sympy.Symbol, sympy.Expr]
+Name = TypeVar("Name", bound=Hashable)
 
 
 class Equation(NamedTuple):
-    """Σ slopes[x] δx + rest = 0."""
+    """Σ slopes[x] δx + rest = 0. The `source` says where it comes from."""
 
-    legs: Legs
-    key: Key | None
-    power: sympy.Expr  # of pp, which the equation is the coefficient of
-    slopes: dict[sympy.Symbol, sympy.Expr]
+    source: Hashable
+    is_vertex: bool
+    slopes: Slopes
     rest: sympy.Expr
 
     def mapped(self, tidy: Tidy) -> "Equation":
+        """Return the equation with each of its coefficients tidied."""
         slopes = {x: value for x, slope in self.slopes.items() if (value := tidy(slope)) != 0}
         return self._replace(slopes=slopes, rest=tidy(self.rest))
 
-    def at(self, shifts: Mapping[sympy.Symbol, sympy.Expr]) -> "Equation":
-        """Return what is left of the equation with these values of the δx."""
-        terms = (slope * shifts[symbol] for symbol, slope in self.slopes.items())
-        return self._replace(slopes={}, rest=cancelled(sympy.Add(self.rest, *terms)))
 
-    def leftover(self, loops: int) -> Leftover:
-        return Leftover(self.legs, self.key, loops, termwise(self.rest, self.power))
+def inverse(
+    rows: Mapping[Name, tuple[bool, Slopes]], symbols: list[sympy.Symbol]
+) -> dict[sympy.Symbol, dict[Name, sympy.Expr]]:
+    """Return each δx as a combination of the equations' rests, whatever those are. A row is (is_vertex, slopes)."""
+    names = {sympy.Dummy(): name for name in rows}
+    equations = [Equation(name, *rows[name], rest) for rest, name in names.items()]
+    solution, _ = eliminate(equations, symbols)
+    weights: dict[sympy.Symbol, dict[Name, sympy.Expr]] = {symbol: {} for symbol in symbols}
+    for symbol, value in solution.items():
+        for term in sympy.Add.make_args(value):
+            (rest,) = term.free_symbols & names.keys()
+            weights[symbol][names[rest]] = weights[symbol].get(names[rest], 0) + term / rest
+    return weights
 
 
 class _Pivot(NamedTuple):
@@ -82,7 +80,7 @@ def _pivots(equations: list[Equation], symbols: list[sympy.Symbol]) -> Iterator[
         for symbol, slope in equation.slopes.items():
             yield _Pivot(
                 is_sum=slope.is_Add,
-                is_vertex=len(equation.legs) > 2,
+                is_vertex=equation.is_vertex,
                 has_parameters=not slope.free_symbols.isdisjoint(columns),
                 size=len(equation.slopes),
                 row=row,

@@ -6,7 +6,7 @@ A bare field b holds a share z[b, a] of every field a whose representations are 
 
 M is δ, unless an SU(2) doublet meets a conjugate doublet. Then M = ε for a doublet b, as in H̃ = ε H*, and M = -ε, the
 inverse, for a conjugate one. With these signs M(c, b) M(b, a) = M(c, a), so the shares multiply as matrices do.
-Copies need no tensor: their δ has no direction, so complex copies mix with their conjugates and with real ones.
+Copies play no part here: z itself is a matrix over them, so that any copies can mix with any others.
 """
 
 from collections.abc import Sequence
@@ -38,13 +38,11 @@ def turns(model: Model, bare: str, field: str, leg: int) -> tuple[Turn, ...] | N
     """Return the indices on which M is ε, or None if the two fields cannot mix."""
     ours = dict(model.particle(bare).representations)
     theirs = dict(model.particle(field).representations)
-    if ours.keys() != theirs.keys():
-        return None
     found = []
     for group in model.groups:
         if group.kind == "flavour" or ours.get(group.name) == theirs.get(group.name):
             continue
-        if group.size != 2 or {ours[group.name], theirs[group.name]} != {FUNDAMENTAL, ANTIFUNDAMENTAL}:
+        if group.size != 2 or {ours.get(group.name), theirs.get(group.name)} != {FUNDAMENTAL, ANTIFUNDAMENTAL}:
             return None
         found.append(Turn(group.name, leg, ours[group.name] == FUNDAMENTAL))
     return tuple(found)

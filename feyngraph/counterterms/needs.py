@@ -26,6 +26,16 @@ def is_broken(model: Model) -> bool:
     return any(p.kind == "vector" and p.propagates and p.mass2 != 0 for p in model.particles)
 
 
+def mixing_bosons(model: Model) -> list[str]:
+    """Return the bosons of those U(1) factors that act on a field together with another one."""
+    abelian = [factor.boson for factor in model.gauge_factors if not factor.group]
+    felt: dict[str, set[str]] = {}
+    for rule in model.rules:
+        for name in set(rule.particles).difference(abelian):
+            felt.setdefault(name, set()).update(set(rule.particles).intersection(abelian))
+    return [boson for boson in abelian if any(len(bosons) > 1 and boson in bosons for bosons in felt.values())]
+
+
 def check_renormalizable(model: Model, loops: int) -> None:
     """Refuses a model whose Lagrangian is not of the kind that this module's reasoning covers."""
     for name, reason in model.incomplete:
@@ -40,6 +50,8 @@ def check_renormalizable(model: Model, loops: int) -> None:
                 f"model {model.name!r} is in a broken phase and a fixed gauge, and does not say how its parameters are "
                 "related; renormalize the unbroken model, or take counterterms from `poles`"
             )
+        if any(group.kind == "flavour" for group in model.groups):
+            raise Refusal(f"model {model.name!r} is in a broken phase, where fields cannot have copies")
         if loops > 1:
             raise Refusal(
                 f"model {model.name!r} is in a broken phase, which is renormalised at one loop only; MS-bar Z factors "
@@ -113,6 +125,8 @@ def green_functions(model: Model, vertex: Sequence[str] | None) -> tuple[list[Le
         others = [legs for legs in others if sorted(legs) <= sorted(model.particle(leg).anti for leg in legs)]
 
     chosen = _chosen_vertex(model, vertex) if vertex is not None else ()
+    for boson in set(chosen).intersection(mixing_bosons(model)):
+        raise Refusal(f"{boson!r} mixes with another boson, so its couplings come from the Ward identities alone")
     factors = [factor for factor in model.gauge_factors if factor.boson not in chosen]
     gauge = [(model.particle(f.ghost).anti, f.boson, f.ghost) for f in factors if f.ghost] + [chosen] * bool(chosen)
     needed = [*filter(rules.allow, pairs), *gauge, *others]

@@ -6,96 +6,91 @@ With bare parameters x + δx and bare fields z φ, they are
     z … z tree(x + δx) + loops(x)       if they are overall poles with subdivergences subtracted.
 """
 
+from functools import cache
 from itertools import product
 
-import sympy
 from flint import fmpq_mpoly
 
 from feyngraph.amplitude.settings import Values
-from feyngraph.counterterms.expansion import LoopRing
-from feyngraph.counterterms.factors import Counterterms, conjugates
-from feyngraph.counterterms.green import Component, Green, GreenFunctions, Key
+from feyngraph.counterterms.expansion import LoopSum
+from feyngraph.counterterms.factors import Counterterms
+from feyngraph.counterterms.green import GreenFunctions, Key, Loops
 from feyngraph.counterterms.needs import Legs
-from feynrules.exact.fractions import cancelled
+from feyngraph.counterterms.ring import LoopRing
+from feynrules.algebra.structure import Structure
+from feynrules.groups.tensors import Colour
 
-Loops = dict[Legs, list[Green]]  # one loop first
-_Orders = dict[Key, list[sympy.Expr]]  # the tree first
+Tensor = dict[Key, LoopSum]  # a key holds only the tensors of the gauge group; those of flavour are in its value
 
-_NOTHING = [sympy.S.Zero]
+
+class Unrenormalized:
+    """The trees and loops in one ring. With `bare`, the loops are there for all legs that their own legs mix with."""
+
+    def __init__(self, functions: GreenFunctions, ring: LoopRing, loops: Loops, bare: bool) -> None:
+        self.functions = functions
+        self.ring = ring
+        self.bare = bare
+        self.legs = list(loops[0].greens)
+        self.tree = cache(self._tree)
+        self.loops: dict[Legs, Tensor] = {legs: {} for legs in self.legs}
+        for order, (atoms, greens) in enumerate(loops, 1):
+            for legs, green in greens.items():
+                for (colour, structure), value in green.items():
+                    self._add(self.loops[legs], colour, structure, order, ring.imported(atoms, value, order))
+
+    def _tree(self, legs: Legs) -> Tensor:
+        tensor: Tensor = {}
+        for (colour, structure), value in self.functions.tree(legs).items():
+            self._add(tensor, colour, structure, 0, self.ring.polynomial(value))
+        return tensor
+
+    def _add(self, tensor: Tensor, colour: Colour, structure: Structure, loops: int, value: fmpq_mpoly) -> None:
+        gauge, flavour = self.functions.split(colour)
+        add(tensor, Key(gauge, structure), LoopSum(self.ring, [((loops, flavour), value)]))
 
 
 class Renormalized:
-    """The Green functions through `order` loops. With `bare`, `loops` holds all legs that its own legs mix with."""
+    """The Green functions through `order` loops, in a gauge that is put in at that order alone."""
 
-    def __init__(
-        self,
-        functions: GreenFunctions,
-        loops: Loops,
-        bare: bool,
-        found: Counterterms,
-        order: int,
-        gauge: Values | None = None,
-    ) -> None:
-        self.functions = functions
-        self.legs = list(loops)
+    def __init__(self, given: Unrenormalized, found: Counterterms, order: int, gauge: Values | None = None) -> None:
+        self.given = given
+        self.found = found
+        self.order = order
         self.gauge = gauge or {}
-        self._loops = loops
-        self._bare = bare
-        self._names = conjugates(functions.model)
-        self._mixing: dict[Component, list[Component]] = {}
-        for b, a in found.z:
-            self._mixing.setdefault(a, []).append(b)
-        self._sources = {legs: self._sources_of(legs) for legs in loops}
+        self._at_bare_parameters = cache(self._shifted)
 
-        quantities = [*found.z.values(), *found.shifts.values(), list(found.shifts)]
-        for sources in self._sources.values():
-            for orders in sources.values():
-                quantities += orders.values()
-        self.ring = LoopRing(quantities, order, list(found.shifts))
-        self.z = {pair: self.ring.of(each) for pair, each in found.z.items()}
-        self.shifts = {symbol: self.ring.of(each) for symbol, each in found.shifts.items()}
-
-    def keys(self, legs: Legs) -> list[Key]:
-        """Return the structures that the legs' Green function has."""
-        return list(dict.fromkeys(key for orders in self._sources[legs].values() for key in orders))
-
-    def tree(self, legs: Legs, key: Key) -> sympy.Expr:
-        """Return the coefficient of a structure in the Lagrangian."""
-        return self._sources[legs][legs].get(key, _NOTHING)[0]
-
-    def value(self, legs: Legs, key: Key) -> fmpq_mpoly:
-        """Return the coefficient of a structure, through all loop orders."""
-        ring, sources = self.ring, self._sources[legs]
-        total = ring.zero if self._bare else ring.of(_NOTHING + sources[legs].get(key, _NOTHING)[1:])
-        fields = self.functions.components(legs, key.structure)
-        for bare_fields in product(*(self._mixing.get(field, [field]) for field in fields)):
-            if orders := sources.get(tuple(name for name, _ in bare_fields), {}).get(key):
-                at_bare_parameters = ring.shifted(ring.of(orders if self._bare else orders[:1]), self.shifts)
-                shares = (self.z.get(pair, ring.one) for pair in zip(bare_fields, fields, strict=True))
-                total += ring.times(at_bare_parameters, *shares)
+    def value(self, legs: Legs) -> Tensor:
+        """Return the Green function through all loop orders."""
+        functions, z = self.given.functions, self.found.z
+        total: Tensor = {} if self.given.bare else dict(self.given.loops[legs])
+        for bare_legs in product(*map(self._partners, legs)):
+            for (colour, structure), value in self._at_bare_parameters(bare_legs).items():
+                pairs = zip(*(functions.components(each, structure) for each in (bare_legs, legs)), strict=True)
+                for leg, pair in enumerate(pairs, 1):
+                    if pair in z:
+                        value = value.contracted(leg, z[pair], self.order)
+                    elif pair[0] != pair[1]:
+                        break
+                else:
+                    for new, number in functions.carried(colour, bare_legs, legs).items():
+                        add(total, Key(new, structure), value * self.given.ring.polynomial(number))
         return total
 
-    def poles(self, value: fmpq_mpoly) -> sympy.Expr:
+    def poles(self, value: LoopSum) -> LoopSum:
         """Return the poles of the last loop order."""
-        return cancelled(self.ring.poles(value, self.ring.loops).xreplace(self.gauge))
+        return value.order(self.order).mapped(lambda part: value.ring.at(part, self.gauge)).poles()
 
-    def _sources_of(self, legs: Legs) -> dict[Legs, _Orders]:
-        """Return the Green function of each set of bare fields that holds the legs, in the legs' own basis."""
-        sources = {}
-        for bare_legs in product(*map(self._partners, legs)):
-            parts = [self.functions.tree(bare_legs)]
-            if self._bare or bare_legs == legs:
-                parts += self._loops[bare_legs]
-            parts = [self.functions.carried(part, bare_legs, legs) for part in parts]
-            keys = dict.fromkeys(key for part in parts for key in part)
-            sources[bare_legs] = {
-                key: [part.get(key, sympy.S.Zero).xreplace(self._names) for part in parts] for key in keys
-            }
-        return sources
+    def _shifted(self, legs: Legs) -> Tensor:
+        tensor = dict(self.given.tree(legs))
+        for key, value in self.given.loops[legs].items() if self.given.bare else ():
+            add(tensor, key, value)
+        return {key: value.shifted(self.found.shifts, self.order) for key, value in tensor.items()}
 
     def _partners(self, name: str) -> list[str]:
         """Return the particle itself, and then each other one whose bare field holds it."""
-        partners = [name]
-        for side in ("", "L", "R"):
-            partners += (bare.particle for bare in self._mixing.get(Component(name, side), ()))
-        return list(dict.fromkeys(partners))
+        return list(dict.fromkeys([name, *(b.particle for b, a in self.found.z if a.particle == name)]))
+
+
+def add(tensor: Tensor, key: Key, value: LoopSum) -> None:
+    """Add a value to one entry of a tensor."""
+    tensor[key] = tensor[key] + value if key in tensor else value

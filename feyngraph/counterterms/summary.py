@@ -1,111 +1,141 @@
 """From counterterms to what users read: quantities in the model's reported parameters."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 
 import sympy
 
 from feyngraph.amplitude.settings import Values
 from feyngraph.amplitude.structures import SIDE_SUFFIXES, StructureNames
-from feyngraph.counterterms.expansion import Orders
-from feyngraph.counterterms.factors import Counterterms, conjugates
-from feyngraph.counterterms.green import GreenFunctions, Pair
-from feyngraph.counterterms.linear import Leftover
-from feyngraph.counterterms.renormalized import Loops, Renormalized
-from feyngraph.counterterms.running import running_of
-from feyngraph.results.sums import reported
-from feynrules.exact.fractions import cancelled, sums_below
-from feynrules.exact.polynomials import expanded, termwise
-from feynrules.exact.symbols import logp, pp
+from feyngraph.counterterms.expansion import LoopSum
+from feyngraph.counterterms.factors import Counterterms, Leftover
+from feyngraph.counterterms.fields import relative
+from feyngraph.counterterms.green import GreenFunctions, Loops, Pair
+from feyngraph.counterterms.renormalized import Renormalized, Unrenormalized
+from feyngraph.counterterms.reporting import Reporter
+from feyngraph.counterterms.running import anomalous_dimensions, beta_functions, product
+from feynrules.exact.symbols import logp
+from feynrules.model.model import Parameter
+
+Quantities = dict[str, sympy.Expr]
 
 
 class Summary:
     """The beta functions, anomalous dimensions and Z factors, by the names that users know."""
 
-    def __init__(self, functions: GreenFunctions, found: Counterterms, loops: int, gauge: Values) -> None:
+    def __init__(self, functions: GreenFunctions, found: Counterterms, gauge: Values) -> None:
         self.functions = functions
         self.found = found
-        self.loops = loops
         self.gauge = gauge
         self.model = model = functions.model
-        self.running = running = running_of(found, loops)
-        self._values = {symbol: conjugate for conjugate, symbol in conjugates(model).items()} | gauge
+        self.loops = found.ring.loops
+        self.reporter = Reporter(found.ring, gauge)
+        # Where bosons mix, xi runs into a matrix, which is no parameter of the model.
+        self._bosons = {model.particle(factor.boson).xi: factor.boson for factor in model.gauge_factors}
+        self.has_kinetic_mixing = not found.mixed.isdisjoint(functions.mixing_bosons)
+        self.parameters = [
+            p for p in model.parameters if p.symbol in found.shifts and self._bosons.get(p.symbol) not in found.mixed
+        ]
 
-        parameters = [p for p in model.parameters if p.symbol in found.shifts]
-        self.beta = {p.name: self.total(running.beta[p.symbol], p.power * p.definition / p.symbol) for p in parameters}
-        self.gamma = self._by_field(running.gamma)
-        self.Z = self._by_field(running.field_z)
-        bosons = {model.particle(factor.boson).xi: factor.boson for factor in model.gauge_factors}
-        for p in parameters:
-            if p.symbol in bosons:  # δxi/xi has no value in Landau gauge
-                self.Z[p.name] = self.Z[bosons[p.symbol]]
+    @cached_property
+    def beta(self) -> Quantities:
+        """A symbol that one of these holds beside its reported square has its own, so that the equations close."""
+        rates = beta_functions(self.found)
+        ring = self.found.ring
+        beta = {}
+        for p in self.parameters:
+            rate = rates[p.symbol] * ring.polynomial(p.power * p.symbol ** (p.power - 1))
+            beta[p.name] = self._of_parameter(p, rate) if p.unit == 1 else self.reporter.scalar(rate, 1 / p.unit)
+        roots = {p.symbol for p in self.parameters if p.name != p.symbol.name and p.power > 1}
+        while held := sorted(roots & set().union(*(value.free_symbols for value in beta.values())), key=str):
+            beta |= {symbol.name: self.reporter.scalar(rates[symbol]) for symbol in held}
+            roots.difference_update(held)
+        return beta
+
+    @cached_property
+    def gamma(self) -> Quantities:
+        """These are the anomalous dimensions of the fields."""
+        return self._by_field(anomalous_dimensions(self.found))
+
+    @cached_property
+    def Z(self) -> Quantities:
+        """A coupling Y with indices has no Z, but the counterterm delta_Y."""
+        found, ring = self.found, self.found.ring
+        factors = self._by_field(product(found.z, found.z, self.loops))
+        for p in self.parameters:
+            if p.name in ring.tensors:
+                factors[f"delta_{p.name}"] = self._of_parameter(p, found.shifts[p.symbol])
+            elif p.symbol in self._bosons:  # δxi/xi has no value in Landau gauge
+                factors[p.name] = factors[self._bosons[p.symbol]]
             else:
-                ratio = [sympy.S.One, *(termwise(value, 1 / p.symbol) for value in found.shifts[p.symbol][1:])]
-                self.Z[p.name] = self.total(_power(ratio, p.power))
+                bare = LoopSum.of(ring, p.symbol) + found.shifts[p.symbol]
+                power = bare if p.power == 1 else bare.times(bare, self.loops)
+                factors[p.name] = self.reporter.scalar(power, p.symbol**-p.power)
+        return factors
 
-    def self_energies(self, bare: Loops) -> tuple[dict[str, sympy.Expr], dict[str, sympy.Expr]]:
+    def self_energies(self, bare: Loops) -> tuple[Quantities, Quantities]:
         """Return the finite kinetic terms at -p² = μ², and the poles that the counterterms leave in them."""
-        state = Renormalized(self.functions, bare, True, self.found, self.loops)
-        orders = range(1, self.loops + 1)
-        finite: dict[Pair, Orders] = {}
+        ring = self.found.ring
+        state = Renormalized(Unrenormalized(self.functions, ring, bare, bare=True), self.found, self.loops)
+        at_scale: Values = {logp: sympy.S.Zero} if logp in ring.position else {}
+        finite: dict[Pair, LoopSum] = {}
         poles = {}
-        for legs in bare:
-            for key, unit, first, second, sign in self.functions.kinetic(legs):
-                value = state.value(legs, key)
-                parts = [_relative(state.ring.finite(value, n), unit).xreplace({logp: sympy.S.Zero}) for n in orders]
-                finite[first] = [sympy.S.Zero, *parts]
-                finite[second] = [sympy.S.Zero, *(termwise(part, sympy.Integer(sign)) for part in parts)]
-                left = [sympy.S.Zero, *(_relative(state.ring.poles(value, n), unit) for n in orders)]
-                poles[" ".join(legs) + SIDE_SUFFIXES[first[1].side]] = self.total(left)
+        for legs in state.given.legs:
+            green = state.value(legs)
+            for kinetic in self.functions.kinetic(legs):
+                whole = relative(green.get(kinetic.key, LoopSum(ring)), kinetic)
+                value = (whole - whole.order(0)).finite().mapped(lambda part: ring.at(part, at_scale))
+                finite[kinetic.first] = value
+                finite[kinetic.second] = value.transposed() * kinetic.sign
+                name = " ".join(legs) + SIDE_SUFFIXES[kinetic.first[1].side]
+                poles[name] = self.reporter.remainder(whole.poles())
         return self._by_field(finite), poles
 
     def leftovers(self) -> list[Leftover]:
         """Return the poles that are left for want of a term. A vector's are a failure of transversality instead."""
-        return [each for each in self.found.leftovers if not self.is_vector_self_energy(each.legs)]
+        return [each for each in self.found.leftovers if each.key is None or not self.is_vector_self_energy(each.legs)]
 
     def is_vector_self_energy(self, legs: Sequence[str]) -> bool:
-        """Say whether the legs are twice the boson of an unbroken gauge group."""
-        return len(legs) == 2 and legs[0] == legs[1] and any(f.boson == legs[0] for f in self.model.gauge_factors)
+        """Say whether the legs are twice the boson of an unbroken gauge group, or two that mix."""
+        is_one_boson = len(set(legs)) == 1 and any(factor.boson == legs[0] for factor in self.model.gauge_factors)
+        return len(legs) == 2 and (is_one_boson or set(legs) <= set(self.functions.mixing_bosons))
 
-    def total(self, orders: Orders, factor: sympy.Expr = sympy.S.One) -> sympy.Expr:
-        """Return the sum of all loop orders, times a factor, in the reported parameters."""
-        terms = (
-            term * factor / (4 * sympy.pi) ** (self.model.dimension // 2 * loops)
-            for loops, value in enumerate(orders)
-            for term in sympy.Add.make_args(sympy.S(value))
-        )
-        total = reported(self.model, sympy.Add(*terms).xreplace(self._values))
-        denominators = {base for term in sympy.Add.make_args(total) for base in sums_below(term)}
-        if not denominators or self.model.relations:  # a broken phase has chosen its shortest form already
-            return total
-        return cancelled(total.xreplace({base: reported(self.model, base) for base in denominators}))
-
-    def by_structure(self, leftovers: Iterable[Leftover]) -> dict[str, sympy.Expr]:
+    def by_structure(self, leftovers: Iterable[Leftover]) -> Quantities:
         """Return the sum of the poles of each set of legs and structure."""
-        named: dict[str, sympy.Expr] = {}
-        for legs, key, loops, value in leftovers:
-            if key is None:
-                name = f"the Ward identity of {legs[0]}" if legs else "a relation among the parameters"
-            else:
-                label = StructureNames(self.model, legs, ["p"]).label(*key)
-                name = f"({' '.join(legs)}) {label.text}".rstrip()
-            named[name] = named.get(name, 0) + self.total([*[0] * loops, value])
+        named: Quantities = {}
+        for legs, key, value in leftovers:
+            for flavour, coefficient in self.reporter.by_flavour(value).items():
+                if key is None:
+                    name = _identity_name(legs)
+                else:
+                    label = StructureNames(self.model, legs, ["p"]).label(key.colour + flavour, key.structure)
+                    name = f"({' '.join(legs)}) {label.text}".rstrip()
+                named[name] = named.get(name, 0) + coefficient
         return {name: value for name, value in named.items() if value != 0}
 
-    def _by_field(self, entries: Mapping[Pair, Orders]) -> dict[str, sympy.Expr]:
+    def _of_parameter(self, parameter: Parameter, value: LoopSum) -> sympy.Expr:
+        tensor = self.found.ring.tensors.get(parameter.name)
+        indices = [(space, number) for number, space in enumerate(tensor.spaces, 1)] if tensor else []
+        return self.reporter.tensor(value, indices[:1], indices[1:])
+
+    def _by_field(self, entries: Mapping[Pair, LoopSum]) -> Quantities:
         """Keyed by particle, with "a,b" for mixing, and "_left" and "_right" where the two differ."""
-        sides: dict[str, dict[str, sympy.Expr]] = {}
-        position = {particle.name: i for i, particle in enumerate(self.model.particles)}
-        for ((b, side), (a, _)), orders in sorted(entries.items(), key=lambda x: [position[c.particle] for c in x[0]]):
-            if self.model.particle(a).is_anti:
-                continue
-            has_two_sides = side and not (self.model.particle(a).chirality or self.model.particle(b).chirality)
-            zeros: dict[str, sympy.Expr] = dict.fromkeys("LR" if has_two_sides else "", sympy.S.Zero)
-            sides.setdefault(a if a == b else f"{b},{a}", zeros)[side] = self.total(orders)
-        return {
-            name + (SIDE_SUFFIXES[side] if len(set(each.values())) > 1 else ""): value
-            for name, each in sides.items()
-            for side, value in sorted(each.items())
-        }
+        particle = self.model.particle
+        position = {each.name: i for i, each in enumerate(self.model.particles)}
+        sides: dict[tuple[str, str], dict[str, LoopSum]] = {}
+        for ((b, side), (a, _)), value in sorted(entries.items(), key=lambda x: [position[c.particle] for c in x[0]]):
+            if not particle(a).is_anti:
+                has_two_sides = side and not (particle(a).chirality or particle(b).chirality)
+                sides.setdefault((b, a), dict.fromkeys("LR" if has_two_sides else "", value * 0))[side] = value
+
+        named = {}
+        for (b, a), each in sides.items():
+            rows, columns = ([(space, leg) for space in self.functions.copies(x)] for leg, x in ((1, b), (2, a)))
+            values = {side: self.reporter.tensor(value, rows, columns) for side, value in sorted(each.items())}
+            for side, entry in values.items():
+                suffix = SIDE_SUFFIXES[side] if len(set(values.values())) > 1 else ""
+                named[(a if a == b else f"{b},{a}") + suffix] = entry
+        return named
 
 
 def entry_name(pair: Pair) -> str:
@@ -114,13 +144,7 @@ def entry_name(pair: Pair) -> str:
     return f"{row.particle},{column.particle}{SIDE_SUFFIXES[column.side]}"
 
 
-def _relative(part: sympy.Expr, unit: sympy.Expr) -> sympy.Expr:
-    """Return a part of a self-energy as a multiple of the kinetic term, without its mass terms."""
-    return expanded(part / unit).coeff(pp, 0)
-
-
-def _power(orders: Orders, n: int) -> Orders:
-    result = orders
-    for _ in range(n - 1):
-        result = [expanded(sympy.Add(*(result[i] * orders[k - i] for i in range(k + 1)))) for k in range(len(orders))]
-    return result
+def _identity_name(legs: Sequence[str]) -> str:
+    if len(legs) == 2:
+        return f"the coupling of {legs[0]} to the charge of {legs[1]}"
+    return f"the Ward identity of {legs[0]}" if legs else "a relation among the parameters"

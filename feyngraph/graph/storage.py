@@ -17,7 +17,7 @@ from feynrules.errors import FeynError, InputError, Refusal
 from feynrules.model.checks import check_model
 from feynrules.model.model import Model
 from feynrules.model.rules import Rule
-from feynrules.model.stored import model_data, read_model, read_rule, rule_data
+from feynrules.model.stored import model_data, needs_version_2, read_model, read_rule, rule_data
 from feynrules.readers.load import BUILT_IN, built_in_model, load_model
 from feynrules.text.files import read_text, write_text
 from feynrules.text.json_data import check_keys, expect, list_of, or_null, read_integer, read_string, shown
@@ -60,7 +60,7 @@ def _version(graphs: Sequence[FeynmanGraph]) -> int:
 
 
 def _save(model: Model | None, version: int, body: dict[str, Any], path: str | PathLike[str]) -> None:
-    head = {"format": FORMAT, "version": version}
+    head = {"format": FORMAT, "version": 2 if model and needs_version_2(model) else version}
     if model is None:
         data = head | body
     elif model.name in BUILT_IN and built_in_model(model.name) == model:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 
 from feynrules.errors import InputError, suggestion
 from feynrules.groups.combination import Product, Tensor, rename
+from feynrules.groups.tensors import coupling_of
 
 # One letter a slot: "a" adjoint, "i" a matrix's row, "j" its column. dR and dA are symmetrised traces.
 SLOTS = {"T": "aij", "f": "aaa", "d": "aaa", "dR": "aaaa", "dA": "aaaa", "delta": "ij", "adelta": "aa"}
@@ -13,6 +14,8 @@ DELTAS = ("delta", "adelta")
 
 def slots(tensor: Tensor) -> str:
     kind, indices = tensor
+    if coupling_of(kind):
+        return "j" * len(indices)
     return EPSILONS[kind] * len(indices) if kind in EPSILONS else SLOTS[kind]
 
 

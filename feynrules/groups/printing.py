@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import sympy
 
 from feynrules.groups.indices import slots
-from feynrules.groups.tensors import Colour
+from feynrules.groups.tensors import Colour, coupling_of
 
 IndexName = tuple[str, int]  # a letter and its number
 
@@ -26,7 +26,11 @@ def format_colour(colour: Colour, show_groups: bool | None = None) -> str:
     for tensor, names in zip(colour, index_names(colour), strict=True):
         suffix = f"_{tensor.group}" if show_groups and tensor.group else ""
         listed = ",".join(f"{letter}{number}" for letter, number in names)
-        factors.append(f"{tensor.kind}{suffix}({listed})")
+        if coupling := coupling_of(tensor.kind):
+            name, is_conjugate = coupling
+            factors.append(f"conjugate({name}({listed}))" if is_conjugate else f"{name}({listed})")
+        else:
+            factors.append(f"{tensor.kind}{suffix}({listed})")
     return " ".join(factors) or "1"
 
 
@@ -39,12 +43,14 @@ def index_letter(slot: str, is_summed: bool) -> str:
 
 def index_names(colour: Colour) -> Iterator[list[IndexName]]:
     """Yield the names of each tensor's indices. An open one keeps its leg, and summed ones count from 1."""
-    uses = Counter((group, index) for group, _, indices in colour for index in indices)
+    uses = Counter((group, index) for group, kind, indices in colour if not coupling_of(kind) for index in indices)
     summed: dict[str, dict[tuple[str, int], int]] = {"b": {}, "k": {}}
     for group, kind, indices in colour:
         names = []
         for index, slot in zip(indices, slots((kind, indices)), strict=True):
             is_summed = uses[group, index] > 1
+            if coupling_of(kind):  # its indices are of several spaces, and no two summed ones share a number
+                group, is_summed = "", index < 0
             letter = index_letter(slot, is_summed)
             number = summed[letter].setdefault((group, index), len(summed[letter]) + 1) if is_summed else index
             names.append((letter, number))

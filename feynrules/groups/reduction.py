@@ -7,6 +7,7 @@ import sympy
 
 from feynrules.errors import InputError, Refusal, suggestion
 from feynrules.groups.combination import MEMO, Combination, Monomial, Product, Tensor, join, term
+from feynrules.groups.flavour import reduce_flavour
 from feynrules.groups.indices import EPSILONS, check, contract_deltas, standardise
 from feynrules.groups.simple import UNNAMED, beyond_reach, reduce_simple
 from feynrules.groups.tensors import Colour, ColourTensor, Group
@@ -21,6 +22,8 @@ def reduce(tensors: Colour, groups: Sequence[Group]) -> dict[Colour, sympy.Expr]
     Open indices keep their numbers. The keys are canonical and independent, so sums of results compare key by key.
     With several general simple groups, each one's symbols end in `_` and its name.
     """
+    if any(group.tensors for group in groups):
+        return _with_couplings(tensors, groups)
     by_group: dict[str, list[Tensor]] = {group.name: [] for group in groups}
     for name, kind, indices in tensors:
         if name not in by_group:
@@ -40,6 +43,20 @@ def reduce(tensors: Colour, groups: Sequence[Group]) -> dict[Colour, sympy.Expr]
         keys = [(_colour(key, group.name, legs), value) for key, value in terms]
         result = {left + key: _times(factor, value) for left, factor in result.items() for key, value in keys}
     return result
+
+
+def _with_couplings(tensors: Colour, groups: Sequence[Group]) -> dict[Colour, sympy.Expr]:
+    """Reduce all flavour spaces together, since one coupling may have indices in several. Traces stay in the key."""
+    spaces = tuple(group for group in groups if group.kind == "flavour")
+    names = {space.name for space in spaces}
+    flavour, factor = reduce_flavour(tuple(tensor for tensor in tensors if tensor.group in names), spaces)
+    if not factor:
+        return {}
+    gauge = reduce(
+        tuple(tensor for tensor in tensors if tensor.group not in names),
+        [group for group in groups if group.name not in names],
+    )
+    return {key + flavour: _times(factor, value) for key, value in gauge.items()}
 
 
 def _colour(key: Product, group: str, legs: list[int]) -> Colour:

@@ -1,12 +1,28 @@
 """Index spaces and their invariant tensors: [T^a, T^b] = i f^abc T^c, tr(T^a T^b) = TF δ^ab.
 
-Flavour is an index space like colour, with Kronecker deltas as its only tensors.
+Flavour is an index space like colour. Its tensors are Kronecker deltas and the couplings that carry its indices.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import sympy
+
+
+class Symmetry(NamedTuple):
+    """A tensor equals `sign` times the entry whose index number k is its own index number order[k]."""
+
+    order: tuple[int, ...]
+    sign: int = 1
+
+
+class FlavourTensor(NamedTuple):
+    """A coupling with an index in each of some flavour spaces, such as a Yukawa matrix."""
+
+    name: str
+    spaces: tuple[str, ...]
+    symmetries: tuple[Symmetry, ...] = ()  # the whole group, but for the identity
+    conjugation: Symmetry | None = None  # what its conjugate equals, if it is real or Hermitian
 
 
 @dataclass(frozen=True)
@@ -21,6 +37,7 @@ class Group:
     name: str
     kind: Literal["simple", "SU", "flavour"]
     size: sympy.Expr | None = None
+    tensors: tuple[FlavourTensor, ...] = field(default=(), hash=False)  # those whose first index is of this space
 
 
 class ColourTensor(NamedTuple):
@@ -31,6 +48,7 @@ class ColourTensor(NamedTuple):
     delta (i, j)     δ_ij of the fundamental, or of a flavour space
     adelta (a, b)    δ^ab of the adjoint
     eps, epsbar      SU(N)'s ε with N indices, all of the kind of j, or all of the kind of i
+    @Y, @Y* (i, j, …)  the `FlavourTensor` Y and its complex conjugate; each index is of the space that Y declares
 
     In a rule, j is a leg whose incoming particle is fundamental and i one whose incoming particle is antifundamental.
     """
@@ -41,3 +59,13 @@ class ColourTensor(NamedTuple):
 
 
 Colour = tuple[ColourTensor, ...]  # a product; () is 1
+
+
+def coupling_kind(name: str, is_conjugate: bool = False) -> str:
+    """Return the kind of a `ColourTensor` that is a coupling. Its mark keeps a matrix f apart from f^abc."""
+    return f"@{name}*" if is_conjugate else f"@{name}"
+
+
+def coupling_of(kind: str) -> tuple[str, bool] | None:
+    """Return the name of the coupling of this kind and whether it is conjugated, or None for an invariant tensor."""
+    return (kind[1:].removesuffix("*"), kind.endswith("*")) if kind.startswith("@") else None

@@ -3,11 +3,10 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import combinations
 
 import sympy
 
-from feynrules.errors import Refusal
+from feynrules.errors import Refusal, suggestion
 from feynrules.groups.representations import ADJOINT, FUNDAMENTAL, REAL_COPIES
 from feynrules.groups.tensors import Group
 from feynrules.groups.text import parse_group
@@ -28,7 +27,7 @@ _FIELD_KEYS = ("type", "copies", "label")
 
 
 class Content:
-    def __init__(self, gauge: Mapping[str, Entry], fields: Mapping[str, Entry]) -> None:
+    def __init__(self, gauge: Mapping[str, Entry], fields: Mapping[str, Entry], flavours: Mapping[str, Entry]) -> None:
         self.names = Names()
         self.constants: list[sympy.Symbol] = []  # symbols that do not run: N, numbers of copies, charges
         self.groups: dict[str, Group] = {}
@@ -41,17 +40,20 @@ class Content:
             with entry.blame():
                 raise Refusal(f"the gauge group has more than the limit of {MAX_FACTORS} factors")
         tables = {
-            key: entry.table(("group", "boson", "coupling", "label"), required=("group", "boson", "coupling"))
+            key: entry.table(("group", "boson", "coupling", "label", "mixing"), required=("group", "boson", "coupling"))
             for key, entry in gauge.items()
         }
         for key, table in tables.items():
             self._read_group(gauge[key], table["group"])
         for key, table in tables.items():
             self._read_factor(gauge[key], table, alone=len(tables) == 1)
+        for key, table in tables.items():
+            if "mixing" in table:
+                self._read_mixing(checked_name(key, gauge[key]), table["mixing"])
+        self._flavours = dict(map(self._read_flavour, flavours.values()))
         self._field_keys = {*_FIELD_KEYS, *gauge, *self.factors}
         for entry in fields.values():
             self._read_field(entry)
-        self._refuse_kinetic_mixing(gauge)
 
     def _constant(self, value: sympy.Expr, entry: Entry) -> sympy.Expr:
         for symbol in sorted(value.free_symbols - set(self.constants), key=str):
@@ -93,6 +95,25 @@ class Content:
             replace(vector, style=style, representations=adjoint),
             *with_antiparticle(Particle(ghost, f"{ghost}~", "ghost", "ghost", representations=adjoint, latex=latex)),
         ]
+
+    def _read_mixing(self, name: str, entry: Entry) -> None:
+        """Let the boson of a U(1) couple to the charges of other U(1) factors."""
+        others = {key: factor for key, factor in self.factors.items() if not factor.group and key != name}
+        if self.factors[name].group:
+            entry.fail("only the boson of a U(1) can mix")
+        mixing = []
+        for key, coupling in entry.table().items():
+            if (other := others.get(plain_name(key))) is None:
+                coupling.fail(f"{excerpt(key)} is not another U(1) factor{suggestion(key, others)}")
+            mixing.append((other.boson, self.names.symbol(coupling.text(), "a gauge coupling", coupling)))
+        self.factors[name] = replace(self.factors[name], mixing=tuple(mixing))
+
+    def _read_flavour(self, entry: Entry) -> tuple[str, sympy.Expr]:
+        """Return the name and size of an index space of its own, which fields take by that name."""
+        name = self.names.claim(entry.key, "a flavour", entry)
+        if name in self.factors or name.startswith("copies"):
+            entry.fail(f"{name} cannot name a flavour, since it names another kind of index")
+        return name, self._constant(_number_of_copies(entry.expression(), entry), entry)
 
     def _read_field(self, entry: Entry) -> None:
         name = self.names.claim(entry.key, "a field", entry)
@@ -140,25 +161,19 @@ class Content:
             with entry.blame():
                 raise Refusal(f"copies lists more than the limit of {MAX_COPY_INDICES} indices")
         for position, size in enumerate(sizes):
-            if not (size.is_Symbol or (size.is_Integer and 1 <= size <= MAX_COPIES)):
-                entry.fail(f"copies must be a name, or a whole number from 1 to {MAX_COPIES:,}")
+            repeats = sizes[:position].count(size)
+            if str(size) in self._flavours:
+                if repeats:
+                    entry.fail(f"a field can have only one index of the flavour {size}")
+                name, size = str(size), self._flavours[str(size)]
+            else:  # an n × n matrix has two spaces
+                name = f"copies{repeats + 1 if repeats else ''}_{self._constant(_number_of_copies(size, entry), entry)}"
             if size != 1:
-                repeats = sizes[:position].count(size)  # an n × n matrix has two spaces
-                name = f"copies{repeats + 1 if repeats else ''}_{self._constant(size, entry)}"
                 self.groups[name] = Group(name, "flavour", size)
                 yield name
 
-    def _refuse_kinetic_mixing(self, gauge: Mapping[str, Entry]) -> None:
-        abelian = [(key, self.factors[plain_name(key.strip())].boson) for key in gauge]
-        for (first, one), (second, other) in combinations(abelian, 2):
-            both = [
-                name
-                for name, field in self.matter.items()
-                if not field.is_anti and {one, other} <= self.charges[name].keys()
-            ]
-            if both:
-                with gauge[second].blame():
-                    raise Refusal(
-                        f"the U(1) factors {first} and {second} both act on {', '.join(both)}, so loops mix their "
-                        "kinetic terms, which is not supported"
-                    )
+
+def _number_of_copies(size: sympy.Expr, entry: Entry) -> sympy.Expr:
+    if not (size.is_Symbol or (size.is_Integer and 1 <= size <= MAX_COPIES)):
+        entry.fail(f"copies must be a name, or a whole number from 1 to {MAX_COPIES:,}")
+    return size

@@ -14,7 +14,7 @@ from feynrules.errors import InputError
 from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, Representation
 from feynrules.groups.tensors import Colour, ColourTensor, Group
 from feynrules.lagrangian.matrices import doublet_groups, indices_of, sandwiched
-from feynrules.lagrangian.products import IMPLICIT, Factor, Product
+from feynrules.lagrangian.products import IMPLICIT, NAMED, Factor, Product
 from feynrules.model.particles import Particle
 
 # What each index of a tensor is contracted with.
@@ -45,6 +45,8 @@ def contractions(term: Product, fields: Mapping[str, Particle], groups: Sequence
     for leg, factor in enumerate(term.fields, 1):
         field = fields[factor.name]
         for (group, representation), index in zip(field.representations, indices_of(factor, fields), strict=True):
+            if index == NAMED:
+                continue
             slot = _ColourIndex(by_name[group], representation, leg, factor.scopes, factor.written)
             if factor.with_epsilon and group in doublet_groups(field, groups):
                 explicit.append(ColourTensor(group, _epsilon(slot), (number := next(summed), leg)))
@@ -171,7 +173,8 @@ def _pairings(slots: list[_ColourIndex]) -> list[Colour]:
 
 def _why_open(group: Group, slots: list[_ColourIndex]) -> str:
     if group.kind == "flavour":
-        return f"an index that counts {group.size} copies is left without a partner"
+        advice = "if the coupling carries it, name it, as in Y Q~.p H d.r"
+        return f"an index that counts {group.size} copies is left without a partner; {advice}"
     kinds = [slot.representation for slot in slots]
     excess = kinds.count(FUNDAMENTAL) - kinds.count(ANTIFUNDAMENTAL)
     modulus = int(group.size) if group.size is not None and group.size.is_Integer else 0

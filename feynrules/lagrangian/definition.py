@@ -13,6 +13,7 @@ from feynrules.errors import Refusal, suggestion
 from feynrules.lagrangian.content import Content
 from feynrules.lagrangian.currents import add_current
 from feynrules.lagrangian.entries import Entry
+from feynrules.lagrangian.flavour import Declaration, read_declaration
 from feynrules.lagrangian.interactions import Interactions
 from feynrules.lagrangian.kinetic import minimal_coupling, yang_mills
 from feynrules.lagrangian.names import Names
@@ -22,13 +23,13 @@ from feynrules.model.operators import as_rule, vertices
 from feynrules.text.syntax import excerpt, plain_name
 from feynrules.text.walker import warn_user
 
-FORMAT = 1
+FORMAT = 2  # the newest; a file of any format is read alike, since no key has changed its meaning
 MAX_EXTENSIONS = 10  # files that extend one another
 # They are resources and not paths, since the package may lie in a zip file.
 _BUILT_IN_FILES = sorted(files(__package__).joinpath("builtin").iterdir(), key=lambda file: file.name)
 MODEL_FILES = {file.name.removesuffix(".toml"): file for file in _BUILT_IN_FILES if file.name.endswith(".toml")}
 
-_TABLES = ("gauge", "fields", "parameters", "currents")
+_TABLES = ("gauge", "flavours", "fields", "parameters", "currents")
 _KEYS = ("format", "name", "description", "extends", "dimension", "light", *_TABLES, "terms")
 _TERMS = ("masses", "yukawa", "potential")
 
@@ -76,22 +77,27 @@ class _Definition:
 
     def model(self) -> Model:
         dimension = {"4": 4, "6": 6}.get(self.dimension.text()) or self.dimension.fail("dimension must be 4 or 6")
-        gauge, fields, declared, currents = (self.tables[key] for key in _TABLES)
+        gauge, flavours, fields, declared, currents = (self.tables[key] for key in _TABLES)
         if not gauge and not fields:
             self.root.fail("there is neither a [gauge] nor a [fields] table with an entry")
         if gauge and dimension != 4:
             self.dimension.fail("gauge fields are not renormalisable in six dimensions")
-        content = Content(gauge, fields)
+        content = Content(gauge, fields, flavours)
         factors = tuple(content.factors.values())
-        parameters = {
-            factor.coupling: Parameter(factor.coupling.name, factor.coupling, "coupling") for factor in factors
-        }
+        gauge_couplings = [coupling for factor in factors for coupling in factor.couplings.values()]
+        parameters = {coupling: Parameter(coupling.name, coupling, "coupling") for coupling in gauge_couplings}
+        declarations: dict[sympy.Symbol, Declaration] = {}
         entries: dict[sympy.Symbol, Entry] = {}
         for entry in declared.values():
             parameter = _parameter(entry, content.names, parameters.keys() - entries.keys(), dimension)
             parameters[parameter.symbol], entries[parameter.symbol] = parameter, entry
+            if parameter.symbol not in gauge_couplings and (declaration := _declaration(entry)):
+                declarations[parameter.symbol] = declaration
 
-        interactions = Interactions(self.formulas, content, parameters.values(), dimension)
+        interactions = Interactions(self.formulas, content, parameters.values(), dimension, declarations)
+        for name, tensor in interactions.couplings.tensors.items():
+            symbol = sympy.Symbol(name)
+            parameters[symbol] = replace(parameters[symbol], is_complex=tensor.conjugation is None)
         mass_dimensions = interactions.mass_dimensions()
         for symbol, entry in entries.items():
             if symbol not in mass_dimensions:
@@ -106,7 +112,7 @@ class _Definition:
         for name, field in matter.items():
             if not field.is_anti:
                 operators += minimal_coupling(field, content.charges[name], factors)
-        groups = tuple(content.groups.values())
+        groups = interactions.couplings.groups
         table = vertices(operators, particles, groups) | table
         gauge_parameters = [particles[factor.boson].xi for factor in factors]
         model = Model(
@@ -129,9 +135,9 @@ def _check_format(root: Entry) -> None:
     version = entry.text()
     if version.isascii() and version.isdigit() and len(version) < 10 and int(version) > FORMAT:
         with entry.blame():
-            raise Refusal(f"the file has format {version}, but this version reads only format {FORMAT}; upgrade it")
-    if version != str(FORMAT):
-        entry.fail(f"format must be {FORMAT}")
+            raise Refusal(f"the file has format {version}, but this version reads up to format {FORMAT}; upgrade it")
+    if version not in map(str, range(1, FORMAT + 1)):
+        entry.fail(f"format must be from 1 to {FORMAT}")
 
 
 def _built_in(name: str, depth: int = 0) -> _Definition:
@@ -177,25 +183,31 @@ def _redeclared(base: Mapping[str, Entry], own: Mapping[str, Entry], gauge: Mapp
 
 def _declared_symbol(entry: Entry) -> str:
     """Return the name by which terms know a parameter: y for both `y = "real"` and `ay = "y^2/(16 pi^2)"`."""
-    if plain_name(entry.text()).lower() in ("real", "complex"):
+    if _declaration(entry):
         return plain_name(entry.key.strip())
     return " ".join(sorted(symbol.name for symbol in entry.expression().free_symbols))
 
 
+def _declaration(entry: Entry) -> Declaration | None:
+    text = plain_name(entry.text())
+    with entry.blame():
+        return read_declaration(text)
+
+
 def _parameter(entry: Entry, names: Names, gauge_couplings: set[sympy.Symbol], dimension: int) -> Parameter:
     """`y = "real"`, `y = "complex"`, or the quantity in which to report a real symbol: `a = "g^2/(16 pi^2)"`."""
-    kind = plain_name(entry.text()).lower()
-    if kind in ("real", "complex"):
-        if kind == "real" and (coupling := sympy.Symbol(plain_name(entry.key))) in gauge_couplings:
+    if declaration := _declaration(entry):
+        if declaration == Declaration("real") and (coupling := sympy.Symbol(plain_name(entry.key))) in gauge_couplings:
             return Parameter(coupling.name, coupling, "coupling")
         symbol = names.symbol(entry.key, "a parameter", entry)
-        return Parameter(symbol.name, symbol, "coupling", is_complex=kind == "complex")
+        return Parameter(symbol.name, symbol, "coupling", is_complex=declaration.kind != "real")
     value = entry.expression()
     factor, monomial = value.as_independent(*value.free_symbols, as_Add=False)
     symbol, power = monomial.as_base_exp()
     if not (symbol.is_Symbol and power in (1, 2) and factor.is_positive) or value == symbol:
         entry.fail(
-            f'{entry.key} must be "real", "complex", or defined as a positive number times a symbol or its square, '
+            f'{entry.key} must be "real", "complex", a matrix such as "complex symmetric matrix", '
+            "or defined as a positive number times a symbol or its square, "
             f'such as "g^2/(4 pi)^{dimension // 2}", not {excerpt(entry.text())}'
         )
     if symbol not in gauge_couplings:

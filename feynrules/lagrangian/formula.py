@@ -55,8 +55,13 @@ class FormulaReader(Walker[Sum]):
         groups: Sequence[Group],
         constants: Collection[sympy.Symbol],
         parameters: Collection[Parameter],
+        matrices: Collection[str] = (),
     ) -> None:
+        """`matrices` are the parameters that are declared to have indices."""
         super().__init__("")
+        self.conjugated_by_hand: set[sympy.Symbol] = set()  # parameters that the last formula has as y† or conj(y)
+        self._parameters = {parameter.symbol.name for parameter in parameters}
+        self._matrices = matrices
         self._fields, self._groups, self._constants = fields, groups, set(constants)
         self._complex = [parameter.symbol for parameter in parameters if parameter.is_complex]
         self._declared = {name: [Product(factors=(Factor(name),))] for name in fields if not fields[name].is_anti}
@@ -70,11 +75,12 @@ class FormulaReader(Walker[Sum]):
         """Begin a formula and return its terms, which `value` then multiplies out."""
         self.ambiguity = None
         self._doubts = {}
+        self.conjugated_by_hand = set()
         self.text = _END_OF_SENTENCE.sub("", unicodedata.normalize("NFD", text))  # NFD makes ū a u and a bar
         for character, advice in _FOREIGN.items():
             if character in self.text:
                 raise InputError(f"unexpected character {character!r}: {advice}")
-        tree = parse_terms(self.text, _FUNCTIONS.keys() - self._names.keys(), self._names)
+        tree = parse_terms(self.text, {*_FUNCTIONS, "copy"} - self._names.keys(), self._names)
         return tree.args if tree.kind == "sum" else (tree,)
 
     def ambiguities(self) -> list[Ambiguity]:
@@ -203,9 +209,11 @@ class FormulaReader(Walker[Sum]):
                 return [Product(parsing.factorial(self._number(node.args[0])))]
             case "indexed":
                 return self._indexed(node)
+            case "copy":
+                return self._with_copy(node)
             case "dagger":
                 return self._conjugate(node)
-            case "call" if len(node.args) == 1:
+            case "call" if len(node.args) == 1 and node.text in _FUNCTIONS:
                 return self._call(_FUNCTIONS[node.text], node.args[0])
         advice = {"call": "takes one argument", "abs": "needs an even power", "hc": "must be added to other terms"}
         raise InputError(f"{self.quote(node)} {advice[node.kind]}")
@@ -256,7 +264,7 @@ class FormulaReader(Walker[Sum]):
         if function == "tr":
             return self.bracketed([traced(product, self._fields, self._groups) for product in products])
         if function == "conj":
-            return self.bracketed(self.dagger(products))
+            return self.bracketed(self._dagger_by_hand(products))
         if function in ("re", "im"):
             half = self._times([Product(sympy.S.Half if function == "re" else -sympy.I / 2)], products)
             return self.bracketed(self.add(argument, [half, self.dagger(half)]))
@@ -274,7 +282,19 @@ class FormulaReader(Walker[Sum]):
         field = self._single_field(products)
         if inner.kind == "dagger" and field and field.kind == "scalar" and doublet_groups(field, self._groups):
             raise InputError(f"{self.quote(node)} is conjugated twice; for iσ₂ times the conjugate write tilde(...)")
+        return self._dagger_by_hand(products)
+
+    def _dagger_by_hand(self, products: Sum) -> Sum:
+        if (value := _as_number(products)) is not None:
+            self.conjugated_by_hand |= value.free_symbols
         return self.dagger(products)
+
+    def _with_copy(self, node: Node) -> Sum:
+        products = self.value(node.args[0])
+        if not all(self._single_field([product]) for product in products):
+            raise InputError(f"{self.quote(node)}: only a field takes an index after a dot")
+        named = (product.fields[0]._replace(copies=(*product.fields[0].copies, node.text)) for product in products)
+        return [product._replace(factors=(field,)) for product, field in zip(products, named, strict=True)]
 
     def _spend(self, products: int) -> None:
         self._budget -= products
@@ -287,12 +307,20 @@ class FormulaReader(Walker[Sum]):
 
     def _indexed(self, node: Node) -> Sum:
         base, indices = node.args[0], tuple(index.text for index in node.args[1:])
+        is_coupling = base.text in self._parameters and (base.text in self._matrices or base.text not in _TENSORS)
+        if base.kind == "name" and is_coupling:
+            return [Product(sympy.Symbol(base.text), (Factor(base.text, is_field=False, copies=indices),))]
+        if base.kind == "dagger" and base.args[0].text in self._parameters:
+            name = base.args[0].text
+            raise InputError(
+                f"{self.quote(node)} may or may not be transposed; conjugate an entry, as in conj({name}[p,r])"
+            )
         if base.kind == "name" and base.text in _TENSORS and base.text not in self._fields:
             name = _TENSORS[base.text]
             return [Product(sympy.Integer(2 if name == "sigma" else 1), (Factor(name, indices, is_field=False),))]
         products = self.value(base)
         if any(not self._single_field([product]) or product.fields[0].indices for product in products):
-            raise InputError(f"{self.quote(node)}: only a field, T, sigma, f, d or eps takes indices")
+            raise InputError(f"{self.quote(node)}: only a field, a parameter, T, sigma, f, d or eps takes indices")
         return [product._replace(factors=(product.fields[0]._replace(indices=indices),)) for product in products]
 
 

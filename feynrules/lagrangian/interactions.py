@@ -10,10 +10,12 @@ import sympy
 
 from feynrules.errors import InputError
 from feynrules.groups.reduction import reduce
+from feynrules.groups.tensors import Group
 from feynrules.lagrangian.coefficients import angles, parameter_powers
 from feynrules.lagrangian.content import Content
 from feynrules.lagrangian.contraction import contractions
 from feynrules.lagrangian.entries import Entry
+from feynrules.lagrangian.flavour import Couplings, Declaration
 from feynrules.lagrangian.formula import FormulaReader, conjugate_sign
 from feynrules.lagrangian.kinetic import identity
 from feynrules.lagrangian.products import Product, Sum, negative
@@ -43,26 +45,50 @@ class Interactions:
     """The checked terms. `parameters` are those that they may hold, gauge couplings included."""
 
     def __init__(
-        self, formulas: Iterable[Entry], content: Content, parameters: Collection[Parameter], dimension: int
+        self,
+        formulas: Iterable[Entry],
+        content: Content,
+        parameters: Collection[Parameter],
+        dimension: int,
+        declarations: Mapping[sympy.Symbol, Declaration],
     ) -> None:
         self._content, self._dimension = content, dimension
         self._running = [parameter.symbol for parameter in parameters]
-        self._groups = tuple(content.groups.values())
+        self.couplings = Couplings(declarations, content.matter, tuple(content.groups.values()))
         self._complex = {parameter.symbol for parameter in parameters if parameter.is_complex}
         self._terms: list[_Term] = []
         self._sum: list[Operator] = []  # in the order in which they are written, which is that of the rules
         self._constant_terms: list[tuple[Entry, str, sympy.Expr]] = []  # such as λ v⁴/4, which gives no vertex
-        reader = FormulaReader(content.matter, self._groups, content.constants, parameters)
+        matrices = [symbol.name for symbol, declaration in declarations.items() if declaration.has_indices]
+        self._reader = reader = FormulaReader(content.matter, self._groups, content.constants, parameters, matrices)
         for entry in formulas:
             if entry.text():
                 self._read(entry, reader)
+        self._find_symmetries([symbol.name for symbol, each in declarations.items() if each.kind == "hermitian"])
         self._check_hermitian()
+
+    @property
+    def _groups(self) -> tuple[Group, ...]:
+        return self.couplings.groups
+
+    def _find_symmetries(self, hermitian: list[str]) -> None:
+        def vanishes(operators: list[Operator]) -> bool:
+            return not self._independent(operators)
+
+        conjugates = [operator for term in self._terms for operator in term.conjugates]
+        operators = [operator for term in self._terms for operator in term.operators]
+        for name in hermitian:
+            if name in self.couplings.tensors and self.couplings.tensors[name].conjugation is None:
+                term = next(x for x in self._terms if x.operators[0].coefficient.has(sympy.Symbol(name)))
+                with term.entry.blame(term.text):
+                    self.couplings.make_hermitian(name, operators, conjugates, vanishes)
+        self.couplings.impose_symmetries(self._sum, vanishes)
 
     def vertices_and_masses(self) -> tuple[Vertices, dict[str, Particle]]:
         """A real mass term of one field alone goes into its propagator; all else is a vertex."""
         matter = dict(self._content.matter)
         result = {}
-        for legs, raw in vertices(self._sum, matter, self._groups).items():
+        for legs, raw in vertices(map(self.couplings.without_symbols, self._sum), matter, self._groups).items():
             vertex = self._shortest(raw)
             if len(legs) == 2 and matter[legs[0]].anti == legs[1] and (mass := self._mass(legs[1], vertex)):
                 for name in legs:
@@ -90,7 +116,7 @@ class Interactions:
 
     def mass_dimensions(self) -> dict[sympy.Symbol, Fraction]:
         """Of each parameter that the terms hold, such that every term has the dimension of space-time."""
-        known = {factor.coupling: Fraction(0) for factor in self._content.factors.values()}
+        known = {g: Fraction(0) for factor in self._content.factors.values() for g in factor.couplings.values()}
         for term in self._terms:
             for operator in term.operators:
                 known |= dict.fromkeys(angles(operator.coefficient).intersection(self._running), Fraction(0))
@@ -206,11 +232,12 @@ class Interactions:
             charge = sympy.Add(*(self._content.charges[name].get(factor.boson, 0) for name in fields))
             if charge != 0 and sympy.cancel(charge) != 0:
                 raise InputError(f"it is not gauge invariant: {' '.join(fields)} has the charge {charge} under {key}")
+        product, flavour = self.couplings.attach(product, self._reader.conjugated_by_hand)
         coefficient = sympy.expand(product.coefficient)
         for summand in sympy.Add.make_args(coefficient):
             parameter_powers(summand, self._running)
         lorentz = Monomial(chains=(Chain(fermions[0], fermions[1], (), product.projector),) if fermions else ())
-        readings = contractions(product, matter, self._groups)
+        readings = (colour + flavour for colour in contractions(product, matter, self._groups))
         first = Operator(fields, coefficient, next(readings), lorentz)
         if any(self._remainder([first, Operator(fields, -coefficient, other, lorentz)]) for other in readings):
             raise InputError("its indices can be contracted in several ways; add parentheses, or write the indices")
@@ -254,10 +281,11 @@ class Interactions:
             if unmatched & self._remainder(difference):
                 symbols = {symbol for operator in term.operators for symbol in operator.coefficient.free_symbols}
                 names = ", ".join(sorted(symbol.name for symbol in symbols & self._complex))
+                kind = "hermitian" if {symbol.name for symbol in symbols} & self.couplings.tensors.keys() else "real"
                 with term.entry.blame(term.text):
                     raise InputError(
                         "it is not Hermitian, and no other term makes up for it; is a factor i or '+ h.c.' missing"
-                        + (f', or should {names} be "real"?' if names else "?")
+                        + (f', or should {names} be "{kind}"?' if names else "?")
                     )
 
 

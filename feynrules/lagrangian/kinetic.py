@@ -42,12 +42,12 @@ def yang_mills(factor: GaugeFactor) -> Iterator[Operator]:
 def minimal_coupling(field: Particle, charges: Charges, factors: Sequence[GaugeFactor]) -> Iterator[Operator]:
     """The couplings of a scalar or a fermion to the gauge bosons."""
     representations = dict(field.representations)
-    felt = [factor for factor in factors if factor.group in representations or factor.boson in charges]
+    felt = [factor for factor in factors if factor.group in representations or charges.keys() & factor.couplings]
     half = Fraction(1, 2 if field.self_conjugate else 1)
 
     def operator(acting: Sequence[GaugeFactor], lorentz: Monomial) -> Operator:
         """φ† T T … φ A A …"""
-        coefficient = sympy.Mul(*(factor.coupling * charges.get(factor.boson, 1) for factor in acting))
+        coefficient = sympy.Mul(*(_strength(factor, charges) for factor in acting))
         colour = []
         for group, representation in field.representations:
             bosons = [leg for leg, factor in enumerate(acting, 3) if factor.group == group]
@@ -70,6 +70,13 @@ def minimal_coupling(field: Particle, charges: Charges, factors: Sequence[GaugeF
     if field.kind == "scalar":
         for pair in product(felt, repeat=2):
             yield operator(pair, Monomial(half, (("mu3", "mu4"),)))
+
+
+def _strength(factor: GaugeFactor, charges: Charges) -> sympy.Expr:
+    """Return the coupling of a boson, which for a U(1) is summed over the charges that it feels."""
+    if factor.group:
+        return factor.coupling
+    return sympy.Add(*(coupling * charges.get(boson, 0) for boson, coupling in factor.couplings.items()))
 
 
 def identity(field: Particle) -> Colour:

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from feynrules.errors import InputError
 from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, REAL_COPIES, Representation
 from feynrules.groups.tensors import Group
-from feynrules.lagrangian.products import IMPLICIT, Factor, Product
+from feynrules.lagrangian.products import IMPLICIT, NAMED, Factor, Product
 from feynrules.model.particles import Particle
 
 Fields = Mapping[str, Particle]
@@ -25,10 +25,11 @@ def doublet_groups(field: Particle, groups: Sequence[Group]) -> list[str]:
 def indices_of(factor: Factor, fields: Fields) -> tuple[str, ...]:
     """One index for each index space of a field."""
     spaces = [group for group, _ in fields[factor.name].representations]
-    if factor.indices and len(factor.indices) != len(spaces):
+    spaces = spaces[: len(spaces) - len(factor.copies)]
+    if factor.indices and len(factor.indices) not in (len(spaces), len(spaces) + len(factor.copies)):
         wanted = f"the indices [{', '.join(spaces)}]" if spaces else "no index"
         raise InputError(f"{factor.name.rstrip('~')} takes {wanted}")
-    return factor.indices or (IMPLICIT,) * len(spaces)
+    return (factor.indices[: len(spaces)] or (IMPLICIT,) * len(spaces)) + (NAMED,) * len(factor.copies)
 
 
 class MatrixChain:

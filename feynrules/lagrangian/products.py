@@ -17,10 +17,11 @@ from feynrules.text.parsing import bounded
 MAX_FIELDS = 12
 MAX_TENSORS = 8
 IMPLICIT = "_"  # an index left to be contracted like those of a field without brackets
+NAMED = "."  # an index that counts copies and has a name, as in Q.p; flavour.py joins it to its partner
 
 
 class Factor(NamedTuple):
-    """A field or an invariant tensor."""
+    """A field, an invariant tensor, or the indices of a coupling, which itself stays in the coefficient."""
 
     name: str
     indices: tuple[str, ...] = ()
@@ -28,6 +29,7 @@ class Factor(NamedTuple):
     scopes: tuple[int, ...] = ()  # the parentheses around it, from the inside
     written: int = 0  # grows along the text; unlike the order of the factors, conjugation leaves it alone
     with_epsilon: bool = False  # ε acts on each of its SU(2) doublet indices
+    copies: tuple[str, ...] = ()  # the names of a field's last indices; those of a coupling, if it is one
 
 
 class Product(NamedTuple):
@@ -90,10 +92,11 @@ def dagger(products: Sum, fields: Mapping[str, Particle], complex_symbols: Colle
 
 def enclosed(product: Product, scope: int) -> Product:
     """In parentheses: the fields get a common scope, and indices summed inside are hidden from the outside."""
-    uses = Counter(index for factor in product.factors for index in factor.indices if index != IMPLICIT)
+    uses = Counter(index for factor in product.factors for index in factor.indices + factor.copies if index != IMPLICIT)
     factors = (
         factor._replace(
             indices=tuple(f"{index} {scope}" if uses[index] > 1 else index for index in factor.indices),
+            copies=tuple(f"{index} {scope}" if uses[index] > 1 else index for index in factor.copies),
             scopes=(*factor.scopes, scope),
         )
         for factor in product.factors

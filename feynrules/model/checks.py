@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from feynrules.errors import InputError, suggestion
 from feynrules.groups import indices
-from feynrules.groups.tensors import Colour, Group
+from feynrules.groups.flavour import flavour_tensors, generated, nodes_of
+from feynrules.groups.tensors import Colour, FlavourTensor, Group, coupling_of
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Monomial, Rule
@@ -35,6 +36,8 @@ def check_model(model: Model) -> None:
     for group in model.groups:
         if (group.size is None) != (group.kind == "simple"):
             raise InputError(f"the group {group.name!r} must have a size if, and only if, its kind is not 'simple'")
+        for tensor in group.tensors:
+            _check_tensor(model, group, tensor)
     for parameter in model.parameters:
         if parameter.power not in (1, 2) or not parameter.unit.is_positive:
             raise InputError(f"the parameter {parameter.name!r} needs the power 1 or 2, and a positive number as unit")
@@ -50,6 +53,9 @@ def check_model(model: Model) -> None:
     for factor in model.gauge_factors:
         for name in filter(None, (factor.boson, factor.ghost)):
             model.particle(name)
+        for boson, _ in factor.mixing:
+            if factor.group or not any(other.boson == boson and not other.group for other in model.gauge_factors):
+                raise InputError(f"only U(1) factors mix, so {factor.boson!r} cannot take the charge of {boson!r}")
     for rule in model.rules:
         try:
             _check_rule(model, rule)
@@ -62,6 +68,18 @@ def _group(model: Model, name: str) -> Group:
     if name not in groups:
         raise InputError(f"model {model.name!r} has no group {name!r}{suggestion(name, groups)}")
     return groups[name]
+
+
+def _check_tensor(model: Model, group: Group, tensor: FlavourTensor) -> None:
+    spaces = [_group(model, name) for name in tensor.spaces]
+    if spaces[:1] != [group] or any(space.kind != "flavour" or space.size == 1 for space in spaces):
+        raise InputError(f"the coupling {tensor.name!r} needs indices that count copies, the first of {group.name!r}")
+    for order, sign in filter(None, (*tensor.symmetries, tensor.conjugation)):
+        is_order = sorted(order) == list(range(len(spaces))) and [spaces[k] for k in order] == spaces
+        if not is_order or sign not in (1, -1):
+            raise InputError(f"a symmetry of the coupling {tensor.name!r} must exchange like indices, with a sign")
+    if set(generated(tensor.symmetries)) != set(tensor.symmetries):
+        raise InputError(f"the symmetries of the coupling {tensor.name!r} must be a whole group, without its identity")
 
 
 def _check_rule(model: Model, rule: Rule) -> None:
@@ -81,10 +99,15 @@ def _check_rule(model: Model, rule: Rule) -> None:
 def _check_colour(model: Model, legs: dict[int, Particle], colour: Colour) -> None:
     for tensor in colour:
         _group(model, tensor.group)
+    couplings = nodes_of(colour, flavour_tensors(model.groups))
+    invariants = [tensor for tensor in colour if not coupling_of(tensor.kind)]
     for group in model.groups:
-        tensors = tuple((kind, numbers) for name, kind, numbers in colour if name == group.name)
+        tensors = tuple((kind, numbers) for name, kind, numbers in invariants if name == group.name)
         indices.check(tensors, str, oriented=group.kind != "flavour")
         roles = defaultdict(list)
+        for space, index in (index for node in couplings for index in node.indices):
+            if space == group.name:
+                roles[index].append("")
         for own in tensors:
             for index, role in zip(own[1], indices.slots(own), strict=True):
                 roles[index].append(role)

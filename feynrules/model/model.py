@@ -41,6 +41,12 @@ class GaugeFactor:
     coupling: sympy.Symbol
     ghost: str = ""  # of the ghost and its antiparticle, the one without a derivative in their vertex
     group: str = ""
+    mixing: tuple[tuple[str, sympy.Symbol], ...] = ()  # (boson of another U(1), our coupling to that one's charge)
+
+    @property
+    def couplings(self) -> dict[str, sympy.Symbol]:
+        """The coupling of this boson to each factor's generator, by the name of that factor's boson."""
+        return {self.boson: self.coupling, **dict(self.mixing)}
 
 
 @dataclass(frozen=True, repr=False)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import sympy
 
 from feynrules.algebra.structure import moved_past
-from feynrules.groups.tensors import Colour, ColourTensor, Group
+from feynrules.groups.tensors import Colour, ColourTensor, Group, coupling_of
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Monomial, Rule, Term
 
@@ -78,7 +78,7 @@ def _relabel_colour(colour: Colour, order: Sequence[int], flavours: set[str]) ->
         indices = [order[index - 1] if index > 0 else index for index in old]
         if kind in ("f", "eps", "epsbar"):
             sign *= (-1) ** sum(a > b for a, b in combinations(indices, 2))
-        if kind not in ("T", "delta") or group in flavours:
+        if not coupling_of(kind) and (kind not in ("T", "delta") or group in flavours):
             indices.sort()
         tensors.append(ColourTensor(group, kind, tuple(indices)))
     return sign, tuple(sorted(tensors))

@@ -12,7 +12,7 @@ from typing import Any
 import sympy
 
 from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, REAL_COPIES
-from feynrules.groups.tensors import ColourTensor, Group
+from feynrules.groups.tensors import ColourTensor, FlavourTensor, Group, Symmetry
 from feynrules.model.model import GaugeFactor, Model, Parameter
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Chain, Monomial, Rule, Term
@@ -258,20 +258,58 @@ def _parameter_data(parameter: Parameter) -> dict[str, Any]:
     )
 
 
+SYMMETRY = Record(Key("order", list_of(read_integer)), Key("sign", read_integer, default=1))
+
+
+def _read_symmetry(data: Any, where: str) -> Symmetry:
+    stored = SYMMETRY.read(data, where)
+    return Symmetry(order=stored["order"], sign=stored["sign"])
+
+
+def _symmetry_data(symmetry: Symmetry) -> dict[str, Any]:
+    return _record_data(SYMMETRY, order=symmetry.order, sign=symmetry.sign)
+
+
+FLAVOUR_TENSOR = Record(
+    Key("name", read_string),
+    Key("spaces", list_of(read_string)),
+    Key("symmetries", list_of(_read_symmetry), default=[]),
+    Key("conjugation", or_null(_read_symmetry), default=None),
+)
+
+
+def _read_flavour_tensor(data: Any, where: str) -> FlavourTensor:
+    stored = FLAVOUR_TENSOR.read(data, where)
+    return FlavourTensor(
+        name=stored["name"], spaces=stored["spaces"], symmetries=stored["symmetries"], conjugation=stored["conjugation"]
+    )
+
+
+def _flavour_tensor_data(tensor: FlavourTensor) -> dict[str, Any]:
+    return _record_data(
+        FLAVOUR_TENSOR,
+        name=tensor.name,
+        spaces=tensor.spaces,
+        symmetries=tensor.symmetries,
+        conjugation=tensor.conjugation,
+    )
+
+
 GROUP = Record(
     Key("name", read_string),
     Key("kind", one_of("simple", "SU", "flavour")),
     Key("size", or_null(read_expression), default=None),
+    Key("tensors", list_of(_read_flavour_tensor), default=[]),  # version 2
 )
 
 
 def _read_group(data: Any, where: str) -> Group:
     stored = GROUP.read(data, where)
-    return Group(name=stored["name"], kind=stored["kind"], size=stored["size"])
+    return Group(name=stored["name"], kind=stored["kind"], size=stored["size"], tensors=stored["tensors"])
 
 
 def _group_data(group: Group) -> dict[str, Any]:
-    return _record_data(GROUP, name=group.name, kind=group.kind, size=group.size)
+    return _record_data(GROUP, name=group.name, kind=group.kind, size=group.size, tensors=group.tensors)
 
 
 GAUGE_FACTOR = Record(
@@ -279,17 +317,29 @@ GAUGE_FACTOR = Record(
     Key("coupling", read_symbol),
     Key("ghost", read_string, default=""),
     Key("group", read_string, default=""),
+    Key("mixing", list_of(entries(read_string, read_symbol)), default=[]),  # version 2
 )
 
 
 def _read_gauge_factor(data: Any, where: str) -> GaugeFactor:
     stored = GAUGE_FACTOR.read(data, where)
-    return GaugeFactor(boson=stored["boson"], coupling=stored["coupling"], ghost=stored["ghost"], group=stored["group"])
+    return GaugeFactor(
+        boson=stored["boson"],
+        coupling=stored["coupling"],
+        ghost=stored["ghost"],
+        group=stored["group"],
+        mixing=stored["mixing"],
+    )
 
 
 def _gauge_factor_data(factor: GaugeFactor) -> dict[str, Any]:
     return _record_data(
-        GAUGE_FACTOR, boson=factor.boson, coupling=factor.coupling, ghost=factor.ghost, group=factor.group
+        GAUGE_FACTOR,
+        boson=factor.boson,
+        coupling=factor.coupling,
+        ghost=factor.ghost,
+        group=factor.group,
+        mixing=factor.mixing,
     )
 
 
@@ -326,6 +376,11 @@ def read_model(data: Any, where: str) -> Model:
     )
 
 
+def needs_version_2(model: Model) -> bool:
+    """Tell whether a model has anything that version 1 has no key or word for."""
+    return any(group.tensors for group in model.groups) or any(factor.mixing for factor in model.gauge_factors)
+
+
 def model_data(model: Model) -> dict[str, Any]:
     """Return the JSON data that stands for a model."""
     return _record_data(
@@ -352,6 +407,8 @@ _WRITERS: dict[type, Callable[[Any], dict[str, Any]]] = {
     Rule: rule_data,
     Particle: _particle_data,
     Parameter: _parameter_data,
+    Symmetry: _symmetry_data,
+    FlavourTensor: _flavour_tensor_data,
     Group: _group_data,
     GaugeFactor: _gauge_factor_data,
     Model: model_data,

@@ -2,10 +2,11 @@
 
 sum     = [sign] product {sign product}
 product = power {["*" | "/"] power}       left to right; walker.py has the rule for a/b c
-power   = atom {"!" | "†" | "[" names "]" | "²" | "^" [sign] power}
+power   = atom {"!" | "†" | "[" names "]" | "." name | "²" | "^" [sign] power}
 atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")" | "[" sum "]" | "|" sum "|" | "√" atom | "h.c."
 
-A bar over a name is a "†", and a tilde over it calls the function "tilde", where there is one.
+A bar over a name is a "†", and a tilde over it calls the function "tilde", where there is one. Likewise a
+name after a dot is the index of a copy, where there is a function "copy".
 """
 
 import re
@@ -42,6 +43,7 @@ _TOKEN = re.compile(
     |(?P<name>[^\W\d{_RAISED}{_FRACTIONS}][^\W{_RAISED}{_FRACTIONS}]*[{_PRIMES}]*)
     |(?P<dagger>\^?†|\^\*(?!\*)|[~\u0304\u0305])
     |(?P<tilde>\u0303)
+    |(?P<copy>\.[^\W\d_][^\W_{_RAISED}{_FRACTIONS}]*)
     |(?P<indices>\[(?=\s*\w+\s*[,\]]))
     |(?P<sign>\*\*|[-+*/^()\[\],|!√])""",
     re.VERBOSE,
@@ -54,6 +56,7 @@ class Node(NamedTuple):
 
     Leaves: "number", "name", "hc". With one argument: "neg", "inverse", "group", "abs", "dagger", "factorial".
     With several: "sum", "product", "power" (base, exponent), "call" (of `text`), "indexed" (base, indices...).
+    A "copy" has one argument, and the name of its index as `text`.
     A product's `text` holds the operator before each factor: "*", "/" or " ".
     """
 
@@ -88,17 +91,19 @@ def parse_tree(text: str, functions: Container[str] = (), names: Container[str] 
     """The tree of a formula. Greek letters written without spaces (λφ⁴) are split if `names` has each part."""
     if len(text) > MAX_LENGTH:
         raise Refusal(f"a formula is longer than the limit of {MAX_LENGTH:,} characters")
-    parser = _Parser(text, list(_tokens(text, names)), functions)
+    parser = _Parser(text, list(_tokens(text, names, has_copies="copy" in functions)), functions)
     tree = parser.sum()
     parser.expect("end", "an operator")
     return tree
 
 
-def _tokens(original: str, names: Container[str]) -> Iterator[Node]:
+def _tokens(original: str, names: Container[str], has_copies: bool) -> Iterator[Node]:
     text, position = _MARK_BEFORE_SUBSCRIPT.sub(r"\2\1", plain_signs(original)), 0
     while position < len(text):
         match = _TOKEN.match(text, position)
-        if match is None:
+        if has_copies and match and match.lastgroup == "hc" and _is_field_with_copy(match, names):
+            match = _TOKEN.match(text, position, position + 1)
+        if match is None or (match.lastgroup == "copy" and not has_copies):
             raise InputError(f"unexpected character {original[position]!r} in {excerpt(original[position:], 30)}")
         kind, word, (start, position) = str(match.lastgroup), match[0], match.span()
         if kind == "name":
@@ -108,6 +113,13 @@ def _tokens(original: str, names: Container[str]) -> Iterator[Node]:
         elif kind != "space":
             yield Node(kind, plain_signs(unicodedata.normalize("NFKC", word)), (), start, position)
     yield Node("end", "", (), position, position)
+
+
+def _is_field_with_copy(match: re.Match[str], names: Container[str]) -> bool:
+    """Tell the copy c of a field H from an "H.c." that is a term of its own."""
+    before, after = match.string[: match.start()].rstrip(), match.string[match.end() :].lstrip()
+    is_term = before[-1:] in ("+", "-") and after[:1] in ("", "+", "-", ")", "]")
+    return match[0][0] in names and len(match[0]) == 3 and not is_term
 
 
 def _names(word: str, start: int, names: Container[str]) -> Iterator[Node]:
@@ -191,7 +203,7 @@ class _Parser:
         start, depth = self.next.start, self.depth
         self.descend()
         base = self.atom()
-        while token := self.take("!", "dagger", "tilde", "indices", "raised", "^"):
+        while token := self.take("!", "dagger", "tilde", "indices", "copy", "raised", "^"):
             self.descend()
             if token.kind == "indices":
                 indices = [self.expect("name", "the name of an index")]
@@ -199,6 +211,8 @@ class _Parser:
                     indices.append(self.expect("name", "the name of an index"))
                 self.expect("]")
                 base = self.node("indexed", start, base, *indices)
+            elif token.kind == "copy":
+                base = self.node("copy", start, base, text=plain_name(token.text[1:]))
             elif token.kind == "tilde":
                 if "tilde" not in self.functions:
                     raise InputError(f"unexpected tilde over {excerpt(self.text[start : token.start])}")

@@ -6,7 +6,7 @@ import sympy
 
 from feynrules.groups.indices import EPSILONS, SLOTS, slots
 from feynrules.groups.printing import IndexName, index_letter, index_names
-from feynrules.groups.tensors import Colour, ColourTensor
+from feynrules.groups.tensors import Colour, ColourTensor, coupling_of
 from feynrules.typeset.boxes import Math, barred, bracketed, letter, number, row, scripted, word
 from feynrules.typeset.symbols import symbol
 
@@ -37,8 +37,11 @@ def colour_factors(colour: Colour, show_groups: bool) -> list[Math]:
 
 
 def _tensor(tensor: ColourTensor, names: Sequence[IndexName], show_group: bool) -> Math:
-    head = _HEADS.get(tensor.kind) or symbol(tensor.kind)
-    if show_group:
+    coupling = coupling_of(tensor.kind)
+    head = _HEADS.get(tensor.kind) or symbol(coupling[0] if coupling else tensor.kind)
+    if coupling:
+        head = bracketed(scripted(head, above=word("*")) if coupling[1] else head)
+    elif show_group:
         head = bracketed(scripted(head, word(tensor.group)))
     indices = [scripted(letter(stem), number(count)) for stem, count in names]
     adjoint = slots((tensor.kind, tensor.indices)).count("a")  # these come first

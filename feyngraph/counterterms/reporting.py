@@ -1,0 +1,91 @@
+"""A `LoopSum` as users get it: a sympy expression or matrix in the model's reported parameters."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import sympy
+from flint import fmpq_mpoly
+
+from feyngraph.amplitude.settings import Values
+from feyngraph.counterterms.expansion import LoopSum
+from feyngraph.counterterms.ring import LoopRing
+from feyngraph.results.sums import reported
+from feynrules.exact.fractions import cancelled, sums_below
+from feynrules.exact.polynomials import Term, added, scaled
+from feynrules.exact.symbols import ep
+from feynrules.groups.flavour import Index
+from feynrules.groups.tensors import Colour
+from feynrules.groups.words import as_indexed, as_matrix, closed_and_open
+
+
+class Reporter:
+    """Writes the sums of one ring, in one gauge."""
+
+    def __init__(self, ring: LoopRing, gauge: Values) -> None:
+        self._ring = ring
+        self._model = ring.model
+        self._gauge = gauge
+        self._unstarred = {star: conjugate for conjugate, star in ring.starred.items()}
+        self._power = cache(self._reported_power)
+
+    def scalar(self, value: LoopSum, factor: sympy.Expr = sympy.S.One) -> sympy.Expr:
+        """Return a sum that is a multiple of one product of open tensors, without those, times a factor."""
+        return sympy.Add(*self.by_flavour(value, factor).values())
+
+    def tensor(self, value: LoopSum, rows: Sequence[Index], columns: Sequence[Index]) -> sympy.Expr:
+        """Return a sum with these open indices. It is a matrix if it has one of each kind at most.
+
+        An index that no coupling carries is left out, since its only tensor is the identity.
+        """
+        spaces = self._ring.spaces
+        carried = {space for tensor in self._ring.tensors.values() for space in tensor.spaces}
+        rows, columns = ([index for index in indices if index[0] in carried] for indices in (rows, columns))
+        if not rows and not columns:
+            return self.scalar(value)
+        parts = {
+            tuple(tensor for tensor in flavour if tensor.group in carried): coefficient
+            for flavour, coefficient in self.by_flavour(value).items()
+        }
+        if len(rows) > 1 or len(columns) > 1:
+            return sympy.Add(*(x * as_indexed(flavour, (*rows, *columns), spaces) for flavour, x in parts.items()))
+
+        row, column = (indices[0] if indices else None for indices in (rows, columns))
+        terms = []
+        for flavour, coefficient in sorted(parts.items(), key=lambda part: (len(part[0]), part[0])):
+            sign, matrix = as_matrix(flavour, row, column, spaces)
+            terms.append(sympy.MatMul(sign * coefficient, *(matrix.args if matrix.is_MatMul else [matrix])))
+        if not terms:
+            sizes = {space.name: space.size for space in spaces}
+            return sympy.ZeroMatrix(*(sizes[index[0]] if index else 1 for index in (row, column)))
+        return sympy.MatAdd(*terms) if len(terms) > 1 else terms[0]
+
+    def remainder(self, value: LoopSum) -> sympy.Expr:
+        """Return one coefficient of a sum that should vanish, or 0 if it does."""
+        return next(iter(self.by_flavour(value).values()), sympy.S.Zero)
+
+    def by_flavour(self, value: LoopSum, factor: sympy.Expr = sympy.S.One) -> dict[Colour, sympy.Expr]:
+        """Return the coefficient of each product of open flavour tensors. Traces are part of it."""
+        terms: dict[Colour, list[Term]] = {}
+        for (loops, flavour), polynomial in value.terms.items():
+            traces, rest = closed_and_open(flavour, self._ring.spaces)
+            scale = traces * reported(self._model, factor) / (4 * sympy.pi) ** (self._model.dimension // 2 * loops)
+            polynomial = self._ring.normal(self._ring.at(polynomial, self._gauge))
+            terms.setdefault(rest, []).extend(self._terms(polynomial, scale / ep**loops))
+        sums = {flavour: self._in_lowest_terms(added(each)) for flavour, each in terms.items()}
+        return {flavour: total for flavour, total in sums.items() if total != 0}
+
+    def _terms(self, polynomial: fmpq_mpoly, scale: sympy.Expr) -> Iterator[Term]:
+        for exponents, number in polynomial.terms():
+            powers = (self._power(position, int(power)) for position, power in enumerate(exponents) if power)
+            yield from scaled([(number, sympy.Mul(*powers))], scale)
+
+    def _reported_power(self, position: int, power: int) -> sympy.Expr:
+        atom = self._ring.atoms.atoms[position].xreplace(self._unstarred)
+        if not self._model.relations:
+            atom = atom.xreplace({base: reported(self._model, base) for base in sums_below(atom)})
+        return reported(self._model, atom**power)
+
+    def _in_lowest_terms(self, total: sympy.Expr) -> sympy.Expr:
+        if self._model.relations:  # a broken phase has chosen its shortest form already
+            return total
+        return cancelled(total) if any(map(sums_below, sympy.Add.make_args(total))) else total
