@@ -1,4 +1,7 @@
-"""The colour and flavour factors of a contracted generic diagram, reduced one index space at a time."""
+"""The colour and flavour factors of a contracted generic diagram, reduced one index space at a time.
+
+Only the finished product is reduced. Part of a diagram can have eight open indices, and then no basis is within reach.
+"""
 
 from itertools import product
 
@@ -8,94 +11,99 @@ from flint import fmpq_mpoly
 from feyngraph.amplitude.terms import times
 from feyngraph.methods.fields.contraction import FIRST_SPACE, Contraction
 from feyngraph.methods.fields.generic import GenericDiagram
+from feyngraph.methods.fields.networks import Networks
 from feyngraph.methods.fields.vertices import Numbers, with_indices
 from feynrules.exact.polynomials import monomials
 from feynrules.groups.reduction import reduce
 from feynrules.groups.tensors import Colour
 
-_SUMMED_PER_VERTEX = 1000
-
 # A term of a colour factor is a basis tensor times a product of invariants, such as N or CA CF.
 ColourTerm = tuple[Colour, sympy.Expr]
-Factor = list[tuple[int, fmpq_mpoly]]  # the number of each term, and its coefficient, which is rational or imaginary
+_Factor = tuple[tuple[Colour, sympy.Expr], ...]  # each basis tensor with its coefficient
+ZERO, ONE = range(2)  # the numbers of these two factors
 
 
 class ColourFactors:
-    """This reduces products of tensors for one model. Its terms are known by their numbers in `terms`."""
+    """This reduces the products of one model's tensors. A factor is known by a number, and so is each of its terms."""
 
     def __init__(self, contraction: Contraction) -> None:
         self.contraction = contraction
+        self.networks = Networks(contraction.colours)
         self.terms: Numbers[ColourTerm] = Numbers()
-        self.one: Factor = [(self.terms.of(((), sympy.S.One)), contraction.tensors.i**0)]
-        self._factors: dict[sympy.Expr, list[tuple[sympy.Expr, fmpq_mpoly]]] = {}
+        self._factors: Numbers[_Factor] = Numbers()
+        self._factors.of(())
+        self._factors.of((((), sympy.S.One),))
+        self._of_product: dict[int, int] = {}
+        self._on_legs: dict[tuple[int, tuple[int, ...]], int] = {}
         self._products: dict[tuple[int, int], int] = {}
+        self._expansions: dict[int, list[tuple[int, fmpq_mpoly]]] = {}
 
-    def reduced(self, tensors: Colour) -> Factor:
-        """Return a product of tensors in the basis."""
-        reduced = reduce(tensors, self.contraction.tensors.model.groups)
-        return [
-            (self.terms.of((key, invariants)), number)
-            for key, coefficient in reduced.items()
-            for invariants, number in self._split(coefficient)
-        ]
+    def reduced(self, network: int, legs: tuple[int, ...]) -> int:
+        """Return the factor of a product whose open index n + 1 is on leg `legs[n]`, which has the index leg + 1."""
+        groups = self.contraction.tensors.model.groups
+        if network not in self._of_product:
+            self._of_product[network] = self._factors.of(tuple(reduce(self.networks.tensors(network), groups).items()))
+        factor = self._of_product[network]
+        if (factor, legs) not in self._on_legs:
+            indices = {index: leg + 1 for index, leg in enumerate(legs, 1)}
+            total: dict[Colour, sympy.Expr] = {}
+            for key, coefficient in self._factors.values[factor]:
+                for image, number in reduce(with_indices(key, indices), groups).items():
+                    term = times(coefficient, number)
+                    total[image] = total[image] + term if image in total else term
+            self._on_legs[factor, legs] = self._factors.of(tuple(item for item in total.items() if item[1] != 0))
+        return self._on_legs[factor, legs]
 
-    def times(self, first: Factor, second: Factor) -> Factor:
+    def times(self, first: int, second: int) -> int:
         """Multiply the factors of two different index spaces."""
-        return [(self._product(a, b), x * y) for (a, x), (b, y) in product(first, second)]
-
-    def _product(self, first: int, second: int) -> int:
         if (first, second) not in self._products:
-            (left, x), (right, y) = self.terms.values[first], self.terms.values[second]
-            self._products[first, second] = self.terms.of((left + right, times(x, y)))
+            pairs = product(self._factors.values[first], self._factors.values[second])
+            self._products[first, second] = self._factors.of(tuple((a + b, times(x, y)) for (a, x), (b, y) in pairs))
         return self._products[first, second]
 
-    def _split(self, coefficient: sympy.Expr) -> list[tuple[sympy.Expr, fmpq_mpoly]]:
-        """Separate the invariants from the numbers. These include i, so that it can cancel against the couplings'."""
-        if coefficient not in self._factors:
+    def expansion(self, factor: int) -> list[tuple[int, fmpq_mpoly]]:
+        """List a factor's terms with their numerical coefficients. These hold any i, to cancel the couplings'."""
+        if factor not in self._expansions:
             i = self.contraction.tensors.i
-            self._factors[coefficient] = [
-                (rest / sympy.I, i * number) if sympy.I in sympy.Mul.make_args(rest) else (rest, i**0 * number)
-                for number, rest in monomials(coefficient)
-            ]
-        return self._factors[coefficient]
+            self._expansions[factor] = terms = []
+            for key, coefficient in self._factors.values[factor]:
+                for number, rest in monomials(coefficient):
+                    is_imaginary = sympy.I in sympy.Mul.make_args(rest)
+                    invariants = times(rest, -sympy.I) if is_imaginary else rest
+                    terms.append((self.terms.of((key, invariants)), i ** int(is_imaginary) * number))
+        return self._expansions[factor]
 
 
-class DiagramColour:
-    """This gives the colour factor of each history of one generic diagram. Leg i has the index i + 1."""
+class SpaceColour(dict[int, int]):
+    """This maps the histories of one generic diagram, masked to one index space, to their factors."""
 
-    def __init__(self, factors: ColourFactors, diagram: GenericDiagram) -> None:
-        self._factors, self._diagram = factors, diagram
-        self._contraction = contraction = factors.contraction
-        places = range(FIRST_SPACE, FIRST_SPACE + len(contraction.spaces))
-        self._masks = [(place, contraction.mask(place, len(diagram.vertices))) for place in places]
-        self._whole_mask = sum(mask for _, mask in self._masks)
-        self._whole: dict[int, Factor] = {}
-        self._by_space: dict[tuple[int, int], Factor] = {}
-        self._placed: dict[tuple[int, int], Colour] = {}
+    def __init__(self, factors: ColourFactors, diagram: GenericDiagram, space: int) -> None:
+        self._factors = factors
+        self._place = FIRST_SPACE + space
+        self._vertices = diagram.vertices
+        self._masks = [factors.contraction.mask(self._place, count) for count in range(len(diagram.vertices) + 1)]
+        self.mask = self._masks[-1]
+        # After so many vertices, each history has led to a product whose open indices are on these edges.
+        self._reached: list[dict[int, tuple[int, tuple[int, ...]]]] = [{} for _ in self._masks]
+        self._reached[0][0] = 0, ()
 
-    def of(self, history: int) -> Factor:
-        history &= self._whole_mask
-        if history not in self._whole:
-            total = self._factors.one
-            for place, mask in self._masks:
-                if total:
-                    total = self._factors.times(total, self._in_space(place, history & mask))
-            self._whole[history] = total
-        return self._whole[history]
+    def __missing__(self, history: int) -> int:
+        self[history] = factor = self._factors.reduced(*self._after(len(self._vertices), history))
+        return factor
 
-    def _in_space(self, place: int, history: int) -> Factor:
-        if (place, history) not in self._by_space:
-            tensors: Colour = ()
-            for vertex, number in enumerate(self._contraction.digits(history, place, len(self._diagram.vertices))):
-                if (vertex, number) not in self._placed:
-                    self._placed[vertex, number] = self._at_vertex(vertex, self._contraction.colours.values[number])
-                tensors += self._placed[vertex, number]
-            self._by_space[place, history] = self._factors.reduced(tensors)
-        return self._by_space[place, history]
-
-    def _at_vertex(self, vertex: int, colour: Colour) -> Colour:
-        """Give a vertex's tensors the indices of its edges, and summed indices that no other vertex has."""
-        new = {i: i - _SUMMED_PER_VERTEX * (vertex + 1) for tensor in colour for i in tensor.indices if i < 0}
-        for end, edge in enumerate(self._diagram.vertices[vertex].ends, 1):
-            new[end] = edge + 1 if edge < self._diagram.legs else -edge - 1
-        return with_indices(colour, new)
+    def _after(self, count: int, history: int) -> tuple[int, tuple[int, ...]]:
+        history &= self._masks[count]
+        reached = self._reached[count].get(history)
+        if reached is None:
+            network, edges = self._after(count - 1, history)
+            vertex = self._vertices[count - 1]
+            arriving, ends = vertex.arriving, vertex.ends
+            network, origins = self._factors.networks.step(
+                network,
+                self._factors.contraction.digit(history, self._place, count - 1),
+                tuple([arriving.index(edge) + 1 if edge in arriving else 0 for edge in edges]),
+                ends.index(vertex.self_loops[0]) + 1 if vertex.self_loops else 0,
+            )
+            edges = tuple([edges[origin] if origin >= 0 else ends[-origin - 1] for origin in origins])
+            reached = self._reached[count][history] = network, edges
+        return reached

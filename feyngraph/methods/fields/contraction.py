@@ -76,13 +76,12 @@ class Contraction:
 
     def mask(self, place: int, vertices: int) -> int:
         """Return the number that picks one digit of every block out of a history."""
-        return sum(_LAST_DIGIT << (number * self._block_bits + place * _DIGIT_BITS) for number in range(vertices))
+        ones = ((1 << vertices * self._block_bits) - 1) // ((1 << self._block_bits) - 1)  # a 1 in each block
+        return ones * _LAST_DIGIT << place * _DIGIT_BITS
 
-    def digits(self, history: int, place: int, vertices: int) -> list[int]:
-        """List one digit of every block of a history."""
-        first = place * _DIGIT_BITS
-        shifts = range(first, first + vertices * self._block_bits, self._block_bits)
-        return [history >> shift & _LAST_DIGIT for shift in shifts]
+    def digit(self, history: int, place: int, vertex: int) -> int:
+        """Return one digit of a vertex's block."""
+        return history >> (vertex * self._block_bits + place * _DIGIT_BITS) & _LAST_DIGIT
 
     def _with_vertex(
         self, sums: dict[Arrivals, Histories], open_edges: list[int], vertex: Corner, kinds: Kinds, shift: int

@@ -38,10 +38,7 @@ class Corner(NamedTuple):
     leaving: tuple[int, ...]  # lines to later vertices
     legs: tuple[int, ...]
     self_loops: tuple[int, ...]  # each takes two ends
-
-    @property
-    def ends(self) -> tuple[int, ...]:
-        return (*self.arriving, *self.leaving, *self.legs, *(edge for edge in self.self_loops for _ in range(2)))
+    ends: tuple[int, ...]  # all of these
 
 
 class GenericDiagram(NamedTuple):
@@ -138,6 +135,7 @@ def _corners(topology: Topology, kinds: Kinds) -> tuple[Corner, ...]:
         own = lines.pop(vertex)
         arriving = tuple(edge for edge in own if edge in opened)
         leaving = tuple(edge for edge in own if edge not in opened)
-        corners.append(Corner(arriving, leaving, tuple(legs[vertex]), tuple(self_loops[vertex])))
+        ends = (*arriving, *leaving, *legs[vertex], *(edge for edge in self_loops[vertex] for _ in range(2)))
+        corners.append(Corner(arriving, leaving, tuple(legs[vertex]), tuple(self_loops[vertex]), ends))
         opened.update(leaving)
     return tuple(corners)

@@ -14,10 +14,10 @@ from feyngraph.amplitude.propagator import Propagator
 from feyngraph.amplitude.skeleton import End, Leg, Line, Skeleton, divergence_degree
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.generate.topologies import Topology
-from feyngraph.methods.fields.colour import ColourFactors, DiagramColour
+from feyngraph.methods.fields.colour import ONE, ColourFactors, SpaceColour
 from feyngraph.methods.fields.contraction import GAUGE, LORENTZ, Contraction, LorentzPart
 from feyngraph.methods.fields.generic import GenericDiagram, GenericSet
-from feyngraph.methods.fields.vertices import Kinds, Names, VertexTensors, rational
+from feyngraph.methods.fields.vertices import Kinds, Names, VertexTensors, accumulate, rational
 from feyngraph.methods.vacuum.method import Form, canonical_form
 from feynrules.groups.tensors import Colour
 from feynrules.model.model import Model
@@ -77,14 +77,14 @@ class FieldSum:
 
     def parts(self, generic: GenericSet, diagram: GenericDiagram) -> Iterator[Part]:
         """Yield the Lorentz parts of one generic diagram, with their coefficients."""
-        contraction, count = self._contraction, len(diagram.vertices)
+        contraction, vertices = self._contraction, range(len(diagram.vertices))
         inner = diagram.kinds[diagram.legs :]
         # A propagator brings the factor i, or -i for a vector.
         weight = rational(diagram.weight) * self.tensors.i ** ((len(inner) + 2 * inner.count("vector")) % 4)
         for history, by_gauge in self._sums(diagram).items():
-            own = [contraction.lorentz_parts.values[n] for n in contraction.digits(history, LORENTZ, count)]
+            own = [contraction.lorentz_parts.values[contraction.digit(history, LORENTZ, n)] for n in vertices]
             gauges = [
-                [xi for n in contraction.digits(gauge, GAUGE, count) for xi in contraction.gauges.values[n]]
+                [xi for n in vertices for xi in contraction.gauges.values[contraction.digit(gauge, GAUGE, n)]]
                 for gauge in by_gauge
             ]
             shared, first_lines = _shared_gauges(gauges)
@@ -103,22 +103,25 @@ class FieldSum:
         contracted = self._contraction.contract(diagram)
         if not contracted:
             return {}
-        colour = DiagramColour(self._colours, diagram)
+        colours = self._colours
+        spaces = [SpaceColour(colours, diagram, space) for space in range(len(self._contraction.spaces))]
         lorentz_mask, gauge_mask = (self._contraction.mask(place, len(diagram.vertices)) for place in (LORENTZ, GAUGE))
         mask = lorentz_mask | gauge_mask
-        totals: dict[int, _Sums] = {}
+        by_lorentz: dict[int, dict[int, _Sums]] = {}
         for legs, histories in contracted.items():
             if tuple(sorted(legs)) not in self._wanted:
                 continue
+            by_factor: dict[tuple[int, int], fmpq_mpoly] = {}
             for history, couplings in histories.items():
-                if couplings and (factor := colour.of(history)):
-                    sums = totals.setdefault(history & mask, {})
-                    for term, number in factor:
-                        key = legs, term
-                        sums[key] = sums[key] + couplings * number if key in sums else couplings * number
-        by_lorentz: dict[int, dict[int, _Sums]] = {}
-        for history, sums in totals.items():
-            by_lorentz.setdefault(history & lorentz_mask, {})[history & gauge_mask] = sums
+                factor = ONE
+                for space in spaces:
+                    factor = factor and colours.times(factor, space[history & space.mask])
+                if factor:
+                    accumulate(by_factor, (history & mask, factor), couplings)
+            for (history, factor), couplings in by_factor.items():
+                sums = by_lorentz.setdefault(history & lorentz_mask, {}).setdefault(history & gauge_mask, {})
+                for term, number in colours.expansion(factor):
+                    accumulate(sums, (legs, term), couplings * number)
         return by_lorentz
 
     def _coefficients(self, sums: _Sums, factor: fmpq_mpoly) -> list[Coefficient]:

@@ -16,7 +16,7 @@ from feyngraph.amplitude.settings import Values
 from feyngraph.amplitude.structures import is_chiral
 from feyngraph.amplitude.terms import times
 from feyngraph.methods.fields.parts import Part, Request, TopologyTask, field_sum, lorentz_parts
-from feyngraph.methods.fields.vertices import Names, with_indices
+from feyngraph.methods.fields.vertices import Names, accumulate, with_indices
 from feyngraph.methods.vacuum.local import Local, relabelled
 from feyngraph.methods.vacuum.method import Form, VacuumMethod, by_placeholders
 from feyngraph.methods.vacuum.subtraction import PoleTask
@@ -90,7 +90,7 @@ def _assembled(request: Request, loops: int, parts: Sequence[Part], poles: Mappi
         pole = poles[PoleTask(form.placed.skeleton, model.dimension)]
         for (structure, constants), value in _in_couplings(form, pole, tensors.atoms, model.dimension).items():
             for legs, colour, invariants, couplings in coefficients:
-                _add(
+                accumulate(
                     unordered.setdefault(legs, {}), (colour, structure, times(invariants, constants)), couplings * value
                 )
 
@@ -105,7 +105,7 @@ def _assembled(request: Request, loops: int, parts: Sequence[Part], poles: Mappi
         total: Tensor = {}
         for (colour, structure, rest), couplings in terms.items():
             value = (couplings * phase).compose(*generators, ctx=atoms.ring) * atoms.polynomial(rest)
-            _add(total, (colour, structure), value % i_squared_plus_one)
+            accumulate(total, (colour, structure), value % i_squared_plus_one)
         result[legs] = {key: value for key, value in total.items() if value}
     return SummedPoles(atoms, result)
 
@@ -122,7 +122,7 @@ def _in_couplings(
             for name in placeholders:
                 value *= gauges[name]
             for number, constants in monomials(numbers.to_sympy()):
-                _add(terms, (structure, constants), value * number)
+                accumulate(terms, (structure, constants), value * number)
     return terms
 
 
@@ -138,7 +138,7 @@ def _symmetrised(model: Model, legs: Names, flow: tuple[int, ...], unordered: Ma
             for key, coefficient in reduce(with_indices(colour, indices), model.groups).items():
                 for image, factor in _with_momenta(structure, order, flow, model.dimension, chiral):
                     for number, product in monomials(times(rest, times(coefficient, factor))):
-                        _add(total, (key, image, product), couplings * number)
+                        accumulate(total, (key, image, product), couplings * number)
     return total
 
 
@@ -156,7 +156,3 @@ def _with_momenta(
             yield from ((image.with_projector(side), factor) for side in "LR")
         else:
             yield image, factor
-
-
-def _add(total: dict, key: tuple, value: fmpq_mpoly) -> None:
-    total[key] = total[key] + value if key in total else value

@@ -127,6 +127,10 @@ def with_indices(colour: Colour, new: dict[int, int]) -> Colour:
     return tuple([tensor._replace(indices=tuple([new.get(i, i) for i in tensor.indices])) for tensor in colour])
 
 
+def accumulate(total: dict[Value, fmpq_mpoly], key: Value, value: fmpq_mpoly) -> None:
+    total[key] = total[key] + value if key in total else value
+
+
 def rational(number: Fraction) -> fmpq:
     return fmpq(number.numerator, number.denominator)
 
