@@ -8,14 +8,14 @@ A history is one integer, with a block of digits for each vertex. A block holds 
 part, of the gauge parameters of its new lines, and of its tensors in each index space.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
 from flint import fmpq_mpoly
 
-from feyngraph.methods.fields.generic import Corner, GenericDiagram
+from feyngraph.methods.fields.generic import GenericDiagram
 from feyngraph.methods.fields.vertices import Entry, Kinds, Names, Numbers, VertexTensors
 from feynrules.algebra.structure import OPPOSITE, moved_past
 from feynrules.groups.tensors import Colour
@@ -48,10 +48,13 @@ class _Shape(NamedTuple):
 
 
 class Contraction:
-    """This contracts generic diagrams with a model's vertices. Only the particles `legs` are put on the legs."""
+    """This contracts generic diagrams with a model's vertices. Only the `wanted` sets of particles are put on legs."""
 
-    def __init__(self, tensors: VertexTensors, legs: frozenset[str]) -> None:
-        self.tensors, self._legs = tensors, legs
+    def __init__(self, tensors: VertexTensors, wanted: Iterable[Names]) -> None:
+        self.tensors = tensors
+        self._wanted = {tuple(sorted(legs)) for legs in wanted}
+        self._legs = frozenset(name for legs in self._wanted for name in legs)
+        self._orders: dict[frozenset[tuple[int, ...]], dict[Names, int]] = {}
         self.lorentz_parts: Numbers[LorentzPart] = Numbers()
         self.gauges: Numbers[tuple[sympy.Expr, ...]] = Numbers()
         self.colours: Numbers[Colour] = Numbers()
@@ -64,15 +67,33 @@ class Contraction:
         self._by_arriving: dict[_Shape, dict[Names, list[Entry]]] = {}
         self._steps: dict[_Shape, dict[Arrivals, list[tuple[Arrivals, Histories]]]] = {}
 
-    def contract(self, diagram: GenericDiagram) -> dict[Names, Histories]:
-        """Return the product of the couplings for each set of particles on the legs, and each history."""
+    def contract(self, diagram: GenericDiagram) -> Iterator[tuple[Names, int, Histories]]:
+        """Yield the particles on the legs, how often they count, and the product of the couplings for each history.
+
+        Orders of the particles that a symmetry of the diagram relates give the same once the legs are symmetrised. So
+        only the least is taken, and it counts for all.
+        """
         sums: dict[Arrivals, Histories] = {(): {0: self.tensors.atoms.ring.constant(1)}}
         open_edges: list[int] = []
+        counts = self._orders.setdefault(diagram.leg_symmetries, {})
+
+        def particles(lines: Arrivals) -> Names:
+            return tuple([lines[place][0] for place in places])
+
+        def is_counted(lines: Arrivals) -> bool:
+            if (legs := particles(lines)) not in counts:
+                orbit = {tuple([legs[leg] for leg in order]) for order in diagram.leg_symmetries}
+                counts[legs] = len(orbit) if legs == min(orbit) and tuple(sorted(legs)) in self._wanted else 0
+            return counts[legs] > 0
+
         for number, vertex in enumerate(diagram.vertices):
-            sums = self._with_vertex(sums, open_edges, vertex, diagram.kinds, number * self._block_bits)
-            open_edges = [edge for edge in open_edges if edge not in vertex.arriving] + [*vertex.leaving, *vertex.legs]
-        places = [open_edges.index(leg) for leg in range(diagram.legs)]
-        return {tuple([legs[place][0] for place in places]): histories for legs, histories in sums.items()}
+            after = [edge for edge in open_edges if edge not in vertex.arriving] + [*vertex.leaving, *vertex.legs]
+            places = [after.index(leg) for leg in range(diagram.legs) if leg in after]
+            has_last_leg = vertex.legs and len(places) == diagram.legs
+            sums = self._with_vertex(sums, open_edges, diagram, number, is_counted if has_last_leg else None)
+            open_edges = after
+        for lines, histories in sums.items():
+            yield particles(lines), counts[particles(lines)], histories
 
     def mask(self, place: int, vertices: int) -> int:
         """Return the number that picks one digit of every block out of a history."""
@@ -84,9 +105,16 @@ class Contraction:
         return history >> (vertex * self._block_bits + place * _DIGIT_BITS) & _LAST_DIGIT
 
     def _with_vertex(
-        self, sums: dict[Arrivals, Histories], open_edges: list[int], vertex: Corner, kinds: Kinds, shift: int
+        self,
+        sums: dict[Arrivals, Histories],
+        open_edges: list[int],
+        diagram: GenericDiagram,
+        number: int,
+        keep: Callable[[Arrivals], bool] | None,
     ) -> dict[Arrivals, Histories]:
-        ends = tuple([kinds[edge] for edge in vertex.ends])
+        """Multiply the partial sums by the vertex with this number."""
+        vertex, shift = diagram.vertices[number], number * self._block_bits
+        ends = tuple([diagram.kinds[edge] for edge in vertex.ends])
         shape = _Shape(ends, len(vertex.arriving), len(vertex.leaving), len(vertex.legs))
         steps = self._steps.setdefault(shape, {})
         closing = [open_edges.index(edge) for edge in vertex.arriving]
@@ -98,6 +126,8 @@ class Contraction:
                 steps[arriving] = self._steps_from(shape, arriving)
             others = tuple([lines[place] for place in staying])
             for opened, blocks in steps[arriving]:
+                if keep and not keep(others + opened):
+                    continue
                 total = result.setdefault(others + opened, {})
                 for block, coupling in blocks.items():
                     block <<= shift

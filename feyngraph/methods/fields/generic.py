@@ -16,7 +16,7 @@ from typing import NamedTuple
 from feyngraph.amplitude.propagator import Propagator
 from feyngraph.generate.particles import Vertices, assignments
 from feyngraph.generate.topologies import Growth, Topology, topologies
-from feyngraph.graph.symmetry import Line
+from feyngraph.graph.symmetry import Line, renumbered
 from feyngraph.methods.fields.vertices import Kinds
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
@@ -48,6 +48,7 @@ class GenericDiagram(NamedTuple):
     kinds: Kinds
     vertices: tuple[Corner, ...]
     weight: Fraction  # sign/|Aut|
+    leg_symmetries: frozenset[tuple[int, ...]]  # the permutations of the legs that Aut brings about
 
 
 class GenericSet:
@@ -83,6 +84,7 @@ class GenericSet:
 
     def diagrams(self, topology: Topology) -> Iterator[GenericDiagram]:
         """Yield the generic diagrams of one topology."""
+        numberings = topology.symmetries(labelled=False)
         for legs in sorted(set(permutations(self.legs))):
             for lines, symmetries in assignments(topology, legs, self._vertices, labelled=False):
                 kinds = tuple(kind for _, _, kind, _ in lines)
@@ -90,7 +92,9 @@ class GenericSet:
                 lowering = sum(self._lowering[tuple(sorted(kinds[e] for e in vertex.ends))] for vertex in vertices)
                 if lowering <= self._degree:
                     sign = (-1) ** _closed_lines(lines, topology.legs)
-                    yield GenericDiagram(topology.legs, kinds, vertices, Fraction(sign, symmetries))
+                    own = (new for new in numberings if sorted(renumbered(lines, new)) == lines)
+                    of_legs = frozenset(tuple(new[: topology.legs]) for new in own)
+                    yield GenericDiagram(topology.legs, kinds, vertices, Fraction(sign, symmetries), of_legs)
 
 
 def _field_dimension(kinds: Kinds, dimension: int) -> int:

@@ -63,11 +63,9 @@ class FieldSum:
 
     def __init__(self, request: Request) -> None:
         self.model = request.model
-        names = frozenset(name for legs, _ in request.flows for name in legs)
         self.tensors = VertexTensors(Amplitudes(request.model, dict(request.values)))
-        self._contraction = Contraction(self.tensors, names)
+        self._contraction = Contraction(self.tensors, [legs for legs, _ in request.flows])
         self._colours = ColourFactors(self._contraction)
-        self._wanted = {tuple(sorted(legs)) for legs, _ in request.flows}
         has_momentum: dict[Kinds, bool] = {}
         for legs, flow in request.flows:
             kinds = tuple(sorted(self.tensors.kinds(legs)))
@@ -100,7 +98,7 @@ class FieldSum:
 
     def _sums(self, diagram: GenericDiagram) -> dict[int, dict[int, _Sums]]:
         """Sum couplings × colour for each history of Lorentz parts, and within that for each of gauge parameters."""
-        contracted = self._contraction.contract(diagram)
+        contracted = list(self._contraction.contract(diagram))
         if not contracted:
             return {}
         colours = self._colours
@@ -108,9 +106,7 @@ class FieldSum:
         lorentz_mask, gauge_mask = (self._contraction.mask(place, len(diagram.vertices)) for place in (LORENTZ, GAUGE))
         mask = lorentz_mask | gauge_mask
         by_lorentz: dict[int, dict[int, _Sums]] = {}
-        for legs, histories in contracted.items():
-            if tuple(sorted(legs)) not in self._wanted:
-                continue
+        for legs, count, histories in contracted:
             by_factor: dict[tuple[int, int], fmpq_mpoly] = {}
             for history, couplings in histories.items():
                 factor = ONE
@@ -121,7 +117,7 @@ class FieldSum:
             for (history, factor), couplings in by_factor.items():
                 sums = by_lorentz.setdefault(history & lorentz_mask, {}).setdefault(history & gauge_mask, {})
                 for term, number in colours.expansion(factor):
-                    accumulate(sums, (legs, term), couplings * number)
+                    accumulate(sums, (legs, term), couplings * number * count)
         return by_lorentz
 
     def _coefficients(self, sums: _Sums, factor: fmpq_mpoly) -> list[Coefficient]:

@@ -16,6 +16,7 @@ from typing import NamedTuple
 import sympy
 
 from feyngraph.amplitude.canonical import Canonical, canonical
+from feyngraph.amplitude.chirality import without_projectors
 from feyngraph.amplitude.gamma5 import gamma5_drops_out
 from feyngraph.amplitude.propagator import Propagator
 from feyngraph.amplitude.skeleton import Leg, Skeleton, divergence_degree
@@ -85,6 +86,9 @@ _taylor_term = lru_cache(maxsize=_MEMO)(taylor_term)
 def _pole(skeleton: Skeleton, order: int, dimension: int) -> Local:
     """The terms of P that have the degree `order` in momenta and masses."""
     _check_degree(order)
+    if moved := without_projectors(skeleton):
+        plain = _shared(_pole, moved.plain, order, dimension) if moved.factor else {}
+        return {moved.restored(structure): series * moved.factor for structure, series in plain.items()}
     by_loops: dict[int, Local] = {skeleton.loops: taylor_term(skeleton, order, dimension)}
     parts = divergent_parts(skeleton, dimension)
     counterterms = {part.lines: _counterterm(part, dimension) for part in parts}

@@ -1,0 +1,71 @@
+"""Moves the projectors out of a skeleton, so that left- and right-handed fermions share their integrals.
+
+γ5 anticommutes, so along a massless line all projectors move to its end. On an open line one is left. On a closed line
+it halves the trace, apart from the part that is odd in γ5, which is dropped here.
+"""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from feyngraph.amplitude.factors import end_number
+from feyngraph.amplitude.skeleton import Line, Skeleton, has_projector
+from feynrules.algebra.structure import SpinorChain, Structure, joined_chains, moved_past
+from feynrules.model.rules import Lorentz
+
+
+class WithoutProjectors(NamedTuple):
+    """A skeleton is `factor` × `plain`, with `projectors[i + 1]` at the right end of a chain that ends on leg i."""
+
+    factor: Fraction
+    plain: Skeleton
+    projectors: Mapping[int, str]
+
+    def restored(self, structure: Structure) -> Structure:
+        """Put the projectors back on the open chains of a term of the plain skeleton."""
+        chains = (chain._replace(projector=self.projectors[chain.right]) for chain in structure.chains)
+        return structure.with_chains(chains)
+
+
+def without_projectors(skeleton: Skeleton) -> WithoutProjectors | None:
+    """Return None if there is no projector, or if a mass or a sum in a vertex keeps the projectors in their places."""
+    if not has_projector(skeleton):
+        return None
+    chains = []  # they have only as many matrices as tell an odd number from an even one
+    for vertex, lorentz in enumerate(skeleton.vertices):
+        if (own := _common_chains(lorentz)) is None:
+            return None
+        chains += [c._replace(left=end_number((vertex, c.left)), right=end_number((vertex, c.right))) for c in own]
+    lines = []
+    for tail, head, propagator in skeleton.lines:
+        if propagator.kind == "fermion":
+            if propagator.mass:
+                return None
+            chains.append(SpinorChain(end_number(head), end_number(tail), (0,), moved_past(propagator.chirality, 1)))
+        lines.append(Line(tail, head, propagator._replace(chirality="")))
+
+    sign, joined = joined_chains(chains)  # the sign is 0 where L meets R
+    factor = Fraction(abs(sign), 2 ** sum(chain.is_trace and bool(chain.projector) for chain in joined))
+    legs = {end_number(leg.end): number for number, leg in enumerate(skeleton.legs, 1)}
+    projectors = {}
+    for chain in (chain for chain in joined if not chain.is_trace):
+        _, backwards = chain.reversed()
+        projectors |= {legs[chain.right]: chain.projector, legs[chain.left]: backwards.projector}
+    plain = Skeleton(skeleton.legs, tuple(map(_plain, skeleton.vertices)), tuple(lines))
+    return WithoutProjectors(factor, plain, projectors)
+
+
+@lru_cache(maxsize=1 << 12)
+def _common_chains(lorentz: Lorentz) -> frozenset[SpinorChain] | None:
+    """Return the chains of a vertex with at most one matrix each, or None if its monomials differ in them."""
+    different = {
+        frozenset(SpinorChain(c.left, c.right, (0,) * (len(c.gammas) % 2), c.projector) for c in monomial.chains)
+        for monomial in lorentz
+    }
+    return different.pop() if len(different) == 1 else None
+
+
+@lru_cache(maxsize=1 << 12)
+def _plain(lorentz: Lorentz) -> Lorentz:
+    return tuple(m._replace(chains=tuple(chain._replace(projector="") for chain in m.chains)) for m in lorentz)
