@@ -24,7 +24,7 @@ from feynrules.algebra.tensor import Space
 from feynrules.exact.polynomials import Atoms, added, scaled
 from feynrules.exact.symbols import d, ep, pp
 from feynrules.groups.reduction import reduce
-from feynrules.groups.tensors import Colour
+from feynrules.groups.tensors import Colour, coupling_of
 from feynrules.model.model import Model
 from feynrules.model.rules import Chain, Monomial, Term
 
@@ -148,9 +148,10 @@ class GreenFunctions:
         return turned(self.model, colour, indices) if indices else {colour: sympy.S.One}
 
     def _split(self, colour: Colour) -> tuple[Colour, Colour]:
-        """Return the tensors of the gauge group, and those of flavour."""
+        """Return the tensors of the gauge group, and those of flavour in the order of `reduce_flavour`."""
         gauge = tuple(tensor for tensor in colour if tensor.group not in self._flavours)
-        return gauge, tuple(tensor for tensor in colour if tensor.group in self._flavours)
+        flavour = tuple(tensor for tensor in colour if tensor.group in self._flavours)
+        return gauge, flavour if any(coupling_of(tensor.kind) for tensor in flavour) else tuple(sorted(flavour))
 
     def copies(self, name: str) -> list[str]:
         """Return the flavour spaces in which a particle has an index."""

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import sympy
 
+from feynrules.groups.flavour import flavour_tensors
 from feynrules.groups.printing import format_colour
 from feynrules.groups.tensors import Group
+from feynrules.groups.words import describe
 from feynrules.model.model import Model, Parameter
 from feynrules.model.particles import Particle
 from feynrules.model.printing import format_lorentz
@@ -111,6 +113,8 @@ class RuleTable:
 
     def _describe_parameter(self, parameter: Parameter) -> str:
         role = {"gauge": "gauge parameter", "mass": "dimensionful"}.get(parameter.role, parameter.role)
+        if tensor := flavour_tensors(self.model.groups).get(parameter.name):
+            return f"{role}, {describe(tensor, self.model.groups)}"
         value = str(parameter.definition)
         return role + ", complex" * parameter.is_complex + f", {value}" * (value != parameter.name)
 

@@ -13,7 +13,7 @@ import sympy
 from feyngraph import Chain, ColourTensor, InputError, Monomial, Rule, Term, load_model, models
 from feynrules.algebra.structure import Chirality
 from feynrules.groups.indices import EPSILONS, SLOTS
-from feynrules.groups.tensors import Group
+from feynrules.groups.tensors import FlavourTensor, Group, Symmetry
 from feynrules.model import stored
 from feynrules.model.checks import checked_rule
 from feynrules.model.model import GaugeFactor, Model, Parameter
@@ -43,8 +43,10 @@ RECORDS = {
         },
     ),
     "PARAMETER": ("name symbol role", {"power": 1, "unit": 1, "is_complex": False}),
-    "GROUP": ("name kind", {"size": None}),
-    "GAUGE_FACTOR": ("boson coupling", {"ghost": "", "group": ""}),
+    "GROUP": ("name kind", {"size": None, "tensors": []}),
+    "GAUGE_FACTOR": ("boson coupling", {"ghost": "", "group": "", "mixing": []}),
+    "SYMMETRY": ("order", {"sign": 1}),
+    "FLAVOUR_TENSOR": ("name spaces", {"symmetries": [], "conjugation": None}),
     "MODEL": (
         "name particles rules",
         {
@@ -67,6 +69,8 @@ CLASSES = {
     "RULE": Rule,
     "PARTICLE": Particle,
     "PARAMETER": Parameter,
+    "SYMMETRY": Symmetry,
+    "FLAVOUR_TENSOR": FlavourTensor,
     "GROUP": Group,
     "GAUGE_FACTOR": GaugeFactor,
     "MODEL": Model,
@@ -79,6 +83,8 @@ NESTED = {
         "groups": "GROUP",
         "gauge_factors": "GAUGE_FACTOR",
     },
+    "GROUP": {"tensors": "FLAVOUR_TENSOR"},
+    "FLAVOUR_TENSOR": {"symmetries": "SYMMETRY"},
     "RULE": {"terms": "TERM"},
     "TERM": {"colour": "COLOUR_TENSOR", "lorentz": "MONOMIAL"},
     "MONOMIAL": {"chains": "CHAIN"},
@@ -146,7 +152,7 @@ def test_the_samples_use_every_key_away_from_its_default(record):
         ("PARAMETER", "role", "coupling mass gauge"),
         ("GROUP", "kind", "simple SU flavour"),
         ("CHAIN", "projector", "L R"),
-        ("COLOUR_TENSOR", "kind", "T f d dR dA delta adelta eps epsbar"),
+        ("COLOUR_TENSOR", "kind", "T f d dR dA delta adelta eps epsbar @A @A* @M"),
     ],
 )
 def test_the_samples_use_every_word(record, key, words):

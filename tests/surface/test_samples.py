@@ -35,6 +35,7 @@ IDS = {
     "diagram-six-dimensions-1.json": "1ebe87f68a8a",
     "diagram-triplets-1.json": "a32091eff87d",
     "diagram-unsupported-1.json": "a8975b33a344",
+    "diagram-flavour-2.json": "dd5f3420e93c b7d19801ae1d b7b0126d8669",
     "diagram-sketch-2.json": "8c006e3ffdd8",
     "diagram-typed-2.json": "8a4a5bf7fb83",
     "diagram-spectator-2.json": "e8910a4ea67e",
@@ -54,6 +55,15 @@ def test_the_model_file():
     beta = feyngraph.renormalize(SAMPLES / "model-1.toml", 1, gauge="feynman", jobs=1).beta
     assert equal(beta["aX"], "(4/3 + 2**2/3) * aX**2")
     assert equal(beta["a"], "(2/3*nf - 11/3*N) * a**2")
+
+
+def test_the_model_file_of_format_2():
+    beta = feyngraph.renormalize(SAMPLES / "model-2.toml", 1, gauge="feynman", jobs=1).beta
+    assert equal(beta["gY"], "gY**3 / (12 * pi**2)")
+    factor, matrix = beta["M"].as_coeff_mmul()
+    assert equal(factor, "-3 * (gY**2 + (gX + gm)**2) / (16 * pi**2)") and matrix.doit() == sympy.MatrixSymbol(
+        "M", 2, 2
+    )
 
 
 @pytest.mark.parametrize(
