@@ -25,7 +25,7 @@ from feynrules.text.walker import Ambiguity, Walker
 MAX_PRODUCTS = 20_000  # formed while the formulas of one model are multiplied out
 
 _TENSORS = {"T": "T", "sigma": "sigma", "tau": "sigma", "f": "f", "d": "d", "eps": "eps", "epsilon": "eps"}
-_SYNONYMS = {"trace": "tr", "bar": "conj", "conjugate": "conj", "dagger": "conj"}
+_SYNONYMS = {"trace": "tr", "bar": "conj", "conjugate": "conj", "dagger": "conj", "overline": "conj"}
 _LOWER_CASE = ("sqrt", "exp", "cos", "sin", "re", "im", "abs", "tr", "det", "tilde", "conj", *_SYNONYMS)
 _FUNCTIONS = {spelt: _SYNONYMS.get(name, name) for name in _LOWER_CASE for spelt in (name, name.title())}
 _UNDERSTOOD = ("T", "C", "sigma2", "sigma_2", "tau2", "tau_2", "eps", "epsilon")

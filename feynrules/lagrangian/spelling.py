@@ -15,6 +15,15 @@ from feynrules.text.syntax import Node, excerpt, parse_tree
 
 _MARK_BEFORE_SUBSCRIPT = re.compile(r"(~|\^\*)(_[A-Za-z0-9]+)")
 _CALL_BEFORE_SUBSCRIPT = re.compile(r"\b((?:bar|tilde)\(\w+)\)(_[A-Za-z0-9]+)")
+_MARK_IN_BRACES = re.compile(r"\^\{\s*([0-9]*)\s*[*∗†]\s*([0-9]*)\s*\}")
+_STAR_WITH_NO_FACTOR = re.compile(r"(?<=[\w)])[*∗](?=[)\]^²³⁴]| \+ |\s*$)")
+_DOT_BETWEEN_FIELDS = re.compile(
+    r"""(?i:\b[hc]\.[ ]?c\b\.?) | \b[0-9]+\.  # h.c. and numbers keep their dots
+    | (?<=[\w†~)\]]) (\.) (?=[^\W\d]|\()
+      (?![\w†~]*(?:\^[^*†]|\*\*|[²³⁴]))  # in a.b^2, the power may be that of b or of the product
+    """,
+    re.VERBOSE,
+)
 _COMMUTATOR = re.compile(r"\[(?![\w\s,]*\])[^][(),]+,[^][(),]+\]")  # and not a list of indices
 _SQUARE_BRACKET = re.compile(r"(?:\b(\w+)\s*)?\[|\]")
 
@@ -24,10 +33,21 @@ def parse_terms(text: str, functions: Container[str], names: Collection[str]) ->
     if commutator := _COMMUTATOR.search(text):
         raise InputError(f"write the commutator {excerpt(commutator[0])} out, as (A B - B A)")
     # Each change keeps the length of the text, so that messages can quote it as it was typed.
-    mended = _MARK_BEFORE_SUBSCRIPT.sub(r"\2\1", text)
+    mended = _MARK_IN_BRACES.sub(_without_braces, text)
+    mended = _STAR_WITH_NO_FACTOR.sub("†", mended)
+    mended = _DOT_BETWEEN_FIELDS.sub(lambda found: " " if found[1] else found[0], mended)
+    mended = _MARK_BEFORE_SUBSCRIPT.sub(r"\2\1", mended)
     mended = _CALL_BEFORE_SUBSCRIPT.sub(r"\1\2)", mended)
     mended = _with_round_brackets(mended, functions)
     return _with_marks_in_order(parse_tree(mended, functions, names), text, names)
+
+
+def _without_braces(superscript: re.Match[str]) -> str:
+    """Turn the ^{*2} and ^{2†} of LaTeX into †^2, and ^{*} into †."""
+    before, after = superscript.groups()
+    if before and after:
+        return superscript[0]
+    return (f"†^{before or after}" if before or after else "†").ljust(len(superscript[0]))
 
 
 def _with_round_brackets(text: str, functions: Container[str]) -> str:

@@ -6,7 +6,7 @@ A colour generator is a scalar with a label, so it commutes. The warnings here c
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from enum import Enum, auto
 
 from feynrules.notation.core.objects import CONSTANTS, LABELLED
@@ -28,21 +28,28 @@ _GREEK = (
     "|psi|omega|al|be|ga|de|ka|la|ro|si"
 )
 _TAG = r"_?[0-9]*(?:p|prime)*"  # as in mu1, mu_1 and muprime
-_USUAL_INDEX = re.compile(rf"(?!xi$)(?i:{_GREEK}){_TAG}|[a-dfhjloruvw]{_TAG}|[inst]_?[0-9]+")
+_USUAL_INDEX = re.compile(rf"(?i:{_GREEK}){_TAG}|[a-dfhjloruvw]{_TAG}|[inst]_?[0-9]+")
+_USUAL_NUMBER = re.compile(rf"(?:alpha|epsilon|lamb?da|v){_TAG}|xi")  # these are indices only where they fill a slot
+_LATIN_INDEX = re.compile(rf"[a-dfhjos-z]{_TAG}|[in]_?[0-9]+")
+_LATIN_MOMENTUM = re.compile(rf"[lr]{_TAG}|(?:e|eps)_?[0-9]+")  # unless other Latin letters are indices too
+_LORENTZ_LABEL = re.compile(rf"(?:mu|nu|rho|sigma|μ|ν|ρ|σ){_TAG}")
 
 _MOMENTUM = 'declare momenta with --momenta {names} (momenta="{names}" in Python)'
+SLASHED = "write a slashed momentum as its name, and declare it with --momenta"
+_MATRIX = "write a matrix as its index, as in mu.nu"
 _SCALAR = "write scalar[{name}] for a number or a coupling, M[{name}] for a mass, or assign it with {name} = …"
 # The first pattern that fits a name gives the advice. An empty advice marks an index.
 _LOOKALIKES = [
     (re.compile(pattern), advice)
     for pattern, advice in (
-        (r"(?i:g|ga|gam|gamma|y)_?(?i:5|five)", "write g5 for γ5"),
-        (r"(?i:g|ga|gam|gamma)_?[67]|(?i:p|proj)_?(?i:l|r|left|right|plus|minus)|Proj[MP]", "write L or R"),
-        (r"(?i:\w*slash\w*|[pqkl][0-9]?_?sl)", "write a slashed momentum as its name, and declare it with --momenta"),
-        (
-            rf"(?i:g|gam|gamma)_?(?:mu|nu|rho|sigma|alpha|beta|0){_TAG}",
-            "write a matrix as its index, as in mu.nu",
-        ),
+        (r"(?i:g|ga|gam|gamma|y)_?(?i:5|five)|five", "write g5 for γ5"),
+        (r"(?i:g|ga|gam|gamma)_?6", "write R for (1 + γ5)/2"),
+        (r"(?i:g|ga|gam|gamma)_?7", "write L for (1 - γ5)/2"),
+        (r"(?i:p|proj|omega|gamma)_?(?i:l|r|left|right|plus|minus)|Proj[MP]", "write L or R"),
+        (r"(?i:\w*slash\w*|[pqkl][0-9]?_?(?:sl|hat))", SLASHED),
+        (rf"(?i:g|gam|gamma)_?(?:mu|nu|rho|sigma|alpha|beta|0){_TAG}", _MATRIX),
+        (r"[Tt]_?[a-d]", "`feyngraph colour` multiplies generators, as in T(a,b,i,j) and tr(a,b)"),
+        (r"C", "there is no matrix of charge conjugation, so reverse the matrices by hand; a number is scalar[C]"),
         (rf"(?i:{_GREEK}){_TAG}", ""),
         (r"I", "write i for the imaginary unit"),
         (r"Pi", "write pi"),
@@ -69,6 +76,8 @@ def name_warnings(uses: dict[str, set[Use]]) -> Iterator[str]:
     advice = {name: _advice(name, found) for name, found in uses.items()}
     if "d" in uses and uses.get("e") == {Use.SLOT}:  # as in a.b.c.d.e.f
         del advice["e"]
+    if not any(map(_LATIN_INDEX.fullmatch, uses)):
+        advice |= {name: _MOMENTUM for name in uses if _LATIN_MOMENTUM.fullmatch(name) and Use.SLOT in uses[name]}
     if momenta := [name for name in advice if advice[name] == _MOMENTUM]:
         subject = "is read as a Lorentz index" if len(momenta) == 1 else "are read as Lorentz indices"
         yield f"{', '.join(map(repr, momenta))} {subject}; {_MOMENTUM.format(names=','.join(momenta))}"
@@ -80,7 +89,8 @@ def name_warnings(uses: dict[str, set[Use]]) -> Iterator[str]:
 def _advice(name: str, uses: set[Use]) -> str:
     """Return how to write what a name seems to mean, or nothing if it seems to be an index."""
     advice = next((advice for pattern, advice in _LOOKALIKES if pattern.fullmatch(name)), "")
-    is_used_as_number = Use.POWER in uses or (Use.SLOT not in uses and not _USUAL_INDEX.fullmatch(name))
+    is_usual_index = _USUAL_INDEX.fullmatch(name) and not _USUAL_NUMBER.fullmatch(name)
+    is_used_as_number = Use.POWER in uses or (Use.SLOT not in uses and not is_usual_index)
     return advice or (_SCALAR if is_used_as_number else "")
 
 
@@ -95,6 +105,8 @@ def _collect(node: Node, use: Use, uses: dict[str, set[Use]]) -> None:
             if base.text not in ("mu", "O"):  # the scale, and an order term
                 _collect(base, Use.POWER, uses)
             _collect(exponent, Use.FACTOR, uses)
+        case "call" if node.text == "conjugate" and node.args and node.args[0].kind != "name":  # of a formula
+            _collect(node.args[0], use, uses)
         case "call":
             for position, argument in enumerate(() if node.text in LABELLED else node.args):
                 _collect(argument, Use.SLOT if position or node.text in _TENSORS else Use.FACTOR, uses)
@@ -103,6 +115,29 @@ def _collect(node: Node, use: Use, uses: dict[str, set[Use]]) -> None:
         case _:
             for argument in node.args:
                 _collect(argument, Use.SLOT if node.kind in ("chain", "list") else use, uses)
+
+
+def function_advice(name: str, momenta: Collection[str]) -> str | None:
+    """Return how to write a textbook's symbol that was typed as a function of its indices."""
+    if name in momenta:
+        return f"a component of a momentum is g[{name},mu]"
+    advice = {
+        "gamma": f"{_MATRIX}, and the Γ function as gam[1+eps]",
+        "sigma": "write i (mu.nu - nu.mu)/2",
+        "Slash": SLASHED,
+        **dict.fromkeys(("eta", "metric"), "write g[mu,nu]"),
+        **dict.fromkeys(("eps", "epsilon", "Epsilon"), "write e[mu,nu,rho,sigma]"),
+        "m": "write M[t] for a mass",
+    }
+    return advice.get(name)
+
+
+def delta_warning(labels: Collection[str]) -> str | None:
+    """Return a message if the labels of delta[…] look like Lorentz indices."""
+    if not any(map(_LORENTZ_LABEL.fullmatch, labels)):
+        return None
+    inner = ",".join(labels)
+    return f"delta[{inner}] is a scalar with labels, which are never summed; the metric is g[{inner}]"
 
 
 def is_generator(atom: Atom) -> bool:

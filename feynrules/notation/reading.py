@@ -224,9 +224,9 @@ class Reader(Walker[Formula]):
         return result
 
     def conjugate(self, label: Node) -> Formula:
-        """Return the conjugate of a variable, or else that of the scalar with this label."""
-        if label.kind == "name" and label.text in self.variables:
-            return self.own(conjugated(self.value(label), label.text))
+        """Return the conjugate of a variable or a formula, or else that of the scalar with this label."""
+        if label.kind not in ("name", "number") or label.text in self.variables:
+            return self.own(conjugated(self.value(label), self.source(label)))
         if doubt := lookalikes.conjugate_warning(self.source(label), self.context.names):
             self._doubts.setdefault("conjugate", doubt)
         return self.own(labelled("conjugate", self.source(label)))
@@ -240,15 +240,19 @@ class Reader(Walker[Formula]):
         if name in LABELLED:
             if not args or (name in ("M", "scalar") and len(args) > 1):
                 raise InputError(f"{name}[…] takes one label")
+            if name == "delta" and (doubt := lookalikes.delta_warning([self.source(arg) for arg in args])):
+                self._doubts.setdefault("delta", doubt)
             return self.own(labelled(name, *map(self.source, args)))
         if name not in FUNCTIONS:
-            unknown = f"unknown function {excerpt(name)}{suggestion(name, [*FUNCTIONS, *LABELLED])}"
-            raise InputError(translation(name, "calc") or unknown)
+            advice = lookalikes.function_advice(name, self.context.names)
+            hint = f"; {advice}" if advice else suggestion(name, [*FUNCTIONS, *LABELLED])
+            raise InputError(translation(name, "calc") or f"unknown function {excerpt(name)}{hint}")
         function = FUNCTIONS[name]
         try:
             signature(function).bind(*args)
         except TypeError:
-            raise InputError(f"{name} takes the arguments {usage(name)}, but has {len(args)}") from None
+            hint = f"; {lookalikes.SLASHED}" if name == "slash" and len(args) == 1 else ""
+            raise InputError(f"{name} takes the arguments {usage(name)}, but has {len(args)}{hint}") from None
         values = [self.value_or_list(arg, letter=True) for arg in args]
         if function is trace and isinstance(values[0], Formula) and (generators := _generators(values[0])):
             self._doubt_commuting(sorted(generators))

@@ -61,6 +61,86 @@ def test_a_rule_keeps_the_form_that_hides_nothing_from_it():
     assert calc("laurent[g[k,a] g[k,a] g[q,q]/(k^2 (k+p)^2) /. g[q,q] -> 1, p]", "k,p,q") == 0
 
 
+@pytest.mark.parametrize(
+    "x, part, value",
+    [
+        ("mu.p.mu", "p", "2 - n"),
+        ("mu.p.mu.L", "R.p", "2 - n"),
+        ("trace[k.mu.p.nu] trace[q.mu.r.nu]", "g[k,q]", "32 g[p,r]"),
+        ("g[mu,nu] nu", "mu", "1"),
+        ("(p + M[a]).(p + M[a])", "J", "p^2 + M[a]^2"),
+        ("g[mu,mu]/eps^2", "1/eps", "-1"),
+        ("simplify[2 - eps]", "eps", "-1"),
+        ("3 eps", "n", "-3"),
+    ],
+)
+def test_a_coefficient_is_that_of_the_value(x, part, value):
+    run = Calculator("k,p,q,r")
+    assert run(f"coefficient[{x}, {part}]") == run(value)
+
+
+@pytest.mark.parametrize(
+    "x, part, value",
+    [
+        ("2 p.k + 3 p", "p.k", "2"),
+        ("2 L.a + 3 R.a", "R.a", "3"),
+        ("2 a + 3 g5.a", "a", "2"),
+        ("g[k,a] g[p,a]", "g[k,a]", "g[p,a]"),
+        ("2 k^2 (k+p)^2 + 3 k^2 (k-p)^2", "k^2 (k+p)^2", "2"),
+    ],
+)
+def test_a_coefficient_keeps_the_basis_that_was_typed(x, part, value):
+    assert calc(f"coefficient[{x}, {part}]", "k,p") == calc(value, "k,p")
+
+
+@pytest.mark.parametrize(
+    "x, part", [("p.k", "k.p"), ("a.L", "R.a"), ("a.g5", "g5.a"), ("L.a + g5.a", "L.a"), ("(k+p)^2", "g[k,p]")]
+)
+def test_a_coefficient_that_misses_a_dependent_term_warns(x, part):
+    with pytest.warns(UserWarning, match=r"leaves out .* use simplify\[x\]"):
+        as_written = calc(f"coefficient[{x}, {part}]", "k,p")
+    assert calc(f"coefficient[simplify[{x}], {part}]", "k,p") != as_written
+
+
+def test_a_coefficient_in_another_order_warns_of_summed_matrices():
+    with pytest.warns(UserWarning, match="leaves out what 'a.p.k.a'"):
+        calc("coefficient[a.p.k.a, p.k]", "k,p")
+
+
+@pytest.mark.parametrize(
+    "text, words",
+    [
+        ("scalar[y] conjugate[y] /. scalar[y] -> 2", r"leaves conjugate\[y\]"),
+        ("laurent[1/(k^2 (k+p)^2), p] /. p^2 -> -1", "inside elog"),
+    ],
+)
+def test_a_rule_names_what_still_depends_on_its_left_side(text, words):
+    with pytest.warns(UserWarning, match=words):
+        calc(text, "k,p")
+
+
+def test_rules_for_a_scalar_and_its_conjugate_are_quiet():
+    assert calc("scalar[y] conjugate[y] /. {scalar[y] -> i, conjugate[y] -> -i}") == 1
+    assert calc("scalar[y] /. scalar[y] -> conjugate[y]") == calc("conjugate[y]")
+
+
+@pytest.mark.parametrize(
+    "text, words",
+    [
+        ("trace[k.p] /. k.p -> 0", r"write g\[k,p\]"),
+        ("g[a,a] /. D -> 4", "the dimension is n"),
+        ("gamma[mu]", "as its index"),
+        ("p[mu]", r"g\[p,mu\]"),
+        ("slash[p]", "slashed momentum as its name"),
+        ("epsilon[a,b,c,d]", r"write e\["),
+        ("Nc CF trace[a.b]", r"scalar\[a\]"),
+    ],
+)
+def test_a_textbooks_spelling_is_translated(text, words):
+    with pytest.raises(InputError, match=words):
+        calc(text, "k,p")
+
+
 @pytest.mark.parametrize("name, side", [("PL", "L"), ("P_L", "L"), ("PR", "R"), ("P_R", "R")])
 def test_the_projectors_of_model_files(name, side):
     assert calc(f"trace[p.mu.{name}.q.mu.{name}]", "p,q", dimension=4) == calc("-4 g[p,q]", "p,q")
@@ -84,6 +164,14 @@ def test_a_declared_name_is_no_projector():
     [
         ("trace[a.b.G5]", "'G5' .*write g5"),
         ("trace[a.b.gamma_5]", "'gamma_5' .*write g5"),
+        ("a.GA6", "'GA6' .*write R"),
+        ("a.omega_L", "'omega_L' .*write L or R"),
+        ("alpha/(4 pi) trace[a.b]", r"'alpha' .*scalar\[alpha\]"),
+        ("trace[l.mu.lp.nu]", "'l', 'lp' are .*--momenta l,lp"),
+        ("trace[Ta.mu.Ta.nu]", "'Ta' .*feyngraph colour"),
+        ("C.mu.C", "charge conjugation"),
+        ("delta[mu,nu]", r"the metric is g\[mu,nu\]"),
+        ("conjugate[2 g[q,a]]", "'q' is"),
         ("a.ProjM", "'ProjM' .*write L or R"),
         ("trace[pslash.a]", "'pslash' .*--momenta"),
         ("gamma_mu.a", "'gamma_mu' .*as its index"),
@@ -132,6 +220,8 @@ def test_a_warning_changes_no_value():
         "T[a,i,j].T[b,j,k] trace[T[R] p.k]",
         "m = M[m]; e = scalar[e]; e^2 m^2",
         "covariant = {m, q}; g[m,q]",
+        "trace[j.l.r.s] + trace[j.l.r.s.alpha.alpha]",
+        "g[mu,nu] alpha - g[mu,alpha] nu",
         "gamma5.γ5.phi.psi.kappa",
     ],
 )
@@ -147,6 +237,7 @@ def test_the_conjugate_of_a_variable():
     assert run("y") == run("-i conjugate[a] scalar[b] sqrt[2] e[u,v,k,p]/(M[t] - i conjugate[c])")
     assert run("conjugate[y]") == run("x")
     assert str(run("conjugate[V]")) == "conjugate[V]"
+    assert run("conjugate[(1 + i) scalar[a] x]") == run("(1 - i) conjugate[a] y")
 
 
 @pytest.mark.parametrize("value", ["mu.p", "log[M[t]]", "elog", "T[a,i,j]", "(-p^2)^eps", "sqrt[scalar[a]]"])

@@ -47,7 +47,10 @@ def _chains(x: Form, y: Form, ordered: bool) -> tuple[Chain, ...]:
     (ends, left), (other_ends, right) = x.chains[0], y.chains[0]
     if not ends and not other_ends:
         if left and right and not ordered:
-            raise InputError("two Dirac matrices stand side by side; their product is a.b (a @ b in Python)")
+            raise InputError(
+                "two Dirac matrices stand side by side; their product is a.b (a @ b in Python), "
+                "and a name that is meant as a number is written scalar[a]"
+            )
         if len(left + right) > MAX_MATRICES:
             raise Refusal(f"a product has more than the limit of {MAX_MATRICES} matrices")
         return (Chain((), left + right),)

@@ -7,20 +7,20 @@ from feynrules.notation.core.scalars import UNIT, Atom, Scalar
 from feynrules.notation.steps.substitution import with_values
 
 _REAL = (*METRICS, "M", "C", "n", "eps", "pi", "mu", "egam", "zeta", "gam")
-_OPPOSITE = {"scalar": "conjugate", "conjugate": "scalar"}
+OPPOSITE = {"scalar": "conjugate", "conjugate": "scalar"}
 
 
 def conjugated(x: Formula, name: str) -> Formula:
-    """Return the conjugate of the variable with this name. Masses, momenta and the dimension are real."""
+    """Return the conjugate of x, which is written as `name`. Masses, momenta and the dimension are real."""
     if x.ends:
         raise _cannot(name, "Dirac matrices")
     for atom in sorted(x.atoms):
-        if atom.head not in (*_REAL, *_OPPOSITE, UNIT.head):  # a logarithm has a cut, and a generator is transposed
+        if atom.head not in (*_REAL, *OPPOSITE, UNIT.head):  # a logarithm has a cut, and a generator is transposed
             raise _cannot(name, str(lift(atom)))
     for base, exponent in (power for form in x.terms for power in form.powers):
         if exponent.whole is None and not _is_positive(base):
             raise _cannot(name, f"a power of {lift(base)} that is not whole")
-    opposites = {atom: lift(Atom(_OPPOSITE[atom.head], atom.args)) for atom in x.atoms if atom.head in _OPPOSITE}
+    opposites = {atom: lift(Atom(OPPOSITE[atom.head], atom.args)) for atom in x.atoms if atom.head in OPPOSITE}
     return with_values(with_values(x, {UNIT: -lift(UNIT)}), opposites)
 
 
@@ -29,6 +29,5 @@ def _is_positive(base: Scalar) -> bool:
 
 
 def _cannot(name: str, obstacle: str) -> InputError:
-    return InputError(
-        f"conjugate[{name}] cannot be taken, since the variable {name!r} holds {obstacle}; write its conjugate out"
-    )
+    holder = f"the variable {name!r}" if name.isidentifier() else "its argument"
+    return InputError(f"conjugate[{name}] cannot be taken, since {holder} holds {obstacle}; write its conjugate out")

@@ -11,13 +11,16 @@ from typing import TypeAlias
 from feynrules.errors import InputError, Refusal
 from feynrules.notation.core.formula import Formula, FormulaLike, common_context, contracted, from_power_product, lift
 from feynrules.notation.core.letters import METRICS, is_sum, unfolded
+from feynrules.notation.core.objects import elog_of
 from feynrules.notation.core.scalars import EPS, Atom, N, Scalar
 from feynrules.notation.core.terms import PLAIN
 from feynrules.notation.steps.canonical import canonical, with_projectors
 from feynrules.notation.steps.components import in_four_dimensions
+from feynrules.notation.steps.conjugation import OPPOSITE
 from feynrules.notation.steps.ordering import ordered
 from feynrules.notation.steps.substitution import with_value
 from feynrules.text.syntax import excerpt
+from feynrules.text.walker import warn_user
 
 Rule: TypeAlias = tuple[Formula, Formula]  # old and new
 _PLACEHOLDER = Atom("scalar", ("#new",))  # no user can type this label
@@ -32,7 +35,19 @@ def with_rules(x: Formula, rules: Sequence[Rule]) -> Formula:
     """Apply the rules from left to right."""
     for at, (old, new) in enumerate(rules):
         x = _with_rule(x, contracted(old), contracted(new), rules[:at])
+    for old, _ in rules:
+        _warn_of_remains(x, contracted(old), rules)
     return x
+
+
+def _warn_of_remains(result: Formula, old: Formula, rules: Sequence[Rule]) -> None:
+    """Warn if the result still depends on a replaced atom, through a symbol that stands for a function of it."""
+    named = {atom for rule in rules for side in rule for atom in side.atoms}
+    for atom in old.atoms:
+        if atom.head in OPPOSITE and (partner := Atom(OPPOSITE[atom.head], atom.args)) in result.atoms - named:
+            warn_user(f"the rule for {old} leaves {lift(partner)} as it is; give that a rule of its own")
+        if atom.head == "g" and len(set(atom.args)) == 1 and (elog := elog_of(atom.args[0])) in result.atoms - named:
+            warn_user(f"the rule for {old} does not act inside {lift(elog)}, which holds its logarithm")
 
 
 def _with_rule(x: Formula, old: Formula, new: Formula, earlier: Sequence[Rule]) -> Formula:
@@ -41,7 +56,8 @@ def _with_rule(x: Formula, old: Formula, new: Formula, earlier: Sequence[Rule]) 
     atom = old.terms[PLAIN].atom if set(old.terms) == {PLAIN} else None
     if atom is None or old.indices or atom.head == "i":
         raise InputError(
-            f"only n, eps, a mass, a scalar or a scalar product such as g[k,p] can be replaced, not {excerpt(str(old))}"
+            "only n, eps, a mass, a scalar or a scalar product such as g[k,p] can be replaced, "
+            f"not {excerpt(str(old))}{_advice(old)}"
         )
     if new.free or new.ends:
         raise InputError(f"what replaces {old} must be a scalar")
@@ -54,16 +70,24 @@ def _with_rule(x: Formula, old: Formula, new: Formula, earlier: Sequence[Rule]) 
         return with_value(canonical(x, schouten=False), atom, new)
 
 
+def _advice(old: Formula) -> str:
+    """Return how to write a left side that Mathematica's habits make a product of Dirac matrices."""
+    words = [chain.word for form in old.terms for chain in form.chains]
+    if len(words) == 1 and len(words[0]) == 2 and old.context.names.issuperset(words[0]):
+        return f"; a dot multiplies Dirac matrices, so write g[{','.join(words[0])}]"
+    return "; the dimension is n" if words in ([("D",)], [("d",)]) else ""
+
+
 def _with_atom_replaced(x: Formula, atom: Atom, new: Formula) -> Formula:
     """Replace an atom, and keep the order of matrices and the summed indices if they hide no more of it."""
     if atom.head not in METRICS and atom not in (N, EPS):  # no contraction makes a mass
         return with_value(x, atom, new)
-    value = _worked_out(x)
+    value = worked_out(x)
     result = with_value(value, atom, new)
     if value.terms == x.terms:
         return result
     as_written = with_value(x, atom, new)
-    return as_written if _worked_out(as_written).terms == _worked_out(result).terms else result
+    return as_written if worked_out(as_written).terms == worked_out(result).terms else result
 
 
 def _with_square_replaced(x: Formula, square: Atom, new: Formula, earlier: Sequence[Rule]) -> Formula:
@@ -79,14 +103,14 @@ def _with_square_replaced(x: Formula, square: Atom, new: Formula, earlier: Seque
     needed = sorted(atom for atom in products.atoms if atom.head == "g")
     mixed = next((atom for atom in needed if atom.args[0] != atom.args[1]), None)
     if mixed and set(products.terms) == {PLAIN} and (slope := products.terms[PLAIN].derivative(mixed).number):
-        worked_out = _worked_out(x)
-        if all(_holds(worked_out, atom) for atom in needed):
+        value = worked_out(x)
+        if all(_holds(value, atom) for atom in needed):
             others = products - from_power_product((Scalar.of(mixed) * slope, ()), x.context)
-            x = with_value(worked_out, mixed, (lift(_PLACEHOLDER) - others) / lift(slope))
+            x = with_value(value, mixed, (lift(_PLACEHOLDER) - others) / lift(slope))
     return with_value(x, _PLACEHOLDER, new)
 
 
-def _worked_out(x: Formula) -> Formula:
+def worked_out(x: Formula) -> Formula:
     """Return x with every scalar product and n of its value. Propagators are not cancelled, since they show loops."""
     x = ordered(x)
     for line in range(len(x.ends)):
