@@ -56,6 +56,8 @@ def read_process(model: Model, legs: str | Sequence[str]) -> Process:
         raise InputError("'-' is no particle; a shell reads the > of an arrow as a redirection: quote it, or use 'to'")
     if "/" in words and "/" not in known:
         raise InputError("'/' is no particle; to leave out inner lines, name them after --without (without=)")
+    if order := next((word for word in words if "=" in word and word not in (*known, *_ARROWS)), None):
+        raise InputError(f"{order!r} is no particle; give powers of the model's couplings after --powers (powers=)")
     arrows = [i for i, word in enumerate(words) if word in _ARROWS and word not in known]
     if len(arrows) > 1:
         raise InputError("a process has one arrow: name only its incoming and outgoing particles")

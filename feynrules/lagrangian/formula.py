@@ -254,7 +254,7 @@ class FormulaReader(Walker[Sum]):
             return self.bracketed(matrix)
         products = self.value(argument)
         if function == "tr":
-            return self.bracketed([traced(product, self._fields, self._groups) for product in products])
+            return self.bracketed(traced(products, self._fields, self._groups))
         if function == "conj":
             return self.bracketed(self.dagger(products))
         if function in ("re", "im"):

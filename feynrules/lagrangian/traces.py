@@ -28,11 +28,20 @@ class _Matrix(NamedTuple):
     columns: str
 
 
-def traced(product: Product, fields: Fields, groups: Sequence[Group]) -> Product:
-    """Return the trace of a product of matrices."""
-    matrix = _multiplied("tr", product, fields, groups, "trace", "trace")
-    _check_joint(matrix.columns, matrix.rows)
-    return matrix.product
+def traced(products: Sum, fields: Fields, groups: Sequence[Group]) -> Sum:
+    """Return the trace of a sum of matrices. A number among them, as in M†M - v², multiplies their unit matrix."""
+    numbers = [product for product in products if product.is_number]
+    matrices = [_multiplied("tr", x, fields, groups, "trace", "trace") for x in products if not x.is_number]
+    for matrix in matrices:
+        _check_joint(matrix.columns, matrix.rows)
+    traces = [matrix.product for matrix in matrices]
+    if not numbers:
+        return traces
+    sizes = {group.size for group in groups if any(matrix.rows == group.name for matrix in matrices)}
+    size = sizes.pop() if len(sizes) == 1 else None
+    if size is None:
+        raise InputError("a number in tr must be added to matrices of one known size; or else take it out of the trace")
+    return traces + [number._replace(coefficient=number.coefficient * size) for number in numbers]
 
 
 def determinant(

@@ -119,6 +119,8 @@ def _propagator(place: str, head: list[str], tail: str) -> list[Particle]:
     for option in options:
         if option.lower() not in _OPTIONS:
             raise InputError(f"{place}: unknown option {excerpt(option)}{suggestion(option, _OPTIONS)}")
+    if misplaced := set(_OPTIONS).intersection(item.strip().lower() for item in tail.split(",")):
+        raise InputError(f"{place}: the option {min(misplaced)!r} must stand before the semicolon")
     functions = {key.upper(): value for key, value in _functions(tail).items()}
     kind, style = _appearance(name, anti, _SIGNS[sign], functions)
     propagates = "external" not in map(str.lower, options)

@@ -31,6 +31,7 @@ def test_a_particle_may_have_the_name_of_an_arrow(tmp_path):
         ("scalar-qed", "phi+ phi", "it has 'phi' and its antiparticle 'phi~'"),
         ("electroweak", "W Z", "may mean 'W[+]' or 'W-'"),
         ("electroweak", "e+ e- > mu+ mu- / z", "--without"),
+        ("electroweak", "u u~ > t t~ QED=0", "--powers"),
         ("qcd", "glue glue", "did you mean 'gluon'"),
     ],
 )

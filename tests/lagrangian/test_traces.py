@@ -128,3 +128,24 @@ def test_what_is_no_matrix_product_is_refused(term, error, message):
     fields = left_right() | {"M": {**COMPLEX, "copies": [2, 2]}, "W": {**COMPLEX, "copies": [2, 3]}}
     with pytest.raises(error, match=message):
         theory(fields, f"y {term} + h.c.", "y", gauge=LEFT_RIGHT)
+
+
+@pytest.mark.parametrize(
+    ("short", "written"),
+    [
+        ("y tr((M†M - v^2)^2)", "y tr(M†M M†M) - 2 y v^2 tr(M†M)"),
+        ("y tr(M†M - v^2)^2", "y (tr(M†M) - 4 v^2)^2"),
+        ("y Tr[M.M† - v^2]^2", "y (tr(M†M) - 3 v^2)^2"),
+        ("y tr(A^2 - v^2)^2", "y (tr(A^2) - 3 v^2)^2"),
+    ],
+)
+def test_a_number_in_a_trace_multiplies_the_unit_matrix(short, written):
+    fields = {"M": {**COMPLEX, "L": 3, "R": -4}, "A": {**REAL, "L": 8}}
+    first, second = (theory(fields, term, "y v", gauge=gauge(L="SU(3)", R="SU(4)")) for term in (short, written))
+    assert coefficients(first) == coefficients(second)
+    assert [particle.mass2 for particle in first.particles] == [particle.mass2 for particle in second.particles]
+
+
+def test_a_number_in_a_trace_needs_matrices_of_a_known_size():
+    with pytest.raises(InputError, match="matrices of one known size"):
+        theory({"A": {**REAL, "G": "adjoint"}}, "y tr(A^2 - v^2)^2", "y v", gauge=gauge(G="simple"))

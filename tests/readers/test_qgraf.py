@@ -88,6 +88,7 @@ def test_there_is_nothing_to_evaluate(read):
         ("[quark, gluon, gluon]", "the vertex has an odd number of anticommuting fields"),
         ("[gluon, gluon, +]", "the field 'gluon' has a propagator already"),
         ("[phi, phi]", r"expected a propagator such as \[phi, phi, \+\]"),
+        ("[phi, phi, +; m = 0, notadpole]", "the option 'notadpole' must stand before the semicolon"),
         ("[phi, phi, +, notadpol]", "unknown option 'notadpol'; did you mean 'notadpole'"),
         ("[<b>, <b>, +]", "the name '<b>' may hold only letters"),
         ("[phi, phi, +; mass = 'm]", "expected a statement in square brackets"),
