@@ -12,6 +12,7 @@ The sum of diagrams is i Γ. A self-energy is read off as a correction to the in
 Every other structure is named in the calculator's notation, and holds its coefficient in i Γ.
 """
 
+import re
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import product
@@ -48,6 +49,11 @@ class Label(NamedTuple):
         """The colour tensors and the structure, which is nothing at all for the number 1."""
         lorentz = [self.part + SIDE_SUFFIXES[self.side]] if self.part else self._lorentz_factors()
         return " ".join([_colour_text(self.colour), *lorentz] if self.colour else lorentz)
+
+    @property
+    def names_a_momentum(self) -> bool:
+        """Tell whether the structure holds the momentum of a leg."""
+        return not set(self.momenta).isdisjoint(re.findall(r"\w+", " ".join(self._lorentz_factors())))
 
     def metrics(self) -> list[tuple[str, str]]:
         """Return the names in each metric, with two indices in the order of their legs."""

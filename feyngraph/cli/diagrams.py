@@ -1,6 +1,7 @@
 """`feyngraph diagrams`."""
 
 import argparse
+import warnings
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -46,8 +47,10 @@ def run(options: argparse.Namespace) -> int:
 
 def _diagrams(options: argparse.Namespace) -> "DiagramSet":
     from feyngraph.commands.request import given_set, is_diagram_file
+    from feyngraph.diagram import DiagramSet
     from feyngraph.generate.choice import Choice
     from feyngraph.generate.diagrams import diagrams as generate
+    from feyngraph.graph.typed import has_open_leg
 
     if is_diagram_file(options.subject):
         filtered = options.connected is not None or options.insertions or not (options.self_loops and options.snails)
@@ -56,7 +59,11 @@ def _diagrams(options: argparse.Namespace) -> "DiagramSet":
                 "a file already has its diagrams: leave out the legs and --loops, and choose among them "
                 "only with --without, --powers, --amputated and --only"
             )
-        return given_set(options.subject, options.group, Choice(**arguments.choice(options)))
+        given, choice = DiagramSet.load(options.subject), arguments.choice(options)
+        if any(map(has_open_leg, given)) and options.group is None and not any(choice.values()):
+            warnings.warn("several particles fit a leg, so the types stay as they are written", stacklevel=1)
+            return given
+        return given_set(given, options.group, Choice(**choice))
     if options.loops is None:
         raise InputError("give the number of loops, as in --loops 2")
     chosen = {name: getattr(options, name) for name in ("group", "connected", "self_loops", "snails", "insertions")}

@@ -2,17 +2,19 @@
 
 import argparse
 import os
-import re
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from feyngraph.cli.parser import listed, whole_number
 from feynrules.errors import InputError
 from feynrules.text.files import check_writable
 
+if TYPE_CHECKING:
+    from feynrules.model.model import Model
+
 _TARGETS = ("output", "draw", "report", "save")
 _SOURCES = ("subject", "model", "file")
-_PICTURE_OPTIONS = ("labels", "left", "columns", "captions", "title", "colour", "line_width", "dpi")
+_PICTURE_OPTIONS = ("labels", "left", "columns", "captions", "title", "math", "colour", "line_width", "dpi")
 
 
 def add_draw(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +25,7 @@ def add_draw(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--columns", type=whole_number, metavar="N", help="of the sheet")
     group.add_argument("--captions", action=argparse.BooleanOptionalAction, help="ids and weights; default: shown")
     group.add_argument("--title", metavar="TEXT", help="of the sheet; default: the process, if the legs have an arrow")
+    group.add_argument("--math", action="store_true", default=None, help="set $...$ in the title as a formula")
     group.add_argument("--colour", type=_colours, metavar="COLOUR", help="such as navy, or a list: gluon=red,W=blue")
     group.add_argument("--line-width", type=float, metavar="POINTS", help="default: 0.68")
     group.add_argument("--dpi", type=whole_number, metavar="N", help="the resolution of a .png")
@@ -65,25 +68,53 @@ def check_targets(options: argparse.Namespace) -> None:
         check_report(given["report"])
     chosen = [name for name in _PICTURE_OPTIONS if getattr(options, name, None) is not None]
     if "draw" in given:
-        from feyngraph.pictures.options import Options
         from feyngraph.pictures.targets import check_target as check_picture
 
         check_picture(given["draw"])
-        Options.checked(picture_options(options))
+        _check_picture_options(options)
     elif chosen:
         raise InputError(f"--{chosen[0].replace('_', '-')} is an option of --draw, which is missing")
+
+
+def _check_picture_options(options: argparse.Namespace) -> None:
+    """Raise now what `draw` would raise about the title, the colours and the legs."""
+    from feyngraph.pictures.options import Options
+    from feyngraph.pictures.style import coloured_lines
+    from feyngraph.pictures.text import users_text
+
+    chosen = Options.checked(picture_options(options))
+    if isinstance(chosen.title, str):
+        users_text(chosen.title, chosen.math)
+    if options.left is None and not isinstance(chosen.colour, dict):
+        return
+    model, legs = _model_and_legs(options)
+    coloured_lines(model, chosen)
+    left = options.left or ()
+    if wrong := [leg for leg in left if leg < 1 or (legs and leg > len(legs))]:
+        raise InputError(f"--left counts the legs from 1, and there is no leg {wrong[0]}")
+    if len(set(left)) < len(left):
+        raise InputError("--left names a leg twice")
+
+
+def _model_and_legs(options: argparse.Namespace) -> tuple["Model", tuple[str, ...]]:
+    from feyngraph.commands.request import is_diagram_file
+    from feyngraph.diagram import DiagramSet
+    from feyngraph.generate.legs import read_legs
+    from feynrules.readers.load import load_model
+
+    if "subject" not in options:  # the vertices of `rules` differ in their legs
+        return load_model(options.model, options.group), ()
+    if is_diagram_file(options.subject) and not options.legs:
+        given = DiagramSet.load(options.subject)
+        return given.model, given.legs
+    model = load_model(options.subject, options.group)
+    return model, read_legs(model, options.legs)
 
 
 def picture_options(options: argparse.Namespace) -> dict[str, Any]:
     """The options of `draw`. The command line counts legs from 1."""
     chosen = {name: value for name in _PICTURE_OPTIONS if (value := getattr(options, name)) is not None}
     if "left" in chosen:
-        words = re.findall(r"[^\s,>→]+", " ".join(getattr(options, "legs", ())))  # no fewer than the legs
-        most = len(words) or max(chosen["left"], default=0)
-        if wrong := [leg for leg in chosen["left"] if not 1 <= leg <= most]:
-            raise InputError(f"--left counts the legs from 1, and there is no leg {wrong[0]}")
-        if len(set(chosen["left"])) < len(chosen["left"]):
-            raise InputError("--left names a leg twice")
         chosen["left"] = [leg - 1 for leg in chosen["left"]]
     return chosen
 

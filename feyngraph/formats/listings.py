@@ -16,11 +16,16 @@ _DIAGRAM_CONVENTIONS = {
 
 
 def diagrams_document(diagrams: "DiagramSet") -> Document:
+    # A graph with open types has no weight, since each of its diagrams has its own.
+    weights = [diagram.weight if diagram._theory is None else None for diagram in diagrams]
+    total = None if any(weight is None for weight in weights) else diagrams.weight_sum
+    weighted = list(zip(diagrams, weights, strict=True))
+
     def sections() -> Iterator[Section]:
         if diagrams:
-            rows = [(diagram.id, str(diagram.weight), edge_list(diagram)) for diagram in diagrams]
+            rows = [(diagram.id, str(weight or "none"), edge_list(diagram)) for diagram, weight in weighted]
             yield Section("Diagrams", [("id", "weight", "edges"), *rows])
-        yield Section("Total", [("count", str(len(diagrams))), ("weight_sum", str(diagrams.weight_sum))])
+        yield Section("Total", [("count", str(len(diagrams))), ("weight_sum", "none" if total is None else str(total))])
 
     def data() -> dict[str, Any]:
         return {
@@ -28,8 +33,8 @@ def diagrams_document(diagrams: "DiagramSet") -> Document:
             "legs": diagrams.legs,
             "loops": diagrams.loops,
             "count": len(diagrams),
-            "weight_sum": diagrams.weight_sum,
-            "diagrams": [{"id": d.id, "weight": d.weight, "edges": edge_data(d)} for d in diagrams],
+            "weight_sum": total,
+            "diagrams": [{"id": d.id, "weight": weight, "edges": edge_data(d)} for d, weight in weighted],
         }
 
     title = (

@@ -15,6 +15,9 @@ _ARROWS = ("to", "->", "-->", "=>", ">", "→", "⟶")
 _SEPARATOR = re.compile(r",|(->|=>|[>→⟶])")
 _BETWEEN_NAMES = re.compile(r"(?<=[-+−⁺⁻~γ])(?=[^\W\d_])")  # as in e+e- and γγ
 
+_MAX_RUN_TOGETHER = 4
+_MAX_NAME = 12  # letters
+
 
 class Process(NamedTuple):
     """The legs, all taken as incoming, and how many of them stood before the arrow, if there was one."""
@@ -45,6 +48,18 @@ def _names_in(model: Model, word: str) -> list[str]:
     return [word]
 
 
+def _run_together(model: Model, word: str) -> list[str]:
+    """Return the names in a word such as gg or ttbar, or none. They are only suggested, since gh may be a ghost."""
+    names: list[str] = []
+    while word and len(names) < _MAX_RUN_TOGETHER:
+        starts = (word[:length] for length in range(min(len(word), _MAX_NAME), 0, -1))
+        if (name := next(filter(model.meanings, starts), None)) is None:
+            break
+        names.append(name)
+        word = word[len(name) :]
+    return [] if word else names
+
+
 def read_process(model: Model, legs: str | Sequence[str]) -> Process:
     """Read a list of legs, or a process."""
     given = [legs] if isinstance(legs, str) else legs
@@ -59,6 +74,9 @@ def read_process(model: Model, legs: str | Sequence[str]) -> Process:
     arrows = [i for i, word in enumerate(words) if word in _ARROWS and word not in known]
     if len(arrows) > 1:
         raise InputError("a process has one arrow: name only its incoming and outgoing particles")
+    for word in words:
+        if word not in _ARROWS and not model.meanings(word) and (names := _run_together(model, word)):
+            raise InputError(f"model {model.name!r} has no particle {word!r}; did you mean {' '.join(names)!r}?")
     split = arrows[0] if arrows else len(words)
     return Process(_crossed(model, words[:split], words[split + 1 :]), split if arrows else None)
 

@@ -1,5 +1,6 @@
 """Diagrams to and from networkx graphs and lists of lines."""
 
+import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -34,7 +35,13 @@ def from_graph(
         legs = graph.graph.get("legs")
         incoming = graph.graph.get("arrow_after") if incoming is None else incoming
     theory = None if model is None else load_model(model)
-    diagram = make_graph(theory, dict(graph.nodes(data=True)), edges, legs, incoming)
+    hint = _lost_edge_hint(graph)
+    try:
+        diagram = make_graph(theory, dict(graph.nodes(data=True)), edges, legs, incoming)
+    except InputError as error:
+        raise InputError(f"{error}; {hint}" if hint else str(error)) from None
+    if hint and theory is None:  # no model's vertices show that a line is missing
+        warnings.warn(hint, stacklevel=3)
     if not graph.is_directed():
         particles = [diagram.model.particle(edge.particle) for edge in diagram.edges]
         named = [attributes["particle"].strip() for *_, attributes in edges if attributes.get("particle") is not None]
@@ -44,6 +51,20 @@ def from_graph(
         if arrows or diagram.pins or diagram.numbered:
             raise InputError("arrows, pinned momenta and ports need a directed graph: use networkx.MultiDiGraph")
     return diagram
+
+
+def _lost_edge_hint(graph: "nx.Graph") -> str:
+    """Name two neighbours that look as if a second edge between them had replaced the first, or return ""."""
+    if graph.is_multigraph():
+        return ""
+    bare = {node for node, degree in graph.degree if degree == 2 and not graph.nodes[node].get("shape")}
+    for tail, head in graph.edges:
+        if tail != head and tail in bare and head in bare:
+            return (
+                f"the vertices {tail!r} and {head!r} have only two lines each: a {type(graph).__name__} keeps only "
+                "the last of several edges between two nodes, and a MultiDiGraph keeps all"
+            )
+    return ""
 
 
 def from_lines(

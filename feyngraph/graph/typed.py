@@ -74,6 +74,14 @@ def expanded(graphs: Sequence[FeynmanGraph]) -> list[FeynmanGraph]:
     return result
 
 
+def has_open_leg(graph: FeynmanGraph) -> bool:
+    """Tell whether several particles fit one of the legs, so that the graph's diagrams form no set."""
+    if graph._theory is None or graph._typed is None:
+        return False
+    legs = graph._typed.legs
+    return any(has_type(given) and (tail in legs or head in legs) for tail, head, given in graph._typed.edges)
+
+
 def check_has_value(graph: FeynmanGraph) -> None:
     """Refuse a graph that can be drawn, but is not one amplitude."""
     if len(pieces := graph.pieces) > 1:

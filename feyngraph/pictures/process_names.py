@@ -24,15 +24,21 @@ def process_title(model: Model, legs: Sequence[str], incoming: int | None) -> Ti
 
     Without an arrow, it is the list of the legs.
     """
+    titles = leg_titles(model, legs, incoming)
+    if incoming is not None:
+        titles.insert(incoming, Title("→", r"\to"))
+    tex = r"\,".join(title.tex for title in titles).replace(r"\,\to", r" \to").replace(r"\to\,", r"\to ")
+    return Title(" ".join(title.text for title in titles), tex)
+
+
+def leg_titles(model: Model, legs: Sequence[str], incoming: int | None) -> list[Title]:
+    """Return the name of each leg, as the process writes it."""
     titles = []
     for leg, name in enumerate(legs):
         particle = physical_particle(model, name, is_incoming=incoming is None or leg < incoming)
         latex = leg_latex(model, particle)
         titles.append(Title(_as_text(latex) or printable(particle.name), latex or rf"\mbox{{{escape(particle.name)}}}"))
-    if incoming is not None:
-        titles.insert(incoming, Title("→", r"\to"))
-    tex = r"\,".join(title.tex for title in titles).replace(r"\,\to", r" \to").replace(r"\to\,", r"\to ")
-    return Title(" ".join(title.text for title in titles), tex)
+    return titles
 
 
 def physical_particle(model: Model, leg: str, is_incoming: bool) -> Particle:

@@ -16,6 +16,9 @@ TITLE_SIZE = 12.0
 
 
 def caption(diagram: FeynmanGraph) -> str:
+    """Return the id and the weight. A graph with open types has none, since each of its diagrams has its own."""
+    if diagram._theory is not None:
+        return diagram.id
     return f"{diagram.id}    {'−' if diagram.sign < 0 else '+'}{abs(diagram.weight)}"
 
 

@@ -8,6 +8,7 @@ from feyngraph.pictures.options import Options, edge_numbers
 from feyngraph.pictures.strokes import PEN
 from feyngraph.pictures.text import BLACK, CM_PER_POINT
 from feynrules.errors import InputError, suggestion
+from feynrules.model.model import Model
 from feynrules.model.particles import Style
 
 
@@ -21,19 +22,34 @@ def pen_factor(options: Options) -> float:
     return 1.0 if options.line_width is None else options.line_width * CM_PER_POINT / PEN
 
 
+def coloured_lines(model: Model, options: Options) -> dict[str, str]:
+    """Return the colours that were given by name, under the model's own name for a particle or a kind of line."""
+    colours = {}
+    own = [particle.name for particle in model.particles]
+    for name, colour in options.colour.items() if isinstance(options.colour, Mapping) else ():
+        if not isinstance(name, str):
+            continue
+        if name in own or name in get_args(Style):
+            colours[name] = colour
+        elif meanings := model.meanings(name):
+            colours |= {particle.name: colour for particle in meanings}
+        else:
+            known = dict.fromkeys([*get_args(Style), *own])
+            raise InputError(f"`colour` names no particle or kind of line {name!r}{suggestion(name, known)}")
+    return colours
+
+
 def edge_colours(diagram: FeynmanGraph, options: Options) -> dict[int, str]:
     """Return the colour of each edge that has one: its own, or else its particle's, or else that of its kind."""
     if not isinstance(options.colour, Mapping):
         return {}
     given: Mapping[Any, str] = options.colour
-    known = [*get_args(Style), *(particle.name for particle in diagram.model.particles)]
-    if unknown := [name for name in given if isinstance(name, str) and name not in known]:
-        raise InputError(f"`colour` names no particle or kind of line {unknown[0]!r}{suggestion(unknown[0], known)}")
+    named = coloured_lines(diagram.model, options)
     colours = {}
     for number, edge in enumerate(diagram.edges):
         particle = diagram.model.particle(edge.particle)
-        if names := [name for name in (particle.name, particle.anti, particle.style) if name in given]:
-            colours[number] = given[names[0]]
+        if names := [name for name in (particle.name, particle.anti, particle.style) if name in named]:
+            colours[number] = named[names[0]]
     for name, colour in given.items():
         if not isinstance(name, str):
             colours |= dict.fromkeys(edge_numbers(diagram, name), colour)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from feynrules.model.particles import Particle
 from feynrules.text.syntax import plain_name, plain_signs
 
-_BAR = re.compile(r"[\u0304\u0305]|~|†|_?bar$|^anti[-_]?")  # t* is an off-shell top, and ũ a squark
+_BAR = re.compile(r"[\u0304\u0305]|~|†|_?bar$|(?<=^nu)_?bar|^anti[-_]?")  # t* is an off-shell top, and ũ a squark
 _LATEX_BAR = re.compile(r"\\(?:bar|overline)\{(\\?\w+)\}")
 _SIGN = re.compile(r"(?:(\+|_?plus)|-|_?minus)$")
 

@@ -35,6 +35,7 @@ _GAMMA5 = ("gamma5", "gamma_5", "g5", "G5")
 _SCALAR_FUNCTIONS = {"conjugate": sympy.conjugate, "sin": sympy.sin, "cos": sympy.cos}
 _LORENTZ_FUNCTIONS = ("g", "gamma", "slash")
 _NO_COUPLING = re.compile(r"T|k[0-9]*|[pP]|[gG]amma_?(mu|nu)?[0-9]*|.*slash.*")
+_I_AND_COUPLING = re.compile(r"[iI]([egy]\w{0,2}|[A-Za-zα-ω](_\w+)?|(lam|kappa)\w*)")  # ie, igs, iy_t, ilambda
 _UNNUMBERED_MOMENTUM = re.compile(r"p|p_[0-9]+|[klqPQK]_?[0-9]*")
 _LORENTZ_INDEX = re.compile(r"mu[0-9]+|nu[0-9]*")
 _COLOUR_INDEX = re.compile(r"[aij]([0-9]{1,6})")
@@ -239,6 +240,11 @@ class _Reader(Walker[Sum]):
             raise InputError(f"unknown function {name!r}{hint} (before brackets, a coupling needs a '*')")
         if _NO_COUPLING.fullmatch(name):
             raise InputError(f"{name!r} cannot name a constant; write T(a), gamma(mu), slash(p1) or p1(mu2)")
+        # Taken as constants, these would turn the sign of every second power without a word.
+        if self.legs and _I_AND_COUPLING.fullmatch(name):
+            raise InputError(f"{name!r} would be one constant; for the imaginary unit, write '{name[0]} {name[1:]}'")
+        if name in ("j", "J") and self.text[: node.start][-1:] in tuple("0123456789."):
+            raise InputError("the imaginary unit is written i, and not 1j")
         check_free(name, "a constant")
         return [Product(sympy.Symbol(name))]
 

@@ -17,6 +17,8 @@ _FORMULAS = {
     **{sign: f"{{}}_{{{digit}}}" for digit, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")},
     **GREEK,
 }
+_MATH_ACCENTS = {"\u0302": r"\hat", "\u0303": r"\tilde", "\u0304": r"\bar", "\u0307": r"\dot"}
+_GREEK_IN_TEXT = {rf"\ensuremath{{{command}}}": command for command in GREEK.values()}
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0307\u0308\u030a\u030c\u0327", "`'^~=.\"rvc", strict=True))
 
 
@@ -31,6 +33,8 @@ def escape(text: str) -> str:
         for piece in letter if letter in _FORMULAS else unicodedata.normalize("NFD", letter):
             if piece in _ACCENTS and parts and parts[-1].isalpha():
                 parts[-1] = f"\\{_ACCENTS[piece]}{{{parts[-1]}}}"
+            elif piece in _MATH_ACCENTS and parts and parts[-1] in _GREEK_IN_TEXT:
+                parts[-1] = rf"\ensuremath{{{_MATH_ACCENTS[piece]}{{{_GREEK_IN_TEXT[parts[-1]]}}}}}"
             elif piece == "\u0338" and parts:  # Feynman's slash
                 parts[-1] += r"\llap{/}"
             else:

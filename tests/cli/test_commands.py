@@ -195,3 +195,32 @@ def test_hints_point_to_what_was_meant(command, tmp_path):
     (tmp_path / "sqcd.toml").write_text('extends = "qcd"')
     assert "did you mean 'sqcd.toml'" in command("rules sqcd").err
     assert "did you mean" not in command("renormalize qcd --loops 1 --at nf=5").err
+
+
+def test_left_counts_legs_that_are_written_without_spaces(command):
+    assert command("diagrams qed e+e-->e+e- --loops 0 --connected --draw a.svg --left 3,4").status == 0
+    assert "no leg 5" in command("diagrams qed e+e-->e+e- --loops 0 --draw a.svg --left 5").err
+
+
+def test_a_title_may_hold_mathematics(command):
+    assert command(r"rules qed --draw a.tikz --math --colour e-=red --title $\alpha_0$").status == 0
+    assert r"$\alpha_0$" in Path("a.tikz").read_text()
+
+
+def test_a_typed_graph_with_an_open_leg_is_listed_and_drawn_as_it_is(command):
+    feyngraph.Diagram.from_lines("electroweak", ("fermion", "in", 1, 2, "out"), ("W", 1, 2)).save("open.json")
+    outcome = command("diagrams open.json --draw a.svg --format json")
+    assert "several particles fit a leg" in outcome.err
+    assert [diagram["weight"] for diagram in outcome.json["diagrams"]] == [None]
+    assert Path("a.svg").exists()
+    for line in ("poles open.json", "diagrams open.json --without t"):
+        assert "this leg needs a particle" in command(line).err
+
+
+@pytest.mark.parametrize(("word", "meant"), [("gg", "g g"), ("ttbar", "t tbar"), ("bW+", "b W+"), ("ZZ", "Z Z")])
+def test_names_that_run_together_are_suggested_apart(word, meant, command):
+    assert f"did you mean {meant!r}?" in command(f"diagrams electroweak h to {word} --loops 0").err
+
+
+def test_the_bar_of_a_neutrino_may_stand_before_its_flavour(command):
+    assert command("diagrams electroweak W- e+ nubar_e~ --loops 0 --format json").json["legs"] == ["W-", "e~", "nu_e"]

@@ -72,6 +72,9 @@ def test_bad_input(line, status, words, command):
         ("--draw a.pdf --labels momentum", "did you mean 'momenta'"),
         ("--draw a.pdf --left 3", "no leg 3"),
         ("--draw a.pdf --left 1,1", "twice"),
+        ("--draw a.pdf --left 0", "no leg 0"),
+        ("--draw a.pdf --colour gloun=red", "did you mean 'gluon'"),
+        (r"--draw a.pdf --math --title $\foo$", "cannot set"),
         ("--columns 3", "option of --draw"),
     ],
 )

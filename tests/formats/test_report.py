@@ -245,3 +245,23 @@ def test_results_show_themselves_in_a_notebook():
     assert r"\beta_{a}" in qed()._repr_latex_()
     assert r"\text{slash}" in electron()._repr_latex_()
     assert r"\varepsilon" in electron().diagrams[0]._repr_latex_()
+
+
+def test_a_process_is_typeset_in_the_tex_report(tmp_path):
+    source = written(poles("electroweak", "W- -> e- ve~", 1, without="Z,photon,H", jobs=1), tmp_path / "a.tex")
+    assert r"$W^- \to e^-\,\bar{\nu}_{e}$" in source
+    assert "U+" not in compiled(tmp_path / "a.tex")[1]
+
+
+@pytest.mark.parametrize(
+    ("process", "options", "stated", "has_p3"),
+    [
+        ("q -> q g", {}, "q: p1 → q: p2, g: p3", True),
+        ("q -> q g", {"momenta": ["p", "-p", "0"]}, "q: p → q: p, g: 0", False),
+        ("g -> g g", {}, "g: p1 → g: −p2, g: p1+p2", False),  # its pole is written in the incoming p1 and p2
+    ],
+)
+def test_a_process_has_physical_momenta_unless_they_are_given_or_in_its_values(process, options, stated, has_p3):
+    _, _, conventions, diagrams = contents.contents(poles("qcd", process, 1, jobs=1, **options)).sections
+    assert conventions.facts["momenta"] == f"{stated}, each forwards in time"
+    assert any(label.text.content == "p_{3}" for label in diagrams.entries[0].picture.labels) == has_p3

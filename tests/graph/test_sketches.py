@@ -148,3 +148,19 @@ def test_a_file_has_the_new_version_only_if_it_needs_it(process, version, incomi
 def test_a_faulty_sketch_is_explained(lines, options, message):
     with pytest.raises(InputError, match=message):
         sketch(*lines, **options)
+
+
+@pytest.mark.parametrize("factor", ["-ie", "ig", "igs", "Ig", "iy_t", "ilambda", "iλ", "1j*e"])
+def test_an_imaginary_unit_that_would_be_read_as_a_constant_is_an_error(factor):
+    with pytest.raises(InputError, match="imaginary unit"):
+        bubble("fermion", f"{factor} gamma(mu)")
+
+
+def test_an_edge_that_a_digraph_has_lost_is_pointed_out():
+    graph = nx.DiGraph()
+    nx.add_path(graph, ["in", 1, 2, "out"], type="gluon")
+    graph.add_edge(1, 2, type="gluon")
+    with pytest.warns(UserWarning, match="1 and 2 .* DiGraph keeps only the last"):
+        Diagram(graph)
+    with pytest.raises(InputError, match="DiGraph keeps only the last"):
+        Diagram(graph, "qcd")

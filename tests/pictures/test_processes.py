@@ -1,11 +1,13 @@
 from itertools import combinations
 
+import networkx as nx
 import numpy as np
 import pytest
 from drawing import count_crossings, faults, layout_of
 
 from feyngraph.commands.draw import draw
 from feyngraph.commands.evaluate import evaluate
+from feyngraph.diagram import Diagram
 from feyngraph.generate.diagrams import diagrams as generate
 from feyngraph.pictures.layout.layouts import Layouts
 from feyngraph.pictures.layout.parts import Topology
@@ -32,10 +34,10 @@ def assert_sides_are_aligned(layout, incoming, legs):
     assert x[incoming:legs] == pytest.approx(x.max(), abs=1e-6)
 
 
-def pairs_up_every_leg(diagram):
-    """Three vertices with an incoming and an outgoing leg each: no order keeps the incoming legs together."""
-    vertices = [max(edge[:2]) for edge in diagram.edges[:6]]
-    return diagram.incoming == 3 and len(set(vertices)) == 3 and set(vertices[:3]) == set(vertices[3:])
+def must_cross(diagram):
+    """With its legs ending on two opposite edges, a tree is a graph with one more node for each, and those joined."""
+    edges = [(leg, "left" if leg < diagram.incoming else "right") for leg in range(len(diagram.legs))]
+    return not nx.is_planar(nx.Graph([*(edge[:2] for edge in diagram.edges), *edges, ("left", "right")]))
 
 
 SPLITS = [(legs, incoming) for legs in range(3, 6) for incoming in range(1, legs)]
@@ -43,15 +45,14 @@ SPLITS += [(6, 2), *(pytest.param(6, incoming, marks=pytest.mark.slow) for incom
 
 
 @pytest.mark.parametrize(("legs", "incoming"), SPLITS)
-def test_no_tree_of_up_to_six_legs_that_may_be_reordered_has_a_crossing(legs, incoming):
+def test_no_tree_of_up_to_six_legs_that_may_be_reordered_has_a_needless_crossing(legs, incoming):
     """Gluons make every tree with vertices of three and four lines. Their numbers tell them apart."""
     numbers = {leg: str(leg) for leg in range(legs)}
     for diagram in trees("qcd", ["gluon"] * incoming + ["to"] + ["gluon"] * (legs - incoming)):
         layout = layout_of(diagram, text=numbers)
         assert_sides_are_aligned(layout, incoming, legs)
-        if not (legs == 6 and pairs_up_every_leg(diagram)):
-            assert count_crossings(layout) == 0, diagram.id
-            assert faults(diagram, layout) == [], diagram.id
+        assert count_crossings(layout) == must_cross(diagram), diagram.id
+        assert faults(diagram, layout) == [], diagram.id
 
 
 WITH_FERMIONS = [
@@ -220,3 +221,46 @@ def test_a_spectator_runs_level_beside_its_partner_and_as_far_as_the_other_legs(
     assert heights[0] > heights[1]
     assert heights[spectator] == pytest.approx(heights[3])
     assert min([2, 4, 5], key=lambda leg: abs(heights[leg] - heights[3])) == 2
+
+
+def test_a_sketch_is_drawn_with_its_spectator(tmp_path):
+    lines = ("fermion", "b", 1, "c"), ("fermion", "q'", "q"), ("W", 1, 2), ("fermion", "nu", 2, "l")
+    decay = Diagram.from_lines(None, *lines, legs=["b", "q", "l", "nu", "c", "q'"], incoming=2)
+    layout = layout_of(decay)
+    assert_sides_are_aligned(layout, 2, 6)
+    assert (count_crossings(layout), faults(decay, layout)) == (0, [])
+    assert layout.points[1].imag == pytest.approx(layout.points[5].imag) == min(np.imag(layout.points))
+    decay.draw(tmp_path / "decay.tikz", text={("q", "q'"): "spectator"}, labels="momenta")
+    assert "spectator" in (tmp_path / "decay.tikz").read_text()
+
+
+def test_three_lines_that_meet_at_one_vertex_are_level_and_one_is_crossed():
+    quarks = [("fermion", f"in{n}", n, f"out{n}") for n in range(3)]
+    legs = [f"{side}{n}" for side in ("in", "out") for n in range(3)]
+    star = Diagram.from_lines(None, *quarks, *(("gluon", n, "centre") for n in range(3)), legs=legs, incoming=3)
+    layout = layout_of(star)
+    assert (count_crossings(layout), faults(star, layout)) == (1, [])
+    assert [arc.tangent for arc in layout.arcs[:6]] == pytest.approx([1] * 6)
+
+
+@pytest.mark.parametrize(
+    ("model", "process"),
+    [("qcd", "g to g g"), ("qcd", "g g to g"), ("phi4", "phi to phi phi phi"), ("phi4", "phi phi to phi phi")],
+)
+def test_legs_that_start_on_a_bubble_are_aligned_too(model, process):
+    for diagram in generate(model, process, 1, connected=False):
+        layout = layout_of(diagram)
+        assert_sides_are_aligned(layout, diagram.incoming, len(diagram.legs))
+        assert faults(diagram, layout) == [], diagram.id
+
+
+def test_a_graph_with_open_types_has_no_weight_in_its_caption():
+    typed = Diagram.from_lines("electroweak", ("W", "in", 1), ("fermion", 1, 2, 1), ("W", 2, "out"))
+    first = typed.expand()[0]
+    captions = {text.get_text() for text in draw([typed, first]).axes[0].texts}
+    assert {typed.id, f"{first.id}    −1"} <= captions
+
+
+def test_a_colour_goes_by_a_customary_name_too():
+    strokes = sketch_of(trees("electroweak", "t to b W+")[0], colour={"top": "red", "w-": "blue"}).strokes
+    assert [stroke.colour for stroke in strokes] == ["#ff0000", None, "#0000ff"]

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from feyngraph.formats.report.entries import Entries, Entry, counted
-from feyngraph.pictures.process_names import process_title
+from feyngraph.pictures.process_names import Title, leg_titles, process_title
+from feyngraph.pictures.subject import routing_of
 from feyngraph.results.base import typesetter_of
 from feyngraph.results.evaluation import Evaluation
 from feyngraph.results.mappings import Quantity
@@ -55,6 +56,7 @@ class Contents(NamedTuple):
     title: str
     summary: str
     sections: list[Section]
+    process: Title | None = None  # the part of the title that is one
 
 
 def contents(result: Evaluation | Renormalization) -> Contents:
@@ -63,17 +65,18 @@ def contents(result: Evaluation | Renormalization) -> Contents:
 
 def _of_evaluation(result: Evaluation) -> Contents:
     shown = result.diagrams[:MAX_ENTRIES]
-    entries = Entries(typesetter_of(result), detailed=len(shown) <= MAX_DETAILED)
+    entries = Entries(typesetter_of(result), detailed=len(shown) <= MAX_DETAILED, physical=_may_rename(result))
     listed = [entries.entry(diagram, result, poles_only=False) for diagram in shown]
+    momenta = _momenta_of_process(result, entries)
     sections = [
         Section("Sum", values=entries.values(result, result.order)),
         Section("Checks", checks=(_adding_up(result),)),
-        Section("Conventions", _SHARE, _stated(result.conventions | _structures(result))),
+        Section("Conventions", _SHARE, _stated(result.conventions | momenta | _structures(result))),
         Section("Diagrams", _remarks(result, listed, entries), entries=listed),
     ]
     what = "Bare values" if result.command == "evaluate" else "Overall ultraviolet poles"
     summary = f"{what} of {_count([result])}{_at(result.conventions)}."
-    return Contents(f"{result.model.name}: {_title(result)}", summary, sections)
+    return Contents(f"{result.model.name}: {_title(result)}", summary, sections, _process(result))
 
 
 def _of_renormalization(result: Renormalization) -> Contents:
@@ -118,9 +121,42 @@ def _remarks(result: Evaluation, listed: list[Entry], entries: Entries) -> str:
     return " ".join(filter(None, remarks))
 
 
+def _incoming(result: Evaluation) -> int | None:
+    """Return the number of legs before the arrow, if all the diagrams belong to one process."""
+    counts = {each.diagram.incoming for each in result.diagrams}
+    return counts.pop() if len(counts) == 1 else None
+
+
+def _process(result: Evaluation) -> Title | None:
+    incoming = _incoming(result)
+    return None if incoming is None else process_title(result.model, result.legs, incoming)
+
+
+def _may_rename(result: Evaluation) -> bool:
+    """Tell whether leg n may carry pn forwards in time: nobody chose the momenta, and no value names one."""
+    if _incoming(result) is None or any(each.routed_graph.external or each.diagram.pins for each in result.diagrams):
+        return False
+    labels = {label for each in result.diagrams for label in each.value.by_label}
+    return not any(label.names_a_momentum for label in labels)
+
+
+def _momenta_of_process(result: Evaluation, entries: Entries) -> dict[str, str]:
+    """State each leg's momentum as the pictures show it, forwards in time."""
+    incoming = _incoming(result)
+    if incoming is None or any(each.diagram.pins for each in result.diagrams):
+        return {}
+    routing = routing_of(entries.drawable(result.diagrams[0]))
+    legs = [
+        f"{title.text}: {routing.text(vector if leg < incoming else [-factor for factor in vector])}"
+        for leg, (title, vector) in enumerate(
+            zip(leg_titles(result.model, result.legs, incoming), routing.incoming, strict=True)
+        )
+    ]
+    return {"momenta": f"{', '.join(legs[:incoming])} → {', '.join(legs[incoming:])}, each forwards in time"}
+
+
 def _title(result: Evaluation) -> str:
-    incoming = result.diagrams[0].diagram.incoming if result.diagrams else None
-    legs = " ".join(result.legs) if incoming is None else process_title(result.model, result.legs, incoming).text
+    legs = process.text if (process := _process(result)) else " ".join(result.legs)
     return f"{legs or 'vacuum'}, {counted(result.loops, 'loop') if result.loops else 'tree level'}"
 
 

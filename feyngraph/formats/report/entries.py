@@ -12,6 +12,7 @@ from feyngraph.pictures.layout.layouts import Layouts
 from feyngraph.pictures.options import Options
 from feyngraph.pictures.picture import Picture, pictures
 from feyngraph.pictures.sketch import shown_momenta
+from feyngraph.pictures.subject import Drawable, diagram_of, routing_of
 from feyngraph.results.evaluation import DiagramResult, Evaluation
 from feyngraph.results.typesetting import equations
 from feynrules.typeset.boxes import COMMA, MINUS, NEGATIVE, NOTHING, PLUS, Math, number, row, word
@@ -44,11 +45,12 @@ class Entry(NamedTuple):
 class Entries:
     """Numbers the diagrams of one report, which share their layouts and symbols.
 
-    Unless the report is `detailed`, a picture has no momenta, and its subgraphs have no labels.
+    Unless the report is `detailed`, a picture has no momenta, and its subgraphs have no labels. If it is `physical`,
+    the momenta are those of the process, and not those of the calculation.
     """
 
-    def __init__(self, typesetter: Typesetter, detailed: bool) -> None:
-        self.typesetter, self.detailed = typesetter, detailed
+    def __init__(self, typesetter: Typesetter, detailed: bool, physical: bool = False) -> None:
+        self.typesetter, self.detailed, self._physical = typesetter, detailed, physical
         self.count = 0
         self._layouts, self._inker = Layouts(), Inker()
         self._factor = lru_cache(maxsize=1 << 10)(typesetter.pieces)
@@ -62,7 +64,7 @@ class Entries:
             Equation(word("colour"), "", self._factor(result.colour)),
         ]
         if self.detailed:
-            facts.append(Equation(word("momenta"), "", _momenta(result)))
+            facts.append(Equation(word("momenta"), "", _momenta(self.drawable(result))))
         particles = dict.fromkeys(edge.particle for edge in diagram.edges[len(diagram.legs) :])
         thumbnail = self._picture(result, _PLAIN)
         return Entry(
@@ -92,8 +94,12 @@ class Entries:
             for heading, part in parts.items()
         ]
 
+    def drawable(self, result: DiagramResult) -> Drawable:
+        """Return the diagram with the momenta that the report shows."""
+        return result.diagram if self._physical else result.routed_graph
+
     def _picture(self, result: DiagramResult, options: Options) -> Picture:
-        return pictures([result.routed_graph], options, self._layouts, self._inker)[0]
+        return pictures([self.drawable(result)], options, self._layouts, self._inker)[0]
 
     def _subdivergences(self, result: DiagramResult) -> list[Subdivergence]:
         found, plain = [], _PLAIN if self.detailed else Options(labels=())
@@ -114,11 +120,11 @@ def _without(value: sympy.Expr, poles: sympy.Expr) -> sympy.Expr:
     return sympy.Add(value, *(-term for term in sympy.Add.make_args(poles)))
 
 
-def _momenta(result: DiagramResult) -> list[Piece]:
+def _momenta(item: Drawable) -> list[Piece]:
     """The independent momenta, then each sum of them as the picture shows it."""
-    routing = result.routing
+    routing = routing_of(item)
     names = list(map(symbol, routing.loops + routing.externals))
-    sums = [vector for _, vector in shown_momenta(result.diagram, routing) if sum(map(abs, vector)) > 1]
+    sums = [vector for _, vector in shown_momenta(diagram_of(item), routing) if sum(map(abs, vector)) > 1]
     shown = [*names, *(_combination(vector, names) for vector in dict.fromkeys(sums))]
     return [Piece(row(math, COMMA)) for math in shown[:-1]] + [Piece(shown[-1] if shown else word("none"))]
 

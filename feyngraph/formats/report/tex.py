@@ -24,7 +24,11 @@ _PREAMBLE = r"""\documentclass{article}
 
 
 def document(contents: Contents) -> str:
-    parts = [rf"\section*{{{escape(contents.title)}}}", escape(contents.summary)]
+    title = escape(contents.title)
+    if process := contents.process:
+        before, _, after = contents.title.rpartition(process.text)
+        title = rf"{escape(before)}{{\boldmath ${process.tex}$}}{escape(after)}"
+    parts = [rf"\section*{{{title}}}", escape(contents.summary)]
     parts += [part for section in contents.sections for part in _section(section)]
     return _PREAMBLE + "\n\n".join(parts) + "\n\n\\endgroup\n\\end{document}\n"
 

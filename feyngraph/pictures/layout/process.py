@@ -15,7 +15,7 @@ import numpy as np
 from feyngraph.pictures.layout.arc import Arc
 from feyngraph.pictures.layout.arrange import Arrangement, balanced, best
 from feyngraph.pictures.layout.frame import LEG
-from feyngraph.pictures.layout.junctions import Junctions, Order
+from feyngraph.pictures.layout.junctions import STEP, Junctions, Order
 from feyngraph.pictures.layout.parts import Topology, Tree
 from feyngraph.pictures.layout.placement import Placement, placements
 from feyngraph.pictures.layout.rows import Rows
@@ -23,6 +23,7 @@ from feyngraph.pictures.layout.score import CROSSING, Line, Scorer
 
 _MAX_TRIED = 16
 _SPACING = 1.5  # cm between the ends of legs that cross each other
+_TILT = np.radians(62)  # of a bubble that a leg has to pass
 _PER_EXCHANGE = 0.2  # the price of two legs that are not in the order given; that of a centimetre of height is 1
 
 
@@ -36,9 +37,10 @@ class Sides(NamedTuple):
 def process_placements(graph: Topology, tree: Tree, left: Sequence[int], alike: Sequence[int]) -> list[Placement]:
     """Return the best few placements of a graph with three or more legs, and some on each side."""
     right = [leg for leg in range(graph.legs) if leg not in left]
-    if len(left) > 2 >= len(right):  # the mirror image of a decay or a collision
-        return [_mirrored(placement) for placement in process_placements(graph, tree, right, alike)]
     junctions = Junctions(graph, tree)
+    is_fusion = len(right) == 1 < len(left) and junctions.grazes_loop(left)
+    if len(left) > 2 >= len(right) or is_fusion:  # the mirror image of a decay or a collision
+        return [_mirrored(placement) for placement in process_placements(graph, tree, right, alike)]
     orders = [order for root in (left if len(left) > 2 else left[:1]) for order in junctions.orders(root, left)]
 
     def crossings(order: Order) -> float:
@@ -50,11 +52,13 @@ def process_placements(graph: Topology, tree: Tree, left: Sequence[int], alike: 
     orders.sort(key=lambda order: (crossings(order), disorder(order)))
     orders = [order for order in orders[:_MAX_TRIED] if crossings(order) < crossings(orders[0]) + 0.5]
     in_rows = len(left) <= 2 and not junctions.grazes_loop(left)
+    if not in_rows and not crossings(orders[0]) and (tilted := _tilted(junctions, orders[0])):
+        return [tilted]
     if graph.legs <= 4 and (orders[0].right == right or crossings(orders[0])):
         # The placement of a graph that is no process spreads the legs all round, which leaves more room.
         is_crowded = any(_exchanges(orders[0], alike)) and _has_loop_by_leg(graph, tree, right)
         if is_crowded or not in_rows:
-            return placements(graph, tree, left)
+            return [_aligned(tree, option, left, right) for option in placements(graph, tree, left)]
     options = [_placed(junctions, order, alike, in_rows) for order in orders]
     if len(options) == 1 and not options[0].crossed:
         return options
@@ -66,6 +70,55 @@ def process_placements(graph: Topology, tree: Tree, left: Sequence[int], alike: 
     scores += [CROSSING * order.crossings + _PER_EXCHANGE * disorder(order) for order in orders]
     chosen = options[best(scores)]
     return [_untangled(graph, tree, left, lines, chosen) if chosen.crossed and not tree.hubs else chosen]
+
+
+def _tilted(junctions: Junctions, order: Order) -> Placement | None:
+    """Place a decay in which one leg leaves where a bubble starts, and the others after it. Otherwise return None.
+
+    The bubble hangs steeply, so that the first leg passes it on the way to the right edge.
+    """
+    if len(order.left) != 1 or junctions.hubs:
+        return None
+    [decaying] = order.left
+    [joint] = junctions.branches[decaying]
+    others = order.around[joint][1:]
+    bubbles = [other for other in others if junctions.branches[joint][other].ends_in_loop]
+    if len(others) != 2 or len(bubbles) != 1 or junctions.branches[decaying][joint].length > STEP:
+        return None
+    [far], side = bubbles, 1 if bubbles[0] == others[1] else -1
+    near = others[0] if side > 0 else others[1]
+    beyond = order.around.get(far, ())[1:]
+    is_plain_leg = [
+        leg in order.right and junctions.branches[node][leg].length <= STEP
+        for node, leg in [(joint, near), *((far, leg) for leg in beyond)]
+    ]
+    if not all(is_plain_leg):
+        return None
+    points = np.zeros(junctions.count, dtype=complex)
+    points[decaying] = -STEP
+    points[far] = cmath.rect(1.15 * junctions.branches[joint][far].length, -side * _TILT)
+    edge = points[far].real + STEP * bool(beyond)
+    points[near] = complex(edge, side * 0.9 * edge)
+    for place, leg in enumerate(beyond):
+        points[leg] = complex(edge, points[far].imag - side * 0.9 + 1.2 * ((len(beyond) - 1) / 2 - place))
+    return Placement(_centred(points, junctions.graph.legs), {})
+
+
+def _aligned(tree: Tree, placement: Placement, left: Sequence[int], right: Sequence[int]) -> Placement:
+    """Lengthen the legs that point to their side, until they reach as far as the longest."""
+    points = placement.points.copy()
+    for sign, side in ((-1, left), (1, right)):
+        edge = max(sign * points[leg].real for leg in side)
+        for leg, vertex in (link.ends for link in tree.links if link.ends[0] in side):
+            way = points[leg] - points[vertex]
+            if sign * way.real > 0.5 * abs(way):
+                points[leg] += way * (edge - sign * points[leg].real) / abs(way.real)
+    return placement._replace(points=points)
+
+
+def _centred(points: np.ndarray, legs: int) -> np.ndarray:
+    ends = points[:legs]
+    return points - complex(ends.real.min() + ends.real.max(), ends.imag.min() + ends.imag.max()) / 2
 
 
 def _has_loop_by_leg(graph: Topology, tree: Tree, legs: Sequence[int]) -> bool:
@@ -115,13 +168,15 @@ def _placed(junctions: Junctions, order: Order, alike: Sequence[int], in_rows: b
     if in_rows:
         exchanges = _exchanges(order, alike)[1]
         points = Rows(junctions, order, extra=0.5 + 0.3 * min(exchanges, 3) if exchanges else 0.0).points
+    elif partners := _partners_in_star(junctions, order):
+        order = order._replace(right=partners)
+        points = _star(junctions, order)
     else:
         points = _on_springs(junctions, order)
     bends: dict[int, float] = {}
     for centre in junctions.hubs:
         bends |= _open_hub(junctions, order, centre, points)
-    ends = points[:legs]
-    points -= complex(ends.real.min() + ends.real.max(), ends.imag.min() + ends.imag.max()) / 2
+    points = _centred(points, legs)
     # Legs that look alike take each other's ends, until they are in their order.
     uncrossed, crossed = points.copy(), {}
     for side in (order.left, order.right):
@@ -131,6 +186,25 @@ def _placed(junctions: Junctions, order: Order, alike: Sequence[int], in_rows: b
                 if leg != place:
                     points[leg], crossed[leg] = uncrossed[place], complex(uncrossed[leg])
     return Placement(points, crossed, bends=bends)
+
+
+def _partners_in_star(junctions: Junctions, order: Order) -> list[int]:
+    """If three lines from left to right are joined at one vertex, return their right ends in the order of the left."""
+    if junctions.hubs or len(order.around) != 4 or (len(order.left), len(order.right)) != (3, 3):
+        return []
+    vertices = [next(iter(junctions.branches[leg])) for leg in order.left]
+    partners = [[leg for leg in order.right if leg in junctions.branches[vertex]] for vertex in vertices]
+    is_star = len(set(vertices)) == 3 and all(len(legs) == 1 for legs in partners)
+    return [legs[0] for legs in partners] if is_star else []
+
+
+def _star(junctions: Junctions, order: Order) -> np.ndarray:
+    """Lay out three level lines and the vertex that joins them. With the two sides it is K₃,₃, so one line crosses."""
+    points = np.full(junctions.count, 0.6 + 1j)  # the centre; all other nodes are moved
+    for left, right, point in zip(order.left, order.right, (0.6 + 2j, -0.7 + 0j, 0.6 - 1.2j), strict=True):
+        [vertex] = junctions.branches[left]
+        points[[left, vertex, right]] = complex(-2, point.imag), point, complex(2, point.imag)
+    return points
 
 
 def _on_springs(junctions: Junctions, order: Order) -> np.ndarray:
