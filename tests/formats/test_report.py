@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 from drawing import MARKUP, browsed, bubble, compiled, renamed_photon
 
-from feyngraph import divergent_subgraphs, evaluate, poles, renormalize, report
+from feyngraph import Diagram, divergent_subgraphs, evaluate, poles, renormalize, report
 from feyngraph.formats.report import contents, page
 from feyngraph.formats.report.writing import check_target
 from feyngraph.pictures.text import momentum_text
@@ -265,3 +265,11 @@ def test_a_process_has_physical_momenta_unless_they_are_given_or_in_its_values(p
     _, _, conventions, diagrams = contents.contents(poles("qcd", process, 1, jobs=1, **options)).sections
     assert conventions.facts["momenta"] == f"{stated}, each forwards in time"
     assert any(label.text.content == "p_{3}" for label in diagrams.entries[0].picture.labels) == has_p3
+
+
+def test_a_scalar_product_in_a_coefficient_keeps_the_momenta_of_the_calculation():
+    lines = ("scalar", "a", 1, 2, "b"), ("scalar", 1, 3, 2), ("scalar", 3, "c")
+    nodes = {vertex: {"rule": "i c (p1^2 + p2^2 + p3^2)"} for vertex in (1, 2, 3)}
+    result = poles(Diagram.from_lines(None, *lines, nodes=nodes, incoming=1), jobs=1)
+    assert "g(p1, p2)" in str(result.sum)
+    assert contents.contents(result).sections[2].facts["momenta"].startswith("ϕ: p1 → ϕ: −p2, ϕ: p1+p2")

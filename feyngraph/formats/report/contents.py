@@ -136,8 +136,12 @@ def _may_rename(result: Evaluation) -> bool:
     """Tell whether leg n may carry pn forwards in time: nobody chose the momenta, and no value names one."""
     if _incoming(result) is None or any(each.routed_graph.external or each.diagram.pins for each in result.diagrams):
         return False
-    labels = {label for each in result.diagrams for label in each.value.by_label}
-    return not any(label.names_a_momentum for label in labels)
+    momenta = set(result.diagrams[0].routing.externals)
+    return not any(
+        label.names_a_momentum or momenta.intersection(map(str, value.free_symbols))
+        for each in result.diagrams
+        for label, value in each.value.by_label.items()
+    )
 
 
 def _momenta_of_process(result: Evaluation, entries: Entries) -> dict[str, str]:
