@@ -29,7 +29,7 @@ def checks_of(summary: Summary, evaluations: Sequence[Evaluation], summed: Mappi
         *_no_logarithm(summary, evaluations),
         *_gauge_independence(summary),
         *_higher_poles(summary),
-        _completeness(summary),
+        *_completeness(summary),
     ]
 
 
@@ -96,8 +96,11 @@ def _higher_poles(summary: Summary) -> Iterator[Check]:
     )
 
 
-def _completeness(summary: Summary) -> Check:
-    """A term linear in a field is part of no other diagram, so its lack spoils no other result."""
+def _completeness(summary: Summary) -> Iterator[Check]:
+    """A term linear in a field is part of no other diagram, so its lack spoils no other result.
+
+    A lone field whose every pole is spent on a parameter of its own leaves nothing to check.
+    """
     leftovers = summary.leftovers()
     identities = [each for each in leftovers if each.key is None]
     relations = summary.by_structure(each for each in identities if len(each.legs) < 2)
@@ -108,7 +111,8 @@ def _completeness(summary: Summary) -> Check:
         *_lacking_mixings([each.legs for each in identities if len(each.legs) == 2]),
         *filter(None, [broken_relations]),
     ]
-    return Check(name, not faults, "; ".join(faults))
+    if faults or sum(not particle.is_anti for particle in summary.model.particles) > 1:
+        yield Check(name, not faults, "; ".join(faults))
 
 
 def _narrow_declarations(summary: Summary) -> Iterator[str]:

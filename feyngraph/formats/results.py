@@ -35,7 +35,7 @@ def renormalization_document(result: Renormalization, each: bool = False, integr
         rows = [
             ("passed", name) if passed else ("FAILED", f"{name}: {detail}") for name, passed, detail in result.checks
         ]
-        yield Section("Checks", rows)
+        yield Section("Checks", rows or [("none", "no check could fail here")])
 
     def data() -> dict[str, Any]:
         greens = [

@@ -68,9 +68,9 @@ def test_a_bad_request_names_its_cause(model, loops, options, error, message):
 @pytest.mark.parametrize(
     ("model", "loops", "options", "words"),
     [
-        ("phi4", 1, {}, ["term for every"]),
-        ("phi4", 2, {}, ["higher poles", "term for every"]),
-        ("phi4", 1, {"finite": True}, ["term for every", "are finite"]),
+        ("phi4", 1, {}, []),
+        ("phi4", 2, {}, ["higher poles"]),
+        ("gny", 1, {"finite": True}, ["term for every", "are finite"]),
         ("qed", 1, {"finite": True}, ["transverse", "on the gauge", "term for every"]),
         ("qed", 1, {"gauge": "feynman"}, ["transverse", "term for every"]),
         ("qed", 2, {"gauge": "feynman"}, ["transverse", "logp", "below the last", "higher poles", "term for every"]),

@@ -10,7 +10,7 @@ from feyngraph import Refusal, define_model, renormalize
 
 HERE = Path(__file__).parent
 REFERENCE = json.loads((HERE / "two-loop-theories.json").read_text(encoding="utf-8"))["b-minus-l"]
-CHARGES = [(1, 0, 1), (1, 1, 0), (0, 2, -1), (1, -1, 1)]
+CHARGES = [(1, 0, 1), (1, 1, 0), (0, 2, -1), (2, -1, 1)]
 
 
 def coupling(charge, boson):
@@ -28,7 +28,13 @@ def with_entries(size, entries):
 
 @pytest.mark.parametrize(
     ("size", "entries"),
-    [(2, [(0, 1)]), (2, [(1, 0)]), (2, [(0, 1), (1, 0)]), (3, [(0, 1), (0, 2), (1, 2)]), (3, [(0, 1), (1, 2), (2, 0)])],
+    [
+        (2, [(0, 1)]),
+        (2, [(1, 0)]),
+        (2, [(0, 1), (1, 0)]),
+        (3, [(0, 1), (0, 2), (1, 2)]),
+        pytest.param(3, [(0, 1), (1, 2), (2, 0)], marks=pytest.mark.slow),
+    ],
 )
 def test_every_form_of_the_couplings_gives_the_running_of_qed(size, entries):
     """In QED, d(1/e²)/d ln μ² = -Σ q² (4/3 + 4 e² q²/16π²)/16π², and here q² becomes q qᵀ and e² becomes G Gᵀ."""

@@ -69,12 +69,9 @@ def test_symbolic_charges_must_cancel():
         theory(fields, "y a b† + h.c.", "y", gauge=gauge(X="U(1)"))
 
 
-def test_two_u1_factors_are_refused_only_if_they_mix():
-    groups = gauge(X="U(1)", Y="U(1)")
-    apart = {"a": {**DIRAC, "X": 1, "Y": 0}, "b": {**DIRAC, "Y": 1}}
-    assert len(define_model(gauge=groups, fields=apart).rules) == 2
-    with pytest.raises(Refusal, match="X and Y both act on c, so loops mix their kinetic terms"):
-        define_model(gauge=groups, fields=apart | {"c": {**LEFT, "X": 1, "Y": "1/3"}})
+def test_a_field_may_have_two_charges():
+    fields = {"a": {**DIRAC, "X": 1, "Y": 0}, "b": {**DIRAC, "Y": 1}, "c": {**LEFT, "X": 1, "Y": "1/3"}}
+    assert len(define_model(gauge=gauge(X="U(1)", Y="U(1)"), fields=fields).rules) == 4
 
 
 @pytest.mark.parametrize(
@@ -96,7 +93,10 @@ def test_two_u1_factors_are_refused_only_if_they_mix():
         ({"extends": "sm", "parameters": {"l": "real"}}, "l cannot name a parameter, since it names a field"),
         ({"extends": "sm", "parameters": {"ep": "real"}}, "results use that name"),
         ({"extends": "sm", "parameters": {"y": "real"}}, "y occurs in no term"),
-        ({"extends": "sm", "parameters": {"y": 0.1}}, 'y must be "real", "complex", or defined as .*not \'0.1\''),
+        (
+            {"extends": "sm", "parameters": {"y": 0.1}},
+            'y must be "real", "complex", a matrix .* or defined as .*not \'0.1\'',
+        ),
         ({"extends": "qed", "parameters": {"a": "-e^2"}}, "a positive number times a symbol or its square"),
         ({"extends": "qed", "parameters": {"a": "e^3"}}, "a positive number times a symbol or its square"),
         ({"extends": "sm", "light": ["yt"]}, "'yt' is not a mass"),
@@ -109,7 +109,7 @@ def test_two_u1_factors_are_refused_only_if_they_mix():
         ({"fields": {"a": {**REAL, "label": r"\input{x}"}}}, "a label is one letter"),
         ({"fields": {"a b": REAL}}, "'a b' is not a name"),
         ({"fields": ["a"]}, "fields must be a table"),
-        ({"format": 0}, "format must be 1"),
+        ({"format": 0}, "format must be from 1 to 2"),
         ({}, r"neither a \[gauge\] nor a \[fields\]"),
     ],
 )

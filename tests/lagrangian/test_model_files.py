@@ -92,8 +92,8 @@ def test_primes_are_spelt_out(load):
 
 
 def test_a_newer_format_is_refused_before_its_keys_are_read(load):
-    with pytest.raises(Refusal, match=r"line 1: the file has format 2.*upgrade"):
-        load("format = 2\n[superfields]\n")
+    with pytest.raises(Refusal, match=r"line 1: the file has format 3.*upgrade"):
+        load("format = 3\n[superfields]\n")
 
 
 def test_the_sample_of_format_1():
@@ -157,6 +157,7 @@ def test_what_is_no_model_file(load, content, error, message):
         ("phi3", "phi", "a m2"),
         ("gny", "phi psi", "y l m2"),
         ("scalar-qed", "photon phi", "a l m2 xi"),
+        ("sm-flavour", "B W ghost_W gluon ghost_gluon H Q u d L e", "gY g2 g3 Yu Yd Ye lam m2 xi_B xi_W xi_gluon"),
         ("sm", "B W ghost_W gluon ghost_gluon H Q t b L tau q u d l e", "aY a2 a3 at ab atau al m2 xi_B xi_W xi_gluon"),
     ],
 )
