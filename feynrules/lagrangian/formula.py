@@ -80,7 +80,9 @@ class FormulaReader(Walker[Sum]):
         for character, advice in _FOREIGN.items():
             if character in self.text:
                 raise InputError(f"unexpected character {character!r}: {advice}")
-        tree = parse_terms(self.text, {*_FUNCTIONS, "copy"} - self._names.keys(), self._names)
+        has_copies = any(group.kind == "flavour" for group in self._groups)
+        functions = _FUNCTIONS.keys() - self._names.keys()
+        tree = parse_terms(self.text, functions, self._names, has_copies)
         return tree.args if tree.kind == "sum" else (tree,)
 
     def ambiguities(self) -> list[Ambiguity]:
@@ -213,7 +215,7 @@ class FormulaReader(Walker[Sum]):
                 return self._with_copy(node)
             case "dagger":
                 return self._conjugate(node)
-            case "call" if len(node.args) == 1 and node.text in _FUNCTIONS:
+            case "call" if len(node.args) == 1:
                 return self._call(_FUNCTIONS[node.text], node.args[0])
         advice = {"call": "takes one argument", "abs": "needs an even power", "hc": "must be added to other terms"}
         raise InputError(f"{self.quote(node)} {advice[node.kind]}")

@@ -11,7 +11,7 @@ from feynrules.groups.tensors import Group
 from feynrules.lagrangian.matrices import doublet_groups
 from feynrules.lagrangian.products import Factor, Product, Sum
 from feynrules.model.particles import Particle
-from feynrules.text.syntax import Node, excerpt, parse_tree
+from feynrules.text.syntax import Node, excerpt, parse_tree, plain_name
 
 _MARK_BEFORE_SUBSCRIPT = re.compile(r"(~|\^\*)(_[A-Za-z0-9]+)")
 _CALL_BEFORE_SUBSCRIPT = re.compile(r"\b((?:bar|tilde)\(\w+)\)(_[A-Za-z0-9]+)")
@@ -24,22 +24,34 @@ _DOT_BETWEEN_FIELDS = re.compile(
     """,
     re.VERBOSE,
 )
+_LETTERS = re.compile(r"\w+\b(?!\()")  # of a name, and not of a function
 _COMMUTATOR = re.compile(r"\[(?![\w\s,]*\])[^][(),]+,[^][(),]+\]")  # and not a list of indices
 _SQUARE_BRACKET = re.compile(r"(?:\b(\w+)\s*)?\[|\]")
 
 
-def parse_terms(text: str, functions: Container[str], names: Collection[str]) -> Node:
+def parse_terms(text: str, functions: Container[str], names: Collection[str], has_copies: bool) -> Node:
     """Return the tree of a formula, in which each mark applies to what a physicist means by it."""
     if commutator := _COMMUTATOR.search(text):
         raise InputError(f"write the commutator {excerpt(commutator[0])} out, as (A B - B A)")
     # Each change keeps the length of the text, so that messages can quote it as it was typed.
     mended = _MARK_IN_BRACES.sub(_without_braces, text)
     mended = _STAR_WITH_NO_FACTOR.sub("†", mended)
-    mended = _DOT_BETWEEN_FIELDS.sub(lambda found: " " if found[1] else found[0], mended)
+    mended = _DOT_BETWEEN_FIELDS.sub(lambda dot: " " if _is_product(dot, names, has_copies) else dot[0], mended)
     mended = _MARK_BEFORE_SUBSCRIPT.sub(r"\2\1", mended)
     mended = _CALL_BEFORE_SUBSCRIPT.sub(r"\1\2)", mended)
     mended = _with_round_brackets(mended, functions)
-    return _with_marks_in_order(parse_tree(mended, functions, names), text, names)
+    return _with_marks_in_order(parse_tree(mended, functions, names, has_copies), text, names)
+
+
+def _is_product(dot: re.Match[str], names: Collection[str], has_copies: bool) -> bool:
+    """Tell the dot of a matrix product, as in M†.M, from that before the index of a copy, as in Q.p."""
+    if not dot[1]:
+        return False
+    following = _LETTERS.match(dot.string, dot.end())
+    if following is None or not has_copies:
+        return True
+    is_small_letter = following[0].islower() and len(following[0].rstrip("0123456789")) == 1
+    return not is_small_letter and plain_name(following[0]) in names
 
 
 def _without_braces(superscript: re.Match[str]) -> str:

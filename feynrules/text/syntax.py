@@ -5,8 +5,8 @@ product = power {["*" | "/"] power}       left to right; walker.py has the rule 
 power   = atom {"!" | "†" | "[" names "]" | "." name | "²" | "^" [sign] power}
 atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")" | "[" sum "]" | "|" sum "|" | "√" atom | "h.c."
 
-A bar over a name is a "†", and a tilde over it calls the function "tilde", where there is one. Likewise a
-name after a dot is the index of a copy, where there is a function "copy".
+A bar over a name is a "†", and a tilde over it calls the function "tilde", where there is one. A name after a
+dot is the index of a copy, for a reader that asks for those.
 """
 
 import re
@@ -87,11 +87,11 @@ def excerpt(text: str, limit: int = 70) -> str:
     return repr(flat if len(flat) <= limit else flat[: limit - 3] + "...")
 
 
-def parse_tree(text: str, functions: Container[str] = (), names: Container[str] = ()) -> Node:
+def parse_tree(text: str, functions: Container[str] = (), names: Container[str] = (), has_copies: bool = False) -> Node:
     """The tree of a formula. Greek letters written without spaces (λφ⁴) are split if `names` has each part."""
     if len(text) > MAX_LENGTH:
         raise Refusal(f"a formula is longer than the limit of {MAX_LENGTH:,} characters")
-    parser = _Parser(text, list(_tokens(text, names, has_copies="copy" in functions)), functions)
+    parser = _Parser(text, list(_tokens(text, names, has_copies)), functions)
     tree = parser.sum()
     parser.expect("end", "an operator")
     return tree
