@@ -98,6 +98,7 @@ BUILT_IN_DIGESTS = {
     "qed": "d8c60c0499ca15d0",
     "scalar-qed": "25cac60716788707",
     "sm": "ee7b399f535764e4",
+    "sm-flavour": "4aeff5d988ed7834",
 }
 
 
@@ -236,7 +237,7 @@ def test_sympy_spells_a_coupling_as_the_ids_need(coupling):
         ({"light": ["2*m"]}, r"light\[0\] must be a symbol"),
         ({"relations": [["c"]]}, r"relations\[0\] must have 2 entries, not 1"),
         ({"groups": [["G", "flavor"]]}, r"groups\[0\].kind cannot be 'flavor'; did you mean 'flavour'"),
-        ({"groups": [["G", "SU", 3, 3]]}, r"groups\[0\] must be an object, not a list"),
+        ({"groups": [["G", "SU", 3, [], [], [], 3]]}, r"groups\[0\] must be an object, not a list"),
         ({"groups": [["G"]]}, r"groups\[0\] lacks the key 'kind'"),
         ({"rules": [[[], [[1, [], [["x"]]]]]]}, r"rules\[0\].terms\[0\].lorentz\[0\].coefficient must be a fraction"),
     ],

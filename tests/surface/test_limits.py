@@ -252,6 +252,15 @@ LIMITS = {
         lambda n: define_model(fields={"phi": SCALAR | {"copies": n}}),
         "copies",
     ),
+    "Indices of a coupling": (
+        "feynrules.lagrangian.flavour.MAX_RANK",
+        lambda n: define_model(
+            fields={"a": SCALAR | {"copies": [2, 3, 4, 5]}, "b": SCALAR | {"copies": list(range(6, n + 2))}},
+            parameters={"m": "real"},
+            terms={"masses": f"m a.p.q.r.s b.{'.'.join('tuvw'[: n - 4])}"},
+        ),
+        "indices",
+    ),
     "Characters of a name": (
         "feynrules.lagrangian.names.MAX_NAME_LENGTH",
         lambda n: define_model(fields={"x" * n: SCALAR}),
