@@ -29,6 +29,8 @@ class Options(NamedTuple):
     forcer: Path | None = None
     mincer: Path | None = None
     feyngraph_python: Path | None = None
+    pyrate: Path | None = None
+    pyrate_python: Path | None = None
     integrals: Path | None = None
     repeat: int = 3
 
