@@ -15,7 +15,8 @@ from pathlib import Path
 
 import sympy
 
-from benchmarks.measure import Options, Row, Skip, feyngraph, run
+from benchmarks.commands import UNIT
+from benchmarks.measure import Options, Row, Skip, feyngraph, run, unit
 from feyngraph import renormalize
 
 MODELS = Path(__file__).parent / "models"
@@ -29,6 +30,8 @@ SQUARES = {"g_Y": "aY", "g_weak": "a2", "g_colour": "a3", "yt": "at", "yb": "ab"
 
 
 def rows(options: Options) -> Iterator[Row]:
+    ours = feyngraph("renormalize", str(MODELS / "two-fields.toml"), *OURS, repeat=options.repeat)
+    yield Row("`two-fields.toml` at two loops", ours.seconds, UNIT, unit(), 8, ours.megabytes)
     if not options.pyrate or not options.pyrate_python:
         raise Skip("--pyrate and --pyrate-python are not both given")
     for name, target in TARGETS.items():

@@ -62,11 +62,12 @@ class Vertices:
 
     def _rests_by_known(self, known: int, ends: int) -> dict[Names, list[Names]]:
         if (known, ends) not in self._rests:
-            index = self._rests[known, ends] = defaultdict(list)
+            index = defaultdict(list)
             for particles in self._rules[known + ends]:
                 for part in set(combinations(particles, known)):
                     if self._sources.isdisjoint(rest := _without(particles, part)):
                         index[part].append(rest)
+            self._rests[known, ends] = index
         return self._rests[known, ends]
 
     def _share(self, incoming: Names, bundles: tuple[Bundle, ...]) -> Iterator[Names]:

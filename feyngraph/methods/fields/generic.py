@@ -88,13 +88,14 @@ class GenericSet:
         for legs in sorted(set(permutations(self.legs))):
             for lines, symmetries in assignments(topology, legs, self._vertices, labelled=False):
                 kinds = tuple(kind for _, _, kind, _ in lines)
-                vertices = _corners(topology, kinds)
+                closed = _closed_lines(lines, topology.legs)
+                vertices = _corners(topology, kinds, first=set().union(*closed))
                 lowering = sum(self._lowering[tuple(sorted(kinds[e] for e in vertex.ends))] for vertex in vertices)
                 if lowering <= self._degree:
-                    sign = (-1) ** _closed_lines(lines, topology.legs)
+                    weight = Fraction((-1) ** len(closed), symmetries)
                     own = (new for new in numberings if sorted(renumbered(lines, new)) == lines)
                     of_legs = frozenset(tuple(new[: topology.legs]) for new in own)
-                    yield GenericDiagram(topology.legs, kinds, vertices, Fraction(sign, symmetries), of_legs)
+                    yield GenericDiagram(topology.legs, kinds, vertices, weight, of_legs)
 
 
 def _field_dimension(kinds: Kinds, dimension: int) -> int:
@@ -102,18 +103,21 @@ def _field_dimension(kinds: Kinds, dimension: int) -> int:
     return sum(dimension + Propagator(kind).degree for kind in kinds) // 2
 
 
-def _closed_lines(lines: Sequence[Line], legs: int) -> int:
-    """Count the closed lines of fermions and ghosts."""
+def _closed_lines(lines: Sequence[Line], legs: int) -> list[set[int]]:
+    """List the nodes of each closed line of fermions or ghosts."""
     pieces: list[set[int]] = []
     for u, v, kind, _ in lines:
         if kind in _ANTICOMMUTING:
             touched = [piece for piece in pieces if u in piece or v in piece]
             pieces = [piece for piece in pieces if piece not in touched] + [{u, v}.union(*touched)]
-    return sum(min(piece) >= legs for piece in pieces)
+    return [piece for piece in pieces if min(piece) >= legs]
 
 
-def _corners(topology: Topology, kinds: Kinds) -> tuple[Corner, ...]:
-    """Order the vertices so that few lines are open at a time. Fermions weigh most, since a model has most of them."""
+def _corners(topology: Topology, kinds: Kinds, first: set[int]) -> tuple[Corner, ...]:
+    """Order the vertices so that few lines are open at a time. Fermions weigh most, since a model has most of them.
+
+    The order begins among the vertices `first`. A closed line is best summed before the legs multiply the terms.
+    """
     lines: dict[int, list[int]] = {vertex: [] for vertex in range(topology.legs, topology.nodes)}
     legs: dict[int, list[int]] = {vertex: [] for vertex in lines}
     self_loops: dict[int, list[int]] = {vertex: [] for vertex in lines}
@@ -131,7 +135,8 @@ def _corners(topology: Topology, kinds: Kinds) -> tuple[Corner, ...]:
 
     def cost(vertex: int) -> tuple[bool, int]:
         growth = sum([-weights[edge] if edge in opened else weights[edge] for edge in lines[vertex]])
-        return opened.isdisjoint(lines[vertex]), growth
+        growth += sum([weights[edge] for edge in legs[vertex]])
+        return opened.isdisjoint(lines[vertex]) if opened else vertex not in first, growth
 
     corners = []
     while lines:

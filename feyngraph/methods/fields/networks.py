@@ -37,6 +37,10 @@ class Networks:
         self._products.of(())
         self._steps: dict[tuple[int, int, tuple[int, ...], int], Step] = {}
 
+    def __len__(self) -> int:
+        """Count the steps that have been worked out."""
+        return len(self._steps)
+
     def step(self, product: int, colour: int, ends: tuple[int, ...], self_loops_from: int) -> Step:
         """Multiply by the tensors `colours.values[colour]` of a vertex.
 

@@ -4,7 +4,7 @@ This is a task for a worker. A Lorentz part whose coefficient vanishes is left o
 """
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import sympy
@@ -20,7 +20,10 @@ from feyngraph.methods.fields.generic import GenericDiagram, GenericSet
 from feyngraph.methods.fields.vertices import Kinds, Names, VertexTensors, accumulate, rational
 from feyngraph.methods.vacuum.method import Form, canonical_form
 from feynrules.groups.tensors import Colour
+from feynrules.integrals.ibp.shelf import Shelf
 from feynrules.model.model import Model
+
+MAX_COLOUR_STEPS = 500_000  # at about a kilobyte each
 
 _LEG_KINDS = {"scalar": "scalar", "ghost": "scalar", "vector": "vector", "fermion": "left"}
 
@@ -59,19 +62,41 @@ _Sums = dict[tuple[Names, int], fmpq_mpoly]  # by the particles on the legs, and
 
 
 class FieldSum:
-    """This holds the tables for one request, which all its generic diagrams share."""
+    """This holds what all tasks of one request share: its vertices, its generic sets, and a shelf for its tables."""
 
     def __init__(self, request: Request) -> None:
-        self.model = request.model
         self.tensors = VertexTensors(Amplitudes(request.model, dict(request.values)))
-        self._contraction = Contraction(self.tensors, [legs for legs, _ in request.flows])
-        self._colours = ColourFactors(self._contraction)
         has_momentum: dict[Kinds, bool] = {}
         for legs, flow in request.flows:
             kinds = tuple(sorted(self.tensors.kinds(legs)))
             has_momentum[kinds] = has_momentum.get(kinds, False) or any(flow)
-        vertices = self.tensors.most_momenta()
-        self.sets = {kinds: GenericSet(vertices, kinds, self.model.dimension, x) for kinds, x in has_momentum.items()}
+        vertices, dimension = self.tensors.most_momenta(), request.model.dimension
+        self.sets = {kinds: GenericSet(vertices, kinds, dimension, flows) for kinds, flows in has_momentum.items()}
+        wanted = [legs for legs, _ in request.flows]
+        self.shelf = Shelf(partial(_Tables, self.tensors, wanted), limit=MAX_COLOUR_STEPS)
+
+
+field_sum = lru_cache(maxsize=2)(FieldSum)  # for the general gauge of the lower orders, and the gauge of the last
+
+
+def lorentz_parts(task: TopologyTask) -> list[Part]:
+    """Contract all generic diagrams of one topology."""
+    shared = field_sum(task.request)
+    generic = shared.sets[task.legs]
+    with shared.shelf.borrow() as tables:
+        return [part for diagram in generic.diagrams(task.topology) for part in tables.parts(generic, diagram)]
+
+
+class _Tables:
+    """This contracts generic diagrams, and remembers the steps that they have in common."""
+
+    def __init__(self, tensors: VertexTensors, wanted: list[Names]) -> None:
+        self.tensors = tensors
+        self._contraction = Contraction(tensors, wanted)
+        self._colours = ColourFactors(self._contraction)
+
+    def __len__(self) -> int:
+        return len(self._colours.networks)
 
     def parts(self, generic: GenericSet, diagram: GenericDiagram) -> Iterator[Part]:
         """Yield the Lorentz parts of one generic diagram, with their coefficients."""
@@ -87,9 +112,9 @@ class FieldSum:
             ]
             shared, first_lines = _shared_gauges(gauges)
             skeleton = _skeleton(diagram, own, shared)
-            if not generic.leaves_pole(divergence_degree(skeleton, self.model.dimension)):
+            if not generic.leaves_pole(divergence_degree(skeleton, self.tensors.model.dimension)):
                 continue
-            number, form = canonical_form(skeleton, self.model.dimension)
+            number, form = canonical_form(skeleton, self.tensors.model.dimension)
             factor = weight * rational(number)
             for xis, sums in zip(gauges, by_gauge.values(), strict=True):
                 if coefficients := self._coefficients(sums, factor):
@@ -127,16 +152,6 @@ class FieldSum:
             for (legs, term), couplings in sums.items()
             if (value := couplings * factor % i_squared_plus_one)
         ]
-
-
-field_sum = lru_cache(maxsize=4)(FieldSum)
-
-
-def lorentz_parts(task: TopologyTask) -> list[Part]:
-    """Contract all generic diagrams of one topology."""
-    tables = field_sum(task.request)
-    generic = tables.sets[task.legs]
-    return [part for diagram in generic.diagrams(task.topology) for part in tables.parts(generic, diagram)]
 
 
 def _shared_gauges(gauges: list[list[sympy.Expr]]) -> tuple[list[sympy.Expr], dict[sympy.Expr, int]]:

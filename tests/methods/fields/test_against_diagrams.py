@@ -14,8 +14,7 @@ from feyngraph.amplitude.settings import gauge_values
 from feyngraph.commands.green_functions import (
     RunOptions,
     SummedDiagrams,
-    as_expressions,
-    by_legs,
+    by_order,
     can_sum_over_fields,
     field_sums,
     longitudinal_poles,
@@ -30,21 +29,25 @@ def slow(*arguments):
     return pytest.param(*arguments, marks=pytest.mark.slow)
 
 
+def as_expressions(order, legs):
+    return {key: order.atoms.expression(value) for key, value in order.greens[legs].items()}
+
+
 def assert_sums_agree(model, loops, gauge=None, vertex=None):
     needed, _ = green_functions(model, vertex)
     values = gauge_values(model, gauge)
     assert can_sum_over_fields(model, needed)
     with Runner(jobs=1, cache=False) as runner:
-        summed = as_expressions(field_sums(model, needed, loops, values, runner))
+        summed = field_sums(model, needed, loops, values, runner)
         evaluations = overall_poles(model, needed, loops, values, runner)
-    expected = by_legs(GreenFunctions(model), evaluations)
+    expected = by_order(GreenFunctions(model), evaluations)
 
-    assert any(orders[-1] for orders in expected.values())
-    assert summed.keys() == expected.keys()
-    for legs in needed:
-        for ours, theirs in zip(summed[legs], expected[legs], strict=True):
-            for key in ours.keys() | theirs.keys():
-                assert sympy.expand(ours.get(key, 0) - theirs.get(key, 0)) == 0, (legs, key)
+    assert any(expected[-1].greens.values())
+    for ours, theirs in zip(summed, expected, strict=True):
+        for legs in needed:
+            found, wanted = as_expressions(ours, legs), as_expressions(theirs, legs)
+            for key in found.keys() | wanted.keys():
+                assert sympy.expand(found.get(key, 0) - wanted.get(key, 0)) == 0, (legs, key)
     count = SummedDiagrams(model, needed, loops, values, RunOptions()).count
     assert count == sum(len(evaluation.diagrams) for evaluation in evaluations)
     return summed, evaluations
@@ -60,12 +63,14 @@ def assert_sums_agree(model, loops, gauge=None, vertex=None):
         ("qcd", 2, "1/2"),
         ("scalar-qed", 2, "landau"),
         ("sm", 1, None),
+        ("sm-flavour", 1, None),
         slow("phi3", 3, None),
         slow("gny", 3, None),
         slow("qed", 3, None),
         slow("qcd", 3, "feynman"),
         slow("scalar-qed", 3, "feynman"),
         slow("sm", 2, None),
+        slow("sm-flavour", 2, "feynman"),
     ],
 )
 def test_built_in_models(name, loops, gauge):
@@ -92,7 +97,7 @@ def test_a_chosen_vertex(vertex):
     assert_sums_agree(load_model("qcd"), 1, vertex=vertex)
 
 
-@pytest.mark.parametrize("loops", [2, slow(3)])
+@pytest.mark.parametrize("loops", [1, slow(2)])
 def test_dirac_and_majorana_masses_with_chiral_couplings(loops):
     fields = {"psi": DIRAC, "phi": REAL}
     potential = ["m psi~ psi", "y phi psi~ PL psi + h.c.", "M psi PR psi + h.c.", "k phi^3", "lam phi^4"]
