@@ -16,20 +16,36 @@ MAX_FILE_BYTES = 5_000_000
 _BETWEEN_ITEMS = re.compile(r",(?=\s*\w+\s*=)")
 
 
-def given_values(*points: Point) -> dict[str, object]:
+class GivenValues(dict[str, object]):
+    """A file is taken to list every entry of a tensor that is not zero, so it matters whether there was one."""
+
+    has_file = False
+
+
+def given_values(*points: Point) -> GivenValues:
     """Return the value of each name in all these points. No formula is read yet."""
-    values: dict[str, object] = {}
+    values = GivenValues()
     for point in points:
+        values.has_file |= point.has_file if isinstance(point, GivenValues) else _is_file(point)
         for name, value in _items(point):
             if values.setdefault(name, value) is not value and values[name] != value:
                 raise InputError(f"there are two values for {excerpt(name, 40)}")
     return values
 
 
+def _is_file(point: Point) -> bool:
+    return isinstance(point, PathLike) or (isinstance(point, str) and point.lower().endswith(".json"))
+
+
+def _listed(value: Any) -> object:
+    """Return an array of numpy or a matrix of sympy as nested lists."""
+    return value.tolist() if getattr(value, "shape", ()) and hasattr(value, "tolist") else value
+
+
 def _items(point: Point) -> Iterator[tuple[str, object]]:
     if isinstance(point, Mapping):
-        yield from ((str(name), value) for name, value in point.items())
-    elif isinstance(point, PathLike) or (isinstance(point, str) and point.lower().endswith(".json")):
+        yield from ((str(name), _listed(value)) for name, value in point.items())
+    elif isinstance(point, str | PathLike) and _is_file(point):
         yield from _file_items(fspath(point))
     elif isinstance(point, str):
         yield from _text_items(point)
@@ -45,7 +61,7 @@ def _text_items(text: str) -> Iterator[tuple[str, str]]:
         yield from ((name, value) for name in names)
 
 
-def _file_items(path: str) -> tuple[tuple[str, str], ...]:
+def _file_items(path: str) -> tuple[tuple[str, object], ...]:
     """Read one JSON object. Its numbers stay text, so that no digit is lost, and its repeated keys stay visible."""
     text = read_text(path, MAX_FILE_BYTES)
     try:
@@ -57,6 +73,6 @@ def _file_items(path: str) -> tuple[tuple[str, str], ...]:
     if not isinstance(items, tuple):
         raise InputError(f'{path} must hold one object of names and values, such as {{"m": 0, "a": "1/137"}}')
     for name, value in items:
-        if not isinstance(value, str):
+        if not isinstance(value, str | list):
             raise InputError(f"in {path}, the value of {excerpt(name, 40)} must be a number, or a formula in quotes")
     return items

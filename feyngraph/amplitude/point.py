@@ -7,8 +7,9 @@ from numbers import Complex
 
 import sympy
 
-from feyngraph.amplitude.given_values import Point, given_values
+from feyngraph.amplitude.given_values import GivenValues, Point, given_values
 from feyngraph.amplitude.settings import Values
+from feyngraph.amplitude.tensor_entries import TensorEntries
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.graph.feynman_graph import FeynmanGraph
 from feynrules.errors import InputError, suggestion
@@ -25,6 +26,7 @@ def read_point(point: Point, amplitudes: Amplitudes, diagrams: Sequence[FeynmanG
     """Return the values of a point, in the symbols of both the rules and the results.
 
     They must agree with the values that `amplitudes` has. `diagrams` may hold symbols that their model does not.
+    A coupling with indices gets a value for each of its entries, or for none.
     """
     model, earlier = amplitudes.model, amplitudes.values
     given = given_values(point)
@@ -33,6 +35,7 @@ def read_point(point: Point, amplitudes: Amplitudes, diagrams: Sequence[FeynmanG
         if exact(given.pop("CKM"), "CKM") != 1:
             raise InputError("CKM can only be 1, the unit matrix; give any other by its entries, such as Vus")
         given = given_values(given, {name: str(n) for name, n in _UNIT_CKM.items() if given.get(name) != n})
+    tensors, entries = _take_entries(given, model, earlier)
     if given.keys() - known.keys():
         terms = (term for diagram in diagrams for term in amplitudes.terms(diagram))
         known |= _by_name(factor for term in terms for factor in (term.coupling, *term.colour.values()))
@@ -41,12 +44,11 @@ def read_point(point: Point, amplitudes: Amplitudes, diagrams: Sequence[FeynmanG
         if name not in known:
             raise InputError(f"there is no parameter {excerpt(name, 40)}{suggestion(name, sorted(known))}")
         values[known[name]] = exact(value, name)
-    for _ in range(len(values) + 1):  # a value may be given in terms of others
-        values = {symbol: bounded(exact(value.xreplace(earlier | values), symbol)) for symbol, value in values.items()}
-        if not any(value.has(*values) for value in values.values()):
-            break
-    else:
-        raise InputError("the values are given in terms of each other in a circle")
+    values = _resolved(values | entries, earlier)
+    if tensors:
+        sized = TensorEntries(model, earlier | values)
+        completed = {symbol: x for name in tensors for symbol, x in sized.completed(name, values).items()}
+        values = _resolved({symbol: x for symbol, x in values.items() if symbol not in completed} | completed, earlier)
     for parameter in model.parameters:
         if (name := sympy.Symbol(parameter.name)) in values and name != parameter.symbol:
             if parameter.symbol in values:
@@ -58,6 +60,36 @@ def read_point(point: Point, amplitudes: Amplitudes, diagrams: Sequence[FeynmanG
     return values
 
 
+def _take_entries(given: GivenValues, model: Model, earlier: Values) -> tuple[list[str], Values]:
+    """Take the couplings with indices out of what is given. Return those that get values, and their given entries."""
+    entries = TensorEntries(model, earlier)
+    if not entries.tensors:
+        return [], {}
+    own = {name: given.pop(name) for name in list(given) if entries.owner(name)}
+    named = set(map(entries.owner, own))
+    sizes = _by_name(sympy.S(group.size) for group in model.groups if group.kind == "flavour")
+    entries = TensorEntries(
+        model, earlier | {x: exact(given[name], name) for name, x in sizes.items() if name in given}
+    )
+    if given.has_file:
+        named |= {name for name in entries.tensors if not entries.has_values(name, earlier)}
+    values = {sympy.Symbol(name): exact(value, name) for name, value in entries.spread(own).items()}
+    return [name for name in entries.tensors if name in named], values
+
+
+def _resolved(values: Values, earlier: Values) -> Values:
+    """Put the values into each other, since one may be given in terms of others."""
+    for _ in range(len(values).bit_length() + 1):  # each round doubles the length of the chains that are resolved
+        known = earlier | values
+        values = {
+            symbol: bounded(exact(value.xreplace(known), symbol) if value.free_symbols else value)
+            for symbol, value in values.items()
+        }
+        if all(value.free_symbols.isdisjoint(values.keys()) for value in values.values() if value.free_symbols):
+            return values
+    raise InputError("the values are given in terms of each other in a circle")
+
+
 def combined(earlier: Values, later: Values) -> Values:
     """Return what putting in the earlier values, and then the later ones, amounts to."""
     return {symbol: exact(value.xreplace(later), symbol) for symbol, value in earlier.items()} | later
@@ -66,7 +98,14 @@ def combined(earlier: Values, later: Values) -> Values:
 def stated(model: Model, values: Values, conventions: dict[str, str]) -> dict[str, str]:
     """Return the conventions with the values among them. Of a and g = sqrt(16 pi^2 a), only a is named."""
     implied = {p.symbol for p in model.parameters if p.symbol.name != p.name and sympy.Symbol(p.name) in values}
-    listed = [f"{symbol} = {value}" for symbol, value in values.items() if symbol not in implied]
+    entries = TensorEntries(model, values)
+    zeros = {symbol for symbol, value in values.items() if value == 0 and entries.owner(symbol.name)}
+    listed = [
+        f"{symbol} = {value}" for symbol, value in values.items() if symbol not in implied and symbol not in zeros
+    ]
+    not_zero = {entries.owner(symbol.name) for symbol in values.keys() - zeros}
+    with_zeros = {entries.owner(symbol.name) for symbol in zeros}
+    listed += [f"{'the rest of ' * (name in not_zero)}{name} = 0" for name in entries.tensors if name in with_zeros]
     return conventions | ({"values": ", ".join(filter(None, [conventions.get("values"), *listed]))} if listed else {})
 
 
@@ -91,6 +130,8 @@ def exact(value: object, name: object) -> sympy.Expr:
         result = sympy.sympify(value, strict=True)
     else:
         raise InputError(f"the value of {name} must be a number or a formula, not a {type(value).__name__}")
+    if isinstance(result, sympy.MatrixExpr):
+        raise InputError(f"the value of {name} must be a number or a formula, not a matrix")
     if result.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, d, ep):
         raise InputError(f"the value of {name} must be finite, and free of d and ep")
     return result.xreplace({number: parse_expression(str(number)) for number in result.atoms(sympy.Float)})

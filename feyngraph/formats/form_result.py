@@ -1,6 +1,7 @@
 """Results as declarations and local expressions for FORM's #include. All else is a comment.
 
 FORM's names are letters and digits, so any other name stands in square brackets.
+A product of flavour matrices is the function word(Yu,dagger(Yu),Yu) of their symbols, and its trace is tr(…).
 """
 
 import re
@@ -11,8 +12,10 @@ import sympy
 from feyngraph.formats.document import Document, one_line, table_lines
 from feyngraph.formats.infix import Infix, wrapped
 from feynrules.errors import Refusal
+from feynrules.groups.word_sums import letters
 
 _CONSTANTS = {"I": "i_", "pi": "pi_", "E": "ee_"}
+_MARKS = {(True, True): "dagger", (True, False): "conjugate", (False, True): "transpose"}
 _SIMPLE_KEY = re.compile(r"\w+(\[[\w~+,-]+\])?", re.ASCII)
 
 
@@ -47,7 +50,27 @@ class _Form(Infix):
         raise Refusal(f"FORM's expressions are exact, and cannot hold {text}")
 
     def call(self, function: sympy.FunctionClass, arguments: Sequence[str]) -> str:
-        return f"{self._declared(self.functions, function.__name__)}({','.join(arguments)})"
+        return self._applied(function.__name__, arguments)
+
+    def flavour(self, value: sympy.Expr) -> str:
+        if isinstance(value, sympy.ZeroMatrix):
+            return "0"
+        if isinstance(value, sympy.Identity):
+            return self._applied("word", ["1"])
+        is_trace = isinstance(value, sympy.Trace)
+        arguments = []
+        for matrix, is_conjugate, is_transposed in letters(value.arg if is_trace else value):
+            if not isinstance(matrix, sympy.MatrixSymbol):
+                raise Refusal(
+                    "couplings with more than two flavour indices are not written for FORM; "
+                    "give their entries with --at, or take another format"
+                )
+            mark = _MARKS.get((is_conjugate, is_transposed))
+            arguments.append(self._applied(mark, [self.symbol(matrix.name)]) if mark else self.symbol(matrix.name))
+        return self._applied("tr" if is_trace else "word", arguments)
+
+    def _applied(self, name: str, arguments: Sequence[str]) -> str:
+        return f"{self._declared(self.functions, name)}({','.join(arguments)})"
 
 
 def write(document: Document) -> str:

@@ -12,6 +12,7 @@ import sympy
 from flint import fmpz
 
 from feynrules.errors import Refusal
+from feynrules.groups.word_sums import CONTRACTIONS, ENTRIES, Word, is_matrix, matrix_terms
 
 _SIGN_OR_SHORT_BRACKET = re.compile(r"(?P<sign> [+-] )|\([^()]{1,40}\)")
 
@@ -33,8 +34,19 @@ class Infix:
     def call(self, function: sympy.FunctionClass, arguments: Sequence[str]) -> str:
         return f"{function.__name__}({', '.join(arguments)})"
 
+    def flavour(self, value: sympy.Expr) -> str:
+        """Write a product of matrices, a trace, an entry, a Kronecker delta or a sum over indices, as one operand."""
+        raise _unwritable(value)
+
+    def matrix(self, value: sympy.MatrixExpr) -> str:
+        """Write a sum of numbers times words."""
+        terms = [self.product([*sympy.Mul.make_args(number), Word(word)]) for number, word in matrix_terms(value)]
+        if not terms:
+            return self.flavour(sympy.ZeroMatrix(*value.shape))
+        return self.signed_sum([(negative, text) for _, negative, text in terms])
+
     def __call__(self, expression: sympy.Expr) -> str:
-        return self.sum(sympy.Add.make_args(expression))
+        return self.matrix(expression) if is_matrix(expression) else self.sum(sympy.Add.make_args(expression))
 
     def sum(self, terms: Iterable[sympy.Expr]) -> str:
         ordered = sorted(self.product(sympy.Mul.make_args(term)) for term in terms)
@@ -84,15 +96,19 @@ class Infix:
         return {}
 
     def _factor(self, factor: sympy.Expr) -> tuple[int, str, int, str]:
-        """(rank, base, minus the power, text). The ranks are numbers, constants, symbols and the rest."""
+        """(rank, base, minus the power, text). The ranks are numbers, constants, symbols, the rest, and words."""
         base, power = factor.args if factor.is_Pow else (factor, sympy.S.One)
         text = self._operand(base)
-        rank = 0 if base.is_Number else 2 if base.is_Symbol else 1 if base.is_Atom else 3
+        rank = 0 if base.is_Number else 2 if base.is_Symbol else 1 if base.is_Atom else 3 + isinstance(base, Word)
         if not power.is_Integer:
             return rank, text, 0, f"{text}{self.POWER}{self._operand(power)}"
         return rank, text, -power.p, text if abs(power.p) == 1 else f"{text}{self.POWER}{abs(power.p)}"
 
     def _operand(self, value: sympy.Expr) -> str:
+        if isinstance(value, Word):
+            return self.flavour(value.args[0])
+        if isinstance(value, (*CONTRACTIONS, *ENTRIES, sympy.KroneckerDelta)):
+            return self.flavour(value)
         if value.is_Symbol:
             return self.symbol(value.name)
         if value.is_Integer and value.p >= 0:
@@ -105,7 +121,11 @@ class Infix:
             return self.call(value.func, [self(argument) for argument in value.args])
         if value.is_NumberSymbol or value is sympy.I:
             return self.constant(value)
-        raise Refusal(f"{str(value)[:60]} is not a formula that can be written")
+        raise _unwritable(value)
+
+
+def _unwritable(value: sympy.Expr) -> Refusal:
+    return Refusal(f"{str(value)[:60]} is not a formula that can be written")
 
 
 def wrapped(start: str, formula: str, indent: str, width: int = 100) -> list[str]:

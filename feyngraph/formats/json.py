@@ -3,6 +3,8 @@
 sympify takes `E` for Euler's number and `beta` for a function, so such a symbol is written `Symbol('E')`. The N of
 SU(N) and the calculator's names stay as they were typed; the key "symbols" lists those that sympify must be told of.
 
+A matrix is written in sympy's own classes, as in `MatMul(g, MatrixSymbol('Y', 3, 3))`, so it reads back as it was.
+
 Python's compiler recurses once for each operator of a chain, so a long sum or product is written in nested brackets.
 """
 
@@ -14,6 +16,7 @@ from typing import Any
 
 import sympy
 from sympy.core.function import UndefinedFunction
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 from feyngraph.formats.document import Document
 from feyngraph.formats.infix import Infix
@@ -52,6 +55,33 @@ class _Sympy(Infix):
         if len(factors) <= _LONGEST_CHAIN:
             return super().times(factors)
         return self.times([f"({self.times(part)})" for part in _parts(factors)])
+
+    def matrix(self, value: sympy.MatrixExpr) -> str:
+        return self.flavour(value)
+
+    def flavour(self, value: sympy.Expr) -> str:
+        if isinstance(value, sympy.MatrixSymbol):
+            return f"MatrixSymbol({value.name!a}, {self._arguments(value.shape)})"
+        if isinstance(value, sympy.Indexed):
+            base = f"IndexedBase({value.base.name!a}, shape={self._argument(value.base.shape)})"
+            return f"{base}[{self._arguments(value.indices)}]"
+        if isinstance(value, MatrixElement):
+            return f"{self(value.parent)}[{self._arguments(value.args[1:])}]"
+        if isinstance(value, sympy.MatrixBase):
+            return super().flavour(value)
+        return f"{type(value).__name__}({self._arguments(value.args)})"
+
+    def _arguments(self, values: Sequence[sympy.Basic]) -> str:
+        return ", ".join(map(self._argument, values))
+
+    def _argument(self, value: sympy.Basic) -> str:
+        if isinstance(value, sympy.Tuple):
+            return f"({self._arguments(value.args)},)"
+        if isinstance(value, sympy.Lambda):
+            return f"Lambda({self._arguments(value.args)})"
+        if isinstance(value, sympy.Symbol) and value.is_integer:
+            return f"Symbol({value.name!a}, integer=True)"
+        return self(value)
 
     def call(self, function: sympy.FunctionClass, arguments: Sequence[str]) -> str:
         name = function.__name__

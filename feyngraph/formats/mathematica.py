@@ -1,6 +1,7 @@
 """Results as one Association for Mathematica's `Get`, with the keys of the JSON format.
 
 An underscore would make a pattern, so m_u is written m$u. A name that may be one of Mathematica's gets a final $.
+So does an index of flavour, which counts from 1.
 """
 
 import re
@@ -13,6 +14,7 @@ from sympy.core.function import UndefinedFunction
 from feyngraph.formats.document import Document
 from feyngraph.formats.infix import Infix
 from feynrules.errors import Refusal
+from feynrules.groups.word_sums import entry_of, letters
 
 _CONSTANTS = {"pi": "Pi"}
 _TRIGONOMETRIC = [stem + h for stem in ("sin", "cos", "tan", "cot", "sec", "csc") for h in ("", "h")]
@@ -23,6 +25,7 @@ _FUNCTIONS = {
     **{"atan2": "ArcTan", "loggamma": "LogGamma", "polygamma": "PolyGamma", "polylog": "PolyLog"},
     **{"beta": "Beta", "harmonic": "HarmonicNumber", "Max": "Max", "Min": "Min"},
 }
+_MARKS = {(True, True): "ConjugateTranspose", (True, False): "Conjugate", (False, True): "Transpose"}
 # Mathematica's own names are capitalised words. Shorter than four letters, they are few enough to list.
 _RESERVED = re.compile(
     r"[CDEIKNO]|Do|If|Im|In|On|Or|Pi|Re|Tr|Up|Abs|All|And|Arg|Ask|Cos|Cot|Csc|Cup|Cap|Del|Det|Div|Dot|End|Erf|Exp|Fit"
@@ -42,6 +45,33 @@ class _Mathematica(Infix):
 
     def decimal(self, text: str) -> str:
         return text.replace("e+", "*^").replace("e", "*^")
+
+    def flavour(self, value: sympy.Expr) -> str:
+        if entry := entry_of(value):
+            indices = entry.indices if isinstance(value, sympy.Indexed) else value.args[1:]
+            return f"Indexed[{self.symbol(entry.tensor.name)}, {{{', '.join(map(_index, indices))}}}]"
+        match value:
+            case sympy.MatrixSymbol():
+                return self.symbol(value.name)
+            case sympy.Identity():
+                return f"IdentityMatrix[{self(value.rows)}]"
+            case sympy.ZeroMatrix():
+                return f"ConstantArray[0, {{{self(value.rows)}, {self(value.cols)}}}]"
+            case sympy.Trace():
+                return f"Tr[{self(value.arg)}]"
+            case sympy.KroneckerDelta():
+                return f"KroneckerDelta[{', '.join(map(_index, value.args))}]"
+            case sympy.Sum():
+                ranges = [f"{{{_index(k)}, {self(first + 1)}, {self(last + 1)}}}" for k, first, last in value.limits]
+                return f"Sum[{self(value.function)}, {', '.join(ranges)}]"
+            case sympy.FunctionMatrix():
+                sizes = zip(value.lamda.variables, value.shape, strict=True)
+                ranges = [f"{{{_index(index)}, {self(size)}}}" for index, size in sizes]
+                return f"Table[{self(value.lamda.expr)}, {', '.join(ranges)}]"
+        if (word := letters(value))[0].matrix == value:
+            return super().flavour(value)
+        marked = [(_MARKS.get((x.is_conjugate, x.is_transposed)), self.flavour(x.matrix)) for x in word]
+        return " . ".join(f"{mark}[{text}]" if mark else text for mark, text in marked)
 
     def call(self, function: sympy.FunctionClass, arguments: Sequence[str]) -> str:
         name = function.__name__
@@ -75,6 +105,10 @@ def _value(value: Any, printer: Infix, depth: int) -> str:
         return ", ".join(items).join(brackets)
     indent = "\n" + "  " * depth
     return (",".join(f"{indent}  {item}" for item in items) + indent).join(brackets)
+
+
+def _index(index: sympy.Expr) -> str:
+    return str(index + 1) if index.is_Integer else f"{index}$"
 
 
 def _string(text: str) -> str:

@@ -1,6 +1,7 @@
 """Results for the terminal. A formula has one row for each loop order and power of ep."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from typing import TYPE_CHECKING
 
 import sympy
@@ -8,16 +9,37 @@ import sympy
 from feyngraph.formats.document import Document, one_line, table_lines
 from feyngraph.formats.infix import Infix, wrapped
 from feynrules.exact.symbols import ep
+from feynrules.groups.word_sums import Word, entry_of, letters, tensor_names, with_words
 
 if TYPE_CHECKING:
+    from feynrules.model.model import Model
     from feynrules.typeset.grouping import Group
 
 _LONGEST_ALIGNED_NAME = 24
+_MARKS = {(True, True): "†", (True, False): "^*", (False, True): "^T", (False, False): ""}
 
 
 class _Text(Infix):
     def symbol(self, name: str) -> str:
         return one_line(name)
+
+    def flavour(self, value: sympy.Expr) -> str:
+        if entry := entry_of(value):
+            return f"{self.symbol(entry.tensor.name)}[{_indices(entry.indices)}]"
+        match value:
+            case sympy.MatrixSymbol():
+                return self.symbol(value.name)
+            case sympy.Trace():
+                return f"tr({self.flavour(value.arg)})"
+            case sympy.KroneckerDelta():
+                return f"delta[{_indices(value.args)}]"
+            case sympy.Sum():
+                return f"sum[{_indices(value.variables)}]({self(value.function)})"
+            case sympy.FunctionMatrix():
+                return f"matrix[{_indices(value.lamda.variables)}]({self(value.lamda.expr)})"
+        if (word := letters(value))[0].matrix == value:
+            return super().flavour(value)
+        return " ".join(self.flavour(x.matrix) + _MARKS[x.is_conjugate, x.is_transposed] for x in word)
 
 
 class _FactoredText(_Text):
@@ -40,12 +62,12 @@ class _FactoredText(_Text):
 
 
 def write(document: Document) -> str:
-    parameters = document.model.parameters if document.model and document.command == "renormalize" else ()
-    couplings = {sympy.Symbol(parameter.name) for parameter in parameters if parameter.role == "coupling"}
+    couplings = _loop_counters(document.model) if document.model and document.command == "renormalize" else set()
     printer, factored = _Text(), _FactoredText()
     blocks = [one_line(document.title)] if document.title else []
 
     def rows(key: object, value: sympy.Expr) -> list[str]:
+        value = with_words(value)
         if document.factoring:
             from feyngraph.results.mappings import is_calculated
 
@@ -58,6 +80,18 @@ def write(document: Document) -> str:
         lines = [*table_lines(section.rows), *_formulas(formulas)]
         blocks.append("\n  ".join([one_line(section.title), *lines]) if section.title else "\n".join(lines))
     return "\n\n".join(blocks)
+
+
+def _loop_counters(model: "Model") -> set[str]:
+    """Return the names whose powers tell the loop order. A quartic coupling and a trace differ, but not in 1/pi."""
+    if any(group.tensors for group in model.groups) and all(parameter.unit == 1 for parameter in model.parameters):
+        return {"1/pi"}
+    return {parameter.name for parameter in model.parameters if parameter.role == "coupling"}
+
+
+def _indices(indices: Iterable[sympy.Expr]) -> str:
+    """People count from 1, and sympy from 0."""
+    return ",".join(str(index + 1 if index.is_Integer else index) for index in indices)
 
 
 def _stands_late(base: sympy.Expr) -> bool:
@@ -85,12 +119,22 @@ def _formulas(formulas: Mapping[str, Sequence[str]]) -> Iterator[str]:
             yield from wrapped(start, row, " " * (width + 7))
 
 
-def _rows(value: sympy.Expr, couplings: Collection[sympy.Symbol]) -> list[list[sympy.Expr]]:
+def _rows(value: sympy.Expr, couplings: Collection[str]) -> list[list[sympy.Expr]]:
+    @cache
+    def degrees(factor: sympy.Expr) -> tuple[int, int]:
+        """Return the power of the couplings, and that of ep."""
+        base, power = factor.as_base_exp()
+        if not power.is_Integer:
+            return 0, 0
+        if base == sympy.pi:
+            return -int(power) * ("1/pi" in couplings), 0
+        names = tensor_names(base) or ([base.name] if base.is_Symbol else [])
+        return int(power) * sum(name in couplings for name in names), int(power) * (base == ep)
+
     rows: dict[tuple[int, int], list[sympy.Expr]] = {}
     for term in _terms(value):
-        pairs = (factor.as_base_exp() for factor in sympy.Mul.make_args(term))
-        powers = {base: int(power) for base, power in pairs if power.is_Integer}
-        rows.setdefault((sum(powers.get(x, 0) for x in couplings), powers.get(ep, 0)), []).append(term)
+        of_couplings, of_ep = zip(*map(degrees, sympy.Mul.make_args(term)), strict=True)
+        rows.setdefault((sum(of_couplings), sum(of_ep)), []).append(term)
     return [rows[key] for key in sorted(rows)]
 
 
@@ -109,5 +153,12 @@ def _row(terms: list[sympy.Expr], printer: Infix) -> str:
     shared = set.intersection(*({x for x in sympy.Mul.make_args(term) if not x.is_Number} for term in terms))
     if len(terms) == 1 or not shared:
         return printer.sum(terms)
-    rest = printer.sum(sympy.Mul(*(x for x in sympy.Mul.make_args(term) if x not in shared)) for term in terms)
-    return f"{printer(sympy.Mul(*shared))} * ({rest})"
+    rest = printer.sum(_without(term, shared) for term in terms)
+    words = {factor for factor in shared if isinstance(factor, Word)}
+    before = [printer(sympy.Mul(*shared - words))] if shared - words else []
+    return " * ".join([*before, f"({rest})", *map(printer, words)])
+
+
+def _without(term: sympy.Expr, factors: Collection[sympy.Expr]) -> sympy.Expr:
+    """The factors that are left are in order already, so sympy need not sort them."""
+    return sympy.Mul._from_args([x for x in sympy.Mul.make_args(term) if x not in factors], is_commutative=True)

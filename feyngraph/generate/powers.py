@@ -13,6 +13,7 @@ from typing import NamedTuple
 import sympy
 
 from feynrules.errors import InputError, Refusal, suggestion
+from feynrules.groups.tensors import Colour, coupling_of
 from feynrules.model.directions import directions_of
 from feynrules.model.model import Model
 from feynrules.model.rules import Rule
@@ -88,7 +89,8 @@ class Powers:
         if rule.unsupported:
             vertex = ", ".join(rule.particles)
             raise Refusal(f"the powers of the couplings in the vertex ({vertex}) are not known: {rule.unsupported}")
-        return frozenset().union(*(self._of(term.coupling) for term in rule.terms)) or self._product([])
+        couplings = (term.coupling * _tensors_in(term.colour) for term in rule.terms)
+        return frozenset().union(*map(self._of, couplings)) or self._product([])
 
     def _of(self, coupling: sympy.Expr) -> Degrees:
         if coupling.is_Symbol or coupling.free_symbols.isdisjoint(self._symbols):
@@ -110,6 +112,12 @@ class Powers:
         for factor in factors:
             terms = {tuple(map(operator.add, term, other)) for term in terms for other in factor}
         return frozenset(terms)
+
+
+def _tensors_in(colour: Colour) -> sympy.Expr:
+    """Return the product of the couplings with flavour indices, which a rule keeps among its tensors."""
+    couplings = filter(None, (coupling_of(tensor.kind) for tensor in colour))
+    return sympy.Mul(*(sympy.Symbol(name) for name, _ in couplings))
 
 
 def _read(model: Model, given: GivenPowers) -> Iterable[Condition]:

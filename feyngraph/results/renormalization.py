@@ -16,6 +16,7 @@ from feyngraph.results.evaluation import Evaluation
 from feyngraph.results.mappings import ByName, Formulas, Quantity, ReadOnlyDict
 from feyngraph.results.substitution import Singular, Substitution
 from feynrules.errors import InputError
+from feynrules.groups.flavour import flavour_tensors
 from feynrules.model.model import Model
 
 
@@ -76,6 +77,7 @@ class Renormalization(BaseResult):
         """Return the functions at these values of the parameters: numbers, sympy expressions or formulas as text.
 
         An entry that is singular there, such as the Z of a parameter that is zero, is left out with a warning.
+        A matrix that the values reach is given by its entries, with keys such as "Yu_12".
         """
         substitution = running_substitution(values, self.model, self._values)
         singular = []
@@ -84,7 +86,7 @@ class Renormalization(BaseResult):
             entries = {}
             for name, value in getattr(self, kind).items():
                 try:
-                    entries[name] = substitution.of(value)
+                    entries |= substitution.entries(name, value, *self._indices(kind, name))
                 except Singular:
                     singular.append(str(Quantity(kind, name)))
             parts[kind] = type(getattr(self, kind))(entries)
@@ -95,6 +97,22 @@ class Renormalization(BaseResult):
             warnings.warn(f"singular at these values, and left out: {listed}", stacklevel=2)
         substitutions = (*self._substitutions, substitution)
         return replace(self, **parts, conventions=ReadOnlyDict(stated), _substitutions=substitutions)
+
+    def _indices(self, kind: str, name: str) -> tuple[Sequence[str], str]:
+        """Return the flavour space of each index of a quantity, and the coupling that it belongs to, if any."""
+        tensors = flavour_tensors(self.model.groups)
+        coupling = name if kind == "beta" else name.removeprefix("delta_")
+        if kind == "missing" or not tensors:
+            return (), ""
+        if coupling in tensors and (kind == "beta" or coupling != name):
+            return tensors[coupling].spaces, coupling
+        known = {particle.name: particle for particle in self.model.particles}
+        fields = name if name in known else name.removesuffix("_left").removesuffix("_right")
+        if kind == "beta" or not set(fields.split(",")) <= known.keys():
+            return (), ""
+        carried = {space for tensor in tensors.values() for space in tensor.spaces}
+        row, column = (fields.split(",") * 2)[:2]
+        return [space for field in (row, column) for space, _ in known[field].representations if space in carried], ""
 
     @property
     def _values(self) -> Values:

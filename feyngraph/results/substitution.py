@@ -6,18 +6,24 @@ completed first: MW = 80 means MZ = 80/cw, and sw = 3/5 means cw = 4/5.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 import sympy
 
 from feyngraph.amplitude.given_values import Point
 from feyngraph.amplitude.point import combined, read_point, stated, warn_of_broken_relations
 from feyngraph.amplitude.settings import Values
+from feyngraph.amplitude.structures import Label
+from feyngraph.amplitude.tensor_entries import Place, entry_name, places, whole_sizes
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.graph.feynman_graph import FeynmanGraph
+from feyngraph.results.contraction import Contractor, has_free_index
 from feyngraph.results.sums import Coefficients, Expansion, shortest
 from feynrules.errors import Refusal
-from feynrules.exact.polynomials import added, monomials
+from feynrules.exact.polynomials import Term, added, monomials, scaled
 from feynrules.exact.relations import definitions
+from feynrules.groups.tensors import coupling_of
+from feynrules.groups.word_sums import is_matrix, matrix_sum, matrix_terms, tensor_names
 from feynrules.model.model import Model
 
 
@@ -34,6 +40,7 @@ class Substitution:
         self._given = _completed(model, earlier, values)
         self.values = self._given | _reported_names(model, self._given)
         self._model = with_relations_left(model, combined(earlier, self.values))
+        self._contractor = Contractor(model, combined(earlier, self.values))
         self._factors: dict[sympy.Expr, sympy.Expr] = {}
 
     def stated(self, conventions: dict[str, str]) -> dict[str, str]:
@@ -42,15 +49,47 @@ class Substitution:
 
     def of(self, expression: sympy.Expr) -> sympy.Expr:
         """Return the expression at the values, multiplied out."""
-        terms = []
+        if is_matrix(expression):
+            words = [(x, word) for x, word in matrix_terms(expression) if not self._contractor.vanishes(word)]
+            shape = tuple(sympy.S(size).xreplace(self.values) for size in expression.shape)
+            return matrix_sum([(self.of(x), word.xreplace(self.values)) for x, word in words], shape)
+        terms: list[Term] = []
         for number, product in monomials(expression):
             value = sympy.Mul(*map(self._factor, sympy.Mul.make_args(product)))
             terms += [(number * extra, rest) for extra, rest in monomials(value)]
         return shortest(self._model, {0: added(terms)}).get(0, sympy.S.Zero)
 
+    def entries(
+        self, name: str, expression: sympy.Expr, spaces: Sequence[str], coupling: str = ""
+    ) -> dict[str, sympy.Expr]:
+        """Return a quantity with indices in these `spaces` at the values, under its name or those of its entries.
+
+        It is given by entries if it belongs to a `coupling` with values, or if one of them carries an open index.
+        """
+        contractor = self._contractor
+        if not spaces or not contractor.valued:
+            return {name: self.of(expression)}
+        terms = [(x, product) for x, product in _open_terms(expression) if not contractor.vanishes(product)]
+        held = {coupling, *(each for _, product in terms for each in tensor_names(product))}
+        if held.isdisjoint(contractor.valued) and len(contractor.valued) < len(contractor.entries.tensors):
+            return {name: self.of(expression)}
+
+        shape = whole_sizes(name, contractor.entries.sizes(spaces))
+        sums: dict[Place, list[Term]] = {place: [] for place in places(shape)}
+        for coefficient, product in terms:
+            if (value := self.of(coefficient)) != 0:
+                for place, entry in contractor.multiplied(product, shape).items():
+                    sums[place] += scaled(entry, value)
+        return {entry_name(name, place, shape): added(each) for place, each in sums.items()}
+
+    def vanishes(self, label: Label) -> bool:
+        """Tell whether a structure holds a coupling that is zero."""
+        couplings = (coupling_of(tensor.kind) for tensor in label.colour)
+        return any(coupling and coupling[0] in self._contractor.zero for coupling in couplings)
+
     def _factor(self, factor: sympy.Expr) -> sympy.Expr:
         if factor not in self._factors:
-            value = factor.xreplace(self.values)
+            value = self._contractor.closed(factor).xreplace(self.values)
             if value.is_Pow and value.exp.is_negative and value != factor:
                 value = sympy.expand(value.base) ** value.exp  # a sum may vanish only once it is multiplied out
             if value.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
@@ -69,9 +108,23 @@ class Substituted:
     def coefficients(self) -> Coefficients:
         coefficients = {}
         for label, powers in self._expansion.coefficients().items():
+            if self._substitution.vanishes(label):
+                continue
             values = {power: self._substitution.of(value) for power, value in powers.items()}
             coefficients[label] = {power: value for power, value in values.items() if value != 0}
         return coefficients
+
+
+def _open_terms(expression: sympy.Expr) -> list[tuple[sympy.Expr, sympy.Expr]]:
+    """Return the coefficient of each word, or of each product that has free indices."""
+    if is_matrix(expression):
+        return list(matrix_terms(expression))
+    is_open = cache(has_free_index)
+    terms: dict[sympy.Expr, list[sympy.Expr]] = {}
+    for term in sympy.Add.make_args(expression):
+        carriers, rest = sympy.sift(sympy.Mul.make_args(term), is_open, binary=True)
+        terms.setdefault(sympy.Mul(*carriers), []).append(sympy.Mul(*rest))
+    return [(sympy.Add(*coefficients), product) for product, coefficients in terms.items()]
 
 
 def with_relations_left(model: Model, values: Values) -> Model:

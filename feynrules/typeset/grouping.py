@@ -11,6 +11,7 @@ from typing import NamedTuple
 import sympy
 
 from feynrules.exact.symbols import ep, logp
+from feynrules.groups.word_sums import Word, entry_of, tensor_names
 
 Power = tuple[sympy.Expr, sympy.Expr]  # base and exponent
 Monomial = frozenset[Power]
@@ -97,7 +98,7 @@ def grouped(terms: Terms, level: int = _POLE) -> Group:
 def _order(monomial: Monomial) -> tuple[int, list[tuple[str, int]]]:
     """Low powers first; of colour factors, those with fewer closed loops."""
     weights = [(base, int(exponent)) for base, exponent in monomial if base not in (sympy.pi, sympy.I)]
-    degree = sum(n * (_level(base) != _COLOUR or _name(base).startswith("n")) for base, n in weights)
+    degree = sum(n * _degree(base) for base, n in weights)
     return degree, sorted((_name(base), -int(exponent)) for base, exponent in monomial)
 
 
@@ -105,6 +106,11 @@ def _place(power: Power) -> tuple[int, bool, str]:
     """The level of a factor, and its place in a product."""
     base, exponent = power
     return _COUPLING if base == sympy.pi and exponent.is_negative else _level(base), not base.is_number, _name(base)
+
+
+@lru_cache(maxsize=4096)
+def _degree(base: sympy.Expr) -> int:
+    return len(tensor_names(base)) or int(_level(base) != _COLOUR or _name(base).startswith("n"))
 
 
 @lru_cache(maxsize=4096)
@@ -116,6 +122,10 @@ def _name(base: sympy.Expr) -> str:
 def _level(base: sympy.Expr) -> int:
     if base == ep:
         return _POLE
+    if isinstance(base, Word):
+        return _FUNCTION
+    if entry_of(base):
+        return _COUPLING
     if base.is_Symbol and _COLOUR_NAMES.fullmatch(base.name):
         return _COLOUR
     if base == logp:

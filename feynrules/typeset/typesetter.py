@@ -8,6 +8,7 @@ from typing import NamedTuple
 import sympy
 
 from feynrules.exact.symbols import ep, logp, pp
+from feynrules.groups.word_sums import Word, with_words
 from feynrules.model.model import Model
 from feynrules.typeset.boxes import (
     NEGATIVE,
@@ -34,6 +35,7 @@ from feynrules.typeset.colour import colour_function
 from feynrules.typeset.factoring import Factoring
 from feynrules.typeset.grouping import Group, Power, grouped, terms_of
 from feynrules.typeset.symbols import EULER_GAMMA, LOGARITHM, DistinctNames, function, symbol
+from feynrules.typeset.words import WordTypesetter
 
 _TWO = number(2)
 _SCALE = fraction(row(NEGATIVE, scripted(letter("p"), NOTHING, _TWO)), scripted(letter("μ"), NOTHING, _TWO))
@@ -65,6 +67,7 @@ class Typesetter:
         self._factoring = factoring
         self._results: dict[sympy.Expr, list[Piece]] = {}
         self.names = DistinctNames(symbol, reserved=_CONSTANTS.values())
+        self._words = WordTypesetter(self.names, self.whole)
         # The model decides which of two like names is typeset, and not the order in which formulas meet them.
         names = [name for p in model.parameters for name in (p.name, p.symbol.name)] if model else []
         for name in sorted(names, key=lambda name: (-name.count("_"), name)):
@@ -74,7 +77,7 @@ class Typesetter:
         return {x.name: self._power(x, sympy.S.One) for x in self._squares}
 
     def pieces(self, expression: sympy.Expr) -> list[Piece]:
-        group = grouped(terms_of(sympy.Integer(expression) if isinstance(expression, int) else expression))
+        group = grouped(terms_of(sympy.Integer(expression) if isinstance(expression, int) else with_words(expression)))
         if group.parts and not group.factors:
             return self._sum(group.parts)
         return self._sum([group])
@@ -82,7 +85,7 @@ class Typesetter:
     def result(self, expression: sympy.Expr) -> list[Piece]:
         """Typeset a calculated value. Many diagrams have the same one."""
         if expression not in self._results:
-            groups = self._factoring.groups(sympy.S(expression)) if self._factoring else None
+            groups = self._factoring.groups(with_words(sympy.S(expression))) if self._factoring else None
             self._results[expression] = self._sum(groups) if groups else self.pieces(expression)
         return self._results[expression]
 
@@ -106,7 +109,7 @@ class Typesetter:
     def _term(self, group: Group, sign: Math) -> list[Piece]:
         """Typeset the group with this sign in place of its own."""
         # A function follows a bracket, which would otherwise look like its argument.
-        late = [each for each in group.factors if group.parts and _rank(each[0]) == 3 and each[1] > 0]
+        late = [each for each in group.factors if group.parts and _rank(each[0]) >= 3 and each[1] > 0]
         head = self._product(abs(group.number), [x for x in group.factors if x not in late], alone=not group.parts)
         if not group.parts:
             return [Piece(row(sign, head))]
@@ -116,6 +119,8 @@ class Typesetter:
     def _product(self, size: Fraction, factors: Sequence[Power], alone: bool) -> Math:
         """Symbols stand beside a numerical fraction, and on the line of any other."""
         factors = sorted(factors, key=lambda each: _rank(each[0]))
+        if len(factors) > 1 and isinstance(factors[-1][0], Word):  # it does not belong on a fraction's line
+            return row(self._product(size, factors[:-1], alone=False), self._power(*factors[-1]))
         above = _apart([self._power(base, exponent) for base, exponent in factors if not exponent.is_negative])
         below = _apart([self._power(base, -exponent) for base, exponent in factors if exponent.is_negative])
         top = number(size.numerator) if size.numerator != 1 else NOTHING
@@ -131,6 +136,8 @@ class Typesetter:
             raised = number(int(exponent)) if exponent != 1 else NOTHING
             if base in self._squares:
                 math = scripted(self._squares[base], NOTHING, number(2 * int(exponent)))
+            elif flavour := self._words.factor(base):
+                math = power(bracketed(flavour) if raised.tex else flavour, raised)
             elif base == logp:
                 math = row(THIN_SPACE, scripted(LOGARITHM, NOTHING, raised), THIN_SPACE, _SCALE)
             elif base.is_Function and not isinstance(base, sympy.conjugate):
@@ -196,7 +203,9 @@ def _is_tall(group: Group) -> bool:
 
 
 def _rank(base: sympy.Expr) -> int:
-    """Algebraic numbers come first in a product, and functions last."""
+    """Algebraic numbers come first in a product, and functions and matrices last."""
+    if isinstance(base, Word):
+        return 4
     if base.is_Symbol:
         return 3 if base == logp else 1 + (base == ep)
     return 1 if isinstance(base, sympy.conjugate) else 3 if base.is_Function else 2 * (not base.is_number)

@@ -16,6 +16,7 @@ from feyngraph.methods.method import DiagramSum
 from feyngraph.methods.one_loop.method import OneLoopMethod
 from feyngraph.methods.one_loop.sums import ReducedDiagrams
 from feyngraph.methods.plan import Plan
+from feyngraph.results.contraction import Contractor
 from feyngraph.results.evaluation import DiagramResult, Evaluation, Setting
 from feyngraph.results.mappings import ReadOnlyDict
 from feyngraph.results.sums import Coefficients, shortest
@@ -39,6 +40,11 @@ class _Calculation:
     def reduced(self) -> ReducedDiagrams:
         return Plan(OneLoopMethod(self.wanted)).run_here()
 
+    @cached_property
+    def contractor(self) -> Contractor:
+        """It puts the values of flavour tensors into their traces."""
+        return Contractor(self.wanted.amplitudes.model, self.wanted.amplitudes.values)
+
     def __reduce__(self) -> tuple:
         """Leave the integrals out of a pickle: FLINT's polynomials have none, and they are quick to make again."""
         return _Calculation, (self.wanted, self.order, self.scale)
@@ -53,10 +59,11 @@ class _Sum:
     @cached_property
     def exact(self) -> dict[Label, sympy.Expr]:
         field = self.calculation.reduced.field
-        return {
+        sums = {
             label: sympy.Add(*(field.factored(c) * field.written(function) for function, c in combination.items()))
             for label, combination in self.calculation.reduced.added(self._positions, 0).items()
         }
+        return {label: self.calculation.contractor.closed(value) for label, value in sums.items()}
 
     def coefficients(self) -> Coefficients:
         own = self.calculation
@@ -66,6 +73,7 @@ class _Sum:
         coefficients = {}
         for label, combination in own.reduced.added(self._positions, model.dimension - 4).items():
             terms = expand(own.reduced.field, combination, model.dimension, max(own.order, 0), own.scale)
+            terms = {power: own.contractor.closed(value) for power, value in terms.items()}
             pole = {power: terms.pop(power) for power in list(terms) if power < 0}
             coefficients[label] = (shortest(model, pole) if related else pole) | terms
         return coefficients

@@ -1,0 +1,75 @@
+"""Words of flavour matrices, their traces, and the entries of tensors."""
+
+from collections.abc import Callable
+
+import sympy
+
+from feynrules.groups.word_sums import Word, entry_of, is_matrix, letters
+from feynrules.typeset.boxes import (
+    COMMA,
+    NOTHING,
+    THIN_SPACE,
+    Math,
+    bracketed,
+    conjugated,
+    letter,
+    number,
+    power,
+    row,
+    scripted,
+    square_bracketed,
+    word,
+)
+from feynrules.typeset.symbols import DistinctNames, symbol
+
+_DAGGER = Math(r"\dagger", "<mo>†</mo>", 0.45)
+_TRACE = Math(r"\operatorname{tr}", "<mi>tr</mi>", 0.8)
+_SUM = Math(r"{\textstyle\sum}", '<mo largeop="false" movablelimits="false">∑</mo>', 1.1)
+
+
+class WordTypesetter:
+    """`whole` typesets any expression, and `names` the couplings."""
+
+    def __init__(self, names: DistinctNames, whole: Callable[[sympy.Expr], Math]) -> None:
+        self._names = names
+        self._whole = whole
+
+    def factor(self, base: sympy.Expr) -> Math | None:
+        """Typeset a factor that has to do with flavour, or return None for any other."""
+        if isinstance(base, Word):
+            return row(THIN_SPACE, self._word(base.args[0]))
+        if isinstance(base, sympy.Trace):
+            return row(_TRACE, bracketed(self._word(base.arg)))
+        if isinstance(base, sympy.Sum):
+            indices = row(*(_index(index) for index, *_ in base.limits), between=COMMA)
+            return square_bracketed(row(scripted(_SUM, indices), self._whole(base.function)))
+        if isinstance(base, sympy.KroneckerDelta):
+            return scripted(letter("δ"), row(*map(_index, base.args)))
+        if entry := entry_of(base):
+            name = self._names[entry.tensor.name]
+            head = bracketed(conjugated(name) if entry.is_conjugate else name)
+            return scripted(head, row(*map(_index, entry.indices)))
+        return None
+
+    def _word(self, product: sympy.MatrixExpr) -> Math:
+        shown = []
+        for matrix, is_conjugate, is_transposed in letters(product):
+            head = self._matrix(matrix)
+            mark = (_DAGGER if is_conjugate else letter("T")) if is_transposed else NOTHING
+            shown.append(conjugated(head) if is_conjugate and not is_transposed else power(head, mark))
+        return row(*shown)
+
+    def _matrix(self, matrix: sympy.Expr) -> Math:
+        if isinstance(matrix, sympy.MatrixSymbol):
+            return self._names[matrix.name]
+        if isinstance(matrix, sympy.FunctionMatrix):
+            indices = row(*map(_index, matrix.lamda.variables))
+            return scripted(bracketed(self._whole(matrix.lamda.expr)), indices)
+        if isinstance(matrix, sympy.MatAdd | sympy.Identity) or not is_matrix(matrix):
+            return bracketed(self._whole(matrix))
+        return word(str(matrix))
+
+
+def _index(index: sympy.Expr) -> Math:
+    """People count from 1, and sympy from 0."""
+    return number(int(index) + 1) if index.is_Integer else symbol(str(index))
