@@ -11,7 +11,7 @@ from feyngraph.counterterms.expansion import LoopSum
 from feyngraph.counterterms.ring import LoopRing
 from feyngraph.results.sums import reported
 from feynrules.exact.fractions import cancelled, sums_below
-from feynrules.exact.polynomials import Term, added, scaled
+from feynrules.exact.polynomials import Term, added, multiplied
 from feynrules.exact.symbols import ep
 from feynrules.groups.flavour import Index
 from feynrules.groups.tensors import Colour
@@ -26,6 +26,7 @@ class Reporter:
         self._model = ring.model
         self._gauge = gauge
         self._unstarred = {star: conjugate for conjugate, star in ring.starred.items()}
+        self._has_sums_below = any(map(sums_below, ring.atoms.atoms))
         self._power = cache(self._reported_power)
 
     def scalar(self, value: LoopSum, factor: sympy.Expr = sympy.S.One) -> sympy.Expr:
@@ -77,7 +78,7 @@ class Reporter:
     def _terms(self, polynomial: fmpq_mpoly, scale: sympy.Expr) -> Iterator[Term]:
         for exponents, number in polynomial.terms():
             powers = (self._power(position, int(power)) for position, power in enumerate(exponents) if power)
-            yield from scaled([(number, sympy.Mul(*powers))], scale)
+            yield from multiplied(number, (scale, *powers))
 
     def _reported_power(self, position: int, power: int) -> sympy.Expr:
         atom = self._ring.atoms.atoms[position].xreplace(self._unstarred)
@@ -88,4 +89,4 @@ class Reporter:
     def _in_lowest_terms(self, total: sympy.Expr) -> sympy.Expr:
         if self._model.relations:  # a broken phase has chosen its shortest form already
             return total
-        return cancelled(total) if any(map(sums_below, sympy.Add.make_args(total))) else total
+        return cancelled(total) if self._has_sums_below else total

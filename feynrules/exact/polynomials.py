@@ -1,13 +1,15 @@
 """Between sympy expressions and FLINT polynomials."""
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property, lru_cache
+from functools import cached_property, cmp_to_key, lru_cache
 
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 Term = tuple[fmpq, sympy.Expr]  # a rational number, and the product of everything else
 Monomials = tuple[Term, ...]
+
+_SHORT_SUM = 20
 
 
 @lru_cache(maxsize=1 << 16)
@@ -39,8 +41,45 @@ def added(terms: Iterable[Term]) -> sympy.Expr:
     for number, rest in collected(terms):
         factors = [] if rest is sympy.S.One else sympy.Mul.make_args(rest)
         front = [] if number == 1 else [sympy.Rational(int(number.p), int(number.q))]
-        summands.append(sympy.Mul._from_args((*front, *factors)))
+        summands.append(sympy.Mul._from_args((*front, *factors), is_commutative=rest.is_commutative))
+    if len(summands) > _SHORT_SUM:  # sympy sorts the terms, slowly unless they are nearly in its order already
+        distinct = {factor for summand in summands for factor in sympy.Mul.make_args(summand)}
+        rank = {factor: place for place, factor in enumerate(sorted(distinct, key=_sympy_order))}
+        summands.sort(key=lambda summand: (len(summand.args), [rank[x] for x in sympy.Mul.make_args(summand)]))
     return sympy.Add(*summands)
+
+
+def multiplied(number: fmpq, factors: Iterable[sympy.Expr]) -> Iterable[Term]:
+    """Return a number times some products as terms. This is quick where they only add the powers of symbols."""
+    factors = list(factors)
+    exponents: dict[sympy.Expr, int] = {}
+    total = number
+    for factor in factors:
+        if (plain := _as_powers(factor)) is None:
+            return scaled([(number, sympy.S.One)], sympy.Mul(*factors))
+        total *= plain[0]
+        for base, power in plain[1]:
+            exponents[base] = exponents.get(base, 0) + power
+    powers = sorted((_raised(base, power) for base, power in exponents.items() if power), key=_sympy_order)
+    return [(total, sympy.Mul._from_args(powers, is_commutative=True))]
+
+
+@lru_cache(maxsize=1 << 14)
+def _as_powers(product: sympy.Expr) -> tuple[fmpq, tuple[tuple[sympy.Expr, int], ...]] | None:
+    """Return a product as a number and whole powers, or None if a factor may combine with others, as √2 and i do."""
+    number, rest = product.as_coeff_Mul(rational=True)
+    powers = []
+    for factor in sympy.Mul.make_args(rest) if rest is not sympy.S.One else ():
+        base, power = factor.as_base_exp()
+        is_inert = base.is_Symbol or base is sympy.pi or isinstance(base, sympy.conjugate | sympy.zeta | sympy.Trace)
+        if not (is_inert and power.is_Integer and factor.is_commutative):
+            return None
+        powers.append((base, int(power)))
+    return fmpq(int(number.p), int(number.q)), tuple(powers)
+
+
+_raised = lru_cache(maxsize=1 << 14)(sympy.Pow)
+_sympy_order = cmp_to_key(lru_cache(maxsize=1 << 16)(sympy.Basic.compare))
 
 
 def scaled(terms: Iterable[Term], factor: sympy.Expr) -> Iterator[Term]:
@@ -108,10 +147,10 @@ class Atoms:
         return positions
 
     def expression(self, polynomial: fmpq_mpoly) -> sympy.Expr:
-        terms = []
+        terms: list[Term] = []
         for exponents, number in polynomial.terms():
-            powers = (atom ** int(power) for atom, power in zip(self.atoms, exponents, strict=False) if power)
-            terms += [(number * factor, rest) for factor, rest in monomials(sympy.Mul(*powers))]
+            powers = (_raised(atom, int(power)) for atom, power in zip(self.atoms, exponents, strict=False) if power)
+            terms += multiplied(number, powers)
         return added(terms)
 
 

@@ -1,9 +1,11 @@
 import pytest
 import sympy
+from flint import fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 
 from feynrules.exact.fractions import cancelled
+from feynrules.exact.polynomials import added, multiplied
 
 a, b, n = sympy.symbols("a b n")
 
@@ -34,3 +36,12 @@ def test_equal_values_have_one_form(top, bottom, common):
     value = cancelled(top / bottom)
     assert cancelled(sympy.expand(top * common) / sympy.expand(bottom * common)) == value
     assert cancelled(value * bottom - top) == 0
+
+
+FACTORS = [a, b, n**-2, sympy.conjugate(a), sympy.pi, sympy.zeta(3), a / 3, b**-1, sympy.I, sympy.sqrt(2), 1 / (a + b)]
+
+
+@given(st.lists(st.lists(st.sampled_from(FACTORS), max_size=6), min_size=25, max_size=40))
+def test_the_quick_way_to_build_a_sum_gives_sympys_own_form(products):
+    terms = [term for k, factors in enumerate(products, 1) for term in multiplied(fmpq(k, 7), factors)]
+    assert added(terms) == sympy.Add(*(sympy.Mul(sympy.Rational(k, 7), *x) for k, x in enumerate(products, 1)))
