@@ -1,6 +1,8 @@
-"""The errors that a user can meet. Each message is one sentence that names the cause."""
+"""The errors and warnings that a user can meet. Each message is one sentence that names the cause."""
 
 import difflib
+import sys
+import warnings
 from collections.abc import Iterable
 
 
@@ -14,6 +16,14 @@ class InputError(FeynError, ValueError):
 
 class Refusal(FeynError):
     """The input makes sense, but an exact answer is out of reach, ambiguous, or past a stated limit."""
+
+
+def warn_user(message: str, place: str = "") -> None:
+    """Give a warning, as coming from the line of the user's program that called this library."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("feynrules", "feyngraph"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(f"{place}: {message}" if place else message, stacklevel=level)  # noqa: TID251
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -1,6 +1,5 @@
 """Reads the values that a user puts in for pp and for parameters. They become exact: 0.1 is 1/10."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from itertools import product
 from numbers import Complex
@@ -11,7 +10,7 @@ from feyngraph.amplitude.given_values import Point, given_values
 from feyngraph.amplitude.settings import Values
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.graph.feynman_graph import FeynmanGraph
-from feynrules.errors import InputError, suggestion
+from feynrules.errors import InputError, suggestion, warn_user
 from feynrules.exact.symbols import d, ep, pp
 from feynrules.model.model import Model
 from feynrules.text.parsing import bounded, parse_expression
@@ -75,10 +74,9 @@ def warn_of_broken_relations(model: Model, values: Values) -> None:
     for left, right in model.relations:
         difference = sympy.expand((left - right).xreplace(values))
         if difference.is_number and difference != 0 and abs(difference.evalf(30)) > 1e-25:
-            warnings.warn(
+            warn_user(
                 f"the values break the model's relation {left} = {right}, so the result depends on how it is written; "
-                "give only independent parameters, or give the others as formulas",
-                stacklevel=4,
+                "give only independent parameters, or give the others as formulas"
             )
             return
 

@@ -1,14 +1,13 @@
 """`feyngraph diagrams`."""
 
 import argparse
-import warnings
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from feyngraph.cli import arguments, files
 from feyngraph.cli.output import Status, show
 from feyngraph.cli.parser import listed, whole_number
-from feynrules.errors import InputError
+from feynrules.errors import InputError, warn_user
 
 if TYPE_CHECKING:
     from feyngraph.diagram import DiagramSet
@@ -61,7 +60,7 @@ def _diagrams(options: argparse.Namespace) -> "DiagramSet":
             )
         given, choice = DiagramSet.load(options.subject), arguments.choice(options)
         if any(map(has_open_leg, given)) and options.group is None and not any(choice.values()):
-            warnings.warn("several particles fit a leg, so the types stay as they are written", stacklevel=1)
+            warn_user("several particles fit a leg, so the types stay as they are written")
             return given
         return given_set(given, options.group, Choice(**choice))
     if options.loops is None:

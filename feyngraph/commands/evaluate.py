@@ -1,6 +1,5 @@
 """`evaluate`: reads the request and hands it to the massless or the massive calculation."""
 
-import warnings
 from collections.abc import Sequence
 from functools import partial
 
@@ -17,7 +16,7 @@ from feyngraph.methods.plan import Plan, run_plans
 from feyngraph.methods.propagators.method import OneMomentum, PropagatorMethod
 from feyngraph.results.evaluation import Evaluation
 from feyngraph.workers.runner import Runner
-from feynrules.errors import InputError, Refusal
+from feynrules.errors import InputError, Refusal, warn_user
 from feynrules.model.model import Model
 from feynrules.text.integers import plain_integer
 
@@ -59,7 +58,7 @@ def evaluate(
     model, names, loops, diagrams = select(subject, legs, loops, group, partial(_check, gauge, massive), choice=choice)
     zero_leg = check_zero_leg(zero_leg, names)
     if loops == 0 and order < 0:
-        warnings.warn("a tree has no pole; --order 0 (order=0) gives its value", stacklevel=2)
+        warn_user("a tree has no pole; --order 0 (order=0) gives its value")
     dropped = dropped_masses(model, massive)
     values = gauge_values(model, gauge) | dropped
     amplitudes = Amplitudes(model, values)

@@ -1,6 +1,5 @@
 """`poles`: reads the request, and returns the poles in the form of an evaluation."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -24,7 +23,7 @@ from feyngraph.methods.plan import Plan, run_plans
 from feyngraph.methods.vacuum.method import VacuumMethod
 from feyngraph.results.evaluation import Evaluation
 from feyngraph.workers.runner import Runner
-from feynrules.errors import InputError, Refusal
+from feynrules.errors import InputError, Refusal, warn_user
 from feynrules.model.model import Model
 
 MAX_CONVERGENT = 5_000  # about so many diagrams are still listed, each with its zero, where none can have a pole
@@ -85,7 +84,7 @@ def _needed_diagrams(model: Model, legs: Sequence[str], loops: int, choice: Choi
     if loops and converges(model, process.legs, loops):
         if len(process.legs) > MAX_LEGS or Search(model, process, loops, Sieve(model, choice)).size() > MAX_CONVERGENT:
             if reason := why_empty(model, process.legs, irreducible_trees=False):
-                warnings.warn(reason, stacklevel=4)
+                warn_user(reason)
             return ()
     elif loops >= 3 and is_chiral(model):
         _probe(model, process.legs, loops, choice)
@@ -112,10 +111,9 @@ def _warn_of_missing_insertions(
     missing = [n for n in range(1, most + 1) if n not in present and replace(search, insertions=n).may_find_any()]
     if missing:
         options = " and ".join(f"--insertions {n} (insertions={n})" for n in missing)
-        warnings.warn(
+        warn_user(
             f"these diagrams lack the insertions of the terms that mix the fields of model {model.name!r}, and so does "
-            f"their pole; give `poles` the model, legs and loops, or add the sets that `diagrams` makes with {options}",
-            stacklevel=3,
+            f"their pole; give `poles` the model, legs and loops, or add the sets that `diagrams` makes with {options}"
         )
 
 

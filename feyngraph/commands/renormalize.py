@@ -1,6 +1,5 @@
 """`renormalize`: picks a method, has the Green functions calculated, and solves for the counterterms."""
 
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -32,7 +31,7 @@ from feyngraph.counterterms.summary import Summary
 from feyngraph.results.mappings import ByName, ReadOnlyDict
 from feyngraph.results.renormalization import Diagrams, Renormalization
 from feyngraph.workers.runner import Runner
-from feynrules.errors import InputError, Refusal, suggestion
+from feynrules.errors import InputError, Refusal, suggestion, warn_user
 from feynrules.groups.words import describe
 from feynrules.model.model import Model
 from feynrules.readers.load import load_model
@@ -106,7 +105,7 @@ def renormalize(
             checks.append(check("the renormalised self-energies are finite", poles))
     for name, passed, detail in checks:
         if not passed:
-            warnings.warn(f"this check failed: {name} ({detail})", stacklevel=2)
+            warn_user(f"this check failed: {name} ({detail})")
     stated = conventions(model, values) | {
         "Z factors": "bare parameter = Z * renormalised, bare field = sqrt(Z) * renormalised",
         "functions": "beta[x] = dx/d ln mu^2, gamma[field] = -d ln Z/d ln mu^2",

@@ -1,6 +1,5 @@
 """The choice among diagrams that every command offers: by their inner particles, their couplings and their legs."""
 
-import warnings
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ from feyngraph.generate.legs import read_words
 from feyngraph.generate.particles import Vertices
 from feyngraph.generate.powers import GivenPowers, Powers
 from feyngraph.generate.topologies import Topology
-from feynrules.errors import InputError
+from feynrules.errors import InputError, warn_user
 from feynrules.model.model import Model
 
 GivenParticles = str | Collection[str] | None
@@ -57,10 +56,9 @@ class Sieve:
             verdicts = self.powers.verdicts(diagram.rules)
             if len(verdicts) > 1 and not warned:
                 warned = True
-                warnings.warn(
+                warn_user(
                     f"a vertex of diagram {diagram.id} is a sum of different powers of the couplings; "
-                    f"such diagrams are kept whole, with their terms that do not have {self.powers}",
-                    stacklevel=2,
+                    f"such diagrams are kept whole, with their terms that do not have {self.powers}"
                 )
             if True in verdicts:
                 yield diagram

@@ -1,6 +1,5 @@
 """All diagrams of a model with given incoming legs and a given number of loops."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +10,7 @@ from feyngraph.generate.legs import read_process, why_empty
 from feyngraph.generate.powers import GivenPowers
 from feyngraph.generate.search import Search
 from feyngraph.generate.size import MAX_INSERTIONS, MAX_LEGS, MAX_LOOPS
-from feynrules.errors import InputError, Refusal
+from feynrules.errors import InputError, Refusal, warn_user
 from feynrules.model.directions import directions_of
 from feynrules.model.model import Model
 from feynrules.readers.load import load_model
@@ -59,16 +58,15 @@ def diagrams(
     insertions = _checked_count(insertions, MAX_INSERTIONS, "insertions")
     sieve = Sieve(model, Choice(without, powers, amputated))
     if internal := [name for name in names if name in directions_of(model).internal]:
-        warnings.warn(f"model {model.name!r} marks {internal[0]!r} as internal, but it is a leg here", stacklevel=2)
+        warn_user(f"model {model.name!r} marks {internal[0]!r} as internal, but it is a leg here")
     search = Search(model, process, loops, sieve, bool(connected), self_loops, snails, insertions)
     kept = tuple(search.diagrams() if keep is None else filter(keep, search.diagrams()))
     if not kept and (reason := why_empty(model, names, irreducible_trees=not loops and not connected)):
-        warnings.warn(reason, stacklevel=2)
+        warn_user(reason)
     elif connected is None and _leaves_out_diagrams(search):
-        warnings.warn(
+        warn_user(
             "these are only the one-particle-irreducible diagrams; --connected (connected=True) adds those that fall "
-            "apart when one line is cut, and --no-connected (connected=False) says that you want none of them",
-            stacklevel=2,
+            "apart when one line is cut, and --no-connected (connected=False) says that you want none of them"
         )
     return DiagramSet(model, names, loops, kept)
 

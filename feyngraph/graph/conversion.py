@@ -1,6 +1,5 @@
 """Diagrams to and from networkx graphs and lists of lines."""
 
-import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -10,7 +9,7 @@ from feyngraph.graph.feynman_graph import FeynmanGraph
 from feyngraph.graph.given import Attributes, GivenEdge, GivenGraph
 from feyngraph.graph.line_types import TYPES
 from feyngraph.graph.typed import make_graph
-from feynrules.errors import InputError
+from feynrules.errors import InputError, warn_user
 from feynrules.model.model import Model
 from feynrules.readers.load import load_model
 
@@ -41,7 +40,7 @@ def from_graph(
     except InputError as error:
         raise InputError(f"{error}; {hint}" if hint else str(error)) from None
     if hint and theory is None:  # no model's vertices show that a line is missing
-        warnings.warn(hint, stacklevel=3)
+        warn_user(hint)
     if not graph.is_directed():
         particles = [diagram.model.particle(edge.particle) for edge in diagram.edges]
         named = [attributes["particle"].strip() for *_, attributes in edges if attributes.get("particle") is not None]

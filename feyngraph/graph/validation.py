@@ -1,6 +1,5 @@
 """From a user's nodes and edges to a FeynmanGraph. Every message names the vertex or edge at fault."""
 
-import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple, get_args
@@ -19,7 +18,7 @@ from feyngraph.graph.given import (
 )
 from feyngraph.graph.line_types import formula_order, leg_rank
 from feyngraph.graph.momenta import format_momentum, opposite, parse_momentum
-from feynrules.errors import InputError, suggestion
+from feynrules.errors import InputError, suggestion, warn_user
 from feynrules.model.checks import checked_rule
 from feynrules.model.exchange import exchange_fault, is_symmetric, is_symmetric_in
 from feynrules.model.model import Model
@@ -76,7 +75,7 @@ def build(
             if _needs_ports(model, rules[-1], ends[node], edges):
                 numbered.add(number[node])
                 if fault := exchange_fault(model, rules[-1]):
-                    warnings.warn(f"vertex {node!r}: {fault}", stacklevel=2)
+                    warn_user(f"vertex {node!r}: {fault}")
 
     made = []
     for i, (tail, head, attributes) in enumerate(edges):

@@ -1,6 +1,5 @@
 """The result of `renormalize`."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,7 +14,7 @@ from feyngraph.results.base import BaseResult
 from feyngraph.results.evaluation import Evaluation
 from feyngraph.results.mappings import ByName, Formulas, Quantity, ReadOnlyDict
 from feyngraph.results.substitution import Singular, Substitution
-from feynrules.errors import InputError
+from feynrules.errors import InputError, warn_user
 from feynrules.model.model import Model
 
 
@@ -92,7 +91,7 @@ class Renormalization(BaseResult):
         if singular:
             stated["left out"] = ", ".join(filter(None, [stated.get("left out"), *singular]))
             listed = ", ".join(singular[:6]) + f" and {len(singular) - 6} more" * (len(singular) > 6)
-            warnings.warn(f"singular at these values, and left out: {listed}", stacklevel=2)
+            warn_user(f"singular at these values, and left out: {listed}")
         substitutions = (*self._substitutions, substitution)
         return replace(self, **parts, conventions=ReadOnlyDict(stated), _substitutions=substitutions)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import sympy
 
-from feynrules.errors import Refusal, suggestion
+from feynrules.errors import Refusal, suggestion, warn_user
 from feynrules.lagrangian.content import Content
 from feynrules.lagrangian.currents import add_current
 from feynrules.lagrangian.entries import Entry
@@ -21,7 +21,6 @@ from feynrules.lagrangian.toml_file import read_toml
 from feynrules.model.model import Model, Parameter
 from feynrules.model.operators import as_rule, vertices
 from feynrules.text.syntax import excerpt, plain_name
-from feynrules.text.walker import warn_user
 
 FORMAT = 2  # the newest; a file of any format is read alike, since no key has changed its meaning
 MAX_EXTENSIONS = 10  # files that extend one another

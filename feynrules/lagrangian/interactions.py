@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import sympy
 
-from feynrules.errors import InputError
+from feynrules.errors import InputError, warn_user
 from feynrules.groups.reduction import reduce
 from feynrules.groups.tensors import Group
 from feynrules.lagrangian.coefficients import angles, parameter_powers
@@ -25,7 +25,6 @@ from feynrules.model.operators import Operator, Vertex, Vertices, vertices, with
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Chain, Monomial
 from feynrules.text.syntax import excerpt
-from feynrules.text.walker import warn_user
 
 
 class _Term(NamedTuple):

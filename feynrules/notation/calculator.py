@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import TypeAlias
 
-from feynrules.errors import FeynError, InputError, Refusal
+from feynrules.errors import FeynError, InputError, Refusal, warn_user
 from feynrules.notation.core.context import SCHEMES, Context
 from feynrules.notation.core.formula import Formula, from_word, lift
 from feynrules.notation.core.objects import CONSTANTS, letter_of
@@ -17,7 +17,6 @@ from feynrules.notation.steps.canonical import canonical
 from feynrules.notation.syntax import Unfinished, located, parse_script
 from feynrules.text.feyncalc import first_translation
 from feynrules.text.syntax import Node, excerpt
-from feynrules.text.walker import warn_user
 
 Result: TypeAlias = "Expression | tuple[Result, ...]"
 Names = str | Iterable[str]

@@ -6,7 +6,7 @@ from inspect import signature
 from itertools import pairwise
 from typing import TypeAlias
 
-from feynrules.errors import FeynError, InputError, Refusal, suggestion
+from feynrules.errors import FeynError, InputError, Refusal, suggestion, warn_user
 from feynrules.notation import lookalikes
 from feynrules.notation.core.context import Context
 from feynrules.notation.core.formula import Formula, add, common_context, from_word, lift
@@ -18,7 +18,7 @@ from feynrules.notation.steps.traces import trace
 from feynrules.notation.syntax import located, parse_script
 from feynrules.text.feyncalc import translation
 from feynrules.text.syntax import Node, excerpt
-from feynrules.text.walker import Walker, warn_user
+from feynrules.text.walker import Walker
 
 FormulaOrList: TypeAlias = "Formula | tuple[FormulaOrList, ...]"
 

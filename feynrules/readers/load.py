@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from feynrules.errors import InputError, suggestion
+from feynrules.errors import InputError, suggestion, warn_user
 from feynrules.groups.text import parse_group
 from feynrules.lagrangian.definition import MODEL_FILES, read_built_in_file, read_model_file
 from feynrules.lagrangian.electroweak import electroweak
@@ -15,7 +15,6 @@ from feynrules.model.model import Model
 from feynrules.readers.ufo.location import ufo_folder
 from feynrules.text.files import read_text
 from feynrules.text.syntax import excerpt
-from feynrules.text.walker import warn_user
 
 BUILT_IN = tuple(sorted((*MODEL_FILES, "electroweak")))
 _QGRAF_STATEMENT = re.compile(r"^[ \t]*\[[^\]\[=]*,", re.MULTILINE)

@@ -6,14 +6,12 @@ A reader is a `Walker` that supplies its algebra, and the meaning of names and o
 decides, since a denominator cannot reach d without taking in c. See "Division" in docs/conventions.md.
 """
 
-import sys
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Generic, NamedTuple, TypeVar
 
-from feynrules.errors import InputError, Refusal
+from feynrules.errors import InputError, Refusal, warn_user
 from feynrules.text.syntax import Node, excerpt
 
 MAX_DIGITS = 1000
@@ -31,14 +29,6 @@ class Ambiguity(NamedTuple):
     def warn(self, place: str = "") -> None:
         """Give the warning, after the place where the product stands."""
         warn_user(self.message, place)
-
-
-def warn_user(message: str, place: str = "") -> None:
-    """Give a warning, as coming from the line of the user's program that called this library."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("feynrules", "feyngraph"):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(f"{place}: {message}" if place else message, stacklevel=level)
 
 
 class Walker(ABC, Generic[Value]):

@@ -7,11 +7,10 @@ gives a scaleless integral, and the value 0 would hide the mistake.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from feynrules.errors import InputError, Refusal
+from feynrules.errors import InputError, Refusal, warn_user
 from feynrules.integrals.ibp.family import MAX_LOOPS
 from feynrules.integrals.propagators.products import Product, Sum
 from feynrules.text.syntax import Node, excerpt, plain_name
-from feynrules.text.walker import warn_user
 
 DEFAULT_EXTERNAL = "p"
 _HOW_TO_NAME = "name the external momentum with --external (external= in Python)"

@@ -1,6 +1,6 @@
 """Looking into an expression."""
 
-from feynrules.errors import InputError
+from feynrules.errors import InputError, warn_user
 from feynrules.notation.core.formula import Formula, FormulaLike, common_context, lift
 from feynrules.notation.core.letters import CHIRAL, METRICS, Word, is_sum, unfolded
 from feynrules.notation.core.objects import eps, n
@@ -12,7 +12,6 @@ from feynrules.notation.steps.replacement import worked_out
 from feynrules.notation.steps.substitution import with_values
 from feynrules.notation.steps.tensors import contractall
 from feynrules.text.syntax import excerpt
-from feynrules.text.walker import warn_user
 
 
 def length(x: FormulaLike) -> int:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import TypeAlias
 
-from feynrules.errors import InputError, Refusal
+from feynrules.errors import InputError, Refusal, warn_user
 from feynrules.notation.core.formula import Formula, FormulaLike, common_context, contracted, from_power_product, lift
 from feynrules.notation.core.letters import METRICS, is_sum, unfolded
 from feynrules.notation.core.objects import elog_of
@@ -20,7 +20,6 @@ from feynrules.notation.steps.conjugation import OPPOSITE
 from feynrules.notation.steps.ordering import ordered
 from feynrules.notation.steps.substitution import with_value
 from feynrules.text.syntax import excerpt
-from feynrules.text.walker import warn_user
 
 Rule: TypeAlias = tuple[Formula, Formula]  # old and new
 _PLACEHOLDER = Atom("scalar", ("#new",))  # no user can type this label

@@ -1,7 +1,6 @@
 """A UFO folder as a Model."""
 
 import os
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import NamedTuple
 
 import sympy
 
-from feynrules.errors import InputError
+from feynrules.errors import InputError, warn_user
 from feynrules.model.model import Model, Parameter
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Rule
@@ -55,7 +54,7 @@ def read_ufo(source: Path) -> Model:
     if follow_arrows(early, fields):
         readings = {"incoming": reading([*map(with_reversed_momenta, early)]), "outgoing": reading(early)}
         direction = min(readings, key=lambda each: len(readings[each].faults))
-        _warn(
+        warn_user(
             f"model {name!r} is in the format of 2010: its particles are read as incoming, its momenta as {direction}"
         )
         model, faults = readings[direction]
@@ -63,17 +62,13 @@ def read_ufo(source: Path) -> Model:
         model, faults = reading(usual)
     if faults:
         more = f", and {len(faults) - 1} more" if len(faults) > 1 else ""
-        _warn(f"model {name!r} is not gauge invariant: {faults[0]}{more}")
+        warn_user(f"model {name!r} is not gauge invariant: {faults[0]}{more}")
     return model
 
 
 class _Reading(NamedTuple):
     model: Model
     faults: list[str]  # of gauge invariance
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, stacklevel=5)  # the caller of load_model
 
 
 def _model(name: str, fields: Mapping[str, Field], rules: tuple[Rule, ...], parameters: Parameters) -> Model:
