@@ -11,7 +11,6 @@ from feyngraph.generate.powers import GivenPowers
 from feyngraph.generate.search import Search
 from feyngraph.generate.size import MAX_INSERTIONS, MAX_LEGS, MAX_LOOPS
 from feynrules.errors import InputError, Refusal, warn_user
-from feynrules.model.directions import directions_of
 from feynrules.model.model import Model
 from feynrules.readers.load import load_model
 from feynrules.text.integers import plain_integer
@@ -57,7 +56,7 @@ def diagrams(
     _checked_count(len(names), MAX_LEGS, "legs")
     insertions = _checked_count(insertions, MAX_INSERTIONS, "insertions")
     sieve = Sieve(model, Choice(without, powers, amputated))
-    if internal := [name for name in names if name in directions_of(model).internal]:
+    if internal := [name for name in names if name in model.directions.internal]:
         warn_user(f"model {model.name!r} marks {internal[0]!r} as internal, but it is a leg here")
     search = Search(model, process, loops, sieve, bool(connected), self_loops, snails, insertions)
     kept = tuple(search.diagrams() if keep is None else filter(keep, search.diagrams()))

@@ -13,7 +13,6 @@ from typing import NamedTuple
 import sympy
 
 from feynrules.errors import InputError, Refusal, suggestion
-from feynrules.model.directions import directions_of
 from feynrules.model.model import Model
 from feynrules.model.rules import Rule
 from feynrules.text.integers import plain_integer
@@ -48,7 +47,7 @@ class Powers:
         self.model = model
         self.conditions = tuple(_read(model, given))
         self._symbols = [condition.symbol for condition in self.conditions]
-        self._listed = {vertex.rule: dict(vertex.powers) for vertex in directions_of(model).vertices}
+        self._listed = {vertex.rule: dict(vertex.powers) for vertex in model.directions.vertices}
         self._degrees: dict[int, tuple[Rule, Degrees]] = {}
 
     def __str__(self) -> str:
@@ -129,7 +128,7 @@ def _read(model: Model, given: GivenPowers) -> Iterable[Condition]:
 
 def _coupling(model: Model, name: str) -> tuple[sympy.Symbol, int]:
     """Return the symbol of the rules that a name stands for, and which power of it."""
-    known = {key: (sympy.Symbol(key), 1) for vertex in directions_of(model).vertices for key, _ in vertex.powers}
+    known = {key: (sympy.Symbol(key), 1) for vertex in model.directions.vertices for key, _ in vertex.powers}
     known |= {parameter.name: (parameter.symbol, parameter.power) for parameter in model.parameters}
     known |= {parameter.symbol.name: (parameter.symbol, 1) for parameter in model.parameters}
     in_lines = {symbol for p in model.particles for value in (p.mass2, p.xi) for symbol in value.free_symbols}

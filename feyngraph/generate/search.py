@@ -16,7 +16,6 @@ from feyngraph.generate.topologies import Growth, Topology, topologies
 from feyngraph.graph.edges import incoming_particles, plug
 from feyngraph.graph.symmetry import Line
 from feynrules.errors import Refusal
-from feynrules.model.directions import directions_of
 from feynrules.model.model import Model
 from feynrules.model.rules import Rule
 
@@ -77,7 +76,7 @@ class Search:
 
     def _with_any_powers(self) -> Iterator[Diagram]:
         listed: dict[tuple[str, ...], list[Rule]] = defaultdict(list)
-        for vertex in directions_of(self.model).vertices:
+        for vertex in self.model.directions.vertices:
             listed[vertex.rule.particles].append(vertex.rule)
         if any(len(rules) > 1 for rules in listed.values()):
             return _with_repeated_vertices(list(self._with_first_vertices()), listed)
@@ -92,7 +91,7 @@ class Search:
             if particle.anti == legs[1] and particle.propagates:
                 yield self._assemble(2, ((0, 1, legs[0], legs[1]),), 1)
         check_size(growth, legs, vertices, _FIRST_PROBES, self._is_wanted)
-        no_tadpole = directions_of(model).no_tadpole if self.connected else frozenset()
+        no_tadpole = model.directions.no_tadpole if self.connected else ()
         shared: dict[Line, Line] = {}  # one copy of each line, for the memory's sake
         count = 0
         for topology in filter(self._is_wanted, topologies(growth)):

@@ -61,6 +61,19 @@ def check_model(model: Model) -> None:
             _check_rule(model, rule)
         except InputError as error:
             raise InputError(f"the model's vertex ({', '.join(rule.particles)}): {error}") from None
+    _check_directions(model)
+
+
+def _check_directions(model: Model) -> None:
+    no_tadpole, internal, vertices = model.directions
+    known = [particle.name for particle in model.particles]
+    for name in (*no_tadpole, *internal):
+        if name not in known:
+            raise InputError(f"the model's directions name {name!r}, which is no particle{suggestion(name, known)}")
+    if vertices and {vertex.rule.particles for vertex in vertices} != {rule.particles for rule in model.rules}:
+        raise InputError("the model's directions must list all its vertices or none, with their legs in the same order")
+    for vertex in vertices:
+        _check_rule(model, vertex.rule)
 
 
 def _group(model: Model, name: str) -> Group:

@@ -1,7 +1,7 @@
 """A model: particles, vertices, and the parameters that run."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -9,6 +9,7 @@ import sympy
 
 from feynrules.errors import InputError, suggestion
 from feynrules.groups.tensors import Group
+from feynrules.model.directions import NO_DIRECTIONS, Directions
 from feynrules.model.names import customary
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Rule
@@ -63,6 +64,7 @@ class Model:
     incomplete: tuple[tuple[str, str], ...] = ()
     description: str = ""
     relations: tuple[tuple[sympy.Expr, sympy.Expr], ...] = ()  # (left, right) of each identity among the parameters
+    directions: Directions = field(default=NO_DIRECTIONS, compare=False)  # of a QGRAF file, for the generator
 
     def __repr__(self) -> str:
         particles = " ".join(particle.name for particle in self.particles if not particle.is_anti)

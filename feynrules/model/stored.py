@@ -13,6 +13,7 @@ import sympy
 
 from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, REAL_COPIES
 from feynrules.groups.tensors import ColourTensor, FlavourTensor, Group, Symmetry
+from feynrules.model.directions import NO_DIRECTIONS, Directions, ListedVertex
 from feynrules.model.model import GaugeFactor, Model, Parameter
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Chain, Monomial, Rule, Term
@@ -343,6 +344,36 @@ def _gauge_factor_data(factor: GaugeFactor) -> dict[str, Any]:
     )
 
 
+LISTED_VERTEX = Record(Key("rule", read_rule), Key("powers", list_of(entries(read_string, read_integer)), default=[]))
+
+
+def _read_listed_vertex(data: Any, where: str) -> ListedVertex:
+    stored = LISTED_VERTEX.read(data, where)
+    return ListedVertex(rule=stored["rule"], powers=stored["powers"])
+
+
+def _listed_vertex_data(vertex: ListedVertex) -> dict[str, Any]:
+    return _record_data(LISTED_VERTEX, rule=vertex.rule, powers=vertex.powers)
+
+
+DIRECTIONS = Record(
+    Key("no_tadpole", list_of(read_string), default=[]),
+    Key("internal", list_of(read_string), default=[]),
+    Key("vertices", list_of(_read_listed_vertex), default=[]),
+)
+
+
+def _read_directions(data: Any, where: str) -> Directions:
+    stored = DIRECTIONS.read(data, where)
+    return Directions(no_tadpole=stored["no_tadpole"], internal=stored["internal"], vertices=stored["vertices"])
+
+
+def _directions_data(directions: Directions) -> dict[str, Any]:
+    return _record_data(
+        DIRECTIONS, no_tadpole=directions.no_tadpole, internal=directions.internal, vertices=directions.vertices
+    )
+
+
 MODEL = Record(
     Key("name", read_string),
     Key("particles", list_of(_read_particle)),
@@ -355,6 +386,7 @@ MODEL = Record(
     Key("incomplete", list_of(entries(read_string, read_string)), default=[]),
     Key("description", read_string, default=""),
     Key("relations", list_of(entries(read_expression, read_expression)), default=[]),
+    Key("directions", _read_directions, default={}),  # version 2
 )
 
 
@@ -373,11 +405,14 @@ def read_model(data: Any, where: str) -> Model:
         incomplete=stored["incomplete"],
         description=stored["description"],
         relations=stored["relations"],
+        directions=stored["directions"],
     )
 
 
 def needs_version_2(model: Model) -> bool:
     """Tell whether a model has anything that version 1 has no key or word for."""
+    if model.directions != NO_DIRECTIONS:
+        return True
     return any(group.tensors for group in model.groups) or any(factor.mixing for factor in model.gauge_factors)
 
 
@@ -396,6 +431,7 @@ def model_data(model: Model) -> dict[str, Any]:
         incomplete=model.incomplete,
         description=model.description,
         relations=model.relations,
+        directions=model.directions,
     )
 
 
@@ -411,6 +447,8 @@ _WRITERS: dict[type, Callable[[Any], dict[str, Any]]] = {
     FlavourTensor: _flavour_tensor_data,
     Group: _group_data,
     GaugeFactor: _gauge_factor_data,
+    ListedVertex: _listed_vertex_data,
+    Directions: _directions_data,
     Model: model_data,
 }
 

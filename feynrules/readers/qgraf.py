@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from feynrules.errors import InputError, Refusal, suggestion
-from feynrules.model.directions import DirectedModel, Directions, ListedVertex
+from feynrules.model.directions import Directions, ListedVertex
 from feynrules.model.model import Model
 from feynrules.model.particles import Kind, Particle, Style
 from feynrules.model.rules import Rule
@@ -78,11 +78,11 @@ def read_qgraf(path: str | Path) -> Model:
         if seen[key] > 1:  # a different rule gives its diagrams different ids
             rule = Rule(rule.particles, (), f"{_NO_RULES} (this is its vertex {seen[key]} with these fields)")
         listed.append(ListedVertex(rule, _whole_numbers(tail)))
-    directions = Directions(frozenset(marked["notadpole"]), frozenset(marked["internal"]), tuple(listed))
+    if len(listed) == len(rules) and not any(vertex.powers for vertex in listed):
+        listed = []  # the model's rules say it all
+    directions = Directions(tuple(sorted(marked["notadpole"])), tuple(sorted(marked["internal"])), tuple(listed))
     fields = tuple(particles.values())
-    return DirectedModel(
-        Path(path).stem, fields, tuple(rules.values()), description="a QGRAF model", directions=directions
-    )
+    return Model(Path(path).stem, fields, tuple(rules.values()), description="a QGRAF model", directions=directions)
 
 
 def _functions(tail: str) -> dict[str, str]:

@@ -16,6 +16,7 @@ from feynrules.groups.indices import EPSILONS, SLOTS
 from feynrules.groups.tensors import FlavourTensor, Group, Symmetry
 from feynrules.model import stored
 from feynrules.model.checks import checked_rule
+from feynrules.model.directions import Directions, ListedVertex
 from feynrules.model.model import GaugeFactor, Model, Parameter
 from feynrules.model.particles import Particle
 
@@ -58,8 +59,11 @@ RECORDS = {
             "incomplete": [],
             "description": "",
             "relations": [],
+            "directions": {},
         },
     ),
+    "DIRECTIONS": ("", {"no_tadpole": [], "internal": [], "vertices": []}),
+    "LISTED_VERTEX": ("rule", {"powers": []}),
 }
 CLASSES = {
     "COLOUR_TENSOR": ColourTensor,
@@ -74,6 +78,8 @@ CLASSES = {
     "GROUP": Group,
     "GAUGE_FACTOR": GaugeFactor,
     "MODEL": Model,
+    "DIRECTIONS": Directions,
+    "LISTED_VERTEX": ListedVertex,
 }
 NESTED = {
     "MODEL": {
@@ -82,7 +88,9 @@ NESTED = {
         "parameters": "PARAMETER",
         "groups": "GROUP",
         "gauge_factors": "GAUGE_FACTOR",
+        "directions": "DIRECTIONS",
     },
+    "DIRECTIONS": {"vertices": "LISTED_VERTEX"},
     "GROUP": {"tensors": "FLAVOUR_TENSOR"},
     "FLAVOUR_TENSOR": {"symmetries": "SYMMETRY"},
     "RULE": {"terms": "TERM"},
@@ -106,7 +114,8 @@ def records_within(record, data):
     if isinstance(data, dict):
         yield record, data
         for key, inner in NESTED.get(record, {}).items():
-            for part in data.get(key, []):
+            parts = data.get(key, [])
+            for part in [parts] if isinstance(parts, dict) else parts:
                 yield from records_within(inner, part)
 
 

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from feyngraph import DiagramSet, InputError, Refusal, diagrams, draw, evaluate, load_model, poles, renormalize
@@ -128,6 +130,36 @@ def test_repeated_vertices_have_their_own_powers_and_are_saved(read, tmp_path):
     found = diagrams(model, "q Q", 1)
     found.save(tmp_path / "set.json")
     assert DiagramSet.load(tmp_path / "set.json") == found
+
+
+def test_a_saved_model_generates_what_its_file_does(read, tmp_path):
+    model = read("[s, s, +, notadpole] [s, s, s; g = 1] [s, s, s; h = 1]")
+    found = diagrams(model, "s s", 1, connected=True)
+    found.save(tmp_path / "set.json")
+    stored = DiagramSet.load(tmp_path / "set.json").model
+    assert len(found) == 4
+    assert diagrams(stored, "s s", 1, connected=True) == found
+    assert len(diagrams(stored, "s s", 1, powers="g=1")) == 2
+
+
+def test_a_file_without_directions_is_saved_in_version_1(read, tmp_path):
+    diagrams(read("[s, s, +] [s, s, s]"), "s s", 1).save(tmp_path / "set.json")
+    assert '"version": 1' in (tmp_path / "set.json").read_text()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "fault"),
+    [
+        ('"no_tadpole": ["s"]', '"no_tadpole": ["x"]', "name 'x'"),
+        ('"rule": {"particles": ["s", ', '"rule": {"particles": [', "all its"),
+    ],
+)
+def test_stored_directions_must_fit_their_model(read, tmp_path, old, new, fault):
+    path = tmp_path / "set.json"
+    diagrams(read("[s, s, +, notadpole] [s, s, s; g = 1]"), "s s", 1).save(path)
+    path.write_text(json.dumps(json.loads(path.read_text())).replace(old, new))
+    with pytest.raises(InputError, match=fault):
+        DiagramSet.load(path)
 
 
 def test_a_statement_may_run_over_several_lines(read):

@@ -36,6 +36,7 @@ IDS = {
     "diagram-triplets-1.json": "a32091eff87d",
     "diagram-unsupported-1.json": "a8975b33a344",
     "diagram-flavour-2.json": "dd5f3420e93c b7d19801ae1d b7b0126d8669",
+    "diagram-directions-2.json": "f4ca4ebe0c24",
     "diagram-sketch-2.json": "8c006e3ffdd8",
     "diagram-typed-2.json": "8a4a5bf7fb83",
     "diagram-spectator-2.json": "e8910a4ea67e",
