@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from feyngraph.amplitude.settings import Values
+from feyngraph.commands.power_counting import converges
 from feyngraph.diagram import Diagram, DiagramSet, without_types
 from feyngraph.generate.choice import EVERY_DIAGRAM, Choice, Sieve
-from feyngraph.generate.diagrams import diagrams as generate
+from feyngraph.generate.diagrams import checked_search, found_by, warn_if_chosen_away
 from feyngraph.generate.legs import read_legs
 from feyngraph.graph.conversion import graph_hint
 from feyngraph.graph.typed import check_has_value
@@ -42,7 +43,7 @@ def check_zero_leg(zero_leg: int | None, legs: Sequence[str]) -> int:
 
 def irreducible(model: Model, legs: Sequence[str], loops: int, choice: Choice, insertions: int = 0) -> DiagramSet:
     """Generate the chosen one-particle-irreducible diagrams."""
-    return generate(model, legs, loops, connected=False, insertions=insertions, **choice._asdict())
+    return found_by(checked_search(model, legs, loops, choice, insertions))
 
 
 def select(
@@ -69,6 +70,8 @@ def select(
         check(model, names, loops, diagrams)
         for order in range(min(loops, 1), loops + 1):
             check(model, names, loops, diagrams := make(model, legs, order, choice))
+        if not diagrams and not (loops and converges(model, names, loops)):  # `poles` need not list a convergent set
+            warn_if_chosen_away(checked_search(model, legs, loops, choice))
         return model, names, loops, diagrams
     given = given_set(subject, group, choice)
     if legs or loops not in (None, given.loops):
@@ -83,7 +86,10 @@ def given_set(subject: str | Path | Diagram | Sequence[Diagram], group: str | No
     """Return the chosen ones of the diagrams that a user gave, or of those in a file, with this gauge group."""
     given = _as_set(DiagramSet.load(subject) if isinstance(subject, str | Path) else subject)
     model = load_model(given.model, group)
-    chosen = tuple(Sieve(model, choice).chosen(given))
+    sieve = Sieve(model, choice)
+    chosen = tuple(sieve.chosen(given))
+    if given and not chosen:
+        sieve.warn_of_none_left()
     if model is not given.model:  # rules name their group, whichever it is, so they stay as they are
         changed: dict[str, Any] = {"model": model}
         chosen = tuple(Diagram._from_parts(**(vars(diagram) | changed)) for diagram in chosen)

@@ -63,6 +63,11 @@ class Sieve:
             if True in verdicts:
                 yield diagram
 
+    def warn_of_none_left(self) -> None:
+        """Say that there are diagrams, but that none of them is chosen."""
+        hint = "; powers are counted in a diagram, not in its square" if self.powers.conditions else ""
+        warn_user(f"no diagram is left by the choice ({self}){hint}")
+
     def _has_chosen_lines(self, diagram: Diagram) -> bool:
         legs = len(diagram.legs)
         if any(edge.particle in self.without for edge in diagram.edges[legs:]):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from feyngraph.diagram import Diagram, DiagramSet
-from feyngraph.generate.choice import Choice, GivenParticles, Sieve
+from feyngraph.generate.choice import EVERY_DIAGRAM, Choice, GivenParticles, Sieve
 from feyngraph.generate.legs import read_process, why_empty
 from feyngraph.generate.powers import GivenPowers
 from feyngraph.generate.search import Search
@@ -45,29 +45,55 @@ def diagrams(
     keep                drops the diagrams for which this function is false
 
     Legs are labelled, both directions of a closed line are listed, and diagrams that vanish are included.
-    `legs` may be a process, such as "t to b W+". Legs that break a conservation law give a warning.
+    `legs` may be a process, such as "t to b W+". Legs that break a conservation law give a warning,
+    and so does a choice that leaves no diagram.
     """
-    model = load_model(model, group)
-    process = read_process(model, legs)
-    names = process.legs
     if keep is not None and not callable(keep):
         raise InputError("`keep` must be a function of a diagram")
-    loops = _checked_count(loops, MAX_LOOPS, "loops")
-    _checked_count(len(names), MAX_LEGS, "legs")
-    insertions = _checked_count(insertions, MAX_INSERTIONS, "insertions")
-    sieve = Sieve(model, Choice(without, powers, amputated))
-    if internal := [name for name in names if name in model.directions.internal]:
-        warn_user(f"model {model.name!r} marks {internal[0]!r} as internal, but it is a leg here")
-    search = Search(model, process, loops, sieve, bool(connected), self_loops, snails, insertions)
-    kept = tuple(search.diagrams() if keep is None else filter(keep, search.diagrams()))
-    if not kept and (reason := why_empty(model, names, irreducible_trees=not loops and not connected)):
-        warn_user(reason)
-    elif connected is None and _leaves_out_diagrams(search):
+    search = checked_search(load_model(model, group), legs, loops, Choice(without, powers, amputated), insertions)
+    search = replace(search, connected=bool(connected), self_loops=self_loops, snails=snails)
+    found = found_by(search, keep)
+    if not found and _why_empty(search):  # which has been said
+        return found
+    if connected is None and _leaves_out_diagrams(search):
         warn_user(
             "these are only the one-particle-irreducible diagrams; --connected (connected=True) adds those that fall "
             "apart when one line is cut, and --no-connected (connected=False) says that you want none of them"
         )
-    return DiagramSet(model, names, loops, kept)
+    elif not found and keep is None:
+        warn_if_chosen_away(search)
+    return found
+
+
+def checked_search(model: Model, legs: str | Sequence[str], loops: int, choice: Choice, insertions: int = 0) -> Search:
+    """Read a request for the chosen one-particle-irreducible diagrams."""
+    process = read_process(model, legs)
+    loops = _checked_count(loops, MAX_LOOPS, "loops")
+    _checked_count(len(process.legs), MAX_LEGS, "legs")
+    insertions = _checked_count(insertions, MAX_INSERTIONS, "insertions")
+    return Search(model, process, loops, Sieve(model, choice), insertions=insertions)
+
+
+def found_by(search: Search, keep: Callable[[Diagram], object] | None = None) -> DiagramSet:
+    """Run a search, and warn if its legs look like a slip."""
+    model, legs = search.model, search.process.legs
+    if internal := [name for name in legs if name in model.directions.internal]:
+        warn_user(f"model {model.name!r} marks {internal[0]!r} as internal, but it is a leg here")
+    kept = tuple(search.diagrams() if keep is None else filter(keep, search.diagrams()))
+    if not kept and (reason := _why_empty(search)):
+        warn_user(reason)
+    return DiagramSet(model, legs, search.loops, kept)
+
+
+def warn_if_chosen_away(search: Search) -> None:
+    """Warn if a search that found nothing would have found diagrams without its choice."""
+    unchosen = replace(search, sieve=Sieve(search.model, EVERY_DIAGRAM))
+    if str(search.sieve) and not _why_empty(search) and unchosen.may_find_any():
+        search.sieve.warn_of_none_left()
+
+
+def _why_empty(search: Search) -> str:
+    return why_empty(search.model, search.process.legs, irreducible_trees=not search.loops and not search.connected)
 
 
 def _checked_count(count: object, limit: int, what: str) -> int:

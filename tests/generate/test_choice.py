@@ -150,3 +150,19 @@ def test_a_list_with_spaces_does_not_become_legs(capsys):
     assert main(["diagrams", "qcd", "g", "g", "--loops", "1", "--without", "q", "g"]) == 2
     assert "such as 'q,g'" in capsys.readouterr().err
     assert main(["diagrams", "qcd", "--without", "q", "g", "g", "--loops", "1"]) == 0
+
+
+@pytest.mark.parametrize("choice", [{"powers": "e=3"}, {"without": "electron"}])
+def test_a_choice_that_leaves_no_diagram_says_so(choice):
+    whole = diagrams("qed", "photon photon", 1)
+    with pytest.warns(UserWarning, match="no diagram is left by the choice"):
+        assert not diagrams("qed", "photon photon", 1, **choice)
+    for subject in ([whole], ["qed", "photon photon", 1]):
+        with pytest.warns(UserWarning, match="no diagram is left by the choice"):
+            assert not poles(*subject, jobs=1, **choice).diagrams
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_choice_is_not_blamed_for_what_it_did_not_do():
+    assert len(poles("qed", "photon photon", 2, powers="e=4", jobs=1).diagrams) == 3  # one loop has none
+    assert not diagrams("qed", "photon photon photon", 0, powers="e=1")
