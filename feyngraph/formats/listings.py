@@ -7,6 +7,7 @@ from feyngraph.formats.document import Document, Section, counted, one_line
 
 if TYPE_CHECKING:
     from feyngraph.diagram import Diagram, DiagramSet
+    from feynrules.model.model import Model
     from feynrules.readers.table import RuleTable
 
 _DIAGRAM_CONVENTIONS = {
@@ -37,11 +38,16 @@ def diagrams_document(diagrams: "DiagramSet") -> Document:
             "diagrams": [{"id": d.id, "weight": weight, "edges": edge_data(d)} for d, weight in weighted],
         }
 
-    title = (
-        f"{diagrams.model.name}: {counted(len(diagrams), 'diagram')} for {' '.join(diagrams.legs) or 'the vacuum'} "
-        f"at {counted(diagrams.loops, 'loop')}"
-    )
+    title = f"{diagrams.model.name}: {describe_set(diagrams.model, diagrams.legs, diagrams.loops, diagrams)}"
     return Document("diagrams", title, _DIAGRAM_CONVENTIONS, sections, data)
+
+
+def describe_set(model: "Model", legs: Sequence[str], loops: int, diagrams: Sequence["Diagram"]) -> str:
+    """Return words such as "3 diagrams for t -> b W+ at 1 loop"."""
+    from feyngraph.pictures.process_names import shared_incoming, typed_process
+
+    process = typed_process(model, legs, shared_incoming(diagrams)) if legs else "the vacuum"
+    return f"{counted(len(diagrams), 'diagram')} for {process} at {counted(loops, 'loop')}"
 
 
 def edge_list(diagram: "Diagram", momenta: Sequence[str] = ()) -> str:

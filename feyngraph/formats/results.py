@@ -6,7 +6,7 @@ from typing import Any
 import sympy
 
 from feyngraph.formats.document import Document, Section, counted
-from feyngraph.formats.listings import edge_data, edge_list
+from feyngraph.formats.listings import describe_set, edge_data, edge_list
 from feyngraph.results.base import factoring_of
 from feyngraph.results.evaluation import DiagramResult, Evaluation
 from feyngraph.results.mappings import Quantity
@@ -87,7 +87,7 @@ def evaluation_document(
 
 
 def _describe(result: Evaluation) -> str:
-    return f"{counted(len(result.diagrams), 'diagram')} for {' '.join(result.legs)} at {counted(result.loops, 'loop')}"
+    return describe_set(result.model, result.legs, result.loops, [each.diagram for each in result.diagrams])
 
 
 def _diagram_sections(result: Evaluation, integrands: bool, prefix: str) -> Iterator[Section]:

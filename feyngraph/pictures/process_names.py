@@ -2,12 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
 from feynrules.typeset.tex_text import GREEK_BY_NAME, escape, printable
+
+if TYPE_CHECKING:
+    from feyngraph.graph.feynman_graph import FeynmanGraph
 
 # A charged lepton is written with its charge, where other fermions get a bar.
 _LEPTONS = ("e", r"\mu", r"\tau")
@@ -17,6 +20,19 @@ _RAISED = str.maketrans("+-0123456789", "⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 class Title(NamedTuple):
     text: str  # plain Unicode
     tex: str  # for math mode
+
+
+def shared_incoming(graphs: Iterable["FeynmanGraph"]) -> int | None:
+    """Return the number of legs before the arrow, if all the graphs belong to one process."""
+    counts = {graph.incoming for graph in graphs}
+    return counts.pop() if len(counts) == 1 else None
+
+
+def typed_process(model: Model, legs: Sequence[str], incoming: int | None) -> str:
+    """Return the legs as a command takes them, in the model's own names: "t -> b W+"."""
+    if incoming is None:
+        return " ".join(legs)
+    return " ".join([*legs[:incoming], "->", *(model.particle(leg).anti for leg in legs[incoming:])])
 
 
 def process_title(model: Model, legs: Sequence[str], incoming: int | None) -> Title:

@@ -224,3 +224,9 @@ def test_names_that_run_together_are_suggested_apart(word, meant, command):
 
 def test_the_bar_of_a_neutrino_may_stand_before_its_flavour(command):
     assert command("diagrams electroweak W- e+ nubar_e~ --loops 0 --format json").json["legs"] == ["W-", "e~", "nu_e"]
+
+
+@pytest.mark.parametrize("command", ["diagrams", "poles"])
+def test_a_title_reads_as_the_process(command, capsys):
+    assert main([command, "electroweak", "t to b W+", "--loops", "0"]) == 0
+    assert capsys.readouterr().out.startswith("electroweak: 1 diagram for t -> b W+ at 0 loops")

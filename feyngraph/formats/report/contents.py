@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from feyngraph.formats.report.entries import Entries, Entry, counted
-from feyngraph.pictures.process_names import Title, leg_titles, process_title
+from feyngraph.pictures.process_names import Title, leg_titles, process_title, shared_incoming
 from feyngraph.pictures.subject import routing_of
 from feyngraph.results.base import typesetter_of
 from feyngraph.results.evaluation import Evaluation
@@ -122,9 +122,7 @@ def _remarks(result: Evaluation, listed: list[Entry], entries: Entries) -> str:
 
 
 def _incoming(result: Evaluation) -> int | None:
-    """Return the number of legs before the arrow, if all the diagrams belong to one process."""
-    counts = {each.diagram.incoming for each in result.diagrams}
-    return counts.pop() if len(counts) == 1 else None
+    return shared_incoming(each.diagram for each in result.diagrams)
 
 
 def _process(result: Evaluation) -> Title | None:
