@@ -273,3 +273,8 @@ def test_a_scalar_product_in_a_coefficient_keeps_the_momenta_of_the_calculation(
     result = poles(Diagram.from_lines(None, *lines, nodes=nodes, incoming=1), jobs=1)
     assert "g(p1, p2)" in str(result.sum)
     assert contents.contents(result).sections[2].facts["momenta"].startswith("ϕ: p1 → ϕ: −p2, ϕ: p1+p2")
+
+
+def test_a_vanishing_diagram_lists_no_structure_and_any_other_lists_both():
+    entries = contents.contents(gluon()).sections[-1].entries
+    assert {(entry.has_pole, len(entry.values[0][1])) for entry in entries} == {(False, 0), (True, 2)}

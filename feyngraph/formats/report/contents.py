@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from feyngraph.formats.report.entries import Entries, Entry, counted
+from feyngraph.formats.document import counted
+from feyngraph.formats.report.entries import Entries, Entry
 from feyngraph.pictures.process_names import Title, leg_titles, process_title, shared_incoming
 from feyngraph.pictures.subject import routing_of
 from feyngraph.results.base import typesetter_of

@@ -1,12 +1,15 @@
 """What a report says about one diagram."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
 
+from feyngraph.amplitude.structures import Label
 from feyngraph.commands.subgraphs import divergent_subgraphs
+from feyngraph.formats.document import counted
 from feyngraph.pictures.inking import Inker
 from feyngraph.pictures.layout.layouts import Layouts
 from feyngraph.pictures.options import Options
@@ -80,7 +83,7 @@ class Entries:
         )
 
     def values(self, result: DiagramResult | Evaluation, order: int | None) -> list[tuple[str, list[Equation]]]:
-        """The pole part, and what else was asked for. Of many structures, those that vanish are left out."""
+        """The pole part, and what else was asked for."""
         poles = result.pole_part.by_label
         parts = {"Pole part": poles}
         if order is not None and order >= 0:
@@ -89,10 +92,7 @@ class Entries:
             parts[heading] = {label: _without(value, poles[label]) for label, value in whole.by_label.items()}
         if order is not None and result.exact:
             parts["Exact in d"] = result.exact.by_label
-        return [
-            (heading, equations({k: v for k, v in part.items() if v != 0 or len(part) <= 2}, self.typesetter))
-            for heading, part in parts.items()
-        ]
+        return [(heading, equations(_worth_showing(part), self.typesetter)) for heading, part in parts.items()]
 
     def drawable(self, result: DiagramResult) -> Drawable:
         """Return the diagram with the momenta that the report shows."""
@@ -111,8 +111,13 @@ class Entries:
         return found
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+def _worth_showing(part: Mapping[Label, sympy.Expr]) -> dict[Label, sympy.Expr]:
+    """Leave out the structures that vanish, but for the zero in a pair such as transverse and longitudinal.
+
+    If all vanish, none is left, and the report says "zero".
+    """
+    nonzero = {label: value for label, value in part.items() if value != 0}
+    return dict(part) if nonzero and len(part) <= 2 else nonzero
 
 
 def _without(value: sympy.Expr, poles: sympy.Expr) -> sympy.Expr:
