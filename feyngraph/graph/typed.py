@@ -6,7 +6,6 @@ are still open: each is then a stand-in particle, such as "any fermion", which c
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from numbers import Integral
 
 from feyngraph.graph.feynman_graph import FeynmanGraph
 from feyngraph.graph.fitting import Fitting
@@ -30,6 +29,7 @@ from feynrules.model.checks import checked_rule
 from feynrules.model.model import Model
 from feynrules.model.rules import Rule
 from feynrules.model.stored import rule_text
+from feynrules.text.integers import plain_integer
 
 _OPEN = "its types stand for several particles"
 
@@ -54,9 +54,10 @@ def make_graph(
         graph = build(model, nodes, edges, legs)
     if incoming is None:
         return graph
-    if isinstance(incoming, bool) or not isinstance(incoming, Integral) or not 0 <= int(incoming) <= len(graph.legs):
+    incoming = plain_integer(incoming)
+    if type(incoming) is not int or not 0 <= incoming <= len(graph.legs):
         raise InputError(f"the number of legs before the arrow must be from 0 to {len(graph.legs)}, not {incoming!r}")
-    return graph._with(incoming=int(incoming))
+    return graph._with(incoming=incoming)
 
 
 def expanded(graphs: Sequence[FeynmanGraph]) -> list[FeynmanGraph]:
