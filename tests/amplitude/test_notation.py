@@ -94,6 +94,7 @@ def test_a_chiral_loop_takes_the_scheme():
         ("qed", "electron~ electron electron~ electron", "delta[1,2] delta[3,4] (1|a.L|2) (3|a.p1.R|4)"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*lacks Fermi symmetry")  # these rules only exercise the notation
 def test_a_rule_comes_back_as_the_amplitude_of_its_vertex(model, particles, text):
     names = particles.split()
     lines = [({"particle": name, "head_port": leg}, leg, 0) for leg, name in enumerate(names, 1)]
@@ -124,5 +125,6 @@ def test_a_chiral_current_read_against_the_fermion_flow():
     model = load_model(FILES / "super-yang-mills.toml")
     lines = [({"particle": name, "head_port": leg}, leg, 0) for leg, name in enumerate(["chi", "chi", "A"], 1)]
     rule = vertex_rule(model, "chi chi A", "f[1,2,3] (2|mu3.L|1)")
-    graph = Diagram.from_lines(model, *lines, legs=[1, 2, 3], nodes={0: {"rule": rule}})
+    with pytest.warns(UserWarning, match="lacks Fermi symmetry"):  # a Majorana current has its R part too
+        graph = Diagram.from_lines(model, *lines, legs=[1, 2, 3], nodes={0: {"rule": rule}})
     assert graph.amplitude() == calc("-f[1,2,3] mu3.R")

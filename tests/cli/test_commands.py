@@ -8,6 +8,7 @@ import pytest
 import sympy
 
 import feyngraph
+from feyngraph.cli import main
 from feyngraph.cli.program import COMMANDS, parser_of
 
 BUBBLE = "qed photon photon --loops 1"

@@ -46,6 +46,7 @@ def test_without_is_a_filter_of_the_whole_set(without, names):
     ("powers", "count"),
     [("gs=2", 1), ("gs = 0", 4), ("e<=1", 1), ("gs≥1 e==0", 1), ({"e": 2}, 4), (["e>0", "Vtb=2"], 0), ("Vub=0,e=2", 4)],
 )
+@pytest.mark.filterwarnings("ignore:no diagram is left")
 def test_powers_in_a_tree(powers, count):
     """u ū → t t̄ goes through a gluon, or through γ, Z, H or G0."""
     found = diagrams("electroweak", "u u~ -> t t~", 0, connected=True, powers=powers)
@@ -73,11 +74,13 @@ def test_the_name_of_a_square_counts_squares():
     assert by_square == by_coupling
 
 
+@pytest.mark.filterwarnings("ignore:no diagram is left")
 def test_conjugates_roots_and_quotients_count():
     model = model_with(x * sympy.conjugate(x) / sympy.sqrt(y))
     assert [len(diagrams(model, "s s", 1, powers=powers)) for powers in ("x=4,y=-1", "x=2", "y<0")] == [1, 0, 1]
 
 
+@pytest.mark.filterwarnings("ignore:no diagram is left")
 def test_a_diagram_of_mixed_powers_is_not_kept_silently():
     with pytest.warns(UserWarning, match="kept whole"):
         assert diagrams(model_with(x + y), "s s", 1, powers="x=1")

@@ -98,6 +98,7 @@ def test_no_result_depends_on_the_routing():
 
 
 @pytest.mark.parametrize("line", range(3))
+@pytest.mark.filterwarnings("ignore:.*lacks Bose symmetry")  # the rule singles out one line on purpose
 def test_each_line_of_the_sunrise_carries_a_third_of_the_momentum(line):
     def sunrise(*metrics):
         rule = Rule(("a",) * 4, (Term(sympy.I, (), (Monomial(metrics=metrics),)),))
