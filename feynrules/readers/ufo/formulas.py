@@ -59,7 +59,10 @@ class Parameters:
 
     def parse(self, text: str, functions: Mapping[str, Callable[..., sympy.Expr]] | None = None) -> sympy.Expr:
         text = _LONG_DECIMAL.sub(_unrounded, _respelt(text))
-        return parse_expression(text, self.values, {**self._functions, **(functions or {})})
+        try:
+            return parse_expression(text, self.values, {**self._functions, **(functions or {})})
+        except InputError as error:
+            raise InputError(_as_in_python(str(error))) from None
 
     def unknown_names(self, text: str) -> list[str]:
         """List the names in a formula that are no parameter, constant or known function."""
@@ -102,6 +105,11 @@ def _respelt(text: str) -> str:
     for pattern, spelling in _SPELLINGS:
         text = pattern.sub(spelling, text)
     return text
+
+
+def _as_in_python(message: str) -> str:
+    """Give the constants in a message the spelling that they have in a UFO."""
+    return re.sub(r"\bcmath_i\b", "1j", message).replace("cmath_", "cmath.")
 
 
 def _is_taken(name: str) -> bool:

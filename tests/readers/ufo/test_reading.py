@@ -133,7 +133,12 @@ def test_constants_of_cmath_are_not_the_parameters_of_the_same_name(tmp_path):
     diagrams(tmp_path, ["s", "s"], 1).save(tmp_path / "set.json")
     assert DiagramSet.load(tmp_path / "set.json")[0].rules[0].terms[0].coupling == found
     (rule,) = load_model((SCALAR | Ufo({}, {"inf": None}, [("s s s", ("1", "1", "cmath.inf"))])).write(tmp_path)).rules
-    assert "unknown name" in rule.unsupported
+    assert "unknown name 'cmath.inf'" in rule.unsupported
+
+
+def test_a_hint_spells_constants_as_a_ufo_does(tmp_path):
+    (rule,) = load_model((SCALAR | Ufo({}, {}, [("s s s", ("1", "1", "unheard_of"))])).write(tmp_path)).rules
+    assert "choose from 1j, cmath.pi" in rule.unsupported
 
 
 @pytest.mark.parametrize(
