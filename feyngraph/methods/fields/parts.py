@@ -41,6 +41,12 @@ class TopologyTask(NamedTuple):
     legs: Kinds
     topology: Topology
 
+    @property
+    def cost(self) -> float:
+        """Estimate the time, relative to other topologies. The numbers are a rough fit to the Standard Model's."""
+        masses = self.topology.degrees().count(2)
+        return 3.0 ** (len(self.topology.pairs) - 2 * masses) / 5.0**self.topology.legs
+
 
 class Coefficient(NamedTuple):
     """A Lorentz part with these particles on its legs is multiplied by colour × invariants × couplings."""

@@ -59,7 +59,7 @@ def summed_poles(
         for legs, generic in field_sum(request).sets.items()
         for topology in generic.topologies(loops)
     }
-    costs = [3.0 ** len(task.topology.pairs) for task in tasks]
+    costs = [task.cost for task in tasks]
     by_order: list[list[Part]] = [[] for _ in requests]
     for loops, parts in zip(tasks.values(), runner.map(lorentz_parts, tasks, label="fields", costs=costs), strict=True):
         by_order[loops - 1] += parts
