@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from feyngraph.amplitude.propagator import Conversion
-from feyngraph.amplitude.skeleton import End, Skeleton, incoming_momenta, refuse_epsilons
+from feyngraph.amplitude.skeleton import End, Skeleton, incoming_momenta
 from feynrules.algebra.network import Network
 from feynrules.algebra.structure import SCALAR, Pair, SpinorChain, Structure
 from feynrules.algebra.tensor import Poly, Space, Tensor, Vector, accumulate, monomial, nonzero
@@ -27,7 +27,6 @@ def vertex_tensor(
     """A structure with integer coefficients, as `canonical` leaves them. An end in `joined` takes another's index."""
     total: Tensor[Poly] = {}
     for term in lorentz:
-        refuse_epsilons(term)
         coefficient, letters = int(term.coefficient), {}
         for slot in term.slots:
             if slot.is_momentum:
@@ -41,7 +40,9 @@ def vertex_tensor(
         for left, right, gammas, projector in term.chains:
             word = tuple([letters[gamma] for gamma in gammas])
             chains.append(SpinorChain(end_number((vertex, left)), end_number((vertex, right)), word, projector))
-        for structure, value in monomial(space, Structure(metrics, tuple(chains)), space.one * coefficient).items():
+        epsilons = tuple([tuple([letters[slot] for slot in epsilon]) for epsilon in term.epsilons])
+        whole = Structure(metrics, tuple(chains), epsilons)
+        for structure, value in monomial(space, whole, space.one * coefficient).items():
             accumulate(total, structure, value)
     return _merge_momenta(space, nonzero(total))
 

@@ -1,63 +1,108 @@
-"""Whether the ε tensor of a closed fermion loop can reach the result.
+"""Which closed fermion loops have an ε tensor that can reach the result.
 
-It cannot if the loop has fewer than four independent indices and momenta to hang it on. Nor can it if nothing else
-in the diagram supplies a second ε (another such loop, or an open line) and the legs offer fewer than four. Where it
-cannot, an anticommuting γ5 is unambiguous and the γ5-odd traces are dropped.
+The part of a trace that is odd in γ5 is an ε tensor. It cannot contribute if the loop has fewer than four independent
+indices and momenta to hang it on. Nor can it if nothing else in the diagram supplies a second ε (a vertex, another such
+loop, or an open line) and the legs offer fewer than four. Then an anticommuting γ5 is unambiguous, and the odd part is
+dropped. `reading` deals with the other loops.
 """
 
-from feyngraph.amplitude.skeleton import End, Skeleton, has_projector, momentum_degree
+from collections.abc import Iterator
+from itertools import combinations
+
+from feyngraph.amplitude.skeleton import End, Skeleton, epsilon_count, has_projector, momentum_degree
+from feynrules.errors import Refusal
+from feynrules.model.rules import Lorentz
+
+Loop = frozenset[End]  # the ends of the lines of a closed fermion loop
+
+_MAX_LOOPS = 3
+_MOST_NEIGHBOURS = 2  # bosonic vertices that are counted to a loop, to see that its ε cannot get past them
 
 
-def gamma5_drops_out(skeleton: Skeleton, momenta: int, *, pole: bool = False) -> bool:
+def gamma5_drops_out(skeleton: Skeleton, momenta: int) -> bool:
     """`momenta` is the most independent external momenta that one term of the wanted result can hold."""
-    if not has_projector(skeleton):
-        return True
-    open_ends = {leg.end for leg in skeleton.legs if leg.kind in ("left", "right")}
-    legs_offer_four = sum(leg.kind == "vector" for leg in skeleton.legs) + momenta >= 4
-    if skeleton.loops == 1 and not open_ends and not legs_offer_four:  # then there is only one fermion line
-        return True
-    import networkx as nx  # takes longer than most calculations without γ5
+    return not odd_loops(skeleton, momenta)
 
-    spinors = nx.Graph()
-    for vertex, lorentz in enumerate(skeleton.vertices):
-        for chain in (chain for monomial in lorentz for chain in monomial.chains):
-            spinors.add_edge((vertex, chain.left), (vertex, chain.right))
-            if chain.projector:
-                spinors.nodes[vertex, chain.left]["chiral"] = True
+
+def takes_epsilons(skeleton: Skeleton, dimension: int) -> bool:
+    """Tell whether the ε tensors of a skeleton can be calculated. If not, refuse one that stands in a vertex."""
+    if dimension == 4 and skeleton.loops <= _MAX_LOOPS:
+        return True
+    if epsilon_count(skeleton):
+        raise Refusal(f"a vertex has an ε tensor, which needs four dimensions and at most {_MAX_LOOPS} loops")
+    return False
+
+
+def odd_loops(skeleton: Skeleton, momenta: int, *, pole: bool = False) -> list[tuple[Loop, ...]]:
+    """List each set of closed loops whose traces can contribute when they, and no others, are odd in γ5."""
+    if not has_projector(skeleton):
+        return []
+    has_partner = any(leg.kind in ("left", "right") for leg in skeleton.legs) or epsilon_count(skeleton) > 0
+    legs_offer_four = sum(leg.kind == "vector" for leg in skeleton.legs) + momenta >= 4
+    if skeleton.loops == 1 and not has_partner:  # then there is only one fermion line
+        # The pole of a ring of currents is cyclic in them, and neither ε^μνρσ nor ε^μνρσ p_σ can be.
+        is_ring = pole and all(map(_is_current_or_density, skeleton.vertices))
+        if is_ring or not legs_offer_four:
+            return []
+    sources = [loop for loop in _chiral_loops(skeleton) if _offers_four(skeleton, loop, momenta)]
+    fewest = 1 if has_partner or legs_offer_four else 2
+    return [chosen for size in range(fewest, len(sources) + 1) for chosen in combinations(sources, size)]
+
+
+def _chiral_loops(skeleton: Skeleton) -> Iterator[Loop]:
+    """List the closed fermion loops that hold a projector."""
+    across_line: dict[End, End] = {}
+    across_vertex: dict[End, End] = {}
+    chiral: set[End] = set()
     for tail, head, propagator in skeleton.lines:
         if propagator.kind == "fermion":
-            spinors.add_edge(tail, head)
+            across_line[tail], across_line[head] = head, tail
             if propagator.chirality:
-                spinors.nodes[tail]["chiral"] = True
-    sources = sum(
-        not ends & open_ends and any("chiral" in spinors.nodes[end] for end in ends) and _slots(skeleton, ends) >= 4
-        for ends in nx.connected_components(spinors)
-    )
-    if sources == 0:
-        return True
-    if sources > 1 or open_ends:
-        return False
-    if not legs_offer_four:
-        return True
-    # The one-loop pole of a ring of currents is cyclic in them, and neither ε^μνρσ nor ε^μνρσ p_σ can be.
-    return pole and skeleton.loops == 1 and all(map(_is_current_or_density, skeleton.vertices))
+                chiral.add(tail)
+    for vertex, lorentz in enumerate(skeleton.vertices):
+        for chain in (chain for monomial in lorentz for chain in monomial.chains):
+            left, right = (vertex, chain.left), (vertex, chain.right)
+            across_vertex[left], across_vertex[right] = right, left
+            if chain.projector:
+                chiral.add(left)
+    while across_line:
+        start = end = next(iter(across_line))
+        ends = set()
+        while end in across_line:
+            far = across_line.pop(end)
+            del across_line[far]
+            ends |= {end, far}
+            end = across_vertex.get(far, far)
+        if end == start and ends & chiral:
+            yield frozenset(ends)
 
 
-def _slots(skeleton: Skeleton, loop: set[End]) -> int:
-    """The indices and independent momenta through which a fermion loop meets the rest of the diagram."""
-    vertices = {vertex for vertex, _ in loop}
-    kinds = [leg.kind for leg in skeleton.legs if leg.end[0] in vertices]
-    for tail, head, propagator in skeleton.lines:
-        if (tail[0] in vertices) != (head[0] in vertices):
-            kinds.append(propagator.kind)
-        elif tail[0] in vertices and propagator.kind == "fermion" and tail not in loop:
-            return _letters(skeleton, loop)  # a second fermion line through the same vertices
-    if any(kind not in ("scalar", "vector") for kind in kinds):
-        return _letters(skeleton, loop)
-    return kinds.count("vector") + len(kinds) - 1
+def _offers_four(skeleton: Skeleton, loop: Loop, momenta: int) -> bool:
+    """Tell whether the loop has four letters for its ε, and still has when some bosonic vertices are counted to it."""
+    own = {vertex for vertex, _ in loop}
+    with_epsilon = {vertex for vertex, lorentz in enumerate(skeleton.vertices) if any(m.epsilons for m in lorentz)}
+    if own & with_epsilon or any(len(monomial.chains) > 1 for vertex in own for monomial in skeleton.vertices[vertex]):
+        return _letters(skeleton, loop) >= 4
+    bosonic = [
+        vertex
+        for vertex, lorentz in enumerate(skeleton.vertices)
+        if vertex not in with_epsilon and not any(monomial.chains for monomial in lorentz)
+    ]
+    additions = (more for size in range(_MOST_NEIGHBOURS + 1) for more in combinations(bosonic, size))
+    return all(_slots(skeleton, own.union(more), momenta) >= 4 for more in additions)
 
 
-def _letters(skeleton: Skeleton, loop: set[End]) -> int:
+def _slots(skeleton: Skeleton, vertices: set[int], momenta: int) -> int:
+    """Count the indices and independent momenta through which some vertices meet the rest of the diagram."""
+    legs = [leg.kind for leg in skeleton.legs if leg.end[0] in vertices]
+    lines = [
+        line.propagator.kind for line in skeleton.lines if (line.tail[0] in vertices) != (line.head[0] in vertices)
+    ]
+    independent = len(lines) - 1 + min(len(legs), momenta) if lines else min(len(legs) - 1, momenta)
+    return (legs + lines).count("vector") + independent
+
+
+def _letters(skeleton: Skeleton, loop: Loop) -> int:
     """A cruder bound: the vertices' Dirac matrices and momenta, and those of the lines less the one integrated over."""
     return (
         len(loop) // 2
@@ -72,6 +117,6 @@ def _letters(skeleton: Skeleton, loop: set[End]) -> int:
     )
 
 
-def _is_current_or_density(lorentz: tuple) -> bool:
+def _is_current_or_density(lorentz: Lorentz) -> bool:
     simple = all(not m.metrics and len(m.chains) == 1 and len(m.chains[0].gammas) <= 1 for m in lorentz)
     return simple and momentum_degree(lorentz) == 0

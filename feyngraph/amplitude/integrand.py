@@ -2,6 +2,7 @@
 
 g(k, p) is a scalar product, g(mu1, k) a vector and g(mu1, mu2) the metric; mu1 is the index of the first leg.
 A product of Dirac matrices is dirac(mu3, k, L), whose first two arguments are the legs' numbers if there are several.
+The ε tensor is epsilon(mu1, mu2, k, p).
 """
 
 from itertools import combinations_with_replacement
@@ -10,9 +11,10 @@ import sympy
 
 from feyngraph.amplitude.canonical import renumbered
 from feyngraph.amplitude.factors import numerator_factors, on_legs
-from feyngraph.amplitude.gamma5 import gamma5_drops_out
+from feyngraph.amplitude.gamma5 import odd_loops
 from feyngraph.amplitude.propagator import uniform_conversion
-from feyngraph.amplitude.skeleton import refuse_epsilons
+from feyngraph.amplitude.reading import odd_parts
+from feyngraph.amplitude.skeleton import Skeleton, epsilon_count
 from feyngraph.amplitude.structures import StructureNames, letter_name
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.graph.feynman_graph import FeynmanGraph
@@ -23,7 +25,7 @@ from feynrules.algebra.tensor import Space
 from feynrules.exact.polynomials import Atoms
 from feynrules.exact.symbols import d
 
-g, dirac = sympy.Function("g"), sympy.Function("dirac")
+g, dirac, epsilon = sympy.Function("g"), sympy.Function("dirac"), sympy.Function("epsilon")
 
 
 def integrand(diagram: FeynmanGraph, amplitudes: Amplitudes, routing: Routing) -> sympy.Expr:
@@ -38,21 +40,24 @@ def integrand(diagram: FeynmanGraph, amplitudes: Amplitudes, routing: Routing) -
     space = Space([[atoms.polynomial(dots[min(i, j), max(i, j)]) for j in size] for i in size], atoms.polynomial(d))
     convert = uniform_conversion(atoms.polynomial)
 
+    def contracted(part: Skeleton, whole: Skeleton) -> sympy.Expr:
+        """Return the numerator of a skeleton, or of one of its odd parts, with every trace taken without its γ5."""
+        ports = [tuple(range(1, len(rule.particles) + 1)) for rule in diagram.rules]
+        numbers, vertices = zip(*map(renumbered, part.vertices, ports), strict=True)
+        part, network = part._replace(vertices=vertices), Network(space, drop_gamma5=True)
+        tensor = network.contract(numerator_factors(space, part, list(routing.incoming), inner, convert))
+        terms = (_structure(key, momenta) * atoms.expression(c) for key, c in on_legs(network, part, tensor).items())
+        phase = sympy.I ** (epsilon_count(part) - epsilon_count(whole))  # what is put in for γ5 is i ε
+        return sympy.Mul(*numbers, phase, sympy.Add(*terms))
+
     numerator = sympy.S.Zero
     for coupling, colour, skeleton in amplitudes.terms(diagram):
-        ports = [tuple(range(1, len(rule.particles) + 1)) for rule in diagram.rules]
-        parts = list(map(renumbered, skeleton.vertices, ports))
-        skeleton = skeleton._replace(vertices=tuple(lorentz for _, lorentz in parts))
-        network = Network(space, drop_gamma5=gamma5_drops_out(skeleton, len(routing.externals)))
-        tensor = network.contract(numerator_factors(space, skeleton, list(routing.incoming), inner, convert))
-        lorentz = sympy.Add(
-            *(
-                _structure(key, momenta) * atoms.expression(value)
-                for key, value in on_legs(network, skeleton, tensor).items()
-            )
-        )
+        choices = odd_loops(skeleton, len(routing.externals))
+        odd = odd_parts(skeleton, choices, amplitudes.gamma5, range(len(diagram.legs)))
+        terms = (weight.to_sympy() * contracted(part, skeleton) for weight, part in odd)
+        lorentz = sympy.Add(contracted(skeleton, skeleton), *terms)
         colour_factor = sympy.Add(*(value * names.colour(key) for key, value in colour.items()))
-        numerator += sympy.Mul(diagram.weight, coupling, *(number for number, _ in parts), colour_factor, lorentz)
+        numerator += sympy.Mul(diagram.weight, coupling, colour_factor, lorentz)
 
     denominators = []
     for vector, propagator in zip(inner, propagators, strict=True):
@@ -64,9 +69,10 @@ def integrand(diagram: FeynmanGraph, amplitudes: Amplitudes, routing: Routing) -
 
 
 def _structure(structure: Structure, momenta: tuple[str, ...]) -> sympy.Expr:
-    refuse_epsilons(structure)
     chains = structure.chains
     factors = [g(*(sympy.Symbol(letter_name(letter, momenta)) for letter in pair)) for pair in structure.metrics]
+    for letters in structure.epsilons:
+        factors.append(epsilon(*(sympy.Symbol(letter_name(letter, momenta)) for letter in letters)))
     for left, right, word, projector in chains:
         matrices = [*(letter_name(letter, momenta) for letter in word), *projector] or ["J"]
         factors.append(dirac(*((left, right) if len(chains) > 1 else ()), *map(sympy.Symbol, matrices)))

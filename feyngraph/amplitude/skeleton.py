@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+import sympy
+
 from feyngraph.amplitude.propagator import Propagator
 from feyngraph.graph.flow import conserved_flow
 from feynrules.algebra.structure import Structure
@@ -53,7 +55,17 @@ def momentum_degree(lorentz: Lorentz) -> int:
 def refuse_epsilons(term: Monomial | Structure) -> None:
     """Refuse a term with an ε tensor. Every step that would overlook one calls this first."""
     if term.epsilons:
-        raise Refusal("a vertex has an ε tensor, which has no unique continuation to d dimensions")
+        raise Refusal("a vertex has an ε tensor, which this calculation cannot continue to d dimensions; `poles` can")
+
+
+def epsilon_count(skeleton: Skeleton) -> int:
+    """Count the ε tensors in the vertices. All monomials of a vertex have equally many."""
+    return sum(len(lorentz[0].epsilons) for lorentz in skeleton.vertices if lorentz)
+
+
+def epsilon_phase(skeleton: Skeleton, structure: Structure) -> sympy.Expr:
+    """Return the factor of a structure that was calculated with i ε in place of every ε, so as to stay rational."""
+    return sympy.I ** ((len(structure.epsilons) - epsilon_count(skeleton)) % 4)
 
 
 def has_projector(skeleton: Skeleton) -> bool:

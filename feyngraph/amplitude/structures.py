@@ -19,10 +19,9 @@ from typing import NamedTuple
 
 import sympy
 
-from feyngraph.amplitude.skeleton import refuse_epsilons
 from feyngraph.graph.feynman_graph import FeynmanGraph
 from feynrules.algebra.network import LINK
-from feynrules.algebra.structure import SCALAR, SpinorChain, Structure
+from feynrules.algebra.structure import SCALAR, SpinorChain, Structure, sorted_epsilons
 from feynrules.exact.symbols import pp
 from feynrules.groups.tensors import Colour
 from feynrules.model.model import Model
@@ -58,8 +57,13 @@ class Label(NamedTuple):
         """Return the name of the index or momentum on each Dirac matrix of a chain."""
         return [letter_name(letter, self.momenta) for letter in chain.word]
 
+    def epsilons(self) -> list[list[str]]:
+        """Return the names in each ε tensor."""
+        return [[letter_name(letter, self.momenta) for letter in epsilon] for epsilon in self.structure.epsilons]
+
     def _lorentz_factors(self) -> list[str]:
         factors = [f"g[{a},{b}]" for a, b in self.metrics()]
+        factors += [f"e[{','.join(names)}]" for names in self.epsilons()]
         for chain in self.structure.chains:
             matrix = ".".join([*self.matrices(chain), *chain.projector]) or "J"
             factors.append(matrix if len(self.structure.chains) == 1 else f"({chain.left}|{matrix}|{chain.right})")
@@ -117,17 +121,20 @@ class StructureNames:
 
     def label(self, colour: Colour, structure: Structure) -> Label:
         """Return the label of a structure as it stands."""
-        refuse_epsilons(structure)
         return Label(self._shown(colour), structure, self._momenta)
 
     def read(self, colour: Colour, structure: Structure) -> Reading:
         """Write a structure of i Γ in those that a result lists."""
         label = self.label(colour, structure)
-        if self._self_energy:
+        if self._self_energy and not structure.epsilons:
             parts = self._read_self_energy(structure)
             return [(Label(label.colour, part=part, side=side), factor) for part, side, factor in parts]
+        sign = sympy.S.One
+        if structure.epsilons:  # these are shown with their indices first, in the order of the legs
+            epsilons = tuple(tuple(sorted(epsilon, key=lambda x: (x >= 0, abs(x)))) for epsilon in structure.epsilons)
+            sign, structure = sympy.S(sorted_epsilons(epsilons)[0]), structure._replace(epsilons=epsilons)
         choices = product(*map(self._chiral_parts, structure.chains))
-        return [(label._replace(structure=structure.with_chains(chains)), sympy.S.One) for chains in choices]
+        return [(label._replace(structure=structure.with_chains(chains)), sign) for chains in choices]
 
     def _shown(self, colour: Colour) -> Colour:
         shown = [t for t in colour if t.group not in self._silent or t.kind not in ("delta", "adelta")]
@@ -156,11 +163,14 @@ class StructureNames:
 
 
 def is_chiral(model: Model, graphs: Sequence[FeynmanGraph] = ()) -> bool:
-    """Tell whether a projector occurs in the model, or in a rule that one of the graphs has of its own."""
+    """Tell whether a projector occurs in the model, or in a rule that one of the graphs has of its own.
+
+    An ε tensor counts as one, since it can put a γ5 into a fermion line.
+    """
     in_graphs = {id(rule): rule for graph in graphs for rule in graph.rules}
     monomials = (
         monomial for rule in (*model.rules, *in_graphs.values()) for term in rule.terms for monomial in term.lorentz
     )
     return any(particle.chirality for particle in model.particles) or any(
-        chain.projector for monomial in monomials for chain in monomial.chains
+        monomial.epsilons or any(chain.projector for chain in monomial.chains) for monomial in monomials
     )

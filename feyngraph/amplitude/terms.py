@@ -12,6 +12,7 @@ from typing import NamedTuple
 import sympy
 
 from feyngraph.amplitude.propagator import Propagator
+from feyngraph.amplitude.reading import Gamma5
 from feyngraph.amplitude.skeleton import Leg, Line, Skeleton, momentum_degree
 from feyngraph.graph.fermions import Pairing, default_pairing
 from feyngraph.graph.feynman_graph import FeynmanGraph
@@ -20,7 +21,7 @@ from feynrules.exact.symbols import d, ep, logp, pp
 from feynrules.groups.reduction import reduce
 from feynrules.groups.tensors import Colour, ColourTensor
 from feynrules.model.model import Model
-from feynrules.model.rules import Lorentz, Rule
+from feynrules.model.rules import Lorentz, Monomial, Rule
 
 _DUMMIES_PER_VERTEX = 1000
 
@@ -41,14 +42,16 @@ class _Choice(NamedTuple):
 class Amplitudes:
     """Applies a model's rules to diagrams, with `values` put in for symbols such as xi or a mass."""
 
-    def __init__(self, model: Model, values: Mapping[sympy.Symbol, sympy.Expr] | None = None) -> None:
-        self.model, self.values = model, dict(values or {})
+    def __init__(
+        self, model: Model, values: Mapping[sympy.Symbol, sympy.Expr] | None = None, gamma5: Gamma5 = "anticommuting"
+    ) -> None:
+        self.model, self.values, self.gamma5 = model, dict(values or {}), gamma5
         self._propagators: dict[str, Propagator] = {}
         self._choices: dict[int, tuple[Rule, list[_Choice]]] = {}
 
     def __reduce__(self) -> tuple:
         """Leave out what is remembered by the identity of a rule, which means nothing in another process."""
-        return Amplitudes, (self.model, self.values)
+        return Amplitudes, (self.model, self.values, self.gamma5)
 
     def terms(self, diagram: FeynmanGraph) -> list[AmplitudeTerm]:
         """The terms whose colour factor does not vanish."""
@@ -108,7 +111,7 @@ class Amplitudes:
         return result
 
     def _vertex(self, rule: Rule) -> list[_Choice]:
-        """The rule's terms, split so that each has one degree in the momenta."""
+        """The rule's terms, split so that each has one degree in the momenta and in the ε tensor."""
         if id(rule) not in self._choices:
             if rule.unsupported:
                 raise Refusal(f"the vertex ({', '.join(rule.particles)}) cannot be evaluated: {rule.unsupported}")
@@ -116,8 +119,8 @@ class Amplitudes:
             for number, (coupling, colour, lorentz) in enumerate(rule.terms):
                 pairing = tuple(default_pairing(self.model, rule, number))
                 if (value := self._specialise(coupling)) != 0:
-                    for degree in sorted({momentum_degree((monomial,)) for monomial in lorentz}):
-                        part = tuple(monomial for monomial in lorentz if momentum_degree((monomial,)) == degree)
+                    for degree in sorted(set(map(_degrees, lorentz))):
+                        part = tuple(monomial for monomial in lorentz if _degrees(monomial) == degree)
                         choices.append(_Choice(value, colour, part, pairing))
             self._choices[id(rule)] = rule, choices  # holding the rule keeps its id from being reused
         return self._choices[id(rule)][1]
@@ -148,6 +151,10 @@ class Amplitudes:
         for tail, head, name, _, _ in vectors:
             if name in reasons and (self.model.particle(name).mass2 != 0 or {tail, head} not in bridges):
                 raise Refusal(f"a loop with {name!r} cannot be evaluated in model {self.model.name!r}: {reasons[name]}")
+
+
+def _degrees(monomial: Monomial) -> tuple[int, int]:
+    return momentum_degree((monomial,)), len(monomial.epsilons)
 
 
 @lru_cache(maxsize=1 << 16)

@@ -71,6 +71,12 @@ def calculation(options: argparse.Namespace) -> dict[str, Any]:
     return shared | {"progress": on_terminal if options.progress is None else options.progress}
 
 
+def add_gamma5(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--gamma5", metavar="SCHEME", help="anticommuting (the default), which refuses an ambiguous result, or larin"
+    )
+
+
 def add_detail(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--each", action="store_true", help="show each diagram's weight, colour factor and value")
     parser.add_argument("--integrands", action="store_true", help="show each diagram, with its integrand")

@@ -10,6 +10,7 @@ from feynrules.errors import InputError
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_subject(parser)
     arguments.add_calculation(parser)
+    arguments.add_gamma5(parser)
     arguments.add_kinematics(parser)
     values.add_at(parser, "pp=m^2,m_u=0")
     arguments.add_detail(parser)
@@ -35,6 +36,7 @@ def run(options: argparse.Namespace) -> int:
         order=options.order,
         massive=options.massive,
         zero_leg=options.zero_leg,
+        gamma5=options.gamma5,
         **arguments.choice(options),
         at=None if needs_masses else point,
         **arguments.calculation(options),

@@ -10,6 +10,7 @@ from feyngraph.cli.parser import listed
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_subject(parser)
     arguments.add_calculation(parser)
+    arguments.add_gamma5(parser)
     parser.add_argument(
         "--momenta", type=listed, metavar="LIST", help="what comes in through each of three legs or more: p,-p,0"
     )
@@ -28,6 +29,7 @@ def run(options: argparse.Namespace) -> int:
         options.legs,
         options.loops,
         momenta=options.momenta,
+        gamma5=options.gamma5,
         **arguments.choice(options),
         at=values.point(options),
         **arguments.calculation(options),

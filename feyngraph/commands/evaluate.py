@@ -6,6 +6,7 @@ from functools import partial
 
 from feyngraph.amplitude.given_values import Point
 from feyngraph.amplitude.point import read_point
+from feyngraph.amplitude.reading import gamma5_scheme
 from feyngraph.amplitude.settings import Gauge, dropped_masses, gauge_values
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.commands.request import Subject, check_zero_leg, conventions, select
@@ -31,6 +32,7 @@ def evaluate(
     *,
     gauge: Gauge = None,
     group: str | None = None,
+    gamma5: str | None = None,
     order: int = -1,
     massive: bool | None = None,
     zero_leg: int | None = None,
@@ -47,6 +49,7 @@ def evaluate(
 
     `massive` keeps (True) or drops (False) all masses; by default the model says which are light enough to drop.
     Of three legs, the one numbered `zero_leg` (from 1; by default the last) carries no momentum.
+    `gamma5` is "anticommuting", which refuses an ambiguous result, or "larin".
     `without`, `powers` and `amputated` choose among the diagrams, as in `diagrams`.
     `at` gives values for symbols, as `Evaluation.at` does.
     """
@@ -55,15 +58,15 @@ def evaluate(
         raise InputError(f"the order in ep must be a whole number, not {order!r}")
     if order > MAX_ORDER:
         raise Refusal(f"the order in ep is limited to {MAX_ORDER}")
-    choice = Choice(without, powers, amputated)
+    choice, scheme = Choice(without, powers, amputated), gamma5_scheme(gamma5)
     model, names, loops, diagrams = select(subject, legs, loops, group, partial(_check, gauge, massive), choice=choice)
     zero_leg = check_zero_leg(zero_leg, names)
     if loops == 0 and order < 0:
         warnings.warn("a tree has no pole; --order 0 (order=0) gives its value", stacklevel=2)
     dropped = dropped_masses(model, massive)
     values = gauge_values(model, gauge) | dropped
-    amplitudes = Amplitudes(model, values)
-    stated = conventions(model, values, choice) | {"parameters": "bare"}
+    amplitudes = Amplitudes(model, values, scheme)
+    stated = conventions(model, values, choice, scheme) | {"parameters": "bare"}
     if dropped:
         stated["masses"] = f"{', '.join(map(str, dropped))} set to zero"
     if any(len(rule.particles) == 2 and amplitudes.has_terms(rule) for rule in model.rules):

@@ -6,18 +6,16 @@ from dataclasses import replace
 
 from feyngraph.amplitude.given_values import Point
 from feyngraph.amplitude.point import read_point
+from feyngraph.amplitude.reading import gamma5_scheme
 from feyngraph.amplitude.settings import Gauge, gauge_values
-from feyngraph.amplitude.structures import is_chiral
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.commands.power_counting import converges, mixing_vertices, most_insertions
 from feyngraph.commands.request import Subject, conventions, irreducible, select
 from feyngraph.diagram import Diagram
 from feyngraph.generate.choice import EVERY_DIAGRAM, Choice, GivenParticles, Sieve
-from feyngraph.generate.diagrams import diagrams as generate
 from feyngraph.generate.legs import Process, read_legs, read_process, why_empty
 from feyngraph.generate.powers import GivenPowers
 from feyngraph.generate.search import Search
-from feyngraph.generate.selection import SelectionRules
 from feyngraph.generate.size import MAX_INSERTIONS, MAX_LEGS
 from feyngraph.methods.method import DiagramSum
 from feyngraph.methods.plan import Plan, run_plans
@@ -37,6 +35,7 @@ def poles(
     *,
     gauge: Gauge = None,
     group: str | None = None,
+    gamma5: str | None = None,
     momenta: Sequence[str] | None = None,
     without: GivenParticles = None,
     powers: GivenPowers = None,
@@ -52,19 +51,21 @@ def poles(
     It is that of a model's one-particle-irreducible set, of one diagram, or of a list of them. With three legs or
     more, `momenta` names what comes in through each, such as ("p", "-p", "0"); a self-energy has p and -p.
     `without`, `powers` and `amputated` choose among the diagrams, as in `diagrams`.
+    `gamma5` is "anticommuting", which refuses an ambiguous result, or "larin".
     `at` gives values for symbols, as `Evaluation.at` does.
     """
-    choice = Choice(without, powers, amputated)
+    choice, scheme = Choice(without, powers, amputated), gamma5_scheme(gamma5)
     model, names, loops, diagrams = select(subject, legs, loops, group, choice=choice, make=_needed_diagrams)
     if not legs:
         _warn_of_missing_insertions(model, names, loops, diagrams, choice)
     if momenta is not None and (len(names) < 3 or not isinstance(momenta, list | tuple) or len(momenta) != len(names)):
         raise InputError("`momenta` is a list of one momentum for each leg, and needs at least three legs")
     values = gauge_values(model, gauge)
-    stated = conventions(model, values, choice) | {"value": "the overall ultraviolet pole, subdivergences subtracted"}
+    stated = conventions(model, values, choice, scheme)
+    stated["value"] = "the overall ultraviolet pole, subdivergences subtracted"
     if legs and loops and not diagrams and converges(model, names, loops):
         stated["power counting"] = "no diagram with these legs can have an overall pole, so none is listed"
-    wanted = DiagramSum(Amplitudes(model, values), names, loops, diagrams, stated)
+    wanted = DiagramSum(Amplitudes(model, values, scheme), names, loops, diagrams, stated)
     if at:
         read_point(at, wanted.amplitudes, diagrams)  # a slip is named before the work starts
     plan = Plan(VacuumMethod(wanted, list(map(str, momenta or ())) or None))
@@ -83,12 +84,11 @@ def _needed_diagrams(model: Model, legs: Sequence[str], loops: int, choice: Choi
     """Return the diagrams for a pole. A large set is left out if power counting shows that it has none."""
     process = read_process(model, legs)
     if loops and converges(model, process.legs, loops):
-        if len(process.legs) > MAX_LEGS or Search(model, process, loops, Sieve(model, choice)).size() > MAX_CONVERGENT:
+        search = Search(model, process, loops, Sieve(model, choice))
+        if len(process.legs) > MAX_LEGS or search.size() > MAX_CONVERGENT:
             if reason := why_empty(model, process.legs, irreducible_trees=False):
                 warnings.warn(reason, stacklevel=4)
             return ()
-    elif loops >= 3 and is_chiral(model):
-        _probe(model, process.legs, loops, choice)
     return pole_diagrams(model, legs, loops, choice)
 
 
@@ -117,23 +117,3 @@ def _warn_of_missing_insertions(
             f"their pole; give `poles` the model, legs and loops, or add the sets that `diagrams` makes with {options}",
             stacklevel=3,
         )
-
-
-def _probe(model: Model, legs: Sequence[str], loops: int, choice: Choice) -> None:
-    """A three-loop set can take minutes to generate, so an ambiguous γ5 is first looked for where it is likely:
-    in the diagrams that have only the vertices of fermions with vector bosons or with the legs.
-    """
-    import networkx as nx  # takes longer than most calculations that do not get here
-
-    fermions = {particle.name for particle in model.particles if particle.kind == "fermion"}
-    allowed = {*fermions, *legs, *(particle.name for particle in model.particles if particle.kind == "vector")}
-    rules = tuple(rule for rule in model.rules if set(rule.particles) <= allowed and fermions & set(rule.particles))
-    amplitudes = Amplitudes(replace(model, rules=rules))
-
-    def check(diagram: Diagram) -> None:
-        lines = nx.connected_components(nx.Graph(edge[:2] for edge in diagram.edges if edge.particle in fermions))
-        if sum(len(line) > 2 for line in lines) > 1:  # a triangle or more, and a second line for its ε to meet
-            Plan(VacuumMethod(DiagramSum(amplitudes, diagram.legs, loops, [diagram], {}))).tasks()
-
-    if is_chiral(amplitudes.model) and SelectionRules(amplitudes.model).conserve(legs):
-        generate(amplitudes.model, legs, loops, connected=False, keep=check, **choice._asdict())

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from feyngraph.amplitude.reading import Gamma5
 from feyngraph.amplitude.settings import Values
 from feyngraph.diagram import Diagram, DiagramSet, without_types
 from feyngraph.generate.choice import EVERY_DIAGRAM, Choice, Sieve
@@ -104,7 +105,9 @@ def _as_set(subject: Diagram | Sequence[Diagram]) -> DiagramSet:
     return DiagramSet(first.model, first.legs, first.loops, tuple(diagrams))
 
 
-def conventions(model: Model, values: Values, choice: Choice = EVERY_DIAGRAM) -> dict[str, str]:
+def conventions(
+    model: Model, values: Values, choice: Choice = EVERY_DIAGRAM, gamma5: Gamma5 = "anticommuting"
+) -> dict[str, str]:
     """What every result says about itself."""
     stated = {
         "dimension": f"d = {model.dimension} - 2 ep",
@@ -124,6 +127,8 @@ def conventions(model: Model, values: Values, choice: Choice = EVERY_DIAGRAM) ->
     ]
     if definitions:
         stated["couplings"] = ", ".join(definitions)
+    if gamma5 == "larin":
+        stated["gamma5"] = "Larin's in a closed loop with an odd trace, with no finite counterterm; else anticommuting"
     if chosen := str(Sieve(model, choice)):
         stated["diagrams"] = chosen
     return stated

@@ -1,13 +1,14 @@
 """The documents of `renormalize`, `evaluate` and `poles`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import sympy
 
 from feyngraph.formats.document import Document, Section, counted
 from feyngraph.formats.listings import edge_data, edge_list
-from feyngraph.results.base import factoring_of
+from feyngraph.results.ambiguity import AMBIGUOUS
+from feyngraph.results.base import Check, factoring_of
 from feyngraph.results.evaluation import DiagramResult, Evaluation
 from feyngraph.results.mappings import Quantity
 from feyngraph.results.renormalization import Renormalization
@@ -32,10 +33,7 @@ def renormalization_document(result: Renormalization, each: bool = False, integr
         for name, title in _PARTS.items():
             if values := getattr(result, name):
                 yield Section(title, formulas={Quantity(name, key): value for key, value in values.items()})
-        rows = [
-            ("passed", name) if passed else ("FAILED", f"{name}: {detail}") for name, passed, detail in result.checks
-        ]
-        yield Section("Checks", rows)
+        yield _check_section(result.checks)
 
     def data() -> dict[str, Any]:
         greens = [
@@ -47,7 +45,7 @@ def renormalization_document(result: Renormalization, each: bool = False, integr
             "loops": result.loops,
             "method": result.method,
             **{name: getattr(result, name) for name in _PARTS},
-            "checks": [{"name": check.name, "passed": check.passed, "detail": check.detail} for check in result.checks],
+            "checks": [check._asdict() for check in result.checks],
             "passed": result.passed,
             **({"green_functions": greens} if each else {}),
         }
@@ -75,6 +73,8 @@ def evaluation_document(
         yield Section(title, [] if result.sum else [["0"]], result.sum.by_label, "sum")
         if numbers is not None:
             yield Section("Finite part, numerically", [(name, str(number)) for name, number in numbers.items()])
+        if result.checks:
+            yield _check_section(result.checks)
 
     def data() -> dict[str, Any]:
         numerical = {} if numbers is None else {"numerical": numbers}
@@ -84,6 +84,11 @@ def evaluation_document(
     return Document(
         result.command, title, result.conventions, sections, data, result.model, factoring=factoring_of(result)
     )
+
+
+def _check_section(checks: Sequence[Check]) -> Section:
+    rows = [("passed", name) if passed else ("FAILED", f"{name}: {detail}") for name, passed, detail in checks]
+    return Section("Checks", rows)
 
 
 def _describe(result: Evaluation) -> str:
@@ -97,7 +102,7 @@ def _diagram_sections(result: Evaluation, integrands: bool, prefix: str) -> Iter
             factors["integrand"] = entry.integrand
         yield Section(
             f"Diagram {number} of {len(result.diagrams)}: {entry.id}",
-            [["edges", edge_list(entry.diagram, entry.routing.edges)]],
+            [["edges", edge_list(entry.diagram, entry.routing.edges)], *[["ambiguous", AMBIGUOUS]] * entry.ambiguous],
             {**factors, **entry.value.by_label},
             f"{prefix}d{number}",
         )
@@ -110,6 +115,7 @@ def _evaluation_data(result: Evaluation, integrands: bool) -> dict[str, Any]:
         "order": result.order,
         "sum": result.sum,
         **_parts(result, result.order),
+        **({"checks": [check._asdict() for check in result.checks]} if result.checks else {}),
         "diagrams": [_diagram_data(entry, result.order, integrands) for entry in result.diagrams],
     }
 
@@ -122,6 +128,7 @@ def _diagram_data(entry: DiagramResult, order: int, integrands: bool) -> dict[st
         "edges": edge_data(entry.diagram, entry.routing.edges),
         **({"integrand": entry.integrand} if integrands else {}),
         "value": entry.value,
+        **({"ambiguous": True} if entry.ambiguous else {}),
         **_parts(entry, order),
     }
 

@@ -1,6 +1,6 @@
 """What all results have in common."""
 
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from feyngraph.amplitude.settings import Values
 from feyngraph.results.mappings import Formulas
@@ -10,6 +10,12 @@ from feynrules.model.model import Model
 if TYPE_CHECKING:
     from feynrules.typeset.factoring import Factoring
     from feynrules.typeset.typesetter import Typesetter
+
+
+class Check(NamedTuple):
+    name: str
+    passed: bool
+    detail: str = ""  # what is left over, if it failed
 
 
 class BaseResult:

@@ -14,7 +14,8 @@ from feyngraph.amplitude.structures import StructureNames
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import Diagram
 from feyngraph.graph.routing import RoutedGraph, Routing
-from feyngraph.results.base import BaseResult
+from feyngraph.results.ambiguity import Readings, holds_reading_symbol
+from feyngraph.results.base import BaseResult, Check
 from feyngraph.results.mappings import ByStructure, Formulas, ReadOnlyDict
 from feyngraph.results.substitution import Substituted, Substitution
 from feyngraph.results.sums import Coefficients, Expansion, Share, Shares, Terms
@@ -84,6 +85,7 @@ class DiagramResult(_Expanded):
     """One diagram's share of the sum: its weight, colour factor and couplings are part of its value."""
 
     diagram: Diagram
+    _has_symbols: bool = False  # for reading points, in any of its shares
 
     @property
     def id(self) -> str:
@@ -96,6 +98,11 @@ class DiagramResult(_Expanded):
     @property
     def value(self) -> ByStructure:
         return self._through(self._setting.order)
+
+    @cached_property
+    def ambiguous(self) -> bool:
+        """This is true if the value depends on where a closed loop with γ5 is read. It then holds symbols for that."""
+        return self._has_symbols and any(map(holds_reading_symbol, self.value.values()))
 
     @cached_property
     def routed_graph(self) -> RoutedGraph:
@@ -135,6 +142,7 @@ class Evaluation(_Expanded):
     diagrams: tuple[DiagramResult, ...]
     conventions: ReadOnlyDict[str]
     _general: "Evaluation | None" = None  # the result before `at` put values in
+    checks: tuple[Check, ...] = ()
 
     @property
     def command(self) -> str:
@@ -157,10 +165,13 @@ class Evaluation(_Expanded):
 
     def _with(self, substitution: Substitution) -> "Evaluation":
         setting = replace(self._setting, point=combined(self._setting.point, substitution.values))
-        each = [DiagramResult(setting, Substituted(x._expansion, substitution), x.diagram) for x in self.diagrams]
+        each = tuple(
+            replace(x, _setting=setting, _expansion=Substituted(x._expansion, substitution)) for x in self.diagrams
+        )
         total = Substituted(self._expansion, substitution)
         stated = ReadOnlyDict(substitution.stated(self.conventions))
-        return Evaluation(setting, total, self.model, self.legs, self.loops, tuple(each), stated, self._general or self)
+        general = self._general or self
+        return Evaluation(setting, total, self.model, self.legs, self.loops, each, stated, general, self.checks)
 
     def __repr__(self) -> str:
         return f"<Evaluation of {' '.join(self.legs)}, loops {self.loops}, count {len(self.diagrams)}: {self.sum}>"
@@ -196,10 +207,14 @@ def assemble(
     """Return the result of diagrams whose shares hold series. `momenta` names the letters of the structures."""
     model = setting.amplitudes.model
     names = StructureNames(model, legs, momenta, diagrams)
-    each = zip(diagrams, shares, strict=True)
-    results = tuple(DiagramResult(setting, Shares(model, names, own), diagram) for diagram, own in each)
+    readings = Readings(diagrams, shares)
+    results = tuple(
+        DiagramResult(setting, Shares(model, names, own), diagram, bool(symbols))
+        for diagram, own, symbols in zip(diagrams, shares, readings.symbols, strict=True)
+    )
     total = Shares(model, names, [share for own in shares for share in own])
-    return Evaluation(setting, total, model, legs, loops, results, ReadOnlyDict(conventions))
+    total, checks = readings.checked(total, setting.order)
+    return Evaluation(setting, total, model, legs, loops, results, ReadOnlyDict(conventions), checks=checks)
 
 
 def tensor_of(evaluation: Evaluation) -> dict[tuple[Colour, Structure], dict[int, Terms]]:

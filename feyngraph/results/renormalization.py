@@ -2,24 +2,18 @@
 
 import warnings
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy
 
 from feyngraph.amplitude.given_values import Point
 from feyngraph.amplitude.settings import Values
-from feyngraph.results.base import BaseResult
+from feyngraph.results.base import BaseResult, Check
 from feyngraph.results.evaluation import Evaluation
 from feyngraph.results.mappings import ByName, Formulas, Quantity, ReadOnlyDict
 from feyngraph.results.substitution import Singular, Substitution
 from feynrules.errors import InputError
 from feynrules.model.model import Model
-
-
-class Check(NamedTuple):
-    name: str
-    passed: bool
-    detail: str = ""  # what is left over, if it failed
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -21,7 +21,7 @@ def equations(values: Formulas, typesetter: Typesetter) -> list[Equation]:
     squares = typesetter.squares()
     shown = []
     for key, value in values.items():
-        if isinstance(key, Label) and (key.colour or key.structure.metrics or key.structure.chains):
+        if isinstance(key, Label) and (key.colour or any(key.structure)):
             name, sign = _label(key, typesetter.names), ":"
         elif isinstance(key, Label):
             name, sign = _part(key), "="
@@ -47,6 +47,8 @@ def _label(label: Label, momenta: DistinctNames) -> Math:
     for names, letters in zip(label.metrics(), label.structure.metrics, strict=True):
         first, second = _vectors(names, letters, momenta)
         factors.append(lorentz.metric(first, second))
+    for epsilon, letters_in_it in zip(label.epsilons(), label.structure.epsilons, strict=True):
+        factors.append(lorentz.epsilon(*_vectors(epsilon, letters_in_it, momenta)))
     factors += [_chain(label, chain, momenta) for chain in label.structure.chains]
     return row(*factors, between=THIN_SPACE)
 

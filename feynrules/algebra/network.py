@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from itertools import combinations, product
+from math import factorial
 from typing import Generic, NamedTuple
 
 from feynrules.algebra.dirac import Clifford
@@ -63,8 +64,8 @@ class _Metrics(Generic[Poly]):
 class Network(Generic[Poly]):
     """Contracts tensors of one Space, and remembers the traces that it has done.
 
-    The γ5-odd part of a trace is an ε tensor. With `drop_gamma5` the caller vouches that it cannot contribute;
-    otherwise meeting one is refused, as it always is beside another ε tensor.
+    The γ5-odd part of a trace is an ε tensor. With `drop_gamma5` the caller vouches that it cannot contribute, or
+    has it calculated apart, with γ5 written as ε γγγγ; otherwise meeting one is refused.
 
     `prune` may drop from any coefficient the terms that will integrate to zero.
     """
@@ -91,8 +92,6 @@ class Network(Generic[Poly]):
         An open chain runs from its smaller spinor index, on the left, to its larger one. Products with ε tensors are
         not reduced, so there two different forms may be equal.
         """
-        if self._drop_gamma5 and any(structure.epsilons for tensor in tensors for structure in tensor):
-            return Network(self.space, prune=self._prune).contract(tensors)
         nodes = []
         for tensor in tensors:
             if not (tensor := self._tidy(tensor)):
@@ -136,9 +135,10 @@ class Network(Generic[Poly]):
                     continue
                 trace = chains[at]
                 rest = chains[:at] + chains[at + 1 :]
-                for term, factor in self._trace(trace.word).items():
+                terms = self._trace_with_epsilons(trace.word, epsilons) if epsilons else self._trace(trace.word)
+                for term, factor in terms.items():
                     factor = factor / 2 if trace.projector else factor
-                    traced = fast_structure((tuple(sorted(pairs + term.metrics)), rest, epsilons))
+                    traced = fast_structure((tuple(sorted(pairs + term.metrics)), rest, term.epsilons))
                     if rest or epsilons:
                         for contracted, small in monomial(self.space, traced, factor).items():
                             accumulate(result, contracted, value * small)
@@ -152,6 +152,20 @@ class Network(Generic[Poly]):
             return self._open.trace(word).terms
         return {SCALAR: self._closed.trace(word)}
 
+    def _trace_with_epsilons(self, word: Word, epsilons: tuple[Word, ...]) -> Tensor[Poly]:
+        """Return the trace times the ε tensors. A factor ε γγγγ picks the part of rank four from the other matrices."""
+        for at, epsilon in enumerate(epsilons):
+            start = next((j for j, letter in enumerate(word) if letter < 0 and letter in epsilon), 0)
+            sign, (block,) = sorted_epsilons([word[start : start + 4]])
+            if block == epsilon and block[-1] < 0:
+                others, factor = epsilons[:at] + epsilons[at + 1 :], sign * factorial(4)
+                return {
+                    term._replace(epsilons=(*others, four)): value * factor
+                    for four, metrics in self._open.rank_four(word[start + 4 :] + word[:start]).items()
+                    for term, value in metrics.terms.items()
+                }
+        return {term._replace(epsilons=epsilons): value for term, value in self._trace(word).items()}
+
     def _check_gamma5(self, tensor: Tensor[Poly]) -> None:
         if self._drop_gamma5:
             return
@@ -164,9 +178,9 @@ class Network(Generic[Poly]):
                     accumulate(odd, with_gamma5, value if chain.projector == "R" else -value)
         if nonzero(odd):
             raise Refusal(
-                "a closed fermion loop has a trace with one γ5 that can contribute here, and that is ambiguous with "
-                "an anticommuting γ5; take the diagram's amplitude() to the calculator and choose the BMHV or Larin "
-                "scheme"
+                "a closed fermion loop has a trace with one γ5 that can contribute here, which this calculation "
+                "cannot take; `poles` can, in four dimensions and through three loops, or take the diagram's "
+                "amplitude() to the calculator and choose the BMHV or Larin scheme"
             )
 
     def _normal_form(self, tensor: Tensor[Poly]) -> Tensor[Poly]:

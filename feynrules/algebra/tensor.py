@@ -4,7 +4,7 @@ In a tensor, no metric shares an index with anything else: it has been contracte
 between chains and ε tensors.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from feynrules.algebra.structure import (
@@ -72,6 +72,15 @@ class Space(Generic[Poly]):
 def accumulate(tensor: Tensor[Poly], structure: Structure, value: Poly) -> None:
     old = tensor.get(structure)
     tensor[structure] = value if old is None else old + value
+
+
+def added(tensors: Iterable[Tensor[Poly]]) -> Tensor[Poly]:
+    """Return the sum of some tensors."""
+    total: Tensor[Poly] = {}
+    for tensor in tensors:
+        for structure, value in tensor.items():
+            accumulate(total, structure, value)
+    return nonzero(total)
 
 
 def nonzero(tensor: Tensor[Poly]) -> Tensor[Poly]:

@@ -1,7 +1,11 @@
-"""Sources of currents: L gains J_μ ψ̄ γ^μ ψ or J ψ̄ ψ, summed over colours and copies, and J never propagates."""
+"""Sources of currents, summed over colours and copies. The source J never propagates, and L gains
+
+vector   J_μ ψ̄ γ^μ ψ       scalar         J ψ̄ ψ
+axial    J_μ ψ̄ γ^μ γ5 ψ    pseudoscalar   J ψ̄ i γ5 ψ.
+"""
 
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import sympy
 
@@ -16,28 +20,43 @@ from feynrules.model.rules import Chain, Monomial
 from feynrules.text.syntax import excerpt, plain_name
 from feynrules.typeset.labels import latex_name
 
-_KINDS: dict[str, Literal["vector", "scalar"]] = {"vector": "vector", "scalar": "scalar"}
+
+class _Bilinear(NamedTuple):
+    kind: Literal["vector", "scalar"]
+    projectors: dict[str, sympy.Expr]  # each with its factor
+
+
+_BILINEARS = {
+    "vector": _Bilinear("vector", {"": sympy.S.One}),
+    "scalar": _Bilinear("scalar", {"": sympy.S.One}),
+    "axial": _Bilinear("vector", {"R": sympy.S.One, "L": sympy.S.NegativeOne}),
+    "pseudoscalar": _Bilinear("scalar", {"R": sympy.I, "L": -sympy.I}),
+}
 
 
 def add_current(model: Model, entry: Entry) -> Model:
-    """The model with one entry of the table [currents]: a particle that can only be a leg, with vertex i γ^μ or i."""
+    """Return the model with one entry of the table [currents]: a particle that can only be a leg, and its vertex."""
     name, table = checked_name(entry.key, entry), entry.table(("type", "fermion"), required=("type",))
     text = table["type"].text()
-    kind = _KINDS.get(text.lower()) or table["type"].fail(f"unknown type {excerpt(text)}{suggestion(text, _KINDS)}")
+    if text.lower() not in _BILINEARS:
+        table["type"].fail(f"unknown type {excerpt(text)}{suggestion(text, _BILINEARS)}")
+    kind, projectors = _BILINEARS[text.lower()]
     if any(particle.name == name for particle in model.particles):
         entry.fail(f"{name} cannot name a current, since it names a particle")
     with entry.blame():
         field = _fermion(model, plain_name(table["fermion"].text()) if "fermion" in table else None)
     style: Literal["photon", "scalar"] = "photon" if kind == "vector" else "scalar"
     particles = (*model.particles, Particle(name, name, kind, style, propagates=False, latex=latex_name(name)))
-    chain = Chain(1, 2, ("mu3",) if kind == "vector" else ())
+    gammas = ("mu3",) if kind == "vector" else ()
     coupling = sympy.S.Half if field.self_conjugate else sympy.S.One
-    operator = Operator((field.anti, field.name, name), coupling, identity(field), Monomial(chains=(chain,)))
-    table_of_vertices = vertices([operator], {particle.name: particle for particle in particles}, model.groups)
+    operators = []
+    for projector, factor in projectors.items():
+        monomial = Monomial(chains=(Chain(1, 2, gammas, projector),))
+        operators.append(Operator((field.anti, field.name, name), coupling * factor, identity(field), monomial))
+    table_of_vertices = vertices(operators, {particle.name: particle for particle in particles}, model.groups)
     if not table_of_vertices:
-        entry.fail(
-            f"the {kind} current of the {'Weyl' if field.chirality else 'Majorana'} fermion {field.name} is zero"
-        )
+        fermion = "Weyl" if field.chirality else "Majorana"
+        entry.fail(f"the {text.lower()} current of the {fermion} fermion {field.name} is zero")
     return replace(model, particles=particles, rules=(*model.rules, as_rule(*table_of_vertices.popitem())))
 
 

@@ -6,13 +6,15 @@ from fractions import Fraction
 import sympy
 
 from feyngraph.amplitude.canonical import canonical
-from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, has_projector
+from feyngraph.amplitude.gamma5 import takes_epsilons
+from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, epsilon_count, epsilon_phase, has_projector
 from feyngraph.amplitude.terms import check_constant, times
 from feyngraph.graph.momenta import format_momentum
 from feyngraph.methods.method import DiagramSum, Method
 from feyngraph.methods.propagators.infrared import infrared_safe
+from feyngraph.methods.propagators.odd_traces import as_result, parts_with_epsilons
 from feyngraph.methods.propagators.projection import Projection, cost, project
-from feyngraph.methods.propagators.projectors import basis, momenta_in
+from feyngraph.methods.propagators.projectors import basis, epsilon_basis, momenta_in
 from feyngraph.results.evaluation import Evaluation, Setting, assemble
 from feyngraph.results.sums import Share, loop_factor
 from feynrules.algebra.structure import Structure
@@ -36,9 +38,13 @@ class OneMomentum:
 
     def canonical(self, skeleton: Skeleton) -> tuple[Fraction, Skeleton]:
         """Return a number and a form. A bosonic self-energy is even in p, so it shares the form of its mirror image."""
-        has_mirror_image = len(self.signs) == 2 and skeleton.legs[0].kind == skeleton.legs[1].kind
-        number, form, _ = canonical(skeleton, (0, 0) if has_mirror_image else None)
+        number, form, _ = canonical(skeleton, self.leg_classes(skeleton))
         return number, form
+
+    def leg_classes(self, skeleton: Skeleton) -> tuple[int, ...]:
+        """Return a number for each leg, which is the same for legs that may change places."""
+        has_mirror_image = len(self.signs) == 2 and skeleton.legs[0].kind == skeleton.legs[1].kind
+        return (0, 0) if has_mirror_image else tuple(range(len(skeleton.legs)))
 
     def carriers(self, skeleton: Skeleton) -> set[int]:
         """Return the vertices at which p comes in and goes out."""
@@ -65,6 +71,7 @@ class PropagatorMethod(Method[Skeleton, Projection, tuple[Series, ...], Evaluati
     def __init__(self, wanted: DiagramSum, flow: OneMomentum, order: int, linear_masses: bool = False) -> None:
         super().__init__(wanted)
         self._flow, self._order, self._linear_masses = flow, order, linear_masses
+        self._weights: dict[tuple[Skeleton, Skeleton], Series] = {}  # of a form's parts with ε tensors
         # Each loop gives (-p²)^(d/2).
         self._scale = loop_factor(self.model, wanted.loops) * (-1) ** (wanted.loops * self.model.dimension // 2)
 
@@ -79,15 +86,24 @@ class PropagatorMethod(Method[Skeleton, Projection, tuple[Series, ...], Evaluati
         return self._flow.canonical(skeleton)
 
     def tasks(self, form: Skeleton) -> Iterator[Projection]:
+        self._flow.check_infrared(form, self.model.dimension)
+        if not epsilon_count(form):
+            yield from self._projections(form)
+        if takes_epsilons(form, self.model.dimension):
+            parts = parts_with_epsilons(form, self.wanted.amplitudes.gamma5, self._flow.leg_classes(form))
+            self._weights |= {(form, part): weight for part, weight in parts.items()}
+            for part in parts:
+                yield from self._projections(part)
+
+    def _projections(self, form: Skeleton) -> Iterator[Projection]:
         dimension = self.model.dimension
-        self._flow.check_infrared(form, dimension)
         kinds = tuple(leg.kind for leg in form.legs)
-        has_open_line = "left" in kinds
-        sides = ("L", "R") if has_open_line and has_projector(form) else ("",)
+        has_open_line, is_dual = "left" in kinds, epsilon_count(form) % 2
+        sides = ("L", "R") if has_open_line and (is_dual or has_projector(form)) else ("",)
         mass_powers = (0, 1) if self._linear_masses and has_open_line and len(kinds) == 2 else (0,)
         for masses in mass_powers:
             parity = (divergence_degree(form, dimension) - masses) % 2
-            if structures := basis(kinds, parity):
+            if structures := (epsilon_basis if is_dual else basis)(kinds, parity):
                 for side in sides:
                     yield Projection(form, self._flow.signs, structures, side, masses, dimension, max(self._order, 0))
 
@@ -98,8 +114,12 @@ class PropagatorMethod(Method[Skeleton, Projection, tuple[Series, ...], Evaluati
         degree = divergence_degree(form, task.dimension) - task.masses
         for structure, series in zip(task.structures, value, strict=True):
             if series:
-                power = (degree - momenta_in(structure)) // 2
-                yield structure.with_projector(task.side), times(self._scale, pp**power), series
+                factor = times(self._scale, pp ** ((degree - momenta_in(structure)) // 2))
+                if epsilon_count(task.skeleton):
+                    number, structure = as_result(structure, task.side)
+                    factor = times(factor, epsilon_phase(form, structure))
+                    series = series * self._weights[form, task.skeleton] * number
+                yield structure.with_projector(task.side), factor, series
 
     def result(self, shares: Sequence[Sequence[Share]]) -> Evaluation:
         amplitudes, legs, loops, diagrams, conventions = self.wanted

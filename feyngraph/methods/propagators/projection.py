@@ -13,13 +13,14 @@ import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
 
 from feyngraph.amplitude.factors import end_number, numerator_factors
-from feyngraph.amplitude.gamma5 import gamma5_drops_out
+from feyngraph.amplitude.gamma5 import gamma5_drops_out, takes_epsilons
 from feyngraph.amplitude.propagator import uniform_conversion
 from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, momentum_degree, route_skeleton
-from feyngraph.methods.propagators.projectors import closing, inverse_gram, momenta_in
-from feynrules.algebra.network import Network
+from feyngraph.methods.propagators.projectors import closing, inverse_gram, momenta_in, written_out
+from feynrules.algebra.epsilon import paired_epsilons
+from feynrules.algebra.network import LINK, Network
 from feynrules.algebra.structure import SpinorChain, Structure
-from feynrules.algebra.tensor import Space, Tensor, Vector, as_scalar, monomial
+from feynrules.algebra.tensor import Space, Tensor, Vector, added, as_scalar, monomial
 from feynrules.exact.polynomials import named_polynomial
 from feynrules.exact.series import Series, ring
 from feynrules.integrals.ibp.family import Family, Parent
@@ -130,14 +131,16 @@ def _numerator(task: Projection, family: Family, legs: list[Vector], lines: list
     # In the parent's own loop momenta, the scalar products have the fewest terms.
     momenta = [substitute(q, family.substitution) for q, _ in lines]
     factors = numerator_factors(space, skeleton, legs, momenta, uniform_conversion(polynomial))
-    if not gamma5_drops_out(skeleton, 1):
+    if not takes_epsilons(skeleton, task.dimension) and not gamma5_drops_out(skeleton, 1):
         Network(space).contract(factors)  # refuses if a γ5-odd trace is really there
     network = Network(space, drop_gamma5=True, prune=prune if squares or cancelling else None)
     most = max(map(momenta_in, task.structures))
     projector: Tensor[fmpz_mpoly] = {}
     for structure, mark in zip(task.structures, marks, strict=True):
-        projector |= _projector(space, task, structure, mark * scale ** ((most - momenta_in(structure)) // 2))
-    value = as_scalar(space, network.contract([*factors, projector]))
+        weight = mark * scale ** ((most - momenta_in(structure)) // 2)
+        terms = (_projector(space, task, term, weight * sign) for sign, term in written_out(structure))
+        projector = added([projector, *terms])
+    value = as_scalar(space, paired_epsilons(space, network.contract([*factors, projector])))
 
     degree = divergence_degree(skeleton, 0) + 2 * sum(power for _, power in lines)
     products = (degree + most - task.masses) // 2
@@ -175,6 +178,8 @@ def _projector(
     ends = [end_number(leg.end) for leg in task.skeleton.legs]
 
     def letter(label: int) -> int:
+        if label < LINK // 2:
+            return label
         return space.size - 1 if label == 0 else -ends[-label - 1]
 
     sign, projector = closing(structure).relabelled(letter, lambda leg: ends[leg - 1])

@@ -3,17 +3,22 @@
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import combinations
+from math import factorial
 
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from sympy.polys.matrices import DomainMatrix
 
-from feynrules.algebra.network import Network
+from feynrules.algebra.epsilon import paired_epsilons
+from feynrules.algebra.network import LINK, Network
 from feynrules.algebra.structure import Pair, SpinorChain, Structure
-from feynrules.algebra.tensor import Space, as_scalar, monomial
+from feynrules.algebra.tensor import Space, Tensor, added, as_scalar, monomial
 from feynrules.exact.quotients import Quotient
 from feynrules.exact.series import Series
 from feynrules.exact.symbols import ep
+
+DUAL_FACTOR = -2 * factorial(4)
+_LINKS = tuple(range(LINK, LINK + 4))
 
 
 def basis(kinds: tuple[str, ...], parity: int) -> tuple[Structure, ...]:
@@ -28,6 +33,26 @@ def basis(kinds: tuple[str, ...], parity: int) -> tuple[Structure, ...]:
     else:
         structures = [Structure(pairs) for pairs in _pairings(indices)]
     return tuple(structure for structure in structures if momenta_in(structure) % 2 == parity)
+
+
+def epsilon_basis(kinds: tuple[str, ...], parity: int) -> tuple[Structure, ...]:
+    """Return the structures with one ε tensor. Beside a chain, the ε stands for a γ5 in it: see `written_out`."""
+    if "left" in kinds:
+        return tuple(structure._replace(epsilons=(_LINKS,)) for structure in basis(kinds, parity))
+    return (Structure(epsilons=((-3, -2, -1, 0),)),) if kinds == ("vector",) * 3 and parity else ()
+
+
+def written_out(structure: Structure, shift: int = 0) -> list[tuple[int, Structure]]:
+    """Return a structure as a sum with signs. `shift` is added to its summed indices, to keep two of them apart.
+
+    A chain Γ of n matrices beside an ε is ε^abcd (Γ γ_a γ_b γ_c γ_d + (-1)^n γ_a γ_b γ_c γ_d Γ). That is Larin's
+    symmetric form of Γ γ5, times DUAL_FACTOR.
+    """
+    if not structure.epsilons or not structure.chains:
+        return [(1, structure)]
+    (chain,), links = structure.chains, tuple(link + shift for link in _LINKS)
+    words = [(1, chain.word + links), ((-1) ** len(chain.word), links + chain.word)]
+    return [(sign, Structure(structure.metrics, (chain.with_word(word),), (links,))) for sign, word in words]
 
 
 def momenta_in(structure: Structure) -> int:
@@ -49,8 +74,12 @@ def inverse_gram(structures: tuple[Structure, ...], dimension: int, order: int) 
     space = Space([[context.constant(1)]], dimension - 2 * context.gen(0))
     network = Network(space)
 
+    def tensor(structure: Structure, shift: int) -> Tensor[fmpq_mpoly]:
+        terms = (monomial(space, term, space.one * sign) for sign, term in written_out(structure, shift))
+        return added(terms)
+
     def overlap(a: Structure, b: Structure) -> sympy.Expr:
-        product = network.contract([monomial(space, a, space.one), monomial(space, closing(b), space.one)])
+        product = paired_epsilons(space, network.contract([tensor(a, 0), tensor(closing(b), len(_LINKS))]))
         return Series.of(as_scalar(space, product)).to_sympy()
 
     def series(expression: sympy.Expr) -> Series:

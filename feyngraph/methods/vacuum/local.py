@@ -12,9 +12,10 @@ from itertools import combinations_with_replacement
 from flint import fmpq_mpoly
 
 from feyngraph.amplitude.structures import index_name
+from feynrules.algebra.epsilon import without_epsilons
 from feynrules.algebra.network import LINK, Network
 from feynrules.algebra.structure import Pair, Structure
-from feynrules.algebra.tensor import Space, Vector, monomial
+from feynrules.algebra.tensor import Space, Tensor, Vector, monomial
 from feynrules.exact.series import Series, ring
 from feynrules.model.rules import Chain, Lorentz, Monomial
 from feynrules.model.slots import Slot
@@ -120,8 +121,21 @@ def _relabelled(
         return legs[old - 1] + 1 + _RIGHT_END * (legs[old - 1] in right_ends)
 
     parity, moved = structure.relabelled(letter, end)
+    return _as_terms(network.contract([monomial(space, moved, space.one * (sign * parity))]), products)
+
+
+@lru_cache(maxsize=1 << 12)
+def in_four_dimensions(structure: Structure, legs: int) -> list[tuple[Structure, Series]]:
+    """Write a structure with ε ε, or with ε and a chain, in structures without them."""
+    network, products = _network(max(legs - 1, 0), 4)
+    reduced = without_epsilons(network, monomial(network.space, structure, network.space.one))
+    return [(image, Series.of(series.coefficient(0))) for image, series in _as_terms(reduced, products)]
+
+
+def _as_terms(tensor: Tensor[fmpq_mpoly], products: list[Pair]) -> list[tuple[Structure, Series]]:
+    """Move the scalar products from the coefficients into the structures."""
     images = []
-    for term, value in network.contract([monomial(space, moved, space.one * (sign * parity))]).items():
+    for term, value in tensor.items():
         term = term.with_chains(chain._replace(right=chain.right % _RIGHT_END) for chain in term.chains)
         for factors, c in split(value, range(len(products))):
             image = term.with_metrics([*term.metrics, *(products[at] for at in factors)])

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from math import prod
 from typing import NamedTuple
 
 import sympy
 
 from feyngraph.amplitude.integrand import g
 from feyngraph.amplitude.placeholders import Symbols, with_placeholders
-from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, momentum_degree
+from feyngraph.amplitude.skeleton import Skeleton, divergence_degree, epsilon_count, epsilon_phase, momentum_degree
 from feyngraph.amplitude.terms import check_constant, times
 from feyngraph.diagram import Diagram
 from feyngraph.graph.momenta import format_momentum
@@ -16,7 +17,8 @@ from feyngraph.graph.routing import route
 from feyngraph.methods.method import DiagramSum, Method
 from feyngraph.methods.vacuum.forests import check_irreducible
 from feyngraph.methods.vacuum.local import Local, relabelled, split
-from feyngraph.methods.vacuum.subtraction import PoleTask, check_task, essence, overall_pole
+from feyngraph.methods.vacuum.odd_traces import overall_pole, with_independent_epsilons
+from feyngraph.methods.vacuum.subtraction import PoleTask, check_task, essence, loops_with_epsilon
 from feyngraph.results.evaluation import Evaluation, Setting, assemble
 from feyngraph.results.sums import Share, loop_factor
 from feynrules.algebra.structure import Structure
@@ -90,14 +92,18 @@ class VacuumMethod(Method[_Form, PoleTask, Local, Evaluation]):
         return number, _Form(_Placed(form, legs, right_ends), symbols)
 
     def tasks(self, form: _Form) -> list[PoleTask]:
-        return [PoleTask(form.placed.skeleton, self.model.dimension)]
+        skeleton, dimension = form.placed.skeleton, self.model.dimension
+        # Only the symbols of γ5 tell the legs apart. Without them, diagrams with their legs in any order share a task.
+        has_symbols = skeleton.loops > 1 and (epsilon_count(skeleton) or loops_with_epsilon(skeleton, dimension))
+        return [PoleTask(skeleton, dimension, self.wanted.amplitudes.gamma5, form.placed.legs if has_symbols else ())]
 
     @staticmethod
     def cost(task: PoleTask) -> float:
-        skeleton, dimension = task
+        skeleton, dimension = task.skeleton, task.dimension
         momenta = sum(map(momentum_degree, skeleton.vertices))
         exponent = skeleton.gauge_lines + momenta / 2 + divergence_degree(skeleton, dimension)
-        return 4.0**skeleton.loops * 2.0**exponent
+        readings = sum(prod(map(len, loops)) for loops in loops_with_epsilon(skeleton, dimension))
+        return 4.0**skeleton.loops * 2.0**exponent * (1 + readings)
 
     def shares(self, form: _Form, task: PoleTask, value: Local) -> Iterator[tuple[Structure, sympy.Expr, Series]]:
         terms = self._terms.get(form.placed)
@@ -110,12 +116,12 @@ class VacuumMethod(Method[_Form, PoleTask, Local, Evaluation]):
     def _on_legs(self, pole: Local, placed: _Placed) -> Iterator[_PoleTerm]:
         """Write the pole in the diagram's own legs and momenta, with its scalar products as factors."""
         local = relabelled(pole, placed.legs, self.model.dimension, self._momenta, placed.right_ends)
-        for structure, series in local.items():
+        for structure, series in with_independent_epsilons(local).items():
             with_index = [(a, b) for a, b in structure.metrics if a < 0]
             of_momenta = [(self._letters[a], self._letters[b]) for a, b in structure.metrics if a >= 0]
             products = [g(sympy.Symbol(a), sympy.Symbol(b)) for a, b in of_momenta]
             scale = pp ** len(products) if len(placed.legs) == 2 else sympy.Mul(*products)
-            factor = times(self._loop_factor, scale)
+            factor = times(times(self._loop_factor, scale), epsilon_phase(placed.skeleton, structure))
             for names, numbers in _by_placeholders(series).items():
                 yield _PoleTerm(structure.with_metrics(with_index), factor, names, numbers)
 

@@ -16,8 +16,9 @@ from typing import NamedTuple
 import sympy
 
 from feyngraph.amplitude.canonical import Canonical, canonical
-from feyngraph.amplitude.gamma5 import gamma5_drops_out
+from feyngraph.amplitude.gamma5 import Loop, odd_loops, takes_epsilons
 from feyngraph.amplitude.propagator import Propagator
+from feyngraph.amplitude.reading import Gamma5
 from feyngraph.amplitude.skeleton import Leg, Skeleton, divergence_degree
 from feyngraph.methods.vacuum.forests import Part, contracted, divergent_parts, spinneys
 from feyngraph.methods.vacuum.local import Local, add, as_vertex, link_count, momentum_count, relabelled
@@ -36,22 +37,33 @@ class PoleTask(NamedTuple):
 
     skeleton: Skeleton
     dimension: int
+    gamma5: Gamma5 = "anticommuting"
+    leg_classes: tuple[int, ...] = ()  # which legs the symbols of reading points tell apart; by default none
 
 
 def check_task(task: PoleTask) -> None:
-    """Refuses a pole that is ambiguous or too large."""
-    skeleton, dimension = task
+    """Refuse a pole that is too large, or that needs an ε tensor where `odd_traces` has none."""
+    skeleton, dimension = task.skeleton, task.dimension
     degree = divergence_degree(skeleton, dimension)
     _check_degree(degree)
-    # If the whole can do without the ε tensor, so can every subgraph.
-    if not gamma5_drops_out(skeleton, min(degree, len(skeleton.legs) - 1), pole=True):
+    if not takes_epsilons(skeleton, dimension) and loops_with_epsilon(skeleton, dimension):
         check_gamma5(skeleton, degree, dimension)
 
 
-def overall_pole(task: PoleTask) -> Local:
-    """P of a task that has passed `check_task`."""
-    skeleton, dimension = task
+def loops_with_epsilon(skeleton: Skeleton, dimension: int) -> list[tuple[Loop, ...]]:
+    """List the sets of loops that can be odd in γ5. If the whole can do without an ε, so can every subgraph."""
+    momenta = min(divergence_degree(skeleton, dimension), len(skeleton.legs) - 1)
+    return odd_loops(skeleton, max(momenta, 0), pole=True)
+
+
+def even_pole(skeleton: Skeleton, dimension: int) -> Local:
+    """Return P with every trace taken without its γ5, and with ε tensors as constants."""
     return _pole(skeleton, divergence_degree(skeleton, dimension), dimension)
+
+
+def shared_even_pole(skeleton: Skeleton, dimension: int) -> Local:
+    """Return `even_pole` for a skeleton that is not in its canonical form."""
+    return _shared(_pole, skeleton, divergence_degree(skeleton, dimension), dimension)
 
 
 @lru_cache(maxsize=_MEMO)
@@ -103,7 +115,7 @@ def _counterterm(part: Part, dimension: int) -> list[tuple[Lorentz, int, Series]
     terms = []
     for order in range(part.degree, -1, -2):
         for structure, series in _shared(_pole, part.skeleton, order, dimension).items():
-            _check_evanescent(structure)
+            check_evanescent(structure)
             terms.append((as_vertex(structure), order - momentum_count(structure), -series))
     return terms
 
@@ -117,7 +129,7 @@ def _local_pole(by_loops: dict[int, Local], loops: int) -> Local:
             sum((series * left**n for left, series in terms), Series.of(0)).shift(n).truncate(-1) for n in range(loops)
         )
         if total and loops > 1:
-            _check_evanescent(structure)
+            check_evanescent(structure)
         if any(logarithms) or _holds(total, "S2"):
             raise ArithmeticError(f"the subdivergences of a diagram did not cancel: {total}")
         if total:
@@ -134,8 +146,9 @@ def _check_degree(degree: int) -> None:
         raise Refusal(f"the graph or a part of it has the degree of divergence {degree}; the limit is {MAX_DEGREE}")
 
 
-def _check_evanescent(structure: Structure) -> None:
-    if link_count(structure) > 1:
+def check_evanescent(structure: Structure) -> None:
+    """Refuse a structure whose meaning in d dimensions is a matter of definition."""
+    if len(structure.chains) > 1 and link_count(structure) > 1:
         raise Refusal(
             "two fermion lines are joined by several summed Dirac matrices in a counterterm, so beyond one loop the "
             "pole depends on how evanescent operators are defined"

@@ -17,7 +17,7 @@ from flint import fmpq_mpoly
 
 from feyngraph.amplitude.factors import numerator_factors, on_legs
 from feyngraph.amplitude.propagator import Conversion
-from feyngraph.amplitude.skeleton import Skeleton, refuse_epsilons, route_skeleton
+from feyngraph.amplitude.skeleton import Skeleton, route_skeleton
 from feyngraph.methods.vacuum.local import MAX_REMEMBERED, Local, independent_momenta, split
 from feynrules.algebra.network import Network
 from feynrules.algebra.structure import Pair, Structure
@@ -30,7 +30,7 @@ from feynrules.integrals.vacuum.family import family
 from feynrules.integrals.vacuum.values import DEPTH, integrate
 
 MAX_TAYLOR_TERMS = 6_000  # products of the k·p; a renormalisable theory needs at most 28
-_SLOT = -(1 << 24)  # the indices below this one stand for loop momenta inside a chain
+_SLOT = -(1 << 24)  # the indices below this one stand for loop momenta inside a chain or an ε tensor
 
 
 def taylor_term(skeleton: Skeleton, order: int, dimension: int) -> Local:
@@ -159,7 +159,6 @@ class _Expansion:
         return structure.with_metrics([*structure.metrics, *(self.products[at - 1] for at in positions if at)])
 
     def _without_loop_momenta(self, structure: Structure) -> Tensor[fmpq_mpoly]:
-        refuse_epsilons(structure)
         slots: list[Pair] = []  # (loop momentum, what it is contracted with)
         kept = []
         for a, b in structure.metrics:
@@ -175,6 +174,7 @@ class _Expansion:
             return slots[-1][1]
 
         chains = tuple(chain.relabelled(opened) for chain in structure.chains)
+        epsilons = tuple(tuple(map(opened, epsilon)) for epsilon in structure.epsilons)
         slots.sort()
         total: Tensor[fmpq_mpoly] = {}
         for coefficient, pairings in average(self.family, tuple(loop for loop, _ in slots), self.dimension):
@@ -182,7 +182,7 @@ class _Expansion:
             value = coefficient.project_to_context(self.ring) * (-1) ** (len(slots) // 2)
             for pairing in pairings:
                 metrics = [(slots[i][1], slots[j][1]) for i, j in pairing]
-                for image, c in monomial(self.space, Structure((*kept, *metrics), chains), value).items():
+                for image, c in monomial(self.space, Structure((*kept, *metrics), chains, epsilons), value).items():
                     accumulate(total, image, c)
         return self.network.contract([total])
 

@@ -1,0 +1,44 @@
+"""The parts of a massless skeleton that have ε tensors, from its vertices or from traces that are odd in γ5.
+
+Two ε tensors become a determinant of metrics in d dimensions. A single one is projected with a second, in Larin's form
+of γ5 on the open line or as ε(mu1, mu2, mu3, p). Other continuations to d dimensions differ by terms of order ep, so
+the anticommuting scheme has a symbol for that, as for a reading point.
+"""
+
+from collections.abc import Sequence
+
+from feyngraph.amplitude.canonical import canonical
+from feyngraph.amplitude.gamma5 import odd_loops
+from feyngraph.amplitude.reading import Gamma5, OddPart, odd_parts, reading_symbol
+from feyngraph.amplitude.skeleton import Skeleton, epsilon_count
+from feyngraph.methods.propagators.projectors import DUAL_FACTOR
+from feynrules.algebra.epsilon import GAMMA5
+from feynrules.algebra.structure import Structure
+from feynrules.errors import Refusal
+from feynrules.exact.series import Series
+
+
+def parts_with_epsilons(skeleton: Skeleton, scheme: Gamma5, leg_classes: Sequence[int]) -> dict[Skeleton, Series]:
+    """Return each canonical part with its weight. The skeleton itself is one of them if a vertex has an ε tensor."""
+    parts = list(odd_parts(skeleton, odd_loops(skeleton, 1), scheme, leg_classes))
+    if epsilon_count(skeleton):
+        parts.append(OddPart(Series.of(1), skeleton))
+    has_open_line = any(leg.kind == "left" for leg in skeleton.legs)
+    weights: dict[Skeleton, Series] = {}
+    for weight, part in parts:
+        if (count := epsilon_count(part)) > 2:
+            raise Refusal("it has more than two ε tensors, whose product depends on how they are paired; use `poles`")
+        if scheme == "anticommuting" and (count == 2 or has_open_line):
+            weight *= 1 + reading_symbol(skeleton, (), leg_classes).shift(1)
+        number, form, _ = canonical(part, leg_classes)
+        if number:
+            weights[form] = weights.get(form, Series.of(0)) + weight * number
+    return weights
+
+
+def as_result(structure: Structure, side: str) -> tuple[int, Structure]:
+    """Return a number and what a projected structure is in four dimensions, where γ5 is ±1 beside its projector."""
+    if not structure.epsilons or not structure.chains:
+        return 1, structure
+    ((sign, _),) = GAMMA5[side]
+    return DUAL_FACTOR * sign, structure._replace(epsilons=())

@@ -1,0 +1,82 @@
+"""The whole pole of a skeleton: the part that is even in γ5, and the parts with ε tensors.
+
+The R operation carries each ε as a constant tensor. Only the subtracted pole is taken to four dimensions, where ε ε
+and ε times a chain can be removed. That step is fixed up to terms of order ep, so it is exact on a simple pole. Under a
+higher one it leaves a symbol, as a reading point does.
+
+Every ε stands for i ε here, in the skeleton and in its pole; `epsilon_phase` makes up for that.
+"""
+
+from collections.abc import Iterator
+
+from feyngraph.amplitude.gamma5 import takes_epsilons
+from feyngraph.amplitude.reading import Gamma5, OddPart, odd_parts, read_at, reading_symbol
+from feyngraph.amplitude.skeleton import Skeleton
+from feyngraph.methods.vacuum.local import Local, add, in_four_dimensions
+from feyngraph.methods.vacuum.subtraction import (
+    PoleTask,
+    check_evanescent,
+    even_pole,
+    loops_with_epsilon,
+    shared_even_pole,
+)
+from feynrules.algebra.epsilon import is_reducible, schouten_form
+from feynrules.exact.series import Series
+
+
+def overall_pole(task: PoleTask) -> Local:
+    """Return the pole of a task that has passed `check_task`."""
+    skeleton, dimension = task.skeleton, task.dimension
+    even = even_pole(skeleton, dimension)
+    if not takes_epsilons(skeleton, dimension):
+        return even
+    leg_classes = task.leg_classes or (0,) * len(skeleton.legs)
+    whole = dict(even)
+    for weight, part in _odd_parts(skeleton, task.gamma5, leg_classes):
+        for structure, series in shared_even_pole(part, dimension).items():
+            add(whole, structure, series * weight)
+    if not any(structure.epsilons for structure in whole):
+        return whole
+    return _reduced(whole, skeleton, task.gamma5, leg_classes)
+
+
+def _odd_parts(skeleton: Skeleton, scheme: Gamma5, leg_classes: tuple[int, ...]) -> Iterator[OddPart]:
+    choices = loops_with_epsilon(skeleton, 4)
+    if skeleton.loops > 1:
+        return odd_parts(skeleton, choices, scheme, leg_classes)
+    # The residue of a one-loop pole is a four-dimensional trace, so any one point will do.
+    return (OddPart(Series.of(1), read_at(skeleton, [min(loop) for loop in loops])) for loops in choices)
+
+
+def _reduced(pole: Local, skeleton: Skeleton, scheme: Gamma5, leg_classes: tuple[int, ...]) -> Local:
+    """Remove the ε tensors that four dimensions allow to."""
+    result: Local = {}
+    for structure, series in pole.items():
+        if not is_reducible(structure):
+            add(result, structure, series)
+            continue
+        for image, factor in in_four_dimensions(structure, len(skeleton.legs)):
+            add(result, image, series * factor)
+        if scheme == "anticommuting" and series.valuation < -1:
+            # The symbol keeps the structure as it is, since one that vanishes in four dimensions is of order ep too.
+            lowered = sum((Series.of(c).shift(n + 1) for n, c in series.terms() if n < -1), Series.of(0))
+            add(result, structure, lowered * reading_symbol(skeleton, (), leg_classes))
+    result = {structure: series for structure, series in result.items() if series}
+    if skeleton.loops > 1:
+        for structure in result:
+            check_evanescent(structure)
+    return result
+
+
+def with_independent_epsilons(pole: Local) -> Local:
+    """Use Schouten's identity on a pole whose momenta are independent, so that what vanishes is zero."""
+    if not any(structure.epsilons for structure in pole):
+        return pole
+    result: Local = {}
+    for structure, series in pole.items():
+        if structure.epsilons and not is_reducible(structure):
+            for image, factor in schouten_form(structure):
+                add(result, image, series * factor)
+        else:
+            add(result, structure, series)
+    return result

@@ -1,0 +1,107 @@
+"""The check that a sum of diagrams does not depend on where its closed loops with γ5 are read.
+
+That dependence is carried by symbols (see `amplitude.reading`), which are generators of the shares' series. The
+coefficient of each symbol is a small sum of its own.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import sympy
+
+from feyngraph.amplitude.reading import is_reading_symbol
+from feyngraph.diagram import Diagram
+from feyngraph.results.base import Check
+from feyngraph.results.sums import Share, Shares
+from feynrules.errors import Refusal
+from feynrules.exact.series import Series, ring
+
+READING_CHECK = Check("the result does not depend on where closed fermion loops with γ5 are read", passed=True)
+AMBIGUOUS = "this value depends on where a closed fermion loop with γ5 is read, through symbols that cancel in the sum"
+
+_Parts = dict[str, Series]  # a series by the symbol that multiplies it; "" is for none
+
+
+def holds_reading_symbol(value: sympy.Expr) -> bool:
+    """Tell whether a value depends on a reading point."""
+    return any(is_reading_symbol(str(symbol)) for symbol in value.free_symbols)
+
+
+def ambiguity_refusal(subject: str, concerned: str) -> Refusal:
+    """Return the refusal of a result in which symbols of reading points are left."""
+    return Refusal(
+        f"{subject} is ambiguous with an anticommuting γ5: it depends on where a closed fermion loop is read, or on "
+        f"how its ε tensor is continued to d dimensions. {concerned}"
+    )
+
+
+class Readings:
+    """These are the symbols of reading points in a set of diagrams. `symbols` has those of each diagram."""
+
+    def __init__(self, diagrams: Sequence[Diagram], shares: Sequence[Sequence[Share]]) -> None:
+        self._diagrams, self._shares = diagrams, shares
+        self._parts: dict[int, _Parts] = {}  # by the identity of a series, of which thousands of shares hold a few
+        self.symbols = [{name for share in own for name in self._split(share.integral) if name} for own in shares]
+
+    def checked(self, total: Shares, order: int) -> tuple[Shares, tuple[Check, ...]]:
+        """Return the sum without the symbols that cancel, and the check. Refuse if any is left through ep^order."""
+        if not any(self.symbols):
+            return total, ()
+        by_symbol = self._by_symbol(total.shares)
+        plain = by_symbol.pop("", [])
+        first = {name: _first_power(total, shares) for name, shares in by_symbol.items()}
+        left = {name: power for name, power in first.items() if power is not None}
+        if faulty := {name for name, power in left.items() if power <= order}:
+            raise self._refusal(total, faulty, order)
+        # A method may know more powers of ep than were asked for. Those keep their symbols.
+        for name in left:
+            symbol = sympy.Symbol(name)
+            plain += [share._replace(coefficient=share.coefficient * symbol) for share in by_symbol[name]]
+        return Shares(total.model, total.names, plain), (READING_CHECK,)
+
+    def _refusal(self, total: Shares, faulty: set[str], order: int) -> Refusal:
+        ids = []
+        for diagram, shares, symbols in zip(self._diagrams, self._shares, self.symbols, strict=True):
+            own = self._by_symbol(shares) if symbols & faulty else {}
+            powers = (_first_power(total, own[name]) for name in symbols & faulty)
+            if any(power is not None and power <= order for power in powers):
+                ids.append(diagram.id)
+        concerned = f"diagram {ids[0]}" if len(ids) == 1 else f"the {len(ids)} diagrams {', '.join(ids)}"
+        return ambiguity_refusal(
+            "the sum",
+            "The fermions of an anomaly-free theory usually cancel this, if the set has them all; "
+            f'--gamma5 larin (gamma5="larin") gives a value in that scheme. It concerns {concerned}',
+        )
+
+    def _by_symbol(self, shares: Iterable[Share]) -> dict[str, list[Share]]:
+        sorted_shares: dict[str, list[Share]] = {}
+        for share in shares:
+            for name, series in self._split(share.integral).items():
+                sorted_shares.setdefault(name, []).append(share._replace(integral=series))
+        return sorted_shares
+
+    def _split(self, series: Series) -> _Parts:
+        if id(series) not in self._parts:
+            self._parts[id(series)] = _split(series)
+        return self._parts[id(series)]
+
+
+def _split(series: Series) -> _Parts:
+    """Split a series by its products of symbols. A product is named by its first symbol and keeps the others."""
+    names = sorted(filter(is_reading_symbol, series.generators))
+    if not names:
+        return {"": series}
+    context, parts = ring(series.generators), {}
+    for name in names:
+        generator = context.gen(context.variable_to_index(name))
+        divided = {n: divmod(c, generator) for n, c in series.terms()}
+        if part := Series(context, {n: quotient for n, (quotient, _) in divided.items()}, series.order):
+            parts[name] = part
+        series = Series(context, {n: remainder for n, (_, remainder) in divided.items()}, series.order)
+    numbers = ring(name for name in series.generators if name not in names)
+    return parts | {"": series.in_ring(numbers)}
+
+
+def _first_power(like: Shares, shares: Sequence[Share]) -> int | None:
+    """Return the lowest power of ep in a sum of shares, or None if the relations of the model make it vanish."""
+    coefficients = Shares(like.model, like.names, shares).coefficients()
+    return min((power for terms in coefficients.values() for power in terms), default=None)
