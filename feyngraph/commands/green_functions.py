@@ -1,6 +1,6 @@
 """The loops of the Green functions that `renormalize` needs: diagram by diagram, or summed over the fields."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -18,15 +18,17 @@ from feyngraph.counterterms.renormalized import Loops
 from feyngraph.generate.counting import count_diagrams
 from feyngraph.generate.diagrams import diagrams as generate
 from feyngraph.generate.particles import Vertices
-from feyngraph.methods.fields.poles import SummedPoles, summed_poles
+from feyngraph.methods.fields.poles import AmbiguousSum, SummedPoles, summed_poles
 from feyngraph.methods.fields.vertices import has_generic_form
 from feyngraph.methods.method import DiagramSum
 from feyngraph.methods.plan import Plan, run_plans
 from feyngraph.methods.propagators.method import OneMomentum, PropagatorMethod
 from feyngraph.methods.vacuum.method import VacuumMethod
+from feyngraph.results.base import Check
 from feyngraph.results.evaluation import Evaluation
 from feyngraph.results.sums import reported
 from feyngraph.workers.runner import Runner
+from feynrules.errors import Refusal
 from feynrules.exact.symbols import pp
 from feynrules.model.model import Model
 
@@ -124,13 +126,30 @@ def field_sums(model: Model, needed: list[Legs], loops: int, gauge: Values, runn
     """Return the overall poles of each loop order, summed over the fields."""
     for legs in needed:
         most_insertions(model, legs, loops)  # refuses a two-point vertex that no power counting cuts off
-    return summed_poles(model, {legs: flow(model, legs) for legs in needed}, _gauges(loops, gauge), runner)
+    try:
+        return summed_poles(model, {legs: flow(model, legs) for legs in needed}, _gauges(loops, gauge), runner)
+    except AmbiguousSum as error:
+        refusal = error
+    overall_poles(model, [refusal.legs], loops, gauge, runner)  # refuses too, and can name the diagrams
+    raise refusal
+
+
+def reading_checks(results: Iterable[SummedPoles | Evaluation]) -> list[Check]:
+    """Return the check that γ5 left no ambiguity, if any of the Green functions could have failed it."""
+    return list(dict.fromkeys(check for result in results for check in result.checks))
+
+
+def refuse_epsilon_vertices(model: Model) -> None:
+    """Refuse a vertex with an ε tensor, for which no counterterm is sought."""
+    for rule in model.rules:
+        if any(monomial.epsilons for term in rule.terms for monomial in term.lorentz):
+            raise Refusal(f"the vertex ({', '.join(rule.particles)}) has an ε tensor; `poles` gives its counterterms")
 
 
 def as_expressions(orders: Sequence[SummedPoles]) -> Loops:
     """Return the summed poles in the form that the counterterms are solved from."""
     greens: Loops = {}
-    for atoms, tensors in orders:
+    for atoms, tensors, _ in orders:
         for legs, tensor in tensors.items():
             values = {Key(*key): atoms.expression(polynomial) for key, polynomial in tensor.items()}
             greens.setdefault(legs, []).append({key: value for key, value in values.items() if value != 0})

@@ -21,6 +21,8 @@ from feyngraph.commands.green_functions import (
     field_sums,
     longitudinal_poles,
     overall_poles,
+    reading_checks,
+    refuse_epsilon_vertices,
 )
 from feyngraph.commands.request import check_loops, conventions
 from feyngraph.counterterms.broken import solve_broken
@@ -63,6 +65,7 @@ def renormalize(
     """
     model, loops = load_model(model, group), check_loops(loops, least=1)
     check_renormalizable(model, loops)
+    refuse_epsilon_vertices(model)
     if finite and is_broken(model):
         raise Refusal("a broken phase has no massless self-energies; `evaluate` gives the massive ones in full")
     values = gauge_values(model, gauge)
@@ -75,9 +78,11 @@ def renormalize(
     self_energies = _self_energies(functions, needed)
     options = RunOptions(jobs, scheduler, cache, progress)
     diagrams: Diagrams
+    sums = []
     with Runner(*options) as runner:
         if not bare and can_sum_over_fields(model, needed):
-            greens = as_expressions(field_sums(model, needed, loops, values, runner))
+            sums = field_sums(model, needed, loops, values, runner)
+            greens = as_expressions(sums)
             evaluations, longitudinal = [], longitudinal_poles(model, greens)
             diagrams = SummedDiagrams(model, needed, loops, values, options)
         else:
@@ -94,6 +99,7 @@ def renormalize(
     found = solve_broken(functions, greens) if is_broken(model) else solve(functions, greens, bare, ward, loops, values)
     summary = Summary(functions, found, loops, values)
     checks = checks_of(summary, [*evaluations, *extra], longitudinal)
+    checks += reading_checks([*sums, *evaluations, *extra])
     finite_parts: dict[str, sympy.Expr] = {}
     if finite:
         massless = {legs: greens[legs] for legs in self_energies} if bare else by_legs(functions, extra)

@@ -50,11 +50,6 @@ def check_renormalizable(model: Model, loops: int) -> None:
     for particle in model.particles:
         if particle.kind == "vector" and particle.propagates and particle.name not in bosons:
             raise Refusal(f"{particle.name!r} of model {model.name!r} is not the boson of a known gauge group")
-    if loops > 2 and (chiral := next((rule for rule in model.rules if _is_chiral_current(model, rule)), None)):
-        raise Refusal(
-            f"the vertex ({', '.join(chiral.particles)}) is chiral, and at three loops a fermion's self-energy holds "
-            "a triangle of such vertices, whose trace is ambiguous with an anticommuting γ5; two loops are possible"
-        )
     symbols = [parameter.symbol for parameter in model.parameters]
     for rule in model.rules:
         if all(model.particle(name).propagates for name in rule.particles):
@@ -70,13 +65,6 @@ def _is_rational(coupling: sympy.Expr, symbols: Sequence[sympy.Symbol]) -> bool:
     plain = coupling.replace(sympy.conjugate, sympy.Id)
     phases = {phase: sympy.Dummy() for phase in plain.atoms(sympy.exp) if phase.exp.is_polynomial(*symbols)}
     return bool(plain.xreplace(phases).is_rational_function(*symbols))
-
-
-def _is_chiral_current(model: Model, rule: Rule) -> bool:
-    particles = [model.particle(name) for name in rule.particles]
-    chains = (chain for term in rule.terms for monomial in term.lorentz for chain in monomial.chains)
-    chiral = any(particle.chirality for particle in particles) or any(chain.projector for chain in chains)
-    return chiral and any(particle.kind == "vector" and particle.propagates for particle in particles)
 
 
 def degree(model: Model, legs: Sequence[str]) -> int:

@@ -5,6 +5,7 @@ coefficient of each symbol is a small sum of its own.
 """
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import sympy
 
@@ -21,16 +22,18 @@ AMBIGUOUS = "this value depends on where a closed fermion loop with γ5 is read,
 _Parts = dict[str, Series]  # a series by the symbol that multiplies it; "" is for none
 
 
+@lru_cache(maxsize=1 << 14)
 def holds_reading_symbol(value: sympy.Expr) -> bool:
     """Tell whether a value depends on a reading point."""
     return any(is_reading_symbol(str(symbol)) for symbol in value.free_symbols)
 
 
-def ambiguity_refusal(subject: str, concerned: str) -> Refusal:
-    """Return the refusal of a result in which symbols of reading points are left."""
-    return Refusal(
+def ambiguity_message(subject: str) -> str:
+    """Say why a result is refused in which symbols of reading points are left."""
+    return (
         f"{subject} is ambiguous with an anticommuting γ5: it depends on where a closed fermion loop is read, or on "
-        f"how its ε tensor is continued to d dimensions. {concerned}"
+        "how an ε tensor is continued to d dimensions. That usually cancels among all the fermions of a theory without "
+        "anomalies"
     )
 
 
@@ -65,11 +68,12 @@ class Readings:
             powers = (_first_power(total, own[name]) for name in symbols & faulty)
             if any(power is not None and power <= order for power in powers):
                 ids.append(diagram.id)
+        first = self._diagrams[0]
+        subject = f"the sum for {' '.join(first.legs)} at {first.loops} loop{'s' * (first.loops != 1)}"
         concerned = f"diagram {ids[0]}" if len(ids) == 1 else f"the {len(ids)} diagrams {', '.join(ids)}"
-        return ambiguity_refusal(
-            "the sum",
-            "The fermions of an anomaly-free theory usually cancel this, if the set has them all; "
-            f'--gamma5 larin (gamma5="larin") gives a value in that scheme. It concerns {concerned}',
+        return Refusal(
+            f"{ambiguity_message(subject)}. `poles` and `evaluate` give it a value in Larin's scheme, with "
+            f'--gamma5 larin (gamma5="larin"). It concerns {concerned}'
         )
 
     def _by_symbol(self, shares: Iterable[Share]) -> dict[str, list[Share]]:

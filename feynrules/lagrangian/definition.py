@@ -17,6 +17,7 @@ from feynrules.lagrangian.interactions import Interactions
 from feynrules.lagrangian.kinetic import minimal_coupling, yang_mills
 from feynrules.lagrangian.names import Names
 from feynrules.lagrangian.toml_file import read_toml
+from feynrules.model.anomalies import warn_of_anomalies
 from feynrules.model.model import Model, Parameter
 from feynrules.model.operators import as_rule, vertices
 from feynrules.text.syntax import excerpt, plain_name
@@ -40,7 +41,9 @@ def define_model(name: str = "model", **keys: object) -> Model:
     >>> define_model(fields=fields, parameters={"lam": "real"}, terms=terms).rules[0].terms[0].coupling
     -I*lam
     """
-    return _Definition(Entry({"name": name, **keys}), Path(name)).model()
+    model = _Definition(Entry({"name": name, **keys}), Path(name)).model()
+    warn_of_anomalies(model)
+    return model
 
 
 def read_model_file(path: Path) -> Model:

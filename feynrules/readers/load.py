@@ -11,6 +11,7 @@ from feynrules.groups.text import parse_group
 from feynrules.lagrangian.definition import MODEL_FILES, read_built_in_file, read_model_file
 from feynrules.lagrangian.electroweak import electroweak
 from feynrules.lagrangian.names import check_free
+from feynrules.model.anomalies import warn_of_anomalies
 from feynrules.model.model import Model
 from feynrules.readers.ufo.location import ufo_folder
 from feynrules.text.files import read_text
@@ -29,7 +30,7 @@ def load_model(source: str | Path | Model, group: str | None = None) -> Model:
     >>> [particle.name for particle in load_model("qed").particles]
     ['photon', 'electron', 'electron~']
     """
-    model = source if isinstance(source, Model) else _find(source)
+    model = source if isinstance(source, Model) else _find(source, group)
     return model if group is None else _with_group(model, group)
 
 
@@ -44,7 +45,7 @@ def built_in_model(name: str) -> Model:
     return read_built_in_file(name) if name in MODEL_FILES else electroweak()
 
 
-def _find(source: str | Path) -> Model:
+def _find(source: str | Path, group: str | None) -> Model:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a model is given by its name, its path or a Model, not by a {type(source).__name__}")
     if source in BUILT_IN:
@@ -65,7 +66,9 @@ def _find(source: str | Path) -> Model:
         from feynrules.readers.qgraf import read_qgraf
 
         return read_qgraf(path)
-    return read_model_file(path)
+    model = read_model_file(path)
+    warn_of_anomalies(model if group is None else _with_group(model, group))
+    return model
 
 
 def _built_in_by_choice(name: str) -> Model:

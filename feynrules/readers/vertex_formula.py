@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import product
+from math import prod
 from typing import NamedTuple
 
 import sympy
@@ -33,7 +34,7 @@ MAX_PRODUCTS = 2_000  # of a formula that has been multiplied out
 _PROJECTORS = {"L": "L", "PL": "L", "P_L": "L", "R": "R", "PR": "R", "P_R": "R"}
 _GAMMA5 = ("gamma5", "gamma_5", "g5", "G5")
 _SCALAR_FUNCTIONS = {"conjugate": sympy.conjugate, "sin": sympy.sin, "cos": sympy.cos}
-_LORENTZ_FUNCTIONS = ("g", "gamma", "slash")
+_LORENTZ_FUNCTIONS = ("g", "gamma", "slash", "epsilon")
 _NO_COUPLING = re.compile(r"T|k[0-9]*|[pP]|[gG]amma_?(mu|nu)?[0-9]*|.*slash.*")
 _UNNUMBERED_MOMENTUM = re.compile(r"p|p_[0-9]+|[klqPQK]_?[0-9]*")
 _LORENTZ_INDEX = re.compile(r"mu[0-9]+|nu[0-9]*")
@@ -48,6 +49,7 @@ class Product(NamedTuple):
     colour: Colour = ()
     metrics: tuple[tuple[str, str], ...] = ()
     chains: tuple[Chain, ...] = ()
+    epsilons: tuple[tuple[str, str, str, str], ...] = ()
     gammas: tuple[str, ...] = ()  # with `projector` to their right, the matrices that are not yet in a chain
     projector: str = ""
     loose: str = ""  # a momentum that waits for its index, or the index itself
@@ -75,7 +77,8 @@ def formula_rule(model: Model, particles: Sequence[str], text: str) -> Rule:
     for term in read_formula(text, legs, model.groups):
         colour = (*term.colour, *_implied_deltas(term, legs, model.groups))
         metrics = tuple(sorted((min(pair), max(pair)) for pair in term.metrics))
-        couplings[tuple(sorted(colour)), Monomial(1, metrics, tuple(sorted(term.chains)))] += term.coupling
+        monomial = Monomial(1, metrics, tuple(sorted(term.chains)), term.epsilons)
+        couplings[tuple(sorted(colour)), monomial] += term.coupling
 
     # Monomials share a term if they differ only by a number and pair the fermions alike.
     sums: dict[tuple, list[Monomial]] = defaultdict(list)
@@ -212,6 +215,7 @@ class _Reader(Walker[Sum]):
                 colour=left.colour + right.colour,
                 metrics=metrics,
                 chains=left.chains + right.chains,
+                epsilons=left.epsilons + right.epsilons,
                 gammas=left.gammas + right.gammas,
                 projector="".join(projectors),
                 loose=loose,
@@ -248,6 +252,8 @@ class _Reader(Walker[Sum]):
             return [Product(colour=(self._colour_tensor(node),))]
         if name == "g" and count == 2:
             return self._metric(*map(self._slots, node.args))
+        if name == "epsilon" and count == 4:
+            return self._epsilon(list(map(self._slots, node.args)))
         if name in ("gamma", "slash") and count == 1:
             slots = self._slots(node.args[0])
             if name == "slash" and not self._is_momentum(slots):
@@ -267,8 +273,15 @@ class _Reader(Walker[Sum]):
         self._check_size(len(first) * len(second))
         return [Product(a.coupling * b.coupling, metrics=((a.loose, b.loose),)) for a, b in product(first, second)]
 
+    def _epsilon(self, slots: Sequence[Sum]) -> Sum:
+        self._check_size(prod(map(len, slots)))
+        return [
+            Product(a.coupling * b.coupling * c.coupling * d.coupling, epsilons=((a.loose, b.loose, c.loose, d.loose),))
+            for a, b, c, d in product(*slots)
+        ]
+
     def _slots(self, node: Node) -> Sum:
-        """Read what stands in a metric or a Dirac matrix: an index, or a sum of momenta."""
+        """Read what stands in a metric, an ε tensor or a Dirac matrix: an index, or a sum of momenta."""
         if node.kind == "name":
             return [Product(loose=self._lorentz_index(node.text))]
         if not self._is_momentum(value := self.value(node)):

@@ -16,10 +16,13 @@ from feyngraph.amplitude.settings import Values
 from feyngraph.amplitude.structures import is_chiral
 from feyngraph.amplitude.terms import times
 from feyngraph.methods.fields.parts import Part, Request, TopologyTask, field_sum, lorentz_parts
-from feyngraph.methods.fields.vertices import Names, with_indices
+from feyngraph.methods.fields.vertices import Names, VertexTensors, with_indices
 from feyngraph.methods.vacuum.local import Local, relabelled
 from feyngraph.methods.vacuum.method import Form, VacuumMethod, by_placeholders
 from feyngraph.methods.vacuum.subtraction import PoleTask
+from feyngraph.results.ambiguity import READING_CHECK, ambiguity_message, holds_reading_symbol
+from feyngraph.results.base import Check
+from feyngraph.results.sums import shortest
 from feyngraph.workers.runner import Runner
 from feynrules.algebra.structure import Structure
 from feynrules.errors import Refusal
@@ -43,6 +46,15 @@ class SummedPoles(NamedTuple):
 
     atoms: Atoms
     tensors: dict[Names, Tensor]
+    checks: tuple[Check, ...] = ()
+
+
+class AmbiguousSum(Refusal):
+    """The Green function with these legs depends on where closed loops with γ5 are read."""
+
+    def __init__(self, legs: Names, loops: int) -> None:
+        super().__init__(ambiguity_message(f"the pole of {' '.join(legs)} at {loops} loops"))
+        self.legs = legs
 
 
 def summed_poles(
@@ -94,9 +106,25 @@ def _assembled(request: Request, loops: int, parts: Sequence[Part], poles: Mappi
                     unordered.setdefault(legs, {}), (colour, structure, times(invariants, constants)), couplings * value
                 )
 
+    ordered = {legs: _symmetrised(model, legs, flow, unordered) for legs, flow in request.flows}
+    with_symbols = {legs: _take_ambiguous(terms) for legs, terms in ordered.items()}
+    atoms, remainders, _ = _summed(tensors, loops, with_symbols)
+    for legs in sorted(remainders, key=len):
+        if any(shortest(model, {0: atoms.expression(value)}).get(0, 0) != 0 for value in remainders[legs].values()):
+            raise AmbiguousSum(legs, loops)
+    has_symbols = any(holds_reading_symbol(rest) for terms in unordered.values() for _, _, rest in terms)
+    return _summed(tensors, loops, ordered)._replace(checks=(READING_CHECK,) * has_symbols)
+
+
+def _take_ambiguous(terms: _Terms) -> _Terms:
+    """Remove the terms that hold a symbol for a reading point of γ5, and return them."""
+    return {key: terms.pop(key) for key in list(terms) if holds_reading_symbol(key[-1])}
+
+
+def _summed(tensors: VertexTensors, loops: int, ordered: Mapping[Names, _Terms]) -> SummedPoles:
+    """Add the terms of each structure, in one ring for the couplings and all other factors."""
     # The diagrams add up to i Γ, and each loop's measure brings a factor i.
     phase = tensors.i ** ((loops - 1) % 4)
-    ordered = {legs: _symmetrised(model, legs, flow, unordered) for legs, flow in request.flows}
     atoms = Atoms([*tensors.atoms.atoms, *(rest for terms in ordered.values() for _, _, rest in terms)])
     generators = [atoms.polynomial(atom) for atom in tensors.atoms.atoms]
     i_squared_plus_one = atoms.polynomial(sympy.I) ** 2 + 1

@@ -65,7 +65,7 @@ def _algebras(rules: Sequence[Rule], vectors: Set[str]) -> list[set[str]]:
 
 
 def _with_one_momentum(rule: Rule) -> list[Monomial]:
-    monomials = (monomial for term in rule.terms for monomial in term.lorentz)
+    monomials = (monomial for term in rule.terms for monomial in term.lorentz if not monomial.epsilons)
     return [monomial for monomial in monomials if sum(slot.is_momentum for slot in monomial.slots) == 1]
 
 

@@ -3,6 +3,8 @@
 A UFO's particles and momenta are outgoing, ours incoming: each particle becomes its antiparticle, and P(mu, n) is
 minus the momentum that comes in through leg n. The indices then agree as they stand: in Gamma(mu, 2, 1), leg 2 is the
 row, our `left`, and leg 1 the column. In both, a four-fermion term has no sign for the way it pairs its legs.
+
+Epsilon and Sigma are read as MadGraph evaluates them: ε^0123 = -1, which is our sign, and Sigma = i/4 [γ^μ, γ^ν].
 """
 
 from collections import Counter
@@ -21,8 +23,12 @@ from feynrules.readers.ufo.structures import Products
 
 MAX_CHAINS = 4
 
-LORENTZ_TENSORS = {"P": 2, "Metric": 2, "Gamma": 3, "PSlash": 3, "Identity": 2, "ProjM": 2, "ProjP": 2, "Gamma5": 2}
+LORENTZ_TENSORS = {
+    **{"P": 2, "Metric": 2, "Epsilon": 4},
+    **{"Gamma": 3, "PSlash": 3, "Sigma": 4, "Identity": 2, "ProjM": 2, "ProjP": 2, "Gamma5": 2},
+}
 
+_LORENTZ_INDICES = {"P": 1, "Gamma": 1, "Metric": 2, "Epsilon": 4}  # they come first
 _CHIRALITY = {"Identity": (1, 1), "ProjM": (1, 0), "ProjP": (0, 1), "Gamma5": (-1, 1)}  # the weights of L and R
 _MISFIT = "its Lorentz structure does not fit the spins of its particles"
 
@@ -37,12 +43,28 @@ def translate_lorentz(
     `legs[n - 1]` comes in through the UFO's leg n, which is leg `ports[n - 1]` of the rule.
     """
     sums: dict[tuple, dict[Monomial, Fraction]] = {}
-    for coefficient, tensors in terms:
+    for coefficient, tensors in _without_sigma(terms):
         rational, factor = coefficient.as_coeff_Mul()
         for sign, monomial in _monomials(tensors, legs, ports):
             total = sums.setdefault((factor, tuple(chain.ends for chain in monomial.chains)), {})
             total[monomial] = total.get(monomial, 0) + sign * Fraction(rational.p, rational.q)
     return [(factor, lorentz) for (factor, _), total in sums.items() if (lorentz := _collect(total))]
+
+
+def _without_sigma(terms: Products) -> Iterator[tuple[sympy.Expr, list[Tensor]]]:
+    """Write each Sigma as the commutator of two Gamma."""
+    for coefficient, tensors in terms:
+        sigma = next((tensor for tensor in tensors if tensor[0] == "Sigma"), None)
+        if sigma is None:
+            yield coefficient, tensors
+            continue
+        others = list(tensors)
+        others.remove(sigma)
+        mu, nu, row, column = sigma[1]
+        between = min(0, *(index for _, indices in tensors for index in indices)) - 1
+        for sign, first, second in ((1, mu, nu), (-1, nu, mu)):
+            gammas = [("Gamma", (first, row, between)), ("Gamma", (second, between, column))]
+            yield from _without_sigma([(coefficient * sign * sympy.I / 4, [*others, *gammas])])
 
 
 def _collect(total: dict[Monomial, Fraction]) -> Lorentz:
@@ -64,14 +86,14 @@ def _with_projector(monomial: Monomial, position: int, side: str) -> Monomial:
 def _monomials(tensors: list[Tensor], legs: Sequence[Particle], ports: Sequence[int]) -> Iterator[tuple[int, Monomial]]:
     """One product of tensors as (sign, monomial), with a projector L or R on each chain."""
     momenta = [indices[-1] for kind, indices in tensors if kind in ("P", "PSlash")]
-    uses = Counter(i for kind, at in tensors for i in at[: {"P": 1, "Gamma": 1, "Metric": 2}.get(kind, 0)])
+    uses = Counter(i for kind, at in tensors for i in at[: _LORENTZ_INDICES.get(kind, 0)])
     vectors = {n: 1 for n, leg in enumerate(legs, 1) if leg.kind == "vector"}
     if {i: n for i, n in uses.items() if i > 0 or n != 2} != vectors or any(not 0 < n <= len(legs) for n in momenta):
         raise InputError(_MISFIT)
 
     momentum = {n: Slot.momentum_of(ports[n - 1]).text for n in momenta}
     slot = {index: Slot.index_of(ports[index - 1]).text if index > 0 else f"s{-index}" for index in uses}
-    metrics = []
+    metrics, epsilons = [], []
     matrices: Matrices = {}
     for kind, at in tensors:
         if kind == "P" and Slot.read(slot[at[0]]).is_summed:  # the momentum takes the place of the summed index
@@ -81,6 +103,8 @@ def _monomials(tensors: list[Tensor], legs: Sequence[Particle], ports: Sequence[
     for kind, at in tensors:
         if kind == "Metric":
             metrics.append((slot[at[0]], slot[at[1]]))
+        elif kind == "Epsilon":
+            epsilons.append((slot[at[0]], slot[at[1]], slot[at[2]], slot[at[3]]))
         elif kind != "P":
             row, column = at[1:] if kind == "Gamma" else at[:2]
             if row in matrices:
@@ -91,7 +115,7 @@ def _monomials(tensors: list[Tensor], legs: Sequence[Particle], ports: Sequence[
     pairs = tuple(sorted((min(pair), max(pair)) for pair in metrics))
     for choice in product(*_chains(matrices, legs, ports)):
         sign = (-1) ** (len(momenta) + sum(weight < 0 for weight, _ in choice))
-        yield sign, Monomial(1, pairs, tuple(sorted(chain for _, chain in choice)))
+        yield sign, Monomial(1, pairs, tuple(sorted(chain for _, chain in choice)), tuple(epsilons))
 
 
 def _chains(matrices: Matrices, legs: Sequence[Particle], ports: Sequence[int]) -> list[list[tuple[int, Chain]]]:

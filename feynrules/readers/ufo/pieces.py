@@ -156,7 +156,8 @@ def _chiral_parts(monomial: Monomial, places: tuple[tuple[int, int], ...], most:
     """Return the factor and the structure of each chiral part, on its new legs. It may have `most` momenta."""
     if sum(slot.is_momentum for slot in monomial.slots) > most:
         return []
-    if any(slot.is_summed for slot in monomial.slots) or any(len(chain.gammas) > 1 for chain in monomial.chains):
+    has_long_chain = any(len(chain.gammas) > 1 for chain in monomial.chains)
+    if monomial.epsilons or has_long_chain or any(slot.is_summed for slot in monomial.slots):
         raise Untestable  # such structures are not independent
     moved = monomial.relabelled(dict(places)).oriented()
     choices = [[chain._replace(projector=side) for side in chain.projector or "LR"] for chain in moved.chains]

@@ -4,12 +4,14 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 from typing import NamedTuple
 
 import sympy
 
 from feynrules.errors import InputError
+from feynrules.model.anomalies import Products, anomalies, anomaly_message
 from feynrules.model.model import Model, Parameter
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Rule
@@ -21,8 +23,9 @@ from feynrules.readers.ufo.formulas import Parameters
 from feynrules.readers.ufo.gauge import gauge_factors, gauge_parameters, incomplete_vectors
 from feynrules.readers.ufo.invariance import gauge_faults
 from feynrules.readers.ufo.location import restriction_name
+from feynrules.readers.ufo.pieces import is_zero
 from feynrules.readers.ufo.records import read_table
-from feynrules.readers.ufo.sample_point import SamplePoint
+from feynrules.readers.ufo.sample_point import Number, SamplePoint
 from feynrules.readers.ufo.vertices import Translator, by_particles
 
 
@@ -64,7 +67,22 @@ def read_ufo(source: Path) -> Model:
     if faults:
         more = f", and {len(faults) - 1} more" if len(faults) > 1 else ""
         _warn(f"model {name!r} is not gauge invariant: {faults[0]}{more}")
+    if found := _anomalies(model, SamplePoint(model, parameters)):
+        _warn(anomaly_message(model, found))
+    if translator.met_sigma():
+        _warn(f"model {name!r} has Sigma, which is read as MadGraph does: i/4 [γ^μ, γ^ν], or half of the usual σ^μν")
     return model
+
+
+def _anomalies(model: Model, point: SamplePoint) -> list[str]:
+    """Test with numbers, since a UFO does not say which of its matrices are unitary."""
+
+    def cancels(products: Products) -> bool:
+        terms = (reduce(Number.times, map(point.number, factors)) for factors in products)
+        return is_zero(reduce(Number.plus, terms))
+
+    bosons = [particle.name for particle in model.particles if particle.kind == "vector" and particle.propagates]
+    return anomalies(model, bosons, cancels)
 
 
 class _Reading(NamedTuple):

@@ -14,8 +14,6 @@ MAX_FACTORS = 24  # tensors in one term of a structure
 
 _SEXTET = "it has a tensor of colour sextets"
 _UNSUPPORTED = {
-    "Epsilon": "it has an ε tensor, which has no unique continuation to d dimensions",
-    "Sigma": "it has Sigma, which programs normalise in different ways; write it with Gamma",
     "C": "it has the charge conjugation matrix C",
     **dict.fromkeys(("T6", "K6", "K6Bar"), _SEXTET),
 }

@@ -82,6 +82,10 @@ class Translator:
         in_lorentz = any(has_named_indices(text, LORENTZ_TENSORS) for text in self._structures)
         return in_lorentz or any(has_named_indices(text, COLOUR_TENSORS) for text, *_ in self._colours)
 
+    def met_sigma(self) -> bool:
+        """Say whether a structure that has been read has Sigma, which programs normalise in different ways."""
+        return any(kind == "Sigma" for terms in self._structures.values() for _, own in terms for kind, _ in own)
+
     def _entries(self, vertex: Record) -> list[tuple[str, str, str]]:
         """The texts of (coupling, colour, Lorentz structure) in each of a vertex's terms."""
         colours, structures, entries = vertex.get("color", tuple), vertex.get("lorentz", tuple), []
