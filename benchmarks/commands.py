@@ -12,6 +12,8 @@ TARGETS = {
     "renormalize gny --loops 3": 300,
     "renormalize sm --loops 1": 30,
     "renormalize sm --loops 2 --gauge feynman": 1000,
+    "poles electroweak b to s photon --loops 2 --gauge feynman": 40,
+    "renormalize sm --loops 3 --gauge feynman": 2000,
 }
 THREE_LOOPS = "renormalize qcd --loops 3"
 

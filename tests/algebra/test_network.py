@@ -224,13 +224,12 @@ def test_the_name_of_an_index_summed_with_an_epsilon_tensor_does_not_matter():
     assert product(-1) == product(-3) != {}
 
 
-def test_gamma5_is_never_dropped_beside_an_epsilon_tensor():
+def test_gamma5_is_dropped_only_on_request():
     space = Setting(0, 4).space
-    trace = chiral_trace(space, (-1, -2, 0, 1))
-    network = Network(space, drop_gamma5=True)
-    assert network.contract([trace])
-    with pytest.raises(Refusal, match="ambiguous"):
-        network.contract([trace, epsilon(space, -1, -2, 0, 1)])
+    tensors = [chiral_trace(space, (-1, -2, 0, 1)), epsilon(space, -1, -2, 0, 1)]
+    assert Network(space, drop_gamma5=True).contract(tensors) == {}
+    with pytest.raises(Refusal, match="γ5"):
+        Network(space).contract(tensors)
 
 
 def test_an_epsilon_tensor_is_not_mistaken_for_zero():

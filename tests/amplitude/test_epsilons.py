@@ -1,12 +1,9 @@
 """No step after the contraction may lose an ε tensor: it keeps it or refuses."""
 
-import pytest
-
 from feyngraph.amplitude.structures import StructureNames
 from feyngraph.methods.vacuum.local import as_vertex, relabelled
 from feyngraph.workers.values import dumps, loads
 from feynrules.algebra.structure import SpinorChain, Structure
-from feynrules.errors import Refusal
 from feynrules.exact.series import Series
 from feynrules.model.rules import Monomial
 from feynrules.readers.load import load_model
@@ -14,13 +11,10 @@ from feynrules.readers.load import load_model
 EPSILON = Structure(epsilons=((-2, -1, 0, 1),))  # ε(mu2, mu1, p1, p2)
 
 
-@pytest.mark.parametrize("legs", [2, 3])
-def test_a_result_has_no_name_for_it(legs):
-    names = StructureNames(load_model("qed"), ["photon"] * legs, ["p1", "p2"])
-    with pytest.raises(Refusal, match="ε tensor"):
-        names.read((), EPSILON)
-    with pytest.raises(Refusal, match="ε tensor"):
-        names.label((), EPSILON)
+def test_a_result_names_it_with_its_indices_in_the_order_of_the_legs():
+    names = StructureNames(load_model("qed"), ["photon"] * 3, ["p1", "p2"])
+    ((label, sign),) = names.read((), EPSILON)
+    assert (str(label), sign) == ("e[mu1,mu2,p1,p2]", -1)
 
 
 def test_a_counterterm_keeps_it():

@@ -55,7 +55,6 @@ def test_the_cheaper_method_is_chosen():
         ("qcd", 1, {"method": "vacum"}, InputError, "did you mean 'vacuum'"),
         ("qcd", 1, {"vertex": ["quark", "quark", "gluon"]}, InputError, "not a vertex"),
         ("phi4", 1, {"method": "propagators"}, Refusal, "infrared unsafe"),
-        ("sm", 3, {}, Refusal, "ambiguous with an anticommuting γ5"),
         ("electroweak", 2, {}, Refusal, "one loop only"),
         ("electroweak", 1, {"finite": True}, Refusal, "no massless self-energies"),
     ],

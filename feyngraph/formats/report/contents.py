@@ -67,7 +67,7 @@ def _of_evaluation(result: Evaluation) -> Contents:
     listed = [entries.entry(diagram, result, poles_only=False) for diagram in shown]
     sections = [
         Section("Sum", values=entries.values(result, result.order)),
-        Section("Checks", checks=(_adding_up(result),)),
+        Section("Checks", checks=(_adding_up(result), *result.checks)),
         Section("Conventions", _SHARE, _stated(result.conventions | _structures(result))),
         Section("Diagrams", _remarks(result, listed, entries), entries=listed),
     ]

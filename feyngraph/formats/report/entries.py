@@ -12,6 +12,7 @@ from feyngraph.pictures.layout.layouts import Layouts
 from feyngraph.pictures.options import Options
 from feyngraph.pictures.picture import Picture, pictures
 from feyngraph.pictures.sketch import shown_momenta
+from feyngraph.results.ambiguity import AMBIGUOUS
 from feyngraph.results.evaluation import DiagramResult, Evaluation
 from feyngraph.results.typesetting import equations
 from feynrules.typeset.boxes import COMMA, MINUS, NEGATIVE, NOTHING, PLUS, Math, number, row, word
@@ -74,13 +75,14 @@ class Entries:
             self.values(result, None if poles_only else evaluation.order),
             any(value != 0 for value in poles.values()),
             self._subdivergences(result) if evaluation.command == "poles" and diagram.loops > 1 else [],
-            " ".join([result.id, *particles, str(result.colour)]),
+            " ".join([result.id, *particles, str(result.colour), *["ambiguous"] * result.ambiguous]),
         )
 
     def values(self, result: DiagramResult | Evaluation, order: int | None) -> list[tuple[str, list[Equation]]]:
         """The pole part, and what else was asked for. Of many structures, those that vanish are left out."""
         poles = result.pole_part.by_label
-        parts = {"Pole part": poles}
+        is_ambiguous = isinstance(result, DiagramResult) and result.ambiguous
+        parts = {f"Pole part ({AMBIGUOUS})" if is_ambiguous else "Pole part": poles}
         if order is not None and order >= 0:
             whole = result.sum if isinstance(result, Evaluation) else result.value
             heading = "Finite part" if order == 0 else f"Finite part, and powers of ε through {order}"

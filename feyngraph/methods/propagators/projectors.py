@@ -12,7 +12,7 @@ from sympy.polys.matrices import DomainMatrix
 from feynrules.algebra.epsilon import paired_epsilons
 from feynrules.algebra.network import LINK, Network
 from feynrules.algebra.structure import Pair, SpinorChain, Structure
-from feynrules.algebra.tensor import Space, Tensor, added, as_scalar, monomial
+from feynrules.algebra.tensor import Space, added, as_scalar, monomial
 from feynrules.exact.quotients import Quotient
 from feynrules.exact.series import Series
 from feynrules.exact.symbols import ep
@@ -74,12 +74,10 @@ def inverse_gram(structures: tuple[Structure, ...], dimension: int, order: int) 
     space = Space([[context.constant(1)]], dimension - 2 * context.gen(0))
     network = Network(space)
 
-    def tensor(structure: Structure, shift: int) -> Tensor[fmpq_mpoly]:
-        terms = (monomial(space, term, space.one * sign) for sign, term in written_out(structure, shift))
-        return added(terms)
-
     def overlap(a: Structure, b: Structure) -> sympy.Expr:
-        product = paired_epsilons(space, network.contract([tensor(a, 0), tensor(closing(b), len(_LINKS))]))
+        first = added(monomial(space, term, space.one * sign) for sign, term in written_out(a))
+        second = added(monomial(space, closing(term), space.one * sign) for sign, term in written_out(b, len(_LINKS)))
+        product = paired_epsilons(space, network.contract([first, second]))
         return Series.of(as_scalar(space, product)).to_sympy()
 
     def series(expression: sympy.Expr) -> Series:

@@ -124,13 +124,8 @@ def triangle_graph(inner, outer):
 
 def test_the_anomalous_triangle_is_refused_by_name():
     graph = triangle_graph("photon", "Z")
-    with pytest.raises(Refusal, match=f"diagram {graph.id}.*γ5"):
+    with pytest.raises(Refusal, match=f"γ5.*diagram {graph.id}"):
         poles(graph, jobs=1)
-
-
-def test_a_chiral_gauge_theory_is_refused_at_three_loops():
-    with pytest.raises(Refusal, match="γ5"):
-        poles("sm", ["e", "e~"], 3, jobs=1)
 
 
 def test_a_triangle_that_cannot_hold_an_epsilon_tensor_is_not_refused():

@@ -282,8 +282,6 @@ PAIRS = ("1", "Identity(2,1)*Identity(4,3)", "y")
 @pytest.mark.parametrize(
     ("particle", "vertex", "cause"),
     [
-        (("x", 3, 1, "ZERO"), ("x x s", ("1", "Epsilon(1,2,-1,-2)*P(-1,1)*P(-2,2)", "y")), "ε tensor"),
-        (("x~", 2, 1, "ZERO"), ("x~ x s", ("1", "Sigma(-1,-2,2,1)*P(-1,1)*P(-2,2)", "y")), "Sigma"),
         (("x", 2, 1, "ZERO"), ("x x s", ("1", "C(2,1)", "y")), "charge conjugation"),
         (("x", 1, 1, "ZERO"), ("x x s", ("1", "FormFactor", "y")), "the form factor 'FormFactor'"),
         (("x", 1, 1, "ZERO"), ("x x s", ("1", "2*FF(P(-1,1)*P(-1,2))", "y")), "the form factor 'FF'"),
