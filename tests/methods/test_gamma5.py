@@ -76,7 +76,7 @@ def test_a_whole_generation_cancels_the_reading_point(z_triangles):
 def test_the_quarks_alone_are_refused_with_all_their_diagrams(z_triangles):
     quarks = [d for d in z_triangles if not any(edge.particle in LEPTONS for edge in d.edges)]
     whole = {entry.id: entry.ambiguous for entry in poles(z_triangles, **FEYNMAN).diagrams}
-    with pytest.raises(Refusal, match="ambiguous.*--gamma5 larin") as refusal:
+    with pytest.raises(Refusal, match=r"ambiguous.*--gamma5 larin") as refusal:
         poles(quarks, **FEYNMAN)
     named = set(str(refusal.value).partition(" diagrams ")[2].split(", "))
     assert named == {diagram.id for diagram in quarks if whole[diagram.id]}
@@ -253,9 +253,8 @@ def test_the_dual_of_a_dipole_is_a_dipole_with_gamma5(dipoles):
 
 def test_a_one_loop_pole_is_the_same_at_every_reading_point(dipoles):
     legs = ("psi~", "psi", "photon", "photon")
-    model = with_rules(
-        dipoles, {legs: "c * (slash(p3) gamma(mu3) slash(p4) gamma(mu4) + slash(p4) gamma(mu4) slash(p3) gamma(mu3)) L"}
-    )
+    symmetric = "slash(p3) gamma(mu3) slash(p4) gamma(mu4) + slash(p4) gamma(mu4) slash(p3) gamma(mu3)"
+    model = with_rules(dipoles, {legs: f"c * ({symmetric}) L"})
     model = with_rules(model, {("psi~", "psi", "phi", "photon"): "c slash(p4) gamma(mu4) R"})
     seen = 0
     for diagram in diagrams(model, ["phi", "photon", "photon", "photon"], 1, powers="c=2"):

@@ -74,10 +74,18 @@ def test_the_diagram_files(name, structure, pole):
     assert equal(feyngraph.poles(SAMPLES / name).sum[structure], pole)
 
 
+def test_the_diagram_file_with_an_epsilon_tensor_has_one_pole_by_both_methods():
+    path = SAMPLES / "diagram-epsilon-1.json"
+    bare = feyngraph.evaluate(path, massive=False).sum
+    pole = feyngraph.poles(path, momenta=["p", "-p", "0"], at={"m": 0}).sum
+    square = {sympy.sympify("g(p, p)"): sympy.Symbol("pp")}
+    assert bare["mu1.R"] != 0
+    assert all(sympy.expand(pole.get(key, 0).subs(square) - bare.get(key, 0)) == 0 for key in {*bare, *pole})
+
+
 @pytest.mark.parametrize(
     ("name", "reason"),
     [
-        ("diagram-epsilon-1.json", "a vertex has an ε tensor"),
         ("diagram-incomplete-1.json", "the UFO has no vertices for its Goldstone boson or ghost"),
         ("diagram-unsupported-1.json", "Müller's \"form factor\" isn't local"),
     ],

@@ -224,3 +224,20 @@ def test_a_vertex_with_two_legs_is_a_mass_insertion(tmp_path):
 
     inserted = self_energy("inserted", "ZERO", ("s s", ("1", "1", "-complex(0,1)*M**2")))
     assert same(inserted, self_energy("massive", "M"))
+
+
+def test_sigma_and_epsilon_are_read_as_madgraph_does(tmp_path):
+    """Sigma is i/4 [γ^μ, γ^ν], and with ε^0123 = -1 that is -1/4 ε^μνρσ γ_ρ γ_σ γ5. The vertex is a dipole."""
+
+    def self_energy(folder, *terms):
+        particles = {"x": ("x~", 2, 1, "M"), "a": ("a", 3, 1, "ZERO")}
+        vertices = [("x~ x a", ("1", GAMMA, "complex(0,1)*ee"), *terms)]
+        return poles(Ufo(particles, dict.fromkeys(["M", "ee", "c"]), vertices).write(tmp_path / folder), "a a", 1).sum
+
+    commutator = "Gamma(3,2,-2)*Gamma(-1,-2,1)*P(-1,3) - Gamma(-1,2,-2)*Gamma(3,-2,1)*P(-1,3)"
+    dual = "Epsilon(3,-1,-2,-3)*P(-1,3)*Gamma(-2,2,-4)*Gamma(-3,-4,-5)*Gamma5(-5,1)"
+    expected = self_energy("gamma", ("1", commutator, "complex(0,1)*c/4"))
+    assert expected["transverse"].has(sympy.Symbol("c"))
+    assert same(self_energy("epsilon", ("1", dual, "-c/4")), expected)
+    with pytest.warns(UserWarning, match="half of the usual"):
+        assert same(self_energy("sigma", ("1", "Sigma(3,-1,2,1)*P(-1,3)", "c")), expected)
