@@ -12,9 +12,8 @@ from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.commands.poles import pole_diagrams
 from feyngraph.commands.power_counting import most_insertions
 from feyngraph.commands.request import conventions
-from feyngraph.counterterms.green import Green, GreenFunctions, Key
+from feyngraph.counterterms.green import Green, GreenFunctions, LoopOrder, Loops
 from feyngraph.counterterms.needs import Legs, flow
-from feyngraph.counterterms.renormalized import Loops
 from feyngraph.generate.counting import count_diagrams
 from feyngraph.generate.diagrams import diagrams as generate
 from feyngraph.generate.particles import Vertices
@@ -30,6 +29,7 @@ from feyngraph.results.sums import reported
 from feyngraph.workers.runner import Runner
 from feynrules.errors import Refusal
 from feynrules.exact.symbols import pp
+from feynrules.groups.words import closed_and_open
 from feynrules.model.model import Model
 
 
@@ -109,12 +109,12 @@ def overall_poles(model: Model, needed: list[Legs], loops: int, gauge: Values, r
     return run_plans(plans, runner)
 
 
-def by_legs(functions: GreenFunctions, evaluations: Sequence[Evaluation]) -> Loops:
+def by_order(functions: GreenFunctions, evaluations: Sequence[Evaluation]) -> Loops:
     """Return the sums of the diagrams, in the form that the counterterms are solved from."""
-    greens: Loops = {}
+    orders: dict[int, dict[Legs, Green]] = {}
     for evaluation in evaluations:
-        greens.setdefault(evaluation.legs, []).append(functions.loops(evaluation))
-    return greens
+        orders.setdefault(evaluation.loops, {})[evaluation.legs] = functions.loops(evaluation)
+    return [LoopOrder.of(orders[loops]) for loops in sorted(orders)]
 
 
 def can_sum_over_fields(model: Model, needed: list[Legs]) -> bool:
@@ -122,16 +122,18 @@ def can_sum_over_fields(model: Model, needed: list[Legs]) -> bool:
     return has_generic_form(model) and all(model.particle(name).propagates for legs in needed for name in legs)
 
 
-def field_sums(model: Model, needed: list[Legs], loops: int, gauge: Values, runner: Runner) -> list[SummedPoles]:
-    """Return the overall poles of each loop order, summed over the fields."""
+def field_sums(
+    model: Model, needed: list[Legs], loops: int, gauge: Values, runner: Runner
+) -> tuple[Loops, list[Check]]:
+    """Return the overall poles of each loop order, summed over the fields, and the checks of that sum."""
     for legs in needed:
         most_insertions(model, legs, loops)  # refuses a two-point vertex that no power counting cuts off
     try:
-        return summed_poles(model, {legs: flow(model, legs) for legs in needed}, _gauges(loops, gauge), runner)
-    except AmbiguousSum as error:
-        refusal = error
-    overall_poles(model, [refusal.legs], loops, gauge, runner)  # refuses too, and can name the diagrams
-    raise refusal
+        orders = summed_poles(model, {legs: flow(model, legs) for legs in needed}, _gauges(loops, gauge), runner)
+    except AmbiguousSum as refusal:
+        overall_poles(model, [refusal.legs], loops, gauge, runner)  # refuses too, and can name the diagrams
+        raise
+    return [LoopOrder(each.atoms, each.tensors) for each in orders], reading_checks(orders)
 
 
 def reading_checks(results: Iterable[SummedPoles | Evaluation]) -> list[Check]:
@@ -146,32 +148,22 @@ def refuse_epsilon_vertices(model: Model) -> None:
             raise Refusal(f"the vertex ({', '.join(rule.particles)}) has an ε tensor; `poles` gives its counterterms")
 
 
-def as_expressions(orders: Sequence[SummedPoles]) -> Loops:
-    """Return the summed poles in the form that the counterterms are solved from."""
-    greens: Loops = {}
-    for atoms, tensors, _ in orders:
-        for legs, tensor in tensors.items():
-            values = {Key(*key): atoms.expression(polynomial) for key, polynomial in tensor.items()}
-            greens.setdefault(legs, []).append({key: value for key, value in values.items() if value != 0})
-    return greens
-
-
-def longitudinal_poles(model: Model, greens: Loops) -> dict[str, sympy.Expr]:
+def longitudinal_poles(model: Model, loops: Loops) -> dict[str, sympy.Expr]:
     """Return the longitudinal part of each gauge boson's self-energy, at each loop order at which it has diagrams."""
     vertices = Vertices(model)
     parts = {}
     for factor in model.gauge_factors:
         legs = factor.boson, factor.boson
-        for order, green in enumerate(greens.get(legs, ()), 1):
-            if green or _count(model, vertices, [legs], order):
+        for order, (atoms, greens) in enumerate(loops, 1):
+            if greens[legs] or _count(model, vertices, [legs], order):
+                # Γ = A g^μν + B p^μ p^ν has the longitudinal part -(A + B p²).
+                terms = (
+                    closed_and_open(colour, model.groups)[0] * pp ** (len(structure.metrics) - 1) * atoms.expression(x)
+                    for (colour, structure), x in greens[legs].items()
+                )
                 loop_factor = (4 * sympy.pi) ** (order * model.dimension // 2)
-                parts[f"{factor.boson} at {order} loops"] = reported(model, _longitudinal(green) / loop_factor)
+                parts[f"{factor.boson} at {order} loops"] = reported(model, -sympy.Add(*terms) / loop_factor)
     return parts
-
-
-def _longitudinal(green: Green) -> sympy.Expr:
-    """Γ = A g^μν + B p^μ p^ν has the longitudinal part -(A + B p²)."""
-    return -sympy.Add(*(value * pp ** (len(key.structure.metrics) - 1) for key, value in green.items()))
 
 
 def _gauges(loops: int, gauge: Values) -> list[Values]:
