@@ -48,7 +48,7 @@ def without_projectors(skeleton: Skeleton) -> WithoutProjectors | None:
     sign, joined = joined_chains(chains)  # the sign is 0 where L meets R
     factor = Fraction(abs(sign), 2 ** sum(chain.is_trace and bool(chain.projector) for chain in joined))
     legs = {end_number(leg.end): number for number, leg in enumerate(skeleton.legs, 1)}
-    projectors = {}
+    projectors: dict[int, str] = {}
     for chain in (chain for chain in joined if not chain.is_trace):
         _, backwards = chain.reversed()
         projectors |= {legs[chain.right]: chain.projector, legs[chain.left]: backwards.projector}

@@ -89,8 +89,8 @@ class Network(Generic[Poly]):
     def contract(self, tensors: Sequence[Tensor[Poly]]) -> Tensor[Poly]:
         """The product in its normal form: basis vectors only, no trace left, and open chains with increasing words.
 
-        An open chain runs from its smaller spinor index, on the left, to its larger one. Products with ε tensors are
-        not reduced, so there two different forms may be equal.
+        An open chain runs from its smaller spinor index, on the left, to its larger one. No identity of four
+        dimensions is used, and the form may not be unique with three ε tensors, or with two beside several chains.
         """
         nodes = []
         for tensor in tensors:
@@ -201,10 +201,16 @@ class Network(Generic[Poly]):
                 value = value if sign > 0 else -value
                 chains = structure.chains
                 at = next((i for i, chain in enumerate(chains) if sorted(set(chain.word)) != list(chain.word)), None)
-                if at is None:
+                if at is not None:
+                    words = self._open.ordered(chains[at].word)
+                elif len(structure.epsilons) == 2 and (swapped := _with_odd_blocks_swapped(structure)):
+                    # A B = B A by the names of the indices, and B A = -A B + shorter words. So A B is half of those.
+                    at, value = 0, value / 2
+                    words = {word: c for word, c in self._open.ordered(swapped).items() if len(word) < len(swapped)}
+                else:
                     accumulate(result, structure, value)
                     continue
-                for word, metrics in self._open.ordered(chains[at].word).items():
+                for word, metrics in words.items():
                     changed = structure.with_chains((*chains[:at], chains[at].with_word(word), *chains[at + 1 :]))
                     for term, factor in metrics.terms.items():
                         part = {changed: factor}
@@ -268,5 +274,29 @@ def _name_links(structure: Structure) -> tuple[int, Structure]:
         return 1, structure
     letters = structure.letters
     summed = [letter for letter in dict.fromkeys(letters) if letter < 0 and letters.count(letter) == 2]
+    if len(structure.epsilons) > 1 and structure.chains:
+        summed = _grouped_by_epsilon(structure, summed)
     names = {letter: LINK + i for i, letter in enumerate(summed)}
     return structure.relabelled(lambda letter: names.get(letter, letter))
+
+
+def _grouped_by_epsilon(structure: Structure, summed: list[int]) -> list[int]:
+    """Put first the indices that join the chains to one ε tensor, then those to the next, in an order of their own."""
+    in_chains = {letter for chain in structure.chains for letter in chain.word}
+    blocks = []
+    for epsilon in structure.epsilons:
+        block = [letter for letter in summed if letter in epsilon and letter in in_chains]
+        outer = [letter for letter in epsilon if letter not in summed]
+        blocks.append((outer, len(block), [summed.index(letter) for letter in block], block))
+    return list(dict.fromkeys([*(letter for *_, block in sorted(blocks) for letter in block), *summed]))
+
+
+def _with_odd_blocks_swapped(structure: Structure) -> Word:
+    """Return B A … for an ordered word A B …, if two like ε tensors share the odd blocks A and B with the one chain."""
+    if len(structure.chains) != 1:
+        return ()
+    word = structure.chains[0].word
+    first, second = (tuple(x for x in epsilon if x < 0 and x in word) for epsilon in structure.epsilons)
+    size = len(first)
+    are_alike = size == len(second) and structure.epsilons[0][size:] == structure.epsilons[1][size:]
+    return (*second, *first, *word[2 * size :]) if are_alike and size % 2 else ()

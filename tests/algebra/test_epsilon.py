@@ -11,7 +11,7 @@ from flint import fmpq_mpoly_ctx
 from feynrules.algebra.epsilon import schouten_form, without_epsilons
 from feynrules.algebra.network import Network
 from feynrules.algebra.structure import SpinorChain, Structure
-from feynrules.algebra.tensor import Space, monomial
+from feynrules.algebra.tensor import Space, added, monomial
 
 RING = fmpq_mpoly_ctx.get(("x",), "lex")
 GAMMA5 = 1j * np.linalg.multi_dot(gammas(4))
@@ -77,6 +77,32 @@ def test_a_trace_with_gamma5_written_as_an_epsilon_tensor(network, word):
     traced = network.contract([monomial(network.space, structure, network.space.one)])
     assert traced
     assert np.allclose(tensor_value(traced), value_of(structure))
+
+
+@pytest.mark.parametrize("size", [1, 2, 3])
+@pytest.mark.parametrize("outer", [(0, 0), (0, 1)])
+def test_two_epsilon_tensors_beside_a_chain_have_one_normal_form(network, size, outer):
+    """Swapping two neighbours in the word, by the anticommutator, must lead to the same form."""
+    first, second, shared = (
+        [-10 * block - n for n in range(count)] for block, count in ((1, size), (2, size), (3, 3 - size))
+    )
+    epsilons = ((*first, *shared, outer[0]), (*second, *shared, outer[1]))
+
+    def form(*terms):
+        structures = (
+            (factor, Structure(metrics, (SpinorChain(1, 2, tuple(word)),), epsilons)) for factor, metrics, word in terms
+        )
+        return network.contract([added(monomial(network.space, s, network.space.one * c) for c, s in structures)])
+
+    word = [*first, *second, 2]
+    for seed in range(4):
+        random.Random(seed).shuffle(word)
+        for at in range(len(word) - 1):
+            before, (a, b), after = word[:at], word[at : at + 2], word[at + 2 :]
+            assert form((1, (), word)) == form((-1, (), [*before, b, a, *after]), (2, ((a, b),), before + after))
+    if size == 1:
+        structure = Structure((), (SpinorChain(1, 2, tuple(word)),), epsilons)
+        assert np.allclose(tensor_value(form((1, (), word))), value_of(structure))
 
 
 def pairings(letters):

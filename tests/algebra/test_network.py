@@ -144,7 +144,7 @@ def test_a_trace_with_an_epsilon_tensor_is_refused():
     space = Setting(0, 4).space
     short, long = ([chiral_trace(space, word)] for word in [(0, 0), (-1, -2, 0, 1)])
     assert Network(space).contract(short) == {SCALAR: 2 * space.dot(0, 0)}
-    with pytest.raises(Refusal, match="ambiguous"):
+    with pytest.raises(Refusal, match="trace with one γ5"):
         Network(space).contract(long)
 
 

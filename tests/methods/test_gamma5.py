@@ -214,12 +214,15 @@ def test_massless_correlators_do_not_see_gamma5_at_two_loops(chiral, plain, key)
 
 
 @pytest.mark.slow
-def test_two_triangles_have_the_same_pole_by_both_methods():
-    """The bare value lacks the counterterm of the singlet current, 2 δZ times the one-loop correlator."""
+def test_two_triangles_have_the_same_double_pole_by_both_methods():
+    """The bare value lacks the singlet current's counterterm times one loop.
+
+    Its logarithm must cancel that of the three loops, so its double pole is -3 times theirs.
+    """
     model, options = with_current("qcd", "axial"), {"gamma5": "larin", **FEYNMAN}
     double = [d for d in diagrams(model, ["J", "J"], 3) if not is_one_quark_loop(d)]
-    bare, subtracted = (f(double, **options).sum for f in (evaluate, poles))
-    print(bare, subtracted, evaluate(model, ["J", "J"], 1, order=0).sum)
+    bare, subtracted = evaluate(double, **options).sum, poles(double, at={"m": 0}, **options).sum
+    assert subtracted["transverse"].coeff(ep, -2) == -2 * bare["transverse"].coeff(ep, -2) != 0
 
 
 def is_one_quark_loop(diagram):
@@ -312,7 +315,7 @@ def test_weyl_and_dirac_qed_agree_at_three_loops(method):
 @pytest.mark.slow
 def test_massive_weyl_and_dirac_qed_agree_at_three_loops():
     fields = {"l": {"type": "left weyl", "Q": -1}, "r": {"type": "right weyl", "Q": -1}}
-    weyl = renormalize(abelian("weyl", fields, {"mass": "m l~ r + h.c."}, {"m": "real"}), 3, gauge="feynman")
+    weyl = renormalize(abelian("weyl", fields, {"masses": "m l~ r + h.c."}, {"m": "real"}), 3, gauge="feynman")
     dirac = renormalize("qed", 3, gauge="feynman")
     assert sympy.expand(weyl.beta["m"] - dirac.beta["m"].subs(nf, 1)) == 0
 

@@ -20,7 +20,7 @@ from feyngraph.amplitude.chirality import without_projectors
 from feyngraph.amplitude.gamma5 import Loop, odd_loops, takes_epsilons
 from feyngraph.amplitude.propagator import Propagator
 from feyngraph.amplitude.reading import Gamma5
-from feyngraph.amplitude.skeleton import Leg, Skeleton, divergence_degree
+from feyngraph.amplitude.skeleton import Leg, Skeleton, divergence_degree, epsilon_count
 from feyngraph.methods.vacuum.forests import Part, contracted, divergent_parts, spinneys
 from feyngraph.methods.vacuum.local import Local, add, as_vertex, link_count, momentum_count, relabelled
 from feyngraph.methods.vacuum.taylor import check_gamma5, taylor_term
@@ -47,8 +47,12 @@ def check_task(task: PoleTask) -> None:
     skeleton, dimension = task.skeleton, task.dimension
     degree = divergence_degree(skeleton, dimension)
     _check_degree(degree)
-    if not takes_epsilons(skeleton, dimension) and loops_with_epsilon(skeleton, dimension):
+    choices = loops_with_epsilon(skeleton, dimension)
+    is_calculated = takes_epsilons(skeleton, dimension)
+    if choices and not is_calculated:
         check_gamma5(skeleton, degree, dimension)
+    if is_calculated and skeleton.loops > 1 and epsilon_count(skeleton) + max(map(len, choices), default=0) > 2:
+        raise Refusal("beyond one loop, a pole may have at most two ε tensors, those of traces with γ5 included")
 
 
 def loops_with_epsilon(skeleton: Skeleton, dimension: int) -> list[tuple[Loop, ...]]:
