@@ -88,7 +88,7 @@ def evaluation_document(
 
 def _check_section(checks: Sequence[Check]) -> Section:
     rows = [("passed", name) if passed else ("FAILED", f"{name}: {detail}") for name, passed, detail in checks]
-    return Section("Checks", rows)
+    return Section("Checks", rows or [("none", "no check could fail here")])
 
 
 def _describe(result: Evaluation) -> str:

@@ -113,7 +113,9 @@ def _assembled(request: Request, loops: int, parts: Sequence[Part], poles: Mappi
         if any(shortest(model, {0: atoms.expression(value)}).get(0, 0) != 0 for value in remainders[legs].values()):
             raise AmbiguousSum(legs, loops)
     has_symbols = any(holds_reading_symbol(rest) for terms in unordered.values() for _, _, rest in terms)
-    return _summed(tensors, loops, ordered)._replace(checks=(READING_CHECK,) * has_symbols)
+    # From three loops on the check can fail in any chiral gauge theory. An anomaly that cancels may leave no symbol.
+    could_fail = has_symbols or (loops >= 3 and bool(model.gauge_factors) and is_chiral(model))
+    return _summed(tensors, loops, ordered)._replace(checks=(READING_CHECK,) * could_fail)
 
 
 def _take_ambiguous(terms: _Terms) -> _Terms:
