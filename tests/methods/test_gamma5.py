@@ -313,6 +313,31 @@ def test_weyl_and_dirac_qed_agree_at_three_loops(method):
 
 
 @pytest.mark.slow
+def test_the_standard_model_at_three_loops():
+    """The Yukawa coupling's terms are among those that an odd trace feeds.
+
+    The values are those of Bednyakov, Pikelner and Velizhanin (arXiv:1210.6873, 1212.6829, 1303.4364), as the program
+    mr transcribes them.
+    """
+    result = renormalize("sm", 3, gauge="feynman")
+    assert result.passed
+    assert READING_CHECK in result.checks
+    published = {
+        ("at", "a3**2*at**2"): "3827/6 - 228*zeta(3)",
+        ("at", "a2**2*at**2"): "32391/256 - 729*zeta(3)/8",
+        ("at", "a3**2*ab*at"): "-305/2 - 44*zeta(3)",
+        ("at", "aY**2*at*atau"): "-48295/1152 - 269*zeta(3)/12",
+        ("at", "a2*aY*ab*at"): "1245/128 + 9*zeta(3)/2",
+        ("aY", "aY**4"): "-388613/5184",
+        ("a3", "a2**2*a3**2"): "109/8",
+        ("al", "a2**2*ab*at"): "-2655/64 + 117*zeta(3)/2",
+    }
+    couplings = sympy.symbols("aY a2 a3 at ab atau al")
+    for (name, term), value in published.items():
+        assert sympy.Poly(result.beta[name], *couplings).coeff_monomial(sympy.sympify(term)) == sympy.sympify(value)
+
+
+@pytest.mark.slow
 def test_massive_weyl_and_dirac_qed_agree_at_three_loops():
     fields = {"l": {"type": "left weyl", "Q": -1}, "r": {"type": "right weyl", "Q": -1}}
     weyl = renormalize(abelian("weyl", fields, {"masses": "m l~ r + h.c."}, {"m": "real"}), 3, gauge="feynman")

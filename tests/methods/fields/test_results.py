@@ -66,7 +66,7 @@ def test_an_interruption_leaves_no_half_filled_table(monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(contraction.Contraction, "_fitting", interrupted)
         renormalize("sm", 1, **HERE)
-    assert renormalize("sm", 1, **HERE).Z == expected
+    assert expected == renormalize("sm", 1, **HERE).Z
 
 
 def test_more_fields_need_no_more_integrals():
