@@ -1,6 +1,6 @@
 """The loops of the Green functions that `renormalize` needs: diagram by diagram, or summed over the fields."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -17,15 +17,17 @@ from feyngraph.counterterms.needs import Legs, flow
 from feyngraph.generate.counting import count_diagrams
 from feyngraph.generate.diagrams import diagrams as generate
 from feyngraph.generate.particles import Vertices
-from feyngraph.methods.fields.poles import summed_poles
+from feyngraph.methods.fields.poles import AmbiguousSum, SummedPoles, summed_poles
 from feyngraph.methods.fields.vertices import has_generic_form
 from feyngraph.methods.method import DiagramSum
 from feyngraph.methods.plan import Plan, run_plans
 from feyngraph.methods.propagators.method import OneMomentum, PropagatorMethod
 from feyngraph.methods.vacuum.method import VacuumMethod
+from feyngraph.results.base import Check
 from feyngraph.results.evaluation import Evaluation
 from feyngraph.results.sums import reported
 from feyngraph.workers.runner import Runner
+from feynrules.errors import Refusal
 from feynrules.exact.symbols import pp
 from feynrules.groups.words import closed_and_open
 from feynrules.model.model import Model
@@ -120,12 +122,30 @@ def can_sum_over_fields(model: Model, needed: list[Legs]) -> bool:
     return has_generic_form(model) and all(model.particle(name).propagates for legs in needed for name in legs)
 
 
-def field_sums(model: Model, needed: list[Legs], loops: int, gauge: Values, runner: Runner) -> Loops:
-    """Return the overall poles of each loop order, summed over the fields."""
+def field_sums(
+    model: Model, needed: list[Legs], loops: int, gauge: Values, runner: Runner
+) -> tuple[Loops, list[Check]]:
+    """Return the overall poles of each loop order, summed over the fields, and the checks of that sum."""
     for legs in needed:
         most_insertions(model, legs, loops)  # refuses a two-point vertex that no power counting cuts off
-    orders = summed_poles(model, {legs: flow(model, legs) for legs in needed}, _gauges(loops, gauge), runner)
-    return [LoopOrder(each.atoms, each.tensors) for each in orders]
+    try:
+        orders = summed_poles(model, {legs: flow(model, legs) for legs in needed}, _gauges(loops, gauge), runner)
+    except AmbiguousSum as refusal:
+        overall_poles(model, [refusal.legs], loops, gauge, runner)  # refuses too, and can name the diagrams
+        raise
+    return [LoopOrder(each.atoms, each.tensors) for each in orders], reading_checks(orders)
+
+
+def reading_checks(results: Iterable[SummedPoles | Evaluation]) -> list[Check]:
+    """Return the check that γ5 left no ambiguity, if any of the Green functions could have failed it."""
+    return list(dict.fromkeys(check for result in results for check in result.checks))
+
+
+def refuse_epsilon_vertices(model: Model) -> None:
+    """Refuse a vertex with an ε tensor, for which no counterterm is sought."""
+    for rule in model.rules:
+        if any(monomial.epsilons for term in rule.terms for monomial in term.lorentz):
+            raise Refusal(f"the vertex ({', '.join(rule.particles)}) has an ε tensor; `poles` gives its counterterms")
 
 
 def longitudinal_poles(model: Model, loops: Loops) -> dict[str, sympy.Expr]:

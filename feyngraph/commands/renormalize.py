@@ -19,6 +19,8 @@ from feyngraph.commands.green_functions import (
     field_sums,
     longitudinal_poles,
     overall_poles,
+    reading_checks,
+    refuse_epsilon_vertices,
 )
 from feyngraph.commands.request import check_loops, conventions
 from feyngraph.counterterms.broken import solve_broken
@@ -28,6 +30,7 @@ from feyngraph.counterterms.green import GreenFunctions
 from feyngraph.counterterms.needs import Legs, check_renormalizable, green_functions, is_broken
 from feyngraph.counterterms.solving import solve
 from feyngraph.counterterms.summary import Summary
+from feyngraph.results.base import Check
 from feyngraph.results.mappings import ByName, ReadOnlyDict
 from feyngraph.results.renormalization import Diagrams, Renormalization
 from feyngraph.workers.runner import Runner
@@ -63,6 +66,7 @@ def renormalize(
     """
     model, loops = load_model(model, group), check_loops(loops, least=1)
     check_renormalizable(model, loops)
+    refuse_epsilon_vertices(model)
     if finite and is_broken(model):
         raise Refusal("a broken phase has no massless self-energies; `evaluate` gives the massive ones in full")
     values = gauge_values(model, gauge)
@@ -75,9 +79,10 @@ def renormalize(
     self_energies = _self_energies(functions, needed)
     options = RunOptions(jobs, scheduler, cache, progress)
     diagrams: Diagrams
+    summed_checks: list[Check] = []
     with Runner(*options) as runner:
         if not bare and can_sum_over_fields(model, needed):
-            greens = field_sums(model, needed, loops, values, runner)
+            greens, summed_checks = field_sums(model, needed, loops, values, runner)
             evaluations, longitudinal = [], longitudinal_poles(model, greens)
             diagrams = SummedDiagrams(model, needed, loops, values, options)
         else:
@@ -98,6 +103,7 @@ def renormalize(
         found = solve(functions, greens, bare, ward, values, massless)
     summary = Summary(functions, found, values)
     checks = checks_of(summary, [*evaluations, *extra], longitudinal)
+    checks += summed_checks or reading_checks([*evaluations, *extra])
     finite_parts: dict[str, sympy.Expr] = {}
     if finite:
         finite_parts, poles = summary.self_energies(massless)

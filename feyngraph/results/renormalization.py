@@ -3,25 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import sympy
 
 from feyngraph.amplitude.given_values import Point
 from feyngraph.amplitude.point import combined
 from feyngraph.amplitude.settings import Values
-from feyngraph.results.base import BaseResult
+from feyngraph.results.base import BaseResult, Check
 from feyngraph.results.evaluation import Evaluation
 from feyngraph.results.mappings import ByName, Formulas, Quantity, ReadOnlyDict
 from feyngraph.results.substitution import Singular, Substitution
 from feynrules.errors import InputError, warn_user
 from feynrules.model.model import Model
-
-
-class Check(NamedTuple):
-    name: str
-    passed: bool
-    detail: str = ""  # what is left over, if it failed
 
 
 class Diagrams(Protocol):

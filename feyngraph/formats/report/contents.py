@@ -71,7 +71,7 @@ def _of_evaluation(result: Evaluation) -> Contents:
     momenta = _momenta_of_process(result, entries)
     sections = [
         Section("Sum", values=entries.values(result, result.order)),
-        Section("Checks", checks=(_adding_up(result),)),
+        Section("Checks", checks=(_adding_up(result), *result.checks)),
         Section("Conventions", _SHARE, _stated(result.conventions | momenta | _structures(result))),
         Section("Diagrams", _remarks(result, listed, entries), entries=listed),
     ]
