@@ -6,6 +6,7 @@ left and a right component, each with its own Z. The factor 1/(4π)^(d/2) of eac
 
 from collections.abc import Iterable
 from functools import cache
+from math import prod
 from typing import NamedTuple
 
 import sympy
@@ -54,7 +55,7 @@ class Kinetic(NamedTuple):
     unit: sympy.Expr
     first: Pair
     second: Pair
-    sign: int  # -1 for each ε between the legs, since it is antisymmetric
+    sign: int  # -1 for each antisymmetric form ε between the legs
 
 
 class GreenFunctions:
@@ -107,7 +108,7 @@ class GreenFunctions:
             if len(key.structure.metrics) < 2:  # of a vector's two structures, g^μν is enough
                 one, other = self.components(legs, key.structure)
                 entries = (self._conjugate(one), other), (self._conjugate(other), one)
-                by_component[one] = Kinetic(key, factor * unit, *entries, sign=(-1) ** len(indices))
+                by_component[one] = Kinetic(key, factor * unit, *entries, sign=prod(t.symmetry for t in indices))
         return list(by_component.values())
 
     def can_mix(self, legs: Legs) -> bool:

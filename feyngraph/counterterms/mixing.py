@@ -4,8 +4,9 @@ A bare field b holds a share z[b, a] of every field a whose representations are 
 
     b_i = Σ_a z[b, a] M_ij a_j
 
-M is δ, unless an SU(2) doublet meets a conjugate doublet. Then M = ε for a doublet b, as in H̃ = ε H*, and M = -ε, the
-inverse, for a conjugate one. With these signs M(c, b) M(b, a) = M(c, a), so the shares multiply as matrices do.
+M is δ, unless a representation meets its conjugate, to which an invariant form ε makes it equivalent. Then M = ε for an
+unbarred b, as in H̃ = ε H*, and M is the inverse for a barred one: -ε if the representation is pseudo-real. With
+these signs M(c, b) M(b, a) = M(c, a), so the shares multiply as matrices do.
 Copies need no tensor: their δ has no direction, so complex copies mix with their conjugates and with real ones.
 """
 
@@ -15,23 +16,27 @@ from typing import NamedTuple
 import sympy
 
 from feynrules.groups.reduction import reduce
-from feynrules.groups.representations import ANTIFUNDAMENTAL, FUNDAMENTAL
-from feynrules.groups.tensors import Colour, ColourTensor
+from feynrules.groups.representations import Representation
+from feynrules.groups.tensors import Colour, ColourTensor, Group
 from feynrules.model.model import Model
 
 
 class Turn(NamedTuple):
     """An index of a leg on which the bare field and the renormalised one are joined by ε."""
 
-    group: str
+    group: Group
     leg: int
-    is_bare_doublet: bool  # and not the conjugate of one
+    bare: Representation
+
+    @property
+    def symmetry(self) -> int:
+        """The sign of ε when its indices are exchanged."""
+        return self.bare.form_symmetry(self.group)
 
     def tensor(self, bare_index: int) -> tuple[int, ColourTensor]:
         """Return M as a sign and a tensor."""
-        if self.is_bare_doublet:
-            return 1, ColourTensor(self.group, "epsbar", (bare_index, self.leg))
-        return -1, ColourTensor(self.group, "eps", (bare_index, self.leg))
+        sign = self.symmetry if self.bare.place == "i" else 1
+        return sign, self.bare.dual.form(self.group, bare_index, self.leg)
 
 
 def turns(model: Model, bare: str, field: str, leg: int) -> tuple[Turn, ...] | None:
@@ -44,9 +49,9 @@ def turns(model: Model, bare: str, field: str, leg: int) -> tuple[Turn, ...] | N
     for group in model.groups:
         if group.kind == "flavour" or ours.get(group.name) == theirs.get(group.name):
             continue
-        if group.size != 2 or {ours[group.name], theirs[group.name]} != {FUNDAMENTAL, ANTIFUNDAMENTAL}:
+        if ours[group.name].dual != theirs[group.name] or not ours[group.name].form_symmetry(group):
             return None
-        found.append(Turn(group.name, leg, ours[group.name] == FUNDAMENTAL))
+        found.append(Turn(group, leg, ours[group.name]))
     return tuple(found)
 
 
@@ -62,6 +67,6 @@ def turned(model: Model, colour: Colour, indices: Sequence[Turn]) -> dict[Colour
 
 
 def _renamed(tensor: ColourTensor, turn: Turn, summed: int) -> ColourTensor:
-    if tensor.group != turn.group:
+    if tensor.group != turn.group.name:
         return tensor
     return tensor._replace(indices=tuple(summed if index == turn.leg else index for index in tensor.indices))

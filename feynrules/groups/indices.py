@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterable
 
 from feynrules.errors import InputError, suggestion
 from feynrules.groups.combination import Product, Tensor, rename
+from feynrules.groups.kinds import ADJOINT_TAG, is_delta, read_kind
 
 # One letter a slot: "a" adjoint, "i" a matrix's row, "j" its column. dR and dA are symmetrised traces.
+# A tensor that carries its representations has "r" for every slot that is not adjoint.
 SLOTS = {"T": "aij", "f": "aaa", "d": "aaa", "dR": "aaaa", "dA": "aaaa", "delta": "ij", "adelta": "aa"}
 EPSILONS = {"eps": "j", "epsbar": "i"}
 DELTAS = ("delta", "adelta")
@@ -13,6 +15,8 @@ DELTAS = ("delta", "adelta")
 
 def slots(tensor: Tensor) -> str:
     kind, indices = tensor
+    if kind not in SLOTS and (parts := read_kind(kind)):
+        return "".join("a" if tag == ADJOINT_TAG else "r" for tag in parts.tags)
     return EPSILONS[kind] * len(indices) if kind in EPSILONS else SLOTS[kind]
 
 
@@ -21,7 +25,7 @@ def check(product: Product, name: Callable[[int], str], oriented: bool = True) -
     uses: dict[int, str] = {}
     for tensor in product:
         kind, indices = tensor
-        if kind not in SLOTS and kind not in EPSILONS:
+        if kind not in SLOTS and kind not in EPSILONS and not read_kind(kind):
             raise InputError(f"unknown colour tensor {kind!r}{suggestion(kind, [*SLOTS, *EPSILONS])}")
         if len(slots(tensor)) != len(indices):
             raise InputError(f"{kind} takes {len(slots(tensor))} indices, not {len(indices)}")
@@ -72,7 +76,7 @@ def contract_deltas(product: Product) -> tuple[Product, list[str]]:
 
     kept, loops = [], []
     for kind, indices in product:
-        if kind not in DELTAS:
+        if not is_delta(kind):
             kept.append((kind, indices))
             continue
         low, high = sorted(map(resolve, indices))

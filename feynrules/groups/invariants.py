@@ -13,6 +13,8 @@ from flint import fmpq
 from feynrules.groups.combination import Combination, Product, multiply, rename, term
 from feynrules.groups.indices import trace, unused
 
+MAX_TERMS = 1500  # products of T and f that a product of symmetric tensors stands for
+
 NA = term(CF=1, NR=1, TF=-1)
 
 _D = (("d", (1, 2, 3)),)
@@ -41,6 +43,12 @@ _KEYS: list[Product] = [
     (("dR", (1, -1, -2, -3)), *_CUBE),
     (("dA", (1, -1, -2, -3)), *_CUBE),
 ]
+
+
+def count_written_out(product: Product) -> int:
+    """Return the number of products that `write_out` gives."""
+    kinds = [kind for kind, _ in product]
+    return 2 ** kinds.count("d") * 6 ** (kinds.count("dR") + kinds.count("dA"))
 
 
 def write_out(product: Product) -> tuple[Combination, list[Product]]:

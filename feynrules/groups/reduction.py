@@ -6,8 +6,12 @@ from functools import lru_cache
 import sympy
 
 from feynrules.errors import InputError, Refusal, suggestion
-from feynrules.groups.combination import MEMO, Combination, Monomial, Product, Tensor, join, term
+from feynrules.groups.combination import MEMO, Combination, Monomial, Product, Tensor, accumulate, join, term
 from feynrules.groups.indices import EPSILONS, check, contract_deltas, standardise
+from feynrules.groups.kinds import BASIC_TAGS, read_kind
+from feynrules.groups.lie.birdtracks import reduce_birdtracks
+from feynrules.groups.lie.catalogue import is_explicit, leg_tags
+from feynrules.groups.lie.explicit import reduce_explicit
 from feynrules.groups.simple import UNNAMED, beyond_reach, reduce_simple
 from feynrules.groups.tensors import Colour, ColourTensor, Group
 from feynrules.groups.unitary import reduce_unitary
@@ -60,6 +64,9 @@ def _reduce_group(product: Product, group: Group, suffix: str) -> list[tuple[Pro
     if len(product) > MAX_TENSORS:
         raise Refusal(f"a colour factor may have at most {MAX_TENSORS} tensors, not {len(product)}")
     check(product, str, group.kind != "flavour")
+    _check_kinds(product, group)
+    if is_explicit(group) and not _suits_fierz(product, group):
+        return _explicit_terms(product, group)
     polynomials: dict[Product, list] = {}
     for (pieces, monomial), number in _combination(product, group).items():
         polynomials.setdefault(join(pieces), []).append((monomial, int(number.p), int(number.q)))
@@ -71,23 +78,51 @@ def _reduce_group(product: Product, group: Group, suffix: str) -> list[tuple[Pro
     return terms
 
 
+def _suits_fierz(product: Product, group: Group) -> bool:
+    return group.kind == "SU" and not any(read_kind(kind) for kind, _ in product)
+
+
+def _explicit_terms(product: Product, group: Group) -> list[tuple[Product, sympy.Expr]]:
+    values = reduce_explicit(product, group)
+    tags = leg_tags(group, product)
+    if group.kind == "SU" and tags and set(tags) <= set(BASIC_TAGS):
+        # The keys must be those of the diagrams with the same legs that have no higher representation inside.
+        flows, values = values, {}
+        for flow, number in flows.items():
+            accumulate(values, {key: number * value for key, value in _reduce_group(flow, group, "")})
+    return [(key, sympy.expand(values[key])) for key in sorted(values, key=lambda key: (len(key), key))]
+
+
 def _count_f(product: Product) -> int:
     return sum(kind == "f" for kind, _ in product)
 
 
-def _combination(product: Product, group: Group) -> Combination:
-    size = int(group.size) if group.size is not None and sympy.S(group.size).is_Integer else None
+def _whole_size(group: Group) -> int | None:
+    return int(group.size) if group.size is not None and sympy.S(group.size).is_Integer else None
+
+
+def _check_kinds(product: Product, group: Group) -> None:
+    """Refuse a tensor that the group does not have."""
+    size = _whole_size(group)
     for kind, indices in product:
         if group.kind == "flavour" and kind != "delta":
             raise InputError(f"{group.name!r} counts copies of a field, so delta is its only tensor, not {kind}")
-        if kind in EPSILONS and size is None:
+        if group.kind == "simple" and read_kind(kind):
+            raise InputError(f"a general simple group has no tensor {kind}; choose a group")
+        if kind in EPSILONS and (size is None or group.kind != "SU"):
             raise Refusal(f"{kind} exists only in SU(N) with a number for N; choose SU({len(indices)}) as the group")
         if kind in EPSILONS and len(indices) != size:
             raise InputError(f"{kind} of SU({size}) takes {size} indices, not {len(indices)}")
+
+
+def _combination(product: Product, group: Group) -> Combination:
+    size = _whole_size(group)
     if group.kind == "flavour":
         return _reduce_flavour(product, size)
-    if group.kind == "SU":
+    if _suits_fierz(product, group):
         return reduce_unitary(product, size)
+    if group.kind != "simple":
+        return reduce_birdtracks(product, group)
     result = reduce_simple(product)
     if any(name.startswith(UNNAMED) for _, monomial in result for name, _ in monomial):
         raise beyond_reach("needs an invariant beyond the quartic ones")

@@ -14,11 +14,10 @@ from feynrules.errors import Refusal
 from feynrules.groups.combination import MEMO, Combination, Product, accumulate, add, multiply, rename, term, with_legs
 from feynrules.groups.graphs import canonical, commutators, shrink_triangle, small_cut, split
 from feynrules.groups.indices import DELTAS, components, contract_deltas, leg_slots, standardise, unused
-from feynrules.groups.invariants import NA, definitions, write_out
+from feynrules.groups.invariants import MAX_TERMS, NA, count_written_out, definitions, write_out
 
 MAX_CLASS = 2500  # graphs in one linear system
 MAX_VERTICES = 10  # of a graph that needs a linear system
-MAX_TERMS = 1500  # products of T and f that a product of symmetric tensors stands for
 UNNAMED = "?"  # starts the symbol of an invariant that has no name
 
 Equation = tuple[list[tuple[int, Product]], Combination]  # Σ coefficient × graph = value
@@ -44,8 +43,7 @@ def _piece(piece: Product) -> Combination:
     kind, indices = piece[0]
     if kind in DELTAS:
         return term(1, piece if kind == "delta" else ((kind, tuple(sorted(indices))),))
-    kinds = [kind for kind, _ in piece]
-    if 2 ** kinds.count("d") * 6 ** (kinds.count("dR") + kinds.count("dA")) > MAX_TERMS:
+    if count_written_out(piece) > MAX_TERMS:
         raise beyond_reach("has too many symmetric tensors")
     factor, graphs = write_out(piece)
     return multiply(factor, add(map(_value, graphs)))

@@ -8,19 +8,35 @@ from typing import Literal, NamedTuple
 
 import sympy
 
+GroupKind = Literal["simple", "SU", "SO", "Sp", "G2", "F4", "E6", "E7", "E8", "flavour"]
+CLASSICAL = ("SU", "SO", "Sp")
+EXCEPTIONAL: dict[GroupKind, int] = {"G2": 7, "F4": 26, "E6": 27, "E7": 56, "E8": 248}  # with the size of each
+
 
 @dataclass(frozen=True)
 class Group:
     """One index space. U(1) factors have none: their charges are part of the couplings.
 
     kind "simple": any simple group with any one representation, in CA, CF and TF; `size` is None.
-    kind "SU": SU(size), with TF = 1/2. `size` is an integer or a symbol.
+    kind "SU", "SO", "Sp": SU(size) and so on. `size` is an integer, a symbol, or for Sp twice a symbol.
+    kind "G2" to "E8": an exceptional group. `size` is the dimension of its smallest representation.
     kind "flavour": `size` copies of a field, complex (fundamental, antifundamental) or "real".
     """
 
     name: str
-    kind: Literal["simple", "SU", "flavour"]
+    kind: GroupKind
     size: sympy.Expr | None = None
+
+    @property
+    def title(self) -> str:
+        """The group as people write it, such as SO(10)."""
+        if self.kind in CLASSICAL:
+            return f"{self.kind}({self.size})".replace("*", "")
+        return {"simple": "any simple group", "flavour": f"{self.size} copies"}.get(self.kind, self.kind)
+
+    @property
+    def is_su2(self) -> bool:
+        return self.kind == "SU" and self.size == 2
 
 
 class ColourTensor(NamedTuple):
@@ -31,6 +47,8 @@ class ColourTensor(NamedTuple):
     delta (i, j)     δ_ij of the fundamental, or of a flavour space
     adelta (a, b)    δ^ab of the adjoint
     eps, epsbar      SU(N)'s ε with N indices, all of the kind of j, or all of the kind of i
+
+    The tensors of other representations carry them in their kind, as T10 or C16x16x10: see kinds.py.
 
     In a rule, j is a leg whose incoming particle is fundamental and i one whose incoming particle is antifundamental.
     """

@@ -1,6 +1,7 @@
 """Colour factors as text: sums of products such as `I/2 f(a,b,c) tr(a,b,c)`. An index that occurs twice is summed."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from itertools import count
 
@@ -12,12 +13,13 @@ from feynrules.groups.formula import Written, index_uses, read_products
 from feynrules.groups.indices import check, matrix_product, slots, trace
 from feynrules.groups.printing import with_NA
 from feynrules.groups.reduction import reduce
-from feynrules.groups.tensors import Colour, ColourTensor, Group
+from feynrules.groups.tensors import EXCEPTIONAL, Colour, ColourTensor, Group, GroupKind
 from feynrules.text.parsing import bounded
 from feynrules.text.syntax import excerpt
 
 MAX_N = 10**6
 
+_SERIES: dict[str, GroupKind] = {"su": "SU", "so": "SO", "spin": "SO", "sp": "Sp", "usp": "Sp"}
 _SYMBOLS = {  # each is a quotient of two closed factors
     "NA": ("adelta(a,a)", "1"),
     "NR": ("tr(1)", "1"),
@@ -32,22 +34,34 @@ _SYMBOLS = {  # each is a quotient of two closed factors
 
 
 def parse_group(text: str | None, name: str = "colour") -> Group:
-    """The group "SU(3)", "su3", "SU(N)" or "SU(Nc)"; None or "simple" is any simple group."""
+    """The group "SU(3)", "su3", "SU(Nc)", "SO(10)", "Sp(2N)" or "E6"; None or "simple" is any simple group."""
     if not isinstance(text, str | None):
         raise InputError(f"a group is given as text, such as 'SU(3)', not as a {type(text).__name__}")
-    plain = "simple" if text is None else "".join(text.split())
+    plain = "simple" if text is None else unicodedata.normalize("NFKC", "".join(text.split()))
     if plain.lower() == "simple":
         return Group(name, "simple")
-    match = re.fullmatch(r"(?i:su)_?(?:\((\w+)\)|([0-9]+|N))", plain, re.ASCII)
-    if not match or not re.fullmatch(r"[0-9]+|[NnM]\w{0,20}", size := match[1] or match[2]) or size in _SYMBOLS:
-        raise InputError(
-            f"unknown group {excerpt(text or '')}; write SU(3) or SU(N), or name none for CA, CF and TF of any group"
-        )
+    for exceptional, dimension in EXCEPTIONAL.items():
+        if re.sub(r"[_()]", "", plain).upper() == exceptional:
+            return Group(name, exceptional, sympy.Integer(dimension))
+    match = re.fullmatch(r"(?i:(su|so|spin|u?sp))_?(?:\(([\w*]+)\)|([0-9]+|N))", plain, re.ASCII)
+    kind, size = (_SERIES[match[1].lower()], match[2] or match[3]) if match else ("SU", "")
+    symbol = re.sub(r"^2\*?", "", size) if kind == "Sp" else size
+    if re.fullmatch(r"[NnM]\w{0,20}", symbol) and symbol not in _SYMBOLS:
+        return Group(name, kind, sympy.Symbol(symbol) * (1 if symbol == size else 2))
     if not size.isdigit():
-        return Group(name, "SU", sympy.Symbol(size))
+        raise InputError(
+            f"unknown group {excerpt(text or '')}; write SU(3) or SU(N), SO(10), Sp(4), G2, F4, E6, E7 or E8, "
+            "or name none for CA, CF and TF of any group"
+        )
     if len(size) > 20 or not 2 <= int(size) <= MAX_N:
-        raise InputError(f"the N of SU(N) must be from 2 to {MAX_N:,}, not {excerpt(size, 20)}")
-    return Group(name, "SU", sympy.Integer(size))
+        raise InputError(f"the N of {kind}(N) must be from 2 to {MAX_N:,}, not {excerpt(size, 20)}")
+    if kind == "SO" and int(size) in (2, 4):
+        raise InputError(f"SO({size}) is not simple; write {'U(1)' if int(size) == 2 else 'two factors SU(2)'} for it")
+    if kind == "Sp" and int(size) % 2:
+        raise InputError(
+            f"Sp({size}) needs an even number: Sp(2N) has rank N, so write Sp({2 * int(size)}) for that rank"
+        )
+    return Group(name, kind, sympy.Integer(size))
 
 
 def colour(text: str, group: str | Group | None = None) -> sympy.Expr:

@@ -57,15 +57,16 @@ def _keys(flow: Flow) -> Combination:
     return multiply(term(), *map(_part_keys, flow))
 
 
-def _part_keys(part: Part) -> Combination:
+def _piece(part: Part) -> Product:
     if part[0] == "tr":
-        piece = trace(part[1], -1)
-    elif part[0] == "line":
-        piece = matrix_product(part[3], part[1], part[2], -1)
-    else:
-        return term(1, _epsilon_piece(part))
+        return trace(part[1], -1)
+    return matrix_product(part[3], part[1], part[2], -1) if part[0] == "line" else _epsilon_piece(part)
+
+
+def _part_keys(part: Part) -> Combination:
+    piece = _piece(part)
     standard, legs = standardise(piece)
-    if len(legs) > 4:
+    if len(legs) > 4 or part[0] not in ("tr", "line"):
         return term(1, piece)
     general = with_legs(reduce_simple(standard), legs)  # no index is summed, so TF is its only symbol
     return {(pieces, ()): number / 2 ** dict(powers).get("TF", 0) for (pieces, powers), number in general.items()}
@@ -91,6 +92,11 @@ def _flows(kinds: str, size: int) -> set[Flow]:
     min(starts, ends, key=len).extend(slots)
     readings = (read_flow(dict(zip(starts, order, strict=True)), kinds) for order in permutations(ends))
     return {flow for sign, flow in readings if sign}
+
+
+def flow_products(kinds: str, size: int) -> list[Product]:
+    """List products of traces, lines and ε tensors that span the SU(size) tensors with these open indices."""
+    return [join(map(_piece, flow)) for flow in sorted(_flows(kinds, size), key=lambda flow: (-len(flow), flow))]
 
 
 @lru_cache(maxsize=256)  # a calculation has a few orders of legs, but an entry can take megabytes

@@ -64,12 +64,14 @@ class Content:
             factor.fail(f"{name} cannot name a gauge factor, since fields have such a key")
         plain = plain_name(re.sub(r"(?<=\))[\w{}'′−+-]+$", "", text))  # without a label, as in SU(2)_L
         spelt = re.sub(r"[\s()_]", "", plain).lower()
-        if spelt == "simple" or spelt.startswith("su"):
+        if spelt == "simple" or re.match("s[uop]|usp|[efg][0-9]", spelt):
             with entry.blame():
                 group = self.groups[name] = parse_group(plain, name)
             self._constant(group.size or sympy.S.One, entry)
         elif spelt != "u1":
-            entry.fail(f'the group {excerpt(text)} is not "U(1)" or "SU(N)"; for any other simple group write "simple"')
+            entry.fail(
+                f'the group {excerpt(text)} is not "U(1)" or "SU(N)", nor SO(N), Sp(2N), G2, F4, E6, E7, E8 or "simple"'
+            )
 
     def _read_factor(self, entry: Entry, table: Mapping[str, Entry], alone: bool) -> None:
         name = checked_name(entry.key, entry)
@@ -86,7 +88,7 @@ class Content:
         one_ghost = sum(group.kind != "flavour" for group in self.groups.values()) == 1
         ghost = self.names.claim("ghost" if one_ghost else f"ghost_{boson}", "a ghost", entry)
         adjoint = ((name, ADJOINT),)
-        style: Style = "W" if self.groups[name].size == 2 and not alone else "gluon"
+        style: Style = "W" if self.groups[name].is_su2 and not alone else "gluon"
         latex = "c" if one_ghost else vector.latex and f"c_{{{vector.latex}}}"
         self.factors[name] = GaugeFactor(boson, coupling, ghost, name)
         self.gauge_particles += [
@@ -110,7 +112,11 @@ class Content:
             else:
                 continue
             if is_real and (not factor.group or not representations[-1][1].is_real):
-                table[key].fail(f"{name} is its own antiparticle, so it can have no charge or complex representation")
+                is_pseudo_real = factor.group and representations[-1][1].form_symmetry(self.groups[key]) < 0
+                advice = "; this one is pseudo-real, which needs a complex field" if is_pseudo_real else ""
+                table[key].fail(
+                    f"{name} is its own antiparticle, so it can have no charge or complex representation" + advice
+                )
         if "copies" in table:
             representations += [
                 (space, REAL_COPIES if is_real else FUNDAMENTAL) for space in self._copies(table["copies"])

@@ -2,62 +2,73 @@
 
 An index that is written must occur twice. The others are contracted in the innermost parentheses in which all of
 them can be: with δ's; with the ε of SU(N), its indices in the order in which the fields are written; for one
-adjoint field, with T, or between two doublets with ε T. Where that leaves a choice, every reading is returned.
+adjoint field, with T, or between two doublets with ε T. Where that leaves a choice, every reading is returned. Where
+these rules do not apply, the readings are tensors that span all invariants (singlets.py).
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
 from itertools import count, permutations, product
 from typing import NamedTuple
 
+import sympy
+
 from feynrules.errors import InputError
-from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, Representation
+from feynrules.groups.kinds import clebsch
+from feynrules.groups.lie.catalogue import defining_tag, matrix_indices
+from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, Representation, of_group
 from feynrules.groups.tensors import Colour, ColourTensor, Group
-from feynrules.lagrangian.matrices import doublet_groups, indices_of, sandwiched
-from feynrules.lagrangian.products import IMPLICIT, Factor, Product
+from feynrules.lagrangian.channels import Channel
+from feynrules.lagrangian.matrices import doublet_groups, indices_of, is_conjugate, sandwiched
+from feynrules.lagrangian.products import CHANNEL, IMPLICIT, MATRIX, Factor, Product
+from feynrules.lagrangian.singlets import ColourIndex, singlets
 from feynrules.model.particles import Particle
 
-# What each index of a tensor is contracted with.
-_PARTNERS: Mapping[str, tuple[Representation, ...]] = {
-    "T": (ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL),
-    "sigma": (ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL),
-    "f": (ADJOINT,) * 3,
-    "d": (ADJOINT,) * 3,
-}
+
+class Reading(NamedTuple):
+    """One way to contract the indices of a product. A reading that `is_usual` follows one of the rules above."""
+
+    coefficient: sympy.Expr
+    colour: Colour
+    is_usual: bool = True
+
+    def times(self, other: "Reading") -> "Reading":
+        return Reading(self.coefficient * other.coefficient, self.colour + other.colour, self.is_usual & other.is_usual)
 
 
-class _ColourIndex(NamedTuple):
-    """An index that waits for its partner. `number` is a leg, or negative between two tensors."""
-
-    group: Group
-    representation: Representation
-    number: int
-    scopes: tuple[int, ...] = ()
-    written: int = 0
+class OpenIndices(InputError):
+    """The indices of a product cannot be contracted as its parentheses ask, or can in several ways."""
 
 
-def contractions(term: Product, fields: Mapping[str, Particle], groups: Sequence[Group]) -> Iterator[Colour]:
-    """The colour tensor of each reading of the product; there is at least one."""
+def contractions(term: Product, fields: Mapping[str, Particle], groups: Sequence[Group]) -> Iterator[Reading]:
+    """Yield each reading of the product, with the product's own coefficient; there is at least one."""
     by_name = {group.name: group for group in groups}
-    written: dict[str, list[_ColourIndex]] = defaultdict(list)
-    implicit: dict[Group, list[_ColourIndex]] = defaultdict(list)
+    written: dict[str, list[ColourIndex]] = defaultdict(list)
+    implicit: dict[Group, list[ColourIndex]] = defaultdict(list)
     term, summed, explicit = sandwiched(term, fields, groups), count(-1, -1), list[ColourTensor]()
     for leg, factor in enumerate(term.fields, 1):
         field = fields[factor.name]
         for (group, representation), index in zip(field.representations, indices_of(factor, fields), strict=True):
-            slot = _ColourIndex(by_name[group], representation, leg, factor.scopes, factor.written)
+            conjugate = is_conjugate(factor, fields)
+            slot = ColourIndex(by_name[group], representation, leg, factor.scopes, factor.written, conjugate)
             if factor.with_epsilon and group in doublet_groups(field, groups):
-                explicit.append(ColourTensor(group, _epsilon(slot), (number := next(summed), leg)))
+                explicit.append(representation.form(slot.group, number := next(summed), leg))
                 slot = slot._replace(representation=representation.dual, number=number)
             (implicit[slot.group] if index == IMPLICIT else written[index]).append(slot)
-    explicit += _explicit(written, term.tensors, summed)
-    choices = [list(_implicit(group, slots, summed)) for group, slots in implicit.items()]
-    return (sum(choice, tuple(explicit)) for choice in product(*choices))
+    channels = {factor.scopes[0]: Channel(factor) for factor in term.tensors if factor.name == CHANNEL}
+    tensors = [factor for factor in term.tensors if factor.name != CHANNEL]
+    start = reduce(Reading.times, _explicit(written, tensors, summed), Reading(term.coefficient, tuple(explicit)))
+    order = [group for group in groups if group in implicit] if channels else implicit  # that of a subscript's entries
+    choices = [list(_implicit(group, implicit[group], channels, summed)) for group in order]
+    for channel in channels.values():
+        channel.check_used()
+    return (reduce(Reading.times, choice, start) for choice in product(*choices))
 
 
 def _explicit(
-    written: dict[str, list[_ColourIndex]], tensors: Sequence[Factor], summed: Iterator[int]
-) -> Iterator[ColourTensor]:
+    written: dict[str, list[ColourIndex]], tensors: Sequence[Factor], summed: Iterator[int]
+) -> Iterator[Reading]:
     uses = [index for index, slots in written.items() for _ in slots] + [i for t in tensors for i in t.indices]
     for index in uses:
         if uses.count(index) != 2:
@@ -66,45 +77,80 @@ def _explicit(
     for index, slots in written.items():
         if len(slots) == 2:
             _check_partner(index, slots[0], slots[1].group, slots[1].representation.dual)
-            yield _delta(*slots)
+            yield Reading(sympy.S.One, (_delta(*slots),))
     pending = list(tensors)
     while pending:  # a tensor learns its group from a neighbour
-        tensor = next((tensor for tensor in pending if waiting.keys() & tensor.indices), None)
-        if tensor is None:
+        tensor = min(pending, key=lambda tensor: _doubt(tensor, waiting))
+        if not waiting.keys() & tensor.indices:
             raise InputError(f"{pending[0].name} shares no index with a field")
         pending.remove(tensor)
         neighbour = next(waiting[index] for index in tensor.indices if index in waiting)
-        kind, partners = _signature(tensor, neighbour)
+        partners = _partners(tensor, neighbour, waiting)
         for index, partner in zip(tensor.indices, partners, strict=True):
             if index in waiting:
                 _check_partner(index, waiting[index], neighbour.group, partner)
             else:
-                waiting[index] = _ColourIndex(neighbour.group, partner.dual, next(summed))
-        yield ColourTensor(neighbour.group.name, kind, tuple(waiting[index].number for index in tensor.indices))
+                waiting[index] = ColourIndex(neighbour.group, partner.dual, next(summed))
+        yield _tensor(tensor, neighbour.group, partners, [waiting[index].number for index in tensor.indices])
+
+
+def _doubt(tensor: Factor, waiting: Mapping[str, ColourIndex]) -> int:
+    """Rank the tensors by what is known of them. A generator waits for a neighbour to tell its representation."""
+    known = [index in waiting for index in tensor.indices]
+    if not any(known) or (tensor.name == MATRIX and not known[0]):
+        return 2
+    is_basic = all(slot.representation.is_basic for slot in waiting.values())
+    return int(tensor.name == "T" and not any(known[1:]) and not is_basic)
 
 
 def _shown(index: str) -> str:
     return repr(index.split()[0])
 
 
-def _signature(tensor: Factor, neighbour: _ColourIndex) -> tuple[str, tuple[Representation, ...]]:
-    group = neighbour.group
+def _partners(tensor: Factor, neighbour: ColourIndex, waiting: Mapping[str, ColourIndex]) -> tuple[Representation, ...]:
+    """Return what each index of a tensor is contracted with."""
+    group, own = neighbour.group, neighbour.representation
     if group.kind == "flavour":
         raise InputError(f"{tensor.name} cannot carry the index that counts copies")
-    if tensor.name == "sigma" and group.size != 2:
+    if tensor.name == "sigma" and not group.is_su2:
         raise InputError(f"sigma belongs to SU(2); for {group.name} write T")
-    if tensor.name != "eps":
-        kind, partners = tensor.name.replace("sigma", "T"), _PARTNERS[tensor.name]
-    elif group.size is None or not group.size.is_Integer or neighbour.representation == ADJOINT:
-        raise InputError("eps needs fundamental indices of SU(N) with a number for N; for adjoint indices write f")
-    else:
-        kind, partners = _epsilon(neighbour), (neighbour.representation,) * int(group.size)
+    partners: tuple[Representation, ...] = (ADJOINT,) * 3
+    if tensor.name in ("T", "sigma"):
+        ends = [waiting[index].representation for index in tensor.indices[1:] if index in waiting]
+        column = ends[0] if ends and tensor.name == "T" else of_group(group, defining_tag(group))
+        column = column.dual if column.place == "i" else column
+        partners = (ADJOINT, column.dual, column)
+    elif tensor.name == MATRIX:
+        strands = matrix_indices(group, (own.dual if tensor.is_conjugate else own).tag) or ()
+        indices = [of_group(group, strand) for strand in strands]
+        partners = (own, *(each if tensor.is_conjugate else each.dual for each in indices))
+    elif tensor.name == "eps" and own.form_symmetry(group) < 0:
+        partners = (own, own)
+    elif tensor.name == "eps":
+        if group.kind != "SU" or not sympy.S(group.size).is_Integer or own not in (FUNDAMENTAL, ANTIFUNDAMENTAL):
+            raise InputError(
+                "eps needs fundamental indices of SU(N) with a number for N, or two pseudo-real ones; "
+                "for adjoint indices write f"
+            )
+        partners = (own,) * int(sympy.S(group.size))
     if len(tensor.indices) != len(partners):
         raise InputError(f"{tensor.name} of {group.name} takes {len(partners)} indices")
-    return kind, partners
+    return partners
 
 
-def _check_partner(index: str, slot: _ColourIndex, group: Group, wanted: Representation) -> None:
+def _tensor(tensor: Factor, group: Group, partners: Sequence[Representation], indices: Sequence[int]) -> Reading:
+    if tensor.name in ("T", "sigma"):
+        factor, generator = partners[2].generator(group.name, *indices)
+        return Reading(factor, (generator,))
+    if tensor.name == "eps" and len(indices) == 2:
+        return Reading(sympy.S.One, (partners[0].form(group, *indices),))
+    if tensor.name == MATRIX:
+        return Reading(sympy.S.One, (ColourTensor(group.name, *clebsch([each.tag for each in partners], indices)),))
+    kind = _epsilon(partners[0]) if tensor.name == "eps" else tensor.name
+    return Reading(sympy.S.One, (ColourTensor(group.name, kind, tuple(indices)),))
+
+
+def _check_partner(index: str, slot: ColourIndex, group: Group, wanted: Representation) -> None:
     if slot.group != group:
         raise InputError(
             f"it is not gauge invariant: the index {_shown(index)} joins {slot.group.name} to {group.name}"
@@ -116,29 +162,56 @@ def _check_partner(index: str, slot: _ColourIndex, group: Group, wanted: Represe
         )
 
 
-def _epsilon(slot: _ColourIndex) -> str:
-    return "eps" if slot.representation == FUNDAMENTAL else "epsbar"
+def _epsilon(representation: Representation) -> str:
+    return "eps" if representation == FUNDAMENTAL else "epsbar"
 
 
-def _delta(first: _ColourIndex, second: _ColourIndex) -> ColourTensor:
+def _delta(first: ColourIndex, second: ColourIndex) -> ColourTensor:
     return first.representation.dual.delta(first.group.name, first.number, second.number)
 
 
-def _implicit(group: Group, slots: list[_ColourIndex], summed: Iterator[int]) -> Iterator[Colour]:
+def _implicit(
+    group: Group, slots: list[ColourIndex], channels: Mapping[int, Channel], summed: Iterator[int]
+) -> Iterator[Reading]:
     slots = sorted(slots, key=lambda slot: slot.written)
+    stages: list[list[Reading]] = []
+    subscripted = channels if group.kind != "flavour" else {}
     # Scopes are numbered as they close, so inner ones come first.
-    stages: list[list[Colour]] = []
     for scope in sorted({scope for slot in slots for scope in slot.scopes}):
-        if ways := _closures(group, [slot for slot in slots if scope in slot.scopes], summed):
+        inside = [slot for slot in slots if scope in slot.scopes]
+        outside = [slot for slot in slots if scope not in slot.scopes]
+        if scope in subscripted and len(inside) > 1:
+            factor, colour, left = subscripted[scope].coupled(inside, summed)
+            stages.append([Reading(factor, colour)])
+            slots = sorted(outside + left, key=lambda slot: slot.written)
+        elif any(later > scope and inside == [x for x in slots if later in x.scopes] for later in subscripted):
+            continue  # a subscript will say how these are joined
+        elif ways := _usual(group, inside, summed) or _spanning(group, inside, summed, is_bracket=True):
             stages.append(ways)
-            slots = [slot for slot in slots if scope not in slot.scopes]
-    stages.append(_closures(group, slots, summed))
+            slots = outside
+    stages.append(_usual(group, slots, summed) or _spanning(group, slots, summed))
     if not stages[-1]:
-        raise InputError(_why_open(group, slots))
-    return (sum(choice, ()) for choice in product(*stages))
+        raise OpenIndices(_why_open(group, slots))
+    return (reduce(Reading.times, choice) for choice in product(*stages))
 
 
-def _closures(group: Group, slots: list[_ColourIndex], summed: Iterator[int]) -> list[Colour]:
+def _has_usual_rules(group: Group, slots: Sequence[ColourIndex]) -> bool:
+    return group.kind in ("SU", "simple", "flavour") and all(slot.representation.is_basic for slot in slots)
+
+
+def _usual(group: Group, slots: list[ColourIndex], summed: Iterator[int]) -> list[Reading]:
+    ways = _closures(group, slots, summed) if _has_usual_rules(group, slots) else []
+    return [Reading(sympy.S.One, way) for way in ways]
+
+
+def _spanning(group: Group, slots: list[ColourIndex], summed: Iterator[int], is_bracket: bool = False) -> list[Reading]:
+    """Return readings that span the invariants. Parentheses that the usual rules could close are left to them."""
+    if group.kind == "flavour" or (is_bracket and _has_usual_rules(group, slots)):
+        return []
+    return [Reading(sympy.S.One, way, is_usual=False) for way in singlets(group, slots, summed)]
+
+
+def _closures(group: Group, slots: list[ColourIndex], summed: Iterator[int]) -> list[Colour]:
     """The usual ways to contract all these indices."""
     up = [slot for slot in slots if slot.representation == FUNDAMENTAL]
     down = [slot for slot in slots if slot.representation == ANTIFUNDAMENTAL]
@@ -148,18 +221,18 @@ def _closures(group: Group, slots: list[_ColourIndex], summed: Iterator[int]) ->
     if not real and len(up) == len(down):
         return [tuple(map(_delta, down, order)) for order in permutations(up)]
     if group.size == len(slots) and slots in (up, down):
-        return [(ColourTensor(group.name, _epsilon(slots[0]), tuple(slot.number for slot in slots)),)]
+        return [(ColourTensor(group.name, _epsilon(slots[0].representation), tuple(slot.number for slot in slots)),)]
     if len(real) == len(up) == len(down) == 1:
         return [(ColourTensor(group.name, "T", (real[0].number, down[0].number, up[0].number)),)]
     if group.size == 2 and len(real) == 1 and len(slots) == 3:  # ε T is symmetric
         (first, second), link = up or down, next(summed)
         ends = (link, second.number) if up else (second.number, link)
         generator = ColourTensor(group.name, "T", (real[0].number, *ends))
-        return [(ColourTensor(group.name, _epsilon(first), (first.number, link)), generator)]
+        return [(first.representation.form(group, first.number, link), generator)]
     return _pairings(slots) if slots == real and (len(real) == 2 or group.size in (2, 3)) else []
 
 
-def _pairings(slots: list[_ColourIndex]) -> list[Colour]:
+def _pairings(slots: list[ColourIndex]) -> list[Colour]:
     """All products of δ's; only those that join each field to a conjugate one, if there are any."""
     if len(slots) % 2:
         return []
@@ -169,12 +242,8 @@ def _pairings(slots: list[_ColourIndex]) -> list[Colour]:
     return [tuple(_delta(a, b) for a, b in way) for way in unitary or pairs]
 
 
-def _why_open(group: Group, slots: list[_ColourIndex]) -> str:
+def _why_open(group: Group, slots: list[ColourIndex]) -> str:
     if group.kind == "flavour":
         return f"an index that counts {group.size} copies is left without a partner"
-    kinds = [slot.representation for slot in slots]
-    excess = kinds.count(FUNDAMENTAL) - kinds.count(ANTIFUNDAMENTAL)
-    modulus = int(group.size) if group.size is not None and group.size.is_Integer else 0
-    if len(slots) == 1 or (excess % modulus if modulus else excess):
-        return f"it is not gauge invariant: {' × '.join(map(str, kinds))} of {group.name} holds no singlet"
-    return f"its indices of {group.name} can be contracted in several ways; add parentheses or tr, or write the indices"
+    names = " × ".join(str(slot.representation) for slot in slots)
+    return f"it is not gauge invariant: {names} of {group.name} holds no singlet"

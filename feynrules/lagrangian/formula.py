@@ -12,8 +12,8 @@ import sympy
 from feynrules.errors import InputError, Refusal, suggestion
 from feynrules.groups.tensors import Group
 from feynrules.lagrangian.coefficients import phase
-from feynrules.lagrangian.matrices import doublet_groups
-from feynrules.lagrangian.products import Factor, Product, Sum, dagger, enclosed, negative, times
+from feynrules.lagrangian.matrices import doublet_groups, indexed
+from feynrules.lagrangian.products import CHANNEL, Factor, Product, Sum, dagger, enclosed, negative, times
 from feynrules.lagrangian.spelling import derived_names, parse_terms
 from feynrules.lagrangian.traces import determinant, traced
 from feynrules.model.model import Parameter
@@ -74,7 +74,7 @@ class FormulaReader(Walker[Sum]):
         for character, advice in _FOREIGN.items():
             if character in self.text:
                 raise InputError(f"unexpected character {character!r}: {advice}")
-        tree = parse_terms(self.text, _FUNCTIONS.keys() - self._names.keys(), self._names)
+        tree = parse_terms(self.text, {"_", *_FUNCTIONS} - self._names.keys(), self._names)
         return tree.args if tree.kind == "sum" else (tree,)
 
     def ambiguities(self) -> list[Ambiguity]:
@@ -203,6 +203,9 @@ class FormulaReader(Walker[Sum]):
                 return [Product(parsing.factorial(self._number(node.args[0])))]
             case "indexed":
                 return self._indexed(node)
+            case "subscript":
+                channel = Product(factors=(Factor(CHANNEL, is_field=False, subscript=node.text),))
+                return self.bracketed(self._times(self.value(node.args[0]), [channel]))
             case "dagger":
                 return self._conjugate(node)
             case "call" if len(node.args) == 1:
@@ -293,7 +296,10 @@ class FormulaReader(Walker[Sum]):
         products = self.value(base)
         if any(not self._single_field([product]) or product.fields[0].indices for product in products):
             raise InputError(f"{self.quote(node)}: only a field, T, sigma, f, d or eps takes indices")
-        return [product._replace(factors=(product.fields[0]._replace(indices=indices),)) for product in products]
+        return [
+            product._replace(factors=indexed(product.fields[0], indices, self._fields, self._groups))
+            for product in products
+        ]
 
 
 def conjugate_sign(term: Node) -> int:

@@ -1,6 +1,5 @@
 """The table [terms]: L = kinetic terms - (masses + yukawa + potential), each term checked and named if it is wrong."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -12,11 +11,13 @@ from feynrules.errors import InputError
 from feynrules.groups.reduction import reduce
 from feynrules.lagrangian.coefficients import angles, parameter_powers
 from feynrules.lagrangian.content import Content
-from feynrules.lagrangian.contraction import contractions
+from feynrules.lagrangian.contraction import OpenIndices
 from feynrules.lagrangian.entries import Entry
 from feynrules.lagrangian.formula import FormulaReader, conjugate_sign
+from feynrules.lagrangian.invariants import list_of_invariants
 from feynrules.lagrangian.kinetic import identity
 from feynrules.lagrangian.products import Product, Sum, negative
+from feynrules.lagrangian.readings import independent_vertices, only_operator, reduced_vertex
 from feynrules.lagrangian.repeats import WrittenTerm, repeats
 from feynrules.model.model import Parameter
 from feynrules.model.operators import Operator, Vertex, Vertices, vertices, without_projectors
@@ -76,7 +77,7 @@ class Interactions:
 
     def _shortest(self, vertex: Vertex) -> Vertex:
         """As written or reduced. Casimirs stay out of the couplings, so that the group can still be chosen later."""
-        reduced = self._reduced(vertex)
+        reduced = reduced_vertex(vertex, self._groups)
         symbols = {*self._running, *self._content.constants}
         is_plain = all(value.free_symbols <= symbols for value in reduced.values())
         return reduced if is_plain and len(reduced) <= len(vertex) else vertex
@@ -206,32 +207,19 @@ class Interactions:
             charge = sympy.Add(*(self._content.charges[name].get(factor.boson, 0) for name in fields))
             if charge != 0 and sympy.cancel(charge) != 0:
                 raise InputError(f"it is not gauge invariant: {' '.join(fields)} has the charge {charge} under {key}")
-        coefficient = sympy.expand(product.coefficient)
-        for summand in sympy.Add.make_args(coefficient):
+        for summand in sympy.Add.make_args(sympy.expand(product.coefficient)):
             parameter_powers(summand, self._running)
-        lorentz = Monomial(chains=(Chain(fermions[0], fermions[1], (), product.projector),) if fermions else ())
-        readings = contractions(product, matter, self._groups)
-        first = Operator(fields, coefficient, next(readings), lorentz)
-        if any(self._remainder([first, Operator(fields, -coefficient, other, lorentz)]) for other in readings):
-            raise InputError("its indices can be contracted in several ways; add parentheses, or write the indices")
-        return first
+        try:
+            return only_operator(product, matter, self._groups)
+        except OpenIndices as error:
+            raise InputError(f"{error}{list_of_invariants(fields, matter, self._groups)}") from None
 
     def _field_dimension(self, fields: Sequence[str]) -> Fraction:
         fermions = sum(self._content.matter[name].kind == "fermion" for name in fields)
         return Fraction(len(fields) * (self._dimension - 2) + fermions, 2)
 
-    def _reduced(self, vertex: Vertex) -> Vertex:
-        """The vertex over independent colour tensors."""
-        total: Vertex = defaultdict(lambda: sympy.S.Zero)
-        for (colour, monomial), value in vertex.items():
-            for basis, weight in reduce(colour, self._groups).items():
-                total[basis, monomial] += value if weight == 1 else sympy.expand(value * weight)
-        return {structure: value for structure, value in total.items() if value != 0}
-
     def _independent(self, operators: list[Operator]) -> Vertices:
-        """The vertices that these operators add up to, over independent colour tensors."""
-        raw = vertices(operators, self._content.matter, self._groups)
-        return {legs: reduced for legs, vertex in raw.items() if (reduced := self._reduced(vertex))}
+        return independent_vertices(operators, self._content.matter, self._groups)
 
     def _remainder(self, operators: list[Operator]) -> set[tuple[tuple[str, ...], sympy.Expr]]:
         """What is left in the sum of these operators: the legs of each vertex, with each product of symbols in it."""

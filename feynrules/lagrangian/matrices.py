@@ -8,18 +8,59 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from feynrules.errors import InputError
-from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, REAL_COPIES, Representation
+from feynrules.groups.lie.catalogue import matrix_indices
+from feynrules.groups.representations import ADJOINT, REAL_COPIES, Representation
 from feynrules.groups.tensors import Group
-from feynrules.lagrangian.products import IMPLICIT, Factor, Product
+from feynrules.lagrangian.products import IMPLICIT, MATRIX, Factor, Product
 from feynrules.model.particles import Particle
 
 Fields = Mapping[str, Particle]
-_LETTERS: Mapping[Representation, str] = {ANTIFUNDAMENTAL: "<", ADJOINT: "a", FUNDAMENTAL: ">", REAL_COPIES: "."}
+_LETTERS = {"i": "<", "a": "a", "j": ">", "r": "r", "": "."}  # by the place of a representation
 
 
 def doublet_groups(field: Particle, groups: Sequence[Group]) -> list[str]:
-    su2 = {group.name for group in groups if group.kind == "SU" and group.size == 2}
-    return [group for group, representation in field.representations if group in su2 and representation != ADJOINT]
+    """List the SU(2) factors under which a field is a doublet, or has another even dimension."""
+    su2 = {group.name for group in groups if group.is_su2}
+    return [group for group, representation in field.representations if group in su2 and not representation.is_real]
+
+
+def is_conjugate(factor: Factor, fields: Fields) -> bool:
+    """Tell whether a factor is the conjugate of a declared field."""
+    field = fields[factor.name]
+    return factor.is_conjugate if field.self_conjugate else field.is_anti
+
+
+def has_two_indices(group: Group, representation: Representation) -> bool:
+    """Tell whether a field in this representation can be written X[i,j]."""
+    return group.kind != "flavour" and matrix_indices(group, representation.tag) is not None
+
+
+def _as_matrix(factor: Factor, fields: Fields, link: str, row: str, column: str, is_adjoint: bool) -> Factor:
+    """Return the tensor that gives the field with the index `link` two indices. X†[i,j] is the conjugate of X[i,j]."""
+    conjugate = is_conjugate(factor, fields)
+    if is_adjoint:
+        return Factor("T", (link, column, row) if conjugate else (link, row, column), is_field=False)
+    return Factor(MATRIX, (link, row, column), is_field=False, is_conjugate=conjugate)
+
+
+def indexed(factor: Factor, indices: Sequence[str], fields: Fields, groups: Sequence[Group]) -> tuple[Factor, ...]:
+    """Return a field with written indices: one for each index space, or else two wherever a matrix can stand."""
+    by_name = {group.name: group for group in groups}
+    representations = fields[factor.name].representations
+    doubled = [has_two_indices(by_name[group], each) for group, each in representations]
+    if len(indices) != len(representations) + sum(doubled):
+        return (factor._replace(indices=tuple(indices)),)
+    own, matrices, unread = [], [], iter(indices)
+    for (group, representation), is_doubled in zip(representations, doubled, strict=True):
+        pair = (next(unread), next(unread)) if is_doubled else (next(unread),)
+        if not is_doubled or pair == (IMPLICIT, IMPLICIT):
+            own.append(pair[0])
+            continue
+        if IMPLICIT in pair:
+            raise InputError(f"of the two indices of {factor.name.rstrip('~')} under {group}, write both or neither")
+        own.append(f"field {factor.written} {group}")
+        matrices.append(_as_matrix(factor, fields, own[-1], pair[0], pair[-1], representation == ADJOINT))
+    return factor._replace(indices=tuple(own)), *matrices
 
 
 def indices_of(factor: Factor, fields: Fields) -> tuple[str, ...]:
@@ -52,14 +93,21 @@ class MatrixChain:
         }
 
     def letters(self, group: Group) -> str:
-        """For each factor: "<" a row, ">" a column, "a" an adjoint field, "T" a generator, "." anything else."""
+        """Each factor is "<" a row, ">" a column, "r" either, "a" adjoint, "T" a generator, or else a dot."""
         return "".join(
-            "T" if self._is_generator(factor, group) else _LETTERS[self.open_spaces(k).get(group.name, REAL_COPIES)]
+            "T"
+            if self._is_generator(factor, group)
+            else _LETTERS[self.open_spaces(k).get(group.name, REAL_COPIES).place]
             for k, factor in enumerate(self.factors)
         )
 
+    def is_matrix(self, position: int, group: Group) -> bool:
+        """Tell whether a factor can stand in a trace over the fundamental representation of this group."""
+        representation = self.open_spaces(position).get(group.name)
+        return has_two_indices(group, representation) if representation else self.letters(group)[position] == "T"
+
     def _is_generator(self, factor: Factor, group: Group) -> bool:
-        if not has_one_index(factor) or group.kind == "flavour" or (factor.name == "sigma" and group.size != 2):
+        if not has_one_index(factor) or group.kind == "flavour" or (factor.name == "sigma" and not group.is_su2):
             return False
         return all(
             space == group.name
@@ -76,7 +124,11 @@ class MatrixChain:
 
     def as_matrix(self, position: int, group: str, row: str, column: str) -> None:
         factor = self.factors[position]
-        if factor.is_field:
+        if factor.is_field and self.open_spaces(position)[group] != ADJOINT:
+            ends = (column, row) if is_conjugate(factor, self._fields) else (row, column)  # X† is transposed
+            self.attach(position, group, f"field {row}")
+            self.factors.append(_as_matrix(factor, self._fields, f"field {row}", *ends, is_adjoint=False))
+        elif factor.is_field:
             self.attach(position, group, f"adjoint {row}")
             self.factors.append(Factor("T", (f"adjoint {row}", row, column), is_field=False))
         else:
@@ -102,24 +154,46 @@ def _links(group: str, positions: Sequence[int]) -> list[str]:
 def sandwiched(product: Product, fields: Fields, groups: Sequence[Group]) -> Product:
     """With indices on each row × matrices × column."""
     chain = MatrixChain(product, fields, groups)
-    found = [(group.name, positions) for group in groups for positions in _sandwiches(chain.letters(group), group)]
+    found = [(group.name, positions) for group in groups for positions in _sandwiches(chain, group, fields)]
     for position, factor in enumerate(chain.factors):
         if has_one_index(factor) and sum(position in positions for _, positions in found) != 1:
             raise InputError(
                 f"{factor.name} with one index must stand between a conjugate field and a field that have just one "
                 f"group to offer it; write {factor.name}[a,i,j]"
             )
-    for group, (first, *matrices, last) in found:
+    sign = 1
+    for group, positions in found:
+        if chain.open_spaces(positions[0])[group].place == "j":  # a conjugate representation has the generator -Tᵀ
+            positions.reverse()
+            sign *= (-1) ** len(positions)
+        first, *matrices, last = positions
         links = _links(group, [*matrices, last])
         chain.attach(first, group, links[0])
         chain.attach(last, group, links[-1])
         for position, row, column in zip(matrices, links, links[1:], strict=False):
             chain.as_matrix(position, group, row, column)
-    return product._replace(factors=tuple(chain.factors))
+    return product._replace(coefficient=sign * product.coefficient, factors=tuple(chain.factors))
 
 
-def _sandwiches(letters: str, group: Group) -> Iterator[list[int]]:
-    if re.search(r">aa[<>]|<aa<", letters.replace(".", "")):
+def _sandwiches(chain: MatrixChain, group: Group, fields: Fields) -> Iterator[list[int]]:
+    """Yield the positions of each row × matrices × column, whose two ends must be in conjugate representations."""
+    letters = chain.letters(group)
+    positions = [position for position, letter in enumerate(letters) if letter != "."]
+    word = letters.replace(".", "")
+    if re.search(r">aa[<>]|<aa<", word):
         raise InputError(f"its adjoint fields of {group.name} may or may not be matrices; write the indices")
-    for match in re.finditer(r"<\.*(?:[aT]\.*)+>", letters):
-        yield [position for position in range(*match.span()) if letters[position] != "."]
+    # An adjoint field or the conjugate of a barred one begins a sandwich only around generators.
+    for pattern in (r"<[aT]+>", r"r[aT]+r", r">T+<", r"aT+a"):
+        start = 0
+        while match := re.compile(pattern).search(word, start):
+            found = positions[match.start() : match.end()]
+            row, column = (chain.open_spaces(found[end])[group.name] for end in (0, -1))
+            names = {chain.factors[position].name for position in found[1:-1]}
+            fits = row == column.dual and (row.is_basic or "sigma" not in names)
+            if pattern[0] in ">a":
+                ends = [fields[chain.factors[found[end]].name].is_anti for end in (0, -1)]
+                fits = fits and "sigma" not in names and (row == ADJOINT or ends == [True, False])
+            start = match.end() if fits else match.start() + 1
+            if fits:
+                word = word[: match.start()] + "." * len(found) + word[match.end() :]
+                yield found

@@ -17,6 +17,8 @@ from feynrules.text.parsing import bounded
 MAX_FIELDS = 12
 MAX_TENSORS = 8
 IMPLICIT = "_"  # an index left to be contracted like those of a field without brackets
+CHANNEL = "channel"  # the factor that holds the subscript of its innermost parentheses, as in (X X)_10
+MATRIX = "matrix"  # the tensor that turns a field's one index into two: X[i,j] = X[A] matrix[A,i,j]
 
 
 class Factor(NamedTuple):
@@ -28,6 +30,8 @@ class Factor(NamedTuple):
     scopes: tuple[int, ...] = ()  # the parentheses around it, from the inside
     written: int = 0  # grows along the text; unlike the order of the factors, conjugation leaves it alone
     with_epsilon: bool = False  # ε acts on each of its SU(2) doublet indices
+    is_conjugate: bool = False  # under an odd number of †, which matters where the name does not show it
+    subscript: str = ""  # of the factor CHANNEL
 
 
 class Product(NamedTuple):
@@ -76,9 +80,10 @@ def dagger(products: Sum, fields: Mapping[str, Particle], complex_symbols: Colle
         conjugates |= {symbol: sympy.conjugate(symbol), sympy.conjugate(symbol): symbol}
 
     def conjugate(factor: Factor) -> Factor:
+        factor = factor._replace(is_conjugate=not factor.is_conjugate)
         if factor.is_field:
             return factor._replace(name=fields[factor.name].anti)
-        if factor.name in ("T", "sigma"):  # (T^a_ij)* = T^a_ji; the other tensors are real
+        if factor.name in ("T", "sigma"):  # (T^a_ij)* = T^a_ji; f, d and ε are real
             return factor._replace(indices=factor.indices[:1] + factor.indices[:0:-1])
         return factor
 

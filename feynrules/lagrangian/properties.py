@@ -2,17 +2,16 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 
 import sympy
 
 from feynrules.algebra.structure import Chirality
-from feynrules.errors import suggestion
-from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, Representation
+from feynrules.groups.representations import Representation
 from feynrules.groups.tensors import Group
 from feynrules.lagrangian.entries import Entry
+from feynrules.lagrangian.multiplets import read_multiplet
 from feynrules.model.particles import Kind
-from feynrules.text.syntax import excerpt, plain_name, plain_signs
+from feynrules.text.syntax import excerpt, plain_name
 from feynrules.typeset.labels import latex_name
 
 # For each type: the kind, whether it is its own antiparticle, chirality
@@ -25,13 +24,6 @@ _TYPES: Mapping[str, tuple[Kind, bool, Chirality]] = {
     "left weyl": ("fermion", False, "L"),
     "right weyl": ("fermion", False, "R"),
 }
-_REPRESENTATIONS: Mapping[str, Representation | None] = {
-    "singlet": None,
-    "fundamental": FUNDAMENTAL,
-    "antifundamental": ANTIFUNDAMENTAL,
-    "adjoint": ADJOINT,
-}
-_MULTIPLETS = {"doublet": 2, "triplet": 3, "quartet": 4, "quintet": 5, "sextet": 6, "octet": 8}
 
 
 def read_label(name: str, table: Mapping[str, Entry]) -> str:
@@ -52,25 +44,8 @@ def read_type(entry: Entry) -> tuple[Kind, bool, Chirality]:
 
 
 def read_representation(entry: Entry, group: Group) -> Representation | None:
-    """By name, or by dimension with a minus sign or a bar for the conjugate."""
-    text = plain_signs(entry.text())
-    word = re.sub(r"[\s-]", "", text).lower()
-    for name, representation in _REPRESENTATIONS.items():
-        if not text.startswith("-") and word in (name, name[:3], name.replace("amental", "")):
-            return representation
-    number, bars = re.subn(r"^-|(?:bar|\*|~|[\u0304\u0305])$", "", text)
-    if multiplet := _MULTIPLETS.get(word.removeprefix("anti")):
-        number, bars = str(multiplet), bars + word.startswith("anti")
-    dimension = None
-    if bars < 2 and re.fullmatch(r"[\w\s^*()²-]+", number) and not re.fullmatch(r"[A-Za-z\s-]{4,}", number):
-        dimension = sympy.expand(replace(entry, value=number).expression())
-    if dimension == 1:
-        return None
-    if group.size is not None and dimension == FUNDAMENTAL.dimension(group):
-        return ANTIFUNDAMENTAL if bars else FUNDAMENTAL
-    if group.size is not None and dimension == ADJOINT.dimension(group):
-        return ADJOINT
-    if dimension is None:
-        entry.fail(f"unknown representation {excerpt(text)}{suggestion(text, _REPRESENTATIONS)}")
-    sizes = "" if group.size is None else f" (1, {group.size}, -{group.size}, {ADJOINT.dimension(group)})"
-    entry.fail(f"{excerpt(text)} is none of the representations of {group.name}: {', '.join(_REPRESENTATIONS)}{sizes}")
+    """Read a representation by its name, its dimension, or the list of its Dynkin labels."""
+    is_list = isinstance(entry.value, list | tuple | sympy.Tuple) or getattr(entry.value, "ndim", 0) > 0
+    text = f"[{', '.join(item.text() for item in entry.items())}]" if is_list else entry.text()
+    with entry.blame():
+        return read_multiplet(text, group)

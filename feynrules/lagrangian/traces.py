@@ -1,6 +1,7 @@
 """Traces and determinants of products of matrices, turned into written indices.
 
-A matrix is an adjoint field Φ^a T^a, a generator, or a complex field with two indices. Next to an adjoint field, a row
+A matrix is an adjoint field Φ^a T^a, a generator, a tensor X[i,j], or a complex field with two index spaces.
+Next to an adjoint field, a row
 must be fundamental and a column antifundamental, as for Φ → U_L Φ U_R†. An ε makes a doublet of SU(2) so: a bidoublet
 that is declared as (2, 2) is the matrix Φ ε, as it is in F̄_L Φ F_R.
 """
@@ -84,7 +85,7 @@ def _multiplied(
     positions = [k for k, factor in enumerate(chain.factors) if chain.open_spaces(k) or has_one_index(factor)]
     two_sided = [k for k in positions if _is_complex_matrix(chain.open_spaces(k))]
     adjoint = [k for k in positions if k not in two_sided]
-    choices = {k: [group.name for group in groups if chain.letters(group)[k] in "aT"] for k in adjoint}
+    choices = {k: [group.name for group in groups if chain.is_matrix(k, group)] for k in adjoint}
     shapes = {k: chain.rows_and_columns(k) for k in two_sided}
     for k in adjoint:
         # Of several groups, a factor takes the one that the nearest two-sided matrix, or else every factor, offers.
@@ -118,7 +119,7 @@ def _attach_ends(
     for space, index, wanted in zip(
         chain.rows_and_columns(position), ends, (FUNDAMENTAL, ANTIFUNDAMENTAL), strict=True
     ):
-        if is_oriented and space in gauged and representations[space] != wanted and gauged[space].size == 2:
+        if is_oriented and space in gauged and representations[space] != wanted and gauged[space].is_su2:
             inner = f"turned {position} {space} {ends[0]}"
             # ε stands before the field's own row and after its own column, and conjugation leaves it as it is.
             chain.factors.append(Factor("eps", (index, inner) if space == first_space else (inner, index), False))
@@ -135,4 +136,4 @@ def _check_joint(columns: str, rows: str) -> None:
 
 
 def _is_complex_matrix(spaces: Mapping[str, Representation]) -> bool:
-    return len(spaces) == 2 and not any(representation.is_real for representation in spaces.values())
+    return len(spaces) == 2 and all(each in (FUNDAMENTAL, ANTIFUNDAMENTAL) for each in spaces.values())

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import sympy
 
 from feynrules.algebra.structure import moved_past
+from feynrules.groups.kinds import read_kind
 from feynrules.groups.tensors import Colour, ColourTensor, Group
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Monomial, Rule, Term
@@ -78,7 +79,7 @@ def _relabel_colour(colour: Colour, order: Sequence[int], flavours: set[str]) ->
         indices = [order[index - 1] if index > 0 else index for index in old]
         if kind in ("f", "eps", "epsbar"):
             sign *= (-1) ** sum(a > b for a, b in combinations(indices, 2))
-        if kind not in ("T", "delta") or group in flavours:
+        if (kind not in ("T", "delta") and not read_kind(kind)) or group in flavours:
             indices.sort()
         tensors.append(ColourTensor(group, kind, tuple(indices)))
     return sign, tuple(sorted(tensors))

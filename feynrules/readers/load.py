@@ -79,16 +79,16 @@ def _built_in_by_choice(name: str) -> Model:
 
 
 def _with_group(model: Model, text: str) -> Model:
-    size = parse_group(text).size
+    wanted = parse_group(text)
     general = [group for group in model.groups if group.kind == "simple"]
-    if [group.size for group in model.groups if group.kind != "flavour"] == [size]:
+    if [group.title for group in model.groups if group.kind != "flavour"] == [wanted.title]:
         return model
     if len(general) != 1:
         count = "several general simple groups" if general else "no general simple group"
         raise InputError(f"the group cannot be chosen, since the model {excerpt(model.name)} has {count}")
-    if size is not None and size.is_Symbol:
-        check_free(size.name, "the N of SU(N)")
+    for size in wanted.size.free_symbols if wanted.size is not None else ():
+        check_free(size.name, f"the N of {wanted.kind}(N)")
         if any(size.name in (parameter.name, parameter.symbol.name) for parameter in model.parameters):
-            raise InputError(f"{size} cannot name the N of SU(N), since it names a parameter")
+            raise InputError(f"{size} cannot name the N of {wanted.kind}(N), since it names a parameter")
     chosen = parse_group(text, general[0].name)
     return replace(model, groups=tuple(chosen if group in general else group for group in model.groups))

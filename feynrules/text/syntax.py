@@ -5,7 +5,8 @@ product = power {["*" | "/"] power}       left to right; walker.py has the rule 
 power   = atom {"!" | "†" | "[" names "]" | "²" | "^" [sign] power}
 atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")" | "[" sum "]" | "|" sum "|" | "√" atom | "h.c."
 
-A bar over a name is a "†", and a tilde over it calls the function "tilde", where there is one.
+A bar over a name is a "†", and a tilde over it calls the function "tilde", where there is one. Where "_" is a
+function, a closing parenthesis may have a subscript, as in (X X)_10.
 """
 
 import re
@@ -46,13 +47,15 @@ _TOKEN = re.compile(
     |(?P<sign>\*\*|[-+*/^()\[\],|!√])""",
     re.VERBOSE,
 )
+_SUBSCRIPT = re.compile(r"(?<=\))(?P<subscript>_(?:\([^()]*\)|(?:\[[^][]*\]|-?[A-Za-z0-9]+)(?:#[0-9]+)?))")
 _MARK_BEFORE_SUBSCRIPT = re.compile(r"([\u0303-\u0305†])(_[A-Za-z0-9]+|[₀-₉]+)")
 
 
 class Node(NamedTuple):
     """One piece of a formula, which stands at text[start:end].
 
-    Leaves: "number", "name", "hc". With one argument: "neg", "inverse", "group", "abs", "dagger", "factorial".
+    Leaves: "number", "name", "hc". With one argument: "neg", "inverse", "group", "abs", "dagger", "factorial",
+    "subscript" (with `text`).
     With several: "sum", "product", "power" (base, exponent), "call" (of `text`), "indexed" (base, indices...).
     A product's `text` holds the operator before each factor: "*", "/" or " ".
     """
@@ -88,16 +91,16 @@ def parse_tree(text: str, functions: Container[str] = (), names: Container[str] 
     """The tree of a formula. Greek letters written without spaces (λφ⁴) are split if `names` has each part."""
     if len(text) > MAX_LENGTH:
         raise Refusal(f"a formula is longer than the limit of {MAX_LENGTH:,} characters")
-    parser = _Parser(text, list(_tokens(text, names)), functions)
+    parser = _Parser(text, list(_tokens(text, names, has_subscripts="_" in functions)), functions)
     tree = parser.sum()
     parser.expect("end", "an operator")
     return tree
 
 
-def _tokens(original: str, names: Container[str]) -> Iterator[Node]:
+def _tokens(original: str, names: Container[str], has_subscripts: bool) -> Iterator[Node]:
     text, position = _MARK_BEFORE_SUBSCRIPT.sub(r"\2\1", plain_signs(original)), 0
     while position < len(text):
-        match = _TOKEN.match(text, position)
+        match = (has_subscripts and _SUBSCRIPT.match(text, position)) or _TOKEN.match(text, position)
         if match is None:
             raise InputError(f"unexpected character {original[position]!r} in {excerpt(original[position:], 30)}")
         kind, word, (start, position) = str(match.lastgroup), match[0], match.span()
@@ -191,7 +194,7 @@ class _Parser:
         start, depth = self.next.start, self.depth
         self.descend()
         base = self.atom()
-        while token := self.take("!", "dagger", "tilde", "indices", "raised", "^"):
+        while token := self.take("!", "dagger", "tilde", "indices", "subscript", "raised", "^"):
             self.descend()
             if token.kind == "indices":
                 indices = [self.expect("name", "the name of an index")]
@@ -203,6 +206,8 @@ class _Parser:
                 if "tilde" not in self.functions:
                     raise InputError(f"unexpected tilde over {excerpt(self.text[start : token.start])}")
                 base = self.node("call", start, base, text="tilde")
+            elif token.kind == "subscript":
+                base = self.node("subscript", start, base, text=token.text[1:])
             elif token.kind == "raised":
                 base = self.node("power", start, base, token._replace(kind="number"))
             elif token.kind == "^":

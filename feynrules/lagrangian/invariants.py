@@ -1,0 +1,210 @@
+"""The independent invariants of a product of fields, as text that a model file accepts.
+
+Their number is that of the vertices which all invariant tensors give, once they are symmetrised. Ways to write the
+product are then tried, the plainest first, and each is read as a model file would read it, until that many are found.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import count, groupby, permutations, product
+from string import ascii_lowercase
+from typing import NamedTuple
+
+import sympy
+
+from feynrules.errors import FeynError, Refusal
+from feynrules.groups.lie import birdtracks
+from feynrules.groups.lie.catalogue import MAX_INNER_DIMENSION, is_explicit, roots_of
+from feynrules.groups.lie.components import summands
+from feynrules.groups.representations import Representation
+from feynrules.groups.tensors import Colour, Group
+from feynrules.lagrangian.channels import entries_for
+from feynrules.lagrangian.formula import FormulaReader
+from feynrules.lagrangian.matrices import has_two_indices
+from feynrules.lagrangian.products import IMPLICIT
+from feynrules.lagrangian.readings import Fields, Span, bilinear, only_operator
+from feynrules.lagrangian.singlets import ColourIndex, singlets
+from feynrules.model.operators import Operator
+
+MAX_FIELDS = 4
+MAX_LISTED = 12  # invariants in a message
+
+Link = tuple[tuple[int, int], tuple[int, int], bool]  # two (position of a field, strand), and whether ε joins them
+
+
+class _Way(NamedTuple):
+    """How the indices of one index space are contracted: by written indices, or by a subscript on each bracket."""
+
+    size: int = 0  # of the representation in the subscripts
+    links: tuple[Link, ...] = ()
+    entries: tuple[str, str] = ("", "")
+
+
+def invariants(names: Sequence[str], fields: Fields, groups: Sequence[Group]) -> list[str]:
+    """List a basis of the invariants of up to four fields, of which none or two are fermions.
+
+    `names` are particles or antiparticles of `fields`, with a name for each power. The charges under U(1) factors are
+    not looked at. Copies are joined in pairs. Two fermions without a chirality get a term with PL and one with PR. The
+    invariants are independent over the complex numbers, so one of a self-conjugate product need not be Hermitian.
+    """
+    if len(names) > MAX_FIELDS:
+        raise Refusal(f"invariants are listed for products of at most {MAX_FIELDS} fields")
+    names = sorted(names, key=lambda name: (fields[name].kind != "fermion", not fields[name].is_anti, name))
+    fermions = [fields[name] for name in names if fields[name].kind == "fermion"]
+    projectors = ["L", "R"] if fermions and not any(fermion.chirality for fermion in fermions) else [""]
+    everything = Span(fields, groups)
+    for projector, colours in product(projectors, product(*(_spanning(names, fields, group) for group in groups))):
+        everything.add([Operator(tuple(names), sympy.S.One, sum(colours, ()), bilinear(names, fields, projector))])
+
+    span, found = Span(fields, groups), []
+    for spelling in _spellings(names, fields, groups):
+        if len(found) == len(everything):
+            break
+        for projector in projectors:
+            text = spelling.replace("~ ", f"~ P{projector} ", 1) if "~ " in spelling else f"P{projector} {spelling}"
+            text = text if projector else spelling
+            if (operators := _read(text, fields, groups)) and span.add(operators):
+                found.append(text)
+    if len(found) < len(everything):
+        raise Refusal(f"only {len(found)} of the {len(everything)} invariants of {' '.join(names)} can be written")
+    return found
+
+
+def list_of_invariants(names: Sequence[str], fields: Fields, groups: Sequence[Group]) -> str:
+    """Return the end of a message that tells the user which invariants there are to choose from."""
+    try:
+        found = invariants(names, fields, groups)
+    except Refusal:
+        return ""
+    if len(found) < 2:
+        return "".join(f". The one invariant of these fields is {text}" for text in found)
+    listed = "; ".join(found[:MAX_LISTED]) + "; …" * (len(found) > MAX_LISTED)
+    return f". These fields have {len(found)} invariants, so write one, or each with a coupling of its own: {listed}"
+
+
+def _read(text: str, fields: Fields, groups: Sequence[Group]) -> list[Operator]:
+    """Return the operators of a term, or none if a model file would not accept it."""
+    reader = FormulaReader(fields, groups, (), ())
+    try:
+        (node,) = reader.begin(text)
+        return [only_operator(each, fields, groups) for each in reader.value(node)]
+    except FeynError:
+        return []
+
+
+def _charged(names: Sequence[str], fields: Fields, group: Group) -> dict[int, Representation]:
+    """Return the representation of each field that has an index of this group, by its position."""
+    held = (dict(fields[name].representations).get(group.name) for name in names)
+    return {position: representation for position, representation in enumerate(held) if representation}
+
+
+def _spanning(names: Sequence[str], fields: Fields, group: Group) -> list[Colour]:
+    charged = _charged(names, fields, group)
+    if group.kind != "flavour":
+        slots = [ColourIndex(group, representation, position + 1) for position, representation in charged.items()]
+        return singlets(group, slots, count(-1, -1))
+    return [
+        tuple(charged[second].delta(group.name, first + 1, second + 1) for first, second in matching)
+        for matching in _matchings(list(charged))
+    ]
+
+
+def _matchings(positions: list[int]) -> Iterator[list[tuple[int, int]]]:
+    if not positions:
+        yield []
+    for other in positions[1:]:
+        for rest in _matchings([position for position in positions[1:] if position != other]):
+            yield [(positions[0], other), *rest]
+
+
+def _spellings(names: Sequence[str], fields: Fields, groups: Sequence[Group]) -> Iterator[str]:
+    """Yield ways to write the product, the plainest first. Many of them mean nothing for these fields."""
+    words = [name if fields[name].kind == "fermion" else name.replace("~", "†") for name in names]
+    orders = list(dict.fromkeys(permutations(words)))
+    yield _powers(words)
+    if len(words) == 3:
+        yield from (form.format(*order) for form in ("({} {}) {}", "{} {} {}") for order in orders)
+    if len(words) == 4:
+        for before, between in (("", " "), ("", " T[a] "), ("tr", " ")):
+            for a, b, c, d in orders:
+                pairs = (f"{a}{between}{b}", f"{c}{between}{d}") if "T" in between else map(_powers, ([a, b], [c, d]))
+                yield _powers([f"{before}({pair})" for pair in pairs])
+        yield from (_powers(order) for order in orders)
+    yield from (f"tr({_powers(order)})" for order in orders)
+
+    brackets = [((0, 1), (2, 3)), ((0, 2), (1, 3)), ((0, 3), (1, 2))] if len(words) == 4 else [((0, 1), (2,))]
+    choices = [
+        (halves, ways)
+        for halves in (brackets if len(words) > 2 else [((0, 1), ())])
+        for ways in product(*(_ways(_charged(names, fields, group), group, halves) for group in groups))
+    ]
+    for halves, ways in sorted(choices, key=lambda choice: sum(way.size for way in choice[1])):
+        yield _written(names, words, fields, dict(zip(groups, ways, strict=True)), halves)
+
+
+def _powers(words: Sequence[str]) -> str:
+    """Join factors, with a power for a factor that is repeated."""
+    runs = ((word, len(list(run))) for word, run in groupby(words))
+    return " ".join(word if power == 1 else f"{word}^{power}" for word, power in runs)
+
+
+def _ways(charged: dict[int, Representation], group: Group, halves: Sequence[Sequence[int]]) -> list[_Way]:
+    """List the ways for one index space, if the fields stand in these two brackets."""
+    positions, tags = list(charged), tuple(representation.tag for representation in charged.values())
+    if not charged:
+        return [_Way()]
+    if group.kind == "flavour":
+        return [_Way(links=tuple(((a, 0), (b, 0), False) for a, b in each)) for each in _matchings(positions)]
+    ways = [_Way()]  # which serves if there is only one invariant
+    if all(birdtracks.has_strands(group, tag) for tag in tags):
+        for pairing in birdtracks.pairings(group, tags):
+            links = (
+                ((positions[x.index_number - 1], x.strand), (positions[y.index_number - 1], y.strand), is_form)
+                for x, y in pairing
+                for is_form in [group.kind == "Sp" and x.is_lower == y.is_lower]
+            )
+            ways.append(_Way(links=tuple(links)))
+    sides = [tuple(charged[position].tag for position in half if position in charged) for half in halves]
+    if is_explicit(group) and len(charged) > 2:
+        roots = roots_of(group)
+        left, right = (summands(group, side) for side in sides)
+        for highest in left:
+            conjugate = roots.conjugate(highest)
+            if conjugate in right and roots.dimension(highest) <= MAX_INNER_DIMENSION:
+                near = entries_for(group, highest, left[highest]) if len(sides[0]) == 2 else [""]
+                far = entries_for(group, conjugate, right[conjugate]) if len(sides[1]) == 2 else [""]
+                ways += [_Way(roots.dimension(highest), entries=entries) for entries in product(near, far)]
+    elif is_explicit(group) and 2 in map(len, sides):
+        ways.append(_Way(entries=("1", "") if len(sides[0]) == 2 else ("", "1")))
+    return ways
+
+
+def _written(
+    names: Sequence[str], words: Sequence[str], fields: Fields, ways: dict[Group, _Way], halves: Sequence[Sequence[int]]
+) -> str:
+    """Return the text of a product in which each index space is contracted in its own way."""
+    letters = (letter + suffix for suffix in ("", "2") for letter in ascii_lowercase[8:] if letter != "o")
+    indices: dict[tuple[str, int, int], str] = {}
+    forms = []
+    for group, way in ways.items():
+        for first, second, is_form in way.links:
+            one = indices[(group.name, *first)] = next(letters)
+            other = indices[(group.name, *second)] = next(letters) if is_form else one
+            forms += [f"eps[{one},{other}]"] * is_form
+    by_name = {group.name: group for group in ways}
+    factors = []
+    for position, (name, word) in enumerate(zip(names, words, strict=True)):
+        own = [
+            indices.get((group, position, strand), IMPLICIT)
+            for group, representation in fields[name].representations
+            for strand in range(1 + has_two_indices(by_name[group], representation))
+        ]
+        factors.append(f"{word}[{','.join(own)}]" if set(own) - {IMPLICIT} else word)
+    if not any(any(way.entries) for way in ways.values()):
+        return " ".join([*forms, *factors])
+    brackets = []
+    for side, half in enumerate(halves):
+        inside = " ".join(factors[position] for position in half)
+        entries = [way.entries[side] for way in ways.values() if way.entries[side]]
+        subscript = entries[0] if len(entries) == 1 else f"({','.join(entries)})"
+        brackets.append(f"({inside})_{subscript}" if entries else inside)
+    return " ".join([*forms, *brackets]).strip()

@@ -1,0 +1,87 @@
+"""The one operator that a product of fields stands for, although its indices may be contracted in several ways.
+
+Readings by the usual rules must be equal. The others span the invariants of the fields, and with their Bose and Fermi
+symmetry only one may be left. It is normalised as the first reading that does not vanish.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+
+import sympy
+
+from feynrules.exact.fractions import cancelled
+from feynrules.groups.reduction import reduce
+from feynrules.groups.tensors import Group
+from feynrules.lagrangian.contraction import OpenIndices, contractions
+from feynrules.lagrangian.products import Product
+from feynrules.model.operators import Operator, Vertex, Vertices, vertices
+from feynrules.model.particles import Particle
+from feynrules.model.rules import Chain, Monomial
+
+Fields = Mapping[str, Particle]
+
+
+def only_operator(product: Product, fields: Fields, groups: Sequence[Group]) -> Operator:
+    """Return the operator of a product of scalars and at most two fermions, or refuse it if there are several."""
+    names = tuple(field.name for field in product.fields)
+    lorentz = bilinear(names, fields, product.projector)
+    readings = list(contractions(product, fields, groups))
+    operators = [Operator(names, sympy.expand(each.coefficient), each.colour, lorentz) for each in readings]
+    first, *others = operators
+    if readings[0].is_usual:
+        negated = (other._replace(coefficient=-other.coefficient) for other in others)
+        is_unique = not any(independent_vertices([first, other], fields, groups) for other in negated)
+    else:
+        span = Span(fields, groups)
+        kept = [each for each in operators if others and span.add([each._replace(coefficient=sympy.S.One)])]
+        first, is_unique = (kept or operators)[0], len(kept) < 2
+    if not is_unique:
+        raise OpenIndices("its indices can be contracted in several ways; add parentheses or tr, or write the indices")
+    return first
+
+
+def bilinear(names: Sequence[str], fields: Fields, projector: str) -> Monomial:
+    """Return the Lorentz structure that joins the two fermions among some fields, if there are any."""
+    fermions = [leg for leg, name in enumerate(names, 1) if fields[name].kind == "fermion"]
+    return Monomial(chains=(Chain(fermions[0], fermions[1], (), projector),) if fermions else ())
+
+
+def reduced_vertex(vertex: Vertex, groups: Sequence[Group]) -> Vertex:
+    """Return a vertex over independent colour tensors."""
+    total: Vertex = defaultdict(lambda: sympy.S.Zero)
+    for (colour, monomial), value in vertex.items():
+        for basis, weight in reduce(colour, groups).items():
+            total[basis, monomial] += value if weight == 1 else sympy.expand(value * weight)
+    return {structure: value for structure, value in total.items() if value != 0}
+
+
+def independent_vertices(operators: Iterable[Operator], fields: Fields, groups: Sequence[Group]) -> Vertices:
+    """Return the vertices that these operators add up to, over independent colour tensors."""
+    raw = vertices(operators, fields, groups)
+    return {legs: reduced for legs, vertex in raw.items() if (reduced := reduced_vertex(vertex, groups))}
+
+
+class Span:
+    """The linear combinations, with complex coefficients, of some sums of operators."""
+
+    def __init__(self, fields: Fields, groups: Sequence[Group]) -> None:
+        self._fields, self._groups = fields, groups
+        self._rows: dict[Hashable, dict[Hashable, sympy.Expr]] = {}  # an echelon form, by the pivot of each row
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def add(self, operators: Iterable[Operator]) -> bool:
+        """Add a sum of operators, and say whether it was independent of the earlier ones."""
+        table = independent_vertices(operators, self._fields, self._groups)
+        rest: dict[Hashable, sympy.Expr] = {
+            (legs, structure): value for legs, vertex in table.items() for structure, value in vertex.items()
+        }
+        for pivot, row in self._rows.items():
+            if pivot in rest:
+                ratio = rest[pivot] / row[pivot]
+                differences = ((key, cancelled(rest.get(key, 0) - ratio * row.get(key, 0))) for key in rest | row)
+                rest = {key: value for key, value in differences if value != 0}
+        if rest:
+            self._rows[next(iter(rest))] = rest
+        return bool(rest)
