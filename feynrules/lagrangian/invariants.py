@@ -48,7 +48,7 @@ def invariants(names: Sequence[str], fields: Fields, groups: Sequence[Group]) ->
     """
     if len(names) > MAX_FIELDS:
         raise Refusal(f"invariants are listed for products of at most {MAX_FIELDS} fields")
-    names = sorted(names, key=lambda name: (fields[name].kind != "fermion", not fields[name].is_anti, name))
+    names = sorted(names, key=lambda name: (fields[name].kind != "fermion", not fields[name].is_anti))
     fermions = [fields[name] for name in names if fields[name].kind == "fermion"]
     projectors = ["L", "R"] if fermions and not any(fermion.chirality for fermion in fermions) else [""]
     everything = Span(fields, groups)
@@ -60,8 +60,7 @@ def invariants(names: Sequence[str], fields: Fields, groups: Sequence[Group]) ->
         if len(found) == len(everything):
             break
         for projector in projectors:
-            text = spelling.replace("~ ", f"~ P{projector} ", 1) if "~ " in spelling else f"P{projector} {spelling}"
-            text = text if projector else spelling
+            text = _with_projector(spelling, projector)
             if (operators := _read(text, fields, groups)) and span.add(operators):
                 found.append(text)
     if len(found) < len(everything):
@@ -79,6 +78,12 @@ def list_of_invariants(names: Sequence[str], fields: Fields, groups: Sequence[Gr
         return "".join(f". The one invariant of these fields is {text}" for text in found)
     listed = "; ".join(found[:MAX_LISTED]) + "; …" * (len(found) > MAX_LISTED)
     return f". These fields have {len(found)} invariants, so write one, or each with a coupling of its own: {listed}"
+
+
+def _with_projector(spelling: str, projector: str) -> str:
+    if not projector:
+        return spelling
+    return spelling.replace("~ ", f"~ P{projector} ", 1) if "~ " in spelling else f"P{projector} {spelling}"
 
 
 def _read(text: str, fields: Fields, groups: Sequence[Group]) -> list[Operator]:
@@ -120,15 +125,12 @@ def _spellings(names: Sequence[str], fields: Fields, groups: Sequence[Group]) ->
     """Yield ways to write the product, the plainest first. Many of them mean nothing for these fields."""
     words = [name if fields[name].kind == "fermion" else name.replace("~", "†") for name in names]
     orders = list(dict.fromkeys(permutations(words)))
-    yield _powers(words)
-    if len(words) == 3:
-        yield from (form.format(*order) for form in ("({} {}) {}", "{} {} {}") for order in orders)
+    yield _powers(words) if len(words) == 4 else " ".join(words)
     if len(words) == 4:
-        for before, between in (("", " "), ("", " T[a] "), ("tr", " ")):
-            for a, b, c, d in orders:
-                pairs = (f"{a}{between}{b}", f"{c}{between}{d}") if "T" in between else map(_powers, ([a, b], [c, d]))
-                yield _powers([f"{before}({pair})" for pair in pairs])
-        yield from (_powers(order) for order in orders)
+        in_pairs = [order for order in orders if _read(" ".join(order[:2]), fields, groups)]
+        yield from (_powers([f"({_powers([a, b])})", f"({_powers([c, d])})"]) for a, b, c, d in in_pairs)
+        yield from (_powers([f"({a} T[a] {b})", f"({c} T[a] {d})"]) for a, b, c, d in in_pairs)
+    yield from (_powers(order) for order in orders)
     yield from (f"tr({_powers(order)})" for order in orders)
 
     brackets = [((0, 1), (2, 3)), ((0, 2), (1, 3)), ((0, 3), (1, 2))] if len(words) == 4 else [((0, 1), (2,))]
@@ -206,5 +208,6 @@ def _written(
         inside = " ".join(factors[position] for position in half)
         entries = [way.entries[side] for way in ways.values() if way.entries[side]]
         subscript = entries[0] if len(entries) == 1 else f"({','.join(entries)})"
-        brackets.append(f"({inside})_{subscript}" if entries else inside)
+        suffix = "" if set(entries) == {"1"} else f"_{subscript}"
+        brackets.append(f"({inside}){suffix}" if entries else inside)
     return " ".join([*forms, *brackets]).strip()

@@ -11,7 +11,7 @@ from feynrules.errors import InputError
 from feynrules.groups.lie.catalogue import matrix_indices
 from feynrules.groups.representations import ADJOINT, REAL_COPIES, Representation
 from feynrules.groups.tensors import Group
-from feynrules.lagrangian.products import IMPLICIT, MATRIX, Factor, Product
+from feynrules.lagrangian.products import CHANNEL, IMPLICIT, MATRIX, Factor, Product
 from feynrules.model.particles import Particle
 
 Fields = Mapping[str, Particle]
@@ -182,6 +182,7 @@ def _sandwiches(chain: MatrixChain, group: Group, fields: Fields) -> Iterator[li
     word = letters.replace(".", "")
     if re.search(r">aa[<>]|<aa<", word):
         raise InputError(f"its adjoint fields of {group.name} may or may not be matrices; write the indices")
+    channels = frozenset(factor.scopes[0] for factor in chain.factors if factor.name == CHANNEL)  # none may be cut
     # An adjoint field or the conjugate of a barred one begins a sandwich only around generators.
     for pattern in (r"<[aT]+>", r"r[aT]+r", r">T+<", r"aT+a"):
         start = 0
@@ -189,7 +190,8 @@ def _sandwiches(chain: MatrixChain, group: Group, fields: Fields) -> Iterator[li
             found = positions[match.start() : match.end()]
             row, column = (chain.open_spaces(found[end])[group.name] for end in (0, -1))
             names = {chain.factors[position].name for position in found[1:-1]}
-            fits = row == column.dual and (row.is_basic or "sigma" not in names)
+            is_whole = len({channels.intersection(chain.factors[position].scopes) for position in found}) == 1
+            fits = is_whole and row == column.dual and (row.is_basic or "sigma" not in names)
             if pattern[0] in ">a":
                 ends = [fields[chain.factors[found[end]].name].is_anti for end in (0, -1)]
                 fits = fits and "sigma" not in names and (row == ADJOINT or ends == [True, False])

@@ -36,7 +36,7 @@ def _with_round_brackets(text: str, functions: Container[str]) -> str:
     opened: list[bool] = []  # for each open bracket, whether it follows a function
     for bracket in _SQUARE_BRACKET.finditer(text):
         if bracket[0] != "]":
-            opened.append(bracket[1] in functions)
+            opened.append(bracket[1] in functions and bracket[1] != "_")  # a subscript keeps its Dynkin labels
             if opened[-1]:
                 characters[bracket.end() - 1] = "("
         elif opened and opened.pop():
