@@ -24,6 +24,7 @@ from feyngraph.graph.feynman_graph import FeynmanGraph
 from feynrules.algebra.network import LINK
 from feynrules.algebra.structure import SCALAR, SpinorChain, Structure
 from feynrules.exact.symbols import pp
+from feynrules.groups.kinds import is_delta
 from feynrules.groups.tensors import Colour
 from feynrules.model.model import Model
 from feynrules.model.slots import Slot
@@ -130,7 +131,7 @@ class StructureNames:
         return [(label._replace(structure=structure.with_chains(chains)), sympy.S.One) for chains in choices]
 
     def _shown(self, colour: Colour) -> Colour:
-        shown = [t for t in colour if t.group not in self._silent or t.kind not in ("delta", "adelta")]
+        shown = [t for t in colour if t.group not in self._silent or not is_delta(t.kind)]
         return tuple(sorted(tensor if self._suffix else tensor._replace(group="") for tensor in shown))
 
     def _chiral_parts(self, chain: SpinorChain) -> list[SpinorChain]:

@@ -33,7 +33,7 @@ def choice(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def add_group(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--group", metavar="G", help="SU(3), SU(N), ...; default: any simple group, in CA, CF and TF")
+    parser.add_argument("--group", metavar="G", help="SU(3), SO(N), E6, ...; default: any group, in CA, CF and TF")
 
 
 def add_gauge(parser: argparse.ArgumentParser) -> None:

@@ -12,6 +12,7 @@ from feyngraph.generate.legs import read_legs
 from feyngraph.graph.conversion import graph_hint
 from feyngraph.graph.typed import check_has_value
 from feynrules.errors import InputError, Refusal
+from feynrules.model.legend import invariant_tensors
 from feynrules.model.model import Model
 from feynrules.readers.load import load_model
 from feynrules.text.integers import plain_integer
@@ -124,6 +125,8 @@ def conventions(model: Model, values: Values, choice: Choice = EVERY_DIAGRAM) ->
     ]
     if definitions:
         stated["couplings"] = ", ".join(definitions)
+    if tensors := invariant_tensors(model):
+        stated["tensors"] = "; ".join(f"{name}: {text}" for name, text in tensors.items())
     if chosen := str(Sieve(model, choice)):
         stated["diagrams"] = chosen
     return stated

@@ -10,7 +10,7 @@ from typing import Literal
 import sympy
 
 from feynrules.groups import kinds
-from feynrules.groups.lie.catalogue import dimension_of, form_symmetry, is_real
+from feynrules.groups.lie.catalogue import dimension_of, form_symmetry, is_real, shape_of
 from feynrules.groups.tensors import ColourTensor, Group
 
 
@@ -101,5 +101,6 @@ def tagged(tag: str, real: bool) -> Representation:
 
 def of_group(group: Group, tag: str) -> Representation:
     """Return the representation of a group with this tag. A bar on a real one is dropped."""
+    shape_of(group, tag)  # refuses what the group lacks
     real = is_real(group, tag)
     return tagged(kinds.unbarred(tag) if real else tag, real)

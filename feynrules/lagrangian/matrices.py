@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from feynrules.errors import InputError
 from feynrules.groups.lie.catalogue import matrix_indices
-from feynrules.groups.representations import ADJOINT, REAL_COPIES, Representation
+from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, REAL_COPIES, Representation
 from feynrules.groups.tensors import Group
 from feynrules.lagrangian.products import CHANNEL, IMPLICIT, MATRIX, Factor, Product
 from feynrules.model.particles import Particle
@@ -155,6 +155,10 @@ def sandwiched(product: Product, fields: Fields, groups: Sequence[Group]) -> Pro
     """With indices on each row × matrices × column."""
     chain = MatrixChain(product, fields, groups)
     found = [(group.name, positions) for group in groups for positions in _sandwiches(chain, group, fields)]
+    # A generator acts on an adjoint or an antifundamental field only if it has no fundamental one to act on.
+    second_choice = [each for each in found if chain.open_spaces(each[1][-1])[each[0]] in (ADJOINT, ANTIFUNDAMENTAL)]
+    taken = {k for name, own in found if chain.open_spaces(own[-1])[name] == FUNDAMENTAL for k in own[1:-1]}
+    found = [each for each in found if each not in second_choice or taken.isdisjoint(each[1][1:-1])]
     for position, factor in enumerate(chain.factors):
         if has_one_index(factor) and sum(position in positions for _, positions in found) != 1:
             raise InputError(

@@ -5,7 +5,11 @@ from dataclasses import replace
 
 from feynrules.errors import InputError, suggestion
 from feynrules.groups import indices
+from feynrules.groups.combination import Product
+from feynrules.groups.lie.catalogue import tags_taken
+from feynrules.groups.representations import Representation, of_group
 from feynrules.groups.tensors import Colour, Group
+from feynrules.groups.text import parse_group
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Monomial, Rule
@@ -35,6 +39,8 @@ def check_model(model: Model) -> None:
     for group in model.groups:
         if (group.size is None) != (group.kind == "simple"):
             raise InputError(f"the group {group.name!r} must have a size if, and only if, its kind is not 'simple'")
+        if group.kind not in ("simple", "SU", "flavour") and parse_group(group.title, group.name) != group:
+            raise InputError(f"the group {group.name!r} is {group.title}, which cannot have the size {group.size}")
     for parameter in model.parameters:
         if parameter.power not in (1, 2) or not parameter.unit.is_positive:
             raise InputError(f"the parameter {parameter.name!r} needs the power 1 or 2, and a positive number as unit")
@@ -45,8 +51,10 @@ def check_model(model: Model) -> None:
         paired = (anti.anti, anti.kind) == (particle.name, particle.kind)
         if not paired or particle.is_anti + anti.is_anti != (not particle.self_conjugate):
             raise InputError(f"{particle.name!r} and {particle.anti!r} are not a particle and its antiparticle")
-        for name, _ in particle.representations:
-            _group(model, name)
+        for name, representation in particle.representations:
+            group = _group(model, name)
+            if not representation.is_basic and of_group(group, representation.tag) != representation:
+                raise InputError(f"{particle.name!r} is in the {representation}, which {group.title} does not have")
     for factor in model.gauge_factors:
         for name in filter(None, (factor.boson, factor.ghost)):
             model.particle(name)
@@ -96,8 +104,14 @@ def _check_colour(model: Model, legs: dict[int, Particle], colour: Colour) -> No
                     f"in the rule, the {group.name!r} index {index} must occur {wanted} time(s), "
                     f"not {len(roles[index])}"
                 )
-            if index > 0 and group.kind != "flavour" and roles[index] != [charged[index].place]:
+            if index > 0 and group.kind != "flavour" and not _takes(group, tensors, index, charged[index]):
                 raise InputError(f"in the rule, the {group.name!r} index {index} is not in a {charged[index]} place")
+
+
+def _takes(group: Group, tensors: Product, leg: int, representation: Representation) -> bool:
+    """Tell whether the slot that holds a leg's index is made for this representation."""
+    ((kind, numbers),) = (tensor for tensor in tensors if leg in tensor[1])
+    return tags_taken(group, kind, len(numbers))[numbers.index(leg)] == representation.tag
 
 
 def _check_monomial(legs: dict[int, Particle], monomial: Monomial) -> None:

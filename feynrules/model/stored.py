@@ -5,13 +5,15 @@ The classes may change freely: each record is followed by its two conversions, a
 docs/formats.md says how a format gains a key.
 """
 
+import re
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
 import sympy
 
-from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, REAL_COPIES
+from feynrules.groups.kinds import OWN_TAG, read_kind
+from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, REAL_COPIES, Representation, tagged
 from feynrules.groups.tensors import ColourTensor, Group
 from feynrules.model.model import GaugeFactor, Model, Parameter
 from feynrules.model.particles import Particle
@@ -171,6 +173,18 @@ _REPRESENTATIONS = {
     "real": REAL_COPIES,
 }
 _REPRESENTATION_WORDS = {representation: word for word, representation in _REPRESENTATIONS.items()}
+_TAGGED = re.compile(rf"real ({OWN_TAG})|({OWN_TAG}(?:bar)?)")  # version 2: "10", "10bar" or "real 54"
+
+
+def _read_representation(data: Any, where: str) -> Representation:
+    if isinstance(data, str) and (match := _TAGGED.fullmatch(data)):
+        return tagged(match[1] or match[2], real=bool(match[1]))
+    return _REPRESENTATIONS[one_of(*_REPRESENTATIONS)(data, where)]
+
+
+def _representation_word(representation: Representation) -> str:
+    return _REPRESENTATION_WORDS.get(representation) or "real " * representation.is_real + representation.tag
+
 
 PARTICLE = Record(
     Key("name", read_string),
@@ -182,7 +196,7 @@ PARTICLE = Record(
     Key("mass2", read_expression, default=0),
     Key("xi", read_expression, default=1),
     Key("chirality", one_of("", "L", "R"), default=""),
-    Key("representations", list_of(entries(read_string, one_of(*_REPRESENTATIONS))), default=[]),
+    Key("representations", list_of(entries(read_string, _read_representation)), default=[]),
     Key("propagates", read_boolean, default=True),
     Key("latex", read_string, default=""),
 )
@@ -200,7 +214,7 @@ def _read_particle(data: Any, where: str) -> Particle:
         mass2=stored["mass2"],
         xi=stored["xi"],
         chirality=stored["chirality"],
-        representations=tuple((group, _REPRESENTATIONS[word]) for group, word in stored["representations"]),
+        representations=stored["representations"],
         propagates=stored["propagates"],
         latex=stored["latex"],
     )
@@ -218,7 +232,7 @@ def _particle_data(particle: Particle) -> dict[str, Any]:
         mass2=particle.mass2,
         xi=particle.xi,
         chirality=particle.chirality,
-        representations=[(group, _REPRESENTATION_WORDS[each]) for group, each in particle.representations],
+        representations=[(group, _representation_word(each)) for group, each in particle.representations],
         propagates=particle.propagates,
         latex=particle.latex,
     )
@@ -260,7 +274,7 @@ def _parameter_data(parameter: Parameter) -> dict[str, Any]:
 
 GROUP = Record(
     Key("name", read_string),
-    Key("kind", one_of("simple", "SU", "flavour")),
+    Key("kind", one_of("simple", "SU", "flavour", "SO", "Sp", "G2", "F4", "E6", "E7", "E8")),  # version 2 from SO on
     Key("size", or_null(read_expression), default=None),
 )
 

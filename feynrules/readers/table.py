@@ -6,7 +6,7 @@ from pathlib import Path
 import sympy
 
 from feynrules.groups.printing import format_colour
-from feynrules.groups.tensors import Group
+from feynrules.model.legend import invariant_tensors, representations
 from feynrules.model.model import Model, Parameter
 from feynrules.model.particles import Particle
 from feynrules.model.printing import format_lorentz
@@ -34,7 +34,9 @@ class RuleTable:
     def __str__(self) -> str:
         model = self.model
         sections = {
-            "Non-abelian groups": [(g.name, _describe_group(g)) for g in model.groups if g.kind != "flavour"],
+            "Non-abelian groups": [(g.name, g.title) for g in model.groups if g.kind != "flavour"],
+            "Representations": list(representations(model).items()),
+            "Invariant tensors": list(invariant_tensors(model).items()),
             "Particles": [(p.name, self._describe(p)) for p in self._particles()],
             "Parameters": [(p.name, self._describe_parameter(p)) for p in model.parameters],
             "Propagators": [(p.name, _propagator(p)) for p in self._particles() if p.propagates],
@@ -71,6 +73,8 @@ class RuleTable:
             "conventions": CONVENTIONS,
             "dimension": model.dimension,
             "groups": {g.name: {"kind": g.kind, "size": g.size} for g in model.groups},
+            **({"representations": legend} if (legend := representations(model)) else {}),
+            **({"tensors": legend} if (legend := invariant_tensors(model)) else {}),
             "parameters": {p.name: {"role": p.role, "value": p.definition} for p in model.parameters},
             "particles": {
                 p.name: {
@@ -113,10 +117,6 @@ class RuleTable:
         role = {"gauge": "gauge parameter", "mass": "dimensionful"}.get(parameter.role, parameter.role)
         value = str(parameter.definition)
         return role + ", complex" * parameter.is_complex + f", {value}" * (value != parameter.name)
-
-
-def _describe_group(group: Group) -> str:
-    return "any simple group" if group.kind == "simple" else f"SU({group.size})"
 
 
 def _propagator(particle: Particle) -> str:

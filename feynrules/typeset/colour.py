@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import sympy
 
 from feynrules.groups.indices import EPSILONS, SLOTS, slots
+from feynrules.groups.kinds import Kind, read_kind, unbarred
 from feynrules.groups.printing import IndexName, index_letter, index_names
 from feynrules.groups.tensors import Colour, ColourTensor
-from feynrules.typeset.boxes import Math, barred, bracketed, letter, number, row, scripted, word
+from feynrules.typeset.boxes import NOTHING, Math, barred, bracketed, letter, number, row, scripted, word
 from feynrules.typeset.symbols import symbol
 
 _HEADS = {"adelta": symbol("delta"), "epsbar": barred(symbol("eps"))}
@@ -23,7 +24,8 @@ def colour_tensor(tensor: ColourTensor, show_group: bool = False) -> Math:
 def colour_function(call: sympy.Expr) -> Math | None:
     """Typeset a sympy function such as T(3, 2, 1) or f_weak(1, 2, 3), or return None if it is no colour tensor."""
     kind, _, group = call.func.__name__.partition("_")
-    if kind not in (*SLOTS, *EPSILONS) or not call.args or not all(index.is_Integer for index in call.args):
+    is_known = kind in SLOTS or kind in EPSILONS or read_kind(kind)
+    if not is_known or not call.args or not all(index.is_Integer for index in call.args):
         return None
     indices = tuple(map(int, call.args))
     if len(indices) != len(slots((kind, indices))):
@@ -36,10 +38,24 @@ def colour_factors(colour: Colour, show_groups: bool) -> list[Math]:
     return [_tensor(tensor, names, show_groups) for tensor, names in zip(colour, index_names(colour), strict=True)]
 
 
+def _with_representations(parts: Kind, indices: Sequence[Math], group: str) -> Math:
+    """Typeset a tensor that carries its representations, which stand above its letter."""
+    tags = parts.tags if parts.head == "C" else parts.tags[-1:]
+    labels = [word(unbarred(tag).replace("p", "'")) for tag in tags]
+    labels = [barred(label) if tag.endswith("bar") else label for tag, label in zip(tags, labels, strict=True)]
+    listed = row(*[piece for label in labels for piece in (word(","), label)][1:])
+    marks = [mark for mark in (group, str(parts.number) * (parts.number > 1)) if mark]
+    head = bracketed(scripted(symbol(parts.head), word(",".join(marks)) if marks else NOTHING, above=listed))
+    adjoint = int(parts.head == "T")
+    return scripted(head, below=row(*indices[adjoint:]), above=row(*indices[:adjoint]))
+
+
 def _tensor(tensor: ColourTensor, names: Sequence[IndexName], show_group: bool) -> Math:
+    indices = [scripted(letter(stem), number(count)) for stem, count in names]
+    if parts := read_kind(tensor.kind):
+        return _with_representations(parts, indices, tensor.group * show_group)
     head = _HEADS.get(tensor.kind) or symbol(tensor.kind)
     if show_group:
         head = bracketed(scripted(head, word(tensor.group)))
-    indices = [scripted(letter(stem), number(count)) for stem, count in names]
     adjoint = slots((tensor.kind, tensor.indices)).count("a")  # these come first
     return scripted(head, below=row(*indices[adjoint:]), above=row(*indices[:adjoint]))

@@ -103,7 +103,7 @@ def test_two_u1_factors_are_refused_only_if_they_mix():
         ({"extends": "qed", "dimension": 6}, "not renormalisable in six dimensions"),
         ({"extends": "phi4", "dimension": 3}, "must be 4 or 6"),
         ({"extends": "phi3", "terms": {"potential": "g phi^4"}}, "not renormalisable: .* 8, above 6"),
-        ({"gauge": gauge(G="SO(10)")}, 'for any other simple group write "simple"'),
+        ({"gauge": gauge(G="U(2)")}, 'nor SO.*E8 or "simple"'),
         ({"fields": {"a": {"type": "scalar"}}}, "choose from real scalar, complex scalar"),
         ({"fields": {"a": {**REAL, "copies": 0}}}, "copies must be a name, or a whole number"),
         ({"fields": {"a": {**REAL, "label": r"\input{x}"}}}, "a label is one letter"),
