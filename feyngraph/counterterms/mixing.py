@@ -7,7 +7,7 @@ A bare field b holds a share z[b, a] of every field a whose representations are 
 M is δ, unless a representation meets its conjugate, to which an invariant form ε makes it equivalent. Then M = ε for an
 unbarred b, as in H̃ = ε H*, and M is the inverse for a barred one: -ε if the representation is pseudo-real. With
 these signs M(c, b) M(b, a) = M(c, a), so the shares multiply as matrices do.
-Copies need no tensor: their δ has no direction, so complex copies mix with their conjugates and with real ones.
+Copies play no part here: z itself is a matrix over them, so that any copies can mix with any others.
 """
 
 from collections.abc import Sequence
@@ -43,13 +43,12 @@ def turns(model: Model, bare: str, field: str, leg: int) -> tuple[Turn, ...] | N
     """Return the indices on which M is ε, or None if the two fields cannot mix."""
     ours = dict(model.particle(bare).representations)
     theirs = dict(model.particle(field).representations)
-    if ours.keys() != theirs.keys():
-        return None
     found = []
     for group in model.groups:
         if group.kind == "flavour" or ours.get(group.name) == theirs.get(group.name):
             continue
-        if ours[group.name].dual != theirs[group.name] or not ours[group.name].form_symmetry(group):
+        bare_one, other = ours.get(group.name), theirs.get(group.name)
+        if not bare_one or bare_one.dual != other or not bare_one.form_symmetry(group):
             return None
         found.append(Turn(group, leg, ours[group.name]))
     return tuple(found)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from feynrules.errors import InputError, suggestion
 from feynrules.groups.combination import Product, Tensor, rename
 from feynrules.groups.kinds import ADJOINT_TAG, is_delta, read_kind
+from feynrules.groups.tensors import coupling_of
 
 # One letter a slot: "a" adjoint, "i" a matrix's row, "j" its column. dR and dA are symmetrised traces.
 # A tensor that carries its representations has "r" for every slot that is not adjoint.
@@ -15,6 +16,8 @@ DELTAS = ("delta", "adelta")
 
 def slots(tensor: Tensor) -> str:
     kind, indices = tensor
+    if coupling_of(kind):
+        return "j" * len(indices)
     if kind not in SLOTS and (parts := read_kind(kind)):
         return "".join("a" if tag == ADJOINT_TAG else "r" for tag in parts.tags)
     return EPSILONS[kind] * len(indices) if kind in EPSILONS else SLOTS[kind]

@@ -21,7 +21,7 @@ from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENT
 from feynrules.groups.tensors import Colour, ColourTensor, Group
 from feynrules.lagrangian.channels import Channel
 from feynrules.lagrangian.matrices import doublet_groups, indices_of, is_conjugate, sandwiched
-from feynrules.lagrangian.products import CHANNEL, IMPLICIT, MATRIX, Factor, Product
+from feynrules.lagrangian.products import CHANNEL, IMPLICIT, MATRIX, NAMED, Factor, Product
 from feynrules.lagrangian.singlets import ColourIndex, singlets
 from feynrules.model.particles import Particle
 
@@ -50,6 +50,8 @@ def contractions(term: Product, fields: Mapping[str, Particle], groups: Sequence
     for leg, factor in enumerate(term.fields, 1):
         field = fields[factor.name]
         for (group, representation), index in zip(field.representations, indices_of(factor, fields), strict=True):
+            if index == NAMED:
+                continue
             conjugate = is_conjugate(factor, fields)
             slot = ColourIndex(by_name[group], representation, leg, factor.scopes, factor.written, conjugate)
             if factor.with_epsilon and group in doublet_groups(field, groups):
@@ -244,6 +246,7 @@ def _pairings(slots: list[ColourIndex]) -> list[Colour]:
 
 def _why_open(group: Group, slots: list[ColourIndex]) -> str:
     if group.kind == "flavour":
-        return f"an index that counts {group.size} copies is left without a partner"
+        advice = "if the coupling carries it, name it, as in Y Q~.p H d.r"
+        return f"an index that counts {group.size} copies is left without a partner; {advice}"
     names = " × ".join(str(slot.representation) for slot in slots)
     return f"it is not gauge invariant: {names} of {group.name} holds no singlet"

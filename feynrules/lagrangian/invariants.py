@@ -4,7 +4,9 @@ Their number is that of the vertices which all invariant tensors give, once they
 product are then tried, the plainest first, and each is read as a model file would read it, until that many are found.
 """
 
+import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import count, groupby, permutations, product
 from string import ascii_lowercase
 from typing import NamedTuple
@@ -18,9 +20,10 @@ from feynrules.groups.lie.components import summands
 from feynrules.groups.representations import Representation
 from feynrules.groups.tensors import Colour, Group
 from feynrules.lagrangian.channels import entries_for
+from feynrules.lagrangian.conjugation import with_antiparticle
 from feynrules.lagrangian.formula import FormulaReader
 from feynrules.lagrangian.matrices import has_two_indices
-from feynrules.lagrangian.products import IMPLICIT
+from feynrules.lagrangian.products import IMPLICIT, Factor
 from feynrules.lagrangian.readings import Fields, Span, bilinear, only_operator
 from feynrules.lagrangian.singlets import ColourIndex, singlets
 from feynrules.model.operators import Operator
@@ -68,12 +71,26 @@ def invariants(names: Sequence[str], fields: Fields, groups: Sequence[Group]) ->
     return found
 
 
-def list_of_invariants(names: Sequence[str], fields: Fields, groups: Sequence[Group]) -> str:
+def list_of_invariants(factors: Sequence[Factor], fields: Fields, groups: Sequence[Group]) -> str:
     """Return the end of a message that tells the user which invariants there are to choose from."""
+    names, known, spelt = [], dict(fields), {}
+    for number, factor in enumerate(factors):
+        field = fields[factor.name]
+        if factor.copies:  # a named copy counts as a field of its own
+            declared = fields[field.anti] if field.is_anti else field
+            name = f"copy{number}of{declared.name}"
+            spelt[name] = ".".join([declared.name, *(index.split()[0] for index in factor.copies)])
+            anti = name if field.self_conjugate else f"{name}~"
+            gauged = declared.representations[: -len(factor.copies)]
+            pair = with_antiparticle(replace(declared, name=name, anti=anti, representations=gauged))
+            known |= {each.name: each for each in pair}
+            field = pair[field.is_anti]
+        names.append(field.name)
     try:
-        found = invariants(names, fields, groups)
+        found = invariants(names, known, groups)
     except Refusal:
         return ""
+    found = [re.sub(r"\w+", lambda word: spelt.get(word[0], word[0]), text) for text in found]
     if len(found) < 2:
         return "".join(f". The one invariant of these fields is {text}" for text in found)
     listed = "; ".join(found[:MAX_LISTED]) + "; …" * (len(found) > MAX_LISTED)

@@ -11,7 +11,7 @@ from feynrules.errors import InputError
 from feynrules.groups.lie.catalogue import matrix_indices
 from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, REAL_COPIES, Representation
 from feynrules.groups.tensors import Group
-from feynrules.lagrangian.products import CHANNEL, IMPLICIT, MATRIX, Factor, Product
+from feynrules.lagrangian.products import CHANNEL, IMPLICIT, MATRIX, NAMED, Factor, Product
 from feynrules.model.particles import Particle
 
 Fields = Mapping[str, Particle]
@@ -46,9 +46,10 @@ def _as_matrix(factor: Factor, fields: Fields, link: str, row: str, column: str,
 def indexed(factor: Factor, indices: Sequence[str], fields: Fields, groups: Sequence[Group]) -> tuple[Factor, ...]:
     """Return a field with written indices: one for each index space, or else two wherever a matrix can stand."""
     by_name = {group.name: group for group in groups}
-    representations = fields[factor.name].representations
+    every = fields[factor.name].representations
+    representations = every[: len(every) - len(factor.copies)]
     doubled = [has_two_indices(by_name[group], each) for group, each in representations]
-    if len(indices) != len(representations) + sum(doubled):
+    if len(indices) != len(representations) + sum(doubled) or not any(doubled):
         return (factor._replace(indices=tuple(indices)),)
     own, matrices, unread = [], [], iter(indices)
     for (group, representation), is_doubled in zip(representations, doubled, strict=True):
@@ -66,10 +67,11 @@ def indexed(factor: Factor, indices: Sequence[str], fields: Fields, groups: Sequ
 def indices_of(factor: Factor, fields: Fields) -> tuple[str, ...]:
     """One index for each index space of a field."""
     spaces = [group for group, _ in fields[factor.name].representations]
-    if factor.indices and len(factor.indices) != len(spaces):
+    spaces = spaces[: len(spaces) - len(factor.copies)]
+    if factor.indices and len(factor.indices) not in (len(spaces), len(spaces) + len(factor.copies)):
         wanted = f"the indices [{', '.join(spaces)}]" if spaces else "no index"
         raise InputError(f"{factor.name.rstrip('~')} takes {wanted}")
-    return factor.indices or (IMPLICIT,) * len(spaces)
+    return (factor.indices[: len(spaces)] or (IMPLICIT,) * len(spaces)) + (NAMED,) * len(factor.copies)
 
 
 class MatrixChain:

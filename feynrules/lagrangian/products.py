@@ -17,12 +17,13 @@ from feynrules.text.parsing import bounded
 MAX_FIELDS = 12
 MAX_TENSORS = 8
 IMPLICIT = "_"  # an index left to be contracted like those of a field without brackets
+NAMED = "."  # an index that counts copies and has a name, as in Q.p; flavour.py joins it to its partner
 CHANNEL = "channel"  # the factor that holds the subscript of its innermost parentheses, as in (X X)_10
 MATRIX = "matrix"  # the tensor that turns a field's one index into two: X[i,j] = X[A] matrix[A,i,j]
 
 
 class Factor(NamedTuple):
-    """A field or an invariant tensor."""
+    """A field, an invariant tensor, or the indices of a coupling, which itself stays in the coefficient."""
 
     name: str
     indices: tuple[str, ...] = ()
@@ -30,6 +31,7 @@ class Factor(NamedTuple):
     scopes: tuple[int, ...] = ()  # the parentheses around it, from the inside
     written: int = 0  # grows along the text; unlike the order of the factors, conjugation leaves it alone
     with_epsilon: bool = False  # ε acts on each of its SU(2) doublet indices
+    copies: tuple[str, ...] = ()  # the names of a field's last indices; those of a coupling, if it is one
     is_conjugate: bool = False  # under an odd number of †, which matters where the name does not show it
     subscript: str = ""  # of the factor CHANNEL
 
@@ -95,10 +97,11 @@ def dagger(products: Sum, fields: Mapping[str, Particle], complex_symbols: Colle
 
 def enclosed(product: Product, scope: int) -> Product:
     """In parentheses: the fields get a common scope, and indices summed inside are hidden from the outside."""
-    uses = Counter(index for factor in product.factors for index in factor.indices if index != IMPLICIT)
+    uses = Counter(index for factor in product.factors for index in factor.indices + factor.copies if index != IMPLICIT)
     factors = (
         factor._replace(
             indices=tuple(f"{index} {scope}" if uses[index] > 1 else index for index in factor.indices),
+            copies=tuple(f"{index} {scope}" if uses[index] > 1 else index for index in factor.copies),
             scopes=(*factor.scopes, scope),
         )
         for factor in product.factors

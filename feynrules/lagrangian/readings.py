@@ -11,7 +11,7 @@ import sympy
 
 from feynrules.exact.fractions import cancelled
 from feynrules.groups.reduction import reduce
-from feynrules.groups.tensors import Group
+from feynrules.groups.tensors import Colour, Group
 from feynrules.lagrangian.contraction import OpenIndices, contractions
 from feynrules.lagrangian.products import Product
 from feynrules.model.operators import Operator, Vertex, Vertices, vertices
@@ -21,12 +21,15 @@ from feynrules.model.rules import Chain, Monomial
 Fields = Mapping[str, Particle]
 
 
-def only_operator(product: Product, fields: Fields, groups: Sequence[Group]) -> Operator:
-    """Return the operator of a product of scalars and at most two fermions, or refuse it if there are several."""
+def only_operator(product: Product, fields: Fields, groups: Sequence[Group], flavour: Colour = ()) -> Operator:
+    """Return the operator of a product of scalars and at most two fermions, or refuse it if there are several.
+
+    `flavour` holds the tensors of the named indices.
+    """
     names = tuple(field.name for field in product.fields)
     lorentz = bilinear(names, fields, product.projector)
     readings = list(contractions(product, fields, groups))
-    operators = [Operator(names, sympy.expand(each.coefficient), each.colour, lorentz) for each in readings]
+    operators = [Operator(names, sympy.expand(each.coefficient), each.colour + flavour, lorentz) for each in readings]
     first, *others = operators
     if readings[0].is_usual:
         negated = (other._replace(coefficient=-other.coefficient) for other in others)

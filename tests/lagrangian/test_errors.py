@@ -89,7 +89,7 @@ def test_two_u1_factors_are_refused_only_if_they_mix():
         ({"extends": "qcd", "potential": ""}, r"belongs in the table \[terms\]"),
         ({"extends": "qdc"}, "did you mean 'q[ce]d'"),
         ({"extends": "qcd", "fields": {"a": {**DIRAC, "colour": "adjiont"}}}, "did you mean 'adjoint'"),
-        ({"extends": "sm", "fields": {"a": {**DIRAC, "colour": 6}}}, r"none of the representations.*\(1, 3, -3, 8\)"),
+        ({"extends": "sm", "fields": {"a": {**DIRAC, "colour": 7}}}, "none of the representations.*1, 3, 6, 8"),
         ({"extends": "sm", "fields": {"a": {**MAJORANA, "Y": 1}}}, "its own antiparticle"),
         ({"extends": "sm", "fields": {"a": {**REAL, "weak": 2}}}, "its own antiparticle"),
         ({"extends": "sm", "fields": {"a": {**DIRAC, "Y": "I"}}}, "must be a real number"),
