@@ -147,17 +147,19 @@ def test_a_chosen_group_gives_the_general_result(group, CA, CF, TF):
     assert_same(running("qcd", 2, group=group), general)
 
 
-@pytest.mark.parametrize(("group", "rep"), [("SU(2)", 4), ("Sp(4)", 4), ("Sp(N)", "fundamental")])
+@pytest.mark.parametrize(("group", "rep"), [("SU(2)", 2), ("SU(2)", 4), ("Sp(4)", 4), ("Sp(N)", "N")])
 def test_a_pseudo_real_field_mixes_like_its_conjugate(group, rep):
     """Declaring K in the conjugate representation only renames it, although it then mixes with F through the form."""
-    terms = ["l (S†S)^2", "x F S† n + h.c.", "y K S† n + h.c."] + ["k (S† T[a] S)^2"] * (group == "SU(2)")
+    terms = ["l (S†S)^2", "x F S† n + h.c.", "y K S† n + h.c."] + ["k (S† T[a] S)^2"] * ((group, rep) == ("SU(2)", 4))
     fields = {"S": ("c", rep), "F": ("w", rep), "K": ("w", rep), "n": ("w", 1)}
     plain = running(theory(group, fields, terms), 1)
     turned = running(theory(group, fields | {"K": ("w", f"-{rep}")}, terms), 1)
-    assert_same(plain, turned)
+    # The new K is the old one contracted with the form's second index, and its share of F has the first.
+    assert_same(plain, {name: -value if "," in name else value for name, value in turned.items()})
     assert plain["x"].has(sympy.Symbol("y"))
 
 
+@pytest.mark.filterwarnings("ignore:.*a term for every divergence")
 def test_two_groups_whose_tensors_have_square_roots():
     """Exchanging the factors changes nothing, and a coupling of irrational normalisation only rescales."""
 
