@@ -8,6 +8,7 @@ from typing import NamedTuple
 import sympy
 
 from feynrules.errors import InputError
+from feynrules.groups.kinds import read_kind
 from feynrules.groups.reduction import reduce
 from feynrules.groups.tensors import Group
 from feynrules.lagrangian.coefficients import angles, parameter_powers
@@ -19,7 +20,7 @@ from feynrules.lagrangian.formula import FormulaReader, conjugate_sign
 from feynrules.lagrangian.invariants import list_of_invariants
 from feynrules.lagrangian.kinetic import identity
 from feynrules.lagrangian.products import Product, Sum, negative
-from feynrules.lagrangian.readings import independent_vertices, only_operator, reduced_vertex
+from feynrules.lagrangian.readings import independent_vertices, merged_vertex, only_operator, reduced_vertex
 from feynrules.lagrangian.repeats import WrittenTerm, repeats
 from feynrules.model.model import Parameter
 from feynrules.model.operators import Operator, Vertex, Vertices, vertices, without_projectors
@@ -104,9 +105,13 @@ class Interactions:
     def _shortest(self, vertex: Vertex) -> Vertex:
         """As written or reduced. Casimirs stay out of the couplings, so that the group can still be chosen later."""
         reduced = reduced_vertex(vertex, self._groups)
+        if _clebsch_kinds(reduced) - _clebsch_kinds(vertex):  # the rules show the tensors that the user chose
+            return merged_vertex(vertex, self._groups)
         symbols = {*self._running, *self._content.constants}
         is_plain = all(value.free_symbols <= symbols for value in reduced.values())
-        return reduced if is_plain and len(reduced) <= len(vertex) else vertex
+        if is_plain and len(reduced) <= len(vertex):
+            return reduced
+        return merged_vertex(vertex, self._groups) if _clebsch_kinds(vertex) else vertex
 
     def _mass(self, name: str, vertex: Vertex) -> sympy.Expr | None:
         field = self._content.matter[name]
@@ -275,6 +280,11 @@ class Interactions:
                         "it is not Hermitian, and no other term makes up for it; is a factor i or '+ h.c.' missing"
                         + (f', or should {names} be "{kind}"?' if names else "?")
                     )
+
+
+def _clebsch_kinds(vertex: Vertex) -> set[str]:
+    kinds = {tensor.kind for colour, _ in vertex for tensor in colour}
+    return {kind for kind in kinds if (parts := read_kind(kind)) and parts.head == "C"}
 
 
 def _times(sign: int, operators: list[Operator]) -> list[Operator]:

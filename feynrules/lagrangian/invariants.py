@@ -58,7 +58,7 @@ def invariants(names: Sequence[str], fields: Fields, groups: Sequence[Group]) ->
     for projector, colours in product(projectors, product(*(_spanning(names, fields, group) for group in groups))):
         everything.add([Operator(tuple(names), sympy.S.One, sum(colours, ()), bilinear(names, fields, projector))])
 
-    span, found = Span(fields, groups), []
+    span, found = Span(fields, groups), list[str]()
     for spelling in _spellings(names, fields, groups):
         if len(found) == len(everything):
             break

@@ -39,7 +39,7 @@ def read_multiplet(text: str, group: Group, limit: int = catalogue.MAX_DIMENSION
     elif bars < 2 and word in _NAMES and word not in _BASIC_NAMES:
         found = _by_name(word, group, limit)
     elif bars < 2 and re.fullmatch(r"[\w\s^*/+()²-]+", plain) and not re.fullmatch(r"[A-Za-z\s-]{4,}", plain):
-        found = _by_dimension(sympy.expand(parse_expression(plain)), group, limit, text)
+        found = _by_dimension(sympy.expand(parse_expression(re.sub(r"(?<=\w)\(", "*(", plain))), group, limit, text)
     elif plain.rstrip("'′’").isdigit() and bars < 2 and catalogue.is_explicit(group):
         raise InputError(f"primes differ among tables, so write {excerpt(text)} by its Dynkin labels, as [1, 0, …]")
     else:

@@ -58,6 +58,18 @@ def reduced_vertex(vertex: Vertex, groups: Sequence[Group]) -> Vertex:
     return {structure: value for structure, value in total.items() if value != 0}
 
 
+def merged_vertex(vertex: Vertex, groups: Sequence[Group]) -> Vertex:
+    """Return a vertex in its own colour tensors, where the first of them stands for all that equal it up to a sign."""
+    first_of: dict[frozenset[tuple[Colour, sympy.Expr]], tuple[int, Colour]] = {}
+    total: Vertex = defaultdict(lambda: sympy.S.Zero)
+    for (colour, monomial), value in vertex.items():
+        if expansion := reduce(colour, groups):
+            sign, first = first_of.setdefault(frozenset(expansion.items()), (1, colour))
+            first_of.setdefault(frozenset((key, -weight) for key, weight in expansion.items()), (-1, colour))
+            total[first, monomial] += sign * value
+    return {structure: value for structure, value in total.items() if value != 0}
+
+
 def independent_vertices(operators: Iterable[Operator], fields: Fields, groups: Sequence[Group]) -> Vertices:
     """Return the vertices that these operators add up to, over independent colour tensors."""
     raw = vertices(operators, fields, groups)

@@ -1,7 +1,7 @@
 """The representations and Clebsch-Gordan tensors of a model, each with the text that defines it."""
 
 from feynrules.groups.kinds import BASIC_TAGS, read_kind, tag_rank, unbarred
-from feynrules.groups.lie.legend import describe_representation, normalisations
+from feynrules.groups.legend import describe_representation, normalisations
 from feynrules.groups.tensors import ColourTensor, Group
 from feynrules.model.model import Model
 

@@ -20,7 +20,9 @@ def model(groups, fields, term="", kind="real"):
     gauge = dict(zip("GK", groups.split(), strict=False))
     return define_model(
         gauge={name: {"group": group, "boson": f"V{name}", "coupling": f"g{name}"} for name, group in gauge.items()},
-        fields={name: {"type": TYPES[own[0]], **dict(zip(gauge, own[1:], strict=False))} for name, own in fields.items()},
+        fields={
+            name: {"type": TYPES[own[0]], **dict(zip(gauge, own[1:], strict=False))} for name, own in fields.items()
+        },
         parameters={"k": kind} if term else {},
         terms={"potential": term},
     )
@@ -228,5 +230,5 @@ def test_a_diagram_file_holds_the_representations(unified, tmp_path):
     assert [each.id for each in again] == [each.id for each in found]
 
     (tmp_path / "set.json").write_text((tmp_path / "set.json").read_text().replace('"real 10"', '"real 11"'))
-    with pytest.raises(InputError, match="SO.10. has no representation with the name 11"):
+    with pytest.raises(InputError, match=r"SO\(10\) has no representation with the name 11"):
         DiagramSet.load(tmp_path / "set.json")

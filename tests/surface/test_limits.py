@@ -3,6 +3,7 @@
 import os
 import re
 from importlib import import_module
+from math import isqrt
 from pathlib import Path
 
 import pytest
@@ -88,6 +89,15 @@ def extending(depth):
 
 def sheet(count, name):
     feyngraph.draw([ladder(1)] * count, name)
+
+
+def multiplet(group, representation, term=""):
+    return define_model(
+        gauge={"G": {"group": group, "boson": "V", "coupling": "g"}},
+        fields={"X": {"type": "complex scalar", "G": representation}},
+        parameters={"c": "real"},
+        terms={"potential": term},
+    )
 
 
 def potential(text):
@@ -187,6 +197,26 @@ LIMITS = {
         "products",
     ),
     "N of SU(N)": ("feynrules.groups.text.MAX_N", lambda n: colour("tr(1)", f"SU({n})"), "N of"),
+    "Components of a field's representation": (
+        "feynrules.groups.lie.catalogue.MAX_DIMENSION",
+        lambda n: multiplet("SU(2)", n),
+        "components",
+    ),
+    "Components of a representation in a subscript": (
+        "feynrules.groups.lie.catalogue.MAX_INNER_DIMENSION",
+        lambda n: multiplet("SU(2)", 4, f"c |(X X)_{n}|^2"),
+        "components",
+    ),
+    "Generators of a group with any": (
+        "feynrules.groups.lie.catalogue.MAX_ADJOINT",
+        lambda n: multiplet(f"SU({isqrt(n) + 1})", [0, 0, 1]),
+        "generators",
+    ),
+    "Independent invariants": (
+        "feynrules.groups.lie.bases.MAX_INVARIANTS",
+        lambda n: multiplet("SU(2)", n, "c (X†X)^2"),
+        "invariants",
+    ),
     "Terms of a trace": (
         "feynrules.notation.steps.alphabet.MAX_TRACE_TERMS",
         lambda _: calc(f"trace[{names(18, joint='.')}]"),

@@ -36,6 +36,7 @@ IDS = {
     "diagram-triplets-1.json": "a32091eff87d",
     "diagram-unsupported-1.json": "a8975b33a344",
     "diagram-sketch-2.json": "8c006e3ffdd8",
+    "diagram-representations-2.json": "ab7486c2d153",
     "diagram-typed-2.json": "8a4a5bf7fb83",
     "diagram-spectator-2.json": "e8910a4ea67e",
     "diagram-process-2.json": "483d972c2f08 7f59850cb6a6",
@@ -104,6 +105,15 @@ def test_the_files_with_types_and_an_arrow():
     typed = feyngraph.Diagram.load(SAMPLES / "diagram-typed-2.json")
     assert [(diagram.edges[2].particle, diagram.incoming) for diagram in typed.expand()] == [(q, 1) for q in "uct"]
     assert [diagram.incoming for diagram in feyngraph.DiagramSet.load(SAMPLES / "diagram-process-2.json")] == [2, 2]
+
+
+def test_the_file_with_representations():
+    model = feyngraph.Diagram.load(SAMPLES / "diagram-representations-2.json").model
+    assert [group.title for group in model.groups] == ["SO(10)"]
+    names = {name: model.particle(name).representations[0][1] for name in ("F", "F~", "P")}
+    assert [(each.name, each.is_real) for each in names.values()] == [("16", False), ("16bar", False), ("10", True)]
+    pole = feyngraph.poles(SAMPLES / "diagram-representations-2.json", jobs=1).sum
+    assert any("C16x16x10" in key for key in pole)
 
 
 def test_records_may_be_lists():

@@ -28,7 +28,7 @@ class RootSystem:
     @cached_property
     def _positive_roots(self) -> dict[Weight, tuple[int, ...]]:
         """Each positive root with simple roots that add up to it, in an order in which every partial sum is a root."""
-        paths = {root: (i,) for i, root in enumerate(self.simple_roots)}
+        paths: dict[Weight, tuple[int, ...]] = {root: (i,) for i, root in enumerate(self.simple_roots)}
         queue = list(paths)
         for root in queue:
             for i, simple in enumerate(self.simple_roots):
