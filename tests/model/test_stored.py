@@ -13,7 +13,7 @@ import sympy
 from feyngraph import Chain, ColourTensor, InputError, Monomial, Rule, Term, load_model, models
 from feynrules.algebra.structure import Chirality
 from feynrules.groups.indices import EPSILONS, SLOTS
-from feynrules.groups.tensors import Group
+from feynrules.groups.tensors import FlavourTensor, Group, Symmetry
 from feynrules.model import stored
 from feynrules.model.checks import checked_rule
 from feynrules.model.model import GaugeFactor, Model, Parameter
@@ -43,8 +43,10 @@ RECORDS = {
         },
     ),
     "PARAMETER": ("name symbol role", {"power": 1, "unit": 1, "is_complex": False}),
-    "GROUP": ("name kind", {"size": None}),
-    "GAUGE_FACTOR": ("boson coupling", {"ghost": "", "group": ""}),
+    "GROUP": ("name kind", {"size": None, "tensors": []}),
+    "GAUGE_FACTOR": ("boson coupling", {"ghost": "", "group": "", "mixing": []}),
+    "SYMMETRY": ("order", {"sign": 1}),
+    "FLAVOUR_TENSOR": ("name spaces", {"symmetries": [], "conjugation": None}),
     "MODEL": (
         "name particles rules",
         {
@@ -67,6 +69,8 @@ CLASSES = {
     "RULE": Rule,
     "PARTICLE": Particle,
     "PARAMETER": Parameter,
+    "SYMMETRY": Symmetry,
+    "FLAVOUR_TENSOR": FlavourTensor,
     "GROUP": Group,
     "GAUGE_FACTOR": GaugeFactor,
     "MODEL": Model,
@@ -79,6 +83,8 @@ NESTED = {
         "groups": "GROUP",
         "gauge_factors": "GAUGE_FACTOR",
     },
+    "GROUP": {"tensors": "FLAVOUR_TENSOR"},
+    "FLAVOUR_TENSOR": {"symmetries": "SYMMETRY"},
     "RULE": {"terms": "TERM"},
     "TERM": {"colour": "COLOUR_TENSOR", "lorentz": "MONOMIAL"},
     "MONOMIAL": {"chains": "CHAIN"},
@@ -92,6 +98,7 @@ BUILT_IN_DIGESTS = {
     "qed": "d8c60c0499ca15d0",
     "scalar-qed": "25cac60716788707",
     "sm": "ee7b399f535764e4",
+    "sm-flavour": "4aeff5d988ed7834",
 }
 
 
@@ -146,7 +153,7 @@ def test_the_samples_use_every_key_away_from_its_default(record):
         ("PARAMETER", "role", "coupling mass gauge"),
         ("GROUP", "kind", "simple SU flavour"),
         ("CHAIN", "projector", "L R"),
-        ("COLOUR_TENSOR", "kind", "T f d dR dA delta adelta eps epsbar"),
+        ("COLOUR_TENSOR", "kind", "T f d dR dA delta adelta eps epsbar @A @A* @M"),
     ],
 )
 def test_the_samples_use_every_word(record, key, words):
@@ -230,7 +237,7 @@ def test_sympy_spells_a_coupling_as_the_ids_need(coupling):
         ({"light": ["2*m"]}, r"light\[0\] must be a symbol"),
         ({"relations": [["c"]]}, r"relations\[0\] must have 2 entries, not 1"),
         ({"groups": [["G", "flavor"]]}, r"groups\[0\].kind cannot be 'flavor'; did you mean 'flavour'"),
-        ({"groups": [["G", "SU", 3, 3]]}, r"groups\[0\] must be an object, not a list"),
+        ({"groups": [["G", "SU", 3, [], [], [], 3]]}, r"groups\[0\] must be an object, not a list"),
         ({"groups": [["G"]]}, r"groups\[0\] lacks the key 'kind'"),
         ({"rules": [[[], [[1, [], [["x"]]]]]]}, r"rules\[0\].terms\[0\].lorentz\[0\].coefficient must be a fraction"),
     ],
