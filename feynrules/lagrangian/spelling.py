@@ -36,13 +36,11 @@ def parse_terms(text: str, functions: Container[str], names: Collection[str], ha
     # Each change keeps the length of the text, so that messages can quote it as it was typed.
     mended = _MARK_IN_BRACES.sub(_without_braces, text)
     mended = _STAR_WITH_NO_FACTOR.sub("†", mended)
-    mended = _DOT_BETWEEN_FIELDS.sub(
-        lambda dot: " " if _is_product(dot, names, has_copies, has_subscripts=True) else dot[0], mended
-    )
+    mended = _DOT_BETWEEN_FIELDS.sub(lambda dot: " " if _is_product(dot, names, has_copies) else dot[0], mended)
     mended = _MARK_BEFORE_SUBSCRIPT.sub(r"\2\1", mended)
     mended = _CALL_BEFORE_SUBSCRIPT.sub(r"\1\2)", mended)
     mended = _with_round_brackets(mended, functions)
-    return _with_marks_in_order(parse_tree(mended, functions, names, has_copies), text, names)
+    return _with_marks_in_order(parse_tree(mended, functions, names, has_copies, has_subscripts=True), text, names)
 
 
 def _is_product(dot: re.Match[str], names: Collection[str], has_copies: bool) -> bool:

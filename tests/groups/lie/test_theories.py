@@ -95,7 +95,7 @@ TWO_INDICES = {
         "SO({})",
         7,
         {"X": ("r", "symmetric"), "F": ("m", "vector")},
-        ["l tr(X^2)^2", "k tr(X^4)", "mu X^3", "m X^2", "y F~ X F"],
+        ["l tr(X^2)^2", "k tr(X^4)", "mu X^3", "m X^2", "y F~ X F", "M F~ F"],
     ),
     "SO adjoint": (
         "SO({})",
@@ -107,7 +107,7 @@ TWO_INDICES = {
         "Sp({})",
         8,
         {"X": ("r", "antisymmetric"), "F": ("d", "fundamental")},
-        ["l tr(X^2)^2", "k tr(X^4)", "mu tr(X^3)", "m X^2", "y F~ X F"],
+        ["l tr(X^2)^2", "k tr(X^4)", "mu tr(X^3)", "m X^2", "y F~ X F", "M F~ F"],
     ),
     "Sp adjoint": (
         "Sp({})",
