@@ -14,6 +14,7 @@ from feyngraph.generate.legs import read_legs
 from feyngraph.graph.conversion import graph_hint
 from feyngraph.graph.typed import check_has_value
 from feynrules.errors import InputError, Refusal
+from feynrules.model.legend import invariant_tensors
 from feynrules.model.model import Model
 from feynrules.readers.load import load_model
 from feynrules.text.integers import plain_integer
@@ -135,6 +136,8 @@ def conventions(
         stated["couplings"] = ", ".join(definitions)
     if gamma5 == "larin":
         stated["gamma5"] = "Larin's in a closed loop with an odd trace, with no finite counterterm; else anticommuting"
+    if tensors := invariant_tensors(model):
+        stated["tensors"] = "; ".join(f"{name}: {text}" for name, text in tensors.items())
     if chosen := str(Sieve(model, choice)):
         stated["diagrams"] = chosen
     return stated

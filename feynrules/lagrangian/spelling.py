@@ -40,7 +40,7 @@ def parse_terms(text: str, functions: Container[str], names: Collection[str], ha
     mended = _MARK_BEFORE_SUBSCRIPT.sub(r"\2\1", mended)
     mended = _CALL_BEFORE_SUBSCRIPT.sub(r"\1\2)", mended)
     mended = _with_round_brackets(mended, functions)
-    return _with_marks_in_order(parse_tree(mended, functions, names, has_copies), text, names)
+    return _with_marks_in_order(parse_tree(mended, functions, names, has_copies, has_subscripts=True), text, names)
 
 
 def _is_product(dot: re.Match[str], names: Collection[str], has_copies: bool) -> bool:

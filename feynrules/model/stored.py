@@ -5,13 +5,15 @@ The classes may change freely: each record is followed by its two conversions, a
 docs/formats.md says how a format gains a key.
 """
 
+import re
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
 import sympy
 
-from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, REAL_COPIES
+from feynrules.groups.kinds import OWN_TAG, read_kind
+from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, REAL_COPIES, Representation, tagged
 from feynrules.groups.tensors import ColourTensor, FlavourTensor, Group, Symmetry
 from feynrules.model.directions import NO_DIRECTIONS, Directions, ListedVertex
 from feynrules.model.model import GaugeFactor, Model, Parameter
@@ -172,6 +174,18 @@ _REPRESENTATIONS = {
     "real": REAL_COPIES,
 }
 _REPRESENTATION_WORDS = {representation: word for word, representation in _REPRESENTATIONS.items()}
+_TAGGED = re.compile(rf"real ({OWN_TAG})|({OWN_TAG}(?:bar)?)")  # version 2: "10", "10bar" or "real 54"
+
+
+def _read_representation(data: Any, where: str) -> Representation:
+    if isinstance(data, str) and (match := _TAGGED.fullmatch(data)):
+        return tagged(match[1] or match[2], real=bool(match[1]))
+    return _REPRESENTATIONS[one_of(*_REPRESENTATIONS)(data, where)]
+
+
+def _representation_word(representation: Representation) -> str:
+    return _REPRESENTATION_WORDS.get(representation) or "real " * representation.is_real + representation.tag
+
 
 PARTICLE = Record(
     Key("name", read_string),
@@ -183,7 +197,7 @@ PARTICLE = Record(
     Key("mass2", read_expression, default=0),
     Key("xi", read_expression, default=1),
     Key("chirality", one_of("", "L", "R"), default=""),
-    Key("representations", list_of(entries(read_string, one_of(*_REPRESENTATIONS))), default=[]),
+    Key("representations", list_of(entries(read_string, _read_representation)), default=[]),
     Key("propagates", read_boolean, default=True),
     Key("latex", read_string, default=""),
 )
@@ -201,7 +215,7 @@ def _read_particle(data: Any, where: str) -> Particle:
         mass2=stored["mass2"],
         xi=stored["xi"],
         chirality=stored["chirality"],
-        representations=tuple((group, _REPRESENTATIONS[word]) for group, word in stored["representations"]),
+        representations=stored["representations"],
         propagates=stored["propagates"],
         latex=stored["latex"],
     )
@@ -219,7 +233,7 @@ def _particle_data(particle: Particle) -> dict[str, Any]:
         mass2=particle.mass2,
         xi=particle.xi,
         chirality=particle.chirality,
-        representations=[(group, _REPRESENTATION_WORDS[each]) for group, each in particle.representations],
+        representations=[(group, _representation_word(each)) for group, each in particle.representations],
         propagates=particle.propagates,
         latex=particle.latex,
     )
@@ -298,7 +312,7 @@ def _flavour_tensor_data(tensor: FlavourTensor) -> dict[str, Any]:
 
 GROUP = Record(
     Key("name", read_string),
-    Key("kind", one_of("simple", "SU", "flavour")),
+    Key("kind", one_of("simple", "SU", "flavour", "SO", "Sp", "G2", "F4", "E6", "E7", "E8")),  # version 2 from SO on
     Key("size", or_null(read_expression), default=None),
     Key("tensors", list_of(_read_flavour_tensor), default=[]),  # version 2
 )
@@ -411,9 +425,15 @@ def read_model(data: Any, where: str) -> Model:
 
 def needs_version_2(model: Model) -> bool:
     """Tell whether a model has anything that version 1 has no key or word for."""
-    if model.directions != NO_DIRECTIONS:
-        return True
-    return any(group.tensors for group in model.groups) or any(factor.mixing for factor in model.gauge_factors)
+    representations = (each for particle in model.particles for _, each in particle.representations)
+    kinds = (tensor.kind for rule in model.rules for term in rule.terms for tensor in term.colour)
+    return (
+        any(group.tensors or group.kind not in ("simple", "SU", "flavour") for group in model.groups)
+        or model.directions != NO_DIRECTIONS
+        or any(factor.mixing for factor in model.gauge_factors)
+        or not all(each.is_basic for each in representations)
+        or any(map(read_kind, kinds))
+    )
 
 
 def model_data(model: Model) -> dict[str, Any]:
