@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from feyngraph.commands.evaluate import evaluate
     from feyngraph.commands.poles import poles
     from feyngraph.commands.renormalize import renormalize
+    from feyngraph.commands.squared import squared
     from feyngraph.commands.subgraphs import Subgraph, divergent_subgraphs
     from feyngraph.diagram import Diagram, DiagramSet
     from feyngraph.formats.form.program import form_program
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from feyngraph.formats.writers import formatted
     from feyngraph.generate.diagrams import diagrams
     from feyngraph.graph.routing import route
+    from feyngraph.methods.amplitudes.squared import Squared
     from feyngraph.results.evaluation import Evaluation
     from feyngraph.results.renormalization import Renormalization
     from feynrules import (
@@ -61,6 +63,7 @@ __all__ = [
     "Refusal",
     "Renormalization",
     "Rule",
+    "Squared",
     "Subgraph",
     "Term",
     "calc",
@@ -80,6 +83,7 @@ __all__ = [
     "report",
     "route",
     "rules",
+    "squared",
 ]
 
 # Each name is imported from its module when it is first used, so that a command pays only for what it needs.
@@ -88,6 +92,7 @@ _MODULES = {
     "DiagramSet": "feyngraph.diagram",
     "Evaluation": "feyngraph.results.evaluation",
     "Renormalization": "feyngraph.results.renormalization",
+    "Squared": "feyngraph.methods.amplitudes.squared",
     "Subgraph": "feyngraph.commands.subgraphs",
     "diagrams": "feyngraph.generate.diagrams",
     "divergent_subgraphs": "feyngraph.commands.subgraphs",
@@ -99,6 +104,7 @@ _MODULES = {
     "renormalize": "feyngraph.commands.renormalize",
     "report": "feyngraph.formats.report.writing",
     "route": "feyngraph.graph.routing",
+    "squared": "feyngraph.commands.squared",
     **dict.fromkeys(feynrules.__all__, "feynrules"),
 }
 

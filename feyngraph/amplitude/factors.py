@@ -23,11 +23,13 @@ def vertex_tensor(
     vertex: int,
     incoming: Mapping[End, Vector],
     joined: Mapping[End, End] | None = None,
+    keep_epsilons: bool = False,
 ) -> Tensor[Poly]:
     """A structure with integer coefficients, as `canonical` leaves them. An end in `joined` takes another's index."""
     total: Tensor[Poly] = {}
     for term in lorentz:
-        refuse_epsilons(term)
+        if not keep_epsilons:
+            refuse_epsilons(term)
         coefficient, letters = int(term.coefficient), {}
         for slot in term.slots:
             if slot.is_momentum:
@@ -41,19 +43,29 @@ def vertex_tensor(
         for left, right, gammas, projector in term.chains:
             word = tuple([letters[gamma] for gamma in gammas])
             chains.append(SpinorChain(end_number((vertex, left)), end_number((vertex, right)), word, projector))
-        for structure, value in monomial(space, Structure(metrics, tuple(chains)), space.one * coefficient).items():
+        epsilons = tuple([tuple([letters[slot] for slot in epsilon]) for epsilon in term.epsilons])
+        product = Structure(metrics, tuple(chains), epsilons)
+        for structure, value in monomial(space, product, space.one * coefficient).items():
             accumulate(total, structure, value)
     return _merge_momenta(space, nonzero(total))
 
 
 def numerator_factors(
-    space: Space[Poly], skeleton: Skeleton, legs: list[Vector], lines: list[Vector], convert: Conversion[Poly]
+    space: Space[Poly],
+    skeleton: Skeleton,
+    legs: list[Vector],
+    lines: list[Vector],
+    convert: Conversion[Poly],
+    keep_epsilons: bool = False,
 ) -> list[Tensor[Poly]]:
-    """Return the tensors whose product stands over the `denominators` of all propagators."""
+    """Return the tensors whose product stands over the `denominators` of all propagators, those of vertices first."""
     incoming = incoming_momenta(skeleton, legs, lines)
     # A propagator that is only a metric needs no tensor: its two ends share one index.
     joined = {head: tail for tail, head, propagator in skeleton.lines if propagator.is_metric and head[0] != tail[0]}
-    factors = [vertex_tensor(space, lorentz, at, incoming, joined) for at, lorentz in enumerate(skeleton.vertices)]
+    factors = [
+        vertex_tensor(space, lorentz, at, incoming, joined, keep_epsilons)
+        for at, lorentz in enumerate(skeleton.vertices)
+    ]
     for (tail, head, propagator), momentum in zip(skeleton.lines, lines, strict=True):
         if propagator.kind != "scalar" and head not in joined:
             factors.append(propagator.numerator(space, end_number(tail), end_number(head), momentum, convert))

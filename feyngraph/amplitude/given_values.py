@@ -14,6 +14,7 @@ Point: TypeAlias = Mapping[Any, object] | str | PathLike[str]  # a key is a name
 
 MAX_FILE_BYTES = 5_000_000
 _BETWEEN_ITEMS = re.compile(r",(?=\s*\w+\s*=)")
+_PRODUCT = re.compile(r"\bg\(\s*(p\d)\s*,\s*(p\d)\s*\)|\b(p\d)\.(p\d)\b")
 
 
 def given_values(*points: Point) -> dict[str, object]:
@@ -21,9 +22,15 @@ def given_values(*points: Point) -> dict[str, object]:
     values: dict[str, object] = {}
     for point in points:
         for name, value in _items(point):
+            name = _as_names(name)
             if values.setdefault(name, value) is not value and values[name] != value:
                 raise InputError(f"there are two values for {excerpt(name, 40)}")
     return values
+
+
+def _as_names(text: str) -> str:
+    """Write each scalar product of two legs' momenta as a name: g(p2, p1) and p1.p2 become p1p2."""
+    return _PRODUCT.sub(lambda match: "".join(sorted(filter(None, match.groups()))), text)
 
 
 def _items(point: Point) -> Iterator[tuple[str, object]]:
@@ -38,7 +45,7 @@ def _items(point: Point) -> Iterator[tuple[str, object]]:
 
 
 def _text_items(text: str) -> Iterator[tuple[str, str]]:
-    for item in _BETWEEN_ITEMS.split(text):
+    for item in _BETWEEN_ITEMS.split(_as_names(text)):
         *names, value = map(str.strip, item.split("="))
         if not names or not all(names) or not value:
             raise InputError(f"values are given as NAME=VALUE, such as m=0, or as FILE.json, not {excerpt(item, 40)}")

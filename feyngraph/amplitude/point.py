@@ -21,14 +21,16 @@ _UNIT_CKM = {f"V{up}{down}": int(i == j) for (i, up), (j, down) in product(enume
 _INVARIANTS = ("NA", "NR", "CA", "CF", "TF", "d33", "dRR", "dRA", "dAA")  # of a simple group that is left open
 
 
-def read_point(point: Point, amplitudes: Amplitudes, diagrams: Sequence[FeynmanGraph] = ()) -> Values:
+def read_point(
+    point: Point, amplitudes: Amplitudes, diagrams: Sequence[FeynmanGraph] = (), invariants: Iterable[sympy.Symbol] = (pp,)
+) -> Values:
     """Return the values of a point, in the symbols of both the rules and the results.
 
     They must agree with the values that `amplitudes` has. `diagrams` may hold symbols that their model does not.
     """
     model, earlier = amplitudes.model, amplitudes.values
     given = given_values(point)
-    known = _by_name(_of_model(amplitudes))
+    known = _by_name([*invariants, *_of_model(amplitudes)])
     if "CKM" in given and "CKM" not in known and _UNIT_CKM.keys() <= known.keys():
         if exact(given.pop("CKM"), "CKM") != 1:
             raise InputError("CKM can only be 1, the unit matrix; give any other by its entries, such as Vus")
@@ -56,6 +58,14 @@ def read_point(point: Point, amplitudes: Amplitudes, diagrams: Sequence[FeynmanG
         if values[symbol] != earlier[symbol].xreplace(values):
             raise InputError(f"{symbol} is already fixed at {earlier[symbol]}")
     return values
+
+
+def read_scale(scale: object, values: Values) -> sympy.Expr:
+    """Return the renormalisation scale μ at a point."""
+    mu = exact(scale, "the scale").xreplace(values)
+    if mu.is_positive is False:
+        raise InputError(f"the scale must be positive, not {mu}")
+    return mu
 
 
 def combined(earlier: Values, later: Values) -> Values:
@@ -99,7 +109,7 @@ def exact(value: object, name: object) -> sympy.Expr:
 def _of_model(amplitudes: Amplitudes) -> list[sympy.Expr]:
     """List expressions that hold every symbol of the model and of its groups."""
     model = amplitudes.model
-    expressions = [pp, *amplitudes.values, *amplitudes.values.values()]
+    expressions = [*amplitudes.values, *amplitudes.values.values()]
     expressions += [x for p in model.parameters for x in (p.symbol, sympy.Symbol(p.name))]
     expressions += [x for p in model.particles for x in (p.mass, p.mass2, p.xi)]
     expressions += [term.coupling for rule in model.rules for term in rule.terms]

@@ -2,7 +2,8 @@
 
 scalar    1/(k² - mass2)
 fermion   P (k̸ + mass)/(k² - mass2)
-vector    (g^μν - (1 - xi) k^μ k^ν/(k² - xi mass2))/(k² - mass2).
+vector    (g^μν - (1 - xi) k^μ k^ν/(k² - xi mass2))/(k² - mass2)
+unitary   (mass2 g^μν - k^μ k^ν)/(k² - mass2), which is mass2 times the propagator of a vector in unitary gauge.
 """
 
 from collections.abc import Callable
@@ -33,7 +34,7 @@ class Propagator(NamedTuple):
     Its `repr` orders the canonical forms of skeletons, and so the integrands of a FORM program.
     """
 
-    kind: str  # "scalar" (ghosts too), "fermion" or "vector"
+    kind: str  # "scalar" (ghosts too), "fermion", "vector" or "unitary"
     mass: sympy.Expr = sympy.S.Zero
     mass2: sympy.Expr = sympy.S.Zero
     xi: sympy.Expr = sympy.S.One
@@ -82,9 +83,11 @@ class Propagator(NamedTuple):
             slash = Structure(chains=(SpinorChain(head, tail, (k,), moved_past(self.chirality, 1)),))
             unit = Structure(chains=(SpinorChain(head, tail, (), self.chirality),))
             return monomial(space, slash, space.one * sign) | monomial(space, unit, convert.mass(self.mass))
+        along_k = Structure(metrics=((-tail, k), (-head, k)))
+        if self.kind == "unitary":
+            return monomial(space, metric, convert.mass2(self.mass2)) | monomial(space, along_k, space.one * -(sign**2))
         _, gauge_mass2 = self.denominators
         gauge_denominator = space.product(momentum, momentum) - convert.mass2(gauge_mass2)
-        along_k = Structure(metrics=((-tail, k), (-head, k)))
         longitudinal = convert.longitudinal(self.longitudinal) * sign**2  # the sign is 0 without a momentum
         return monomial(space, metric, gauge_denominator) | monomial(space, along_k, -longitudinal)
 

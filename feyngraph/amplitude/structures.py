@@ -19,7 +19,6 @@ from typing import NamedTuple
 
 import sympy
 
-from feyngraph.amplitude.skeleton import refuse_epsilons
 from feyngraph.graph.feynman_graph import FeynmanGraph
 from feynrules.algebra.network import LINK
 from feynrules.algebra.structure import SCALAR, SpinorChain, Structure
@@ -39,6 +38,7 @@ class Label(NamedTuple):
     momenta: tuple[str, ...] = ()  # the names of the structure's letters
     part: str = ""  # of a self-energy, in place of a structure: "transverse", "longitudinal", "slash" or "scalar"
     side: str = ""  # the projector that goes with that part
+    states: tuple[int, ...] = ()  # of each leg: 1 or -1 if it is on shell and comes in or goes out, else 0
 
     def __str__(self) -> str:
         return self.text or "scalar"
@@ -52,17 +52,34 @@ class Label(NamedTuple):
     def metrics(self) -> list[tuple[str, str]]:
         """Return the names in each metric, with two indices in the order of their legs."""
         pairs = [(b, a) if b < 0 else (a, b) for a, b in self.structure.metrics]
-        return [(letter_name(a, self.momenta), letter_name(b, self.momenta)) for a, b in pairs]
+        return [(self.name(a), self.name(b)) for a, b in pairs]
+
+    def name(self, letter: int) -> str:
+        """Name a letter. The index of a leg that is on shell is contracted with its polarisation, eps1 or eps1*."""
+        if state := self.state(-letter):
+            return f"eps{-letter}" + "*" * (state < 0)
+        return letter_name(letter, self.momenta)
+
+    def state(self, leg: int) -> int:
+        """Return the entry of `states` for the leg with this number, which counts from 1."""
+        return self.states[leg - 1] if 0 < leg <= len(self.states) else 0
+
+    def spinors(self, chain: SpinorChain) -> tuple[str, str]:
+        """Name the spinors at the two ends of a chain. A leg that is off shell has none."""
+        return ("", "vbar", "ubar")[self.state(chain.left)], ("", "u", "v")[self.state(chain.right)]
 
     def matrices(self, chain: SpinorChain) -> list[str]:
         """Return the name of the index or momentum on each Dirac matrix of a chain."""
-        return [letter_name(letter, self.momenta) for letter in chain.word]
+        return list(map(self.name, chain.word))
 
     def _lorentz_factors(self) -> list[str]:
         factors = [f"g[{a},{b}]" for a, b in self.metrics()]
+        factors += [f"e[{','.join(map(self.name, word))}]" for word in self.structure.epsilons]
         for chain in self.structure.chains:
             matrix = ".".join([*self.matrices(chain), *chain.projector]) or "J"
-            factors.append(matrix if len(self.structure.chains) == 1 else f"({chain.left}|{matrix}|{chain.right})")
+            left, right = self.spinors(chain)
+            is_plain = len(self.structure.chains) == 1 and not left and not right
+            factors.append(matrix if is_plain else f"({left}{chain.left}|{matrix}|{right}{chain.right})")
         return factors
 
 
@@ -92,10 +109,15 @@ class StructureNames:
     """Gives the labels of the structures that these legs can have."""
 
     def __init__(
-        self, model: Model, legs: Sequence[str], momenta: Sequence[str], graphs: Sequence[FeynmanGraph] = ()
+        self,
+        model: Model,
+        legs: Sequence[str],
+        momenta: Sequence[str],
+        graphs: Sequence[FeynmanGraph] = (),
+        states: tuple[int, ...] = (),
     ) -> None:
         """`momenta` names the letters; with two legs, the first comes in through leg 0. `graphs` may have own rules."""
-        self._momenta = tuple(momenta)
+        self._momenta, self._states = tuple(momenta), states
         particles = [model.particle(leg) for leg in legs]
         kinds = {"scalar" if particle.kind == "ghost" else particle.kind for particle in particles}
         self._self_energy = kinds.pop() if len(legs) == 2 and len(kinds) == 1 else ""
@@ -117,8 +139,7 @@ class StructureNames:
 
     def label(self, colour: Colour, structure: Structure) -> Label:
         """Return the label of a structure as it stands."""
-        refuse_epsilons(structure)
-        return Label(self._shown(colour), structure, self._momenta)
+        return Label(self._shown(colour), structure, self._momenta, states=self._states)
 
     def read(self, colour: Colour, structure: Structure) -> Reading:
         """Write a structure of i Γ in those that a result lists."""

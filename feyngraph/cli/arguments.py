@@ -36,23 +36,27 @@ def add_group(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--group", metavar="G", help="SU(3), SU(N), ...; default: any simple group, in CA, CF and TF")
 
 
-def add_gauge(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--gauge", metavar="XI", help="feynman, landau or a rational number; default: the symbol xi")
+def add_gauge(parser: argparse.ArgumentParser, default: str = "the symbol xi") -> None:
+    parser.add_argument("--gauge", metavar="XI", help=f"feynman, landau or a rational number; default: {default}")
     add_group(parser)
+
+
+def add_masses(parser: argparse.ArgumentParser) -> None:
+    masses = parser.add_mutually_exclusive_group()
+    masses.add_argument("--massive", action="store_const", const=True, help="keep all masses, light ones too")
+    masses.add_argument("--massless", dest="massive", action="store_const", const=False, help="drop all masses")
 
 
 def add_kinematics(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--order", type=whole_number, default=-1, metavar="K", help="through ep^K; default: -1")
-    masses = parser.add_mutually_exclusive_group()
-    masses.add_argument("--massive", action="store_const", const=True, help="keep all masses, light ones too")
-    masses.add_argument("--massless", dest="massive", action="store_const", const=False, help="drop all masses")
+    add_masses(parser)
     parser.add_argument(
         "--zero-leg", type=whole_number, metavar="N", help="which of three legs has no momentum; default: 3"
     )
 
 
-def add_calculation(parser: argparse.ArgumentParser) -> None:
-    add_gauge(parser)
+def add_calculation(parser: argparse.ArgumentParser, default_gauge: str = "the symbol xi") -> None:
+    add_gauge(parser, default_gauge)
     group = parser.add_argument_group("resources")
     group.add_argument("--jobs", type=whole_number, metavar="N", help="how many processes; default: one for each core")
     group.add_argument("--scheduler", metavar="ADDRESS", help="do the work on the cluster of this Dask scheduler")

@@ -19,7 +19,8 @@ from feynrules.errors import FeynError, InputError, Refusal, suggestion
 COMMANDS = {
     "renormalize": "Z factors, anomalous dimensions and beta functions of a model",
     "diagrams": "generate, list, draw and save diagrams",
-    "evaluate": "the bare value of self-energies and vertices",
+    "evaluate": "the bare value of Green functions and amplitudes",
+    "squared": "the squared amplitude of a process, widths and cross sections",
     "poles": "the overall ultraviolet pole of any diagram or set",
     "form-program": "a FORM program that evaluates diagrams with Forcer or Mincer",
     "integral": "a massless propagator integral",

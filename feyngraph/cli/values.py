@@ -13,6 +13,11 @@ def add_at(parser: argparse.ArgumentParser, example: str) -> None:
     )
 
 
+def add_numerical(group: "argparse._ArgumentGroup", effect: str) -> None:
+    group.add_argument("--scale", metavar="MU", help="the renormalisation scale; default: 1")
+    group.add_argument("--numerical", action="store_true", help=effect)
+
+
 def point(options: argparse.Namespace) -> dict[str, object]:
     """Return the values of every `--at` together."""
     from feyngraph.amplitude.given_values import given_values

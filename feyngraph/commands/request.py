@@ -8,7 +8,7 @@ from feyngraph.amplitude.settings import Values
 from feyngraph.diagram import Diagram, DiagramSet, without_types
 from feyngraph.generate.choice import EVERY_DIAGRAM, Choice, Sieve
 from feyngraph.generate.diagrams import diagrams as generate
-from feyngraph.generate.legs import read_legs
+from feyngraph.generate.legs import read_legs, read_process
 from feyngraph.graph.conversion import graph_hint
 from feyngraph.graph.typed import check_has_value
 from feynrules.errors import InputError, Refusal
@@ -77,6 +77,13 @@ def select(
         check_has_value(diagram)
     check(given.model, given.legs, check_loops(given.loops, 0, most_loops), given)
     return given.model, given.legs, given.loops, given
+
+
+def incoming_legs(model: Model, legs: Sequence[str] | None, diagrams: Sequence[Diagram]) -> int | None:
+    """Count the legs before the arrow of a process, which was named or which the diagrams were made from."""
+    if legs:
+        return read_process(model, legs).incoming
+    return diagrams[0].incoming if diagrams else None
 
 
 def given_set(subject: str | Path | Diagram | Sequence[Diagram], group: str | None, choice: Choice) -> DiagramSet:

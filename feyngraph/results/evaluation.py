@@ -34,6 +34,7 @@ class Setting:
     order: int  # the last power of ep in a value
     external: tuple[str, ...] | None = None  # the momenta of the legs, if not those that `route` gives
     point: Values = field(default_factory=dict)  # what was put into the finished result
+    infrared: bool = False  # whether some poles may be infrared ones
 
     @property
     def values(self) -> Values:
@@ -66,6 +67,21 @@ class _Expanded(BaseResult):
         return self._through(-1)
 
     @property
+    def ultraviolet_part(self) -> ByStructure:
+        """These are the ultraviolet poles. Only a one-loop amplitude with general momenta or on shell has others."""
+        return self._poles("ultraviolet") if self._setting.infrared else self.pole_part
+
+    @property
+    def infrared_part(self) -> ByStructure:
+        """These are the soft and collinear poles, so that both parts add up to `pole_part`."""
+        return self._poles("infrared") if self._setting.infrared else ByStructure.of({})
+
+    def _poles(self, kind: str) -> ByStructure:
+        poles: Coefficients = getattr(self._expansion, kind)()
+        sums = {label: sympy.Add(*(x * ep**n for n, x in terms.items())) for label, terms in poles.items()}
+        return ByStructure.of({label: value for label, value in sums.items() if value != 0})
+
+    @property
     def finite_part(self) -> ByStructure:
         """The coefficient of ep^0."""
         if self._setting.command == "poles":
@@ -74,7 +90,7 @@ class _Expanded(BaseResult):
 
     @property
     def exact(self) -> ByStructure | None:
-        """The value in A0 and B0, not expanded in ep, for a one-loop self-energy with masses; else None."""
+        """The value in A0, B0, C0 and D0, not expanded in ep, at one loop with masses or general momenta; else None."""
         exact = getattr(self._expansion, "exact", None)
         return None if exact is None else ByStructure.of(exact)
 

@@ -21,7 +21,7 @@ def equations(values: Formulas, typesetter: Typesetter) -> list[Equation]:
     squares = typesetter.squares()
     shown = []
     for key, value in values.items():
-        if isinstance(key, Label) and (key.colour or key.structure.metrics or key.structure.chains):
+        if isinstance(key, Label) and (key.colour or any(key.structure)):
             name, sign = _label(key, typesetter.names), ":"
         elif isinstance(key, Label):
             name, sign = _part(key), "="
@@ -44,17 +44,22 @@ def _label(label: Label, momenta: DistinctNames) -> Math:
     factors = [colour_tensor(tensor, show_group=bool(tensor.group)) for tensor in label.colour]
     if label.part:
         factors.append(_part(label))
-    for names, letters in zip(label.metrics(), label.structure.metrics, strict=True):
-        first, second = _vectors(names, letters, momenta)
-        factors.append(lorentz.metric(first, second))
+    for a, b in label.structure.metrics:
+        factors.append(lorentz.metric(*_vectors(label, (b, a) if b < 0 else (a, b), momenta)))
+    factors += [lorentz.epsilon(*_vectors(label, word, momenta)) for word in label.structure.epsilons]
     factors += [_chain(label, chain, momenta) for chain in label.structure.chains]
     return row(*factors, between=THIN_SPACE)
 
 
-def _vectors(names: Sequence[str], letters: Sequence[int], momenta: DistinctNames) -> list[lorentz.Vector]:
-    """Typeset the names of a structure's letters. A negative letter is an index, and any other a momentum."""
-    pairs = zip(names, letters, strict=True)
-    return [lorentz.vector(name, is_index=True) if each < 0 else momenta[name] for name, each in pairs]
+def _vectors(label: Label, letters: Sequence[int], momenta: DistinctNames) -> list[lorentz.Vector]:
+    """Typeset a structure's letters. A negative letter is an index or a polarisation, and any other a momentum."""
+    vectors: list[lorentz.Vector] = []
+    for each in letters:
+        if state := label.state(-each):
+            vectors.append(lorentz.polarisation(-each, is_conjugate=state < 0))
+        else:
+            vectors.append(lorentz.vector(label.name(each), is_index=True) if each < 0 else momenta[label.name(each)])
+    return vectors
 
 
 def _part(label: Label) -> Math:
@@ -62,6 +67,10 @@ def _part(label: Label) -> Math:
 
 
 def _chain(label: Label, chain: SpinorChain, momenta: DistinctNames) -> Math:
-    matrices = [lorentz.dirac_matrix(slot) for slot in _vectors(label.matrices(chain), chain.word, momenta)]
-    ends = [number(chain.left), number(chain.right)] if len(label.structure.chains) > 1 else []
+    matrices = [lorentz.dirac_matrix(slot) for slot in _vectors(label, chain.word, momenta)]
+    left, right = label.spinors(chain)
+    if left and right:
+        spinors = lorentz.spinor(left, chain.left), lorentz.spinor(right, chain.right)
+        return row(spinors[0], *matrices, lorentz.projector(chain.projector), spinors[1])
+    ends = [number(chain.left), number(chain.right)] if len(label.structure.chains) > 1 or left or right else []
     return lorentz.chain([*matrices, lorentz.projector(chain.projector)], ends)

@@ -1,17 +1,19 @@
 """The coefficients of one-loop functions: rational functions of masses, couplings, pp and d."""
 
-from collections.abc import Callable, Iterable
-from typing import TypeAlias
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
+from typing import TypeAlias, TypeVar
 
 import sympy
 from flint import fmpq, fmpq_mpoly
 
-from feynrules.exact.polynomials import Atoms
+from feynrules.exact.polynomials import Atoms, expanded
 from feynrules.exact.quotients import Quotient
 from feynrules.exact.symbols import d
 
 Coefficient: TypeAlias = Quotient[fmpq_mpoly]
 Combination: TypeAlias = dict[sympy.Expr, Coefficient]  # functions with their coefficients, in lowest terms
+_Key = TypeVar("_Key")
 
 
 def combine(parts: Iterable[tuple[Coefficient | fmpq | int, Combination]]) -> Combination:
@@ -22,6 +24,22 @@ def combine(parts: Iterable[tuple[Coefficient | fmpq | int, Combination]]) -> Co
             term = coefficient * factor
             total[function] = total[function] + term if function in total else term
     return {function: coefficient.lowest_terms() for function, coefficient in total.items() if coefficient}
+
+
+def over_one_denominator(values: Mapping[_Key, Coefficient]) -> tuple[dict[_Key, fmpq_mpoly], fmpq_mpoly]:
+    """Return the numerators over the least common denominator, and that denominator."""
+    bottom, *others = (value.bottom for value in values.values())
+    for other in others:
+        if other != bottom:
+            bottom = bottom * (other / bottom.gcd(other))
+    return {key: value.top * (bottom / value.bottom) for key, value in values.items()}, bottom
+
+
+@lru_cache(maxsize=1 << 14)
+def top_and_bottom(expression: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    """Return the numerator and the denominator, each multiplied out."""
+    top, bottom = expression.as_numer_denom()
+    return expanded(top), expanded(bottom)
 
 
 class Field:
@@ -35,12 +53,45 @@ class Field:
     ) -> None:
         self.atoms, self._written = Atoms([d, *expressions]), written
         self.d, self.one = self.of(d), self.of(sympy.S.One)
+        roots = (atom for atom in self.atoms.atoms if atom.is_number and (atom**2).is_Rational)
+        self._roots = [self.atoms.polynomial(root) ** 2 - self.atoms.polynomial(root**2) for root in roots]
 
     def of(self, expression: sympy.Expr) -> Coefficient:
         return Quotient(self.atoms.polynomial(expression))
 
+    def fraction(self, expression: sympy.Expr) -> Coefficient:
+        """Return an expression whose `top_and_bottom` are in the field, so that its denominator can cancel."""
+        top, bottom = top_and_bottom(expression)
+        return self.of(top) / self.of(bottom)
+
+    def without_roots(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
+        """Multiply out the squares of I and of the square roots of numbers."""
+        for relation in self._roots:
+            polynomial = polynomial % relation
+        return polynomial
+
+    def simplified(self, combination: Combination) -> Combination:
+        """Return a combination with `without_roots` applied to its numerators."""
+        terms = ((f, Quotient(self.without_roots(c.top), c.bottom), c) for f, c in combination.items())
+        return {f: old if new.top == old.top else new.lowest_terms() for f, new, old in terms if new}
+
+    def lowest_power(self, value: Coefficient, symbol: sympy.Symbol) -> int:
+        """Return the power of a symbol with which the Laurent series of a non-zero value begins."""
+        if symbol not in self.atoms.atoms:
+            return 0
+        at = self.atoms.atoms.index(symbol)
+        return int(value.top.term_content().degrees()[at] - value.bottom.term_content().degrees()[at])
+
+    def is_positive(self, value: Coefficient) -> bool:
+        """Tell whether the value is positive for all positive values of its symbols."""
+        expression = self.factored(value)
+        positive = {symbol: sympy.Dummy(positive=True) for symbol in expression.free_symbols}
+        return bool(expression.xreplace(positive).is_positive)
+
     def vanishes(self, value: Coefficient) -> bool:
         """The ring knows no relation such as I² = -1, so sympy has the last word."""
+        if len(value.top) < 2:
+            return not value
         powers = zip(self.atoms.atoms, value.top.degrees(), strict=True)
         if all(atom.is_Symbol for atom, power in powers if power > 0):
             return not value
@@ -64,6 +115,11 @@ class Field:
         bottom = self.atoms.expression(value.bottom)
         terms = sympy.Add.make_args(self.atoms.expression(value.top))
         return self._written(sympy.Add(*(term / bottom for term in terms)))
+
+    def formula(self, combination: Combination) -> sympy.Expr:
+        """Return a combination with its rational part multiplied out, and the other coefficients factored."""
+        terms = combination.items()
+        return sympy.Add(*(self.expanded(c) if f == 1 else self.factored(c) * self.written(f) for f, c in terms))
 
     def written(self, function: sympy.Expr) -> sympy.Expr:
         """A product of functions, with their arguments rewritten."""

@@ -1,0 +1,79 @@
+"""What `evaluate` and `squared` share when legs are on their mass shell: the diagrams, and the stated conventions."""
+
+import warnings
+from collections.abc import Sequence
+
+from feyngraph.amplitude.kinematics import Legs
+from feyngraph.amplitude.terms import Amplitudes
+from feyngraph.diagram import DiagramSet
+from feyngraph.generate.choice import Choice
+from feyngraph.generate.diagrams import diagrams as generate
+from feynrules.errors import Refusal
+from feynrules.integrals.one_loop.simplex import MAX_LINES
+from feynrules.model.model import Model
+
+MAX_TREE_LEGS = 7
+
+
+def check_size(legs: int, loops: int) -> None:
+    """Refuse an amplitude with masses or general momenta that is out of reach."""
+    if loops > 1:
+        raise Refusal(
+            "with masses, on shell or with general momenta, only trees and one-loop diagrams can be evaluated in full; "
+            "`poles` gives the pole part of any diagram through three loops, and --massless sets the masses to zero"
+        )
+    if loops and legs > MAX_LINES:
+        raise Refusal(
+            f"a one-loop amplitude may have at most {MAX_LINES} legs, not {legs}, since a loop with five needs the "
+            "pentagon integral; `poles` gives the pole part for any legs"
+        )
+    if legs > MAX_TREE_LEGS:
+        raise Refusal(f"a tree amplitude may have at most {MAX_TREE_LEGS} legs, not {legs}")
+
+
+def check_no_mixing(amplitudes: Amplitudes, command: str) -> None:
+    """Refuse a model whose propagators are not those of its mass eigenstates."""
+    model = amplitudes.model
+    if any(len(rule.particles) == 2 and amplitudes.has_terms(rule) for rule in model.rules):
+        raise Refusal(
+            f"model {model.name!r} has mass terms that mix its fields, and `{command}` cannot resum their insertions; "
+            "set the masses to zero (--massless), or take the pole part with `poles`, from the model and its legs"
+        )
+
+
+def trees_of(model: Model, legs: Sequence[str], choice: Choice) -> DiagramSet:
+    """Generate the chosen trees, without a warning if there are none."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return generate(model, legs, 0, connected=True, **choice._asdict())
+
+
+def scattering_diagrams(model: Model, legs: Sequence[str], loops: int, choice: Choice) -> DiagramSet:
+    """Generate the diagrams of an amplitude whose legs are all on shell.
+
+    A correction on a leg multiplies a tree of the same process, and belongs to the leg's Z factor, so it is left out.
+    Where there is no such tree, every correction on a leg changes its particle, and is part of the amplitude.
+    """
+    amputated = choice.amputated or (loops > 0 and bool(trees_of(model, legs, Choice())))
+    return generate(model, legs, loops, connected=True, **choice._replace(amputated=amputated)._asdict())
+
+
+def describe_momenta(legs: Legs, model: Model) -> dict[str, str]:
+    """Return the conventions that say which momentum each leg has, and what the invariants are."""
+    each = []
+    for leg, particle in enumerate(legs.particles):
+        name = particle.name if legs.sign(leg) > 0 else particle.anti
+        shell = "on shell" if leg in legs.on_shell else "off shell"
+        momentum = "no momentum" if leg == legs.without_momentum else f"p{leg + 1}"
+        if len(legs.basis) == 1 and leg != legs.without_momentum:
+            momentum = "p" if legs.momenta[leg][0] * legs.sign(leg) > 0 else "-p"
+        each.append(f"{name}: {momentum} {'in' if legs.sign(leg) > 0 else 'out'}, {shell}")
+    stated = {"metric": "(+, -, -, -)", "momenta": "; ".join(each)}
+    invariants = []
+    if len(legs.on_shell) < len(legs.particles):
+        invariants.append("pp = p^2" if len(legs.basis) == 1 else "pp1 = p1^2, pp2 = p2^2, ... off shell")
+    if legs.has_mandelstam(model):
+        invariants.append(f"s = (p1 + p2)^2, t = (p1 {'-' if legs.incoming == 2 else '+'} p3)^2")
+    elif len(legs.particles) > 3:
+        invariants.append("g(p1, p2) is a scalar product; momentum conservation removes the last ones")
+    return stated | ({"invariants": "; ".join(invariants)} if invariants else {})

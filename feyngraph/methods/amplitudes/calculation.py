@@ -1,0 +1,213 @@
+"""One sum of trees or of one-loop diagrams, as a combination of scalar integrals under each label."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+from typing import Literal, NamedTuple
+
+import sympy
+
+from feyngraph.amplitude.kinematics import Kinematics, Legs
+from feyngraph.amplitude.structures import Label, StructureNames
+from feyngraph.amplitude.terms import Amplitudes
+from feyngraph.diagram import Diagram
+from feyngraph.methods.amplitudes.method import AmplitudeMethod
+from feyngraph.methods.amplitudes.readings import form_factors, z_factors
+from feyngraph.methods.amplitudes.self_energies import check_convergence
+from feyngraph.methods.amplitudes.sums import Integrands, Integrator, Tensors, check_gamma5
+from feyngraph.methods.method import DiagramSum
+from feyngraph.methods.plan import Plan
+from feyngraph.results.sums import reported
+from feynrules.algebra.structure import Structure
+from feynrules.errors import Refusal
+from feynrules.exact.quotients import Quotient
+from feynrules.exact.symbols import d, ep, pp
+from feynrules.groups.tensors import Colour
+from feynrules.integrals.one_loop.coefficients import Coefficient, Combination, Field, combine
+from feynrules.integrals.one_loop.reduction import SMALL, Reduction
+
+Reading = Literal["structures", "form factors", "Z factors"]
+
+
+class Taylor(NamedTuple):
+    """The integrand is expanded through this total power of the external momenta and of the light masses."""
+
+    order: int
+    light: tuple[sympy.Symbol, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Calculation:
+    """These diagrams are wanted through ep^order, at the renormalisation scale μ = `scale`.
+
+    `trees` are those of a vertex, by which its form factors are normalised.
+    """
+
+    wanted: DiagramSum
+    legs: Legs
+    order: int
+    scale: sympy.Expr = sympy.S.One
+    taylor: Taylor | None = None
+    reading: Reading = "structures"
+    trees: Sequence[Diagram] = ()
+
+    def __reduce__(self) -> tuple:
+        """Leave the integrals out of a pickle: FLINT's polynomials have none, and they can be made again."""
+        return Calculation, (self.wanted, self.legs, self.order, self.scale, self.taylor, self.reading, self.trees)
+
+    @property
+    def is_plain_self_energy(self) -> bool:
+        """Tell whether these are two legs off their mass shell, with no expansion."""
+        return len(self.legs.particles) == 2 and not self.legs.on_shell and self.taylor is None
+
+    @cached_property
+    def kinematics(self) -> Kinematics:
+        kinematics = Kinematics(self.wanted.amplitudes.model, self.legs, self.wanted.amplitudes.values)
+        if self.reading == "Z factors":
+            kinematics.gram = [[kinematics.masses2[0] + SMALL]]
+        elif self.taylor:
+            kinematics.scale(SMALL)
+        return kinematics
+
+    def plan(self, diagrams: Sequence[Diagram] | None = None) -> Plan[Integrands]:
+        model, values = self.wanted.amplitudes.model, self.wanted.amplitudes.values
+        wanted = self.wanted if diagrams is None else self.wanted._replace(diagrams=diagrams)
+        if self.taylor:
+            scaled = {mass: SMALL * mass for mass in self.taylor.light}
+            values = {symbol: value.xreplace(scaled) for symbol, value in values.items()}
+            values |= {mass: SMALL * self.wanted.amplitudes.values.get(mass, mass) for mass in self.taylor.light}
+            wanted = wanted._replace(amplitudes=Amplitudes(model, values))
+        return Plan(AmplitudeMethod(wanted, self.kinematics))
+
+    @cached_property
+    def integrands(self) -> Integrands:
+        return self.plan().run_here()
+
+    @cached_property
+    def field(self) -> Field:
+        model = self.wanted.amplitudes.model
+        expressions = self._terms.expressions() | self._tree_terms.expressions() | {SMALL}
+        field = Field(expressions, lambda value: self.kinematics.written(reported(model, value)))
+        for atom in field.atoms.atoms:
+            if atom != d and atom.has(d, ep):
+                raise Refusal(f"a rule may depend on d and ep only as a rational function, not through {atom}")
+            if atom != SMALL and atom.has(SMALL):
+                raise Refusal("an expansion needs masses and couplings that are rational functions of the light masses")
+        return field
+
+    def labelled(self, positions: Iterable[int], lowered: int, ultraviolet: bool = False) -> dict[Label, Combination]:
+        """Return the sum of the diagrams at these positions, in the functions of `lowered` dimensions fewer."""
+        integrator = self._integrator(lowered, ultraviolet)
+        tensors = integrator.added(chain.from_iterable(self._terms.terms[at] for at in positions))
+        check_gamma5(self.field, tensors.values())
+        if self.reading == "Z factors":
+            named = self._named(tensors)
+            value, slope = ({label: self._coefficient(own, n) for label, own in named.items()} for n in (0, 1))
+            return z_factors(self.field, self.kinematics.masses[0], self.kinematics.masses2[0], value, slope)
+        if self.reading == "form factors":
+            return self._unscaled(self._form_factors(self._truncated(tensors)))
+        return self._unscaled(self._named(self._truncated(tensors)))
+
+    def check_self_energy(self) -> None:
+        """Refuse a point at which a diagram is singular."""
+        field, lowered = self.field, self.wanted.amplitudes.model.dimension - 4
+        integrator, reduction = self._integrator(lowered, False), Reduction(field, lowered)
+        for diagram, terms in zip(self.wanted.diagrams, self._terms.terms, strict=True):
+            for _, integrand in terms:
+                # The powers of pp go under the integral, where they may cancel an infrared singularity at pp = 0.
+                numerators: dict[Label, dict] = {}
+                for structure, moments in integrator.at_point(integrand):
+                    for label, factor in self._read((), structure):
+                        own = numerators.setdefault(label, {})
+                        for moment, value in moments.items():
+                            own[moment] = factor * value + own.get(moment, 0)
+                try:
+                    for numerator in numerators.values() if integrand.loop else ():
+                        check_convergence(field, reduction, integrand.loop, numerator)
+                except Refusal as error:
+                    raise Refusal(f"in diagram {diagram.id}, {error}; `poles` gives the ultraviolet pole") from None
+
+    @cached_property
+    def normalisation(self) -> tuple[Colour | None, sympy.Expr]:
+        """Return the colour tensor and the factor of γ^μ in the tree, if that is all there is to it. Else N is i."""
+        tensors = Integrator(self.field).added(chain(*self._tree_terms.terms))
+        factors = form_factors(self.field, self.kinematics, tensors)
+        if [name for _, name in factors] != ["F1"]:
+            return None, sympy.I
+        ((colour, _), combination), *_ = factors.items()
+        top, bottom = combination[sympy.S.One].top, combination[sympy.S.One].bottom
+        return colour, self.field.atoms.expression(top) / self.field.atoms.expression(bottom)
+
+    @cached_property
+    def _terms(self) -> Integrands:
+        return self.integrands.reported()
+
+    @cached_property
+    def _tree_terms(self) -> Integrands:
+        return self.plan(self.trees).run_here().reported()
+
+    @cached_property
+    def _names(self) -> StructureNames:
+        legs, model = self.legs, self.wanted.amplitudes.model
+        return StructureNames(model, self.wanted.legs, legs.basis, self.wanted.diagrams, legs.states)
+
+    @cached_property
+    def _integrators(self) -> dict[tuple[int, bool], Integrator]:
+        return {}
+
+    def _integrator(self, lowered: int, ultraviolet: bool) -> Integrator:
+        if (lowered, ultraviolet) not in self._integrators:
+            order = 1 if self.reading == "Z factors" else self.taylor.order if self.taylor else None
+            self._integrators[lowered, ultraviolet] = Integrator(self.field, lowered, order, ultraviolet)
+        return self._integrators[lowered, ultraviolet]
+
+    def _read(self, colour: Colour, structure: Structure) -> list[tuple[Label, Coefficient]]:
+        square = {pp: self.kinematics.gram[0][0]} if len(self.legs.particles) == 2 else {}
+        return [(label, self.field.of(factor.xreplace(square))) for label, factor in self._names.read(colour, structure)]
+
+    def _named(self, tensors: Tensors) -> dict[Label, Combination]:
+        expected = self._names.expected()
+        parts: dict[Label, list[tuple[Coefficient, Combination]]] = {label: [] for label in expected}
+        for colour, structure in sorted(tensors):
+            for label, factor in self._read(colour, structure):
+                parts.setdefault(label, []).append((factor, tensors[colour, structure]))
+        named = {label: self.field.simplified(combine(own)) for label, own in parts.items()}
+        return {label: value for label, value in named.items() if value or label in expected}
+
+    def _form_factors(self, tensors: Tensors) -> dict[Label, Combination]:
+        tree_colour, norm = self.normalisation
+        inverse = self.field.fraction(1 / norm)
+        named: dict[Label, Combination] = {Label(part=name): {} for name in ("F1", "F2")}
+        for (colour, name), combination in form_factors(self.field, self.kinematics, tensors).items():
+            shown = () if colour == tree_colour else self._names.label(colour, Structure()).colour
+            named[Label(shown, part=name)] = self.field.simplified(combine([(inverse, combination)]))
+        return named
+
+    def _truncated(self, tensors: Tensors) -> Tensors:
+        """Drop the terms beyond the order of an expansion, to which the momenta in a structure count too."""
+        if self.taylor is None:
+            return tensors
+        truncated = {}
+        for (colour, structure), combination in tensors.items():
+            momenta = sum(letter >= 0 for letter in structure.letters)
+            terms = self._laurent_terms(combination, self.taylor.order - momenta)
+            small = self.field.of(SMALL)
+            truncated[colour, structure] = combine((small**power, own) for power, own in terms)
+        return truncated
+
+    def _unscaled(self, named: dict[Label, Combination]) -> dict[Label, Combination]:
+        if self.taylor is None:
+            return named
+        one = self.field.atoms.polynomial(SMALL - 1)
+        return {
+            label: combine((1, {f: Quotient(c.top % one, c.bottom % one)}) for f, c in combination.items())
+            for label, combination in named.items()
+        }
+
+    def _coefficient(self, combination: Combination, wanted: int) -> Combination:
+        return combine((1, own) for power, own in self._laurent_terms(combination, wanted) if power == wanted)
+
+    def _laurent_terms(self, combination: Combination, order: int) -> list[tuple[int, Combination]]:
+        small = self.field.atoms.polynomial(SMALL)
+        return [(power, {f: term}) for f, c in combination.items() for power, term in c.laurent_terms(small, order)]

@@ -1,0 +1,174 @@
+"""The evaluation of trees and one-loop diagrams with masses, which can be taken at a point and as numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import mpmath
+import sympy
+
+from feyngraph.amplitude.given_values import Point
+from feyngraph.amplitude.point import combined, read_point, read_scale, stated, warn_of_broken_relations
+from feyngraph.amplitude.structures import Label
+from feyngraph.amplitude.terms import Amplitudes
+from feyngraph.methods.amplitudes.calculation import Calculation
+from feyngraph.methods.amplitudes.numbers import check_digits, numbers
+from feyngraph.methods.amplitudes.readings import FORM_FACTORS, Z_FACTORS, has_form_factors
+from feyngraph.results.evaluation import DiagramResult, Evaluation, Setting
+from feyngraph.results.mappings import ReadOnlyDict
+from feyngraph.results.sums import Coefficients, shortest
+from feynrules.errors import InputError
+from feynrules.integrals.one_loop.coefficients import Combination, combine
+from feynrules.integrals.one_loop.expansion import laurent_series
+from feynrules.text.integers import plain_integer
+
+
+class _Sum:
+    """The sum of some of a calculation's diagrams, which are given by their positions."""
+
+    def __init__(self, calculation: Calculation, positions: Sequence[int]) -> None:
+        self.calculation, self._positions = calculation, positions
+        self._model = calculation.wanted.amplitudes.model
+
+    def __reduce__(self) -> tuple:
+        return _Sum, (self.calculation, self._positions)
+
+    @cached_property
+    def exact(self) -> dict[Label, sympy.Expr]:
+        field = self.calculation.field
+        return {
+            label: sympy.Add(*(field.factored(c) * field.written(function) for function, c in combination.items()))
+            for label, combination in self._labelled(0).items()
+        }
+
+    def coefficients(self) -> Coefficients:
+        return self._written(self._series)
+
+    def ultraviolet(self) -> Coefficients:
+        return self._written(self._ultraviolet)
+
+    def infrared(self) -> Coefficients:
+        poles = {}
+        for label in {**self._series, **self._ultraviolet}:
+            whole, ultraviolet = self._series.get(label, {}), self._ultraviolet.get(label, {})
+            powers = sorted(power for power in {*whole, *ultraviolet} if power < 0)
+            poles[label] = {n: combine([(1, whole.get(n, {})), (-1, ultraviolet.get(n, {}))]) for n in powers}
+        return self._written(poles)
+
+    @cached_property
+    def _sums(self) -> dict[int, dict[Label, Combination]]:
+        return {}
+
+    def _labelled(self, lowered: int) -> dict[Label, Combination]:
+        if lowered not in self._sums:
+            self._sums[lowered] = self.calculation.labelled(self._positions, lowered)
+        return self._sums[lowered]
+
+    @cached_property
+    def _series(self) -> dict[Label, dict[int, Combination]]:
+        own, dimension = self.calculation, self._model.dimension
+        return {
+            label: laurent_series(own.field, combination, dimension, max(own.order, 0), own.scale)
+            for label, combination in self._labelled(dimension - 4).items()
+        }
+
+    @cached_property
+    def _ultraviolet(self) -> dict[Label, dict[int, Combination]]:
+        own, dimension = self.calculation, self._model.dimension
+        residues = own.labelled(self._positions, dimension - 4, ultraviolet=True)
+        return {
+            label: {n - 1: value for n, value in laurent_series(own.field, residue, dimension, 0, own.scale).items()}
+            for label, residue in residues.items()
+        }
+
+    def _written(self, series: dict[Label, dict[int, Combination]]) -> Coefficients:
+        field, values = self.calculation.field, self.calculation.wanted.amplitudes.values
+        # Values that the user has put in need not keep to the model's relations.
+        related = not any(side.has(*values) for relation in self._model.relations for side in relation)
+        coefficients = {}
+        for label, own in series.items():
+            terms = {power: value for power, part in own.items() if (value := field.formula(part)) != 0}
+            pole = {power: terms.pop(power) for power in list(terms) if power < 0}
+            coefficients[label] = (shortest(self._model, pole) if related else pole) | terms
+        return coefficients
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MassiveEvaluation(Evaluation):
+    """`exact` is written in A0, B0, C0 and D0; the expansion in logarithms and in their finite parts, such as B0fin."""
+
+    @property
+    def _calculation(self) -> Calculation:
+        assert isinstance(self._expansion, _Sum)
+        return self._expansion.calculation
+
+    @cached_property
+    def form_factors(self) -> "MassiveEvaluation | None":
+        """The same result under the names F1, F2, ..., for a vector and two fermions that are on shell; else None."""
+        own = self._calculation
+        if own.reading != "structures" or not has_form_factors(own.legs):
+            return None
+        return massive_evaluation(replace(own, reading="form factors"))
+
+    @cached_property
+    def z_factors(self) -> "MassiveEvaluation | None":
+        """Z - 1 in the on-shell scheme, for the one-loop self-energy of a particle that is on shell; else None."""
+        own, (first, *others) = self._calculation, self._calculation.legs.particles
+        is_diagonal = [other.name for other in others] == [first.anti]
+        if own.reading != "structures" or not (is_diagonal and own.legs.on_shell and self.loops) or own.taylor:
+            return None
+        return massive_evaluation(replace(own, reading="Z factors"))
+
+    def at(self, values: Point, *, scale: object = None) -> "MassiveEvaluation":
+        """The same diagrams with values for invariants and parameters: numbers, sympy expressions or formulas as text.
+
+        The integrals are reduced afresh, so this is right where a substitution would divide by zero: at pp = 0, on
+        the mass shell, at equal or zero masses. `scale` is the renormalisation scale μ, at first 1.
+        """
+        return massive_evaluation(at_point(self._calculation, values, scale))
+
+    def numerical(
+        self, values: Point, *, scale: object = None, power: int = 0, digits: int = 15
+    ) -> dict[str, mpmath.mpc]:
+        """The coefficient of ep^power in each structure, by default the finite part, at a point as in `at`."""
+        digits, power = check_digits(digits), plain_integer(power)
+        if type(power) is not int or power > max(self.order, 0):
+            raise InputError(
+                f"the power of ep must be a whole number up to {max(self.order, 0)}; raise `order` for more"
+            )
+        coefficients = (self.at(values, scale=scale) if values or scale is not None else self)._coefficients
+        return numbers({str(label): terms.get(power, sympy.S.Zero) for label, terms in coefficients.items()}, digits)
+
+
+def at_point(calculation: Calculation, values: Point, scale: object = None) -> Calculation:
+    """Return the calculation with more values, and with another scale if one is given."""
+    amplitudes, _, _, diagrams, conventions = calculation.wanted
+    model = amplitudes.model
+    given = read_point(values, amplitudes, diagrams, calculation.kinematics.invariants)
+    point = combined(amplitudes.values, given)
+    warn_of_broken_relations(model, point)
+    conventions = stated(model, given, dict(conventions))
+    wanted = calculation.wanted._replace(amplitudes=Amplitudes(model, point), conventions=conventions)
+    return replace(calculation, wanted=wanted, scale=read_scale(calculation.scale if scale is None else scale, point))
+
+
+def massive_evaluation(calculation: Calculation) -> MassiveEvaluation:
+    """Return the result of a calculation. Its integrals are reduced when they are first looked at."""
+    amplitudes, legs, loops, diagrams, conventions = calculation.wanted
+    _ = calculation.field  # whatever can be refused without the integrals is refused now
+    if calculation.is_plain_self_energy:
+        calculation.check_self_energy()
+    conventions = dict(conventions)
+    if calculation.reading == "form factors":
+        colour, norm = calculation.normalisation
+        tree = "" if colour is None else " times the colour tensor of the tree" * bool(colour)
+        conventions["form factors"] = f"{FORM_FACTORS}; N = {norm}{tree}"
+    if calculation.reading == "Z factors":
+        conventions["Z factors"] = Z_FACTORS
+    if loops:
+        conventions["scale"] = f"mu = {calculation.scale}"
+    tells_poles_apart = bool(loops) and not calculation.is_plain_self_energy
+    setting = Setting("evaluate", amplitudes, calculation.order, calculation.legs.texts, infrared=tells_poles_apart)
+    each = tuple(DiagramResult(setting, _Sum(calculation, [at]), one) for at, one in enumerate(diagrams))
+    total = _Sum(calculation, range(len(each)))
+    return MassiveEvaluation(setting, total, amplitudes.model, legs, loops, each, ReadOnlyDict(conventions))

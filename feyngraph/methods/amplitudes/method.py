@@ -1,0 +1,142 @@
+"""The method for trees and one-loop diagrams with any masses. A task is a numerator, the same at almost every point."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from itertools import combinations_with_replacement
+
+import sympy
+
+from feyngraph.amplitude.canonical import canonical
+from feyngraph.amplitude.kinematics import Kinematics
+from feyngraph.amplitude.placeholders import Symbols, with_placeholders
+from feyngraph.amplitude.propagator import Propagator
+from feyngraph.amplitude.skeleton import Skeleton, route_skeleton
+from feyngraph.diagram import Diagram
+from feyngraph.methods.amplitudes.numerator import (
+    LegState,
+    Numerator,
+    Task,
+    distinct_offsets,
+    loop_offsets,
+    mass_name,
+    numerator,
+    product_name,
+)
+from feyngraph.methods.amplitudes.sums import Integrand, Integrands
+from feyngraph.methods.method import DiagramSum, Method
+from feyngraph.results.sums import Share, loop_factor
+from feynrules.algebra.structure import SCALAR, Structure
+from feynrules.algebra.tensor import Vector
+from feynrules.errors import Refusal
+from feynrules.exact.polynomials import expanded
+from feynrules.integrals.one_loop.reduction import Loop
+from feynrules.integrals.one_loop.simplex import MAX_LINES
+
+MAX_INNER_LINES = 12  # a box has four, and more only with the user's own two-point vertices
+
+
+def _numerator(task: Task) -> Numerator:
+    return numerator(task)
+
+
+class AmplitudeMethod(Method[Skeleton, Task, Numerator, Integrands]):
+    """`references` holds a vector for some legs, to which their polarisations are taken to be orthogonal."""
+
+    run = staticmethod(_numerator)
+
+    def __init__(self, wanted: DiagramSum, kinematics: Kinematics, references: Mapping[int, Vector] = {}) -> None:
+        super().__init__(wanted)
+        self._kinematics = kinematics
+        legs = kinematics.legs
+        self._states = tuple(
+            LegState(momentum, bool(legs.states and legs.states[leg]), particle.chirality, references.get(leg, ()))
+            for leg, (particle, momentum) in enumerate(zip(legs.particles, kinematics.momenta, strict=True))
+        )
+        pairs = combinations_with_replacement(range(len(legs.basis)), 2)
+        outer = [(product_name(a, b), kinematics.gram[a][b]) for a, b in pairs]
+        outer += [(mass_name(leg), kinematics.masses[leg]) for leg in sorted(legs.on_shell)]
+        self._outer: Symbols = tuple((name, value) for name, value in outer if value != 0)
+        # A massive vector without its Goldstone boson is in unitary gauge. Only trees get this far with one.
+        lonely = (name for name, reason in self.model.incomplete if "Goldstone" in reason)
+        self._unitary = {wanted.amplitudes.propagator(name) for name in lonely}
+
+    def can_contribute(self, diagram: Diagram) -> bool:
+        if diagram.loops and len(diagram.edges) - len(diagram.legs) > MAX_INNER_LINES:
+            raise Refusal(f"a one-loop diagram with masses may have at most {MAX_INNER_LINES} inner lines")
+        return True
+
+    def canonical(self, skeleton: Skeleton) -> tuple[Fraction, Skeleton]:
+        lines = (
+            line._replace(propagator=self._propagator(line.propagator, momentum))
+            for line, momentum in zip(skeleton.lines, self._momenta(skeleton), strict=True)
+        )
+        number, form, _ = canonical(skeleton._replace(lines=tuple(lines)))
+        return number, form
+
+    def tasks(self, form: Skeleton) -> list[Task]:
+        if form.loops and (count := len(distinct_offsets(self._momenta(form)))) > MAX_LINES:
+            raise Refusal(f"its loop has {count} legs, and integrals are known for up to {MAX_LINES}")
+        skeleton, symbols = with_placeholders(form)
+        task = Task(skeleton, self._states, tuple(name for name, _ in self._outer + symbols))
+        if 0 in self._outside(form) and self.run(task):  # a diagram whose numerator vanishes is zero even there
+            raise Refusal(
+                "a line outside the loop is on its mass shell"
+                if form.loops
+                else "the point is on a singularity, since an inner line is on its mass shell"
+            )
+        return [task]
+
+    @staticmethod
+    def cost(task: Task) -> float:
+        vectors = sum(leg.kind == "vector" for leg in task.skeleton.legs)
+        return 3.0 ** (vectors + task.skeleton.gauge_lines + len(task.skeleton.lines) * task.skeleton.loops)
+
+    def shares(self, form: Skeleton, task: Task, value: Numerator) -> Iterator[tuple[Structure, sympy.Expr, Integrand]]:
+        """The integrand keeps its structures together, since they share their integrals."""
+        if value:
+            _, symbols = with_placeholders(form)
+            loop = self._loop(form) if form.loops else None
+            integrand = Integrand(value, self._outer + symbols, loop, self._outside(form))
+            yield SCALAR, loop_factor(self.model, form.loops), integrand
+
+    def result(self, shares: Sequence[Sequence[Share]]) -> Integrands:
+        return Integrands(self.wanted, self._kinematics, shares)
+
+    def _momenta(self, skeleton: Skeleton) -> list[Vector]:
+        _, lines = route_skeleton(skeleton, self._kinematics.momenta)
+        return lines
+
+    def _propagator(self, propagator: Propagator, momentum: Vector) -> Propagator:
+        if propagator in self._unitary and propagator.mass2 != 0:
+            return propagator._replace(kind="unitary")
+        # A vector line with no momentum, which holds a tadpole, has no term k^μ k^ν and so no second denominator.
+        return propagator if any(momentum) else propagator._replace(xi=sympy.S.One)
+
+    def _outside(self, skeleton: Skeleton) -> tuple[sympy.Expr, ...]:
+        """Return the denominators that do not depend on the loop momentum."""
+        denominators = []
+        for momentum, (_, _, propagator) in zip(self._momenta(skeleton), skeleton.lines, strict=True):
+            if not any(momentum[: skeleton.loops]):
+                square = self._kinematics.square(momentum[skeleton.loops :])
+                denominators += [_simplified(square - mass2) for mass2 in propagator.denominators]
+                denominators += [propagator.mass2] if propagator.kind == "unitary" else []
+        return tuple(denominators)
+
+    def _loop(self, skeleton: Skeleton) -> Loop:
+        momenta = self._momenta(skeleton)
+        masses: dict[Vector, list[sympy.Expr]] = {offset: [] for offset in distinct_offsets(momenta)}
+        for offset, line in zip(loop_offsets(momenta), skeleton.lines, strict=True):
+            if offset is not None:
+                masses[offset] += map(sympy.expand, line.propagator.denominators)
+        invariants = tuple(
+            tuple(self._kinematics.square(tuple(a - b for a, b in zip(first, second, strict=True))) for second in masses)
+            for first in masses
+        )
+        return Loop(tuple(map(tuple, masses.values())), invariants)
+
+
+def _simplified(denominator: sympy.Expr) -> sympy.Expr:
+    """Return zero if a denominator vanishes. Only a quotient of sums can hide that once it is multiplied out."""
+    denominator = expanded(denominator)
+    has_sum_below = any(power.base.is_Add and power.exp.is_negative for power in denominator.atoms(sympy.Pow))
+    return sympy.cancel(denominator) if has_sum_below else denominator

@@ -1,0 +1,83 @@
+"""The named quantities in an amplitude: the form factors of a vertex, and the on-shell Z factors of a self-energy."""
+
+from collections.abc import Mapping
+
+import sympy
+
+from feyngraph.amplitude.kinematics import Kinematics, Legs
+from feyngraph.amplitude.structures import Label
+from feyngraph.methods.amplitudes.sums import Tensors
+from feynrules.algebra.structure import Structure
+from feynrules.groups.tensors import Colour
+from feynrules.integrals.one_loop.coefficients import Coefficient, Combination, Field, combine
+
+FORM_FACTORS = (
+    "i Gamma^mu = N ubar(p') [F1 gamma^mu + F2 i sigma^(mu nu) q_nu/M + F3 q^mu/M + (the same in G1, G2, G3) gamma5] "
+    "u(p), with q = p' - p coming in, and M the sum of the two masses, or 1 if that is zero"
+)
+Z_FACTORS = (
+    "on shell, with any imaginary part: bare field = sqrt(1 + dZ_field) field, and bare mass = (1 + dZ_mass) pole mass, "
+    "which for a boson is the squared one"
+)
+_HALVES = {"": (2, 0), "L": (1, -1), "R": (1, 1)}  # twice the parts of a projector along 1 and along γ5
+
+
+def has_form_factors(legs: Legs) -> bool:
+    """Tell whether these are a vector and two fermions on their mass shells."""
+    kinds = [(particle.kind, leg in legs.on_shell) for leg, particle in enumerate(legs.particles)]
+    return len(kinds) == 3 and kinds.count(("fermion", True)) == 2 and "vector" in dict(kinds)
+
+
+def form_factors(field: Field, kinematics: Kinematics, tensors: Tensors) -> dict[tuple[Colour, str], Combination]:
+    """Return the form factors for N = 1, by Gordon's identities between the spinors of masses m' and m:
+
+    (p + p')^μ = (m + m') γ^μ - i σ^μν q_ν,    (p + p')^μ γ5 = (m' - m) γ^μ γ5 - i σ^μν q_ν γ5.
+    """
+    parts: dict[tuple[Colour, str], list[tuple[Coefficient, Combination]]] = {}
+    for (colour, structure), combination in tensors.items():
+        (chain,) = structure.chains
+        left, right = (field.of(kinematics.masses[end - 1]) for end in (chain.left, chain.right))
+        total = left + right or field.one
+        for name, half, mass in zip("FG", _HALVES[chain.projector], (left + right, left - right), strict=True):
+            if chain.word:
+                factors = {"1": field.one}
+            else:
+                along_sum, along_q = _components(field, kinematics, structure)
+                factors = {"1": along_sum * mass, "2": -along_sum * total, "3": along_q * total}
+            for number, factor in factors.items():
+                parts.setdefault((colour, name + number), []).append((factor * half / 2, combination))
+    return {key: value for key in sorted(parts) if (value := combine(parts[key]))}
+
+
+def _components(field: Field, kinematics: Kinematics, structure: Structure) -> tuple[Coefficient, Coefficient]:
+    """Return the components of the structure's momentum along p + p' and along q. On shell, q is invisible."""
+    ((index, letter),), (chain,) = structure.metrics, structure.chains
+    q = kinematics.momenta[-index - 1]
+    both = [a - b for a, b in zip(kinematics.momenta[chain.right - 1], kinematics.momenta[chain.left - 1], strict=True)]
+    inverse = field.one / (both[0] * q[1] - both[1] * q[0])
+    along_sum, along_q = (q[1], -both[1]) if letter == 0 else (-q[0], both[0])
+    return inverse * along_sum, inverse * (0 if -index - 1 in kinematics.legs.on_shell else along_q)
+
+
+def z_factors(
+    field: Field, mass: sympy.Expr, mass2: sympy.Expr, value: Mapping[Label, Combination], slope: Mapping[Label, Combination]
+) -> dict[Label, Combination]:
+    """Return Z - 1 from a self-energy and its derivative by pp, both on the mass shell."""
+
+    def mean(values: Mapping[Label, Combination], part: str) -> Combination:
+        """Average over left and right."""
+        own = [combination for label, combination in values.items() if label.part == part]
+        return combine((field.one / len(own), combination) for combination in own)
+
+    parts = {label.part for label in value}
+    if "slash" not in parts:
+        part = "transverse" if "transverse" in parts else "scalar"
+        factors = {Label(part="dZ_field"): combine([(-1, mean(slope, part))])}
+        shift = [(field.one / field.of(mass2), mean(value, part))] if mass2 != 0 else []
+    else:
+        m = field.of(mass)
+        moved = [(m * m * -2, mean(slope, "slash")), (m * -2, mean(slope, "scalar"))]
+        slashes = {label.side: combination for label, combination in value.items() if label.part == "slash"}
+        factors = {Label(part="dZ_field", side=side): combine([(-1, own), *moved]) for side, own in slashes.items()}
+        shift = [(field.one, mean(value, "slash")), (field.one / m, mean(value, "scalar"))] if m else []
+    return factors | ({Label(part="dZ_mass"): combine(shift)} if shift else {})

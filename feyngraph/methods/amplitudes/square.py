@@ -1,0 +1,227 @@
+"""The product of one amplitude with the conjugate of another, summed over spins, polarisations, colours and copies.
+
+An amplitude is a sum of parts, each of them colour × function × Σ top × structure/bottom. The sum over states is taken
+once for each pair of structures, and once for each pair of colour tensors.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, combinations
+from typing import NamedTuple
+
+import sympy
+from flint import fmpq_mpoly
+
+from feyngraph.amplitude.kinematics import Kinematics
+from feyngraph.methods.amplitudes.sums import Integrands, Integrator, Tensors
+from feynrules.algebra.state_sums import FermionStates, StateSums, VectorStates
+from feynrules.algebra.structure import Structure, Word
+from feynrules.algebra.tensor import Space, Vector
+from feynrules.errors import Refusal
+from feynrules.exact.quotients import Quotient
+from feynrules.groups.conjugation import summed_product
+from feynrules.groups.tensors import Colour
+from feynrules.integrals.one_loop.coefficients import Coefficient, Field, over_one_denominator, top_and_bottom
+from feynrules.model.model import Model
+
+MAX_TERMS_IN_ONE_FRACTION = 60_000  # beyond this, a sum over the pairs of denominators is shorter and quicker
+
+ColourSum = frozenset[tuple[Colour, sympy.Expr]]
+Functions = tuple[sympy.Expr, sympy.Expr]  # one from the first amplitude, and one to be conjugated
+
+
+class Part(NamedTuple):
+    colour: ColourSum
+    function: sympy.Expr
+    tops: dict[Structure, fmpq_mpoly]
+    bottom: fmpq_mpoly
+
+
+def reference_vectors(kinematics: Kinematics, choice: int = 0) -> dict[int, int]:
+    """Give each massless vector leg another leg, whose momentum is its reference vector. Each `choice` gives others."""
+    legs, momenta = range(len(kinematics.momenta)), kinematics.momenta
+    chosen = {}
+    for leg, particle in enumerate(kinematics.legs.particles):
+        if particle.kind == "vector" and kinematics.masses2[leg] == 0:
+            following = [other for other in (*legs[leg:], *legs[:leg]) if kinematics.dot(momenta[leg], momenta[other])]
+            if not following:
+                raise Refusal(
+                    f"the point is on a singularity: the momentum of leg {leg + 1} is orthogonal to all others, "
+                    "so it is zero or collinear with them"
+                )
+            following.sort(key=lambda other: kinematics.masses2[other] != 0)  # a light-like one gives shorter sums
+            chosen[leg] = following[choice % len(following)]
+    return chosen
+
+
+class Squarer:
+    """Holds one field for some sums of diagrams, in which their parts can be conjugated and multiplied."""
+
+    def __init__(self, sums: Sequence[Integrands], references: Mapping[int, Vector]) -> None:
+        self._model: Model = sums[0].wanted.amplitudes.model
+        self._kinematics = kinematics = sums[0].kinematics
+        self._complex = {parameter.symbol for parameter in self._model.parameters if parameter.is_complex}
+        self._colour_products: dict[tuple[Colour, Colour], sympy.Expr] = {}
+        self._colour_factors: dict[tuple[ColourSum, ColourSum], sympy.Expr] = {}
+        self._given = sums[0].wanted.amplitudes.values
+        basis = sympy.symbols(kinematics.legs.basis)
+        self._epsilons = {
+            word: sympy.Function("epsilon")(*(basis[at] for at in word)) for word in combinations(range(len(basis)), 4)
+        }
+        expressions = set(chain(self._epsilons.values(), *(own.expressions() for own in sums)))
+        colours = dict.fromkeys(colour for own in sums for term in chain(*own.terms) for colour in term.colours)
+        for first in colours:
+            for second in colours:
+                expressions.update(top_and_bottom(self._colour_product(first, second)))
+        atoms = Field(expressions).atoms.atoms
+        self.field = field = Field([*atoms, *map(self.conjugated, atoms)], kinematics.written)
+        self._conjugates = [field.atoms.polynomial(self.conjugated(atom)) for atom in field.atoms.atoms]
+        self._moved = [at for at, atom in enumerate(field.atoms.atoms) if self.conjugated(atom) != atom]
+        self._state_sums = self._sums_over_states(references)
+        self._pairs: dict[tuple[Structure, Structure], fmpq_mpoly] = {}
+
+    def conjugated(self, expression: sympy.Expr) -> sympy.Expr:
+        """Conjugate an expression in which every symbol is real but the model's complex parameters."""
+        swapped = {symbol: sympy.conjugate(symbol) for symbol in self._complex & expression.free_symbols}
+        return expression.xreplace(swapped | {value: symbol for symbol, value in swapped.items()} | {sympy.I: -sympy.I})
+
+    def conjugate(self, value: Coefficient) -> Coefficient:
+        return Quotient(self._conjugate(value.top), self._conjugate(value.bottom))
+
+    def conjugate_function(self, product: sympy.Expr) -> sympy.Expr:
+        """Conjugate a product of functions. The logarithm of a squared mass is real."""
+        invariants = self._kinematics.invariants
+
+        def is_real(base: sympy.Expr) -> bool:
+            if isinstance(base, sympy.log) and base.free_symbols and not base.has(*invariants):
+                positive = {symbol: sympy.Dummy(positive=True) for symbol in base.free_symbols}
+                return bool(base.args[0].xreplace(positive).is_positive)
+            return bool(base.is_Symbol or (isinstance(base, sympy.log | sympy.zeta | sympy.NumberSymbol) and base.is_real))
+
+        powers = (factor.as_base_exp() if factor.is_Pow and factor.exp.is_Integer else (factor, 1) for factor in sympy.Mul.make_args(product))
+        return sympy.Mul(*((base if base == 1 or is_real(base) else sympy.conjugate(base, evaluate=False)) ** n for base, n in powers))
+
+    def tree_parts(self, trees: Integrands) -> list[Part]:
+        """Keep diagrams with different denominators apart, so that their numerators stay small."""
+        field, integrator = self.field, Integrator(self.field)
+        terms = []
+        for colours, integrand in chain(*trees.terms):
+            scale = colours[min(colours)]
+            colour = frozenset((key, _ratio(value, scale)) for key, value in colours.items())
+            poles = frozenset(integrand.outside)
+            terms.append((colour, poles, field.fraction(scale) / integrator.outside(integrand), integrand))
+        groups: dict[tuple[ColourSum, frozenset], dict] = {}
+        for colour, poles, factor, integrand in sorted(terms, key=lambda term: -len(term[1])):
+            key = next((key for key in groups if key[0] == colour and key[1] >= poles), (colour, poles))
+            own = groups.setdefault(key, {})
+            own[integrand] = (factor + own.get(integrand, 0)).lowest_terms()
+        parts = []
+        for (colour, _), factors in groups.items():
+            weights, bottom = over_one_denominator(factors)
+            tops: dict[Structure, fmpq_mpoly] = {}
+            for integrand, weight in weights.items():
+                for structure, moments in integrator.at_point(integrand):
+                    (value,) = moments.values()
+                    tops[structure] = value * weight + tops.get(structure, 0)
+            parts.append(Part(colour, sympy.S.One, self._in_four_dimensions(tops), bottom))
+        return parts
+
+    def parts(self, values: Tensors) -> list[Part]:
+        """Return the parts of an amplitude that is free of d."""
+        groups: dict[tuple[Colour, sympy.Expr], dict[Structure, Coefficient]] = {}
+        for (colour, structure), combination in values.items():
+            for function, coefficient in combination.items():
+                groups.setdefault((colour, function), {})[structure] = coefficient
+        return [
+            Part(frozenset([(colour, sympy.S.One)]), function, *over_one_denominator(own))
+            for (colour, function), own in groups.items()
+        ]
+
+    def product(self, first: Sequence[Part], second: Sequence[Part]) -> dict[Functions, list[Coefficient]]:
+        """Return terms t whose t + t* add up to |first|² if `second` is that list itself, else to 2 Re(first second*)."""
+        terms: dict[Functions, list[Coefficient]] = {}
+        for at, other in enumerate(second):
+            conjugates = {structure: self._conjugate(top) for structure, top in other.tops.items()}
+            below = self._conjugate(other.bottom) * self._state_sums.norm
+            summed: dict[Structure, fmpq_mpoly] = {}
+            for part in first[at:] if first is second else first:
+                colour = self.field.fraction(self._colour_factor(part.colour, other.colour))
+                if not colour:
+                    continue
+                for structure in part.tops.keys() - summed.keys():
+                    summed[structure] = self._total(self._pair(structure, own) * c for own, c in conjugates.items())
+                top = self._total(value * summed[structure] for structure, value in part.tops.items())
+                value = Quotient(self.field.without_roots(top), part.bottom * below * (2 if part is other else 1))
+                terms.setdefault((part.function, other.function), []).append(value.lowest_terms() * colour)
+        return terms
+
+    def added(self, terms: Iterable[Coefficient]) -> list[Coefficient]:
+        """Add terms to one fraction, unless that would be too long."""
+        by_bottom: dict[str, Coefficient] = {}
+        for term in terms:
+            term = Quotient(self.field.without_roots(term.top), self.field.without_roots(term.bottom)).lowest_terms()
+            by_bottom[str(term.bottom)] = term + by_bottom.get(str(term.bottom), 0)
+        sums = separate = [term for term in by_bottom.values() if term]
+        while len(sums) > 1:
+            paired = []
+            for at in range(0, len(sums), 2):
+                paired.append(sum(sums[at + 1 : at + 2], sums[at]).lowest_terms())
+                if len(paired[-1].top) > MAX_TERMS_IN_ONE_FRACTION:
+                    return separate
+            sums = paired
+        return sums
+
+    def _total(self, terms: Iterable[fmpq_mpoly]) -> fmpq_mpoly:
+        total = self.field.atoms.ring.constant(0)
+        for term in terms:
+            total.iadd(term)
+        return total
+
+    def _in_four_dimensions(self, tops: dict[Structure, fmpq_mpoly]) -> dict[Structure, fmpq_mpoly]:
+        d = self.field.d.top
+        values = ((structure, self.field.without_roots(top % (d - 4))) for structure, top in tops.items())
+        return {structure: value for structure, value in values if value}
+
+    def _conjugate(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
+        degrees = polynomial.degrees()
+        return polynomial.compose(*self._conjugates) if any(degrees[at] > 0 for at in self._moved) else polynomial
+
+    def _pair(self, first: Structure, second: Structure) -> fmpq_mpoly:
+        value = self._pairs.get((first, second))
+        if value is None:
+            value = self._pairs[first, second] = self._state_sums(first, second)
+            has_phase = first.chains or first.epsilons or second.epsilons
+            self._pairs[second, first] = self._conjugate(value) if has_phase else value
+        return value
+
+    def _colour_product(self, first: Colour, second: Colour) -> sympy.Expr:
+        if (first, second) not in self._colour_products:
+            value = sympy.S(summed_product(first, second, self._model.groups).xreplace(self._given))
+            self._colour_products[first, second] = value
+            self._colour_products[second, first] = self.conjugated(value)
+        return self._colour_products[first, second]
+
+    def _colour_factor(self, first: ColourSum, second: ColourSum) -> sympy.Expr:
+        if (first, second) not in self._colour_factors:
+            terms = (a * self.conjugated(b) * self._colour_product(x, y) for x, a in first for y, b in second)
+            self._colour_factors[first, second] = sympy.Add(*terms)
+        return self._colour_factors[first, second]
+
+    def _sums_over_states(self, references: Mapping[int, Vector]) -> StateSums[fmpq_mpoly]:
+        kinematics, polynomial = self._kinematics, self.field.atoms.polynomial
+        space = Space([list(map(polynomial, row)) for row in kinematics.gram], polynomial(sympy.Integer(4)))
+        fermions, vectors = {}, {}
+        for leg, (particle, momentum) in enumerate(zip(kinematics.legs.particles, kinematics.momenta, strict=True)):
+            if particle.kind == "fermion":
+                fermions[leg] = FermionStates(momentum, polynomial(kinematics.masses[leg]), kinematics.legs.sign(leg) < 0)
+            elif particle.kind == "vector":
+                vectors[leg] = VectorStates(momentum, polynomial(kinematics.masses2[leg]), references.get(leg, ()))
+
+        def epsilon(word: Word) -> fmpq_mpoly:
+            return polynomial(self._epsilons[word])
+
+        return StateSums(space, fermions, vectors, polynomial(sympy.I), epsilon)
+
+
+def _ratio(value: sympy.Expr, scale: sympy.Expr) -> sympy.Expr:
+    ratio = value / scale
+    return sympy.cancel(ratio) if ratio.has(sympy.Add) else ratio

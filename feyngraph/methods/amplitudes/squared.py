@@ -1,0 +1,231 @@
+"""The result of `squared`."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from math import prod
+from typing import NamedTuple
+
+import mpmath
+import sympy
+
+from feyngraph.amplitude.given_values import Point
+from feyngraph.amplitude.point import combined, read_point, read_scale, stated, warn_of_broken_relations
+from feyngraph.amplitude.settings import Values
+from feyngraph.amplitude.terms import Amplitudes
+from feyngraph.diagram import Diagram, DiagramSet
+from feyngraph.methods.amplitudes.checks import GAUGE, checks
+from feyngraph.methods.amplitudes.numbers import check_digits, numbers
+from feyngraph.methods.amplitudes.square import reference_vectors
+from feyngraph.methods.amplitudes.squaring import Product, Run, Square, run_here, square
+from feyngraph.results.base import BaseResult
+from feyngraph.results.mappings import Formulas, ReadOnlyDict
+from feyngraph.results.renormalization import Check
+from feynrules.errors import InputError, Refusal
+from feynrules.exact.symbols import ep
+from feynrules.model.model import Model
+from feynrules.text.integers import plain_integer
+
+Chosen = int | str | Diagram | Sequence[int | str | Diagram]  # diagrams, their ids, or their numbers from 1
+
+
+class Request(NamedTuple):
+    """This is all that a result needs in order to be calculated again."""
+
+    product: Product
+    conventions: Mapping[str, str]
+    average: bool = False
+    check: bool = True
+    is_interference: bool = False  # then the value is half the product
+
+    def at(self, values: Point, scale: object) -> "Request":
+        product = self.product
+        amplitudes = Amplitudes(product.model, product.values)
+        given = read_point(values, amplitudes, product.first, product.kinematics.invariants)
+        point = combined(product.values, given)
+        warn_of_broken_relations(product.model, point)
+        product = product._replace(values=point, scale=read_scale(product.scale if scale is None else scale, point))
+        return self._replace(product=product, conventions=stated(product.model, given, dict(self.conventions)))
+
+    def interference(self, first: Chosen, second: Chosen) -> "Request":
+        product = self.product
+        if product.loops or self.is_interference:
+            raise Refusal("an interference is taken between trees of the whole set; for loops, give `squared` a list")
+        diagrams = DiagramSet(product.model, (), 0, product.first)
+        ours, theirs = _chosen(diagrams, first), _chosen(diagrams, second)
+        names = ("; ".join(diagram.id for diagram in own) for own in (ours, theirs))
+        value = "Re(Ma Mb*) for a = {} and b = {}; the sum over all ordered pairs is |M|^2".format(*names)
+        product = product._replace(first=ours, second=theirs)
+        return Request(product, {**self.conventions, "value": value}, self.average, False, True)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Squared(BaseResult):
+    """A squared amplitude. `value` is summed over all states, and averaged over the incoming ones only on request."""
+
+    _request: Request
+    _square: Square  # summed, and not averaged
+    checks: tuple[Check, ...]
+    conventions: ReadOnlyDict[str]
+
+    @property
+    def model(self) -> Model:
+        return self._request.product.model
+
+    @property
+    def legs(self) -> tuple[str, ...]:
+        return tuple(particle.name for particle in self._request.product.legs.particles)
+
+    @property
+    def loops(self) -> int:
+        return self._request.product.loops
+
+    @property
+    def diagrams(self) -> DiagramSet:
+        """These are the trees, or with a loop the one-loop diagrams."""
+        return DiagramSet(self.model, self.legs, self.loops, self._request.product.first)
+
+    @property
+    def passed(self) -> bool:
+        return all(check.passed for check in self.checks)
+
+    @property
+    def value(self) -> sympy.Expr:
+        return self._sum(self._weight)
+
+    @property
+    def finite_part(self) -> sympy.Expr:
+        return self._square.series.get(0, sympy.S.Zero) * self._weight
+
+    @property
+    def pole_part(self) -> sympy.Expr:
+        return self._sum(self._weight, order=-1)
+
+    @property
+    def ultraviolet_part(self) -> sympy.Expr:
+        return self._square.ultraviolet * self._weight / ep
+
+    @property
+    def infrared_part(self) -> sympy.Expr:
+        return self.pole_part - self.ultraviolet_part
+
+    @property
+    def width(self) -> sympy.Expr:
+        """The width of a decay into two particles is λ^(1/2)/(16π M³) times the averaged square."""
+        mother, first, second = self._two_body_masses(1, "a width needs a decay into two particles")
+        if (_root(mother) - _root(first) - _root(second)).is_negative or mother == 0:
+            return sympy.S.Zero
+        phase_space = _root(_kallen(mother, first, second)) / (16 * sympy.pi * _root(mother) ** 3)
+        return self._sum(phase_space * self._rate_weight)
+
+    @property
+    def dsigma_dt(self) -> sympy.Expr:
+        """The cross section dσ/dt of two particles into two is the averaged square over 16π λ(s, m1², m2²)."""
+        first, second, _, _ = self._two_body_masses(2, "dσ/dt needs a process of two particles into two")
+        kinematics = self._request.product.kinematics
+        s = kinematics.written(first + second + 2 * kinematics.gram[0][1])
+        if (flux := _kallen(s, first, second)) == 0:
+            raise Refusal("the point is on a singularity: the flux vanishes at the threshold of the incoming particles")
+        return self._sum(self._rate_weight / (16 * sympy.pi * flux))
+
+    def at(self, values: Point, *, scale: object = None) -> "Squared":
+        """Calculate again with values for invariants and parameters. `scale` is the renormalisation scale μ."""
+        return squared_result(self._request.at(values, scale))
+
+    def numerical(self, values: Point = {}, *, scale: object = None, power: int = 0, digits: int = 15) -> mpmath.mpf:
+        """Return the coefficient of ep^power, by default the finite part, at a point as in `at`."""
+        digits, power = check_digits(digits), plain_integer(power)
+        if type(power) is not int or power > 0:
+            raise InputError("the power of ep must be a whole number up to 0")
+        result = self.at(values, scale=scale) if values or scale is not None else self
+        return real_number(result._square.series.get(power, sympy.S.Zero) * result._weight, digits)
+
+    def interference(self, first: Chosen, second: Chosen) -> "Squared":
+        """Return Re(Ma Mb*) for two diagrams or lists of them. Each is a `Diagram`, an id, or a number from 1."""
+        return squared_result(self._request.interference(first, second))
+
+    def __repr__(self) -> str:
+        return f"<Squared of {' '.join(self.legs)}, loops {self.loops}, count {len(self.diagrams)}: {self.value}>"
+
+    def _formulas(self) -> Formulas:
+        return {"value": self.value}
+
+    def _model_and_values(self) -> tuple[Model, Values]:
+        return self.model, self._request.product.values
+
+    def _sum(self, factor: sympy.Expr, order: int = 0) -> sympy.Expr:
+        return sympy.Add(*(factor * value * ep**n for n, value in self._square.series.items() if n <= order))
+
+    @property
+    def _weight(self) -> sympy.Expr:
+        half = sympy.S.Half if self._request.is_interference else sympy.S.One
+        return half / self._incoming_states if self._request.average else half
+
+    @property
+    def _rate_weight(self) -> sympy.Expr:
+        """A rate is always averaged, and has a factor 1/2 for two identical particles."""
+        halves = self._request.is_interference + (self.legs[-1] == self.legs[-2])
+        return 1 / (2**halves * self._incoming_states)
+
+    @property
+    def _incoming_states(self) -> sympy.Expr:
+        product = self._request.product
+        groups = {group.name: group for group in self.model.groups}
+        states = sympy.S.One
+        for particle, mass2 in zip(product.legs.particles[: product.legs.incoming], product.kinematics.masses2):  # noqa: B905
+            spins = {"fermion": 1 if particle.chirality else 2, "vector": 2 if mass2 == 0 else 3}.get(particle.kind, 1)
+            states *= spins * prod(own.dimension(groups[name]) for name, own in particle.representations)
+        return sympy.factor(states.xreplace(product.values))
+
+    def _two_body_masses(self, incoming: int, otherwise: str) -> tuple[sympy.Expr, ...]:
+        product = self._request.product
+        if (product.legs.incoming, len(self.legs)) != (incoming, incoming + 2):
+            raise InputError(otherwise)
+        return product.kinematics.masses2
+
+
+def squared_result(request: Request, run: Run = run_here) -> Squared:
+    """Do a request, with its checks."""
+    product = request.product
+    found = square(product, run)
+    done = checks(product, found) if request.check and product.second is None else ()
+    for check in done:
+        if not check.passed:
+            what = "the gauge; --gauge xi (gauge='xi') shows how" if check.name == GAUGE else "the reference vectors"
+            warnings.warn(
+                f"the square depends on {what}. The diagrams may be an incomplete set, or the values may break a "
+                "relation among the model's parameters",
+                stacklevel=3,
+            )
+    conventions = dict(request.conventions)
+    if references := reference_vectors(product.kinematics):
+        conventions["reference vectors"] = ", ".join(f"p{r + 1} for leg {leg + 1}" for leg, r in references.items())
+    if product.loops:
+        conventions["scale"] = f"mu = {product.scale}"
+    return Squared(request, found, done, ReadOnlyDict(conventions))
+
+
+def real_number(formula: sympy.Expr, digits: int = 15) -> mpmath.mpf:
+    """Evaluate a formula that is real by construction."""
+    return numbers({"value": formula}, digits)["value"].real
+
+
+def _chosen(diagrams: DiagramSet, chosen: Chosen) -> tuple[Diagram, ...]:
+    if isinstance(chosen, Sequence) and not isinstance(chosen, str):
+        return tuple(diagram for one in chosen for diagram in _chosen(diagrams, one))
+    if isinstance(chosen, Diagram | str):
+        return (diagrams[chosen if isinstance(chosen, str) else chosen.id],)
+    number = plain_integer(chosen)
+    if type(number) is not int or not 1 <= number <= len(diagrams):
+        raise InputError(f"name a diagram by its id, or by a number from 1 to {len(diagrams)}, not {chosen!r}")
+    return (diagrams[number - 1],)
+
+
+def _kallen(a: sympy.Expr, b: sympy.Expr, c: sympy.Expr) -> sympy.Expr:
+    return sympy.factor((a - b - c) ** 2 - 4 * b * c)
+
+
+def _root(square: sympy.Expr) -> sympy.Expr:
+    """Take the square root, with every symbol positive."""
+    positive = {symbol: sympy.Dummy(positive=True) for symbol in square.free_symbols}
+    return sympy.sqrt(square.xreplace(positive)).xreplace({dummy: symbol for symbol, dummy in positive.items()})

@@ -1,0 +1,170 @@
+"""|M|² of trees, of a loop-induced process, and 2 Re(M0* M1), from diagrams and at one point."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
+from itertools import chain
+from typing import NamedTuple
+
+import sympy
+
+from feyngraph.amplitude.kinematics import Kinematics, Legs
+from feyngraph.amplitude.settings import Values
+from feyngraph.amplitude.terms import Amplitudes
+from feyngraph.diagram import Diagram
+from feyngraph.methods.amplitudes.method import AmplitudeMethod
+from feyngraph.methods.amplitudes.square import Functions, Part, Squarer, reference_vectors
+from feyngraph.methods.amplitudes.sums import Integrands, Integrator, Tensors, check_gamma5
+from feyngraph.methods.method import DiagramSum
+from feyngraph.methods.plan import Plan
+from feyngraph.results.sums import shortest
+from feynrules.algebra.network import LINK
+from feynrules.algebra.structure import Structure
+from feynrules.errors import Refusal
+from feynrules.integrals.one_loop.coefficients import Coefficient, Combination, Field, combine
+from feynrules.integrals.one_loop.expansion import laurent_series
+from feynrules.model.model import Model
+
+Run = Callable[[Sequence[Plan[Integrands]]], list[Integrands]]
+
+
+def run_here(plans: Sequence[Plan[Integrands]]) -> list[Integrands]:
+    return [plan.run_here() for plan in plans]
+
+
+class Product(NamedTuple):
+    """This is |first|², or with a `second` sum of diagrams, which are trees, 2 Re(first second*)."""
+
+    model: Model
+    legs: Legs
+    first: tuple[Diagram, ...]
+    second: tuple[Diagram, ...] | None
+    values: Values
+    scale: sympy.Expr = sympy.S.One
+    reference_choice: int = 0
+
+    @property
+    def loops(self) -> int:
+        return self.first[0].loops if self.first else 0
+
+    @property
+    def kinematics(self) -> Kinematics:
+        return Kinematics(self.model, self.legs, self.values)
+
+
+class Square(NamedTuple):
+    """The coefficient of each power of ep, and that of the ultraviolet pole."""
+
+    series: dict[int, sympy.Expr]
+    ultraviolet: sympy.Expr = sympy.S.Zero
+
+
+def square(product: Product, run: Run = run_here) -> Square:
+    """Calculate a product, summed over all states."""
+    model, kinematics = product.model, product.kinematics
+    amplitudes = Amplitudes(model, product.values | _conjugate_values(model, product.values))
+    chosen = reference_vectors(kinematics, product.reference_choice)
+    references = {leg: kinematics.momenta[other] for leg, other in chosen.items()}
+    names = tuple(particle.name for particle in product.legs.particles)
+    sets = [product.first] if product.second is None else [product.first, product.second]
+    wanted = [DiagramSum(amplitudes, names, own[0].loops if own else 0, own, {}) for own in sets]
+    sums = run([Plan(AmplitudeMethod(own, kinematics, references)) for own in wanted])
+    squarer = Squarer(sums, references)
+    if not product.loops:
+        trees = [squarer.tree_parts(own) for own in sums]
+        return Square({0: _formula(squarer, trees[0], trees[-1])})
+
+    series = _loop_series(squarer, sums[0], product.scale)
+    if product.second is None:
+        finite = series.pop(0, [])
+        if any(not is_zero(model, _formula(squarer, pole, pole)) for pole in series.values()):
+            raise Refusal(
+                "these one-loop diagrams have a pole in ep, so their square has no value in four dimensions; "
+                "the choice of diagrams may be incomplete, or the model may lack a counterterm for this process"
+            )
+        return Square({0: _formula(squarer, finite, finite)})
+    trees = [squarer.tree_parts(sums[1])]
+    (ultraviolet,) = _loop_series(squarer, sums[0], product.scale, ultraviolet=True).values() or [[]]
+    coefficients = {power: _formula(squarer, parts, trees[0]) for power, parts in sorted(series.items())}
+    return Square(coefficients, _formula(squarer, ultraviolet, trees[0]))
+
+
+def is_zero(model: Model, value: sympy.Expr) -> bool:
+    """Tell whether a value vanishes, if need be by the relations among the model's parameters."""
+    return value == 0 or (bool(model.relations) and not shortest(model, {0: sympy.expand(value)}))
+
+
+def _conjugate_values(model: Model, values: Values) -> dict[sympy.Expr, sympy.Expr]:
+    """Return the conjugates of the values of complex parameters, in which every other symbol is real."""
+    complex_symbols = {parameter.symbol for parameter in model.parameters if parameter.is_complex}
+    conjugates = {}
+    for symbol in complex_symbols & values.keys():
+        real = {sympy.conjugate(x): x for x in values[symbol].free_symbols - complex_symbols}
+        conjugates[sympy.conjugate(symbol)] = sympy.conjugate(values[symbol]).xreplace(real)
+    return conjugates
+
+
+def _loop_series(
+    squarer: Squarer, loops: Integrands, scale: sympy.Expr, ultraviolet: bool = False
+) -> dict[int, list[Part]]:
+    """Return the parts of each power of ep through ep^0."""
+    field, dimension = squarer.field, loops.wanted.amplitudes.model.dimension
+    tensors = Integrator(field, dimension - 4, ultraviolet=ultraviolet).added(chain(*loops.terms))
+    check_gamma5(field, tensors.values())
+    series: dict[int, Tensors] = {}
+    for key, combination in _with_four_dimensional_links(field, tensors).items():
+        for power, coefficient in laurent_series(field, combination, dimension, 0, scale).items():
+            series.setdefault(power, {})[key] = coefficient
+    return {power: squarer.parts(own) for power, own in series.items()}
+
+
+def _with_four_dimensional_links(field: Field, tensors: Tensors) -> Tensors:
+    """Do that part of the sums between two chains which runs over the extra dimensions, where no spinor has a part.
+
+    With T_n = γ^ν1 … γ^νn ⊗ γ_ν1 … γ_νn, and A_n the same of antisymmetric products, T_1 A_n = A_(n+1) + n (d - n + 1) A_(n-1).
+    Only the four-dimensional part of A_n is seen from outside.
+    """
+
+    @cache
+    def in_antisymmetric(links: int, is_four: bool) -> dict[int, Coefficient]:
+        if not links:
+            return {0: field.one}
+        d, total = field.one * 4 if is_four else field.d, dict.fromkeys(range(links % 2, links + 1, 2), field.one * 0)
+        for n, c in in_antisymmetric(links - 1, is_four).items():
+            total[n + 1] += c
+            if n:
+                total[n - 1] += c * (d - n + 1) * n
+        return total
+
+    parts: dict[tuple, list[tuple[Coefficient, Combination]]] = {}
+    for (colour, structure), combination in tensors.items():
+        links = sum(letter < LINK // 2 for letter in structure.chains[0].word) if len(structure.chains) == 2 else 0
+        left = dict(in_antisymmetric(links, False))
+        for kept in range(links, -1, -2):
+            factor = left[kept]
+            left = {n: left[n] - factor * c for n, c in in_antisymmetric(kept, True).items()}
+            parts.setdefault((colour, _with_links(structure, kept, links)), []).append((factor, combination))
+    return {key: combine(own) for key, own in parts.items()}
+
+
+def _with_links(structure: Structure, kept: int, links: int) -> Structure:
+    return structure.with_chains(own.with_word(own.word[:kept] + own.word[links:]) for own in structure.chains)
+
+
+def _formula(squarer: Squarer, first: Sequence[Part], second: Sequence[Part]) -> sympy.Expr:
+    """Return |first|² if `second` is that list itself, and else 2 Re(first second*)."""
+    terms: dict[sympy.Expr, list[Coefficient]] = {}
+    for functions, own in squarer.product(first, second).items():
+        for product, values in _with_conjugates(squarer, functions, own).items():
+            terms.setdefault(product, []).extend(values)
+    field = squarer.field
+    return sympy.Add(*(field.factored(c) * field.written(f) for f, own in terms.items() for c in squarer.added(own)))
+
+
+def _with_conjugates(
+    squarer: Squarer, functions: Functions, terms: list[Coefficient]
+) -> Mapping[sympy.Expr, Iterable[Coefficient]]:
+    first, second = functions
+    product, mirrored = first * squarer.conjugate_function(second), second * squarer.conjugate_function(first)
+    if product == mirrored:
+        return {product: [term + squarer.conjugate(term) for term in terms]}
+    return {product: terms, mirrored: map(squarer.conjugate, terms)}

@@ -1,1 +1,0 @@
-"""One-loop self-energies with masses, in A0 and B0."""

@@ -1,0 +1,68 @@
+"""Traces with γ5, by tr(γ^μ γ^ν γ^ρ γ^σ γ5) = -4i ε^μνρσ, and products of two ε tensors. Both need four dimensions."""
+
+from itertools import combinations, permutations
+
+from feynrules.algebra.network import Network
+from feynrules.algebra.structure import SpinorChain, Structure
+from feynrules.algebra.tensor import Poly, Space, Tensor, accumulate, monomial, nonzero
+
+_PERMUTATIONS = [(order, (-1) ** sum(a > b for a, b in combinations(order, 2))) for order in permutations(range(4))]
+
+
+class ChiralNetwork(Network[Poly]):
+    """This network keeps the γ5-odd part of a trace. `i` is the imaginary unit, whose square the caller reduces."""
+
+    def __init__(self, space: Space[Poly], i: Poly) -> None:
+        super().__init__(space)
+        self._i = i
+
+    def scalar_terms(self, tensor: Tensor[Poly]) -> Tensor[Poly]:
+        """Evaluate a tensor without open indices. Its structures are then 1, and ε of four vectors of the basis."""
+        return self._expand_words(self._take_traces(tensor))
+
+    def _take_traces(self, tensor: Tensor[Poly]) -> Tensor[Poly]:
+        result: Tensor[Poly] = {}
+        while tensor:
+            again: Tensor[Poly] = {}
+            for structure, value in tensor.items():
+                if structure.chains and structure.chains[0].is_trace:
+                    terms = self._without_first_trace(structure)
+                elif len(structure.epsilons) > 1:
+                    terms = self._without_two_epsilons(structure)
+                else:
+                    accumulate(result, structure, value)
+                    continue
+                for term, factor in terms:
+                    for contracted, small in monomial(self.space, term, factor).items():
+                        accumulate(again, contracted, value * small)
+            tensor = nonzero(again)
+        return nonzero(result)
+
+    def _without_first_trace(self, structure: Structure) -> list[tuple[Structure, Poly]]:
+        metrics, (trace, *others), epsilons = structure
+        rest = tuple(others)
+        terms = [
+            (Structure(metrics + term.metrics, rest, epsilons), factor / 2 if trace.projector else factor)
+            for term, factor in self._trace(trace.word).items()
+        ]
+        if not trace.projector or not self._can_absorb_epsilon(trace):
+            return terms
+        half = self._i / (2 if trace.projector == "L" else -2)
+        for four, coefficient in self._open.rank_four(trace.word).items():
+            for term, factor in coefficient.terms.items():
+                terms.append((Structure(metrics + term.metrics, rest, (*epsilons, four)), factor * half))
+        return terms
+
+    def _can_absorb_epsilon(self, trace: SpinorChain) -> bool:
+        """An ε tensor needs four independent vectors, unless it has an index that leads elsewhere."""
+        has_open_index = any(letter < 0 and trace.word.count(letter) == 1 for letter in trace.word)
+        return len(trace.word) >= 4 and (has_open_index or self.space.size >= 4)
+
+    def _without_two_epsilons(self, structure: Structure) -> list[tuple[Structure, Poly]]:
+        """ε^(a1 a2 a3 a4) ε^(b1 b2 b3 b4) = -det g^(ai bj)."""
+        metrics, chains, (first, second, *rest) = structure
+        terms = []
+        for order, sign in _PERMUTATIONS:
+            pairs = tuple((a, second[at]) for a, at in zip(first, order, strict=True))
+            terms.append((Structure(metrics + pairs, chains, tuple(rest)), self.space.one * -sign))
+        return terms
