@@ -5,7 +5,7 @@ symmetry of the nodes then relates, the least is kept, which is the diagram's ca
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
@@ -50,7 +50,7 @@ class Vertices:
         absent = self._sources - set(legs)
         return frozenset(d for d, rules in self._rules.items() if d > 2 and any(map(absent.isdisjoint, rules)))
 
-    def choices(self, visit: Visit, flows: list[str]) -> list[Names]:
+    def choices(self, visit: Visit, flows: Sequence[str]) -> list[Names]:
         """Every way to put particles on the open edges of a vertex."""
         known = tuple(sorted([flows[e] for e in visit.arriving] + [self.anti[flows[e]] for e in visit.leaving]))
         key = known, visit.bundles
@@ -114,8 +114,13 @@ def visits(topology: Topology) -> list[Visit]:
     return order
 
 
-def assignments(topology: Topology, legs: Names, vertices: Vertices) -> Iterator[tuple[list[Line], int]]:
-    """Each distinct diagram of a canonical topology, as its canonical lines and the order of its symmetry group."""
+def assignments(
+    topology: Topology, legs: Names, vertices: Vertices, labelled: bool = True
+) -> Iterator[tuple[list[Line], int]]:
+    """Yield each distinct diagram of a canonical topology, as its canonical lines and the order of its symmetry group.
+
+    If the legs are not `labelled`, the symmetries move them too, and a diagram comes with just one order of `legs`.
+    """
     order = visits(topology)
     flows = [*legs, *[""] * (len(topology.pairs) - len(legs))]
 
@@ -132,7 +137,7 @@ def assignments(topology: Topology, legs: Names, vertices: Vertices) -> Iterator
     moves = None
     for _ in fill(0):
         if moves is None:
-            moves = [new for new in topology.symmetries() if new != sorted(new)]
+            moves = [new for new in topology.symmetries(labelled) if new != sorted(new)]
         lines = [(u, v, name, vertices.anti[name]) for (u, v), name in zip(topology.pairs, flows, strict=True)]
         fixing = 1
         for new in moves:
