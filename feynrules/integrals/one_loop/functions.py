@@ -1,66 +1,337 @@
-"""A0, B0 and the coefficients of B0 in ep, as sympy functions of pp and of squared masses."""
+"""The scalar one-loop integrals, and their coefficients in ep, as sympy functions of invariants and squared masses.
 
-from typing import Any
+A0, B0, DB0, C0 and D0 are exact in d. B0fin, DB0fin, C0fin, D0fin and D0six do not depend on ep. They have numbers,
+derivatives, series and limits, and `sympy.expand_func` gives the closed forms that exist.
+"""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
 
 import mpmath
 import sympy
 
-from feynrules.errors import InputError
+from feynrules.errors import InputError, Refusal
+from feynrules.integrals.one_loop import calculus, contour
+from feynrules.integrals.one_loop.calculus import Moment
+from feynrules.integrals.one_loop.cayley import Cayley, arguments_of, lines_of
+from feynrules.integrals.one_loop.coefficients import Field
+from feynrules.integrals.one_loop.moments import Masters
 from feynrules.integrals.one_loop.numerics import b0_coefficient
+from feynrules.integrals.one_loop.scalar_series import Laurent, ScalarSeries, as_expression
+from feynrules.integrals.one_loop.singularities import check_thresholds, has_infrared_poles
+
+MAX_TAYLOR_DEGREE = 24
+_CANCELLING_DIGITS = 2000
 
 
-class A0(sympy.Function):
+class LoopIntegral(sympy.Function):
+    """A scalar one-loop integral in d dimensions, with the measure exp(ep EulerGamma) d^dk/(iπ^(d/2))."""
+
+    moment: ClassVar[Moment]
+
+    @classmethod
+    def eval(cls, *arguments: sympy.Expr) -> sympy.Expr | None:
+        if all(argument.is_zero for argument in arguments):
+            return sympy.S.Zero
+        ordered = _in_order(arguments)
+        return None if ordered == arguments else cls(*ordered)
+
+    def series_in_ep(self, field: Field, order: int, scale: sympy.Expr) -> Laurent:
+        """Return the coefficients through ep^order at d = 4 - 2 ep. The field must hold the arguments."""
+        cayley = Cayley(self.args, field)
+        check_thresholds(cayley, self.moment.k, str(self.func))
+        series = ScalarSeries(cayley, _coefficient, scale)
+        return series.of(self.moment.reduced(series.moments), order)
+
+    def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
+        cayley, masters = calculus.derivative(self.moment, [exactly(argument) for argument in self.args], symbol)
+        functions = {lines: _MASTERS[len(lines)](*arguments_of(self.args, lines)) for lines in masters}
+        return sympy.Add(*(cayley.field.factored(masters[lines]) * functions[lines] for lines in masters))
+
+
+class A0(LoopIntegral):
     """A0(a) = ∫ 1/(k² - a) in d dimensions. At d = 4 - 2 ep it is a (1/ep + 1 - ln a) + O(ep)."""
 
     nargs = 1
+    moment = Moment(-1, -1, (0,))
 
-    @classmethod
-    def eval(cls, a: sympy.Expr) -> sympy.Expr | None:
-        return sympy.S.Zero if a.is_zero else None
+    def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
+        (a,) = self.args
+        return a.diff(symbol) * B0(0, a, a)
 
 
-class B0(sympy.Function):
+class B0(LoopIntegral):
     """B0(pp, a, b) = ∫ 1/((k² - a)((k + p)² - b)) in d dimensions. At d = 4 - 2 ep it is 1/ep + B0fin + O(ep)."""
 
     nargs = 3
+    moment = Moment(1, 0, (0, 0))
+
+    def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
+        return _bubble_derivative(self.args, symbol, DB0, C0) or super()._eval_derivative(symbol)
+
+
+class DB0(LoopIntegral):
+    """DB0(pp, a, b) = ∂B0/∂pp in d dimensions. It has an infrared pole at a = 0, pp = b."""
+
+    nargs = 3
+    moment = Moment(1, 1, (1, 1))
+
+
+class C0(LoopIntegral):
+    """C0(p1², p2², (p1 + p2)², a, b, c) = ∫ 1/((k² - a)((k + p1)² - b)((k + p1 + p2)² - c)) in d dimensions."""
+
+    nargs = 6
+    moment = Moment(-1, 1, (0, 0, 0))
+
+
+class D0(LoopIntegral):
+    """D0(p1², p2², p3², p4², (p1 + p2)², (p2 + p3)², a, b, c, e) is the box in d dimensions.
+
+    Its lines k, k + p1, k + p1 + p2 and k - p4 have the squared masses a, b, c and e.
+    """
+
+    nargs = 10
+    moment = Moment(1, 2, (0, 0, 0, 0))
+
+
+class LoopCoefficient(sympy.Function):
+    """The coefficient of a power of ep in a scalar one-loop integral that has no infrared pole."""
+
+    moment: ClassVar[Moment]
+    argument_count: ClassVar[int]  # a further argument is the power of ep
 
     @classmethod
-    def eval(cls, pp: sympy.Expr, a: sympy.Expr, b: sympy.Expr) -> sympy.Expr | None:
-        if pp.is_zero and a.is_zero and b.is_zero:
-            return sympy.S.Zero
-        return cls(pp, b, a) if _out_of_order(a, b) else None
+    def eval(cls, *given: sympy.Expr) -> sympy.Expr | None:
+        arguments, power = given[: cls.argument_count], given[cls.argument_count :]
+        if power and not (power[0].is_Integer and power[0] >= 0):
+            raise InputError(f"the power of ep in {cls} must be a whole number from 0 up, not {power[0]}")
+        if cls is B0fin and all(argument.is_zero for argument in arguments):
+            return sympy.zoo
+        if cls not in (B0fin, D0six) and _is_infrared_divergent(arguments):
+            integral = str(cls).removesuffix("fin")
+            raise Refusal(
+                f"{integral}({', '.join(map(str, arguments))}) has a soft or collinear pole, which {cls} does not hold. "
+                f"Put the point into {integral} itself, and expand that with `laurent`"
+            )
+        ordered = _in_order(arguments) + (() if power == (0,) else power)
+        return None if ordered == given else cls(*ordered)
+
+    @classmethod
+    def _imp_(cls, *numbers: Any) -> mpmath.mpc:
+        """Return the value at mpmath's precision. This is what `lambdify` calls."""
+        arguments = [_binary_fraction(number) for number in numbers]
+        value = cls(*arguments)._eval_evalf(mpmath.mp.prec)
+        return mpmath.mpc(value._to_mpmath(mpmath.mp.prec))
+
+    @property
+    def _arguments(self) -> tuple[sympy.Expr, ...]:
+        return tuple(map(exactly, self.args[: self.argument_count]))
+
+    @property
+    def _power(self) -> int:
+        return int(self.args[-1]) if len(self.args) > self.argument_count else 0
+
+    def _eval_evalf(self, precision: int) -> sympy.Expr | None:
+        if not all(argument.is_number and argument.is_finite for argument in self.args):
+            return None
+        return sympy.Expr._from_mpmath(self._number(precision), precision)
+
+    def _number(self, precision: int) -> mpmath.mpc:
+        raise NotImplementedError
+
+    def _checked(self) -> Cayley:
+        """Return the matrix of a point that is no Landau singularity."""
+        cayley = Cayley(self._arguments)
+        check_thresholds(cayley, self.moment.k, str(self.func).removesuffix("fin"))
+        return cayley
+
+    def _part_of(self, cayley: Cayley, masters: Masters, *, in_logarithms: bool = False) -> sympy.Expr:
+        """Return the coefficient of this function's power of ep in a sum of integrals."""
+        series = ScalarSeries(cayley, _coefficient).of(masters, self._power, in_logarithms=in_logarithms)
+        return as_expression(cayley.field, series.get(self._power, {}))
+
+    def _reduced(self, *, in_logarithms: bool) -> sympy.Expr:
+        cayley = self._checked()
+        return self._part_of(cayley, self.moment.reduced(calculus.Moments(cayley)), in_logarithms=in_logarithms)
+
+    def _eval_expand_func(self, **hints: Any) -> sympy.Expr:
+        value = self._reduced(in_logarithms=True)
+        return self if value.has(D0fin) and not isinstance(self, D0fin) else value
+
+    def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
+        return self._part_of(*calculus.derivative(self.moment, self._arguments, symbol))
+
+    def _approach(self, x: sympy.Symbol, cdir: Any) -> tuple[sympy.Expr, list[sympy.Expr], list[sympy.Expr]]:
+        """Write the arguments as unit × (point + steps), where the unit is a power of x and the steps vanish with x."""
+        leading = [argument.leadterm(x, cdir=cdir) for argument in self._arguments if argument != 0]
+        if any(factor.has(x) for factor, _ in leading):
+            raise Refusal(f"a series of {self.func} needs arguments that go like powers of the variable")
+        unit = (-x if cdir == -1 else x) ** min(exponent for _, exponent in leading)
+        scaled = [sympy.expand(argument / unit) for argument in self._arguments]
+        point = [argument.limit(x, 0, "-" if cdir == -1 else "+") for argument in scaled]
+        return unit, point, [sympy.expand(argument - value) for argument, value in zip(scaled, point, strict=True)]
+
+    def _taylor(self, unit: sympy.Expr, point: Sequence[Any], steps: Sequence[Any], degree: int) -> sympy.Expr:
+        """Return the Taylor polynomial. M(k, α) is homogeneous of degree -k - ep, which takes the unit out."""
+        series = calculus.taylor(self.moment, point, steps, degree, self._power, _coefficient)
+        logarithm = sympy.expand_log(sympy.log(unit), force=True) if not unit.could_extract_minus_sign() else None
+        logarithm = sympy.log(unit) if logarithm is None or unit.as_base_exp()[0].is_Mul else logarithm
+        shifts = {power: self._power - power for power in series}
+        total = sympy.Add(*(series[power] * (-logarithm) ** n / sympy.factorial(n) for power, n in shifts.items()))
+        return total / unit**self.moment.k
+
+    def _eval_nseries(self, x: sympy.Symbol, n: Any, logx: Any, cdir: Any = 0) -> sympy.Expr:
+        unit, point, steps = self._approach(x, cdir)
+        if not calculus.is_analytic(point, steps):
+            return self._closed_form()._eval_nseries(x, n, logx, cdir)
+        exponents = [step.leadterm(x)[1] for step in steps if step != 0]
+        needed = n + self.moment.k * unit.leadterm(x)[1]
+        degree = max(int(sympy.ceiling(needed / min(exponents))) - 1, 0) if exponents else 0
+        if degree > MAX_TAYLOR_DEGREE:
+            raise Refusal(f"a series of {self.func} may have the degree {MAX_TAYLOR_DEGREE} at most")
+        polynomial = sympy.expand_mul(self._taylor(unit, point, steps, degree))
+        series = polynomial._eval_nseries(x, n, logx, cdir) if polynomial.has(x) else polynomial
+        return series + sympy.Order(x**n, x) if exponents else series
+
+    def _eval_as_leading_term(self, x: sympy.Symbol, logx: Any = None, cdir: Any = 0) -> sympy.Expr:
+        unit, point, steps = self._approach(x, cdir)
+        if not calculus.is_analytic(point, steps) and self.moment.k > 0:
+            cayley = Cayley(point)
+            is_divergent = has_infrared_poles(cayley) or next(calculus.thresholds(cayley), None) is not None
+            if is_divergent and self._has_closed_form():
+                return self._closed_form().as_leading_term(x, logx=logx, cdir=cdir)
+            self.func(*point)._checked()  # this refuses unless the function is continuous there
+        value = self._taylor(unit, point, steps, 0)
+        for n in range(1, MAX_TAYLOR_DEGREE):
+            if value != 0:
+                break
+            value = self._eval_nseries(x, n, logx, cdir).removeO()
+        return value.as_leading_term(x, logx=logx, cdir=cdir)
+
+    def _has_closed_form(self) -> bool:
+        return not self._reduced(in_logarithms=True).has(LoopCoefficient)
+
+    def _closed_form(self) -> sympy.Expr:
+        if not self._has_closed_form():
+            raise Refusal(f"{self} has no Taylor series at this point, which is a threshold or where a mass vanishes")
+        return self._reduced(in_logarithms=True)
 
 
-class B0fin(sympy.Function):
+class B0fin(LoopCoefficient):
     """B0fin(pp, a, b) = -∫_0^1 dx ln((1 - x) a + x b - x (1 - x) pp - i0), the finite part of B0 at d = 4 - 2 ep.
 
     B0fin(pp, a, b, n) is the coefficient of ep^n. `evalf` and `lambdify` work them out with mpmath.
     """
 
     nargs = (3, 4)
+    moment, argument_count = B0.moment, 3
 
     @classmethod
-    def eval(cls, pp: sympy.Expr, a: sympy.Expr, b: sympy.Expr, *power: sympy.Expr) -> sympy.Expr | None:
-        if power and not (power[0].is_Integer and power[0] >= 0):
-            raise InputError(f"the power of ep in B0fin must be a whole number from 0 up, not {power[0]}")
-        if pp.is_zero and a.is_zero and b.is_zero:
-            return sympy.zoo
-        if power == (0,):
-            return cls(pp, a, b)
-        return cls(pp, b, a, *power) if _out_of_order(a, b) else None
+    def _imp_(cls, *numbers: Any) -> mpmath.mpc:
+        pp, a, b, *power = numbers
+        return b0_coefficient(pp, a, b, *map(int, power))
 
-    @staticmethod
-    def _imp_(pp: Any, a: Any, b: Any, power: int = 0) -> mpmath.mpc:
-        return b0_coefficient(pp, a, b, int(power))
-
-    def _eval_evalf(self, precision: int) -> sympy.Expr | None:
-        if not all(argument.is_number for argument in self.args):
-            return None
+    def _number(self, precision: int) -> mpmath.mpc:
         with mpmath.workprec(2 * precision):  # at a threshold, the value moves like the square root of an argument
             arguments = [argument._to_mpmath(2 * precision) for argument in self.args]
         with mpmath.workprec(precision):
-            return sympy.Expr._from_mpmath(self._imp_(*arguments), precision)
+            return self._imp_(*arguments)
+
+    def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
+        return _bubble_derivative(self.args, symbol, DB0fin, C0fin) or super()._eval_derivative(symbol)
 
 
-def _out_of_order(a: sympy.Expr, b: sympy.Expr) -> bool:
-    return bool(a.sort_key() > b.sort_key())
+class DB0fin(LoopCoefficient):
+    """DB0fin(pp, a, b) = ∂B0fin/∂pp. DB0fin(pp, a, b, n) is the coefficient of ep^n in DB0."""
+
+    nargs = (3, 4)
+    moment, argument_count = DB0.moment, 3
+
+    def _number(self, precision: int) -> mpmath.mpc:
+        digits = mpmath.libmp.prec_to_dps(precision) + 3
+        value = self._reduced(in_logarithms=False).evalf(digits, maxn=_CANCELLING_DIGITS)
+        with mpmath.workprec(precision):
+            return mpmath.mpc(value._to_mpmath(precision))
+
+
+class C0fin(LoopCoefficient):
+    """C0fin(…) is C0 in four dimensions, where that is finite. C0fin(…, n) is the coefficient of ep^n."""
+
+    nargs = (6, 7)
+    moment, argument_count = C0.moment, 6
+
+    def _number(self, precision: int) -> mpmath.mpc:
+        return contour.triangle(self._checked(), self._power, precision)
+
+
+class D0fin(LoopCoefficient):
+    """D0fin(…) is D0 in four dimensions, where that is finite."""
+
+    nargs = 10
+    moment, argument_count = D0.moment, 10
+
+    def _number(self, precision: int) -> mpmath.mpc:
+        return contour.box(self._checked(), 4, precision)
+
+
+class D0six(LoopCoefficient):
+    """D0six(…) is D0 in six dimensions. It is what a soft or collinear box holds besides its triangles."""
+
+    nargs = 10
+    moment, argument_count = Moment(1, 1, (0, 0, 0, 0)), 10
+
+    def _number(self, precision: int) -> mpmath.mpc:
+        return contour.box(self._checked(), 6, precision)
+
+
+_MASTERS = {1: A0, 2: B0, 3: C0, 4: D0}
+
+
+def exactly(value: sympy.Expr) -> sympy.Expr:
+    """Return the value with each decimal as the fraction that it reads as: 0.1 is 1/10."""
+    return value.xreplace({number: sympy.Rational(str(number)) for number in value.atoms(sympy.Float)})
+
+
+def _binary_fraction(number: Any) -> sympy.Expr:
+    """Return a number of Python, numpy or mpmath as the fraction that it is."""
+    value = mpmath.mpmathify(number)
+    if not mpmath.isfinite(value):
+        raise InputError(f"the argument of a one-loop function must be finite, not {number}")
+    real, imaginary = (sympy.Rational(*mpmath.libmp.to_rational(part._mpf_)) for part in (value.real, value.imag))
+    return real + sympy.I * imaginary
+
+
+def _coefficient(arguments: Sequence[sympy.Expr], power: int, dimension: int) -> sympy.Expr:
+    """Return the function for the coefficient of ep^power in the bubble, triangle or box with these arguments."""
+    count = len(lines_of(arguments))
+    if count == 4:
+        return D0six(*arguments) if dimension == 6 else D0fin(*arguments)
+    return C0fin(*arguments, power) if count == 3 else B0fin(*arguments, power)
+
+
+def _bubble_derivative(
+    given: Sequence[sympy.Expr], symbol: sympy.Symbol, slope: type, triangle: type
+) -> sympy.Expr | None:
+    """Return the chain rule, in functions that can be taken at pp = 0. On a threshold its terms diverge: return None."""
+    pp, a, b, *power = given
+    if sympy.expand((a + b - pp) ** 2 - 4 * a * b) == 0:
+        return None
+    total = pp.diff(symbol) * slope(pp, a, b, *power) if pp.has(symbol) else sympy.S.Zero
+    for mass, other in ((a, b), (b, a)):
+        if mass.has(symbol):
+            total += mass.diff(symbol) * triangle(0, pp, pp, mass, mass, other, *power)
+    return total
+
+
+def _is_infrared_divergent(arguments: Sequence[sympy.Expr]) -> bool:
+    masses = arguments[-len(lines_of(arguments)) :]
+    return any(mass.is_zero for mass in masses) and has_infrared_poles(Cayley([exactly(x) for x in arguments]))
+
+
+def _in_order(arguments: Sequence[sympy.Expr]) -> tuple[sympy.Expr, ...]:
+    """Return the first of the lists of arguments that rotating and reflecting the loop gives."""
+    lines = lines_of(arguments)
+    rotations = [lines[start:] + lines[:start] for start in lines]
+    candidates = [arguments_of(arguments, order) for turned in rotations for order in (turned, turned[::-1])]
+    keys = {argument: argument.sort_key() for argument in arguments}
+    return min(candidates, key=lambda candidate: [keys[argument] for argument in candidate])

@@ -1,0 +1,59 @@
+"""Where a one-loop integral diverges: Landau's equations, (S x)_i = 0 or x_i = 0 on every line, for some x ≥ 0.
+
+Their soft and collinear solutions give poles in ep. Any other is a threshold. There the integral is infinite if the
+threshold is strong enough, and regulating it by ep would silently drop a term such as Coulomb's 1/v.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import sympy
+
+from feynrules.errors import Refusal
+from feynrules.integrals.one_loop.cayley import PAIRS, Cayley, Lines, Vector
+
+
+def has_infrared_poles(cayley: Cayley) -> bool:
+    """Say whether a triangle, a box or the slope of a bubble is soft or collinear (arXiv:0712.1851, section 2)."""
+    for line in cayley.lines:
+        if cayley.vanishes(line, line):
+            on_shell = [other for other in cayley.lines if other != line and cayley.vanishes(line, other)]
+            is_soft = len(on_shell) >= min(2, len(cayley.lines) - 1)
+            is_collinear = any(cayley.vanishes(other, other) for other in on_shell)
+            if is_soft or is_collinear:
+                return True
+    return False
+
+
+def check_thresholds(cayley: Cayley, power: int, name: str) -> None:
+    """Refuse a point where a threshold makes ∫ dx F^(-power) infinite."""
+    count = len(cayley.lines)
+    for on_shell, support in thresholds(cayley):
+        is_collinear = all(cayley.vanishes(i, j) for i in support for j in support)
+        if is_collinear and len(on_shell) < 4:
+            continue  # F changes sign along a collinear edge, which pinches only if both other lines do so at once
+        # F is of second order across the lines on shell, and of first order in the others.
+        if (len(on_shell) - 1) / 2 + count - len(on_shell) <= power:
+            numbers = ", ".join(str(line + 1) for line in on_shell)
+            raise Refusal(
+                f"{name} is infinite at this point, which is a Landau singularity: its lines {numbers} are on shell "
+                "at once. Move an invariant or a mass off the point"
+            )
+
+
+def thresholds(cayley: Cayley) -> Iterator[tuple[Lines, Lines]]:
+    """Yield the lines on shell, and the two or more with x > 0, for each solution of Landau's equations."""
+    for size in range(2, len(cayley.lines) + 1):
+        for on_shell in combinations(cayley.lines, size):
+            for vector in cayley.null_vectors(on_shell):
+                if len(vector) > 1 and _has_one_sign(cayley, vector):
+                    yield on_shell, tuple(vector)
+
+
+def _has_one_sign(cayley: Cayley, vector: Vector) -> bool:
+    """Say whether the components are known to have one sign. The symbols in masses count as positive."""
+    masses = sympy.Tuple(*cayley.arguments[len(PAIRS[len(cayley.lines)]) :])
+    positive = {symbol: sympy.Dummy(positive=True) for symbol in masses.free_symbols}
+    first, *others = vector.values()
+    ratios = (cayley.field.factored(other / first).xreplace(positive) for other in others)
+    return all(sympy.cancel(ratio).is_positive for ratio in ratios)
