@@ -4,6 +4,7 @@ import argparse
 
 from feyngraph.cli import arguments, files, values
 from feyngraph.cli.output import Status, show
+from feyngraph.cli.parser import listed, whole_number
 from feynrules.errors import InputError
 
 
@@ -13,9 +14,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_kinematics(parser)
     values.add_at(parser, "pp=m^2,m_u=0")
     arguments.add_detail(parser)
-    group = parser.add_argument_group("one-loop self-energies with masses")
-    group.add_argument("--scale", metavar="MU", help="the renormalisation scale; default: 1")
-    group.add_argument("--numerical", action="store_true", help="add the finite part in decimals")
+    group = parser.add_argument_group("trees and one loop, with masses or general momenta")
+    shell = group.add_mutually_exclusive_group()
+    shell.add_argument("--on-shell", action="store_const", const=True, help="the amplitude, with all legs on shell")
+    shell.add_argument("--on-shell-legs", dest="on_shell", type=_legs, metavar="LIST", help="only these, such as 1,2")
+    shell.add_argument("--off-shell", dest="on_shell", action="store_const", const=False, help="general momenta")
+    group.add_argument("--expand", type=whole_number, metavar="N", help="in momenta and light masses, through power N")
+    group.add_argument("--light", action="append", metavar="LIST", help="the masses to expand in: m_b,m_s")
+    values.add_numerical(group, "add the finite part in decimals")
     files.add_draw(parser)
     files.add_report(parser)
 
@@ -26,8 +32,7 @@ def run(options: argparse.Namespace) -> int:
     from feyngraph.commands.evaluate import evaluate
     from feyngraph.formats.results import evaluation_document
 
-    point, numbers = values.point(options), None
-    needs_masses = options.scale is not None or options.numerical
+    numbers = None
     result = evaluate(
         options.subject,
         options.legs,
@@ -35,21 +40,30 @@ def run(options: argparse.Namespace) -> int:
         order=options.order,
         massive=options.massive,
         zero_leg=options.zero_leg,
+        on_shell=options.on_shell,
+        expand=options.expand,
+        light=options.light,
         **arguments.choice(options),
-        at=None if needs_masses else point,
+        at=values.point(options),
         **arguments.calculation(options),
     )
-    if needs_masses:
-        from feyngraph.methods.one_loop.result import MassiveEvaluation
+    if options.scale is not None or options.numerical:
+        from feyngraph.methods.amplitudes.evaluation import MassiveEvaluation
 
         if not isinstance(result, MassiveEvaluation):
             raise InputError(
-                "--scale and --numerical are for one-loop self-energies with masses; --massive keeps light ones"
+                "--scale and --numerical are for one loop with masses or general momenta; --massive keeps light masses"
             )
+        if options.scale is not None:
+            result = result.at({}, scale=options.scale)
         if options.numerical:
-            decimals = result.numerical(point, scale=options.scale)
+            parts = filter(None, (result, result.form_factors, result.z_factors))
+            decimals = {name: z for part in parts for name, z in part.numerical({}).items()}
             numbers = {name: sympy.Float(z.real) + sympy.I * sympy.Float(z.imag) for name, z in decimals.items()}
-        result = result.at(point, scale=options.scale)
     document = evaluation_document(result, options.each, options.integrands, numbers)
     show(document, options, files.writers(options, result, result))
     return Status.OK
+
+
+def _legs(text: str) -> list[int]:
+    return [whole_number(item) for item in listed(text)]

@@ -1,16 +1,18 @@
 """`evaluate`: reads the request and hands it to the massless or the massive calculation."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
 
 from feyngraph.amplitude.given_values import Point
 from feyngraph.amplitude.point import read_point
 from feyngraph.amplitude.settings import Gauge, dropped_masses, gauge_values
 from feyngraph.amplitude.terms import Amplitudes
-from feyngraph.commands.request import Subject, check_zero_leg, conventions, select
+from feyngraph.commands.process import OnShell, check_no_mixing, check_size, legs_on_shell, scattering_diagrams
+from feyngraph.commands.request import Subject, check_zero_leg, conventions, incoming_legs, irreducible, select
 from feyngraph.diagram import Diagram
 from feyngraph.generate.choice import Choice, GivenParticles
+from feyngraph.generate.legs import read_legs
 from feyngraph.generate.powers import GivenPowers
 from feyngraph.methods.method import DiagramSum
 from feyngraph.methods.plan import Plan, run_plans
@@ -34,6 +36,9 @@ def evaluate(
     order: int = -1,
     massive: bool | None = None,
     zero_leg: int | None = None,
+    on_shell: OnShell = None,
+    expand: int | None = None,
+    light: str | Collection[str] | None = None,
     without: GivenParticles = None,
     powers: GivenPowers = None,
     amputated: bool = False,
@@ -47,6 +52,9 @@ def evaluate(
 
     `massive` keeps (True) or drops (False) all masses; by default the model says which are light enough to drop.
     Of three legs, the one numbered `zero_leg` (from 1; by default the last) carries no momentum.
+    `on_shell` gives general momenta instead, with all legs (True), none (False) or those of these numbers on their
+    mass shell. With all on shell, a model's set is that of the amplitude, with its reducible diagrams.
+    `expand` is the order of an expansion in the external momenta and in the `light` masses.
     `without`, `powers` and `amputated` choose among the diagrams, as in `diagrams`.
     `at` gives values for symbols, as `Evaluation.at` does.
     """
@@ -56,8 +64,12 @@ def evaluate(
     if order > MAX_ORDER:
         raise Refusal(f"the order in ep is limited to {MAX_ORDER}")
     choice = Choice(without, powers, amputated)
-    model, names, loops, diagrams = select(subject, legs, loops, group, partial(_check, gauge, massive), choice=choice)
-    zero_leg = check_zero_leg(zero_leg, names)
+    is_general = on_shell is not None or expand is not None or bool(light)
+    check, make = partial(_check, gauge, massive, is_general), partial(_diagrams, on_shell)
+    model, names, loops, diagrams = select(subject, legs, loops, group, check, choice=choice, make=make)
+    soft_leg = check_zero_leg(zero_leg, names)
+    if loops == 0 and (is_general or len(names) > 3):
+        order = max(order, 0)
     if loops == 0 and order < 0:
         warnings.warn("a tree has no pole; --order 0 (order=0) gives its value", stacklevel=2)
     dropped = dropped_masses(model, massive)
@@ -66,39 +78,47 @@ def evaluate(
     stated = conventions(model, values, choice) | {"parameters": "bare"}
     if dropped:
         stated["masses"] = f"{', '.join(map(str, dropped))} set to zero"
-    if any(len(rule.particles) == 2 and amplitudes.has_terms(rule) for rule in model.rules):
-        raise Refusal(
-            f"model {model.name!r} has mass terms that mix its fields, and `evaluate` cannot resum their insertions; "
-            "set the masses to zero (--massless), or take the pole part with `poles`, from the model and its legs"
-        )
+    check_no_mixing(amplitudes, "evaluate")
     wanted = DiagramSum(amplitudes, names, loops, diagrams, stated)
+    if is_general or len(names) not in (2, 3) or has_masses(amplitudes, diagrams):
+        from feyngraph.commands.general_momenta import Momenta, evaluate_general
+
+        momenta = Momenta(on_shell, expand, light, zero_leg and soft_leg, incoming_legs(model, legs, diagrams))
+        with Runner(jobs, scheduler, cache, progress) as runner:
+            return evaluate_general(wanted, momenta, order, at, runner)
     if at:
         read_point(at, amplitudes, diagrams)  # a slip is named before the work starts
-    if has_masses(amplitudes, diagrams):
-        from feyngraph.methods.one_loop.result import evaluate_massive
-
-        massive_result = evaluate_massive(wanted, order)
-        return massive_result.at(at) if at else massive_result
-    plan = Plan(PropagatorMethod(wanted, OneMomentum(names, zero_leg), order))
+    plan = Plan(PropagatorMethod(wanted, OneMomentum(names, soft_leg), order))
     with Runner(jobs, scheduler, cache, progress) as runner:
         [result] = run_plans([plan], runner)
     return result.at(at) if at else result
 
 
+def _diagrams(on_shell: OnShell, model: Model, legs: Sequence[str], loops: int, choice: Choice) -> Sequence[Diagram]:
+    count = len(read_legs(model, legs))
+    is_amplitude = count > 2 and len(legs_on_shell(on_shell, count)) == count
+    return (scattering_diagrams if is_amplitude else irreducible)(model, legs, loops, choice)
+
+
 def _check(
-    gauge: Gauge, massive: bool | None, model: Model, legs: Sequence[str], loops: int, sample: Sequence[Diagram]
+    gauge: Gauge,
+    massive: bool | None,
+    is_general: bool,
+    model: Model,
+    legs: Sequence[str],
+    loops: int,
+    sample: Sequence[Diagram],
 ) -> None:
-    if len(legs) not in (2, 3):
+    if not legs:
+        raise Refusal("`evaluate` takes diagrams with legs; `poles` gives the pole part of a vacuum diagram")
+    amplitudes = Amplitudes(model, gauge_values(model, gauge) | dropped_masses(model, massive))
+    if len(legs) not in (2, 3) and loops > 1:
         raise Refusal(
-            f"`evaluate` takes self-energies and vertices with three legs, not {len(legs)}; "
+            f"beyond one loop, `evaluate` takes self-energies and vertices with three legs, not {len(legs)}; "
             "`poles` gives the pole part for any legs"
         )
-    amplitudes = Amplitudes(model, gauge_values(model, gauge) | dropped_masses(model, massive))
-    if (len(legs), loops) != (2, 1) and has_masses(amplitudes, sample):
-        raise Refusal(
-            "with masses, only one-loop self-energies can be evaluated in full; `poles` gives the pole part of "
-            "any diagram through three loops, and --massless sets the masses to zero"
-        )
+    if is_general or len(legs) not in (2, 3) or (loops > 1 and has_masses(amplitudes, sample)):
+        check_size(len(legs), loops)
 
 
 def has_masses(amplitudes: Amplitudes, diagrams: Sequence[Diagram]) -> bool:

@@ -1,18 +1,32 @@
 """What `evaluate` and `squared` share when legs are on their mass shell: the diagrams, and the stated conventions."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from typing import TypeAlias
 
 from feyngraph.amplitude.kinematics import Legs
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import DiagramSet
 from feyngraph.generate.choice import Choice
 from feyngraph.generate.diagrams import diagrams as generate
-from feynrules.errors import Refusal
-from feynrules.integrals.one_loop.simplex import MAX_LINES
+from feynrules.errors import InputError, Refusal
 from feynrules.model.model import Model
+from feynrules.text.integers import plain_integer
 
+MAX_LOOP_LEGS = 4
 MAX_TREE_LEGS = 7
+
+OnShell: TypeAlias = bool | Collection[int] | None
+
+
+def legs_on_shell(on_shell: OnShell, count: int) -> frozenset[int]:
+    """Return the positions, from 0, of the legs that are on their mass shell."""
+    if on_shell is None or isinstance(on_shell, bool):
+        return frozenset(range(count) if on_shell else ())
+    numbers = list(map(plain_integer, on_shell)) if isinstance(on_shell, Collection) else [None]
+    if not all(type(number) is int and 1 <= number <= count for number in numbers):
+        raise InputError(f"`on_shell` takes True, False, or the numbers of legs from 1 to {count}")
+    return frozenset(number - 1 for number in numbers)  # type: ignore[operator]
 
 
 def check_size(legs: int, loops: int) -> None:
@@ -22,9 +36,9 @@ def check_size(legs: int, loops: int) -> None:
             "with masses, on shell or with general momenta, only trees and one-loop diagrams can be evaluated in full; "
             "`poles` gives the pole part of any diagram through three loops, and --massless sets the masses to zero"
         )
-    if loops and legs > MAX_LINES:
+    if loops and legs > MAX_LOOP_LEGS:
         raise Refusal(
-            f"a one-loop amplitude may have at most {MAX_LINES} legs, not {legs}, since a loop with five needs the "
+            f"a one-loop amplitude may have at most {MAX_LOOP_LEGS} legs, not {legs}, since a loop with five needs the "
             "pentagon integral; `poles` gives the pole part for any legs"
         )
     if legs > MAX_TREE_LEGS:

@@ -19,6 +19,7 @@ _PARTS = {
     "self_energy": "Renormalised self-energies at -p^2 = mu^2: the inverse propagator is the tree one times 1 + this",
     "missing": "Divergences that the model has no term for",
 }
+_NAMED = {"form_factors": "Form factors", "z_factors": "On-shell Z factors"}
 
 
 def renormalization_document(result: Renormalization, each: bool = False, integrands: bool = False) -> Document:
@@ -64,26 +65,36 @@ def renormalization_document(result: Renormalization, each: bool = False, integr
 def evaluation_document(
     result: Evaluation, each: bool = False, integrands: bool = False, numbers: Mapping[str, sympy.Expr] | None = None
 ) -> Document:
-    """`numbers` are the finite parts as decimals."""
+    """`numbers` are the finite parts as decimals, by the same labels as the sum and its named quantities."""
+    named = {name: own for name in _NAMED if (own := getattr(result, name, None)) is not None}
+    conventions = {key: text for own in (result, *named.values()) for key, text in own.conventions.items()}
 
     def sections() -> Iterator[Section]:
         if each or integrands or len(result.diagrams) == 1:
             yield from _diagram_sections(result, integrands, "")
-        if result.exact is not None:
-            yield Section("Sum, exact in d", formulas=result.exact.by_label, name="exact")
-        title = "Sum: the pole part" if result.order == -1 else f"Sum through ep^{result.order}"
-        yield Section(title, [] if result.sum else [["0"]], result.sum.by_label, "sum")
+        yield from _sum_sections(result, "Sum", "")
+        for name, own in named.items():
+            yield from _sum_sections(own, _NAMED[name], name.replace("_", ""))
         if numbers is not None:
             yield Section("Finite part, numerically", [(name, str(number)) for name, number in numbers.items()])
 
     def data() -> dict[str, Any]:
         numerical = {} if numbers is None else {"numerical": numbers}
-        return {"model": result.model.name} | _evaluation_data(result, integrands) | numerical
+        quantities = {name: {"sum": own.sum, **_parts(own, own.order)} for name, own in named.items()}
+        return {"model": result.model.name} | _evaluation_data(result, integrands) | quantities | numerical
 
     title = f"{result.model.name}: {_describe(result)}"
-    return Document(
-        result.command, title, result.conventions, sections, data, result.model, factoring=factoring_of(result)
-    )
+    return Document(result.command, title, conventions, sections, data, result.model, factoring=factoring_of(result))
+
+
+def _sum_sections(result: Evaluation, title: str, prefix: str) -> Iterator[Section]:
+    if result.exact is not None and result.loops:
+        yield Section(f"{title}, exact in d", formulas=result.exact.by_label, name=f"{prefix}exact")
+    through = ": the pole part" if result.order == -1 else f" through ep^{result.order}"
+    yield Section(title + through, [] if result.sum else [["0"]], result.sum.by_label, f"{prefix}sum")
+    if result.infrared_part:
+        yield Section(f"{title}: the ultraviolet poles", formulas=result.ultraviolet_part.by_label, name=f"{prefix}uv")
+        yield Section(f"{title}: the infrared poles", formulas=result.infrared_part.by_label, name=f"{prefix}ir")
 
 
 def _describe(result: Evaluation) -> str:
@@ -129,4 +140,6 @@ def _diagram_data(entry: DiagramResult, order: int, integrands: bool) -> dict[st
 def _parts(result: Evaluation | DiagramResult, order: int) -> dict[str, Any]:
     """Through ep^-1 the value is itself the pole part."""
     split = {"pole_part": result.pole_part, "finite_part": result.finite_part} if order >= 0 else {}
+    if result.tells_poles_apart:
+        split |= {"ultraviolet_part": result.ultraviolet_part, "infrared_part": result.infrared_part}
     return split | ({} if result.exact is None else {"exact": result.exact})

@@ -37,8 +37,9 @@ def _document(result: object, each: bool, integrands: bool) -> "Document":
     import sympy
 
     from feyngraph.diagram import Diagram, DiagramSet
-    from feyngraph.formats import listings, results
+    from feyngraph.formats import listings, results, squares
     from feyngraph.formats.document import value_document
+    from feyngraph.methods.amplitudes.squared import Squared
     from feyngraph.results.evaluation import Evaluation
     from feyngraph.results.renormalization import Renormalization
     from feynrules.notation import Expression
@@ -49,6 +50,8 @@ def _document(result: object, each: bool, integrands: bool) -> "Document":
             return results.renormalization_document(result, each, integrands)
         case Evaluation():
             return results.evaluation_document(result, each, integrands)
+        case Squared():
+            return squares.squared_document(result)
         case Diagram():
             return listings.diagrams_document(DiagramSet(result.model, result.legs, result.loops, (result,)))
         case DiagramSet():

@@ -67,8 +67,13 @@ class _Expanded(BaseResult):
         return self._through(-1)
 
     @property
+    def tells_poles_apart(self) -> bool:
+        """Tell whether infrared poles can occur. Elsewhere a diagram that would have one is refused."""
+        return self._setting.infrared
+
+    @property
     def ultraviolet_part(self) -> ByStructure:
-        """These are the ultraviolet poles. Only a one-loop amplitude with general momenta or on shell has others."""
+        """These are the ultraviolet poles."""
         return self._poles("ultraviolet") if self._setting.infrared else self.pole_part
 
     @property

@@ -9,6 +9,8 @@ from feynrules.typeset.boxes import (
     COMMA,
     NOTHING,
     Math,
+    barred,
+    conjugated,
     dot_product,
     hatted,
     letter,
@@ -64,6 +66,17 @@ def dirac_matrix(slot: Vector, hat: bool = False) -> Math:
     if isinstance(slot, Index):
         return _indexed(hatted(letter("γ")) if hat else letter("γ"), [slot])
     return slashed(hatted(slot) if hat else slot)
+
+
+def polarisation(leg: int, *, is_conjugate: bool) -> Math:
+    """Typeset the polarisation vector of the leg with this number."""
+    plain = scripted(letter("ε"), number(leg))
+    return conjugated(plain) if is_conjugate else plain
+
+
+def spinor(name: str, leg: int) -> Math:
+    """Typeset "u", "v", "ubar" or "vbar" for the leg with this number."""
+    return scripted(barred(letter(name[0])) if name.endswith("bar") else letter(name), number(leg))
 
 
 def projector(chirality: str) -> Math:

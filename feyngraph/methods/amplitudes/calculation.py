@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 import sympy
 
 from feyngraph.amplitude.kinematics import Kinematics, Legs
+from feyngraph.amplitude.settings import Values
 from feyngraph.amplitude.structures import Label, StructureNames
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import Diagram
@@ -26,6 +27,7 @@ from feynrules.exact.symbols import d, ep, pp
 from feynrules.groups.tensors import Colour
 from feynrules.integrals.one_loop.coefficients import Coefficient, Combination, Field, combine
 from feynrules.integrals.one_loop.reduction import SMALL, Reduction
+from feynrules.model.particles import Particle
 
 Reading = Literal["structures", "form factors", "Z factors"]
 
@@ -34,7 +36,19 @@ class Taylor(NamedTuple):
     """The integrand is expanded through this total power of the external momenta and of the light masses."""
 
     order: int
-    light: tuple[sympy.Symbol, ...]
+    light: tuple[tuple[sympy.Symbol, int], ...]  # each parameter with its dimension
+
+    def scaled(self, values: Values) -> Values:
+        """Return the values with a factor SMALL for each light mass."""
+        symbolic = {mass: SMALL**power * mass for mass, power in self.light}
+        given = {mass: SMALL**power * values.get(mass, mass) for mass, power in self.light}
+        return {symbol: value.xreplace(symbolic) for symbol, value in values.items()} | given
+
+    def check_is_light(self, particle: Particle) -> None:
+        """Refuse a particle on its mass shell whose mass does not become small with its momentum."""
+        mass2 = sympy.S(particle.mass2)
+        if sympy.expand(mass2.xreplace(self.scaled({})) - SMALL**2 * mass2) != 0:
+            raise Refusal(f"the squared mass {mass2} of the leg {particle.name!r} cannot be counted as a light one")
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,11 +88,12 @@ class Calculation:
         model, values = self.wanted.amplitudes.model, self.wanted.amplitudes.values
         wanted = self.wanted if diagrams is None else self.wanted._replace(diagrams=diagrams)
         if self.taylor:
-            scaled = {mass: SMALL * mass for mass in self.taylor.light}
-            values = {symbol: value.xreplace(scaled) for symbol, value in values.items()}
-            values |= {mass: SMALL * self.wanted.amplitudes.values.get(mass, mass) for mass in self.taylor.light}
-            wanted = wanted._replace(amplitudes=Amplitudes(model, values))
+            wanted = wanted._replace(amplitudes=Amplitudes(model, self.taylor.scaled(values)))
         return Plan(AmplitudeMethod(wanted, self.kinematics))
+
+    def take(self, integrands: Integrands) -> None:
+        """Keep the result of the `plan`, where workers have run it."""
+        vars(self)["integrands"] = integrands
 
     @cached_property
     def integrands(self) -> Integrands:

@@ -12,6 +12,7 @@ from feyngraph.methods.amplitudes.square import reference_vectors
 from feyngraph.methods.amplitudes.squaring import Product, Square, is_zero, square
 from feyngraph.results.renormalization import Check
 from feynrules.errors import Refusal
+from feynrules.exact.polynomials import expanded
 from feynrules.exact.relations import definitions
 from feynrules.model.model import Model
 
@@ -35,7 +36,10 @@ def checks(product: Product, found: Square) -> tuple[Check, ...]:
     point = _point(product)
     at_point = product._replace(values=combined(product.values, point), scale=product.scale.xreplace(point))
     written = {product.kinematics.written(symbol): value for symbol, value in point.items()}
-    expected = (square(at_point) if product.loops and point else found).series[0].xreplace(written)
+    if product.loops and found.series[0].free_symbols:
+        expected = square(at_point, multiplied_out=True).series[0]
+    else:
+        expected = found.series[0].xreplace(written)
     changed = {
         GAUGE: at_point._replace(values=at_point.values | other_gauge),
         REFERENCES: at_point._replace(reference_choice=1),
@@ -48,10 +52,10 @@ def checks(product: Product, found: Square) -> tuple[Check, ...]:
 
 def _agrees(product: Product, expected: sympy.Expr) -> bool:
     try:
-        value = square(product).series[0]
+        value = square(product, multiplied_out=True).series[0]
     except Refusal:  # the other gauge has a pole in ep that did not cancel
         return False
-    if is_zero(product.model, sympy.expand(value - expected)):
+    if is_zero(product.model, expanded(value - expected)):
         return True
     # Nested roots and special functions have no unique form.
     rest = sorted((value - expected).free_symbols, key=str)

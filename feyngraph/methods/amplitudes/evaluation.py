@@ -20,6 +20,7 @@ from feyngraph.results.sums import Coefficients, shortest
 from feynrules.errors import InputError
 from feynrules.integrals.one_loop.coefficients import Combination, combine
 from feynrules.integrals.one_loop.expansion import laurent_series
+from feynrules.integrals.one_loop.scalar_series import as_expression
 from feynrules.text.integers import plain_integer
 
 
@@ -67,8 +68,9 @@ class _Sum:
     @cached_property
     def _series(self) -> dict[Label, dict[int, Combination]]:
         own, dimension = self.calculation, self._model.dimension
+        order, closed = max(own.order, 0), not own.is_plain_self_energy
         return {
-            label: laurent_series(own.field, combination, dimension, max(own.order, 0), own.scale)
+            label: laurent_series(own.field, combination, dimension, order, own.scale, closed_bubbles=closed)
             for label, combination in self._labelled(dimension - 4).items()
         }
 
@@ -87,7 +89,7 @@ class _Sum:
         related = not any(side.has(*values) for relation in self._model.relations for side in relation)
         coefficients = {}
         for label, own in series.items():
-            terms = {power: value for power, part in own.items() if (value := field.formula(part)) != 0}
+            terms = {power: value for power, part in own.items() if (value := as_expression(field, part)) != 0}
             pole = {power: terms.pop(power) for power in list(terms) if power < 0}
             coefficients[label] = (shortest(self._model, pole) if related else pole) | terms
         return coefficients

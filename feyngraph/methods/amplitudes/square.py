@@ -5,6 +5,7 @@ once for each pair of structures, and once for each pair of colour tensors.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
 from itertools import chain, combinations
 from typing import NamedTuple
 
@@ -88,17 +89,15 @@ class Squarer:
         return Quotient(self._conjugate(value.top), self._conjugate(value.bottom))
 
     def conjugate_function(self, product: sympy.Expr) -> sympy.Expr:
-        """Conjugate a product of functions. The logarithm of a squared mass is real."""
-        invariants = self._kinematics.invariants
-
-        def is_real(base: sympy.Expr) -> bool:
-            if isinstance(base, sympy.log) and base.free_symbols and not base.has(*invariants):
-                positive = {symbol: sympy.Dummy(positive=True) for symbol in base.free_symbols}
-                return bool(base.args[0].xreplace(positive).is_positive)
-            return bool(base.is_Symbol or (isinstance(base, sympy.log | sympy.zeta | sympy.NumberSymbol) and base.is_real))
-
-        powers = (factor.as_base_exp() if factor.is_Pow and factor.exp.is_Integer else (factor, 1) for factor in sympy.Mul.make_args(product))
-        return sympy.Mul(*((base if base == 1 or is_real(base) else sympy.conjugate(base, evaluate=False)) ** n for base, n in powers))
+        """Conjugate a product of functions."""
+        factors = []
+        for factor in sympy.Mul.make_args(product):
+            base, power = factor.args if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
+            if base.is_Atom:
+                factors.append(self.conjugated(factor))
+            else:
+                factors.append(factor if self._is_real(base) else sympy.conjugate(base, evaluate=False) ** power)
+        return sympy.Mul(*factors)
 
     def tree_parts(self, trees: Integrands) -> list[Part]:
         """Keep diagrams with different denominators apart, so that their numerators stay small."""
@@ -132,9 +131,19 @@ class Squarer:
             for function, coefficient in combination.items():
                 groups.setdefault((colour, function), {})[structure] = coefficient
         return [
-            Part(frozenset([(colour, sympy.S.One)]), function, *over_one_denominator(own))
+            Part(frozenset([(colour, sympy.S.One)]), self._kinematics.written(function), *over_one_denominator(own))
             for (colour, function), own in groups.items()
         ]
+
+    def parts_by_structure(self, values: Tensors) -> list[Part]:
+        """Return parts in which the whole coefficient of a structure is the function, but for a common factor."""
+        parts, written = [], self._kinematics.written
+        for (colour, structure), combination in values.items():
+            tops, bottom = over_one_denominator(combination)
+            common = Quotient(reduce(fmpq_mpoly.gcd, tops.values()), bottom)
+            function = sympy.Add(*(self.field.factored(c / common) * written(f) for f, c in combination.items()))
+            parts.append(Part(frozenset([(colour, sympy.S.One)]), function, {structure: common.top}, bottom))
+        return parts
 
     def product(self, first: Sequence[Part], second: Sequence[Part]) -> dict[Functions, list[Coefficient]]:
         """Return terms t whose t + t* add up to |first|² if `second` is that list itself, else to 2 Re(first second*)."""
@@ -169,6 +178,13 @@ class Squarer:
                     return separate
             sums = paired
         return sums
+
+    def _is_real(self, function: sympy.Expr) -> bool:
+        """Recognise the logarithm of a squared mass or of a positive number."""
+        if not isinstance(function, sympy.log) or function.has(*self._kinematics.invariants, sympy.Function("g")):
+            return False
+        positive = {symbol: sympy.Dummy(positive=True) for symbol in function.free_symbols}
+        return bool(function.args[0].xreplace(positive).is_positive)
 
     def _total(self, terms: Iterable[fmpq_mpoly]) -> fmpq_mpoly:
         total = self.field.atoms.ring.constant(0)

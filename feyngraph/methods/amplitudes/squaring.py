@@ -20,6 +20,7 @@ from feyngraph.results.sums import shortest
 from feynrules.algebra.network import LINK
 from feynrules.algebra.structure import Structure
 from feynrules.errors import Refusal
+from feynrules.exact.polynomials import expanded
 from feynrules.integrals.one_loop.coefficients import Coefficient, Combination, Field, combine
 from feynrules.integrals.one_loop.expansion import laurent_series
 from feynrules.model.model import Model
@@ -58,8 +59,8 @@ class Square(NamedTuple):
     ultraviolet: sympy.Expr = sympy.S.Zero
 
 
-def square(product: Product, run: Run = run_here) -> Square:
-    """Calculate a product, summed over all states."""
+def square(product: Product, run: Run = run_here, multiplied_out: bool = False) -> Square:
+    """Calculate a product, summed over all states. A loop's square has a unique form only if it is `multiplied_out`."""
     model, kinematics = product.model, product.kinematics
     amplitudes = Amplitudes(model, product.values | _conjugate_values(model, product.values))
     chosen = reference_vectors(kinematics, product.reference_choice)
@@ -75,22 +76,25 @@ def square(product: Product, run: Run = run_here) -> Square:
 
     series = _loop_series(squarer, sums[0], product.scale)
     if product.second is None:
-        finite = series.pop(0, [])
-        if any(not is_zero(model, _formula(squarer, pole, pole)) for pole in series.values()):
+        tensors = series.pop(0, {})
+        if any(not is_zero(model, _formula(squarer, pole, pole)) for pole in map(squarer.parts, series.values())):
             raise Refusal(
                 "these one-loop diagrams have a pole in ep, so their square has no value in four dimensions; "
                 "the choice of diagrams may be incomplete, or the model may lack a counterterm for this process"
             )
+        finite = squarer.parts(tensors)
+        if len(tensors) < len(finite) and not multiplied_out:
+            finite = squarer.parts_by_structure(tensors)
         return Square({0: _formula(squarer, finite, finite)})
-    trees = [squarer.tree_parts(sums[1])]
-    (ultraviolet,) = _loop_series(squarer, sums[0], product.scale, ultraviolet=True).values() or [[]]
-    coefficients = {power: _formula(squarer, parts, trees[0]) for power, parts in sorted(series.items())}
-    return Square(coefficients, _formula(squarer, ultraviolet, trees[0]))
+    born = squarer.tree_parts(sums[1])
+    ultraviolet = _loop_series(squarer, sums[0], product.scale, ultraviolet=True).get(0, {})
+    coefficients = {power: _formula(squarer, squarer.parts(series[power]), born) for power in sorted(series)}
+    return Square(coefficients, _formula(squarer, squarer.parts(ultraviolet), born))
 
 
 def is_zero(model: Model, value: sympy.Expr) -> bool:
     """Tell whether a value vanishes, if need be by the relations among the model's parameters."""
-    return value == 0 or (bool(model.relations) and not shortest(model, {0: sympy.expand(value)}))
+    return value == 0 or (bool(model.relations) and not shortest(model, {0: expanded(value)}))
 
 
 def _conjugate_values(model: Model, values: Values) -> dict[sympy.Expr, sympy.Expr]:
@@ -105,16 +109,16 @@ def _conjugate_values(model: Model, values: Values) -> dict[sympy.Expr, sympy.Ex
 
 def _loop_series(
     squarer: Squarer, loops: Integrands, scale: sympy.Expr, ultraviolet: bool = False
-) -> dict[int, list[Part]]:
-    """Return the parts of each power of ep through ep^0."""
+) -> dict[int, Tensors]:
+    """Return the coefficient of each power of ep through ep^0."""
     field, dimension = squarer.field, loops.wanted.amplitudes.model.dimension
     tensors = Integrator(field, dimension - 4, ultraviolet=ultraviolet).added(chain(*loops.terms))
     check_gamma5(field, tensors.values())
     series: dict[int, Tensors] = {}
     for key, combination in _with_four_dimensional_links(field, tensors).items():
-        for power, coefficient in laurent_series(field, combination, dimension, 0, scale).items():
+        for power, coefficient in laurent_series(field, combination, dimension, 0, scale, closed_bubbles=True).items():
             series.setdefault(power, {})[key] = coefficient
-    return {power: squarer.parts(own) for power, own in series.items()}
+    return series
 
 
 def _with_four_dimensional_links(field: Field, tensors: Tensors) -> Tensors:
@@ -156,8 +160,7 @@ def _formula(squarer: Squarer, first: Sequence[Part], second: Sequence[Part]) ->
     for functions, own in squarer.product(first, second).items():
         for product, values in _with_conjugates(squarer, functions, own).items():
             terms.setdefault(product, []).extend(values)
-    field = squarer.field
-    return sympy.Add(*(field.factored(c) * field.written(f) for f, own in terms.items() for c in squarer.added(own)))
+    return sympy.Add(*(squarer.field.factored(c) * f for f, own in terms.items() for c in squarer.added(own)))
 
 
 def _with_conjugates(

@@ -116,11 +116,6 @@ class Field:
         terms = sympy.Add.make_args(self.atoms.expression(value.top))
         return self._written(sympy.Add(*(term / bottom for term in terms)))
 
-    def formula(self, combination: Combination) -> sympy.Expr:
-        """Return a combination with its rational part multiplied out, and the other coefficients factored."""
-        terms = combination.items()
-        return sympy.Add(*(self.expanded(c) if f == 1 else self.factored(c) * self.written(f) for f, c in terms))
-
     def written(self, function: sympy.Expr) -> sympy.Expr:
         """A product of functions, with their arguments rewritten."""
         return function.replace(lambda f: f.is_Function, lambda f: f.func(*map(self._written, f.args)))

@@ -5,10 +5,10 @@ import sympy
 from feynrules.exact.symbols import d
 from feynrules.integrals.one_loop.coefficients import Coefficient, Combination, Field, combine
 from feynrules.integrals.one_loop.functions import B0, B0fin, LoopIntegral
-from feynrules.integrals.one_loop.scalar_series import Laurent, as_expression
+from feynrules.integrals.one_loop.scalar_series import Laurent
 
 
-def expand(
+def laurent_series(
     field: Field,
     combination: Combination,
     dimension: int,
@@ -16,7 +16,7 @@ def expand(
     scale: sympy.Expr,
     *,
     closed_bubbles: bool = False,
-) -> dict[int, sympy.Expr]:
+) -> Laurent:
     """Return the coefficient of each power through ep^order, for d = dimension - 2 ep and μ = `scale`.
 
     The functions of the combination are those of 4 - 2 ep dimensions, and the field holds their arguments. With
@@ -32,11 +32,12 @@ def expand(
             for n, terms in series.items():
                 if i + n <= order:
                     parts.setdefault(i + n, []).append((factor, terms))
-    coefficients = {power: as_expression(field, combine(parts[power])) for power in sorted(parts)}
-    return {power: value for power, value in coefficients.items() if value != 0}
+    return {power: total for power in sorted(parts) if (total := field.simplified(combine(parts[power])))}
 
 
 def _series(field: Field, function: LoopIntegral, order: int, scale: sympy.Expr, closed_bubbles: bool) -> Laurent:
+    if function == 1:
+        return {0: {function: field.one}}
     if closed_bubbles or not isinstance(function, B0):
         return function.series_in_ep(field, order, scale)
     arguments = [argument / scale**2 for argument in function.args]

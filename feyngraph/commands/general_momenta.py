@@ -1,0 +1,112 @@
+"""The part of `evaluate` for trees and one-loop diagrams with masses, with general momenta, or on their mass shell."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import NamedTuple, TypeAlias
+
+import sympy
+
+from feyngraph.amplitude.given_values import Point
+from feyngraph.amplitude.kinematics import Legs
+from feyngraph.commands.process import OnShell, describe_momenta, legs_on_shell, trees_of
+from feyngraph.generate.choice import EVERY_DIAGRAM
+from feyngraph.methods.amplitudes.calculation import Calculation, Taylor
+from feyngraph.methods.amplitudes.evaluation import MassiveEvaluation, at_point, massive_evaluation
+from feyngraph.methods.amplitudes.readings import has_form_factors
+from feyngraph.methods.method import DiagramSum
+from feyngraph.methods.plan import run_plans
+from feyngraph.workers.runner import Runner
+from feynrules.errors import InputError, Refusal, suggestion
+from feynrules.model.model import Model
+from feynrules.text.integers import plain_integer
+
+MAX_EXPANSION_ORDER = 8
+
+Light: TypeAlias = str | Collection[str] | None
+
+_SELF_ENERGY_INTEGRALS = (
+    "A0(a) = a (1/ep + 1 - log(a)) + O(ep), B0(pp, a, b) = 1/ep + B0fin(pp, a, b) + O(ep), with squared masses a and b"
+)
+_INTEGRALS = (
+    "A0, B0, C0 and D0 take squared momenta, then squared masses, in the order of LoopTools; "
+    "B0fin(..., n) is the coefficient of ep^n in B0, with n = 0 left out, and likewise C0fin and D0fin"
+)
+
+
+class Momenta(NamedTuple):
+    """These are the arguments of `evaluate` of the same names, and the number of legs before an arrow."""
+
+    on_shell: OnShell
+    expand: int | None
+    light: Light
+    zero_leg: int | None
+    incoming: int | None
+
+
+def evaluate_general(wanted: DiagramSum, momenta: Momenta, order: int, at: Point | None, runner: Runner) -> MassiveEvaluation:
+    """Return the value through ep^order. Nothing is reduced before the values of `at` are in."""
+    model = wanted.amplitudes.model
+    legs = _legs(model, wanted.legs, momenta)
+    calculation = Calculation(wanted, legs, order, taylor=_taylor(model, legs, momenta))
+    if has_form_factors(legs):
+        calculation = replace(calculation, trees=trees_of(model, wanted.legs, EVERY_DIAGRAM))
+    calculation = replace(calculation, wanted=wanted._replace(conventions={**wanted.conventions, **_stated(calculation)}))
+    if at:
+        calculation = at_point(calculation, at)
+    if not calculation.is_plain_self_energy:  # whose tasks are too short to share out
+        calculation.take(*run_plans([calculation.plan()], runner))
+    return massive_evaluation(calculation)
+
+
+def _legs(model: Model, names: Sequence[str], momenta: Momenta) -> Legs:
+    on_shell = legs_on_shell(momenta.on_shell, len(names))
+    if len(names) == 3 and momenta.on_shell is None and (momenta.expand is None or momenta.zero_leg):
+        return Legs.of(model, names, None, (), (momenta.zero_leg or 3) - 1)
+    if momenta.zero_leg:
+        raise InputError("a vertex has either a leg at zero momentum, or general momenta on or off the mass shell")
+    if len(names) == 1 and on_shell:
+        raise InputError("the leg of a tadpole has no momentum, so it cannot be on its mass shell")
+    return Legs.of(model, names, momenta.incoming if len(names) > 2 else None, on_shell)
+
+
+def _taylor(model: Model, legs: Legs, momenta: Momenta) -> Taylor | None:
+    """The masses of legs that are on shell are as small as their momenta."""
+    order, light = plain_integer(momenta.expand), momenta.light or ()
+    if order is None:
+        if light:
+            raise InputError("light masses belong to an expansion: give its order with --expand (expand=)")
+        return None
+    if type(order) is not int or order < 0:
+        raise InputError(f"the order of an expansion must be a whole number from 0 up, not {order!r}")
+    if order > MAX_EXPANSION_ORDER:
+        raise Refusal(f"an expansion in momenta and light masses is limited to the order {MAX_EXPANSION_ORDER}")
+    texts = [light] if isinstance(light, str) else light
+    if not isinstance(texts, Collection):
+        raise InputError("`light` must list the names of masses, such as ['m_b', 'm_s']")
+    known = {parameter.symbol.name: parameter.symbol for parameter in model.parameters if parameter.role == "mass"}
+    names = [name for text in texts for name in str(text).replace(",", " ").split()]
+    if unknown := [name for name in names if name not in known]:
+        raise InputError(f"model {model.name!r} has no mass {unknown[0][:40]!r}{suggestion(unknown[0], known)}")
+    masses = {known[name] for name in names}
+    masses.update(*(sympy.S(legs.particles[leg].mass2).free_symbols & {*known.values()} for leg in legs.on_shell))
+    # A parameter may be a squared mass, as in the term m2 phi^2.
+    squares = {sympy.S(particle.mass2) for particle in model.particles}
+    taylor = Taylor(order, tuple((mass, 2 if mass in squares else 1) for mass in sorted(masses, key=str)))
+    for leg in legs.on_shell:
+        taylor.check_is_light(legs.particles[leg])
+    return taylor
+
+
+def _stated(calculation: Calculation) -> dict[str, str]:
+    wanted, legs = calculation.wanted, calculation.legs
+    if calculation.is_plain_self_energy:
+        return {"momenta": f"{wanted.legs[0]}: p, {wanted.legs[1]}: -p", "integrals": _SELF_ENERGY_INTEGRALS}
+    stated = describe_momenta(legs, wanted.amplitudes.model)
+    if legs.states:
+        stated["structures"] = "they add up to i M; u1 and v1 are spinors of leg 1, and eps1 is its polarisation"
+    if wanted.loops:
+        stated["integrals"] = _INTEGRALS
+    if taylor := calculation.taylor:
+        small = ", ".join(["the external momenta", *(mass.name for mass, _ in taylor.light)])
+        stated["expansion"] = f"of the integrand, through the power {taylor.order} of {small}"
+    return stated
