@@ -100,7 +100,7 @@ def _taylor(model: Model, legs: Legs, momenta: Momenta) -> Taylor | None:
 def _stated(calculation: Calculation) -> dict[str, str]:
     wanted, legs = calculation.wanted, calculation.legs
     if calculation.is_plain_self_energy:
-        return {"momenta": f"{wanted.legs[0]}: p, {wanted.legs[1]}: -p", "integrals": _SELF_ENERGY_INTEGRALS}
+        return {"momenta": f"{wanted.legs[0]}: p, {wanted.legs[1]}: -p", "integrals": _SELF_ENERGY_INTEGRALS, "scale": "mu = 1"}
     stated = describe_momenta(legs, wanted.amplitudes.model)
     if legs.states:
         stated["structures"] = "they add up to i M; u1 and v1 are spinors of leg 1, and eps1 is its polarisation"

@@ -5,28 +5,47 @@ import pytest
 import sympy
 from sympy import Rational, S, log
 
+from feyngraph.methods.amplitudes.self_energies import check_convergence
+from feynrules.algebra.structure import SCALAR
+from feynrules.algebra.tensor import Space
 from feynrules.errors import InputError, Refusal
 from feynrules.exact.series import ring
 from feynrules.exact.symbols import d, ep, pp
-from feynrules.integrals.one_loop.averaging import VARIABLES, average
+from feynrules.integrals.one_loop.averaging import Average
 from feynrules.integrals.one_loop.coefficients import Field, combine
-from feynrules.integrals.one_loop.expansion import expand
+from feynrules.integrals.one_loop.expansion import laurent_series
 from feynrules.integrals.one_loop.functions import A0, B0, B0fin
 from feynrules.integrals.one_loop.numerics import b0_coefficient
-from feynrules.integrals.one_loop.reduction import Reduction
+from feynrules.integrals.one_loop.reduction import Loop, Reduction
+from feynrules.integrals.one_loop.scalar_series import as_expression
 
 m2, n2 = sympy.symbols("m2 n2")
 FIELD = Field([pp, m2, n2])
-KK, KP, X, W, PP, D = ring(VARIABLES).gens()
+KK, KP, X, W, PP, D = ring(["kk", "kp", "x", "w", "pp", "d"]).gens()
+
+
+def average(numerator):
+    """The second line carries k + p."""
+    space = Space([[PP, KP], [KP, KK]], D)
+    return Average(space, [-X], W)({SCALAR: numerator}).get(SCALAR, 0 * X)
+
+
+def loop_and_moments(square, first, second, numerator):
+    masses = tuple(tuple(map(S, own)) for own in (first, second) if own)
+    invariants = ((S(0), S(square)), (S(square), S(0))) if second else ((S(0),),)
+    moments = {}
+    for (_, _, n, r, s, t), number in numerator.terms():
+        if second or not n:
+            key = (0, int(n))[: len(masses)], int(r)
+            moments[key] = FIELD.of(sympy.expand(S(square) ** int(s) * d ** int(t))) * number + moments.get(key, 0)
+    return Loop(masses, invariants), moments
 
 
 def reduced(square, first, second, numerator=PP**0):
     """∫ numerator/(Π (k² - first) Π ((k + p)² - second)) for an averaged numerator, as a combination."""
-    parts = {}
-    for (_, _, n, r, s, t), number in numerator.terms():
-        term = FIELD.of(sympy.expand(S(square) ** int(s) * d ** int(t))) * number
-        parts[int(n), int(r)] = term + parts.get((int(n), int(r)), 0)
-    return Reduction(FIELD, S(square)).integrate(parts, list(map(S, first)), list(map(S, second)))
+    (loop, moments), reduction = loop_and_moments(square, first, second, numerator), Reduction(FIELD)
+    check_convergence(FIELD, reduction, loop, moments)
+    return combine((c, reduction.integral(loop, *moment)) for moment, c in moments.items())
 
 
 def exact(*arguments):
@@ -34,7 +53,8 @@ def exact(*arguments):
 
 
 def series(combination, order=0):
-    return sympy.expand(sum(c * ep**n for n, c in expand(FIELD, combination, 4, order, S.One).items()))
+    terms = laurent_series(FIELD, combination, 4, order, S.One)
+    return sympy.expand(sum(as_expression(FIELD, c) * ep**n for n, c in terms.items()))
 
 
 def test_the_scalar_integrals_are_the_masters():

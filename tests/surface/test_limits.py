@@ -117,7 +117,7 @@ LIMITS = {
         "loops",
     ),
     "Digits of a numerical": (
-        "feyngraph.methods.one_loop.result.MAX_DIGITS",
+        "feyngraph.methods.amplitudes.numbers.MAX_DIGITS",
         lambda n: evaluate("qed", PHOTONS, 1, massive=True).numerical({}, digits=n),
         "digits",
     ),

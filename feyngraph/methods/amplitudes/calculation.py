@@ -195,7 +195,8 @@ class Calculation:
         inverse = self.field.fraction(1 / norm)
         named: dict[Label, Combination] = {Label(part=name): {} for name in ("F1", "F2")}
         for (colour, name), combination in form_factors(self.field, self.kinematics, tensors).items():
-            shown = () if colour == tree_colour else self._names.label(colour, Structure()).colour
+            is_plain = colour == tree_colour or all(tensor.kind == "delta" for tensor in colour)
+            shown = () if is_plain else self._names.label(colour, Structure()).colour
             named[Label(shown, part=name)] = self.field.simplified(combine([(inverse, combination)]))
         return named
 

@@ -24,7 +24,8 @@ from feynrules.groups.tensors import Colour
 from feynrules.integrals.one_loop.coefficients import Coefficient, Field, over_one_denominator, top_and_bottom
 from feynrules.model.model import Model
 
-MAX_TERMS_IN_ONE_FRACTION = 60_000  # beyond this, a sum over the pairs of denominators is shorter and quicker
+_SHORT_FRACTION = 300  # terms in a numerator
+_GROWTH = 5  # by this factor a partial sum may be longer than all the terms apart, since it can still cancel
 
 ColourSum = frozenset[tuple[Colour, sympy.Expr]]
 Functions = tuple[sympy.Expr, sympy.Expr]  # one from the first amplitude, and one to be conjugated
@@ -164,20 +165,21 @@ class Squarer:
         return terms
 
     def added(self, terms: Iterable[Coefficient]) -> list[Coefficient]:
-        """Add terms to one fraction, unless that would be too long."""
+        """Add terms to one fraction, unless that is long, and longer than the terms are apart."""
         by_bottom: dict[str, Coefficient] = {}
         for term in terms:
             term = Quotient(self.field.without_roots(term.top), self.field.without_roots(term.bottom)).lowest_terms()
             by_bottom[str(term.bottom)] = term + by_bottom.get(str(term.bottom), 0)
         sums = separate = [term for term in by_bottom.values() if term]
+        longest = max(_SHORT_FRACTION, sum(len(term.top) for term in separate))
         while len(sums) > 1:
             paired = []
             for at in range(0, len(sums), 2):
                 paired.append(sum(sums[at + 1 : at + 2], sums[at]).lowest_terms())
-                if len(paired[-1].top) > MAX_TERMS_IN_ONE_FRACTION:
+                if len(paired[-1].top) > _GROWTH * longest:
                     return separate
             sums = paired
-        return sums
+        return separate if sums and len(sums[0].top) > longest else sums
 
     def _is_real(self, function: sympy.Expr) -> bool:
         """Recognise the logarithm of a squared mass or of a positive number."""

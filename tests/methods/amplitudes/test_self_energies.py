@@ -214,8 +214,8 @@ def test_a_bad_point_names_its_cause(values, options, error, message):
         self_energy("qed", "electron electron~", gauge="feynman").numerical(values, **options)
 
 
-@pytest.mark.parametrize(("legs", "loops"), [(["Z", "Z"], 2), (["H", "Z", "Z"], 1)])
-def test_more_than_a_one_loop_self_energy_is_refused(legs, loops):
+@pytest.mark.parametrize(("legs", "loops"), [(["Z", "Z"], 2), (["H", "Z", "Z"], 2)])
+def test_masses_beyond_one_loop_are_refused(legs, loops):
     with pytest.raises(Refusal, match="`poles`"):
         evaluate("electroweak", legs, loops)
 
