@@ -8,7 +8,8 @@ import sympy
 from sympy import EulerGamma, I, Rational, cancel, exp, expand, gamma, log, pi, symbols, zeta
 from ufo_folders import GAMMA, Ufo
 
-from feyngraph import A0, C0, D0, InputError, Refusal, diagrams, evaluate, load_model, poles, squared
+from feyngraph import A0, InputError, Refusal, diagrams, evaluate, load_model, poles, squared
+from feynrules.integrals.one_loop.functions import C0, D0
 
 a, m, d, ep, xi, CF, nf, s, t, pp2 = symbols("a m d ep xi CF nf s t pp2")
 e, sw, MW, m_t, m_b, m_mu = symbols("e sw MW m_t m_b m_mu")
