@@ -7,7 +7,8 @@ if TYPE_CHECKING:
     from feynrules.errors import FeynError, InputError, Refusal
     from feynrules.groups.tensors import ColourTensor
     from feynrules.groups.text import colour
-    from feynrules.integrals.one_loop.functions import A0, B0, B0fin
+    from feynrules.integrals.one_loop.functions import A0, B0, C0, D0, DB0, B0fin, C0fin, D0fin, D0six, DB0fin
+    from feynrules.integrals.one_loop.laurent import laurent
     from feynrules.integrals.propagators.command import integral
     from feynrules.lagrangian.definition import define_model
     from feynrules.model.model import Model
@@ -19,9 +20,16 @@ if TYPE_CHECKING:
 __all__ = [
     "A0",
     "B0",
+    "C0",
+    "D0",
+    "DB0",
     "B0fin",
+    "C0fin",
     "Chain",
     "ColourTensor",
+    "D0fin",
+    "D0six",
+    "DB0fin",
     "FeynError",
     "InputError",
     "Model",
@@ -33,6 +41,7 @@ __all__ = [
     "colour",
     "define_model",
     "integral",
+    "laurent",
     "load_model",
     "models",
     "rules",
@@ -43,8 +52,15 @@ _MODULES = {
     "A0": "feynrules.integrals.one_loop.functions",
     "B0": "feynrules.integrals.one_loop.functions",
     "B0fin": "feynrules.integrals.one_loop.functions",
+    "C0": "feynrules.integrals.one_loop.functions",
+    "C0fin": "feynrules.integrals.one_loop.functions",
     "Chain": "feynrules.model.rules",
     "ColourTensor": "feynrules.groups.tensors",
+    "D0": "feynrules.integrals.one_loop.functions",
+    "D0fin": "feynrules.integrals.one_loop.functions",
+    "D0six": "feynrules.integrals.one_loop.functions",
+    "DB0": "feynrules.integrals.one_loop.functions",
+    "DB0fin": "feynrules.integrals.one_loop.functions",
     "FeynError": "feynrules.errors",
     "InputError": "feynrules.errors",
     "Model": "feynrules.model.model",
@@ -56,6 +72,7 @@ _MODULES = {
     "colour": "feynrules.groups.text",
     "define_model": "feynrules.lagrangian.definition",
     "integral": "feynrules.integrals.propagators.command",
+    "laurent": "feynrules.integrals.one_loop.laurent",
     "load_model": "feynrules.readers.load",
     "models": "feynrules.readers.load",
     "rules": "feynrules.readers.table",

@@ -4,7 +4,7 @@ What it returns is small enough to be expanded.
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from fractions import Fraction
 from functools import lru_cache
 
@@ -23,17 +23,21 @@ CONSTANTS: Mapping[str, sympy.Expr] = {"pi": sympy.pi, "I": sympy.I}
 
 
 def parse_expression(
-    text: str, names: Mapping[str, sympy.Expr] | Iterable[str] | None = None, functions: Functions | None = None
+    text: str,
+    names: Mapping[str, sympy.Expr] | Iterable[str] | None = None,
+    functions: Functions | None = None,
+    unevaluated: Container[str] = (),
 ) -> sympy.Expr:
     """Read `text`. `pi`, `I` and `sqrt` are always known.
 
     `names` lists the symbols allowed, or maps them to their values; with None every name is a plain symbol.
+    `unevaluated` names the functions that work nothing out, and so may take numbers of any size.
 
     >>> parse_expression("3/4 * (x − 1)²")
     3*(x - 1)**2/4
     """
     values = names if names is None or isinstance(names, Mapping) else {name: sympy.Symbol(name) for name in names}
-    reader = _Reader(text, values, {"sqrt": sympy.sqrt, **(functions or {})})
+    reader = _Reader(text, values, {"sqrt": sympy.sqrt, **(functions or {})}, unevaluated)
     return bounded(reader.value(parse_tree(text, reader.functions, values or ())))
 
 
@@ -101,9 +105,11 @@ def _power_size(base: sympy.Expr, exponent: sympy.Expr) -> tuple[int, int, float
 
 
 class _Reader(Walker[sympy.Expr]):
-    def __init__(self, text: str, names: Mapping[str, sympy.Expr] | None, functions: Functions) -> None:
+    def __init__(
+        self, text: str, names: Mapping[str, sympy.Expr] | None, functions: Functions, unevaluated: Container[str] = ()
+    ) -> None:
         super().__init__(text)
-        self.names, self.functions = names, functions
+        self.names, self.functions, self.unevaluated = names, functions, unevaluated
 
     def constant(self, number: Fraction) -> sympy.Expr:
         return rational(number)
@@ -153,7 +159,8 @@ class _Reader(Walker[sympy.Expr]):
     def call(self, node: Node, args: list[sympy.Expr]) -> sympy.Expr:
         if node.text == "sqrt" and len(args) == 1:
             return power(args[0], sympy.S.Half)
-        if any(bounded(arg).is_Rational and abs(arg) > MAX_ARGUMENT for arg in args):
+        is_large = any(bounded(arg).is_Rational and abs(arg) > MAX_ARGUMENT for arg in args)
+        if is_large and node.text not in self.unevaluated:
             raise Refusal(f"an argument of {self.quote(node)} is above the limit of {MAX_ARGUMENT}")
         try:
             result = None if node.text == "sqrt" else self.functions[node.text](*args)

@@ -20,7 +20,10 @@ _FUNCTIONS = {
     "im": word("Im"),
     **{f"a{name}": word(f"arc{name}") for name in ("sin", "cos", "tan", "cot", "sec", "csc")},
     **{f"a{name}h": word(f"ar{name}h") for name in ("sin", "cos", "tan", "cot", "sec", "csc")},
-    "B0fin": scripted(letter("B"), number(0), word("fin")),
+    **{f"{name}0fin": scripted(letter(name), number(0), word("fin")) for name in "BCD"},
+    "D0six": scripted(letter("D"), number(0), bracketed(number(6))),
+    "DB0": scripted(primed(letter("B")), number(0)),
+    "DB0fin": scripted(primed(letter("B")), number(0), word("fin")),
 }
 
 

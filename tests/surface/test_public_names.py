@@ -22,7 +22,8 @@ PUBLIC = """
     renormalize diagrams evaluate poles form_program integral colour calc rules models
     load_model define_model route divergent_subgraphs draw report formatted
     Diagram DiagramSet Evaluation Renormalization Subgraph Model
-    Rule Term ColourTensor Monomial Chain A0 B0 B0fin FeynError InputError Refusal
+    Rule Term ColourTensor Monomial Chain FeynError InputError Refusal
+    A0 B0 DB0 C0 D0 B0fin DB0fin C0fin D0fin D0six laurent
 """.split()  # noqa: SIM905
 
 

@@ -9,11 +9,14 @@ from typing import NamedTuple
 
 import sympy
 
+from feynrules.errors import Refusal
 from feynrules.integrals.one_loop.cayley import Cayley, entry, lines_of
 from feynrules.integrals.one_loop.coefficients import Field
 from feynrules.integrals.one_loop.moments import Masters, Moments, Powers, added, raised
 from feynrules.integrals.one_loop.scalar_series import Namer, ScalarSeries, as_expression
 from feynrules.integrals.one_loop.singularities import thresholds
+
+MAX_TAYLOR_DEGREE = 24
 
 
 class Moment(NamedTuple):
@@ -38,32 +41,62 @@ def derivative(moment: Moment, arguments: Sequence[sympy.Expr], symbol: sympy.Sy
     return cayley, added((cayley.field.of(c), moments.of(cayley.lines, moment.k + 1, powers)) for powers, c in terms)
 
 
-def is_analytic(point: Sequence[sympy.Expr], steps: Sequence[sympy.Expr]) -> bool:
-    """Say whether a function has a Taylor series at these arguments, when they move by these steps."""
-    cayley = Cayley(point)
-    for massless in (line for line in cayley.lines if cayley.vanishes(line, line)):
-        for other in cayley.lines:
-            if cayley.vanishes(massless, other) and sympy.expand(entry(steps, massless, other)) != 0:
-                return False  # a mass or a distance from the mass shell goes to zero, with its logarithm
-    return next(thresholds(cayley), None) is None
+class Path(NamedTuple):
+    """Arguments near x = 0, written as distance^exponent × (point + steps), where the steps vanish with x."""
 
+    x: sympy.Symbol
+    distance: sympy.Expr  # x, or -x if zero is approached from below
+    exponent: sympy.Expr
+    point: list[sympy.Expr]
+    steps: list[sympy.Expr]
 
-def taylor(
-    moment: Moment, point: Sequence[sympy.Expr], steps: Sequence[sympy.Expr], degree: int, order: int, name: Namer
-) -> dict[int, sympy.Expr]:
-    """Return the coefficients through ep^order, each as its Taylor polynomial of this degree in the steps."""
-    cayley = Cayley(point)
-    series = ScalarSeries(cayley, name)
-    terms: dict[int, list[sympy.Expr]] = {}
-    polynomial = {moment.powers: sympy.Integer(moment.sign)}
-    for n in range(degree + 1):
-        for powers, factor in polynomial.items():
-            masters = series.moments.of(cayley.lines, moment.k + n, powers)
-            for power, combination in series.of(masters, order).items():
-                value = as_expression(cayley.field, combination)
-                terms.setdefault(power, []).append(factor * value / sympy.factorial(n))
-        polynomial = _varied(polynomial, steps) if n < degree else {}
-    return {power: sympy.Add(*parts) for power, parts in terms.items()}
+    @classmethod
+    def of(cls, arguments: Sequence[sympy.Expr], x: sympy.Symbol, direction: int) -> "Path":
+        """Return the path of these arguments. The direction is sympy's, -1 from below."""
+        leading = [argument.leadterm(x, cdir=direction) for argument in arguments if argument != 0]
+        exponent = min(power for _, power in leading)
+        if any(factor.has(x) for factor, _ in leading):
+            raise Refusal("a series of a one-loop function needs arguments that go like powers of the variable")
+        distance, side = (-x, "-") if direction == -1 else (x, "+")
+        scaled = [sympy.expand(argument / distance**exponent) for argument in arguments]
+        point = [argument.limit(x, 0, side) for argument in scaled]
+        steps = [sympy.expand(argument - value) for argument, value in zip(scaled, point, strict=True)]
+        return cls(x, distance, exponent, point, steps)
+
+    def is_analytic(self) -> bool:
+        """Say whether the functions have Taylor series in the steps."""
+        cayley = Cayley(self.point)
+        for massless in (line for line in cayley.lines if cayley.vanishes(line, line)):
+            for other in cayley.lines:
+                if cayley.vanishes(massless, other) and sympy.expand(entry(self.steps, massless, other)) != 0:
+                    return False  # a mass or a distance from the mass shell goes to zero, with its logarithm
+        is_fixed = all(step == 0 for step in self.steps)
+        return is_fixed or next(thresholds(cayley), None) is None
+
+    def degree(self, moment: Moment, order: sympy.Expr) -> int:
+        """Return the degree in the steps that gives all terms below x^order."""
+        slowest = min((step.leadterm(self.x)[1] for step in self.steps if step != 0), default=sympy.oo)
+        degree = max(int(sympy.ceiling((order + moment.k * self.exponent) / slowest)) - 1, 0)
+        if degree > MAX_TAYLOR_DEGREE:
+            raise Refusal(f"a series of a one-loop function may have the degree {MAX_TAYLOR_DEGREE} at most")
+        return degree
+
+    def taylor(self, moment: Moment, power: int, degree: int, name: Namer) -> sympy.Expr:
+        """Return the coefficient of ep^power, as its Taylor polynomial of this degree in the steps."""
+        cayley = Cayley(self.point)
+        series = ScalarSeries(cayley, name)
+        # M(k, α) is homogeneous of degree -k - ep, which takes the power of the distance out.
+        logarithm = -self.exponent * sympy.log(self.distance)
+        terms = []
+        polynomial = {moment.powers: sympy.Integer(moment.sign)}
+        for n in range(degree + 1):
+            for powers, factor in polynomial.items():
+                masters = series.moments.of(cayley.lines, moment.k + n, powers)
+                for lower, combination in series.of(masters, power).items():
+                    scaling = logarithm ** (power - lower) / sympy.factorial(power - lower)
+                    terms.append(factor * scaling * as_expression(cayley.field, combination) / sympy.factorial(n))
+            polynomial = _varied(polynomial, self.steps) if n < degree else {}
+        return sympy.Add(*terms) / self.distance ** (self.exponent * moment.k)
 
 
 def _varied(polynomial: dict[Powers, sympy.Expr], steps: Sequence[sympy.Expr]) -> dict[Powers, sympy.Expr]:

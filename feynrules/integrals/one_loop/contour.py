@@ -130,7 +130,7 @@ class _Point:
             z, c, w = centres[lines]
             total = acb(0)
             for line, weight in z.items():
-                pair = i, j = lines[1:] if line == lines[0] else lines[::2] if line == lines[1] else lines[:2]
+                pair = i, j = without(lines, line)
                 if pair not in bubbles:
                     constant, slope = discriminants[pair]
                     bubbles[pair] = _bubble(entries[i, j] + shift, masses[i] * masses[j], constant + slope * shift)
@@ -229,7 +229,10 @@ def _ray(branch_point: acb | None) -> tuple[float, float]:
 
 
 def _ball(number: sympy.Expr) -> acb:
-    parts = sympy.N(number, ctx.dps + 5, maxn=10 * ctx.dps + 1000).as_real_imag()
+    try:
+        parts = sympy.N(number, ctx.dps + 5, maxn=10 * ctx.dps + 1000, strict=True).as_real_imag()
+    except sympy.PrecisionExhausted:
+        raise Refusal("a determinant of this C0 or D0 cannot be told from zero; simplify its arguments") from None
     real, imaginary = (sympy.Rational(part) for part in parts)
     # The factor, which is 1 within the last bit, makes the ball as wide as the rounding.
     return acb(fmpq(real.p, real.q), fmpq(imaginary.p, imaginary.q)) * arb(1, arb(2) ** -ctx.prec)

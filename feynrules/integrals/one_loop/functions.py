@@ -12,15 +12,14 @@ import sympy
 
 from feynrules.errors import InputError, Refusal
 from feynrules.integrals.one_loop import calculus, contour
-from feynrules.integrals.one_loop.calculus import Moment
+from feynrules.integrals.one_loop.calculus import Moment, Path
 from feynrules.integrals.one_loop.cayley import Cayley, arguments_of, lines_of
 from feynrules.integrals.one_loop.coefficients import Field
-from feynrules.integrals.one_loop.moments import Masters
+from feynrules.integrals.one_loop.moments import Masters, Moments
 from feynrules.integrals.one_loop.numerics import b0_coefficient
 from feynrules.integrals.one_loop.scalar_series import Laurent, ScalarSeries, as_expression
 from feynrules.integrals.one_loop.singularities import check_thresholds, has_infrared_poles
 
-MAX_TAYLOR_DEGREE = 24
 _CANCELLING_DIGITS = 2000
 
 
@@ -39,7 +38,7 @@ class LoopIntegral(sympy.Function):
     def series_in_ep(self, field: Field, order: int, scale: sympy.Expr) -> Laurent:
         """Return the coefficients through ep^order at d = 4 - 2 ep. The field must hold the arguments."""
         cayley = Cayley(self.args, field)
-        check_thresholds(cayley, self.moment.k, str(self.func))
+        check_thresholds(cayley, self.moment.k, self)
         series = ScalarSeries(cayley, _coefficient, scale)
         return series.of(self.moment.reduced(series.moments), order)
 
@@ -110,7 +109,7 @@ class LoopCoefficient(sympy.Function):
         if cls not in (B0fin, D0six) and _is_infrared_divergent(arguments):
             integral = str(cls).removesuffix("fin")
             raise Refusal(
-                f"{integral}({', '.join(map(str, arguments))}) has a soft or collinear pole, which {cls} does not hold. "
+                f"{integral}({', '.join(map(str, arguments))}) has a soft or collinear pole, which {cls} lacks. "
                 f"Put the point into {integral} itself, and expand that with `laurent`"
             )
         ordered = _in_order(arguments) + (() if power == (0,) else power)
@@ -142,7 +141,7 @@ class LoopCoefficient(sympy.Function):
     def _checked(self) -> Cayley:
         """Return the matrix of a point that is no Landau singularity."""
         cayley = Cayley(self._arguments)
-        check_thresholds(cayley, self.moment.k, str(self.func).removesuffix("fin"))
+        check_thresholds(cayley, self.moment.k, self)
         return cayley
 
     def _part_of(self, cayley: Cayley, masters: Masters, *, in_logarithms: bool = False) -> sympy.Expr:
@@ -152,69 +151,43 @@ class LoopCoefficient(sympy.Function):
 
     def _reduced(self, *, in_logarithms: bool) -> sympy.Expr:
         cayley = self._checked()
-        return self._part_of(cayley, self.moment.reduced(calculus.Moments(cayley)), in_logarithms=in_logarithms)
+        return self._part_of(cayley, self.moment.reduced(Moments(cayley)), in_logarithms=in_logarithms)
 
     def _eval_expand_func(self, **hints: Any) -> sympy.Expr:
         value = self._reduced(in_logarithms=True)
-        return self if value.has(D0fin) and not isinstance(self, D0fin) else value
+        return self if value.has(D0fin, D0six) else value
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
         return self._part_of(*calculus.derivative(self.moment, self._arguments, symbol))
 
-    def _approach(self, x: sympy.Symbol, cdir: Any) -> tuple[sympy.Expr, list[sympy.Expr], list[sympy.Expr]]:
-        """Write the arguments as unit × (point + steps), where the unit is a power of x and the steps vanish with x."""
-        leading = [argument.leadterm(x, cdir=cdir) for argument in self._arguments if argument != 0]
-        if any(factor.has(x) for factor, _ in leading):
-            raise Refusal(f"a series of {self.func} needs arguments that go like powers of the variable")
-        unit = (-x if cdir == -1 else x) ** min(exponent for _, exponent in leading)
-        scaled = [sympy.expand(argument / unit) for argument in self._arguments]
-        point = [argument.limit(x, 0, "-" if cdir == -1 else "+") for argument in scaled]
-        return unit, point, [sympy.expand(argument - value) for argument, value in zip(scaled, point, strict=True)]
-
-    def _taylor(self, unit: sympy.Expr, point: Sequence[Any], steps: Sequence[Any], degree: int) -> sympy.Expr:
-        """Return the Taylor polynomial. M(k, α) is homogeneous of degree -k - ep, which takes the unit out."""
-        series = calculus.taylor(self.moment, point, steps, degree, self._power, _coefficient)
-        logarithm = sympy.expand_log(sympy.log(unit), force=True) if not unit.could_extract_minus_sign() else None
-        logarithm = sympy.log(unit) if logarithm is None or unit.as_base_exp()[0].is_Mul else logarithm
-        shifts = {power: self._power - power for power in series}
-        total = sympy.Add(*(series[power] * (-logarithm) ** n / sympy.factorial(n) for power, n in shifts.items()))
-        return total / unit**self.moment.k
-
     def _eval_nseries(self, x: sympy.Symbol, n: Any, logx: Any, cdir: Any = 0) -> sympy.Expr:
-        unit, point, steps = self._approach(x, cdir)
-        if not calculus.is_analytic(point, steps):
+        path = Path.of(self._arguments, x, cdir)
+        if not path.is_analytic():
             return self._closed_form()._eval_nseries(x, n, logx, cdir)
-        exponents = [step.leadterm(x)[1] for step in steps if step != 0]
-        needed = n + self.moment.k * unit.leadterm(x)[1]
-        degree = max(int(sympy.ceiling(needed / min(exponents))) - 1, 0) if exponents else 0
-        if degree > MAX_TAYLOR_DEGREE:
-            raise Refusal(f"a series of {self.func} may have the degree {MAX_TAYLOR_DEGREE} at most")
-        polynomial = sympy.expand_mul(self._taylor(unit, point, steps, degree))
-        series = polynomial._eval_nseries(x, n, logx, cdir) if polynomial.has(x) else polynomial
-        return series + sympy.Order(x**n, x) if exponents else series
+        polynomial = path.taylor(self.moment, self._power, path.degree(self.moment, n), _coefficient)
+        series = sympy.expand_mul(polynomial)._eval_nseries(x, n, logx, cdir) if polynomial.has(x) else polynomial
+        return series + sympy.Order(x**n, x) if any(step != 0 for step in path.steps) else series
 
     def _eval_as_leading_term(self, x: sympy.Symbol, logx: Any = None, cdir: Any = 0) -> sympy.Expr:
-        unit, point, steps = self._approach(x, cdir)
-        if not calculus.is_analytic(point, steps) and self.moment.k > 0:
-            cayley = Cayley(point)
-            is_divergent = has_infrared_poles(cayley) or next(calculus.thresholds(cayley), None) is not None
-            if is_divergent and self._has_closed_form():
-                return self._closed_form().as_leading_term(x, logx=logx, cdir=cdir)
-            self.func(*point)._checked()  # this refuses unless the function is continuous there
-        value = self._taylor(unit, point, steps, 0)
-        for n in range(1, MAX_TAYLOR_DEGREE):
+        path = Path.of(self._arguments, x, cdir)
+        try:
+            self.func(*path.point)._checked()  # this refuses unless the function is continuous there
+        except Refusal:
+            if self._reduced(in_logarithms=True).has(LoopCoefficient):
+                raise
+            return self._closed_form().as_leading_term(x, logx=logx, cdir=cdir)
+        value = path.taylor(self.moment, self._power, 0, _coefficient)
+        for n in range(1, calculus.MAX_TAYLOR_DEGREE):
             if value != 0:
                 break
             value = self._eval_nseries(x, n, logx, cdir).removeO()
         return value.as_leading_term(x, logx=logx, cdir=cdir)
 
-    def _has_closed_form(self) -> bool:
-        return not self._reduced(in_logarithms=True).has(LoopCoefficient)
-
     def _closed_form(self) -> sympy.Expr:
-        if not self._has_closed_form():
+        value = self._reduced(in_logarithms=True)
+        if value.has(LoopCoefficient):
             raise Refusal(f"{self} has no Taylor series at this point, which is a threshold or where a mass vanishes")
-        return self._reduced(in_logarithms=True)
+        return value
 
 
 class B0fin(LoopCoefficient):
@@ -312,7 +285,7 @@ def _coefficient(arguments: Sequence[sympy.Expr], power: int, dimension: int) ->
 def _bubble_derivative(
     given: Sequence[sympy.Expr], symbol: sympy.Symbol, slope: type, triangle: type
 ) -> sympy.Expr | None:
-    """Return the chain rule, in functions that can be taken at pp = 0. On a threshold its terms diverge: return None."""
+    """Return the chain rule in functions that are regular at pp = 0, or None on a threshold, where they diverge."""
     pp, a, b, *power = given
     if sympy.expand((a + b - pp) ** 2 - 4 * a * b) == 0:
         return None

@@ -53,7 +53,7 @@ def laurent(
     order = int(order)
     terms: dict[int, list[sympy.Expr]] = {}
     ultraviolet = sympy.S.Zero
-    for function, factor in _linear_parts(sympy.sympify(expression)).items():
+    for function, factor in linear_parts(sympy.sympify(expression)).items():
         factors = _rational_series(factor, order + 2)
         if not factors:
             continue
@@ -74,7 +74,7 @@ def laurent(
     return series + _collected([ultraviolet]) / ep
 
 
-def _linear_parts(expression: sympy.Expr) -> dict[sympy.Expr, sympy.Expr]:
+def linear_parts(expression: sympy.Expr) -> dict[sympy.Expr, sympy.Expr]:
     """Return the coefficient of each integral, and that of 1 for the rest."""
     if expression.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
         raise InputError("the expression is not finite; if a point made it so, take the point with `at`")

@@ -86,7 +86,7 @@ class Moments:
         return [same_lines, *self._lowered(row, lines, k - 1, lower)]
 
     def _by_null_vector(self, lines: Lines, k: int, powers: Powers) -> _Terms:
-        """Use a null vector whose components add up to zero. It moves the powers onto one line until others have none."""
+        """Move powers onto one line until another drops out, by a null vector whose components add up to zero."""
         vector = next(self._cayley.null_vectors(lines))
         line = min(vector)
         higher = raised(powers, line)

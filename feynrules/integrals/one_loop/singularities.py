@@ -25,7 +25,7 @@ def has_infrared_poles(cayley: Cayley) -> bool:
     return False
 
 
-def check_thresholds(cayley: Cayley, power: int, name: str) -> None:
+def check_thresholds(cayley: Cayley, power: int, function: sympy.Expr) -> None:
     """Refuse a point where a threshold makes ∫ dx F^(-power) infinite."""
     count = len(cayley.lines)
     for on_shell, support in thresholds(cayley):
@@ -36,8 +36,8 @@ def check_thresholds(cayley: Cayley, power: int, name: str) -> None:
         if (len(on_shell) - 1) / 2 + count - len(on_shell) <= power:
             numbers = ", ".join(str(line + 1) for line in on_shell)
             raise Refusal(
-                f"{name} is infinite at this point, which is a Landau singularity: its lines {numbers} are on shell "
-                "at once. Move an invariant or a mass off the point"
+                f"{function} is infinite: the point is a Landau singularity, with the lines {numbers} on shell at "
+                "once. Move an invariant or a mass off it"
             )
 
 

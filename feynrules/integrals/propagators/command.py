@@ -14,6 +14,7 @@ from feynrules.exact.symbols import ep
 from feynrules.integrals.ibp.family import Family
 from feynrules.integrals.ibp.momenta import Momentum
 from feynrules.integrals.ibp.rational import Coefficient, Gammas
+from feynrules.integrals.one_loop.command import names_a_function, one_loop_integral
 from feynrules.integrals.propagators.dependent import denominators, partial_fractions
 from feynrules.integrals.propagators.exact import master_coefficients
 from feynrules.integrals.propagators.integrand import Integrand, linear_form
@@ -27,21 +28,27 @@ MAX_ORDER = 40
 MAX_NUMERATOR_TERMS = 2_000_000
 
 
-def integral(text: str, order: int = 0, *, exact: bool = False, dimension: int = 4, external: str = "p") -> sympy.Expr:
+def integral(
+    text: str, order: int = 0, *, exact: bool = False, dimension: int = 4, external: str = "p", digits: int = 15
+) -> sympy.Expr:
     """A massless propagator integral of up to three loops through ep^order, in d = dimension - 2 ep.
 
     Momenta are Euclidean, p² = 1, and each loop has the measure exp(ep EulerGamma) d^dk/π^(d/2). The name `external`
     stands for p, every other name is a loop momentum, and (q)^-4 is 1/(q²)². With `exact`, the value is in Γ functions
     and not expanded.
 
+    The text may instead hold A0, B0, DB0, C0 and D0, with masses and in Minkowski space. Numbers then get `digits`.
+
     >>> integral("(k)^-2 * (k+p)^-2 * k.p")
     -1 - 1/(2*ep)
     """
     order, dimension = plain_integer(order), plain_integer(dimension)
-    for name, number in (("order in ep", order), ("dimension", dimension)):
+    for name, number in (("order in ep", order), ("dimension", dimension), ("number of digits", plain_integer(digits))):
         if not isinstance(number, Integral) or isinstance(number, bool):
             raise InputError(f"the {name} must be a whole number, not {number!r}")
     order, dimension = int(order), int(dimension)  # they may be numpy's or sympy's
+    if names_a_function(text):
+        return one_loop_integral(text, order, exact=exact, dimension=dimension, digits=int(digits))
     if order > MAX_ORDER:
         raise Refusal(f"the order in ep is limited to {MAX_ORDER}; the exact value in Γ functions has no limit")
     if dimension not in (4, 6):
