@@ -165,5 +165,3 @@ def _monomial(monomial, vertex, entering, left_ends):
         operands += [matrix if along else _reversed(matrix), [*indices, *((left, right) if along else (right, left))]]
     ports = sorted({at for indices in operands[1::2] for at in indices if at < 10})
     return np.einsum(*operands, ports), ports
-
-

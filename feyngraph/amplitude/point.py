@@ -22,7 +22,10 @@ _INVARIANTS = ("NA", "NR", "CA", "CF", "TF", "d33", "dRR", "dRA", "dAA")  # of a
 
 
 def read_point(
-    point: Point, amplitudes: Amplitudes, diagrams: Sequence[FeynmanGraph] = (), invariants: Iterable[sympy.Symbol] = (pp,)
+    point: Point,
+    amplitudes: Amplitudes,
+    diagrams: Sequence[FeynmanGraph] = (),
+    invariants: Iterable[sympy.Symbol] = (pp,),
 ) -> Values:
     """Return the values of a point, in the symbols of both the rules and the results.
 

@@ -27,7 +27,9 @@ def run(options: argparse.Namespace) -> int:
     from feyngraph.commands.squared import squared
     from feyngraph.formats.squares import squared_document
 
-    own = {name: getattr(options, name) for name in ("average", "interference", "incoming", "massive", "scale", "check")}
+    own = {
+        name: getattr(options, name) for name in ("average", "interference", "incoming", "massive", "scale", "check")
+    }
     result = squared(
         options.subject,
         options.legs,

@@ -43,14 +43,18 @@ class Momenta(NamedTuple):
     incoming: int | None
 
 
-def evaluate_general(wanted: DiagramSum, momenta: Momenta, order: int, at: Point | None, runner: Runner) -> MassiveEvaluation:
+def evaluate_general(
+    wanted: DiagramSum, momenta: Momenta, order: int, at: Point | None, runner: Runner
+) -> MassiveEvaluation:
     """Return the value through ep^order. Nothing is reduced before the values of `at` are in."""
     model = wanted.amplitudes.model
     legs = _legs(model, wanted.legs, momenta)
     calculation = Calculation(wanted, legs, order, taylor=_taylor(model, legs, momenta))
     if has_form_factors(legs):
         calculation = replace(calculation, trees=trees_of(model, wanted.legs, EVERY_DIAGRAM))
-    calculation = replace(calculation, wanted=wanted._replace(conventions={**wanted.conventions, **_stated(calculation)}))
+    calculation = replace(
+        calculation, wanted=wanted._replace(conventions={**wanted.conventions, **_stated(calculation)})
+    )
     if at:
         calculation = at_point(calculation, at)
     if not calculation.is_plain_self_energy:  # whose tasks are too short to share out
@@ -100,7 +104,11 @@ def _taylor(model: Model, legs: Legs, momenta: Momenta) -> Taylor | None:
 def _stated(calculation: Calculation) -> dict[str, str]:
     wanted, legs = calculation.wanted, calculation.legs
     if calculation.is_plain_self_energy:
-        return {"momenta": f"{wanted.legs[0]}: p, {wanted.legs[1]}: -p", "integrals": _SELF_ENERGY_INTEGRALS, "scale": "mu = 1"}
+        return {
+            "momenta": f"{wanted.legs[0]}: p, {wanted.legs[1]}: -p",
+            "integrals": _SELF_ENERGY_INTEGRALS,
+            "scale": "mu = 1",
+        }
     stated = describe_momenta(legs, wanted.amplitudes.model)
     if legs.states:
         stated["structures"] = "they add up to i M; u1 and v1 are spinors of leg 1, and eps1 is its polarisation"

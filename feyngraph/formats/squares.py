@@ -38,7 +38,9 @@ def squared_document(result: Squared, rates: Sequence[str] = (), numerical: bool
             "passed": result.passed,
         }
 
-    title = f"{result.model.name}: {counted(len(result.diagrams), 'diagram')} at {counted(result.loops, 'loop')}, squared"
+    title = (
+        f"{result.model.name}: {counted(len(result.diagrams), 'diagram')} at {counted(result.loops, 'loop')}, squared"
+    )
     return Document("squared", title, conventions, sections, data, result.model)
 
 

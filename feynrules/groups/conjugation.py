@@ -1,4 +1,4 @@
-"""The product of a colour tensor with the complex conjugate of another, summed over the indices of the legs."""
+"""Complex conjugates of colour and flavour tensors, and their products summed over the indices of the legs."""
 
 from collections.abc import Sequence
 
@@ -6,19 +6,25 @@ import sympy
 
 from feynrules.errors import Refusal
 from feynrules.groups.reduction import reduce
-from feynrules.groups.tensors import Colour, ColourTensor, Group
+from feynrules.groups.tensors import Colour, ColourTensor, Group, coupling_kind, coupling_of
 
 _CONJUGATE_KIND = {"f": "f", "d": "d", "adelta": "adelta", "eps": "epsbar", "epsbar": "eps"}
 
 
-def summed_product(first: Colour, second: Colour, groups: Sequence[Group]) -> sympy.Expr:
-    """Return Σ first × (second)*. The indices of legs are positive, and those summed within a tensor negative."""
+def summed_product(first: Colour, second: Colour, groups: Sequence[Group]) -> dict[Colour, sympy.Expr]:
+    """Return Σ first × (second)*, whose keys are () or traces of flavour matrices.
+
+    The indices of legs are positive, and those summed within a tensor negative.
+    """
     below = min([0, *(index for tensor in first for index in tensor.indices)])
     apart = (t._replace(indices=tuple(index if index > 0 else index + below for index in t.indices)) for t in second)
-    return reduce((*first, *map(_conjugate, apart)), groups).get((), sympy.S.Zero)
+    return reduce((*first, *map(_conjugate, apart)), groups)
 
 
 def _conjugate(tensor: ColourTensor) -> ColourTensor:
+    if coupling := coupling_of(tensor.kind):
+        name, is_conjugate = coupling
+        return tensor._replace(kind=coupling_kind(name, not is_conjugate))
     if tensor.kind in ("T", "delta"):  # Hermitian in their last two indices
         *adjoint, row, column = tensor.indices
         return tensor._replace(indices=(*adjoint, column, row))

@@ -179,7 +179,9 @@ class Calculation:
 
     def _read(self, colour: Colour, structure: Structure) -> list[tuple[Label, Coefficient]]:
         square = {pp: self.kinematics.gram[0][0]} if len(self.legs.particles) == 2 else {}
-        return [(label, self.field.of(factor.xreplace(square))) for label, factor in self._names.read(colour, structure)]
+        return [
+            (label, self.field.of(factor.xreplace(square))) for label, factor in self._names.read(colour, structure)
+        ]
 
     def _named(self, tensors: Tensors) -> dict[Label, Combination]:
         expected = self._names.expected()

@@ -129,7 +129,9 @@ class AmplitudeMethod(Method[Skeleton, Task, Numerator, Integrands]):
             if offset is not None:
                 masses[offset] += map(sympy.expand, line.propagator.denominators)
         invariants = tuple(
-            tuple(self._kinematics.square(tuple(a - b for a, b in zip(first, second, strict=True))) for second in masses)
+            tuple(
+                self._kinematics.square(tuple(a - b for a, b in zip(first, second, strict=True))) for second in masses
+            )
             for first in masses
         )
         return Loop(tuple(map(tuple, masses.values())), invariants)

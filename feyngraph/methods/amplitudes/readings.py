@@ -60,7 +60,11 @@ def _components(field: Field, kinematics: Kinematics, structure: Structure) -> t
 
 
 def z_factors(
-    field: Field, mass: sympy.Expr, mass2: sympy.Expr, value: Mapping[Label, Combination], slope: Mapping[Label, Combination]
+    field: Field,
+    mass: sympy.Expr,
+    mass2: sympy.Expr,
+    value: Mapping[Label, Combination],
+    slope: Mapping[Label, Combination],
 ) -> dict[Label, Combination]:
     """Return Z - 1 from a self-energy and its derivative by pp, both on the mass shell."""
 

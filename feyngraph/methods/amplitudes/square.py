@@ -21,6 +21,7 @@ from feynrules.errors import Refusal
 from feynrules.exact.quotients import Quotient
 from feynrules.groups.conjugation import summed_product
 from feynrules.groups.tensors import Colour
+from feynrules.groups.words import closed_and_open
 from feynrules.integrals.one_loop.coefficients import Coefficient, Field, over_one_denominator, top_and_bottom
 from feynrules.model.model import Model
 
@@ -61,7 +62,10 @@ class Squarer:
     def __init__(self, sums: Sequence[Integrands], references: Mapping[int, Vector]) -> None:
         self._model: Model = sums[0].wanted.amplitudes.model
         self._kinematics = kinematics = sums[0].kinematics
-        self._complex = {parameter.symbol for parameter in self._model.parameters if parameter.is_complex}
+        self._conjugate_of: dict[sympy.Expr, sympy.Expr] = {sympy.I: -sympy.I}
+        for symbol in (parameter.symbol for parameter in self._model.parameters if parameter.is_complex):
+            self._conjugate_of |= {symbol: sympy.conjugate(symbol), sympy.conjugate(symbol): symbol}
+        self._traces: dict[Colour, sympy.Symbol] = {}
         self._colour_products: dict[tuple[Colour, Colour], sympy.Expr] = {}
         self._colour_factors: dict[tuple[ColourSum, ColourSum], sympy.Expr] = {}
         self._given = sums[0].wanted.amplitudes.values
@@ -75,7 +79,7 @@ class Squarer:
             for second in colours:
                 expressions.update(top_and_bottom(self._colour_product(first, second)))
         atoms = Field(expressions).atoms.atoms
-        self.field = field = Field([*atoms, *map(self.conjugated, atoms)], kinematics.written)
+        self.field = field = Field([*atoms, *map(self.conjugated, atoms)], self._written)
         self._conjugates = [field.atoms.polynomial(self.conjugated(atom)) for atom in field.atoms.atoms]
         self._moved = [at for at, atom in enumerate(field.atoms.atoms) if self.conjugated(atom) != atom]
         self._state_sums = self._sums_over_states(references)
@@ -83,8 +87,7 @@ class Squarer:
 
     def conjugated(self, expression: sympy.Expr) -> sympy.Expr:
         """Conjugate an expression in which every symbol is real but the model's complex parameters."""
-        swapped = {symbol: sympy.conjugate(symbol) for symbol in self._complex & expression.free_symbols}
-        return expression.xreplace(swapped | {value: symbol for symbol, value in swapped.items()} | {sympy.I: -sympy.I})
+        return expression.xreplace(self._conjugate_of)
 
     def conjugate(self, value: Coefficient) -> Coefficient:
         return Quotient(self._conjugate(value.top), self._conjugate(value.bottom))
@@ -213,10 +216,21 @@ class Squarer:
 
     def _colour_product(self, first: Colour, second: Colour) -> sympy.Expr:
         if (first, second) not in self._colour_products:
-            value = sympy.S(summed_product(first, second, self._model.groups).xreplace(self._given))
+            value = self._with_named_traces(summed_product(first, second, self._model.groups)).xreplace(self._given)
             self._colour_products[first, second] = value
             self._colour_products[second, first] = self.conjugated(value)
         return self._colour_products[first, second]
+
+    def _with_named_traces(self, terms: Mapping[Colour, sympy.Expr]) -> sympy.Expr:
+        """Let a symbol stand for each product of traces of flavour matrices, and note its conjugate."""
+        for traces in terms.keys() - self._traces.keys() - {()}:
+            self._traces[traces] = symbol = sympy.Symbol(f"_traces{len(self._traces)}")
+            self._conjugate_of[symbol] = self._with_named_traces(summed_product((), traces, self._model.groups))
+        return sympy.Add(*(value * self._traces.get(traces, 1) for traces, value in terms.items()))
+
+    def _written(self, expression: sympy.Expr) -> sympy.Expr:
+        traces = {symbol: closed_and_open(own, self._model.groups)[0] for own, symbol in self._traces.items()}
+        return self._kinematics.written(expression).xreplace(traces)
 
     def _colour_factor(self, first: ColourSum, second: ColourSum) -> sympy.Expr:
         if (first, second) not in self._colour_factors:
@@ -230,7 +244,9 @@ class Squarer:
         fermions, vectors = {}, {}
         for leg, (particle, momentum) in enumerate(zip(kinematics.legs.particles, kinematics.momenta, strict=True)):
             if particle.kind == "fermion":
-                fermions[leg] = FermionStates(momentum, polynomial(kinematics.masses[leg]), kinematics.legs.sign(leg) < 0)
+                fermions[leg] = FermionStates(
+                    momentum, polynomial(kinematics.masses[leg]), kinematics.legs.sign(leg) < 0
+                )
             elif particle.kind == "vector":
                 vectors[leg] = VectorStates(momentum, polynomial(kinematics.masses2[leg]), references.get(leg, ()))
 

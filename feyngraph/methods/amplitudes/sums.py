@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass
+from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from feynrules.errors import Refusal
 from feynrules.exact.quotients import Quotient
 from feynrules.exact.symbols import d, ep
 from feynrules.groups.tensors import Colour
+from feynrules.groups.words import closed_and_open
 from feynrules.integrals.one_loop.coefficients import (
     Coefficient,
     Combination,
@@ -72,17 +74,25 @@ class Integrands:
         return found
 
     def reported(self) -> "Integrands":
-        """Return the same terms with their couplings in the parameters of results, such as a for g²/16π²."""
+        """Return the same terms with their couplings in the parameters of results, such as a for g²/16π².
+
+        The traces of flavour matrices go from the colour tensors into the coefficients.
+        """
         model, result = self.wanted.amplitudes.model, copy(self)
 
+        @cache
         def rewritten(coefficient: sympy.Expr) -> sympy.Expr:
             top, bottom = top_and_bottom(coefficient)
             return reported(model, top) / reported(model, bottom)
 
-        result.terms = [
-            [Term({colour: rewritten(c) for colour, c in colours.items()}, integrand) for colours, integrand in own]
-            for own in self.terms
-        ]
+        def opened(term: Term) -> Term:
+            colours: dict[Colour, sympy.Expr] = {}
+            for whole, coefficient in term.colours.items():
+                traces, colour = closed_and_open(whole, model.groups)
+                colours[colour] = colours.get(colour, 0) + traces * rewritten(coefficient)
+            return Term(colours, term.integrand)
+
+        result.terms = [list(map(opened, own)) for own in self.terms]
         return result
 
     def _terms(self, shares: Sequence[Share]) -> list[Term]:

@@ -110,6 +110,7 @@ class Simplex:
             return combine((factor / constant, part) for factor, part in self._by_parts(v, powers, j + 1))
         # Δ does not change along v, so the first relation integrates the derivative of x_a f.
         a = next(a for a in range(1, self._size) if not self._field.vanishes(v[a]))
+        self._face(a).moment((0,) * (self._size - 1), j)  # this face drops out, but may show a singularity inside
         divisor = v[a] * -(powers[a] + 1)
         terms = self._by_parts(v, _changed(powers, a, 1), j, except_for=a)
         return combine((factor / divisor, part) for factor, part in terms)

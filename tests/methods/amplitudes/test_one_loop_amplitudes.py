@@ -8,7 +8,11 @@ import sympy
 from sympy import EulerGamma, I, Rational, cancel, exp, expand, gamma, log, pi, symbols, zeta
 from ufo_folders import GAMMA, Ufo
 
-from feyngraph import A0, InputError, Refusal, diagrams, evaluate, load_model, poles, squared
+from feyngraph import A0, InputError, Refusal, define_model, evaluate, load_model, poles, squared
+from feyngraph.methods.amplitudes.squaring import _with_four_dimensional_links
+from feynrules.algebra.network import LINK
+from feynrules.algebra.structure import SpinorChain, Structure
+from feynrules.integrals.one_loop.coefficients import Field
 from feynrules.integrals.one_loop.functions import C0, D0
 
 a, m, d, ep, xi, CF, nf, s, t, pp2 = symbols("a m d ep xi CF nf s t pp2")
@@ -87,13 +91,13 @@ def test_the_massless_quark_form_factor():
 
 
 def test_b_to_s_gamma():
-    """Inami and Lim 1981. With D = ∂ - i e Q A, i M = i F2 iσq (1 + γ5)/m_b with F2 = -G_F λ_t e m_b² C7/(2√2 π²) ... up to sign."""
+    """Inami and Lim 1981. For an incoming photon σ^μν F_μν = 2 iσ^μν ε_μ q_ν, and our e has the other sign."""
     point = TOP_MIXING | {"Vtb": "4/5", "Vub": "3/5", "m_s": 0}
     vertex = evaluate("electroweak", "b -> s photon", 1, on_shell=True, expand=2, gauge="feynman", order=0, at=point)
     factors = vertex.form_factors.sum
     x = symbols("x", positive=True)
     c7 = (3 * x**3 - 2 * x**2) / (4 * (x - 1) ** 4) * log(x) + (-8 * x**3 - 5 * x**2 + 7 * x) / (24 * (x - 1) ** 3)
-    expected = FERMI * Rational(12, 25) * e * m_b**2 * c7 / (2 * sympy.sqrt(2) * pi**2) / 2 * 2
+    expected = 4 * FERMI / sympy.sqrt(2) * Rational(12, 25) * c7 * -e * m_b**2 / (16 * pi**2)
     assert cancel(in_x(factors["F2"], x) / in_x(expected, x)) == 1
     assert factors["G2"] == factors["F2"] and factors["F1"] == 0
 
@@ -106,7 +110,6 @@ def test_kaon_mixing():
     x = symbols("x", positive=True)
     s0 = (4 * x - 11 * x**2 + x**3) / (4 * (1 - x) ** 2) - 3 * x**3 * log(x) / (2 * (1 - x) ** 3)
     hamiltonian = FERMI**2 * MW**2 / (4 * pi**2) * Rational(12, 25) ** 2 * s0
-    print(boxes)
     pairing = {key: value for key, value in boxes.items() if "(vbar2|" in key and key.endswith("v4)")}
     # In four dimensions γ^μ γ^ν γ^ρ L ⊗ γ_μ γ_ν γ_ρ L = 16 γ^μ L ⊗ γ_μ L.
     total = sum(value * (16 if "nu2" in key else 1) for key, value in pairing.items())
@@ -115,7 +118,11 @@ def test_kaon_mixing():
 
 def quark_loop(tau):
     beta = mpmath.sqrt(1 - 1 / mpmath.mpf(tau))
-    f = mpmath.asin(mpmath.sqrt(tau)) ** 2 if tau <= 1 else -((mpmath.log((1 + beta) / (1 - beta)) - mpmath.pi * 1j) ** 2) / 4
+    f = (
+        mpmath.asin(mpmath.sqrt(tau)) ** 2
+        if tau <= 1
+        else -((mpmath.log((1 + beta) / (1 - beta)) - mpmath.pi * 1j) ** 2) / 4
+    )
     return 2 * (tau + (tau - 1) * f) / tau**2, -(2 * tau**2 + 3 * tau + 3 * (2 * tau - 1) * f) / tau**2
 
 
@@ -141,18 +148,22 @@ def test_higgs_to_photons(higgs):
 
 
 def test_higgs_to_z_and_photon_needs_the_mixing_on_its_leg():
-    """Djouadi, hep-ph/0503172, eq. (2.54)."""
+    """Cahn, Chanowitz and Fleishon 1979; Bergström and Hulth 1985."""
     result = squared("electroweak", "H -> Z photon", 1, at=HIGGS | {"MH": 125})
 
     def integrals(mass):
         tau, lam = mpmath.mpf(4 * mass**2) / 125**2, mpmath.mpf(4 * mass**2) / 100**2
         f, g = (lambda x: mpmath.asin(x**-0.5) ** 2), (lambda x: mpmath.sqrt(x - 1) * mpmath.asin(x**-0.5))
         second = -tau * lam / (2 * (tau - lam)) * (f(tau) - f(lam))
-        first = tau * lam / (2 * (tau - lam)) - tau * lam / (tau - lam) * second + tau**2 * lam / (tau - lam) ** 2 * (g(tau) - g(lam))
+        first = (
+            tau * lam / (2 * (tau - lam))
+            - tau * lam / (tau - lam) * second
+            + tau**2 * lam / (tau - lam) ** 2 * (g(tau) - g(lam))
+        )
         return tau, first, second
 
     (_, first, second), tan2 = integrals(173), mpmath.mpf(9) / 16
-    top = 3 * (2 / 3) * (1 - 8 / 3 * 0.36) / 0.8 * 2 * (first - second)
+    top = 3 * (2 / 3) * (1 - 8 / 3 * 0.36) / 0.8 * (first - second)
     tau, first, second = integrals(80)
     w = 0.8 * (4 * (3 - tan2) * second + ((1 + 2 / tau) * tan2 - (5 + 2 / tau)) * first)
     fermi, alpha = float(FERMI.subs(HIGGS)), 0.3**2 / (4 * mpmath.pi)
@@ -187,8 +198,10 @@ def test_light_by_light_at_low_energy():
 def test_the_box_is_safe_in_the_forward_direction():
     box = evaluate("phi3", "phi phi -> phi phi", 1, on_shell=True, massive=True, order=0)
     assert box.exact["scalar"].has(D0) and box.exact["scalar"].has(C0)
-    photons = evaluate("qed", "photon photon -> photon photon", 1, on_shell=True, massive=True, order=0, at="m=1,a=1,nf=1,s=2")
-    key = "g[eps1,eps2] g[eps3*,eps4*]"
+    photons = evaluate(
+        "qed", "photon photon -> photon photon", 1, on_shell=True, massive=True, order=0, at="m=1,a=1,nf=1,s=2"
+    )
+    key = "g[eps3*,eps4*] g[eps1,eps2]"
     forward, nearly = (photons.numerical({"t": angle})[key] for angle in (0, "-10^-12"))
     assert forward == pytest.approx(nearly, rel=1e-10)
 
@@ -249,12 +262,23 @@ def test_the_virtual_correction_to_a_decay_is_twice_the_form_factor():
         assert loop.numerical(power=power) == pytest.approx(float(factor * expected), rel=1e-12)
 
 
-def test_a_box_between_two_fermion_lines_sums_its_indices_in_d_dimensions():
-    """The two photon boxes of e+e- → μ+μ- add up to a function that is odd under t ↔ u (Khriplovich 1973)."""
-    boxes = diagrams("qed", "electron electron~ -> electron electron~", 1, connected=False)
-    point = {"s": 7, "t": -3, "e": 1}
-    loop = squared("qed", "electron electron~ -> electron electron~", 1, at=point)
-    assert len(boxes) == 4 and loop.numerical({"nf": 1}) != 0
+def test_indices_between_two_fermion_lines_are_summed_in_d_dimensions():
+    """γ^μ γ^ν γ^ρ ⊗ γ_μ γ_ν γ_ρ is its antisymmetric part plus (3d - 2) γ^μ ⊗ γ_μ."""
+    field = Field([])
+    three = Structure(chains=tuple(SpinorChain(*ends, (LINK, LINK + 1, LINK + 2)) for ends in ((2, 1), (4, 3))))
+    found = _with_four_dimensional_links(field, {((), three): {sympy.S.One: field.one}})
+    by_links = {len(structure.chains[0].word): field.factored(own[1]) for (_, structure), own in found.items()}
+    assert by_links[3] == 1 and expand(by_links[1]) == (3 * d - 2) - 10
+
+
+def test_the_virtual_correction_to_muon_pairs_has_catanis_poles():
+    """Four charges give -2 a (4/ep² + (6 - 4 ln s + 4 ln(u/t))/ep). The self-energy of the photon is ultraviolet."""
+    fields = {name: {"type": "dirac", "Q": -1} for name in ("el", "mu")}
+    model = define_model("leptons", gauge={"Q": {"group": "U(1)", "boson": "photon", "coupling": "e"}}, fields=fields)
+    tree, loop = (squared(model, "el el~ -> mu mu~", loops, at="e=4 pi,s=7,t=-3") for loops in (0, 1))
+    assert loop.numerical(power=-2) == pytest.approx(-8 * tree.numerical())
+    single = -2 * (6 - 4 * mpmath.log(7) + 4 * mpmath.log(4 / 3)) - 2 * 2 * 4 / 3
+    assert loop.numerical(power=-1) == pytest.approx(single * tree.numerical())
 
 
 def test_the_coulomb_singularity_is_refused():

@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
@@ -11,7 +12,7 @@ from explicit_states import EPSILON, METRIC, dot, explicit_square, random_moment
 from sympy import I, Rational, cancel, pi, symbols
 from ufo_folders import GAMMA, GLUINO, LEFT, QCD, RIGHT, Ufo
 
-from feyngraph import InputError, Refusal, define_model, diagrams, evaluate, load_model, squared
+from feyngraph import InputError, Monomial, Refusal, Rule, Term, define_model, diagrams, evaluate, load_model, squared
 
 s, t, e, g, m, N, nf = symbols("s t e g m N nf")
 sw, MW, MZ, MH, xi = symbols("sw MW MZ MH xi")
@@ -23,7 +24,13 @@ STANDARD |= {"Vus": "4*I/5", "Vcd": "4*I/5"}
 
 # Two Majorana fermions, a Dirac fermion, a charged scalar, and a vector with no Goldstone boson. CP is broken.
 NEUTRALINOS = Ufo(
-    {"n": ("n", 2, 1, "Mn"), "x": ("x", 2, 1, "Mx"), "l": ("l~", 2, 1, "Ml"), "S": ("S~", 1, 1, "MS"), "h": ("h", 1, 1, "Mh")},
+    {
+        "n": ("n", 2, 1, "Mn"),
+        "x": ("x", 2, 1, "Mx"),
+        "l": ("l~", 2, 1, "Ml"),
+        "S": ("S~", 1, 1, "MS"),
+        "h": ("h", 1, 1, "Mh"),
+    },
     dict.fromkeys(["Mn", "Mx", "Ml", "MS", "Mh", "y*", "z*", "c"]),
     [
         (f"{legs} {scalar}", ("1", LEFT, f"complex(0,1)*{left}"), ("1", RIGHT, f"complex(0,1)*{right}"))
@@ -43,7 +50,7 @@ AXION = Ufo(
     {"A": ("A", 1, 1, "MA"), "a": ("a", 3, 1, "ZERO"), "f": ("f~", 2, 1, "Mf")},
     dict.fromkeys(["MA", "Mf", "k", "e", "y"]),
     [
-        ("a a A", ("1", "Epsilon(1,2,-1,-2)*P(-1,1)*P(-2,2)", "complex(0,1)*k")),
+        ("a a A", ("1", "Metric(1,2)", "complex(0,1)*k")),
         ("f~ f a", ("1", GAMMA, "complex(0,1)*e")),
         ("f~ f A", ("1", "Gamma5(2,1)", "y")),
     ],
@@ -96,11 +103,14 @@ def test_the_standard_model_agrees_with_explicit_states(process):
     compare_with_explicit_states(load_model("electroweak"), process, STANDARD)
 
 
-@pytest.mark.parametrize("process", ["l l~ -> n x", "n l -> n l", "n n -> n n", "l l -> S S", "x -> n l l~", "x -> n n n"])
+@pytest.mark.parametrize(
+    "process", ["l l~ -> n x", "n l -> n l", "n n -> n n", "l l -> S S", "x -> n l l~", "x -> n n n"]
+)
 def test_majorana_fermions_agree_with_explicit_states(process, tmp_path):
     compare_with_explicit_states(load_model(NEUTRALINOS.write(tmp_path / "model")), process, NEUTRALINO_POINT)
 
 
+@pytest.mark.slow
 def test_five_legs_can_have_an_epsilon_tensor(tmp_path):
     model = load_model(NEUTRALINOS.write(tmp_path / "model"))
     result = compare_with_explicit_states(model, "x -> n l l~ h", NEUTRALINO_POINT)
@@ -110,7 +120,10 @@ def test_five_legs_can_have_an_epsilon_tensor(tmp_path):
 @pytest.mark.parametrize("process", ["A -> a a", "f a -> f A"])
 def test_a_vertex_with_an_epsilon_tensor_agrees_with_explicit_states(process, tmp_path):
     point = {"MA": 3, "Mf": 1, "k": "1/2", "e": 2, "y": "2/3"}
-    compare_with_explicit_states(load_model(AXION.write(tmp_path / "model")), process, point)
+    model = load_model(AXION.write(tmp_path / "model"))
+    dual = Rule(("a", "a", "A"), (Term(I * symbols("k"), (), (Monomial(epsilons=(("mu1", "mu2", "p1", "p2"),)),)),))
+    rules = tuple(dual if "f" not in rule.particles else rule for rule in model.rules)
+    compare_with_explicit_states(replace(model, rules=rules), process, point)
 
 
 def test_gluino_pairs(tmp_path):
@@ -121,10 +134,10 @@ def test_gluino_pairs(tmp_path):
     assert cancel(squared(model, "g g -> go go").value - 576 * G**4 * bracket) == 0
 
 
-def test_identical_majorana_fermions_cannot_be_in_an_s_wave_of_spin_zero_with_a_scalar_current():
+def test_majorana_fermions_at_rest_cannot_annihilate_into_two_scalars():
     """The two diagrams of χ χ → φ φ cancel at threshold, since two identical fermions at rest are odd under parity."""
     fields = {"chi": {"type": "majorana"}, "phi": {"type": "real scalar"}}
-    terms = {"yukawa": "y/2 phi chi~ chi", "mass": "m/2 chi~ chi"}
+    terms = {"yukawa": "y/2 phi chi~ chi", "masses": "m/2 chi~ chi"}
     model = define_model("dark", fields=fields, parameters={"y": "real", "m": "real"}, terms=terms)
     value = squared(model, "chi chi -> phi phi", massive=True).value
     assert value != 0 and value.subs({s: 4 * m**2, t: -(m**2)}) == 0
@@ -144,7 +157,7 @@ def test_compton_scattering():
     expected = 2 * e**4 * (after / before + before / after + 2 * m**2 * gap + m**4 * gap**2)
     result = squared("qed", "electron photon -> electron photon", massive=True, average=True)
     assert cancel(result.value - expected) == 0
-    thomson = sympy.integrate(cancel(result.at("m=1,s=1+x").dsigma_dt), (t, -symbols("x") ** 2, 0))
+    thomson = sympy.integrate(cancel(result.at("m=1,s=1+x").dsigma_dt), (t, -(symbols("x") ** 2), 0))
     assert sympy.limit(thomson, symbols("x"), 0) == 8 * pi / 3 * (e**2 / (4 * pi)) ** 2
 
 
@@ -164,7 +177,7 @@ def test_five_gluons_follow_parke_and_taylor():
     inverses = sum(1 / sympy.prod(invariant[frozenset((c[at], c[at - 1]))] for at in range(5)) for c in cycles)
     expected = 2 * g**6 * N**3 * (N**2 - 1) * sum(value**4 for value in invariant.values()) * inverses
     value = squared("qcd", "gluon gluon -> gluon gluon gluon", group="SU(N)", at=point, check=False).value
-    assert cancel(value + expected) == 0 or cancel(value - expected) == 0
+    assert cancel(value - expected) == 0
 
 
 @pytest.mark.parametrize(
@@ -225,8 +238,15 @@ def test_an_incomplete_set_fails_its_check():
 
 def test_a_complex_value_is_conjugated():
     general = squared("electroweak", "t -> b W+").value
-    assert squared("electroweak", "t -> b W+", at={"Vtb": "r exp(I*phi)"}).value == general.subs("Vtb", symbols("r", real=True)).subs(symbols("r", real=True), symbols("r"))
+    x, y = symbols("x y")
+    assert cancel(squared("electroweak", "t -> b W+", at="Vtb=x+I*y").value / general.subs("Vtb", 1)) == x**2 + y**2
     assert squared("electroweak", "t -> b W+", at={"Vtb": 3 + 4 * I}).value == general.subs("Vtb", 5)
+
+
+def test_flavour_matrices_are_traced():
+    value = squared("sm-flavour", "H -> L e~", massive=True).value
+    Ye = sympy.MatrixSymbol("Ye", 3, 3)
+    assert value == 2 * symbols("m2") * sympy.Trace(sympy.Adjoint(Ye) * Ye)
 
 
 def test_any_invariants_may_be_given():
