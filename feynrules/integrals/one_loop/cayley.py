@@ -74,6 +74,8 @@ class Cayley:
         for (i, j), invariant in zip(pairs, values, strict=False):
             self._entries[i, j] = self._entries[j, i] = (masses[i] + masses[j] - invariant) * fmpq(1, 2)
         self._minors: dict[tuple[Lines, Lines], fmpq_mpoly] = {((), ()): self.field.one.top}
+        self._invertible: dict[Lines, bool] = {}
+        self._centres: dict[Lines, Centre] = {}
 
     def __getitem__(self, pair: tuple[int, int]) -> Coefficient:
         return Quotient(self._entries[pair])
@@ -88,7 +90,9 @@ class Cayley:
 
     def is_invertible(self, lines: Lines) -> bool:
         """Say whether the submatrix of these lines has an inverse."""
-        return not self.field.vanishes(self.determinant(lines))
+        if lines not in self._invertible:
+            self._invertible[lines] = not self.field.vanishes(self.determinant(lines))
+        return self._invertible[lines]
 
     def adjugate(self, lines: Lines, i: int, j: int) -> Coefficient:
         """Return an entry of the submatrix's inverse, times its determinant."""
@@ -105,6 +109,11 @@ class Cayley:
 
     def centre(self, lines: Lines) -> Centre:
         """Return the stationary point of F on these lines."""
+        if lines not in self._centres:
+            self._centres[lines] = self._centre(lines)
+        return self._centres[lines]
+
+    def _centre(self, lines: Lines) -> Centre:
         zero = self.field.one * 0
         for vector in self.null_vectors(lines):
             total = sum(vector.values(), zero)

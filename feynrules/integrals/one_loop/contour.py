@@ -17,7 +17,7 @@ import cmath
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import lru_cache, partial
 from itertools import combinations, count
 from typing import NamedTuple
 
@@ -27,7 +27,7 @@ from flint import acb, arb, ctx, fmpq
 
 from feynrules.errors import Refusal
 from feynrules.exact.series import Series, gamma_series
-from feynrules.integrals.one_loop.cayley import Cayley, Lines, without
+from feynrules.integrals.one_loop.cayley import Cayley, Centre, Lines, without
 from feynrules.integrals.one_loop.coefficients import Coefficient
 
 MAX_CONTOUR_BITS = 8000
@@ -56,7 +56,8 @@ def triangle(cayley: Cayley, power: int, bits: int) -> mpmath.mpc:
         if not power:
             return -value
         logarithm = -shift.log()
-        return -value * sum(_ball(numbers[power - n]) * logarithm**n / math.factorial(n) for n in range(power + 1))
+        terms = (_ball(numbers[power - n], ctx.prec) * logarithm**n / math.factorial(n) for n in range(power + 1))
+        return -value * sum(terms)
 
     return point.integrate(integrand)
 
@@ -76,7 +77,7 @@ def box(cayley: Cayley, dimension: int, bits: int) -> mpmath.mpc:
         return source / (2 * c * root) if dimension == 4 else source * shift / (c * root * (1 + root))
 
     if is_degenerate and dimension == 4:
-        return -point.at_zero(integrand)  # with c = 0, the identity at λ = 0 is D0 = -R/w
+        return point.at_zero(lambda shift: -integrand(shift))  # with c = 0, the identity at λ = 0 is D0 = -R/w
     return point.integrate(integrand)
 
 
@@ -95,8 +96,8 @@ class _Point:
         with _precision(64):
             if any(self._number(cayley[i, j]).imag > 0 for i in lines for j in lines):
                 raise Refusal("with complex arguments, C0 and D0 are defined here only for Im m² ≤ 0 and Im p² ≥ 0")
-            # F is stationary at the value c/w, so the integrand can be singular only at λ = -c/w.
-            places = {key: -self._number(c) / self._number(w) for key, (_, c, w) in self._centres.items() if c and w}
+            # The integrand can be singular only where F + λ vanishes at the centre of some of the lines.
+            places = {key: self._singular_shift(at) for key, at in self._centres.items() if at.c and at.w}
             scales = [float(abs(place).log()) for place in places.values()] or [0.0]
             self._angle, self._clearance = _ray(places.get(lines) if len(lines) == 4 else None)
         self._lowest, self._highest = min(scales) - _MARGIN, max(scales) + _MARGIN
@@ -200,10 +201,17 @@ class _Point:
         raise Refusal("too many digits cancel in this C0 or D0")
 
     def _number(self, value: Coefficient) -> acb:
-        if value.top.is_constant() and value.bottom.is_one():
-            return acb(value.top.leading_coefficient()) if value else acb(0)
+        """Return a polynomial in the arguments as a ball, which is exactly zero if the polynomial is."""
         field = self._cayley.field
-        return acb(0) if field.vanishes(value) else _ball(field.expanded(value))
+        total = acb(0)
+        for powers, number in value.top.terms():
+            factors = zip(field.atoms.atoms, powers, strict=True)
+            total += math.prod((_ball(atom, ctx.prec) ** int(n) for atom, n in factors if n), start=acb(number))
+        return acb(0) if total.contains(0) and field.vanishes(value) else total
+
+    def _singular_shift(self, centre: Centre) -> acb:
+        """Return λ = -c/w, where F + λ vanishes at its stationary point."""
+        return self._accurate(lambda: -self._number(centre.c) / self._number(centre.w), 32)
 
 
 def _bubble(mixed: acb, masses: acb, discriminant: acb) -> acb:
@@ -228,14 +236,16 @@ def _ray(branch_point: acb | None) -> tuple[float, float]:
     return (phase + edge) / 2, abs(phase - edge) / 2
 
 
-def _ball(number: sympy.Expr) -> acb:
+@lru_cache(maxsize=256)
+def _ball(number: sympy.Expr, bits: int) -> acb:
+    """Return a number such as I, √2 or ζ(3) as a ball. The working precision must be `bits`."""
     try:
-        parts = sympy.N(number, ctx.dps + 5, maxn=10 * ctx.dps + 1000, strict=True).as_real_imag()
+        parts = sympy.N(number, bits // 3 + 5, maxn=bits + 1000, strict=True).as_real_imag()
     except sympy.PrecisionExhausted:
-        raise Refusal("a determinant of this C0 or D0 cannot be told from zero; simplify its arguments") from None
+        raise Refusal(f"{number} cannot be told from zero; simplify the arguments of this C0 or D0") from None
     real, imaginary = (sympy.Rational(part) for part in parts)
     # The factor, which is 1 within the last bit, makes the ball as wide as the rounding.
-    return acb(fmpq(real.p, real.q), fmpq(imaginary.p, imaginary.q)) * arb(1, arb(2) ** -ctx.prec)
+    return acb(fmpq(real.p, real.q), fmpq(imaginary.p, imaginary.q)) * arb(1, arb(2) ** -bits)
 
 
 def _rounded(value: acb, bits: int) -> mpmath.mpc:
