@@ -8,7 +8,7 @@ import sympy
 from feyngraph.formats.document import Document, Section, counted
 from feyngraph.formats.listings import edge_data, edge_list
 from feyngraph.results.base import factoring_of
-from feyngraph.results.evaluation import DiagramResult, Evaluation
+from feyngraph.results.evaluation import DiagramResult, Evaluation, tells_poles_apart
 from feyngraph.results.mappings import Quantity
 from feyngraph.results.renormalization import Renormalization
 
@@ -140,6 +140,6 @@ def _diagram_data(entry: DiagramResult, order: int, integrands: bool) -> dict[st
 def _parts(result: Evaluation | DiagramResult, order: int) -> dict[str, Any]:
     """Through ep^-1 the value is itself the pole part."""
     split = {"pole_part": result.pole_part, "finite_part": result.finite_part} if order >= 0 else {}
-    if result.tells_poles_apart:
+    if tells_poles_apart(result):
         split |= {"ultraviolet_part": result.ultraviolet_part, "infrared_part": result.infrared_part}
     return split | ({} if result.exact is None else {"exact": result.exact})

@@ -67,11 +67,6 @@ class _Expanded(BaseResult):
         return self._through(-1)
 
     @property
-    def tells_poles_apart(self) -> bool:
-        """Tell whether infrared poles can occur. Elsewhere a diagram that would have one is refused."""
-        return self._setting.infrared
-
-    @property
     def ultraviolet_part(self) -> ByStructure:
         """These are the ultraviolet poles."""
         return self._poles("ultraviolet") if self._setting.infrared else self.pole_part
@@ -221,6 +216,11 @@ def assemble(
     results = tuple(DiagramResult(setting, Shares(model, names, own), diagram) for diagram, own in each)
     total = Shares(model, names, [share for own in shares for share in own])
     return Evaluation(setting, total, model, legs, loops, results, ReadOnlyDict(conventions))
+
+
+def tells_poles_apart(result: Evaluation | DiagramResult) -> bool:
+    """Tell whether infrared poles can occur. Elsewhere a diagram that would have one is refused."""
+    return result._setting.infrared
 
 
 def tensor_of(evaluation: Evaluation) -> dict[tuple[Colour, Structure], dict[int, Terms]]:

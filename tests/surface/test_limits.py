@@ -106,6 +106,21 @@ LIMITS = {
         lambda n: evaluate("qed", PHOTONS, 1, order=n),
         "order",
     ),
+    "Legs of a one-loop amplitude": (
+        "feyngraph.commands.process.MAX_LOOP_LEGS",
+        lambda n: evaluate("qed", ["photon"] * n, 1),
+        "legs",
+    ),
+    "Legs of a tree amplitude": (
+        "feyngraph.commands.process.MAX_TREE_LEGS",
+        lambda n: feyngraph.squared("qcd", ["gluon"] * n, incoming=2),
+        "legs",
+    ),
+    "Order of an expansion": (
+        "feyngraph.commands.general_momenta.MAX_EXPANSION_ORDER",
+        lambda n: evaluate("qed", PHOTONS, 1, expand=n),
+        "order",
+    ),
     "Degree of divergence": (
         "feyngraph.methods.vacuum.subtraction.MAX_DEGREE",
         lambda n: poles(tadpole(n - 2)),

@@ -89,7 +89,7 @@ class Calculation:
         wanted = self.wanted if diagrams is None else self.wanted._replace(diagrams=diagrams)
         if self.taylor:
             wanted = wanted._replace(amplitudes=Amplitudes(model, self.taylor.scaled(values)))
-        return Plan(AmplitudeMethod(wanted, self.kinematics))
+        return Plan(AmplitudeMethod(wanted, self.kinematics, {}))
 
     def take(self, integrands: Integrands) -> None:
         """Keep the result of the `plan`, where workers have run it."""

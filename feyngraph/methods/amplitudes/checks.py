@@ -69,7 +69,7 @@ def _agrees(product: Product, expected: sympy.Expr) -> bool:
 
 
 def _point(product: Product) -> Values:
-    """Return numbers for the invariants and the parameters that are still symbols. They keep to the model's relations."""
+    """Return numbers for the invariants and parameters that are still symbols, within the model's relations."""
     model = product.model
     point = _solved_definitions(model, product.values)
     related = {symbol for left, right in model.relations for symbol in (left - right).free_symbols}

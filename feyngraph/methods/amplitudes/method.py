@@ -10,7 +10,7 @@ from feyngraph.amplitude.canonical import canonical
 from feyngraph.amplitude.kinematics import Kinematics
 from feyngraph.amplitude.placeholders import Symbols, with_placeholders
 from feyngraph.amplitude.propagator import Propagator
-from feyngraph.amplitude.skeleton import Skeleton, route_skeleton
+from feyngraph.amplitude.skeleton import Skeleton, momentum_degree, route_skeleton
 from feyngraph.diagram import Diagram
 from feyngraph.methods.amplitudes.numerator import (
     LegState,
@@ -32,6 +32,7 @@ from feynrules.exact.polynomials import expanded
 from feynrules.integrals.one_loop.reduction import Loop
 from feynrules.integrals.one_loop.simplex import MAX_LINES
 
+MAX_BOX_RANK = 8  # four gluons in a general gauge have 12, and would fill the memory
 MAX_INNER_LINES = 12  # a box has four, and more only with the user's own two-point vertices
 
 
@@ -44,7 +45,7 @@ class AmplitudeMethod(Method[Skeleton, Task, Numerator, Integrands]):
 
     run = staticmethod(_numerator)
 
-    def __init__(self, wanted: DiagramSum, kinematics: Kinematics, references: Mapping[int, Vector] = {}) -> None:
+    def __init__(self, wanted: DiagramSum, kinematics: Kinematics, references: Mapping[int, Vector]) -> None:
         super().__init__(wanted)
         self._kinematics = kinematics
         legs = kinematics.legs
@@ -74,8 +75,8 @@ class AmplitudeMethod(Method[Skeleton, Task, Numerator, Integrands]):
         return number, form
 
     def tasks(self, form: Skeleton) -> list[Task]:
-        if form.loops and (count := len(distinct_offsets(self._momenta(form)))) > MAX_LINES:
-            raise Refusal(f"its loop has {count} legs, and integrals are known for up to {MAX_LINES}")
+        if form.loops:
+            self._check_loop(form)
         skeleton, symbols = with_placeholders(form)
         task = Task(skeleton, self._states, tuple(name for name, _ in self._outer + symbols))
         if 0 in self._outside(form) and self.run(task):  # a diagram whose numerator vanishes is zero even there
@@ -101,6 +102,21 @@ class AmplitudeMethod(Method[Skeleton, Task, Numerator, Integrands]):
 
     def result(self, shares: Sequence[Sequence[Share]]) -> Integrands:
         return Integrands(self.wanted, self._kinematics, shares)
+
+    def _check_loop(self, skeleton: Skeleton) -> None:
+        momenta = self._momenta(skeleton)
+        corners = len(distinct_offsets(momenta))
+        if corners > MAX_LINES:
+            raise Refusal(f"its loop has {corners} legs, and integrals are known for up to {MAX_LINES}")
+        ring = [line for line, (k, *_) in zip(skeleton.lines, momenta, strict=True) if k]
+        vertices = {vertex for line in ring for vertex, _ in (line.tail, line.head)}
+        rank = sum(momentum_degree(skeleton.vertices[vertex]) for vertex in vertices)
+        rank += sum(line.propagator.degree + 2 * len(line.propagator.denominators) for line in ring)
+        if corners == MAX_LINES and rank > MAX_BOX_RANK:
+            raise Refusal(
+                f"its box has {rank} loop momenta in the numerator, and the limit is {MAX_BOX_RANK}; "
+                "a vector's propagator has none with --gauge feynman (gauge='feynman')"
+            )
 
     def _momenta(self, skeleton: Skeleton) -> list[Vector]:
         _, lines = route_skeleton(skeleton, self._kinematics.momenta)

@@ -1,7 +1,8 @@
 """The numerator of a tree or of a one-loop skeleton, structure by structure, after Feynman's trick.
 
 Each vector leg is contracted with a vector e of its own, so that the work is done inside polynomials. The result is
-linear in each e, which at the end becomes an open index again. On the mass shell e·p = 0, and spinors obey Dirac's equation.
+linear in each e, which at the end becomes an open index again. On the mass shell e·p = 0, and spinors obey
+Dirac's equation.
 """
 
 from collections.abc import Iterator

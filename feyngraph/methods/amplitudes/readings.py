@@ -16,8 +16,8 @@ FORM_FACTORS = (
     "u(p), with q = p' - p coming in, and M the sum of the two masses, or 1 if that is zero"
 )
 Z_FACTORS = (
-    "on shell, with any imaginary part: bare field = sqrt(1 + dZ_field) field, and bare mass = (1 + dZ_mass) pole mass, "
-    "which for a boson is the squared one"
+    "on shell, with any imaginary part: bare field = sqrt(1 + dZ_field) field, and bare mass = (1 + dZ_mass) pole "
+    "mass, which for a boson is the squared one"
 )
 _HALVES = {"": (2, 0), "L": (1, -1), "R": (1, 1)}  # twice the parts of a projector along 1 and along γ5
 

@@ -26,7 +26,8 @@ def check_convergence(field: Field, reduction: Reduction, loop: Loop, numerator:
             if j <= 0 and any(polynomial.values()) and _is_singular(field, bubble, polynomial, j):
                 (a, b), pp = bubble.masses, bubble.invariants[0][1]
                 raise Refusal(
-                    f"the loop with the squared masses {a} and {b} has an infrared or threshold singularity at pp = {pp}"
+                    f"the loop with the squared masses {a} and {b} has an infrared or threshold singularity "
+                    f"at pp = {pp}"
                 )
 
 

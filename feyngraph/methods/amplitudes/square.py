@@ -150,7 +150,7 @@ class Squarer:
         return parts
 
     def product(self, first: Sequence[Part], second: Sequence[Part]) -> dict[Functions, list[Coefficient]]:
-        """Return terms t whose t + t* add up to |first|² if `second` is that list itself, else to 2 Re(first second*)."""
+        """Return terms whose t + t* add up to 2 Re(first second*), or to |first|² if both are the same list."""
         terms: dict[Functions, list[Coefficient]] = {}
         for at, other in enumerate(second):
             conjugates = {structure: self._conjugate(top) for structure, top in other.tops.items()}

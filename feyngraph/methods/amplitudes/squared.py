@@ -132,12 +132,14 @@ class Squared(BaseResult):
         """Calculate again with values for invariants and parameters. `scale` is the renormalisation scale μ."""
         return squared_result(self._request.at(values, scale))
 
-    def numerical(self, values: Point = {}, *, scale: object = None, power: int = 0, digits: int = 15) -> mpmath.mpf:
+    def numerical(
+        self, values: Point | None = None, *, scale: object = None, power: int = 0, digits: int = 15
+    ) -> mpmath.mpf:
         """Return the coefficient of ep^power, by default the finite part, at a point as in `at`."""
         digits, power = check_digits(digits), plain_integer(power)
         if type(power) is not int or power > 0:
             raise InputError("the power of ep must be a whole number up to 0")
-        result = self.at(values, scale=scale) if values or scale is not None else self
+        result = self.at(values or {}, scale=scale) if values or scale is not None else self
         return real_number(result._square.series.get(power, sympy.S.Zero) * result._weight, digits)
 
     def interference(self, first: Chosen, second: Chosen) -> "Squared":

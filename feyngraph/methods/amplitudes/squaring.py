@@ -124,8 +124,8 @@ def _loop_series(
 def _with_four_dimensional_links(field: Field, tensors: Tensors) -> Tensors:
     """Do that part of the sums between two chains which runs over the extra dimensions, where no spinor has a part.
 
-    With T_n = γ^ν1 … γ^νn ⊗ γ_ν1 … γ_νn, and A_n the same of antisymmetric products, T_1 A_n = A_(n+1) + n (d - n + 1) A_(n-1).
-    Only the four-dimensional part of A_n is seen from outside.
+    With T_n = γ^ν1 … γ^νn ⊗ γ_ν1 … γ_νn, and A_n the same of antisymmetric products,
+    T_1 A_n = A_(n+1) + n (d - n + 1) A_(n-1). Only the four-dimensional part of A_n is seen from outside.
     """
 
     @cache
