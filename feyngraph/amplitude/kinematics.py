@@ -121,10 +121,10 @@ class Kinematics:
     def _general_gram(self) -> list[list[sympy.Expr]]:
         legs, size = self.legs, len(self.legs.basis)
         if size < 2:
-            squares = {self._leg_square(leg) for leg in legs.on_shell}
-            if len(squares) > 1:
+            masses = {self._leg_square(leg) for leg in legs.on_shell}
+            if len(masses) > 1:
                 raise InputError("two legs with different masses cannot both be on shell, since they share a momentum")
-            return [[squares.pop() if squares else pp]] if size else []
+            return [[masses.pop() if masses else pp]] if size else []
         squares = [self._leg_square(leg) for leg in range(size + 1)]
         incoming = {(a, b): _product(a, b) * (legs.sign(a) * legs.sign(b)) for a, b in combinations(range(size), 2)}
         if self.has_mandelstam:

@@ -26,7 +26,7 @@ def legs_on_shell(on_shell: OnShell, count: int) -> frozenset[int]:
     numbers = list(map(plain_integer, on_shell)) if isinstance(on_shell, Collection) else [None]
     if not all(type(number) is int and 1 <= number <= count for number in numbers):
         raise InputError(f"`on_shell` takes True, False, or the numbers of legs from 1 to {count}")
-    return frozenset(number - 1 for number in numbers)  # type: ignore[operator]
+    return frozenset(number - 1 for number in numbers)
 
 
 def check_size(legs: int, loops: int) -> None:

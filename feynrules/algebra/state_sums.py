@@ -55,7 +55,9 @@ class StateSums(Generic[Poly]):
         """Legs count from 0. `i` is the imaginary unit, and `epsilon` gives ε of four vectors of the basis."""
         self._space, self._network, self._i, self._epsilon = space, ChiralNetwork(space, i), i, epsilon
         self._fermions = {leg + 1: states for leg, states in fermions.items()}
-        self._matrices = {(-leg - 1,): self._polarisation_sum(states) for leg, states in vectors.items()}
+        self._matrices: dict[_Path, _Matrix[Poly]] = {
+            (-leg - 1,): self._polarisation_sum(states) for leg, states in vectors.items()
+        }
         self._indices = [index for (index,) in self._matrices]
         self.norm: Poly = prod((-matrix.metric for matrix in self._matrices.values()), start=space.one)
         self._ties: dict[Structure, dict[int, int]] = {}

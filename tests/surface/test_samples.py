@@ -20,6 +20,7 @@ RESULTS = {
     "result-integral-1.json": "integral (k)^-2*(k+p)^-2 --order 1",
     "result-calc-1.json": "calc trace[mu.p.nu.k] --momenta k,p",
     "result-rules-1.json": "rules qed",
+    "result-squared-1.json": "squared qed electron photon to electron photon",
 }
 IDS = {
     "diagram-1.json": "8d362c4d2d2e",

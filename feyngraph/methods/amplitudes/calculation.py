@@ -130,6 +130,8 @@ class Calculation:
         integrator, reduction = self._integrator(lowered, False), Reduction(field, lowered)
         for diagram, terms in zip(self.wanted.diagrams, self._terms.terms, strict=True):
             for _, integrand in terms:
+                if integrand.loop is None:
+                    continue
                 # The powers of pp go under the integral, where they may cancel an infrared singularity at pp = 0.
                 numerators: dict[Label, dict] = {}
                 for structure, moments in integrator.at_point(integrand):
@@ -138,7 +140,7 @@ class Calculation:
                         for moment, value in moments.items():
                             own[moment] = factor * value + own.get(moment, 0)
                 try:
-                    for numerator in numerators.values() if integrand.loop else ():
+                    for numerator in numerators.values():
                         check_convergence(field, reduction, integrand.loop, numerator)
                 except Refusal as error:
                     raise Refusal(f"in diagram {diagram.id}, {error}; `poles` gives the ultraviolet pole") from None

@@ -70,7 +70,7 @@ class Squarer:
         self._colour_factors: dict[tuple[ColourSum, ColourSum], sympy.Expr] = {}
         self._given = sums[0].wanted.amplitudes.values
         basis = sympy.symbols(kinematics.legs.basis)
-        self._epsilons = {
+        self._epsilons: dict[Word, sympy.Expr] = {
             word: sympy.Function("epsilon")(*(basis[at] for at in word)) for word in combinations(range(len(basis)), 4)
         }
         expressions = set(chain(self._epsilons.values(), *(own.expressions() for own in sums)))

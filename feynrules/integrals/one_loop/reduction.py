@@ -74,7 +74,7 @@ class Reduction:
             for choice in product(*map(self._partial_fractions, loop.masses)):
                 coefficients, masses, powers = zip(*choice, strict=True)
                 polygon = Polygon(masses, loop.invariants)
-                self._fractions[loop].append(Fraction(prod(coefficients), polygon, powers))
+                self._fractions[loop].append(Fraction(prod(coefficients, start=self._field.one), polygon, powers))
         return self._fractions[loop]
 
     def exponent(self, fraction: Fraction, r: int) -> int:
