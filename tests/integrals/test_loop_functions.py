@@ -267,6 +267,7 @@ def test_integral_gives_decimals_for_numbers_and_formulas_for_symbols():
     assert value.is_Float
     assert close(value, -2 * sympy.asin(Rational(125, 346)) ** 2 / 125**2, 29)
     assert integral("D0(0, 0, 0, 0, 0, 0, m^2, m^2, m^2, m^2)") == 1 / (6 * m**4)
+    assert integral("D0(0, 0, 0, -6, -2, -3, 0, 0, 0, 0)").coeff(ep, -1) == 0  # ln 6 - ln 2 - ln 3
 
 
 def test_equal_integrals_are_equal_objects_and_can_be_pickled():

@@ -73,11 +73,20 @@ def _decimal(value: sympy.Expr, digits: int) -> sympy.Expr:
     try:
         number = value.evalf(digits + 3, maxn=digits + _CANCELLING_DIGITS, strict=True)
     except sympy.PrecisionExhausted:
+        if sympy.expand(value.replace(sympy.log, _in_primes)) == 0:
+            return sympy.S.Zero
         raise Refusal(f"more than {_CANCELLING_DIGITS} digits cancel in a coefficient, which may be zero") from None
     parts = number.as_real_imag()
     negligible = max(map(abs, parts)) / 10 ** (digits + 1)
     real, imaginary = (part.evalf(digits) if abs(part) > negligible else 0 for part in parts)
     return real + sympy.I * imaginary
+
+
+def _in_primes(number: sympy.Expr) -> sympy.Expr:
+    """Return the logarithm of a number, that of a fraction split so that ln 6 cancels ln 2 + ln 3."""
+    if not number.is_Rational:
+        return sympy.log(number)
+    return sympy.Add(*(power * sympy.log(prime) for prime, power in sympy.factorrat(number, limit=10**5).items()))
 
 
 def _in_gammas(function: sympy.Expr) -> sympy.Expr:

@@ -146,10 +146,10 @@ class _Point:
             step = fmpq(int(2**20 * 2 * math.pi * _STRIP * self._clearance / (bits * math.log(2))), 2**20)
             terms = self._terms(integrand, step, bits)
             with _precision(bits + 32):
-                total = sum(terms.values())
-                size = sum(abs(term) for term in terms.values())
+                total = sum(terms.values(), acb(0))
+                size = sum((abs(term) for term in terms.values()), arb(0))
                 # Halving the step squares the error, so every other node alone must give half the digits.
-                error = abs(total - 2 * sum(term for n, term in terms.items() if n % 2))
+                error = abs(total - 2 * sum((term for n, term in terms.items() if n % 2), acb(0)))
                 error = error * arb(2) ** (-bits // 2) + size * arb(2) ** -bits
                 if error < abs(total) * arb(2) ** -self._bits:
                     return _rounded(total * step, self._bits)

@@ -119,8 +119,7 @@ class LoopCoefficient(sympy.Function):
     def _imp_(cls, *numbers: Any) -> mpmath.mpc:
         """Return the value at mpmath's precision. This is what `lambdify` calls."""
         arguments = [_binary_fraction(number) for number in numbers]
-        value = cls(*arguments)._eval_evalf(mpmath.mp.prec)
-        return mpmath.mpc(value._to_mpmath(mpmath.mp.prec))
+        return cls(*arguments)._number(mpmath.mp.prec)
 
     @property
     def _arguments(self) -> tuple[sympy.Expr, ...]:
