@@ -52,6 +52,14 @@ def number(value: int) -> Math:
     return row(NEGATIVE, number(-value)) if value < 0 else digits(str(value))
 
 
+def decimal(text: str) -> Math:
+    """Typeset a number such as 1.5e-21, which has no sign."""
+    mantissa, _, exponent = text.partition("e")
+    if not exponent:
+        return digits(mantissa)
+    return row(digits(mantissa), _DOT, scripted(number(10), above=number(int(exponent))))
+
+
 def ratio(numerator: int, denominator: int) -> Math:
     """Typeset a rational number, as a fraction unless it is whole."""
     return number(numerator) if denominator == 1 else fraction(number(numerator), number(denominator))

@@ -47,6 +47,8 @@ def _products(expression: sympy.Expr) -> Iterator[tuple[Fraction, dict[sympy.Exp
         for factor in sympy.Mul.make_args(term):
             if factor.is_Rational:
                 number *= Fraction(factor.p, factor.q)
+            elif factor.is_Float and factor < 0:
+                number, powers[-factor] = -number, sympy.S.One
             elif factor.is_Add:
                 sums.append(list(_products(factor)))
             else:

@@ -18,6 +18,7 @@ from feynrules.typeset.boxes import (
     bracketed,
     brackets,
     conjugated,
+    decimal,
     fraction,
     letter,
     number,
@@ -145,6 +146,8 @@ class Typesetter:
             return self.names[base.name]
         if base in _CONSTANTS:
             return _CONSTANTS[base]
+        if base.is_Float and base > 0:
+            return decimal(str(base))
         if base.is_Add or base.is_Mul or base.is_Rational:
             return bracketed(self.whole(base))
         if isinstance(base, sympy.conjugate):
@@ -165,6 +168,8 @@ class Typesetter:
         if isinstance(call, sympy.Abs):
             return scripted(absolute(self.whole(call.args[0])), above=raised)
         arguments = [self.whole(x) if isinstance(x, sympy.Expr) else word(str(x)) for x in call.args]
+        if isinstance(call, sympy.polylog):
+            return row(THIN_SPACE, scripted(word("Li"), arguments[0], raised), bracketed(arguments[1]))
         return row(THIN_SPACE, function(call.func.__name__, arguments, raised))
 
 
@@ -197,6 +202,8 @@ def _is_tall(group: Group) -> bool:
 
 def _rank(base: sympy.Expr) -> int:
     """Algebraic numbers come first in a product, and functions last."""
+    if base.is_Float:
+        return -1
     if base.is_Symbol:
         return 3 if base == logp else 1 + (base == ep)
     return 1 if isinstance(base, sympy.conjugate) else 3 if base.is_Function else 2 * (not base.is_number)

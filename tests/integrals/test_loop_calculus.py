@@ -76,6 +76,8 @@ def test_no_series_is_made_up_where_none_exists():
         sympy.series(C0fin(1, 2, 3, x, 1, 1), x, 0, 2)
     with pytest.raises(Refusal, match="soft or collinear"):
         limit(C0fin(1, 1, -3, 1, x, 1), x, 0)
+    with pytest.raises(Refusal, match="soft or collinear"):
+        limit(D0six(0, 0, 0, 0, -1, -x, x, x, x, x), x, 0)
 
 
 def test_the_vacuum_polarisation_at_zero():

@@ -91,6 +91,9 @@ def squeezed(text):
         ("conjugate(Vtd)*m_tau", r"V_{td}^{*}m_{\tau}"),
         ("mt + m_t", r"m_{t}+\text{mt}"),
         ("B0(pp, 0, MW**2)", r"B_{0}(p^{2},0,M_{W}^{2})"),
+        ("C0fin(0, 0, s, 1, 1, 1)", r"C_{0}^{\text{fin}}(0,0,s,1,1,1)"),
+        ("polylog(2, x)", r"\text{Li}_{2}(x)"),
+        ("0.5 - 2.5e-21*I", r"0.500000000000000-2.50000000000000\cdot10^{{-}21}i"),
     ],
 )
 def test_an_expression_is_ordered_and_spelled_as_in_a_paper(expression, expected):

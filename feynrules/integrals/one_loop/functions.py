@@ -106,8 +106,8 @@ class LoopCoefficient(sympy.Function):
             raise InputError(f"the power of ep in {cls} must be a whole number from 0 up, not {power[0]}")
         if cls is B0fin and all(argument.is_zero for argument in arguments):
             return sympy.zoo
-        if cls not in (B0fin, D0six) and _is_infrared_divergent(arguments):
-            integral = str(cls).removesuffix("fin")
+        if cls is not B0fin and _is_infrared_divergent(arguments, cls.moment.k):
+            integral = str(cls).removesuffix("fin").removesuffix("six")
             raise Refusal(
                 f"{integral}({', '.join(map(str, arguments))}) has a soft or collinear pole, which {cls} lacks. "
                 f"Put the point into {integral} itself, and expand that with `laurent`"
@@ -295,9 +295,9 @@ def _bubble_derivative(
     return total
 
 
-def _is_infrared_divergent(arguments: Sequence[sympy.Expr]) -> bool:
+def _is_infrared_divergent(arguments: Sequence[sympy.Expr], power: int) -> bool:
     masses = arguments[-len(lines_of(arguments)) :]
-    return any(mass.is_zero for mass in masses) and has_infrared_poles(Cayley([exactly(x) for x in arguments]))
+    return any(mass.is_zero for mass in masses) and has_infrared_poles(Cayley([exactly(x) for x in arguments]), power)
 
 
 def _in_order(arguments: Sequence[sympy.Expr]) -> tuple[sympy.Expr, ...]:

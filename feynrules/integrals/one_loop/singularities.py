@@ -13,14 +13,21 @@ from feynrules.errors import Refusal
 from feynrules.integrals.one_loop.cayley import PAIRS, Cayley, Lines, Vector
 
 
-def has_infrared_poles(cayley: Cayley) -> bool:
-    """Say whether a triangle, a box or the slope of a bubble is soft or collinear (arXiv:0712.1851, section 2)."""
-    for line in cayley.lines:
-        if cayley.vanishes(line, line):
-            on_shell = [other for other in cayley.lines if other != line and cayley.vanishes(line, other)]
-            is_soft = len(on_shell) >= min(2, len(cayley.lines) - 1)
-            is_collinear = any(cayley.vanishes(other, other) for other in on_shell)
-            if is_soft or is_collinear:
+def has_infrared_poles(cayley: Cayley, power: int | None = None) -> bool:
+    """Say whether ∫ dx F^(-power) is soft or collinear. By default it is a triangle or a box in four dimensions.
+
+    F vanishes on the face of some massless lines with light-like momenta between them. Away from it F is of first order
+    in each other line, or of second if that line is on shell. For two lines, the answer is that of the slope DB0.
+    """
+    count = len(cayley.lines)
+    if count == 2:
+        return cayley.vanishes(0, 1) and (cayley.vanishes(0, 0) or cayley.vanishes(1, 1))
+    massless = [line for line in cayley.lines if cayley.vanishes(line, line)]
+    for size in range(1, len(massless) + 1):
+        for face in combinations(massless, size):
+            on_shell = [line for line in cayley.lines if all(cayley.vanishes(line, other) for other in face)]
+            degree = (len(on_shell) - size) / 2 + count - len(on_shell)
+            if set(face) <= set(on_shell) and degree <= (power or count - 2):
                 return True
     return False
 
