@@ -25,7 +25,7 @@ from feynrules.text.walker import Ambiguity, Walker
 MAX_PRODUCTS = 20_000  # formed while the formulas of one model are multiplied out
 
 _TENSORS = {"T": "T", "sigma": "sigma", "tau": "sigma", "f": "f", "d": "d", "eps": "eps", "epsilon": "eps"}
-_SYNONYMS = {"trace": "tr", "bar": "conj", "conjugate": "conj", "dagger": "conj"}
+_SYNONYMS = {"trace": "tr", "bar": "conj", "conjugate": "conj", "dagger": "conj", "overline": "conj"}
 _LOWER_CASE = ("sqrt", "exp", "cos", "sin", "re", "im", "abs", "tr", "det", "tilde", "conj", *_SYNONYMS)
 _FUNCTIONS = {spelt: _SYNONYMS.get(name, name) for name in _LOWER_CASE for spelt in (name, name.title())}
 _UNDERSTOOD = ("T", "C", "sigma2", "sigma_2", "tau2", "tau_2", "eps", "epsilon")
@@ -80,7 +80,9 @@ class FormulaReader(Walker[Sum]):
         for character, advice in _FOREIGN.items():
             if character in self.text:
                 raise InputError(f"unexpected character {character!r}: {advice}")
-        tree = parse_terms(self.text, {*_FUNCTIONS, "copy"} - self._names.keys(), self._names)
+        has_copies = any(group.kind == "flavour" for group in self._groups)
+        functions = _FUNCTIONS.keys() - self._names.keys()
+        tree = parse_terms(self.text, functions, self._names, has_copies)
         return tree.args if tree.kind == "sum" else (tree,)
 
     def ambiguities(self) -> list[Ambiguity]:
@@ -213,7 +215,7 @@ class FormulaReader(Walker[Sum]):
                 return self._with_copy(node)
             case "dagger":
                 return self._conjugate(node)
-            case "call" if len(node.args) == 1 and node.text in _FUNCTIONS:
+            case "call" if len(node.args) == 1:
                 return self._call(_FUNCTIONS[node.text], node.args[0])
         advice = {"call": "takes one argument", "abs": "needs an even power", "hc": "must be added to other terms"}
         raise InputError(f"{self.quote(node)} {advice[node.kind]}")
@@ -262,7 +264,7 @@ class FormulaReader(Walker[Sum]):
             return self.bracketed(matrix)
         products = self.value(argument)
         if function == "tr":
-            return self.bracketed([traced(product, self._fields, self._groups) for product in products])
+            return self.bracketed(traced(products, self._fields, self._groups))
         if function == "conj":
             return self.bracketed(self._dagger_by_hand(products))
         if function in ("re", "im"):
