@@ -1,7 +1,7 @@
 """H → γγ across the W and top thresholds
 
 The loop is squared once, with the Higgs mass as a symbol, and the width is then a function of it. The top loop has the
-other sign than the W loop, and near 650 GeV the two almost cancel.
+other sign than the W loop, and near 630 GeV the two almost cancel.
 """
 
 import numpy as np

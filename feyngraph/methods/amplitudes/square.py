@@ -67,7 +67,7 @@ class Squarer:
             self._conjugate_of |= {symbol: sympy.conjugate(symbol), sympy.conjugate(symbol): symbol}
         self._traces: dict[Colour, sympy.Symbol] = {}
         self._colour_products: dict[tuple[Colour, Colour], sympy.Expr] = {}
-        self._colour_factors: dict[tuple[ColourSum, ColourSum], sympy.Expr] = {}
+        self._colour_rows: dict[tuple[Colour, ColourSum], Coefficient] = {}
         self._given = sums[0].wanted.amplitudes.values
         basis = sympy.symbols(kinematics.legs.basis)
         self._epsilons: dict[Word, sympy.Expr] = {
@@ -157,7 +157,7 @@ class Squarer:
             below = self._conjugate(other.bottom) * self._state_sums.norm
             summed: dict[Structure, fmpq_mpoly] = {}
             for part in first[at:] if first is second else first:
-                colour = self.field.fraction(self._colour_factor(part.colour, other.colour))
+                colour = self._colour_factor(part.colour, other.colour)
                 if not colour:
                     continue
                 for structure in part.tops.keys() - summed.keys():
@@ -232,11 +232,15 @@ class Squarer:
         traces = {symbol: closed_and_open(own, self._model.groups)[0] for own, symbol in self._traces.items()}
         return self._kinematics.written(expression).xreplace(traces)
 
-    def _colour_factor(self, first: ColourSum, second: ColourSum) -> sympy.Expr:
-        if (first, second) not in self._colour_factors:
-            terms = (a * self.conjugated(b) * self._colour_product(x, y) for x, a in first for y, b in second)
-            self._colour_factors[first, second] = sympy.Add(*terms)
-        return self._colour_factors[first, second]
+    def _colour_factor(self, first: ColourSum, second: ColourSum) -> Coefficient:
+        fraction, zero = self.field.fraction, self.field.one * 0
+        total = zero
+        for tensor, coefficient in first:
+            if (tensor, second) not in self._colour_rows:
+                terms = (fraction(self._colour_product(tensor, y)) * self.conjugate(fraction(b)) for y, b in second)
+                self._colour_rows[tensor, second] = sum(terms, zero)
+            total += fraction(coefficient) * self._colour_rows[tensor, second]
+        return Quotient(self.field.without_roots(total.top), total.bottom).lowest_terms()
 
     def _sums_over_states(self, references: Mapping[int, Vector]) -> StateSums[fmpq_mpoly]:
         kinematics, polynomial = self._kinematics, self.field.atoms.polynomial

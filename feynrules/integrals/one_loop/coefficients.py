@@ -53,6 +53,7 @@ class Field:
     ) -> None:
         self.atoms, self._written = Atoms([d, *expressions]), written
         self.d, self.one = self.of(d), self.of(sympy.S.One)
+        self._fractions: dict[sympy.Expr, Coefficient] = {}
         roots = (atom for atom in self.atoms.atoms if atom.is_number and (atom**2).is_Rational)
         self._roots = [self.atoms.polynomial(root) ** 2 - self.atoms.polynomial(root**2) for root in roots]
 
@@ -61,8 +62,10 @@ class Field:
 
     def fraction(self, expression: sympy.Expr) -> Coefficient:
         """Return an expression whose `top_and_bottom` are in the field, so that its denominator can cancel."""
-        top, bottom = top_and_bottom(expression)
-        return self.of(top) / self.of(bottom)
+        if expression not in self._fractions:
+            top, bottom = top_and_bottom(expression)
+            self._fractions[expression] = self.of(top) / self.of(bottom)
+        return self._fractions[expression]
 
     def without_roots(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
         """Multiply out the squares of I and of the square roots of numbers."""
