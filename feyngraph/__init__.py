@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from feyngraph.commands.evaluate import evaluate
     from feyngraph.commands.poles import poles
     from feyngraph.commands.renormalize import renormalize
+    from feyngraph.commands.squared import squared
     from feyngraph.commands.subgraphs import Subgraph, divergent_subgraphs
     from feyngraph.diagram import Diagram, DiagramSet
     from feyngraph.formats.form.program import form_program
@@ -20,14 +21,22 @@ if TYPE_CHECKING:
     from feyngraph.formats.writers import formatted
     from feyngraph.generate.diagrams import diagrams
     from feyngraph.graph.routing import route
+    from feyngraph.methods.amplitudes.squared import Squared
     from feyngraph.results.evaluation import Evaluation
     from feyngraph.results.renormalization import Renormalization
     from feynrules import (
         A0,
         B0,
+        C0,
+        D0,
+        DB0,
         B0fin,
+        C0fin,
         Chain,
         ColourTensor,
+        D0fin,
+        D0six,
+        DB0fin,
         FeynError,
         InputError,
         Model,
@@ -39,6 +48,7 @@ if TYPE_CHECKING:
         colour,
         define_model,
         integral,
+        laurent,
         load_model,
         models,
         rules,
@@ -48,9 +58,16 @@ __version__ = "0.1.0"
 __all__ = [
     "A0",
     "B0",
+    "C0",
+    "D0",
+    "DB0",
     "B0fin",
+    "C0fin",
     "Chain",
     "ColourTensor",
+    "D0fin",
+    "D0six",
+    "DB0fin",
     "Diagram",
     "DiagramSet",
     "Evaluation",
@@ -61,6 +78,7 @@ __all__ = [
     "Refusal",
     "Renormalization",
     "Rule",
+    "Squared",
     "Subgraph",
     "Term",
     "calc",
@@ -73,6 +91,7 @@ __all__ = [
     "form_program",
     "formatted",
     "integral",
+    "laurent",
     "load_model",
     "models",
     "poles",
@@ -80,6 +99,7 @@ __all__ = [
     "report",
     "route",
     "rules",
+    "squared",
 ]
 
 # Each name is imported from its module when it is first used, so that a command pays only for what it needs.
@@ -88,6 +108,7 @@ _MODULES = {
     "DiagramSet": "feyngraph.diagram",
     "Evaluation": "feyngraph.results.evaluation",
     "Renormalization": "feyngraph.results.renormalization",
+    "Squared": "feyngraph.methods.amplitudes.squared",
     "Subgraph": "feyngraph.commands.subgraphs",
     "diagrams": "feyngraph.generate.diagrams",
     "divergent_subgraphs": "feyngraph.commands.subgraphs",
@@ -99,6 +120,7 @@ _MODULES = {
     "renormalize": "feyngraph.commands.renormalize",
     "report": "feyngraph.formats.report.writing",
     "route": "feyngraph.graph.routing",
+    "squared": "feyngraph.commands.squared",
     **dict.fromkeys(feynrules.__all__, "feynrules"),
 }
 

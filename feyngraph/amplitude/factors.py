@@ -50,7 +50,7 @@ def vertex_tensor(
 def numerator_factors(
     space: Space[Poly], skeleton: Skeleton, legs: list[Vector], lines: list[Vector], convert: Conversion[Poly]
 ) -> list[Tensor[Poly]]:
-    """Return the tensors whose product stands over the `denominators` of all propagators."""
+    """Return the tensors whose product stands over the `denominators` of all propagators, those of vertices first."""
     incoming = incoming_momenta(skeleton, legs, lines)
     # A propagator that is only a metric needs no tensor: its two ends share one index.
     joined = {head: tail for tail, head, propagator in skeleton.lines if propagator.is_metric and head[0] != tail[0]}

@@ -19,10 +19,11 @@ PAGE = (DOCS / "reference.md").read_text(encoding="utf-8")
 SIGNATURES = dict(re.findall(r"(?m)^\| `([\w.]+)(\(.*?\))` \|", PAGE))
 
 PUBLIC = """
-    renormalize diagrams evaluate poles form_program integral colour calc rules models
+    renormalize diagrams evaluate squared poles form_program integral colour calc rules models
     load_model define_model route divergent_subgraphs draw report formatted
-    Diagram DiagramSet Evaluation Renormalization Subgraph Model
-    Rule Term ColourTensor Monomial Chain A0 B0 B0fin FeynError InputError Refusal
+    Diagram DiagramSet Evaluation Renormalization Squared Subgraph Model
+    Rule Term ColourTensor Monomial Chain FeynError InputError Refusal
+    A0 B0 DB0 C0 D0 B0fin DB0fin C0fin D0fin D0six laurent
 """.split()  # noqa: SIM905
 
 
@@ -52,6 +53,7 @@ def test_the_attributes():
     diagram = evaluation.diagrams[0].diagram
     objects = [
         (result, result.checks[0]),
+        (feyngraph.squared("electroweak", "H -> Z Z"),),
         (evaluation, feyngraph.evaluate("qed", "photon photon", 1, massive=True), evaluation.diagrams[0]),
         (diagram, diagram.edges[0], feyngraph.diagrams("qed", "photon photon", 1), feyngraph.route(diagram)),
         (feyngraph.divergent_subgraphs(feyngraph.diagrams("qed", "photon photon", 2)[0])[0],),

@@ -70,7 +70,9 @@ def read_ufo(source: Path) -> Model:
     if found := _anomalies(model, SamplePoint(model, parameters)):
         warn_user(anomaly_message(model, found))
     if translator.met_sigma():
-        warn_user(f"model {name!r} has Sigma, which is read as MadGraph does: i/4 [γ^μ, γ^ν], or half of the usual σ^μν")
+        warn_user(
+            f"model {name!r} has Sigma, which is read as MadGraph does: i/4 [γ^μ, γ^ν], or half of the usual σ^μν"
+        )
     return model
 
 
