@@ -54,6 +54,10 @@ class A0(LoopIntegral):
     nargs = 1
     moment = Moment(-1, -1, (0,))
 
+    @classmethod
+    def eval(cls, a: sympy.Expr) -> sympy.Expr | None:  # sympy shows this signature to users
+        return super().eval(a)
+
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
         (a,) = self.args
         return a.diff(symbol) * B0(0, a, a)
@@ -64,6 +68,10 @@ class B0(LoopIntegral):
 
     nargs = 3
     moment = Moment(1, 0, (0, 0))
+
+    @classmethod
+    def eval(cls, pp: sympy.Expr, a: sympy.Expr, b: sympy.Expr) -> sympy.Expr | None:
+        return super().eval(pp, a, b)
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
         return _bubble_derivative(self.args, symbol, DB0, C0) or super()._eval_derivative(symbol)
@@ -197,6 +205,10 @@ class B0fin(LoopCoefficient):
 
     nargs = (3, 4)
     moment, argument_count = B0.moment, 3
+
+    @classmethod
+    def eval(cls, pp: sympy.Expr, a: sympy.Expr, b: sympy.Expr, *power: sympy.Expr) -> sympy.Expr | None:
+        return super().eval(pp, a, b, *power)
 
     @classmethod
     def _imp_(cls, *numbers: Any) -> mpmath.mpc:
