@@ -1,6 +1,5 @@
 """The result of `squared`."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import prod
@@ -21,7 +20,7 @@ from feyngraph.methods.amplitudes.squaring import Product, Run, Square, run_here
 from feyngraph.results.base import BaseResult
 from feyngraph.results.mappings import Formulas, ReadOnlyDict
 from feyngraph.results.renormalization import Check
-from feynrules.errors import InputError, Refusal
+from feynrules.errors import InputError, Refusal, warn_user
 from feynrules.exact.symbols import ep
 from feynrules.model.model import Model
 from feynrules.text.integers import plain_integer
@@ -194,7 +193,7 @@ def squared_result(request: Request, run: Run = run_here) -> Squared:
     for check in done:
         if not check.passed:
             what = "the gauge; --gauge xi (gauge='xi') shows how" if check.name == GAUGE else "the reference vectors"
-            warnings.warn(
+            warn_user(
                 f"the square depends on {what}. The diagrams may be an incomplete set, or the values may break a "
                 "relation among the model's parameters",
                 stacklevel=3,
