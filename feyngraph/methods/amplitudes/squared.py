@@ -196,7 +196,6 @@ def squared_result(request: Request, run: Run = run_here) -> Squared:
             warn_user(
                 f"the square depends on {what}. The diagrams may be an incomplete set, or the values may break a "
                 "relation among the model's parameters",
-                stacklevel=3,
             )
     conventions = dict(request.conventions)
     if references := reference_vectors(product.kinematics):
