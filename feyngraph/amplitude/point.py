@@ -1,6 +1,5 @@
 """Reads the values that a user puts in for pp and for parameters. They become exact: 0.1 is 1/10."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from itertools import product
 from numbers import Complex
@@ -12,7 +11,7 @@ from feyngraph.amplitude.settings import Values
 from feyngraph.amplitude.tensor_entries import TensorEntries
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.graph.feynman_graph import FeynmanGraph
-from feynrules.errors import InputError, suggestion
+from feynrules.errors import InputError, suggestion, warn_user
 from feynrules.exact.symbols import d, ep, pp
 from feynrules.model.model import Model
 from feynrules.text.parsing import bounded, parse_expression
@@ -22,7 +21,12 @@ _UNIT_CKM = {f"V{up}{down}": int(i == j) for (i, up), (j, down) in product(enume
 _INVARIANTS = ("NA", "NR", "CA", "CF", "TF", "d33", "dRR", "dRA", "dAA")  # of a simple group that is left open
 
 
-def read_point(point: Point, amplitudes: Amplitudes, diagrams: Sequence[FeynmanGraph] = ()) -> Values:
+def read_point(
+    point: Point,
+    amplitudes: Amplitudes,
+    diagrams: Sequence[FeynmanGraph] = (),
+    invariants: Iterable[sympy.Symbol] = (pp,),
+) -> Values:
     """Return the values of a point, in the symbols of both the rules and the results.
 
     They must agree with the values that `amplitudes` has. `diagrams` may hold symbols that their model does not.
@@ -30,7 +34,7 @@ def read_point(point: Point, amplitudes: Amplitudes, diagrams: Sequence[FeynmanG
     """
     model, earlier = amplitudes.model, amplitudes.values
     given = given_values(point)
-    known = _by_name(_of_model(amplitudes))
+    known = _by_name([*invariants, *_of_model(amplitudes)])
     if "CKM" in given and "CKM" not in known and _UNIT_CKM.keys() <= known.keys():
         if exact(given.pop("CKM"), "CKM") != 1:
             raise InputError("CKM can only be 1, the unit matrix; give any other by its entries, such as Vus")
@@ -90,6 +94,14 @@ def _resolved(values: Values, earlier: Values) -> Values:
     raise InputError("the values are given in terms of each other in a circle")
 
 
+def read_scale(scale: object, values: Values) -> sympy.Expr:
+    """Return the renormalisation scale μ at a point."""
+    mu = exact(scale, "the scale").xreplace(values)
+    if mu.is_positive is False:
+        raise InputError(f"the scale must be positive, not {mu}")
+    return mu
+
+
 def combined(earlier: Values, later: Values) -> Values:
     """Return what putting in the earlier values, and then the later ones, amounts to."""
     return {symbol: exact(value.xreplace(later), symbol) for symbol, value in earlier.items()} | later
@@ -114,10 +126,9 @@ def warn_of_broken_relations(model: Model, values: Values) -> None:
     for left, right in model.relations:
         difference = sympy.expand((left - right).xreplace(values))
         if difference.is_number and difference != 0 and abs(difference.evalf(30)) > 1e-25:
-            warnings.warn(
+            warn_user(
                 f"the values break the model's relation {left} = {right}, so the result depends on how it is written; "
-                "give only independent parameters, or give the others as formulas",
-                stacklevel=4,
+                "give only independent parameters, or give the others as formulas"
             )
             return
 
@@ -140,7 +151,7 @@ def exact(value: object, name: object) -> sympy.Expr:
 def _of_model(amplitudes: Amplitudes) -> list[sympy.Expr]:
     """List expressions that hold every symbol of the model and of its groups."""
     model = amplitudes.model
-    expressions = [pp, *amplitudes.values, *amplitudes.values.values()]
+    expressions = [*amplitudes.values, *amplitudes.values.values()]
     expressions += [x for p in model.parameters for x in (p.symbol, sympy.Symbol(p.name))]
     expressions += [x for p in model.particles for x in (p.mass, p.mass2, p.xi)]
     expressions += [term.coupling for rule in model.rules for term in rule.terms]

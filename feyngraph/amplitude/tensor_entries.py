@@ -155,10 +155,9 @@ def _as_real(value: sympy.Expr) -> sympy.Expr:
 def _whole(name: str, value: object, shape: tuple[int, ...]) -> dict[Place, object]:
     """Read nested lists, 0, or 1 for the unit matrix."""
     is_square = len(shape) == 2 and shape[0] == shape[1]
-    if not isinstance(value, list | tuple) and not isinstance(value, bool):
-        if value in (0, "0") or (is_square and value in (1, "1")):
-            is_unit = value in (1, "1")
-            return {place: int(is_unit and place[0] == place[1]) for place in places(shape)}
+    is_unit = is_square and value in (1, "1")
+    if (is_unit or value in (0, "0")) and not isinstance(value, bool):
+        return {place: int(is_unit and place[0] == place[1]) for place in places(shape)}
 
     entries: dict[Place, object] = {(): value}
     for size in shape:

@@ -33,26 +33,30 @@ def choice(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def add_group(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--group", metavar="G", help="SU(3), SU(N), ...; default: any simple group, in CA, CF and TF")
+    parser.add_argument("--group", metavar="G", help="SU(3), SO(N), E6, ...; default: any group, in CA, CF and TF")
 
 
-def add_gauge(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--gauge", metavar="XI", help="feynman, landau or a rational number; default: the symbol xi")
+def add_gauge(parser: argparse.ArgumentParser, default: str = "the symbol xi") -> None:
+    parser.add_argument("--gauge", metavar="XI", help=f"feynman, landau or a rational number; default: {default}")
     add_group(parser)
+
+
+def add_masses(parser: argparse.ArgumentParser) -> None:
+    masses = parser.add_mutually_exclusive_group()
+    masses.add_argument("--massive", action="store_const", const=True, help="keep all masses, light ones too")
+    masses.add_argument("--massless", dest="massive", action="store_const", const=False, help="drop all masses")
 
 
 def add_kinematics(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--order", type=whole_number, default=-1, metavar="K", help="through ep^K; default: -1")
-    masses = parser.add_mutually_exclusive_group()
-    masses.add_argument("--massive", action="store_const", const=True, help="keep all masses, light ones too")
-    masses.add_argument("--massless", dest="massive", action="store_const", const=False, help="drop all masses")
+    add_masses(parser)
     parser.add_argument(
         "--zero-leg", type=whole_number, metavar="N", help="which of three legs has no momentum; default: 3"
     )
 
 
-def add_calculation(parser: argparse.ArgumentParser) -> None:
-    add_gauge(parser)
+def add_calculation(parser: argparse.ArgumentParser, default_gauge: str = "the symbol xi") -> None:
+    add_gauge(parser, default_gauge)
     group = parser.add_argument_group("resources")
     group.add_argument("--jobs", type=whole_number, metavar="N", help="how many processes; default: one for each core")
     group.add_argument("--scheduler", metavar="ADDRESS", help="do the work on the cluster of this Dask scheduler")
@@ -69,6 +73,12 @@ def calculation(options: argparse.Namespace) -> dict[str, Any]:
     on_terminal = sys.stderr is not None and sys.stderr.isatty()
     shared = {name: getattr(options, name) for name in ("gauge", "group", "jobs", "scheduler", "cache")}
     return shared | {"progress": on_terminal if options.progress is None else options.progress}
+
+
+def add_gamma5(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--gamma5", metavar="SCHEME", help="anticommuting (the default), which refuses an ambiguous result, or larin"
+    )
 
 
 def add_detail(parser: argparse.ArgumentParser) -> None:

@@ -1,6 +1,5 @@
 """`renormalize`: picks a method, has the Green functions calculated, and solves for the counterterms."""
 
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -20,6 +19,8 @@ from feyngraph.commands.green_functions import (
     field_sums,
     longitudinal_poles,
     overall_poles,
+    reading_checks,
+    refuse_epsilon_vertices,
 )
 from feyngraph.commands.request import check_loops, conventions
 from feyngraph.counterterms.broken import solve_broken
@@ -29,10 +30,11 @@ from feyngraph.counterterms.green import GreenFunctions
 from feyngraph.counterterms.needs import Legs, check_renormalizable, green_functions, is_broken
 from feyngraph.counterterms.solving import solve
 from feyngraph.counterterms.summary import Summary
+from feyngraph.results.base import Check
 from feyngraph.results.mappings import ByName, ReadOnlyDict
 from feyngraph.results.renormalization import Diagrams, Renormalization
 from feyngraph.workers.runner import Runner
-from feynrules.errors import InputError, Refusal, suggestion
+from feynrules.errors import InputError, Refusal, suggestion, warn_user
 from feynrules.groups.words import describe
 from feynrules.model.model import Model
 from feynrules.readers.load import load_model
@@ -64,6 +66,7 @@ def renormalize(
     """
     model, loops = load_model(model, group), check_loops(loops, least=1)
     check_renormalizable(model, loops)
+    refuse_epsilon_vertices(model)
     if finite and is_broken(model):
         raise Refusal("a broken phase has no massless self-energies; `evaluate` gives the massive ones in full")
     values = gauge_values(model, gauge)
@@ -76,9 +79,10 @@ def renormalize(
     self_energies = _self_energies(functions, needed)
     options = RunOptions(jobs, scheduler, cache, progress)
     diagrams: Diagrams
+    summed_checks: list[Check] = []
     with Runner(*options) as runner:
         if not bare and can_sum_over_fields(model, needed):
-            greens = field_sums(model, needed, loops, values, runner)
+            greens, summed_checks = field_sums(model, needed, loops, values, runner)
             evaluations, longitudinal = [], longitudinal_poles(model, greens)
             diagrams = SummedDiagrams(model, needed, loops, values, options)
         else:
@@ -99,6 +103,7 @@ def renormalize(
         found = solve(functions, greens, bare, ward, values, massless)
     summary = Summary(functions, found, values)
     checks = checks_of(summary, [*evaluations, *extra], longitudinal)
+    checks += summed_checks or reading_checks([*evaluations, *extra])
     finite_parts: dict[str, sympy.Expr] = {}
     if finite:
         finite_parts, poles = summary.self_energies(massless)
@@ -106,7 +111,7 @@ def renormalize(
             checks.append(check("the renormalised self-energies are finite", poles))
     for name, passed, detail in checks:
         if not passed:
-            warnings.warn(f"this check failed: {name} ({detail})", stacklevel=2)
+            warn_user(f"this check failed: {name} ({detail})")
     stated = conventions(model, values) | {
         "Z factors": "bare parameter = Z * renormalised, bare field = sqrt(Z) * renormalised",
         "functions": "beta[x] = dx/d ln mu^2, gamma[field] = -d ln Z/d ln mu^2",

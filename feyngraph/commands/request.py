@@ -4,14 +4,17 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from feyngraph.amplitude.reading import Gamma5
 from feyngraph.amplitude.settings import Values
+from feyngraph.commands.power_counting import converges
 from feyngraph.diagram import Diagram, DiagramSet, without_types
 from feyngraph.generate.choice import EVERY_DIAGRAM, Choice, Sieve
-from feyngraph.generate.diagrams import diagrams as generate
-from feyngraph.generate.legs import read_legs
+from feyngraph.generate.diagrams import checked_search, found_by, warn_if_chosen_away
+from feyngraph.generate.legs import read_legs, read_process
 from feyngraph.graph.conversion import graph_hint
 from feyngraph.graph.typed import check_has_value
 from feynrules.errors import InputError, Refusal
+from feynrules.model.legend import invariant_tensors
 from feynrules.model.model import Model
 from feynrules.readers.load import load_model
 from feynrules.text.integers import plain_integer
@@ -42,7 +45,7 @@ def check_zero_leg(zero_leg: int | None, legs: Sequence[str]) -> int:
 
 def irreducible(model: Model, legs: Sequence[str], loops: int, choice: Choice, insertions: int = 0) -> DiagramSet:
     """Generate the chosen one-particle-irreducible diagrams."""
-    return generate(model, legs, loops, connected=False, insertions=insertions, **choice._asdict())
+    return found_by(checked_search(model, legs, loops, choice, insertions))
 
 
 def select(
@@ -69,6 +72,8 @@ def select(
         check(model, names, loops, diagrams)
         for order in range(min(loops, 1), loops + 1):
             check(model, names, loops, diagrams := make(model, legs, order, choice))
+        if not diagrams and not (loops and converges(model, names, loops)):  # `poles` need not list a convergent set
+            warn_if_chosen_away(checked_search(model, legs, loops, choice))
         return model, names, loops, diagrams
     given = given_set(subject, group, choice)
     if legs or loops not in (None, given.loops):
@@ -79,11 +84,21 @@ def select(
     return given.model, given.legs, given.loops, given
 
 
+def incoming_legs(model: Model, legs: Sequence[str] | None, diagrams: Sequence[Diagram]) -> int | None:
+    """Count the legs before the arrow of a process, which was named or which the diagrams were made from."""
+    if legs:
+        return read_process(model, legs).incoming
+    return diagrams[0].incoming if diagrams else None
+
+
 def given_set(subject: str | Path | Diagram | Sequence[Diagram], group: str | None, choice: Choice) -> DiagramSet:
     """Return the chosen ones of the diagrams that a user gave, or of those in a file, with this gauge group."""
     given = _as_set(DiagramSet.load(subject) if isinstance(subject, str | Path) else subject)
     model = load_model(given.model, group)
-    chosen = tuple(Sieve(model, choice).chosen(given))
+    sieve = Sieve(model, choice)
+    chosen = tuple(sieve.chosen(given))
+    if given and not chosen:
+        sieve.warn_of_none_left()
     if model is not given.model:  # rules name their group, whichever it is, so they stay as they are
         changed: dict[str, Any] = {"model": model}
         chosen = tuple(Diagram._from_parts(**(vars(diagram) | changed)) for diagram in chosen)
@@ -104,7 +119,9 @@ def _as_set(subject: Diagram | Sequence[Diagram]) -> DiagramSet:
     return DiagramSet(first.model, first.legs, first.loops, tuple(diagrams))
 
 
-def conventions(model: Model, values: Values, choice: Choice = EVERY_DIAGRAM) -> dict[str, str]:
+def conventions(
+    model: Model, values: Values, choice: Choice = EVERY_DIAGRAM, gamma5: Gamma5 = "anticommuting"
+) -> dict[str, str]:
     """What every result says about itself."""
     stated = {
         "dimension": f"d = {model.dimension} - 2 ep",
@@ -124,6 +141,10 @@ def conventions(model: Model, values: Values, choice: Choice = EVERY_DIAGRAM) ->
     ]
     if definitions:
         stated["couplings"] = ", ".join(definitions)
+    if gamma5 == "larin":
+        stated["gamma5"] = "Larin's in a closed loop with an odd trace, with no finite counterterm; else anticommuting"
+    if tensors := invariant_tensors(model):
+        stated["tensors"] = "; ".join(f"{name}: {text}" for name, text in tensors.items())
     if chosen := str(Sieve(model, choice)):
         stated["diagrams"] = chosen
     return stated

@@ -1,14 +1,15 @@
 """The documents of `renormalize`, `evaluate` and `poles`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import sympy
 
 from feyngraph.formats.document import Document, Section, counted
-from feyngraph.formats.listings import edge_data, edge_list
-from feyngraph.results.base import factoring_of
-from feyngraph.results.evaluation import DiagramResult, Evaluation
+from feyngraph.formats.listings import describe_set, edge_data, edge_list
+from feyngraph.results.ambiguity import AMBIGUOUS
+from feyngraph.results.base import Check, factoring_of
+from feyngraph.results.evaluation import DiagramResult, Evaluation, tells_poles_apart
 from feyngraph.results.mappings import Quantity
 from feyngraph.results.renormalization import Renormalization
 
@@ -19,6 +20,7 @@ _PARTS = {
     "self_energy": "Renormalised self-energies at -p^2 = mu^2: the inverse propagator is the tree one times 1 + this",
     "missing": "Divergences that the model has no term for",
 }
+_NAMED = {"form_factors": "Form factors", "z_factors": "On-shell Z factors"}
 
 
 def renormalization_document(result: Renormalization, each: bool = False, integrands: bool = False) -> Document:
@@ -32,10 +34,7 @@ def renormalization_document(result: Renormalization, each: bool = False, integr
         for name, title in _PARTS.items():
             if values := getattr(result, name):
                 yield Section(title, formulas={Quantity(name, key): value for key, value in values.items()})
-        rows = [
-            ("passed", name) if passed else ("FAILED", f"{name}: {detail}") for name, passed, detail in result.checks
-        ]
-        yield Section("Checks", rows or [("none", "no check could fail here")])
+        yield _check_section(result.checks)
 
     def data() -> dict[str, Any]:
         greens = [
@@ -47,7 +46,7 @@ def renormalization_document(result: Renormalization, each: bool = False, integr
             "loops": result.loops,
             "method": result.method,
             **{name: getattr(result, name) for name in _PARTS},
-            "checks": [{"name": check.name, "passed": check.passed, "detail": check.detail} for check in result.checks],
+            "checks": [check._asdict() for check in result.checks],
             "passed": result.passed,
             **({"green_functions": greens} if each else {}),
         }
@@ -64,30 +63,47 @@ def renormalization_document(result: Renormalization, each: bool = False, integr
 def evaluation_document(
     result: Evaluation, each: bool = False, integrands: bool = False, numbers: Mapping[str, sympy.Expr] | None = None
 ) -> Document:
-    """`numbers` are the finite parts as decimals."""
+    """`numbers` are the finite parts as decimals, by the same labels as the sum and its named quantities."""
+    named = {name: own for name in _NAMED if (own := getattr(result, name, None)) is not None}
+    conventions = {key: text for own in (result, *named.values()) for key, text in own.conventions.items()}
 
     def sections() -> Iterator[Section]:
         if each or integrands or len(result.diagrams) == 1:
             yield from _diagram_sections(result, integrands, "")
-        if result.exact is not None:
-            yield Section("Sum, exact in d", formulas=result.exact.by_label, name="exact")
-        title = "Sum: the pole part" if result.order == -1 else f"Sum through ep^{result.order}"
-        yield Section(title, [] if result.sum else [["0"]], result.sum.by_label, "sum")
+        yield from _sum_sections(result, "Sum", "")
+        for name, own in named.items():
+            yield from _sum_sections(own, _NAMED[name], name.replace("_", ""))
         if numbers is not None:
             yield Section("Finite part, numerically", [(name, str(number)) for name, number in numbers.items()])
+        if result.checks:
+            yield _check_section(result.checks)
 
     def data() -> dict[str, Any]:
         numerical = {} if numbers is None else {"numerical": numbers}
-        return {"model": result.model.name} | _evaluation_data(result, integrands) | numerical
+        quantities = {name: {"sum": own.sum, **_parts(own, own.order)} for name, own in named.items()}
+        return {"model": result.model.name} | _evaluation_data(result, integrands) | quantities | numerical
 
     title = f"{result.model.name}: {_describe(result)}"
-    return Document(
-        result.command, title, result.conventions, sections, data, result.model, factoring=factoring_of(result)
-    )
+    return Document(result.command, title, conventions, sections, data, result.model, factoring=factoring_of(result))
+
+
+def _sum_sections(result: Evaluation, title: str, prefix: str) -> Iterator[Section]:
+    if result.exact is not None and result.loops:
+        yield Section(f"{title}, exact in d", formulas=result.exact.by_label, name=f"{prefix}exact")
+    through = ": the pole part" if result.order == -1 else f" through ep^{result.order}"
+    yield Section(title + through, [] if result.sum else [["0"]], result.sum.by_label, f"{prefix}sum")
+    if result.infrared_part:
+        yield Section(f"{title}: the ultraviolet poles", formulas=result.ultraviolet_part.by_label, name=f"{prefix}uv")
+        yield Section(f"{title}: the infrared poles", formulas=result.infrared_part.by_label, name=f"{prefix}ir")
+
+
+def _check_section(checks: Sequence[Check]) -> Section:
+    rows = [("passed", name) if passed else ("FAILED", f"{name}: {detail}") for name, passed, detail in checks]
+    return Section("Checks", rows or [("none", "no check could fail here")])
 
 
 def _describe(result: Evaluation) -> str:
-    return f"{counted(len(result.diagrams), 'diagram')} for {' '.join(result.legs)} at {counted(result.loops, 'loop')}"
+    return describe_set(result.model, result.legs, result.loops, [each.diagram for each in result.diagrams])
 
 
 def _diagram_sections(result: Evaluation, integrands: bool, prefix: str) -> Iterator[Section]:
@@ -97,7 +113,7 @@ def _diagram_sections(result: Evaluation, integrands: bool, prefix: str) -> Iter
             factors["integrand"] = entry.integrand
         yield Section(
             f"Diagram {number} of {len(result.diagrams)}: {entry.id}",
-            [["edges", edge_list(entry.diagram, entry.routing.edges)]],
+            [["edges", edge_list(entry.diagram, entry.routing.edges)], *[["ambiguous", AMBIGUOUS]] * entry.ambiguous],
             {**factors, **entry.value.by_label},
             f"{prefix}d{number}",
         )
@@ -110,6 +126,7 @@ def _evaluation_data(result: Evaluation, integrands: bool) -> dict[str, Any]:
         "order": result.order,
         "sum": result.sum,
         **_parts(result, result.order),
+        **({"checks": [check._asdict() for check in result.checks]} if result.checks else {}),
         "diagrams": [_diagram_data(entry, result.order, integrands) for entry in result.diagrams],
     }
 
@@ -122,6 +139,7 @@ def _diagram_data(entry: DiagramResult, order: int, integrands: bool) -> dict[st
         "edges": edge_data(entry.diagram, entry.routing.edges),
         **({"integrand": entry.integrand} if integrands else {}),
         "value": entry.value,
+        **({"ambiguous": True} if entry.ambiguous else {}),
         **_parts(entry, order),
     }
 
@@ -129,4 +147,6 @@ def _diagram_data(entry: DiagramResult, order: int, integrands: bool) -> dict[st
 def _parts(result: Evaluation | DiagramResult, order: int) -> dict[str, Any]:
     """Through ep^-1 the value is itself the pole part."""
     split = {"pole_part": result.pole_part, "finite_part": result.finite_part} if order >= 0 else {}
+    if tells_poles_apart(result):
+        split |= {"ultraviolet_part": result.ultraviolet_part, "infrared_part": result.infrared_part}
     return split | ({} if result.exact is None else {"exact": result.exact})

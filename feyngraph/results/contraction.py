@@ -102,7 +102,7 @@ class Contractor:
     def _indexed(self, product: sympy.Expr, indices: Sequence[sympy.Expr], shape: tuple[int, ...]) -> np.ndarray:
         """Return the array of a product in which every index but these is summed."""
         if isinstance(product, sympy.Trace):
-            return np.array(np.trace(self._word(product.arg)), dtype=object)
+            return _as_array(np.trace(self._word(product.arg)))
         sizes = dict(zip(indices, shape, strict=True))
         operands = [each for factor in sympy.Mul.make_args(product) for each in self._operands(factor, sizes)]
         held = {index for _, axes in operands for index in axes}
@@ -137,6 +137,15 @@ def has_free_index(factor: sympy.Expr) -> bool:
     return any(symbol.is_Symbol and symbol.is_integer for symbol in factor.free_symbols)
 
 
+def _as_array(value: object) -> np.ndarray:
+    """Give a single polynomial an array without axes. numpy itself would take it for the sequence of its terms."""
+    if isinstance(value, np.ndarray):
+        return value
+    array = np.empty((), dtype=object)
+    array[()] = value
+    return array
+
+
 def _contracted(operands: list[Operand], result: Sequence[sympy.Expr]) -> np.ndarray:
     """Multiply the arrays two at a time, and sum each index as soon as nothing else has it."""
     array, axes = np.array(1, dtype=object), list[sympy.Expr]()
@@ -148,5 +157,5 @@ def _contracted(operands: list[Operand], result: Sequence[sympy.Expr]) -> np.nda
         numbers = {index: number for number, index in enumerate(dict.fromkeys([*axes, *other_axes]))}
         kept = [index for index in numbers if index in needed] if left else list(result)
         first, second, out = ([numbers[index] for index in each] for each in (axes, other_axes, kept))
-        array, axes = np.asarray(np.einsum(array, first, other, second, out), dtype=object), kept
+        array, axes = _as_array(np.einsum(array, first, other, second, out)), kept
     return array

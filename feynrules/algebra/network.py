@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from itertools import combinations, product
+from math import factorial
 from typing import Generic, NamedTuple
 
 from feynrules.algebra.dirac import Clifford
@@ -63,8 +64,8 @@ class _Metrics(Generic[Poly]):
 class Network(Generic[Poly]):
     """Contracts tensors of one Space, and remembers the traces that it has done.
 
-    The γ5-odd part of a trace is an ε tensor. With `drop_gamma5` the caller vouches that it cannot contribute;
-    otherwise meeting one is refused, as it always is beside another ε tensor.
+    The γ5-odd part of a trace is an ε tensor. With `drop_gamma5` the caller vouches that it cannot contribute, or
+    has it calculated apart, with γ5 written as ε γγγγ; otherwise meeting one is refused.
 
     `prune` may drop from any coefficient the terms that will integrate to zero.
     """
@@ -88,11 +89,9 @@ class Network(Generic[Poly]):
     def contract(self, tensors: Sequence[Tensor[Poly]]) -> Tensor[Poly]:
         """The product in its normal form: basis vectors only, no trace left, and open chains with increasing words.
 
-        An open chain runs from its smaller spinor index, on the left, to its larger one. Products with ε tensors are
-        not reduced, so there two different forms may be equal.
+        An open chain runs from its smaller spinor index, on the left, to its larger one. No identity of four
+        dimensions is used, and the form may not be unique with three ε tensors, or with two beside several chains.
         """
-        if self._drop_gamma5 and any(structure.epsilons for tensor in tensors for structure in tensor):
-            return Network(self.space, prune=self._prune).contract(tensors)
         nodes = []
         for tensor in tensors:
             if not (tensor := self._tidy(tensor)):
@@ -136,9 +135,10 @@ class Network(Generic[Poly]):
                     continue
                 trace = chains[at]
                 rest = chains[:at] + chains[at + 1 :]
-                for term, factor in self._trace(trace.word).items():
+                terms = self._trace_with_epsilons(trace.word, epsilons) if epsilons else self._trace(trace.word)
+                for term, factor in terms.items():
                     factor = factor / 2 if trace.projector else factor
-                    traced = fast_structure((tuple(sorted(pairs + term.metrics)), rest, epsilons))
+                    traced = fast_structure((tuple(sorted(pairs + term.metrics)), rest, term.epsilons))
                     if rest or epsilons:
                         for contracted, small in monomial(self.space, traced, factor).items():
                             accumulate(result, contracted, value * small)
@@ -152,6 +152,20 @@ class Network(Generic[Poly]):
             return self._open.trace(word).terms
         return {SCALAR: self._closed.trace(word)}
 
+    def _trace_with_epsilons(self, word: Word, epsilons: tuple[Word, ...]) -> Tensor[Poly]:
+        """Return the trace times the ε tensors. A factor ε γγγγ picks the part of rank four from the other matrices."""
+        for at, epsilon in enumerate(epsilons):
+            start = next((j for j, letter in enumerate(word) if letter < 0 and letter in epsilon), 0)
+            sign, (block,) = sorted_epsilons([word[start : start + 4]])
+            if block == epsilon and block[-1] < 0:
+                others, factor = epsilons[:at] + epsilons[at + 1 :], sign * factorial(4)
+                return {
+                    term._replace(epsilons=(*others, four)): value * factor
+                    for four, metrics in self._open.rank_four(word[start + 4 :] + word[:start]).items()
+                    for term, value in metrics.terms.items()
+                }
+        return {term._replace(epsilons=epsilons): value for term, value in self._trace(word).items()}
+
     def _check_gamma5(self, tensor: Tensor[Poly]) -> None:
         if self._drop_gamma5:
             return
@@ -164,9 +178,9 @@ class Network(Generic[Poly]):
                     accumulate(odd, with_gamma5, value if chain.projector == "R" else -value)
         if nonzero(odd):
             raise Refusal(
-                "a closed fermion loop has a trace with one γ5 that can contribute here, and that is ambiguous with "
-                "an anticommuting γ5; take the diagram's amplitude() to the calculator and choose the BMHV or Larin "
-                "scheme"
+                "a closed fermion loop has a trace with one γ5 that can contribute here, which this calculation "
+                "cannot take; `poles` can, in four dimensions and through three loops, or take the diagram's "
+                "amplitude() to the calculator and choose the BMHV or Larin scheme"
             )
 
     def _normal_form(self, tensor: Tensor[Poly]) -> Tensor[Poly]:
@@ -187,10 +201,16 @@ class Network(Generic[Poly]):
                 value = value if sign > 0 else -value
                 chains = structure.chains
                 at = next((i for i, chain in enumerate(chains) if sorted(set(chain.word)) != list(chain.word)), None)
-                if at is None:
+                if at is not None:
+                    words = self._open.ordered(chains[at].word)
+                elif len(structure.epsilons) == 2 and (swapped := _with_odd_blocks_swapped(structure)):
+                    # A B = B A by the names of the indices, and B A = -A B + shorter words. So A B is half of those.
+                    at, value = 0, value / 2
+                    words = {word: c for word, c in self._open.ordered(swapped).items() if len(word) < len(swapped)}
+                else:
                     accumulate(result, structure, value)
                     continue
-                for word, metrics in self._open.ordered(chains[at].word).items():
+                for word, metrics in words.items():
                     changed = structure.with_chains((*chains[:at], chains[at].with_word(word), *chains[at + 1 :]))
                     for term, factor in metrics.terms.items():
                         part = {changed: factor}
@@ -254,5 +274,29 @@ def _name_links(structure: Structure) -> tuple[int, Structure]:
         return 1, structure
     letters = structure.letters
     summed = [letter for letter in dict.fromkeys(letters) if letter < 0 and letters.count(letter) == 2]
+    if len(structure.epsilons) > 1 and structure.chains:
+        summed = _grouped_by_epsilon(structure, summed)
     names = {letter: LINK + i for i, letter in enumerate(summed)}
     return structure.relabelled(lambda letter: names.get(letter, letter))
+
+
+def _grouped_by_epsilon(structure: Structure, summed: list[int]) -> list[int]:
+    """Put first the indices that join the chains to one ε tensor, then those to the next, in an order of their own."""
+    in_chains = {letter for chain in structure.chains for letter in chain.word}
+    blocks = []
+    for epsilon in structure.epsilons:
+        block = [letter for letter in summed if letter in epsilon and letter in in_chains]
+        outer = [letter for letter in epsilon if letter not in summed]
+        blocks.append((outer, len(block), [summed.index(letter) for letter in block], block))
+    return list(dict.fromkeys([*(letter for *_, block in sorted(blocks) for letter in block), *summed]))
+
+
+def _with_odd_blocks_swapped(structure: Structure) -> Word:
+    """Return B A … for an ordered word A B …, if two like ε tensors share the odd blocks A and B with the one chain."""
+    if len(structure.chains) != 1:
+        return ()
+    word = structure.chains[0].word
+    first, second = (tuple(x for x in epsilon if x < 0 and x in word) for epsilon in structure.epsilons)
+    size = len(first)
+    are_alike = size == len(second) and structure.epsilons[0][size:] == structure.epsilons[1][size:]
+    return (*second, *first, *word[2 * size :]) if are_alike and size % 2 else ()

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import sympy
 
-from feynrules.errors import Refusal, suggestion
+from feynrules.errors import Refusal, suggestion, warn_user
 from feynrules.lagrangian.content import Content
 from feynrules.lagrangian.currents import add_current
 from feynrules.lagrangian.entries import Entry
@@ -18,10 +18,10 @@ from feynrules.lagrangian.interactions import Interactions
 from feynrules.lagrangian.kinetic import minimal_coupling, yang_mills
 from feynrules.lagrangian.names import Names
 from feynrules.lagrangian.toml_file import read_toml
+from feynrules.model.anomalies import warn_of_anomalies
 from feynrules.model.model import Model, Parameter
 from feynrules.model.operators import as_rule, vertices
 from feynrules.text.syntax import excerpt, plain_name
-from feynrules.text.walker import warn_user
 
 FORMAT = 2  # the newest; a file of any format is read alike, since no key has changed its meaning
 MAX_EXTENSIONS = 10  # files that extend one another
@@ -41,7 +41,9 @@ def define_model(name: str = "model", **keys: object) -> Model:
     >>> define_model(fields=fields, parameters={"lam": "real"}, terms=terms).rules[0].terms[0].coupling
     -I*lam
     """
-    return _Definition(Entry({"name": name, **keys}), Path(name)).model()
+    model = _Definition(Entry({"name": name, **keys}), Path(name)).model()
+    warn_of_anomalies(model)
+    return model
 
 
 def read_model_file(path: Path) -> Model:

@@ -12,8 +12,8 @@ import sympy
 from feynrules.errors import InputError, Refusal, suggestion
 from feynrules.groups.tensors import Group
 from feynrules.lagrangian.coefficients import phase
-from feynrules.lagrangian.matrices import doublet_groups
-from feynrules.lagrangian.products import Factor, Product, Sum, dagger, enclosed, negative, times
+from feynrules.lagrangian.matrices import doublet_groups, indexed
+from feynrules.lagrangian.products import CHANNEL, Factor, Product, Sum, dagger, enclosed, negative, times
 from feynrules.lagrangian.spelling import derived_names, parse_terms
 from feynrules.lagrangian.traces import determinant, traced
 from feynrules.model.model import Parameter
@@ -211,6 +211,9 @@ class FormulaReader(Walker[Sum]):
                 return [Product(parsing.factorial(self._number(node.args[0])))]
             case "indexed":
                 return self._indexed(node)
+            case "subscript":
+                channel = Product(factors=(Factor(CHANNEL, is_field=False, subscript=node.text),))
+                return self.bracketed(self._times(self.value(node.args[0]), [channel]))
             case "copy":
                 return self._with_copy(node)
             case "dagger":
@@ -296,7 +299,10 @@ class FormulaReader(Walker[Sum]):
         if not all(self._single_field([product]) for product in products):
             raise InputError(f"{self.quote(node)}: only a field takes an index after a dot")
         named = (product.fields[0]._replace(copies=(*product.fields[0].copies, node.text)) for product in products)
-        return [product._replace(factors=(field,)) for product, field in zip(products, named, strict=True)]
+        return [  # with one index fewer to write, X[i,j].p turns out to be a matrix
+            product._replace(factors=indexed(field, field.indices, self._fields, self._groups))
+            for product, field in zip(products, named, strict=True)
+        ]
 
     def _spend(self, products: int) -> None:
         self._budget -= products
@@ -323,7 +329,10 @@ class FormulaReader(Walker[Sum]):
         products = self.value(base)
         if any(not self._single_field([product]) or product.fields[0].indices for product in products):
             raise InputError(f"{self.quote(node)}: only a field, a parameter, T, sigma, f, d or eps takes indices")
-        return [product._replace(factors=(product.fields[0]._replace(indices=indices),)) for product in products]
+        return [
+            product._replace(factors=indexed(product.fields[0], indices, self._fields, self._groups))
+            for product in products
+        ]
 
 
 def conjugate_sign(term: Node) -> int:

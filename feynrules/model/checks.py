@@ -5,8 +5,12 @@ from dataclasses import replace
 
 from feynrules.errors import InputError, suggestion
 from feynrules.groups import indices
+from feynrules.groups.combination import Product
 from feynrules.groups.flavour import flavour_tensors, generated, nodes_of
+from feynrules.groups.lie.catalogue import tags_taken
+from feynrules.groups.representations import Representation, of_group
 from feynrules.groups.tensors import Colour, FlavourTensor, Group, coupling_of
+from feynrules.groups.text import parse_group
 from feynrules.model.model import Model
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Monomial, Rule
@@ -36,6 +40,8 @@ def check_model(model: Model) -> None:
     for group in model.groups:
         if (group.size is None) != (group.kind == "simple"):
             raise InputError(f"the group {group.name!r} must have a size if, and only if, its kind is not 'simple'")
+        if group.kind not in ("simple", "SU", "flavour") and parse_group(group.title, group.name) != group:
+            raise InputError(f"the group {group.name!r} is {group.title}, which cannot have the size {group.size}")
         for tensor in group.tensors:
             _check_tensor(model, group, tensor)
     for parameter in model.parameters:
@@ -48,8 +54,10 @@ def check_model(model: Model) -> None:
         paired = (anti.anti, anti.kind) == (particle.name, particle.kind)
         if not paired or particle.is_anti + anti.is_anti != (not particle.self_conjugate):
             raise InputError(f"{particle.name!r} and {particle.anti!r} are not a particle and its antiparticle")
-        for name, _ in particle.representations:
-            _group(model, name)
+        for name, representation in particle.representations:
+            group = _group(model, name)
+            if not representation.is_basic and of_group(group, representation.tag) != representation:
+                raise InputError(f"{particle.name!r} is in the {representation}, which {group.title} does not have")
     for factor in model.gauge_factors:
         for name in filter(None, (factor.boson, factor.ghost)):
             model.particle(name)
@@ -61,6 +69,19 @@ def check_model(model: Model) -> None:
             _check_rule(model, rule)
         except InputError as error:
             raise InputError(f"the model's vertex ({', '.join(rule.particles)}): {error}") from None
+    _check_directions(model)
+
+
+def _check_directions(model: Model) -> None:
+    no_tadpole, internal, vertices = model.directions
+    known = [particle.name for particle in model.particles]
+    for name in (*no_tadpole, *internal):
+        if name not in known:
+            raise InputError(f"the model's directions name {name!r}, which is no particle{suggestion(name, known)}")
+    if vertices and {vertex.rule.particles for vertex in vertices} != {rule.particles for rule in model.rules}:
+        raise InputError("the model's directions must list all its vertices or none, with their legs in the same order")
+    for vertex in vertices:
+        _check_rule(model, vertex.rule)
 
 
 def _group(model: Model, name: str) -> Group:
@@ -119,8 +140,14 @@ def _check_colour(model: Model, legs: dict[int, Particle], colour: Colour) -> No
                     f"in the rule, the {group.name!r} index {index} must occur {wanted} time(s), "
                     f"not {len(roles[index])}"
                 )
-            if index > 0 and group.kind != "flavour" and roles[index] != [charged[index].place]:
+            if index > 0 and group.kind != "flavour" and not _takes(group, tensors, index, charged[index]):
                 raise InputError(f"in the rule, the {group.name!r} index {index} is not in a {charged[index]} place")
+
+
+def _takes(group: Group, tensors: Product, leg: int, representation: Representation) -> bool:
+    """Tell whether the slot that holds a leg's index is made for this representation."""
+    ((kind, numbers),) = (tensor for tensor in tensors if leg in tensor[1])
+    return tags_taken(group, kind, len(numbers))[numbers.index(leg)] == representation.tag
 
 
 def _check_monomial(legs: dict[int, Particle], monomial: Monomial) -> None:

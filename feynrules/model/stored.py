@@ -5,14 +5,17 @@ The classes may change freely: each record is followed by its two conversions, a
 docs/formats.md says how a format gains a key.
 """
 
+import re
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
 import sympy
 
-from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, REAL_COPIES
+from feynrules.groups.kinds import OWN_TAG, read_kind
+from feynrules.groups.representations import ADJOINT, ANTIFUNDAMENTAL, FUNDAMENTAL, REAL_COPIES, Representation, tagged
 from feynrules.groups.tensors import ColourTensor, FlavourTensor, Group, Symmetry
+from feynrules.model.directions import NO_DIRECTIONS, Directions, ListedVertex
 from feynrules.model.model import GaugeFactor, Model, Parameter
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Chain, Monomial, Rule, Term
@@ -171,6 +174,18 @@ _REPRESENTATIONS = {
     "real": REAL_COPIES,
 }
 _REPRESENTATION_WORDS = {representation: word for word, representation in _REPRESENTATIONS.items()}
+_TAGGED = re.compile(rf"real ({OWN_TAG})|({OWN_TAG}(?:bar)?)")  # version 2: "10", "10bar" or "real 54"
+
+
+def _read_representation(data: Any, where: str) -> Representation:
+    if isinstance(data, str) and (match := _TAGGED.fullmatch(data)):
+        return tagged(match[1] or match[2], real=bool(match[1]))
+    return _REPRESENTATIONS[one_of(*_REPRESENTATIONS)(data, where)]
+
+
+def _representation_word(representation: Representation) -> str:
+    return _REPRESENTATION_WORDS.get(representation) or "real " * representation.is_real + representation.tag
+
 
 PARTICLE = Record(
     Key("name", read_string),
@@ -182,7 +197,7 @@ PARTICLE = Record(
     Key("mass2", read_expression, default=0),
     Key("xi", read_expression, default=1),
     Key("chirality", one_of("", "L", "R"), default=""),
-    Key("representations", list_of(entries(read_string, one_of(*_REPRESENTATIONS))), default=[]),
+    Key("representations", list_of(entries(read_string, _read_representation)), default=[]),
     Key("propagates", read_boolean, default=True),
     Key("latex", read_string, default=""),
 )
@@ -200,7 +215,7 @@ def _read_particle(data: Any, where: str) -> Particle:
         mass2=stored["mass2"],
         xi=stored["xi"],
         chirality=stored["chirality"],
-        representations=tuple((group, _REPRESENTATIONS[word]) for group, word in stored["representations"]),
+        representations=stored["representations"],
         propagates=stored["propagates"],
         latex=stored["latex"],
     )
@@ -218,7 +233,7 @@ def _particle_data(particle: Particle) -> dict[str, Any]:
         mass2=particle.mass2,
         xi=particle.xi,
         chirality=particle.chirality,
-        representations=[(group, _REPRESENTATION_WORDS[each]) for group, each in particle.representations],
+        representations=[(group, _representation_word(each)) for group, each in particle.representations],
         propagates=particle.propagates,
         latex=particle.latex,
     )
@@ -297,7 +312,7 @@ def _flavour_tensor_data(tensor: FlavourTensor) -> dict[str, Any]:
 
 GROUP = Record(
     Key("name", read_string),
-    Key("kind", one_of("simple", "SU", "flavour")),
+    Key("kind", one_of("simple", "SU", "flavour", "SO", "Sp", "G2", "F4", "E6", "E7", "E8")),  # version 2 from SO on
     Key("size", or_null(read_expression), default=None),
     Key("tensors", list_of(_read_flavour_tensor), default=[]),  # version 2
 )
@@ -343,6 +358,36 @@ def _gauge_factor_data(factor: GaugeFactor) -> dict[str, Any]:
     )
 
 
+LISTED_VERTEX = Record(Key("rule", read_rule), Key("powers", list_of(entries(read_string, read_integer)), default=[]))
+
+
+def _read_listed_vertex(data: Any, where: str) -> ListedVertex:
+    stored = LISTED_VERTEX.read(data, where)
+    return ListedVertex(rule=stored["rule"], powers=stored["powers"])
+
+
+def _listed_vertex_data(vertex: ListedVertex) -> dict[str, Any]:
+    return _record_data(LISTED_VERTEX, rule=vertex.rule, powers=vertex.powers)
+
+
+DIRECTIONS = Record(
+    Key("no_tadpole", list_of(read_string), default=[]),
+    Key("internal", list_of(read_string), default=[]),
+    Key("vertices", list_of(_read_listed_vertex), default=[]),
+)
+
+
+def _read_directions(data: Any, where: str) -> Directions:
+    stored = DIRECTIONS.read(data, where)
+    return Directions(no_tadpole=stored["no_tadpole"], internal=stored["internal"], vertices=stored["vertices"])
+
+
+def _directions_data(directions: Directions) -> dict[str, Any]:
+    return _record_data(
+        DIRECTIONS, no_tadpole=directions.no_tadpole, internal=directions.internal, vertices=directions.vertices
+    )
+
+
 MODEL = Record(
     Key("name", read_string),
     Key("particles", list_of(_read_particle)),
@@ -355,6 +400,7 @@ MODEL = Record(
     Key("incomplete", list_of(entries(read_string, read_string)), default=[]),
     Key("description", read_string, default=""),
     Key("relations", list_of(entries(read_expression, read_expression)), default=[]),
+    Key("directions", _read_directions, default={}),  # version 2
 )
 
 
@@ -373,12 +419,21 @@ def read_model(data: Any, where: str) -> Model:
         incomplete=stored["incomplete"],
         description=stored["description"],
         relations=stored["relations"],
+        directions=stored["directions"],
     )
 
 
 def needs_version_2(model: Model) -> bool:
     """Tell whether a model has anything that version 1 has no key or word for."""
-    return any(group.tensors for group in model.groups) or any(factor.mixing for factor in model.gauge_factors)
+    representations = (each for particle in model.particles for _, each in particle.representations)
+    kinds = (tensor.kind for rule in model.rules for term in rule.terms for tensor in term.colour)
+    return (
+        any(group.tensors or group.kind not in ("simple", "SU", "flavour") for group in model.groups)
+        or model.directions != NO_DIRECTIONS
+        or any(factor.mixing for factor in model.gauge_factors)
+        or not all(each.is_basic for each in representations)
+        or any(map(read_kind, kinds))
+    )
 
 
 def model_data(model: Model) -> dict[str, Any]:
@@ -396,6 +451,7 @@ def model_data(model: Model) -> dict[str, Any]:
         incomplete=model.incomplete,
         description=model.description,
         relations=model.relations,
+        directions=model.directions,
     )
 
 
@@ -411,6 +467,8 @@ _WRITERS: dict[type, Callable[[Any], dict[str, Any]]] = {
     FlavourTensor: _flavour_tensor_data,
     Group: _group_data,
     GaugeFactor: _gauge_factor_data,
+    ListedVertex: _listed_vertex_data,
+    Directions: _directions_data,
     Model: model_data,
 }
 

@@ -6,16 +6,16 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from feynrules.errors import InputError, suggestion
+from feynrules.errors import InputError, suggestion, warn_user
 from feynrules.groups.text import parse_group
 from feynrules.lagrangian.definition import MODEL_FILES, read_built_in_file, read_model_file
 from feynrules.lagrangian.electroweak import electroweak
 from feynrules.lagrangian.names import check_free
+from feynrules.model.anomalies import warn_of_anomalies
 from feynrules.model.model import Model
 from feynrules.readers.ufo.location import ufo_folder
 from feynrules.text.files import read_text
 from feynrules.text.syntax import excerpt
-from feynrules.text.walker import warn_user
 
 BUILT_IN = tuple(sorted((*MODEL_FILES, "electroweak")))
 _QGRAF_STATEMENT = re.compile(r"^[ \t]*\[[^\]\[=]*,", re.MULTILINE)
@@ -29,7 +29,7 @@ def load_model(source: str | Path | Model, group: str | None = None) -> Model:
     >>> [particle.name for particle in load_model("qed").particles]
     ['photon', 'electron', 'electron~']
     """
-    model = source if isinstance(source, Model) else _find(source)
+    model = source if isinstance(source, Model) else _find(source, group)
     return model if group is None else _with_group(model, group)
 
 
@@ -44,7 +44,7 @@ def built_in_model(name: str) -> Model:
     return read_built_in_file(name) if name in MODEL_FILES else electroweak()
 
 
-def _find(source: str | Path) -> Model:
+def _find(source: str | Path, group: str | None) -> Model:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a model is given by its name, its path or a Model, not by a {type(source).__name__}")
     if source in BUILT_IN:
@@ -65,7 +65,9 @@ def _find(source: str | Path) -> Model:
         from feynrules.readers.qgraf import read_qgraf
 
         return read_qgraf(path)
-    return read_model_file(path)
+    model = read_model_file(path)
+    warn_of_anomalies(model if group is None else _with_group(model, group))
+    return model
 
 
 def _built_in_by_choice(name: str) -> Model:
@@ -79,16 +81,16 @@ def _built_in_by_choice(name: str) -> Model:
 
 
 def _with_group(model: Model, text: str) -> Model:
-    size = parse_group(text).size
+    wanted = parse_group(text)
     general = [group for group in model.groups if group.kind == "simple"]
-    if [group.size for group in model.groups if group.kind != "flavour"] == [size]:
+    if [group.title for group in model.groups if group.kind != "flavour"] == [wanted.title]:
         return model
     if len(general) != 1:
         count = "several general simple groups" if general else "no general simple group"
         raise InputError(f"the group cannot be chosen, since the model {excerpt(model.name)} has {count}")
-    if size is not None and size.is_Symbol:
-        check_free(size.name, "the N of SU(N)")
+    for size in wanted.size.free_symbols if wanted.size is not None else ():
+        check_free(size.name, f"the N of {wanted.kind}(N)")
         if any(size.name in (parameter.name, parameter.symbol.name) for parameter in model.parameters):
-            raise InputError(f"{size} cannot name the N of SU(N), since it names a parameter")
+            raise InputError(f"{size} cannot name the N of {wanted.kind}(N), since it names a parameter")
     chosen = parse_group(text, general[0].name)
     return replace(model, groups=tuple(chosen if group in general else group for group in model.groups))

@@ -6,7 +6,8 @@ power   = atom {"!" | "†" | "[" names "]" | "." name | "²" | "^" [sign] power
 atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")" | "[" sum "]" | "|" sum "|" | "√" atom | "h.c."
 
 A bar over a name is a "†", and a tilde over it calls the function "tilde", where there is one. A name after a
-dot is the index of a copy, for a reader that asks for those.
+dot is the index of a copy, and a closing parenthesis may have a subscript as in (X X)_10,
+for a reader that asks for those.
 """
 
 import re
@@ -48,13 +49,15 @@ _TOKEN = re.compile(
     |(?P<sign>\*\*|[-+*/^()\[\],|!√])""",
     re.VERBOSE,
 )
+_SUBSCRIPT = re.compile(r"(?<=\))(?P<subscript>_(?:\([^()]*\)|(?:\[[^][]*\]|-?[A-Za-z0-9]+)(?:#[0-9]+)?))")
 _MARK_BEFORE_SUBSCRIPT = re.compile(r"([\u0303-\u0305†])(_[A-Za-z0-9]+|[₀-₉]+)")
 
 
 class Node(NamedTuple):
     """One piece of a formula, which stands at text[start:end].
 
-    Leaves: "number", "name", "hc". With one argument: "neg", "inverse", "group", "abs", "dagger", "factorial".
+    Leaves: "number", "name", "hc". With one argument: "neg", "inverse", "group", "abs", "dagger", "factorial",
+    "subscript" (with `text`).
     With several: "sum", "product", "power" (base, exponent), "call" (of `text`), "indexed" (base, indices...).
     A "copy" has one argument, and the name of its index as `text`.
     A product's `text` holds the operator before each factor: "*", "/" or " ".
@@ -87,20 +90,26 @@ def excerpt(text: str, limit: int = 70) -> str:
     return repr(flat if len(flat) <= limit else flat[: limit - 3] + "...")
 
 
-def parse_tree(text: str, functions: Container[str] = (), names: Container[str] = (), has_copies: bool = False) -> Node:
+def parse_tree(
+    text: str,
+    functions: Container[str] = (),
+    names: Container[str] = (),
+    has_copies: bool = False,
+    has_subscripts: bool = False,
+) -> Node:
     """The tree of a formula. Greek letters written without spaces (λφ⁴) are split if `names` has each part."""
     if len(text) > MAX_LENGTH:
         raise Refusal(f"a formula is longer than the limit of {MAX_LENGTH:,} characters")
-    parser = _Parser(text, list(_tokens(text, names, has_copies)), functions)
+    parser = _Parser(text, list(_tokens(text, names, has_copies, has_subscripts)), functions)
     tree = parser.sum()
     parser.expect("end", "an operator")
     return tree
 
 
-def _tokens(original: str, names: Container[str], has_copies: bool) -> Iterator[Node]:
+def _tokens(original: str, names: Container[str], has_copies: bool, has_subscripts: bool) -> Iterator[Node]:
     text, position = _MARK_BEFORE_SUBSCRIPT.sub(r"\2\1", plain_signs(original)), 0
     while position < len(text):
-        match = _TOKEN.match(text, position)
+        match = (has_subscripts and _SUBSCRIPT.match(text, position)) or _TOKEN.match(text, position)
         if has_copies and match and match.lastgroup == "hc" and _is_field_with_copy(match, names):
             match = _TOKEN.match(text, position, position + 1)
         if match is None or (match.lastgroup == "copy" and not has_copies):
@@ -203,7 +212,7 @@ class _Parser:
         start, depth = self.next.start, self.depth
         self.descend()
         base = self.atom()
-        while token := self.take("!", "dagger", "tilde", "indices", "copy", "raised", "^"):
+        while token := self.take("!", "dagger", "tilde", "indices", "copy", "subscript", "raised", "^"):
             self.descend()
             if token.kind == "indices":
                 indices = [self.expect("name", "the name of an index")]
@@ -217,6 +226,8 @@ class _Parser:
                 if "tilde" not in self.functions:
                     raise InputError(f"unexpected tilde over {excerpt(self.text[start : token.start])}")
                 base = self.node("call", start, base, text="tilde")
+            elif token.kind == "subscript":
+                base = self.node("subscript", start, base, text=token.text[1:])
             elif token.kind == "raised":
                 base = self.node("power", start, base, token._replace(kind="number"))
             elif token.kind == "^":

@@ -10,7 +10,18 @@ import pytest
 import sympy
 from flavour_values import evaluated
 
-from feyngraph import InputError, Refusal, define_model, diagrams, evaluate, formatted, poles, renormalize, report
+from feyngraph import (
+    InputError,
+    Refusal,
+    define_model,
+    diagrams,
+    evaluate,
+    formatted,
+    poles,
+    renormalize,
+    report,
+    squared,
+)
 
 
 @cache
@@ -162,6 +173,12 @@ def test_traces_in_self_energies_get_values():
     assert poles("sm-flavour", "H H~", 1, at=point).sum["scalar"] == expected
     assert sympy.expand(evaluate("sm-flavour", "H H~", 1, massive=True, at=point).sum["scalar"]) == expected
     assert not any("Yd" in key for key in poles("sm-flavour", "Q Q~", 1, at=point).sum)
+
+
+def test_traces_in_squares_get_values():
+    general = squared("sm-flavour", "H -> Q d~")
+    trace = general.value.atoms(sympy.Trace).pop()
+    assert general.at("Yd_33=1,Yd_12=2*I").value == general.value.xreplace({trace: 5})
 
 
 def test_powers_count_matrices():

@@ -150,7 +150,7 @@ def test_bad_text_is_explained(text, message):
         colour(text)
 
 
-@pytest.mark.parametrize("text", ["SO(3)", "SU(1)", "SU(x+1)", "SU(NA)", "SU(10000000)", "", 3])
+@pytest.mark.parametrize("text", ["U(3)", "SU(1)", "SU(x+1)", "SU(NA)", "SU(10000000)", "", 3])
 def test_bad_groups_are_refused(text):
     with pytest.raises(InputError, match=r"group|SU"):
         parse_group(text)

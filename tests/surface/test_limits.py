@@ -3,6 +3,7 @@
 import os
 import re
 from importlib import import_module
+from math import isqrt
 from pathlib import Path
 
 import pytest
@@ -90,6 +91,15 @@ def sheet(count, name):
     feyngraph.draw([ladder(1)] * count, name)
 
 
+def multiplet(group, representation, term=""):
+    return define_model(
+        gauge={"G": {"group": group, "boson": "V", "coupling": "g"}},
+        fields={"X": {"type": "complex scalar", "G": representation}},
+        parameters={"c": "real"},
+        terms={"potential": term},
+    )
+
+
 def potential(text):
     return define_model(fields={"phi": SCALAR}, parameters={"c": "real"}, terms={"potential": text})
 
@@ -106,6 +116,21 @@ LIMITS = {
         lambda n: evaluate("qed", PHOTONS, 1, order=n),
         "order",
     ),
+    "Legs of a one-loop amplitude": (
+        "feyngraph.commands.process.MAX_LOOP_LEGS",
+        lambda n: evaluate("qed", ["photon"] * n, 1),
+        "legs",
+    ),
+    "Legs of a tree amplitude": (
+        "feyngraph.commands.process.MAX_TREE_LEGS",
+        lambda n: feyngraph.squared("qcd", ["gluon"] * n, incoming=2),
+        "legs",
+    ),
+    "Order of an expansion": (
+        "feyngraph.commands.general_momenta.MAX_EXPANSION_ORDER",
+        lambda n: evaluate("qed", PHOTONS, 1, expand=n),
+        "order",
+    ),
     "Degree of divergence": (
         "feyngraph.methods.vacuum.subtraction.MAX_DEGREE",
         lambda n: poles(tadpole(n - 2)),
@@ -117,7 +142,7 @@ LIMITS = {
         "loops",
     ),
     "Digits of a numerical": (
-        "feyngraph.methods.one_loop.result.MAX_DIGITS",
+        "feyngraph.methods.amplitudes.numbers.MAX_DIGITS",
         lambda n: evaluate("qed", PHOTONS, 1, massive=True).numerical({}, digits=n),
         "digits",
     ),
@@ -187,6 +212,26 @@ LIMITS = {
         "products",
     ),
     "N of SU(N)": ("feynrules.groups.text.MAX_N", lambda n: colour("tr(1)", f"SU({n})"), "N of"),
+    "Components of a field's representation": (
+        "feynrules.groups.lie.catalogue.MAX_DIMENSION",
+        lambda n: multiplet("SU(2)", n),
+        "components",
+    ),
+    "Components of a representation in a subscript": (
+        "feynrules.groups.lie.catalogue.MAX_INNER_DIMENSION",
+        lambda n: multiplet("SU(2)", 4, f"c |(X X)_{n}|^2"),
+        "components",
+    ),
+    "Generators of a group with any": (
+        "feynrules.groups.lie.catalogue.MAX_ADJOINT",
+        lambda n: multiplet(f"SU({isqrt(n) + 1})", [0, 0, 1]),
+        "generators",
+    ),
+    "Independent invariants": (
+        "feynrules.groups.lie.bases.MAX_INVARIANTS",
+        lambda n: multiplet("SU(2)", n, "c (X†X)^2"),
+        "invariants",
+    ),
     "Terms of a trace": (
         "feynrules.notation.steps.alphabet.MAX_TRACE_TERMS",
         lambda _: calc(f"trace[{names(18, joint='.')}]"),

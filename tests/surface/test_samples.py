@@ -20,6 +20,7 @@ RESULTS = {
     "result-integral-1.json": "integral (k)^-2*(k+p)^-2 --order 1",
     "result-calc-1.json": "calc trace[mu.p.nu.k] --momenta k,p",
     "result-rules-1.json": "rules qed",
+    "result-squared-1.json": "squared qed electron photon to electron photon",
 }
 IDS = {
     "diagram-1.json": "8d362c4d2d2e",
@@ -36,7 +37,9 @@ IDS = {
     "diagram-triplets-1.json": "a32091eff87d",
     "diagram-unsupported-1.json": "a8975b33a344",
     "diagram-flavour-2.json": "dd5f3420e93c b7d19801ae1d b7b0126d8669",
+    "diagram-directions-2.json": "f4ca4ebe0c24",
     "diagram-sketch-2.json": "8c006e3ffdd8",
+    "diagram-representations-2.json": "ab7486c2d153",
     "diagram-typed-2.json": "8a4a5bf7fb83",
     "diagram-spectator-2.json": "e8910a4ea67e",
     "diagram-process-2.json": "483d972c2f08 7f59850cb6a6",
@@ -84,10 +87,18 @@ def test_the_diagram_files(name, structure, pole):
     assert equal(feyngraph.poles(SAMPLES / name).sum[structure], pole)
 
 
+def test_the_diagram_file_with_an_epsilon_tensor_has_one_pole_by_both_methods():
+    path = SAMPLES / "diagram-epsilon-1.json"
+    bare = feyngraph.evaluate(path, massive=False).sum
+    pole = feyngraph.poles(path, momenta=["p", "-p", "0"], at={"m": 0}).sum
+    square = {sympy.sympify("g(p, p)"): sympy.Symbol("pp")}
+    assert bare["mu1.R"] != 0
+    assert all(sympy.expand(pole.get(key, 0).subs(square) - bare.get(key, 0)) == 0 for key in {*bare, *pole})
+
+
 @pytest.mark.parametrize(
     ("name", "reason"),
     [
-        ("diagram-epsilon-1.json", "a vertex has an ε tensor"),
         ("diagram-incomplete-1.json", "the UFO has no vertices for its Goldstone boson or ghost"),
         ("diagram-unsupported-1.json", "Müller's \"form factor\" isn't local"),
     ],
@@ -114,6 +125,15 @@ def test_the_files_with_types_and_an_arrow():
     typed = feyngraph.Diagram.load(SAMPLES / "diagram-typed-2.json")
     assert [(diagram.edges[2].particle, diagram.incoming) for diagram in typed.expand()] == [(q, 1) for q in "uct"]
     assert [diagram.incoming for diagram in feyngraph.DiagramSet.load(SAMPLES / "diagram-process-2.json")] == [2, 2]
+
+
+def test_the_file_with_representations():
+    model = feyngraph.Diagram.load(SAMPLES / "diagram-representations-2.json").model
+    assert [group.title for group in model.groups] == ["SO(10)"]
+    names = {name: model.particle(name).representations[0][1] for name in ("F", "F~", "P")}
+    assert [(each.name, each.is_real) for each in names.values()] == [("16", False), ("16bar", False), ("10", True)]
+    pole = feyngraph.poles(SAMPLES / "diagram-representations-2.json", jobs=1).sum
+    assert any("C16x16x10" in key for key in pole)
 
 
 def test_records_may_be_lists():

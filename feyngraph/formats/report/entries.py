@@ -1,18 +1,22 @@
 """What a report says about one diagram."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
 
+from feyngraph.amplitude.structures import Label
 from feyngraph.commands.subgraphs import divergent_subgraphs
+from feyngraph.formats.document import counted
 from feyngraph.pictures.inking import Inker
 from feyngraph.pictures.layout.layouts import Layouts
 from feyngraph.pictures.options import Options
 from feyngraph.pictures.picture import Picture, pictures
 from feyngraph.pictures.sketch import shown_momenta
 from feyngraph.pictures.subject import Drawable, diagram_of, routing_of
+from feyngraph.results.ambiguity import AMBIGUOUS
 from feyngraph.results.evaluation import DiagramResult, Evaluation
 from feyngraph.results.typesetting import equations
 from feynrules.typeset.boxes import COMMA, MINUS, NEGATIVE, NOTHING, PLUS, Math, number, row, word
@@ -76,23 +80,21 @@ class Entries:
             self.values(result, None if poles_only else evaluation.order),
             any(value != 0 for value in poles.values()),
             self._subdivergences(result) if evaluation.command == "poles" and diagram.loops > 1 else [],
-            " ".join([result.id, *particles, str(result.colour)]),
+            " ".join([result.id, *particles, str(result.colour), *["ambiguous"] * result.ambiguous]),
         )
 
     def values(self, result: DiagramResult | Evaluation, order: int | None) -> list[tuple[str, list[Equation]]]:
-        """The pole part, and what else was asked for. Of many structures, those that vanish are left out."""
+        """The pole part, and what else was asked for."""
         poles = result.pole_part.by_label
-        parts = {"Pole part": poles}
+        is_ambiguous = isinstance(result, DiagramResult) and result.ambiguous
+        parts = {f"Pole part ({AMBIGUOUS})" if is_ambiguous else "Pole part": poles}
         if order is not None and order >= 0:
             whole = result.sum if isinstance(result, Evaluation) else result.value
             heading = "Finite part" if order == 0 else f"Finite part, and powers of ε through {order}"
             parts[heading] = {label: _without(value, poles[label]) for label, value in whole.by_label.items()}
         if order is not None and result.exact:
             parts["Exact in d"] = result.exact.by_label
-        return [
-            (heading, equations({k: v for k, v in part.items() if v != 0 or len(part) <= 2}, self.typesetter))
-            for heading, part in parts.items()
-        ]
+        return [(heading, equations(_worth_showing(part), self.typesetter)) for heading, part in parts.items()]
 
     def drawable(self, result: DiagramResult) -> Drawable:
         """Return the diagram with the momenta that the report shows."""
@@ -111,8 +113,13 @@ class Entries:
         return found
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+def _worth_showing(part: Mapping[Label, sympy.Expr]) -> dict[Label, sympy.Expr]:
+    """Leave out the structures that vanish, but for the zero in a pair such as transverse and longitudinal.
+
+    If all vanish, none is left, and the report says "zero".
+    """
+    nonzero = {label: value for label, value in part.items() if value != 0}
+    return dict(part) if nonzero and len(part) <= 2 else nonzero
 
 
 def _without(value: sympy.Expr, poles: sympy.Expr) -> sympy.Expr:

@@ -1,15 +1,16 @@
 """A UFO folder as a Model."""
 
 import os
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 from typing import NamedTuple
 
 import sympy
 
-from feynrules.errors import InputError
+from feynrules.errors import InputError, warn_user
+from feynrules.model.anomalies import Products, anomalies, anomaly_message
 from feynrules.model.model import Model, Parameter
 from feynrules.model.particles import Particle
 from feynrules.model.rules import Rule
@@ -22,8 +23,10 @@ from feynrules.readers.ufo.gauge import gauge_factors, gauge_parameters, incompl
 from feynrules.readers.ufo.invariance import gauge_faults
 from feynrules.readers.ufo.location import restriction_name
 from feynrules.readers.ufo.records import read_table
-from feynrules.readers.ufo.sample_point import SamplePoint
+from feynrules.readers.ufo.sample_point import Number, SamplePoint
 from feynrules.readers.ufo.vertices import Translator, by_particles
+
+_ANOMALY_TOLERANCE = 2e-3  # a CKM matrix in Wolfenstein's form is unitary only up to λ⁴
 
 
 def read_ufo(source: Path) -> Model:
@@ -55,7 +58,7 @@ def read_ufo(source: Path) -> Model:
     if follow_arrows(early, fields):
         readings = {"incoming": reading([*map(with_reversed_momenta, early)]), "outgoing": reading(early)}
         direction = min(readings, key=lambda each: len(readings[each].faults))
-        _warn(
+        warn_user(
             f"model {name!r} is in the format of 2010: its particles are read as incoming, its momenta as {direction}"
         )
         model, faults = readings[direction]
@@ -63,17 +66,31 @@ def read_ufo(source: Path) -> Model:
         model, faults = reading(usual)
     if faults:
         more = f", and {len(faults) - 1} more" if len(faults) > 1 else ""
-        _warn(f"model {name!r} is not gauge invariant: {faults[0]}{more}")
+        warn_user(f"model {name!r} is not gauge invariant: {faults[0]}{more}")
+    if found := _anomalies(model, SamplePoint(model, parameters)):
+        warn_user(anomaly_message(model, found))
+    if translator.met_sigma():
+        warn_user(
+            f"model {name!r} has Sigma, which is read as MadGraph does: i/4 [γ^μ, γ^ν], or half of the usual σ^μν"
+        )
     return model
+
+
+def _anomalies(model: Model, point: SamplePoint) -> list[str]:
+    """Test with numbers, since a UFO does not say which of its matrices are unitary."""
+
+    def cancels(products: Products) -> bool:
+        terms = (reduce(Number.times, map(point.number, factors)) for factors in products)
+        total = reduce(Number.plus, terms)
+        return not abs(total.value) > _ANOMALY_TOLERANCE * total.size  # so that an unknown number passes
+
+    bosons = [particle.name for particle in model.particles if particle.kind == "vector" and particle.propagates]
+    return anomalies(model, bosons, cancels)
 
 
 class _Reading(NamedTuple):
     model: Model
     faults: list[str]  # of gauge invariance
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, stacklevel=5)  # the caller of load_model
 
 
 def _model(name: str, fields: Mapping[str, Field], rules: tuple[Rule, ...], parameters: Parameters) -> Model:

@@ -133,7 +133,12 @@ def test_constants_of_cmath_are_not_the_parameters_of_the_same_name(tmp_path):
     diagrams(tmp_path, ["s", "s"], 1).save(tmp_path / "set.json")
     assert DiagramSet.load(tmp_path / "set.json")[0].rules[0].terms[0].coupling == found
     (rule,) = load_model((SCALAR | Ufo({}, {"inf": None}, [("s s s", ("1", "1", "cmath.inf"))])).write(tmp_path)).rules
-    assert "unknown name" in rule.unsupported
+    assert "unknown name 'cmath.inf'" in rule.unsupported
+
+
+def test_a_hint_spells_constants_as_a_ufo_does(tmp_path):
+    (rule,) = load_model((SCALAR | Ufo({}, {}, [("s s s", ("1", "1", "unheard_of"))])).write(tmp_path)).rules
+    assert "choose from 1j, cmath.pi" in rule.unsupported
 
 
 @pytest.mark.parametrize(
@@ -282,8 +287,6 @@ PAIRS = ("1", "Identity(2,1)*Identity(4,3)", "y")
 @pytest.mark.parametrize(
     ("particle", "vertex", "cause"),
     [
-        (("x", 3, 1, "ZERO"), ("x x s", ("1", "Epsilon(1,2,-1,-2)*P(-1,1)*P(-2,2)", "y")), "ε tensor"),
-        (("x~", 2, 1, "ZERO"), ("x~ x s", ("1", "Sigma(-1,-2,2,1)*P(-1,1)*P(-2,2)", "y")), "Sigma"),
         (("x", 2, 1, "ZERO"), ("x x s", ("1", "C(2,1)", "y")), "charge conjugation"),
         (("x", 1, 1, "ZERO"), ("x x s", ("1", "FormFactor", "y")), "the form factor 'FormFactor'"),
         (("x", 1, 1, "ZERO"), ("x x s", ("1", "2*FF(P(-1,1)*P(-1,2))", "y")), "the form factor 'FF'"),
