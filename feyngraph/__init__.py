@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import feynrules
 
 if TYPE_CHECKING:
+    from feyngraph.commands.complete import complete
     from feyngraph.commands.draw import draw
     from feyngraph.commands.evaluate import evaluate
     from feyngraph.commands.poles import poles
@@ -83,6 +84,7 @@ __all__ = [
     "Term",
     "calc",
     "colour",
+    "complete",
     "define_model",
     "diagrams",
     "divergent_subgraphs",
@@ -110,6 +112,7 @@ _MODULES = {
     "Renormalization": "feyngraph.results.renormalization",
     "Squared": "feyngraph.methods.amplitudes.squared",
     "Subgraph": "feyngraph.commands.subgraphs",
+    "complete": "feyngraph.commands.complete",
     "diagrams": "feyngraph.generate.diagrams",
     "divergent_subgraphs": "feyngraph.commands.subgraphs",
     "draw": "feyngraph.commands.draw",

@@ -57,6 +57,10 @@ def add_kinematics(parser: argparse.ArgumentParser) -> None:
 
 def add_calculation(parser: argparse.ArgumentParser, default_gauge: str = "the symbol xi") -> None:
     add_gauge(parser, default_gauge)
+    add_resources(parser)
+
+
+def add_resources(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("resources")
     group.add_argument("--jobs", type=whole_number, metavar="N", help="how many processes; default: one for each core")
     group.add_argument("--scheduler", metavar="ADDRESS", help="do the work on the cluster of this Dask scheduler")
@@ -70,8 +74,13 @@ def add_calculation(parser: argparse.ArgumentParser, default_gauge: str = "the s
 
 def calculation(options: argparse.Namespace) -> dict[str, Any]:
     """The keyword arguments for what `add_calculation` adds."""
+    return {"gauge": options.gauge, "group": options.group, **resources(options)}
+
+
+def resources(options: argparse.Namespace) -> dict[str, Any]:
+    """The keyword arguments for what `add_resources` adds."""
     on_terminal = sys.stderr is not None and sys.stderr.isatty()
-    shared = {name: getattr(options, name) for name in ("gauge", "group", "jobs", "scheduler", "cache")}
+    shared = {name: getattr(options, name) for name in ("jobs", "scheduler", "cache")}
     return shared | {"progress": on_terminal if options.progress is None else options.progress}
 
 

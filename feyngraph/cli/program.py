@@ -27,6 +27,7 @@ COMMANDS = {
     "colour": "a colour factor",
     "calc": "Dirac algebra and loop integrals, step by step",
     "rules": "the Feynman rules of a model",
+    "complete": "the terms that a model lacks, as lines for its file",
     "models": "list the built-in models",
 }
 _OTHER_SPELLINGS = {"renormalise": "renormalize", "color": "colour"}

@@ -17,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--vertex", type=listed, metavar="LEGS", help="take a gauge coupling from this vertex: gluon,gluon,gluon"
     )
+    parser.add_argument("--vevs", type=listed, metavar="FIELDS", help="add the running of these scalars' vevs: H")
     values.add_at(parser, "nf=5,m=0")
     arguments.add_detail(parser)
     files.add_report(parser)
@@ -33,6 +34,7 @@ def run(options: argparse.Namespace) -> int:
         finite=options.finite,
         method=options.method,
         vertex=options.vertex,
+        vevs=options.vevs,
         at=values.point(options),
         **arguments.calculation(options),
     )

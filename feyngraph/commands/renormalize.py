@@ -30,6 +30,7 @@ from feyngraph.counterterms.green import GreenFunctions
 from feyngraph.counterterms.needs import Legs, check_renormalizable, green_functions, is_broken
 from feyngraph.counterterms.solving import solve
 from feyngraph.counterterms.summary import Summary
+from feyngraph.counterterms.vevs import Vevs
 from feyngraph.results.base import Check
 from feyngraph.results.mappings import ByName, ReadOnlyDict
 from feyngraph.results.renormalization import Diagrams, Renormalization
@@ -51,6 +52,7 @@ def renormalize(
     finite: bool = False,
     method: str | None = None,
     vertex: Sequence[str] | None = None,
+    vevs: Sequence[str] | None = None,
     at: Point | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -62,6 +64,7 @@ def renormalize(
     `method` is "propagators" (massless propagator integrals) or "vacuum" (the R operation); by default the first
     where it applies, since it is the cheaper. `vertex` names the legs from which a gauge coupling is taken.
     `finite` adds the renormalised massless self-energies. A check that fails gives a warning.
+    `vevs` names scalars, such as H; `beta` then has the running of their vevs in R_xi gauge, such as vev_H.
     `at` gives values for symbols, as `Renormalization.at` does.
     """
     model, loops = load_model(model, group), check_loops(loops, least=1)
@@ -70,8 +73,10 @@ def renormalize(
     if finite and is_broken(model):
         raise Refusal("a broken phase has no massless self-energies; `evaluate` gives the massive ones in full")
     values = gauge_values(model, gauge)
+    running_vevs = Vevs(model, vevs) if vevs else None
+    reported_model = running_vevs.model if running_vevs else model
     if at:
-        read_point(at, Amplitudes(model, values))  # a slip is named before the work starts
+        read_point(at, Amplitudes(reported_model, values))  # a slip is named before the work starts
     needed, ward = green_functions(model, vertex)
     functions = GreenFunctions(model)
     method = _choose_method(functions, needed, method)
@@ -95,6 +100,8 @@ def renormalize(
         extra = []
         if finite and not bare:
             extra = bare_values(functions, self_energies, loops, values, runner, no_masses(model))
+        if running_vevs:
+            backgrounds = overall_poles(running_vevs.functions.model, running_vevs.legs, loops, values, runner)
 
     massless = by_order(functions, [each for each in evaluations if each.legs in self_energies] if bare else extra)
     if is_broken(model):
@@ -126,11 +133,15 @@ def renormalize(
         stated["kinetic mixing"] = "kinetic terms stay canonical, and the bosons rotate to keep the couplings' form"
     if tensors := found.ring.tensors:
         stated["flavour"] = "; ".join(f"{name} is {describe(each, model.groups)}" for name, each in tensors.items())
+    beta = summary.beta
+    if running_vevs:
+        beta = beta | running_vevs.beta(by_order(running_vevs.functions, backgrounds), values)
+        stated["vevs"] = "in R_xi gauge, with the vevs at this scale in the gauge fixing"
     result = Renormalization(
-        model=model,
+        model=reported_model,
         loops=loops,
         method=method,
-        beta=ByName(summary.beta),
+        beta=ByName(beta),
         gamma=ByName(summary.gamma),
         Z=ByName(summary.Z),
         self_energy=ByName(finite_parts),
@@ -139,6 +150,7 @@ def renormalize(
         conventions=ReadOnlyDict(stated),
         _diagrams=diagrams,
         _gauge=values,
+        _gaps=summary.gaps(),
     )
     return result.at(at) if at else result
 

@@ -38,8 +38,7 @@ class Reporter:
 
         An index that no coupling carries is left out, since its only tensor is the identity.
         """
-        spaces = self._ring.spaces
-        carried = {space for tensor in self._ring.tensors.values() for space in tensor.spaces}
+        spaces, carried = self._ring.spaces, self._model.copies_told_apart
         rows, columns = ([index for index in indices if index[0] in carried] for indices in (rows, columns))
         if not rows and not columns:
             return self.scalar(value)

@@ -14,6 +14,7 @@ from feyngraph.counterterms.green import GreenFunctions, Loops, Pair
 from feyngraph.counterterms.renormalized import Renormalized, Unrenormalized
 from feyngraph.counterterms.reporting import Reporter
 from feyngraph.counterterms.running import anomalous_dimensions, beta_functions, product
+from feyngraph.results.renormalization import Gaps
 from feynrules.exact.symbols import logp
 from feynrules.model.model import Parameter
 
@@ -94,6 +95,16 @@ class Summary:
     def leftovers(self) -> list[Leftover]:
         """Return the poles that are left for want of a term. A vector's are a failure of transversality instead."""
         return [each for each in self.found.leftovers if each.key is None or not self.is_vector_self_energy(each.legs)]
+
+    def gaps(self) -> Gaps:
+        """Return what the model needs to absorb those poles."""
+        leftovers = self.leftovers()
+        terms = [legs for legs, key, _ in leftovers if key is not None]
+        return Gaps(
+            [legs for legs in terms if all(self.model.particle(name).kind in ("scalar", "fermion") for name in legs)],
+            [legs for legs, key, _ in leftovers if key is None and len(legs) == 2],
+            sorted({symbol.name.rstrip("*") for symbol in self.found.too_narrow}),
+        )
 
     def is_vector_self_energy(self, legs: Sequence[str]) -> bool:
         """Say whether the legs are twice the boson of an unbroken gauge group, or two that mix."""

@@ -1,4 +1,4 @@
-"""The documents of `diagrams`, `rules`, `models` and `form-program`."""
+"""The documents of `diagrams`, `rules`, `complete`, `models` and `form-program`."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -7,6 +7,7 @@ from feyngraph.formats.document import Document, Section, counted, one_line
 
 if TYPE_CHECKING:
     from feyngraph.diagram import Diagram, DiagramSet
+    from feyngraph.results.completion import Completion
     from feynrules.model.model import Model
     from feynrules.readers.table import RuleTable
 
@@ -77,6 +78,17 @@ def rules_document(table: "RuleTable") -> Document:
 
     own = {"text": lambda: "\n".join(lines()), "latex": latex}
     return Document("rules", "", {}, lambda: [Section(rows=[[line] for line in lines()])], table.data, own=own)
+
+
+def completion_document(completion: "Completion") -> Document:
+    lines = list(map(one_line, str(completion).split("\n")))
+
+    def data() -> dict[str, Any]:
+        tables = {"gauge": completion.gauge, "parameters": completion.parameters, "terms": completion.terms}
+        return {"model": completion.model.name, "loops": completion.loops, **tables}
+
+    own = {"text": lambda: "\n".join(lines)}
+    return Document("complete", "", {}, lambda: [Section(rows=[[line] for line in lines])], data, own=own)
 
 
 def models_document(models: Mapping[str, str]) -> Document:

@@ -40,6 +40,7 @@ def _document(result: object, each: bool, integrands: bool) -> "Document":
     from feyngraph.formats import listings, results, squares
     from feyngraph.formats.document import value_document
     from feyngraph.methods.amplitudes.squared import Squared
+    from feyngraph.results.completion import Completion
     from feyngraph.results.evaluation import Evaluation
     from feyngraph.results.renormalization import Renormalization
     from feynrules.notation import Expression
@@ -56,6 +57,8 @@ def _document(result: object, each: bool, integrands: bool) -> "Document":
             return listings.diagrams_document(DiagramSet(result.model, result.legs, result.loops, (result,)))
         case DiagramSet():
             return listings.diagrams_document(result)
+        case Completion():
+            return listings.completion_document(result)
         case RuleTable():
             return listings.rules_document(result)
         case Expression():

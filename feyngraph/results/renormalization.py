@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import sympy
 
@@ -29,6 +29,14 @@ class Diagrams(Protocol):
     def evaluations(self) -> Sequence[Evaluation]: ...
 
 
+class Gaps(NamedTuple):
+    """These are the legs of the terms and the bosons of the mixings that a model lacks, and what must be complex."""
+
+    terms: list[tuple[str, ...]]
+    mixings: list[tuple[str, ...]]
+    too_narrow: list[str]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Renormalization(BaseResult):
     """`beta` is keyed by parameter, `gamma` and `self_energy` by particle, and `Z` by both.
@@ -49,6 +57,7 @@ class Renormalization(BaseResult):
     conventions: ReadOnlyDict[str]
     _diagrams: Diagrams
     _gauge: Values
+    _gaps: Gaps
     _substitutions: tuple[Substitution, ...] = ()  # one for each call of `at`
 
     @cached_property

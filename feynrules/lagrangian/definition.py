@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from dataclasses import replace
 from functools import reduce
 from importlib.resources import as_file, files
@@ -46,6 +47,12 @@ def define_model(name: str = "model", **keys: object) -> Model:
     return model
 
 
+def extended_model(model: Model, keys: Mapping[str, object]) -> Model:
+    """Return the model of a file with these keys, which extends one that has a `definition`."""
+    base = _Definition(Entry(model.definition), Path(model.name))
+    return _Definition(Entry({"name": model.name, **keys}), Path(model.name), base=base).model()
+
+
 def read_model_file(path: Path) -> Model:
     return _Definition(read_toml(path), path).model()
 
@@ -57,7 +64,7 @@ def read_built_in_file(name: str) -> Model:
 class _Definition:
     """The entries of a definition, on top of those of the one that it extends."""
 
-    def __init__(self, root: Entry, path: Path, depth: int = 0) -> None:
+    def __init__(self, root: Entry, path: Path, depth: int = 0, base: "_Definition | None" = None) -> None:
         _check_format(root)
         for key, entry in root.table().items():
             if key in _TERMS:
@@ -71,6 +78,7 @@ class _Definition:
         self.dimension = self.top.get("dimension", Entry(4))
         if "extends" in self.top:
             base = _base(self.top["extends"], path, depth)
+        if base:
             parameters = _redeclared(base.tables["parameters"], self.tables["parameters"], base.tables["gauge"])
             self.tables = {key: base.tables[key] | own for key, own in self.tables.items()}
             self.tables["parameters"] = parameters
@@ -127,8 +135,18 @@ class _Definition:
             dimension,
             light=tuple(_light_mass(entry, list(parameters.values())) for entry in self.light),
             description=self.top["description"].text() if "description" in self.top else "",
+            definition=self._keys(),
         )
         return reduce(add_current, currents.values(), model)
+
+    def _keys(self) -> dict[str, object]:
+        """Return the same definition as the arguments of `define_model`, with nothing left to extend."""
+        tables = {key: {name: deepcopy(x.value) for name, x in table.items()} for key, table in self.tables.items()}
+        terms: dict[str, list[str]] = {}
+        for formula in self.formulas:
+            terms.setdefault(formula.key, []).append(formula.text())
+        light = [entry.text() for entry in self.light]
+        return {**tables, "terms": terms, "light": light, "dimension": self.dimension.text()}
 
 
 def _check_format(root: Entry) -> None:

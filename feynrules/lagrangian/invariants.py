@@ -64,7 +64,7 @@ def invariants(names: Sequence[str], fields: Fields, groups: Sequence[Group]) ->
             break
         for projector in projectors:
             text = _with_projector(spelling, projector)
-            if (operators := _read(text, fields, groups)) and span.add(operators):
+            if (operators := read_term(text, fields, groups)) and span.add(operators):
                 found.append(text)
     if len(found) < len(everything):
         raise Refusal(f"only {len(found)} of the {len(everything)} invariants of {' '.join(names)} can be written")
@@ -103,8 +103,8 @@ def _with_projector(spelling: str, projector: str) -> str:
     return spelling.replace("~ ", f"~ P{projector} ", 1) if "~ " in spelling else f"P{projector} {spelling}"
 
 
-def _read(text: str, fields: Fields, groups: Sequence[Group]) -> list[Operator]:
-    """Return the operators of a term, or none if a model file would not accept it."""
+def read_term(text: str, fields: Fields, groups: Sequence[Group]) -> list[Operator]:
+    """Return the operators of a term without parameters, or none if a model file would not accept it."""
     reader = FormulaReader(fields, groups, (), ())
     try:
         (node,) = reader.begin(text)
@@ -144,7 +144,7 @@ def _spellings(names: Sequence[str], fields: Fields, groups: Sequence[Group]) ->
     orders = list(dict.fromkeys(permutations(words)))
     yield _powers(words) if len(words) == 4 else " ".join(words)
     if len(words) == 4:
-        in_pairs = [order for order in orders if _read(" ".join(order[:2]), fields, groups)]
+        in_pairs = [order for order in orders if read_term(" ".join(order[:2]), fields, groups)]
         yield from (_powers([f"({_powers([a, b])})", f"({_powers([c, d])})"]) for a, b, c, d in in_pairs)
         yield from (_powers([f"({a} T[a] {b})", f"({c} T[a] {d})"]) for a, b, c, d in in_pairs)
     yield from (_powers(order) for order in orders)

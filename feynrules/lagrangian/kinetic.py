@@ -47,19 +47,10 @@ def minimal_coupling(field: Particle, charges: Charges, factors: Sequence[GaugeF
 
     def operator(acting: Sequence[GaugeFactor], lorentz: Monomial) -> Operator:
         """φ† T T … φ A A …"""
-        coefficient = sympy.Mul(*(_strength(factor, charges) for factor in acting))
-        colour = []
-        for group, representation in field.representations:
-            bosons = [leg for leg, factor in enumerate(acting, 3) if factor.group == group]
-            if not bosons:
-                colour.append(representation.delta(group, 1, 2))
-            ends = (1, _SUMMED, 2) if len(bosons) == 2 else (1, 2)
-            for boson, row, column in zip(bosons, ends, ends[1:], strict=False):
-                phase, tensor = representation.generator(group, boson, row, column)
-                coefficient *= phase
-                colour.append(tensor)
+        phase, colour = generators(field, acting)
+        coefficient = sympy.Mul(*(_strength(factor, charges) for factor in acting)) * phase
         fields = (field.anti, field.name, *(factor.boson for factor in acting))
-        return Operator(fields, coefficient, tuple(colour), lorentz)
+        return Operator(fields, coefficient, colour, lorentz)
 
     for factor in felt:
         if field.kind == "fermion":
@@ -70,6 +61,21 @@ def minimal_coupling(field: Particle, charges: Charges, factors: Sequence[GaugeF
     if field.kind == "scalar":
         for pair in product(felt, repeat=2):
             yield operator(pair, Monomial(half, (("mu3", "mu4"),)))
+
+
+def generators(field: Particle, acting: Sequence[GaugeFactor]) -> tuple[sympy.Expr, Colour]:
+    """Return the phase and the tensors of φ† T T φ, with φ† and φ on legs 1 and 2, and the adjoint indices after them."""
+    phase, colour = sympy.S.One, []
+    for group, representation in field.representations:
+        bosons = [leg for leg, factor in enumerate(acting, 3) if factor.group == group]
+        if not bosons:
+            colour.append(representation.delta(group, 1, 2))
+        ends = (1, _SUMMED, 2) if len(bosons) == 2 else (1, 2)
+        for boson, row, column in zip(bosons, ends, ends[1:], strict=False):
+            factor, tensor = representation.generator(group, boson, row, column)
+            phase *= factor
+            colour.append(tensor)
+    return phase, tuple(colour)
 
 
 def _strength(factor: GaugeFactor, charges: Charges) -> sympy.Expr:

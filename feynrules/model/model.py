@@ -1,9 +1,10 @@
 """A model: particles, vertices, and the parameters that run."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import sympy
 
@@ -65,6 +66,8 @@ class Model:
     description: str = ""
     relations: tuple[tuple[sympy.Expr, sympy.Expr], ...] = ()  # (left, right) of each identity among the parameters
     directions: Directions = field(default=NO_DIRECTIONS, compare=False)  # of a QGRAF file, for the generator
+    # The keys of the model file that it was read from, with those of the files that this extends. It is not stored.
+    definition: Mapping[str, Any] | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         particles = " ".join(particle.name for particle in self.particles if not particle.is_anti)
@@ -78,6 +81,11 @@ class Model:
     @cached_property
     def _by_particles(self) -> dict[tuple[str, ...], Rule]:
         return {tuple(sorted(rule.particles)): rule for rule in self.rules}
+
+    @cached_property
+    def copies_told_apart(self) -> frozenset[str]:
+        """These are the flavour spaces in which some coupling has an index."""
+        return frozenset(space for group in self.groups for tensor in group.tensors for space in tensor.spaces)
 
     def particle(self, name: str) -> Particle:
         """The particle of this name: the model's own name, or else a customary one such as e+, gamma or tbar."""

@@ -93,4 +93,5 @@ def _with_group(model: Model, text: str) -> Model:
         if any(size.name in (parameter.name, parameter.symbol.name) for parameter in model.parameters):
             raise InputError(f"{size} cannot name the N of {wanted.kind}(N), since it names a parameter")
     chosen = parse_group(text, general[0].name)
-    return replace(model, groups=tuple(chosen if group in general else group for group in model.groups))
+    groups = tuple(chosen if group in general else group for group in model.groups)
+    return replace(model, groups=groups, definition=None)  # no file has this group

@@ -1,0 +1,55 @@
+"""The result of `complete`."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from feyngraph.results.mappings import ReadOnlyDict
+from feynrules.model.model import Model
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Completion:
+    """These are the entries that a model file lacks, by its tables, and the `model` that has them too.
+
+    The text of a completion is a model file. It is false if nothing is lacking.
+    """
+
+    model: Model
+    loops: int | None
+    gauge: ReadOnlyDict[Mapping[str, Any]]  # the factors that gain a mixing, whole
+    parameters: ReadOnlyDict[str]
+    terms: ReadOnlyDict[tuple[str, ...]]
+    _extends: str = ""
+
+    def __bool__(self) -> bool:
+        return bool(self.gauge or self.parameters)
+
+    def __repr__(self) -> str:
+        return f"<Completion of {self.model.name}: {', '.join(self.parameters) or 'no new parameter'}>"
+
+    def __str__(self) -> str:
+        loops = f"{self.loops} loop{'s' * (self.loops != 1)}"
+        reason = "its gauge symmetry allows" if self.loops is None else f"is generated through {loops}"
+        blocks = [f"# The model lacks these terms. With them, it has every one that {reason}."]
+        if not self:
+            blocks = [f"# The model has every term that {reason}."]
+        if self._extends:
+            blocks[0] += f"\nextends = {_toml(self._extends)}"
+        for table, entries in (("gauge", self.gauge), ("parameters", self.parameters), ("terms", self.terms)):
+            if entries:
+                blocks.append("\n".join([f"[{table}]", *(f"{_key(key)} = {_toml(x)}" for key, x in entries.items())]))
+        return "\n\n".join(blocks)
+
+
+def _key(name: str) -> str:
+    return name if name.isascii() and name.isidentifier() else _toml(name)
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{_key(key)} = {_toml(each)}" for key, each in value.items()) + " }"
+    if isinstance(value, tuple):
+        return "\n".join(["[", *(f"    {_toml(each)}," for each in value), "]"])
+    return json.dumps(str(value), ensure_ascii=False)  # TOML reads the strings of JSON

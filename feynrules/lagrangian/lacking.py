@@ -1,0 +1,193 @@
+"""The renormalisable terms that a model's gauge symmetry allows, and that its Lagrangian lacks.
+
+Copies keep their symmetry, and are joined in pairs, unless a coupling of the model already tells them apart. Then a new
+coupling gets an index for each of them too.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations_with_replacement, permutations, product
+from math import comb
+from typing import Any, NamedTuple
+
+import sympy
+
+from feynrules.errors import Refusal
+from feynrules.groups.tensors import Colour
+from feynrules.lagrangian.conjugation import with_antiparticle
+from feynrules.lagrangian.content import Content
+from feynrules.lagrangian.entries import Entry
+from feynrules.lagrangian.invariants import MAX_FIELDS, invariants, read_term
+from feynrules.lagrangian.kinetic import identity
+from feynrules.lagrangian.readings import Span, bilinear, independent_vertices
+from feynrules.model.model import Model
+from feynrules.model.operators import Operator
+from feynrules.model.rules import Term
+
+MAX_PRODUCTS = 1_000_000  # of fields, whose charges are added
+MAX_NEUTRAL_PRODUCTS = 1_000  # whose invariants are sought
+
+Legs = tuple[str, ...]
+
+_COPY = re.compile(r"copy([0-9])of(\w+)([~†]?)")  # a field with named indices, which counts as a field of its own
+_INDICES = "pqrstuvwxyz"
+_INSTEAD = "; with --loops (loops=), only the terms that are generated are listed"
+
+
+class LackingTerm(NamedTuple):
+    """This is a product of fields with what its coupling must be: "real", "complex", "hermitian matrix" and so on."""
+
+    legs: Legs
+    formula: str  # has {} in place of the coupling
+    declaration: str
+
+
+class LackingTerms:
+    """These are the terms that one model lacks."""
+
+    def __init__(self, model: Model, definition: Mapping[str, Any]) -> None:
+        self._model = model
+        self._content = Content(*(Entry(definition[key]).table() for key in ("gauge", "fields", "flavours")))
+        self._groups = [group for group in model.groups if group.name not in model.copies_told_apart]
+        self._fields = dict(self._content.matter)
+        for field in self._content.matter.values():
+            if self._index_count(field.name) and not field.is_anti:
+                kept = tuple(each for each in field.representations if each[0] not in model.copies_told_apart)
+                for name in (f"copy{number}of{field.name}" for number in range(MAX_FIELDS)):
+                    copy = replace(field, name=name, anti=name + "~" * (not field.self_conjugate), representations=kept)
+                    self._fields |= {each.name: each for each in with_antiparticle(copy)}
+
+    def allowed_legs(self) -> list[Legs]:
+        """List the products of fields that are renormalisable and have no charge, one of each conjugate pair."""
+        matter, dimension = self._content.matter, self._model.dimension
+        fermions, scalars = ([x for x in matter if matter[x].kind == kind] for kind in ("fermion", "scalar"))
+        shapes = [(0, 1), (0, 2), (2, 0), (0, 3)] + [(2, 1), (0, 4)] * (dimension == 4)  # fermions and scalars
+        if sum(_choices(fermions, f) * _choices(scalars, s) for f, s in shapes) > MAX_PRODUCTS:
+            raise Refusal(f"the model has more than the limit of {MAX_PRODUCTS:,} products of fields{_INSTEAD}")
+        products = (
+            pair + bosons
+            for fermion_count, scalar_count in shapes
+            for pair in combinations_with_replacement(fermions, fermion_count)
+            for bosons in combinations_with_replacement(scalars, scalar_count)
+        )
+        neutral = list(dict.fromkeys(self.representative(legs) for legs in products if self._is_neutral(legs)))
+        if len(neutral) > MAX_NEUTRAL_PRODUCTS:
+            raise Refusal(f"the model has more than the limit of {MAX_NEUTRAL_PRODUCTS:,} neutral products{_INSTEAD}")
+        return neutral
+
+    def representative(self, legs: Legs) -> Legs:
+        """Return these legs or their conjugates, whichever a paper would write before "+ h.c."."""
+        matter = self._content.matter
+        position = {name: number for number, name in enumerate(matter)}
+
+        def oddness(names: Legs) -> tuple[int, bool, int, list[int]]:
+            barred = [matter[name] for name in names if matter[name].kind == "fermion" and matter[name].is_anti]
+            bars_a_right_handed_field = any(field.chirality == "L" for field in barred)
+            conjugates = sum(matter[name].is_anti for name in names)
+            return len(barred), bars_a_right_handed_field, conjugates, [position[name] for name in names]
+
+        both = (tuple(sorted(each, key=position.__getitem__)) for each in (legs, self._conjugates(legs)))
+        return min(both, key=oddness)
+
+    def of(self, legs: Legs) -> Iterator[LackingTerm]:
+        """Yield Hermitian terms with these legs and their conjugates, which complete the model's own to a basis."""
+        span = Span(self._fields, self._groups)
+        for names in (legs, self._conjugates(legs)):
+            for operators in self._present(names):
+                self._add(span, operators)
+        rank = sum(map(self._index_count, legs))
+        noun = {0: "", 1: " vector", 2: " matrix"}.get(rank, " tensor")
+        has_complex_copies = any(self._index_count(x) and not self._fields[x].self_conjugate for x in legs)
+        for text in invariants(self._as_copies(legs), self._fields, self._groups):
+            plain, conjugate = (read_term(each, self._fields, self._groups) for each in (text, f"conj({text})"))
+            written = self._with_indices(text)
+            if sign := self._hermitian_sign(plain, conjugate):
+                if self._add(span, plain):
+                    kind = "hermitian" if has_complex_copies else "real"
+                    yield LackingTerm(legs, "i " * (sign < 0) + f"{{}} {written}", kind + noun)
+                continue
+            # A model may have the real part of a term, and lack the imaginary one.
+            parts = (plain, conjugate) if rank else (plain + conjugate, plain + _negative(conjugate))
+            lacks_first, lacks_second = (self._add(span, part) for part in parts)
+            if lacks_first and (lacks_second or rank):
+                yield LackingTerm(legs, f"{{}} {written} + h.c.", "complex" + noun)
+            elif lacks_first or lacks_second:
+                yield LackingTerm(legs, "i " * lacks_second + f"{{}} {written} + h.c.", "real")
+
+    def _is_neutral(self, legs: Legs) -> bool:
+        """Say whether two fermions fit in chirality, and every U(1) charge adds up to zero."""
+        if len({self._fields[name].chirality for name in legs} - {""}) > 1:
+            return False
+        charges = [self._content.charges[name] for name in legs]
+        totals = (sympy.Add(*(each.get(boson, 0) for each in charges)) for boson in set().union(*charges))
+        return all(total == 0 or (not total.is_Number and sympy.cancel(total) == 0) for total in totals)
+
+    def _present(self, legs: Legs) -> Iterator[list[Operator]]:
+        """Yield what each product of the model's couplings multiplies among these legs."""
+        model = self._model
+        running = [parameter.symbol for parameter in model.parameters]
+        parts: dict[tuple[sympy.Expr, Colour], list[Operator]] = defaultdict(list)
+        rule = model.rule(legs)
+        terms = [(rule.particles, term) for term in rule.terms] if rule else []
+        field = model.particle(legs[-1])
+        if legs[:-1] == (field.anti,) and field.mass2 != 0:
+            terms.append((legs, Term(sympy.S.One, identity(field), (bilinear(legs, self._fields, ""),))))
+        for names, (coupling, colour, lorentz) in terms:
+            flavour = tuple(tensor for tensor in colour if tensor.group in model.copies_told_apart)
+            rest = tuple(tensor for tensor in colour if tensor not in flavour)
+            for summand in sympy.Add.make_args(sympy.expand(coupling)):
+                number, couplings = summand.as_independent(*running, as_Add=False)
+                parts[couplings, flavour] += [Operator(self._as_copies(names), number, rest, x) for x in lorentz]
+        yield from parts.values()
+
+    def _add(self, span: Span, operators: list[Operator]) -> bool:
+        """Add a term with its indices in every order, as a general tensor has them. Say whether it was new."""
+        return sum(span.add(each) for each in self._reordered(operators)) > 0
+
+    def _hermitian_sign(self, plain: list[Operator], conjugate: list[Operator]) -> int:
+        """Return ±1 if a term is ± its conjugate for some order of the indices, and otherwise 0."""
+        term = next(self._reordered(plain))
+        for sign, image in product((1, -1), self._reordered(conjugate)):
+            if not independent_vertices(term + (_negative(image) if sign > 0 else image), self._fields, self._groups):
+                return sign
+        return 0
+
+    def _reordered(self, operators: list[Operator]) -> Iterator[list[Operator]]:
+        """Yield the operators for each way to number the copies of equal fields."""
+        copies = sorted({name for x in operators for name in x.fields if _COPY.match(name)}, key=_original)
+        for numbered in permutations(self._as_copies(tuple(map(_original, copies)))):
+            if list(map(_original, numbered)) == list(map(_original, copies)):
+                names = dict(zip(copies, numbered, strict=True))
+                yield [x._replace(fields=tuple(names.get(name, name) for name in x.fields)) for x in operators]
+
+    def _as_copies(self, legs: Legs) -> Legs:
+        return tuple(f"copy{number}of{name}" if self._index_count(name) else name for number, name in enumerate(legs))
+
+    def _with_indices(self, text: str) -> str:
+        """Write the copies as a model file does, with their indices in alphabetical order."""
+        letters = iter(_INDICES)
+
+        def written(copy: re.Match[str]) -> str:
+            return copy[2] + copy[3] + "".join(f".{next(letters)}" for _ in range(self._index_count(copy[2])))
+
+        return _COPY.sub(written, text)
+
+    def _index_count(self, name: str) -> int:
+        return sum(space in self._model.copies_told_apart for space, _ in self._fields[name].representations)
+
+    def _conjugates(self, legs: Legs) -> Legs:
+        return tuple(self._fields[name].anti for name in legs)
+
+
+def _choices(names: Sequence[str], count: int) -> int:
+    return comb(len(names) + count - 1, count) if count else 1
+
+
+def _original(name: str) -> str:
+    return _COPY.sub(r"\2\3", name)
+
+
+def _negative(operators: list[Operator]) -> list[Operator]:
+    return [operator._replace(coefficient=-operator.coefficient) for operator in operators]
