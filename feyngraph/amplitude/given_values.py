@@ -13,7 +13,8 @@ from feynrules.text.syntax import excerpt
 Point: TypeAlias = Mapping[Any, object] | str | PathLike[str]  # a key is a name or a sympy symbol
 
 MAX_FILE_BYTES = 5_000_000
-_BETWEEN_ITEMS = re.compile(r",(?=\s*\w+\s*=)")
+# Before the next NAME= stands a comma, a semicolon, or a space that does not follow an equals sign.
+_BETWEEN_ITEMS = re.compile(r"(?:[,;]|(?<=[^=,;\s])\s)(?=\s*\w+\s*=)")
 _PRODUCT = re.compile(r"\bg\(\s*(p\d)\s*,\s*(p\d)\s*\)|\b(p\d)\.(p\d)\b")
 
 

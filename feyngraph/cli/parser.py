@@ -2,6 +2,7 @@
 
 import argparse
 import difflib
+import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -24,7 +25,7 @@ class Parser(argparse.ArgumentParser):
 
     def read(self, arguments: Sequence[str]) -> argparse.Namespace:
         end = arguments.index("--") if "--" in arguments else len(arguments)
-        _check_lists(arguments[:end])
+        self._check_lists(arguments[:end])
         hidden = {f" {word}": word for word in arguments[end + 1 :]}
         words = []
         for word in arguments[:end]:
@@ -47,15 +48,24 @@ class Parser(argparse.ArgumentParser):
             self.error(f"{extra[0].strip()[:40]!r} is one argument too many (a formula goes in quotes)")
         return argparse.Namespace(**{name: restored(value) for name, value in vars(parsed).items()})
 
-
-def _check_lists(words: Sequence[str]) -> None:
-    """Refuse "LEG... --without Z H", in which H would become one more leg."""
-    if any(word.startswith("--") for word in words[:2]):  # the legs are still to come
-        return
-    for option, value, following in zip(words, words[1:], words[2:], strict=False):
-        if option in ("--without", "--powers") and not following.startswith("-"):
-            joined = f"{value.rstrip(',')},{following}"
-            raise InputError(f"{option} takes one list without spaces, such as {joined[:80]!r}; legs go before it")
+    def _check_lists(self, words: Sequence[str]) -> None:
+        """Refuse "LEG... --without Z H" and "--at x=0 y=0", whose last words would become legs."""
+        with_value = {name for action in self._actions if action.nargs != 0 for name in action.option_strings}
+        remaining = iter(words)
+        option, value, positional = "", "", 0
+        for word in remaining:
+            if word.startswith("--"):
+                option, equals, value = word.partition("=")
+                if option in with_value and not equals:
+                    value = next(remaining, "")
+                continue
+            has_legs = positional > 1  # the first is the model
+            is_assignment = re.match(r"\w+=(?!>)", word)
+            if (option in ("--without", "--powers") and has_legs) or (option in ("--at", "--powers") and is_assignment):
+                joined = f"{value.rstrip(',')},{word}"
+                hint = "" if is_assignment else "; legs go before it"
+                raise InputError(f"{option} takes one list without spaces, such as {joined[:80]!r}{hint}")
+            option, positional = "", positional + 1
 
 
 def whole_number(text: str) -> int:

@@ -1,8 +1,9 @@
 """Reads what `evaluate`, `poles` and `renormalize` are asked for, and states the conventions of the answer."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from feyngraph.amplitude.reading import Gamma5
 from feyngraph.amplitude.settings import Values
@@ -13,7 +14,7 @@ from feyngraph.generate.diagrams import checked_search, found_by, warn_if_chosen
 from feyngraph.generate.legs import read_legs, read_process
 from feyngraph.graph.conversion import graph_hint
 from feyngraph.graph.typed import check_has_value
-from feynrules.errors import InputError, Refusal
+from feynrules.errors import InputError, Refusal, warn_user
 from feynrules.model.legend import invariant_tensors
 from feynrules.model.model import Model
 from feynrules.readers.load import load_model
@@ -100,8 +101,7 @@ def given_set(subject: str | Path | Diagram | Sequence[Diagram], group: str | No
     if given and not chosen:
         sieve.warn_of_none_left()
     if model is not given.model:  # rules name their group, whichever it is, so they stay as they are
-        changed: dict[str, Any] = {"model": model}
-        chosen = tuple(Diagram._from_parts(**(vars(diagram) | changed)) for diagram in chosen)
+        chosen = tuple(diagram._with(model=model) for diagram in chosen)
     return DiagramSet(model, given.legs, given.loops, chosen)
 
 
@@ -116,6 +116,9 @@ def _as_set(subject: Diagram | Sequence[Diagram]) -> DiagramSet:
     for other in diagrams:
         if (other.legs, other.loops) != (first.legs, first.loops) or other.model != first.model:
             raise InputError(f"the diagrams {first.id} and {other.id} differ in model, legs or loops, so have no sum")
+    # Two graphs may look different and be one diagram, as when only the arrow of a typed W differs.
+    if repeated := [diagram for diagram, count in Counter(diagrams).items() if count > 1]:
+        warn_user(f"the diagram {repeated[0].id} is given more than once, and counts each time")
     return DiagramSet(first.model, first.legs, first.loops, tuple(diagrams))
 
 

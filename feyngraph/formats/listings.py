@@ -17,8 +17,7 @@ _DIAGRAM_CONVENTIONS = {
 
 
 def diagrams_document(diagrams: "DiagramSet") -> Document:
-    # A graph with open types has no weight, since each of its diagrams has its own.
-    weights = [diagram.weight if diagram._theory is None else None for diagram in diagrams]
+    weights = [None if diagram.has_open_types else diagram.weight for diagram in diagrams]
     total = None if any(weight is None for weight in weights) else diagrams.weight_sum
     weighted = list(zip(diagrams, weights, strict=True))
 

@@ -100,6 +100,11 @@ class FeynmanGraph:
         rest = tuple(leg for leg in range(legs) if not any(leg in line for line in lines))
         return [rest, *lines] if self.rules else lines
 
+    @property
+    def has_open_types(self) -> bool:
+        """Whether its types stand for several diagrams. Each of those has its own weight, so this graph has none."""
+        return self._theory is not None
+
     @cached_property
     def sign(self) -> int:
         """-1 for each closed line of fermions or ghosts, times the sign of the way that open lines join the legs."""
@@ -170,7 +175,7 @@ class FeynmanGraph:
 
     def __repr__(self) -> str:
         legs = " ".join(self.legs) or "vacuum"
-        weight = f"weight {self.weight}" if self._theory is None else "typed"
+        weight = "typed" if self.has_open_types else f"weight {self.weight}"
         return f"<{type(self).__name__} {self.id} of {self.model.name}: {legs}, loops {self.loops}, {weight}>"
 
 

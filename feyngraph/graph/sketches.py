@@ -50,7 +50,7 @@ def sketch(graph: GivenGraph) -> FeynmanGraph:
 
 def in_one_model(graphs: Sequence[FeynmanGraph]) -> Sequence[FeynmanGraph]:
     """Return sketches in a model that has the particles of them all, so that they can be added. Others stay."""
-    if any(graph._typed is None or graph._theory is not None for graph in graphs):
+    if any(graph._typed is None or graph.has_open_types for graph in graphs):
         return graphs
     model = _model(particle for graph in graphs for particle in graph.model.particles)
     for particle in model.particles:

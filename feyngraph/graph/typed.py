@@ -62,7 +62,7 @@ def make_graph(
 
 def expanded(graphs: Sequence[FeynmanGraph]) -> list[FeynmanGraph]:
     """Replace each graph that has open types by its diagrams, leaving out those that are there already."""
-    seen = {graph for graph in graphs if graph._theory is None}
+    seen = {graph for graph in graphs if not graph.has_open_types}
     result = []
     for graph in graphs:
         if graph._theory is None or graph._typed is None:
@@ -88,7 +88,7 @@ def check_has_value(graph: FeynmanGraph) -> None:
     if len(pieces := graph.pieces) > 1:
         first, second = (graph.names[leg] for leg in pieces[-1])
         raise Refusal(f"the spectator line between {first!r} and {second!r} can only be drawn: leave it out")
-    if graph._theory is not None:
+    if graph.has_open_types:
         raise InputError("the types of this graph stand for several diagrams: take one of those that expand() lists")
     if graph._typed is not None:
         for vertex, rule in zip(graph._typed.vertices, graph.rules, strict=True):

@@ -52,7 +52,7 @@ def build(
     ends: dict[Hashable, list[_End]] = {name: [] for name in number}
     pins = []
     for i, (tail, head, attributes) in enumerate(edges):
-        with blame(f"edge {tail!r} -> {head!r}"):
+        with blame(edge_name(edges[i])):
             check_spelling(attributes, EDGE_ATTRIBUTES)
             particle = model.particle(attributes["particle"].strip())
             if not particle.propagates and (tail in outer) == (head in outer):

@@ -24,16 +24,17 @@ def dot(diagrams: Sequence[FeynmanGraph], options: Options) -> str:
     for diagram in diagrams:
         sketch, layout = arrange(diagram, options, layouts)
         lines.append(f'digraph "{diagram.id}" {{')
-        lines.append(f'  graph [rankdir=LR, inputscale=1.5, label="{diagram.id}, weight {diagram.weight}"];')
+        label = diagram.id if diagram.has_open_types else f"{diagram.id}, weight {diagram.weight}"
+        lines.append(f'  graph [rankdir=LR, inputscale=1.5, label="{label}"];')
         for node, (shape, name, point) in enumerate(zip(sketch.shapes, sketch.names, layout.points, strict=True)):
             position = f"{round(point.real, 3) + 0.0:g},{round(point.imag, 3) + 0.0:g}!"
             lines.append(f'  {node} [{_NODES[shape]}, pos="{position}", tooltip={_quoted(str(name))}];')
         for stroke in sketch.strokes:
-            colour = RED if stroke.highlighted else stroke.colour
             settings = [f"label={_quoted(stroke.particle)}", f"style={_EDGES.get(stroke.style, 'bold')}"]
-            settings += ["dir=none"] * diagram.model.particle(stroke.particle).self_conjugate + [
-                f'color="{colour}"'
-            ] * bool(colour)
+            if diagram.model.particle(stroke.particle).self_conjugate:
+                settings.append("dir=none")
+            if colour := RED if stroke.highlighted else stroke.colour:
+                settings.append(f'color="{colour}"')
             lines.append(f"  {stroke.tail} -> {stroke.head} [{', '.join(settings)}];")
         lines.append("}")
     return "".join(f"{line}\n" for line in lines)

@@ -17,7 +17,9 @@ def graphml(diagrams: Sequence[FeynmanGraph], options: Options) -> str:
     writer, layouts = GraphMLWriter(prettyprint=True, named_key_ids=True), Layouts()
     for diagram in diagrams:
         sketch, layout = arrange(diagram, options, layouts)
-        graph = nx.MultiDiGraph(id=diagram.id, model=printable(diagram.model.name), weight=str(diagram.weight))
+        graph = nx.MultiDiGraph(id=diagram.id, model=printable(diagram.model.name))
+        if not diagram.has_open_types:
+            graph.graph["weight"] = str(diagram.weight)
         for node, (shape, name, point) in enumerate(zip(sketch.shapes, sketch.names, layout.points, strict=True)):
             place = {"x": round(float(point.real), 3) + 0.0, "y": round(float(point.imag), 3) + 0.0}
             graph.add_node(node, name=printable(str(name)), kind=shape, **place)

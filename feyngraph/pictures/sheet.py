@@ -16,8 +16,8 @@ TITLE_SIZE = 12.0
 
 
 def caption(diagram: FeynmanGraph) -> str:
-    """Return the id and the weight. A graph with open types has none, since each of its diagrams has its own."""
-    if diagram._theory is not None:
+    """Return the id, and the weight if there is one."""
+    if diagram.has_open_types:
         return diagram.id
     return f"{diagram.id}    {'−' if diagram.sign < 0 else '+'}{abs(diagram.weight)}"
 

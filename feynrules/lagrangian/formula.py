@@ -19,6 +19,7 @@ from feynrules.lagrangian.traces import determinant, traced
 from feynrules.model.model import Parameter
 from feynrules.model.particles import Particle
 from feynrules.text import parsing
+from feynrules.text.matrix_names import PROJECTORS
 from feynrules.text.syntax import Node
 from feynrules.text.walker import Ambiguity, Walker
 
@@ -37,8 +38,7 @@ _FOREIGN = {
 }
 _LEFT, _RIGHT = Product(projector="L"), Product(projector="R")
 _BUILT_IN: Mapping[str, Sum] = {
-    **{name: [_LEFT] for name in ("PL", "P_L")},
-    **{name: [_RIGHT] for name in ("PR", "P_R")},
+    **{name: [Product(projector=side)] for name, side in PROJECTORS.items()},
     **{name: [_RIGHT, *negative([_LEFT])] for name in ("g5", "gamma5", "gamma_5")},
     **{name: [Product(value)] for name, value in {**parsing.CONSTANTS, "i": sympy.I}.items()},
 }

@@ -11,6 +11,7 @@ from enum import Enum, auto
 
 from feynrules.notation.core.objects import CONSTANTS, LABELLED
 from feynrules.notation.core.scalars import Atom
+from feynrules.text.matrix_names import CHIRAL_LOOKALIKES
 from feynrules.text.syntax import Node
 
 
@@ -42,10 +43,7 @@ _SCALAR = "write scalar[{name}] for a number or a coupling, M[{name}] for a mass
 _LOOKALIKES = [
     (re.compile(pattern), advice)
     for pattern, advice in (
-        (r"(?i:g|ga|gam|gamma|y)_?(?i:5|five)|five", "write g5 for γ5"),
-        (r"(?i:g|ga|gam|gamma)_?6", "write R for (1 + γ5)/2"),
-        (r"(?i:g|ga|gam|gamma)_?7", "write L for (1 - γ5)/2"),
-        (r"(?i:p|proj|omega|gamma)_?(?i:l|r|left|right|plus|minus)|Proj[MP]", "write L or R"),
+        *CHIRAL_LOOKALIKES,
         (r"(?i:\w*slash\w*|[pqkl][0-9]?_?(?:sl|hat))", SLASHED),
         (rf"(?i:g|gam|gamma)_?(?:mu|nu|rho|sigma|alpha|beta|0){_TAG}", _MATRIX),
         (r"[Tt]_?[a-d]", "`feyngraph colour` multiplies generators, as in T(a,b,i,j) and tr(a,b)"),

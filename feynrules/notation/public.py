@@ -14,7 +14,7 @@ from feynrules.notation.core.context import Context
 from feynrules.notation.core.formula import Formula, common_context, lift
 from feynrules.notation.loops import one_loop, poles
 from feynrules.notation.loops import samepole as same_pole
-from feynrules.notation.reading import PROJECTORS, read_formula
+from feynrules.notation.reading import read_formula
 from feynrules.notation.steps import (
     canonical,
     chains,
@@ -27,6 +27,7 @@ from feynrules.notation.steps import (
     traces,
 )
 from feynrules.notation.steps.arguments import LISTS
+from feynrules.text.matrix_names import PROJECTORS
 
 if TYPE_CHECKING:
     import sympy

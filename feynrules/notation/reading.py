@@ -17,13 +17,13 @@ from feynrules.notation.steps.replacement import with_rules
 from feynrules.notation.steps.traces import trace
 from feynrules.notation.syntax import located, parse_script
 from feynrules.text.feyncalc import translation
+from feynrules.text.matrix_names import PROJECTORS
 from feynrules.text.syntax import Node, excerpt
 from feynrules.text.walker import Walker
 
 FormulaOrList: TypeAlias = "Formula | tuple[FormulaOrList, ...]"
 
 MAX_LIST = 100_000
-PROJECTORS = {"PL": "L", "P_L": "L", "PR": "R", "P_R": "R"}  # as in model files, unless a name is declared otherwise
 _DOT = ("d", "Dot")
 _SCALARS = {"i": "the imaginary unit", "n": "the dimension", "eps": "4 - n", "pi": "the number π"}
 

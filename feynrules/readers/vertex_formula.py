@@ -26,17 +26,20 @@ from feynrules.model.particles import Particle
 from feynrules.model.rules import Chain, Monomial, Rule, Term
 from feynrules.model.slots import Slot
 from feynrules.text import parsing
+from feynrules.text.matrix_names import CHIRAL_LOOKALIKES, PROJECTORS
 from feynrules.text.syntax import Node, parse_tree
 from feynrules.text.walker import Walker
 
 MAX_PRODUCTS = 2_000  # of a formula that has been multiplied out
 
-_PROJECTORS = {"L": "L", "PL": "L", "P_L": "L", "R": "R", "PR": "R", "P_R": "R"}
+_PROJECTORS = {"L": "L", "R": "R", **PROJECTORS}
 _GAMMA5 = ("gamma5", "gamma_5", "g5", "G5")
-_SCALAR_FUNCTIONS = {"conjugate": sympy.conjugate, "sin": sympy.sin, "cos": sympy.cos}
+_SCALAR_FUNCTIONS = {"conjugate": sympy.conjugate, "sin": sympy.sin, "cos": sympy.cos, "exp": sympy.exp}
 _LORENTZ_FUNCTIONS = ("g", "gamma", "slash", "epsilon")
-_NO_COUPLING = re.compile(r"T|k[0-9]*|[pP]|[gG]amma_?(mu|nu)?[0-9]*|.*slash.*")
-_I_AND_COUPLING = re.compile(r"[iI]([egy]\w{0,2}|[A-Za-zα-ω](_\w+)?|(lam|kappa)\w*)")  # ie, igs, iy_t, ilambda
+_NO_COUPLING = re.compile(r"T|(T|t|lambda)_?a[0-9]*|k[0-9]*|[pk]_[0-9]+|[pP]|[gG]amma_?(mu|nu)?[0-9]*|.*slash.*")
+# These are names such as ie, igs, iy_t, ilambda and iGF.
+_I_AND_COUPLING = re.compile(r"[iI]([egy]\w{0,2}|[A-Za-zα-ω](_\w+)?|(lam|kappa)\w*)|i[A-Z]\w*")
+_NO_NUMBER = {"Pi": "write pi", "nan": "for no mass, write 0", "inf": "it must be finite"}
 _UNNUMBERED_MOMENTUM = re.compile(r"p|p_[0-9]+|[klqPQK]_?[0-9]*")
 _LORENTZ_INDEX = re.compile(r"mu[0-9]+|nu[0-9]*")
 _COLOUR_INDEX = re.compile(r"[aij]([0-9]{1,6})")
@@ -160,6 +163,8 @@ class _Reader(Walker[Sum]):
         value, height = self.value(base), self._scalar(exponent, self.value(exponent))
         if height == 2 and self._is_momentum(value):
             return self._metric(value, value)
+        if not height.is_Rational:  # as a power of a constant, e^(i x) or t^a would go unnoticed
+            raise InputError(f"the power in {self.quote(node)} must be a number; a phase is exp(i x), a generator T(a)")
         return [Product(parsing.power(self._scalar(base, value), height))]
 
     def value(self, node: Node) -> Sum:
@@ -178,6 +183,8 @@ class _Reader(Walker[Sum]):
             return self._call(node)
         if node.kind == "factorial":
             return [Product(parsing.factorial(self._scalar(node, self.value(node.args[0]))))]
+        if node.kind == "dagger" and node.args[0].kind == "name":
+            raise InputError(f"{self.quote(node)} has no meaning in a rule; write conjugate({node.args[0].text})")
         raise InputError(f"{self.quote(node)} has no meaning in a rule; write it like 'i g T(a) gamma(mu) L'")
 
     def finished(self, term: Product) -> Product:
@@ -239,18 +246,33 @@ class _Reader(Walker[Sum]):
             return [Product(loose=name)]
         if name == "mu" and self.vectors:
             return [Product(loose=self._lorentz_index(name))]
+        self._check_constant(node)
+        return [Product(sympy.Symbol(name))]
+
+    def _check_constant(self, node: Node) -> None:
+        """Refuse a name that was probably not meant as a constant, since the result would not show the mistake."""
+        name = node.text
         if self.text.startswith("(", node.end):
             hint = suggestion(name, sorted(self.functions))
             raise InputError(f"unknown function {name!r}{hint} (before brackets, a coupling needs a '*')")
         if _NO_COUPLING.fullmatch(name):
             raise InputError(f"{name!r} cannot name a constant; write T(a), gamma(mu), slash(p1) or p1(mu2)")
+        if name in _NO_NUMBER:
+            raise InputError(f"{name!r} cannot name a constant; {_NO_NUMBER[name]}")
+        for pattern, advice in CHIRAL_LOOKALIKES if self.fermions else ():
+            if re.fullmatch(pattern, name):
+                raise InputError(f"{name!r} looks like a Dirac matrix; {advice}, or give the constant another name")
+        if re.match(r"[*∗]\s", self.text[node.end : node.end + 2]):
+            raise InputError(
+                f"the star after {name!r} may be a product or a conjugate; "
+                f"write a space before it, or conjugate({name})"
+            )
         # Taken as constants, these would turn the sign of every second power without a word.
         if self.legs and _I_AND_COUPLING.fullmatch(name):
             raise InputError(f"{name!r} would be one constant; for the imaginary unit, write '{name[0]} {name[1:]}'")
         if name in ("j", "J") and self.text[: node.start][-1:] in tuple("0123456789."):
             raise InputError("the imaginary unit is written i, and not 1j")
         check_free(name, "a constant")
-        return [Product(sympy.Symbol(name))]
 
     def _call(self, node: Node) -> Sum:
         name, count = node.text, len(node.args)

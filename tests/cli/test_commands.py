@@ -214,6 +214,9 @@ def test_a_typed_graph_with_an_open_leg_is_listed_and_drawn_as_it_is(command):
     assert "several particles fit a leg" in outcome.err
     assert [diagram["weight"] for diagram in outcome.json["diagrams"]] == [None]
     assert Path("a.svg").exists()
+    for target in ("a.dot", "a.graphml"):
+        command("diagrams open.json --draw", target)
+        assert "weight" not in Path(target).read_text()
     for line in ("poles open.json", "diagrams open.json --without t"):
         assert "this leg needs a particle" in command(line).err
 
@@ -231,3 +234,25 @@ def test_the_bar_of_a_neutrino_may_stand_before_its_flavour(command):
 def test_a_title_reads_as_the_process(command, capsys):
     assert main([command, "electroweak", "t to b W+", "--loops", "0"]) == 0
     assert capsys.readouterr().out.startswith("electroweak: 1 diagram for t -> b W+ at 0 loops")
+
+
+@pytest.mark.parametrize(
+    ("line", "joined"),
+    [
+        ("diagrams electroweak W+ W- --loops 1 --without Z H", "Z,H"),
+        ("diagrams electroweak --loops 1 W+ W- --without Z H", "Z,H"),
+        ("diagrams --loops 1 electroweak W+ W- --without=Z, H", "Z,H"),
+        ("diagrams electroweak --powers e=2 gs=0 W+ W- --loops 1", "e=2,gs=0"),
+        ("poles electroweak W+ W- --loops 1 --at m_u=0 m_d=0", "m_u=0,m_d=0"),
+        ("renormalize qcd --loops 1 --at nf=5 CA=3", "nf=5,CA=3"),
+    ],
+)
+def test_the_rest_of_a_list_is_not_taken_for_legs(line, joined, command):
+    outcome = command(line)
+    assert outcome.status == 2
+    assert f"one list without spaces, such as {joined!r}" in outcome.err
+
+
+@pytest.mark.parametrize("options", ["--loops 1 --without ghost", "--without ghost --loops 1 --powers g=2"])
+def test_legs_may_follow_a_list(options, command):
+    assert command(f"diagrams qcd {options} gluon gluon --format json").json["legs"] == ["gluon", "gluon"]

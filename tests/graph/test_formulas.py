@@ -58,6 +58,16 @@ def test_the_formula_of_the_models_rule_changes_nothing():
         ("i g T(a)", "for the incoming legs 1 quark~, 2 quark, 3 gluon: .*'mu3' must occur 1 time"),
         ("i g gamma(mu)", "'colour' index 3 must occur 1 time"),
         ("i g T(a,i,j) gamma(mu)", "the colour index 'i' is not summed"),
+        ("i g T(a) gamma(mu) ProjM", "'ProjM' looks like a Dirac matrix; write L or R"),
+        ("i g T(a) gamma(mu) (1 - g_5)", "'g_5' looks like a Dirac matrix; write g5"),
+        ("i g e^(i x) T(a) gamma(mu)", "must be a number; a phase is exp"),
+        ("i g t^a gamma(mu)", "must be a number"),
+        ("i g Ta gamma(mu)", "'Ta' cannot name a constant"),
+        ("i g T(a) gamma(mu) p_3^2", "'p_3' cannot name a constant"),
+        ("i V* T(a) gamma(mu)", "the star after 'V' may be a product or a conjugate"),
+        ("i V^* T(a) gamma(mu)", r"write conjugate\(V\)"),
+        ("iGF T(a) gamma(mu)", "write 'i GF'"),
+        ("i Pi T(a) gamma(mu)", "write pi"),
         ("i g T(a) gamma_mu", "'gamma_mu' cannot name a constant"),
         ("T(a) gamma(mu) pslash", "'pslash' cannot name a constant"),
         ("T(a) gamma(mu) g(k,k)", "knows no momentum 'k'"),
@@ -117,3 +127,18 @@ def test_a_rule_with_the_textbooks_relative_minus_is_named():
 def test_no_rule_of_a_built_in_model_is_blamed(name):
     model = load_model(name)
     assert {exchange_fault(model, rule) for rule in model.rules} == {""}
+
+
+def bubble(first, second, mass=0):
+    lines = ("photon", "in", 1), ({"type": "fermion", "mass": mass}, 1, 2, 1), ("photon", 2, "out")
+    return Diagram.from_lines(None, *lines, nodes={1: {"rule": first}, 2: {"rule": second}})
+
+
+def test_opposite_phases_cancel():
+    with_phases = bubble("i e exp(i x) gamma(mu)", "i e exp(-i x) gamma(mu)")
+    assert poles(with_phases).sum == poles(bubble("i e gamma(mu)", "i e gamma(mu)")).sum
+
+
+def test_the_missing_mass_of_a_table_is_no_symbol():
+    with pytest.raises(InputError, match="in its mass: 'nan' cannot name a constant"):
+        bubble("i e gamma(mu)", "i e gamma(mu)", mass=float("nan"))

@@ -197,3 +197,10 @@ def test_too_many_fillings_are_refused_only_when_they_are_asked_for(monkeypatch)
     chain = electroweak(*loops, *[("photon", n, n + 1) for n in (0, 2, 4, 6)])
     with pytest.raises(Refusal, match="name some particles"):
         chain.expand()
+
+
+def test_two_graphs_that_are_one_diagram_give_a_warning():
+    opposed = Diagram.from_lines("electroweak", *W_BUBBLE)
+    parallel = Diagram.from_lines("electroweak", ("photon", "in", 1), ("W", 1, 2), ("W", 1, 2), ("photon", 2, "out"))
+    with pytest.warns(UserWarning, match=f"the diagram {opposed.id} is given more than once"):
+        assert len(poles([opposed, parallel]).diagrams) == 2

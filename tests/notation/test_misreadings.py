@@ -35,6 +35,8 @@ pytestmark = pytest.mark.filterwarnings("error")
         ("trace[k.p] /. {k^2 -> 0, p^2 -> M[m]^2, (k+p)^2 -> scalar[s]}", "2 scalar[s] - 2 M[m]^2"),
         ("(k+p)^2 g[k,a] /. g[k,p] -> 1/M[m]", "(k^2 + 2/M[m] + p^2) g[k,a]"),
         ("q^2/(k+p)^2 /. g[k,p] -> q^2/M[m]", "q^2/(k^2 + 2 q^2/M[m] + p^2)"),
+        ("trace[k.p] /. {(k+p)^2 -> scalar[s], k^2 -> 0, p^2 -> M[m]^2}", "2 scalar[s] - 2 M[m]^2"),
+        ("trace[k.p] /. {k^2 -> 0, (k+p)^2 -> scalar[s], p^2 -> M[m]^2}", "2 scalar[s] - 2 M[m]^2"),
         ("g[k,p]/(k+p)^2 /. (k+p)^2 -> scalar[s]", "g[k,p]/scalar[s]"),
     ],
 )

@@ -149,3 +149,8 @@ def test_every_command_takes_a_file_and_text_together(tmp_path, capsys, command,
     assert json.loads(capsys.readouterr().out)[keys[0]][keys[1]] == expected
     assert main([*command.split(), "--at", str(path), "--output", str(path)]) == 2
     assert path.read_text() == '{"nf": 3}'
+
+
+@pytest.mark.parametrize("text", ["nf=5 CA=3", "nf = 5; CA = 3", "nf = 5  CA = 3", "nf=2 + CA CA=3"])
+def test_spaces_and_semicolons_separate_values(text):
+    assert poles("qcd", "gluon gluon", 1, at=text).conventions["values"] == "nf = 5, CA = 3"

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from math import comb
-from numbers import Integral
 
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpz_poly
@@ -44,9 +43,8 @@ def integral(
     """
     order, dimension = plain_integer(order), plain_integer(dimension)
     for name, number in (("order in ep", order), ("dimension", dimension), ("number of digits", plain_integer(digits))):
-        if not isinstance(number, Integral) or isinstance(number, bool):
+        if type(number) is not int:
             raise InputError(f"the {name} must be a whole number, not {number!r}")
-    order, dimension = int(order), int(dimension)  # they may be numpy's or sympy's
     if names_a_function(text):
         return one_loop_integral(text, order, exact=exact, dimension=dimension, digits=int(digits))
     if order > MAX_ORDER:

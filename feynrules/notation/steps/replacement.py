@@ -21,7 +21,7 @@ from feynrules.notation.steps.ordering import ordered
 from feynrules.notation.steps.substitution import with_value
 from feynrules.text.syntax import excerpt
 
-Rule: TypeAlias = tuple[Formula, Formula]  # old and new
+Replacement: TypeAlias = tuple[Formula, Formula]  # old and new
 _PLACEHOLDER = Atom("scalar", ("#new",))  # no user can type this label
 
 
@@ -30,16 +30,16 @@ def substitute(x: FormulaLike, old: FormulaLike, new: FormulaLike) -> Formula:
     return with_rules(lift(x), [(lift(old), lift(new))])
 
 
-def with_rules(x: Formula, rules: Sequence[Rule]) -> Formula:
+def with_rules(x: Formula, rules: Sequence[Replacement]) -> Formula:
     """Apply the rules from left to right."""
     for at, (old, new) in enumerate(rules):
-        x = _with_rule(x, contracted(old), contracted(new), rules[:at])
+        x = _with_rule(x, contracted(old), contracted(new), rules[:at], rules[at + 1 :])
     for old, _ in rules:
         _warn_of_remains(x, contracted(old), rules)
     return x
 
 
-def _warn_of_remains(result: Formula, old: Formula, rules: Sequence[Rule]) -> None:
+def _warn_of_remains(result: Formula, old: Formula, rules: Sequence[Replacement]) -> None:
     """Warn if the result still depends on a replaced atom, through a symbol that stands for a function of it."""
     named = {atom for rule in rules for side in rule for atom in side.atoms}
     for atom in old.atoms:
@@ -49,7 +49,9 @@ def _warn_of_remains(result: Formula, old: Formula, rules: Sequence[Rule]) -> No
             warn_user(f"the rule for {old} does not act inside {lift(elog)}, which holds its logarithm")
 
 
-def _with_rule(x: Formula, old: Formula, new: Formula, earlier: Sequence[Rule]) -> Formula:
+def _with_rule(
+    x: Formula, old: Formula, new: Formula, earlier: Sequence[Replacement], later: Sequence[Replacement]
+) -> Formula:
     if old.terms == new.terms:  # as n -> 4 in four dimensions
         return x
     atom = old.terms[PLAIN].atom if set(old.terms) == {PLAIN} else None
@@ -62,7 +64,7 @@ def _with_rule(x: Formula, old: Formula, new: Formula, earlier: Sequence[Rule]) 
         raise InputError(f"what replaces {old} must be a scalar")
     x = Formula(x.terms, common_context([x, old, new]), x.free)
     if atom.head == "g" and is_sum(atom.args[0]):
-        return _with_square_replaced(x, atom, new, earlier)
+        return _with_square_replaced(x, atom, new, earlier, later)
     try:
         return _with_atom_replaced(x, atom, new)
     except InputError:  # a denominator that vanishes may cancel, as in (mu.p.mu + 2 p)/(n - 4)
@@ -89,10 +91,13 @@ def _with_atom_replaced(x: Formula, atom: Atom, new: Formula) -> Formula:
     return as_written if worked_out(as_written).terms == worked_out(result).terms else result
 
 
-def _with_square_replaced(x: Formula, square: Atom, new: Formula, earlier: Sequence[Rule]) -> Formula:
+def _with_square_replaced(
+    x: Formula, square: Atom, new: Formula, earlier: Sequence[Replacement], later: Sequence[Replacement]
+) -> Formula:
     """Replace g[k+p,k+p]. If the value holds it multiplied out, g[k,p] becomes (new - g[k,k] - g[p,p])/2.
 
     The `earlier` rules have acted on the multiplied-out square too: after g[k,k] -> 0, it is 2 g[k,p] + g[p,p].
+    What a `later` rule replaces need not be in the value, so the masses may be given before the square or after it.
     """
     x = with_value(x, square, lift(_PLACEHOLDER))  # so that the rule does not act on `new` again
     products = from_power_product((unfolded(Scalar.of(square)), ()), x.context)
@@ -103,7 +108,8 @@ def _with_square_replaced(x: Formula, square: Atom, new: Formula, earlier: Seque
     mixed = next((atom for atom in needed if atom.args[0] != atom.args[1]), None)
     if mixed and set(products.terms) == {PLAIN} and (slope := products.terms[PLAIN].derivative(mixed).number):
         value = worked_out(x)
-        if all(_holds(value, atom) for atom in needed):
+        to_come = {atom for old, _ in later for atom in contracted(old).atoms} - {mixed}
+        if all(atom in to_come or _holds(value, atom) for atom in needed):
             others = products - from_power_product((Scalar.of(mixed) * slope, ()), x.context)
             x = with_value(value, mixed, (lift(_PLACEHOLDER) - others) / lift(slope))
     return with_value(x, _PLACEHOLDER, new)

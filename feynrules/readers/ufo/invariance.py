@@ -25,10 +25,10 @@ from feynrules.model.model import Model
 from feynrules.model.slots import Slot
 from feynrules.readers.ufo.pieces import (
     Legs,
+    NumericVertices,
     Piece,
     Replacements,
     Untestable,
-    Vertices,
     chirality,
     conservation,
     is_zero,
@@ -60,7 +60,7 @@ class Generator(NamedTuple):
 
 def gauge_faults(model: Model, point: SamplePoint) -> list[str]:
     """Describe each identity that the rules violate, the simplest first."""
-    vertices = Vertices(model, point)
+    vertices = NumericVertices(model, point)
     faults = []
     for boson in model.particles:
         if boson.kind == "vector" and boson.mass2 == 0:
@@ -71,7 +71,7 @@ def gauge_faults(model: Model, point: SamplePoint) -> list[str]:
 class _Symmetry:
     """The transformation that one massless vector boson gauges."""
 
-    def __init__(self, vertices: Vertices, boson: str) -> None:
+    def __init__(self, vertices: NumericVertices, boson: str) -> None:
         self.vertices, self.model, self.boson = vertices, vertices.model, boson
         self.generators: dict[str, list[Generator]] = defaultdict(list)
         # Nothing can be said of a field whose coupling to the boson is unknown, or of ghosts that are incomplete.

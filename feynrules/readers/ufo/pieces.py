@@ -39,7 +39,7 @@ class Untestable(Exception):
     """A vertex of the identity has no rule that can be compared."""
 
 
-class Vertices:
+class NumericVertices:
     """The model's vertices and inverse propagators with numbers as couplings, for any order of the legs."""
 
     def __init__(self, model: Model, point: SamplePoint) -> None:
