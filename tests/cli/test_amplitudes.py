@@ -6,6 +6,7 @@ import shlex
 import pytest
 import sympy
 
+from feyngraph import D0six
 from feyngraph.cli import main
 
 COMMANDS = [
@@ -35,7 +36,8 @@ def test_decimals_keep_the_poles_apart(capsys):
     command = "squared qed 'electron electron -> electron electron' --loops 1 --at s=4,t=-1,e=1,nf=1 --format json"
     exact, decimals = (json.loads(output(capsys, command + option)) for option in ("", " --numerical"))
     for key in ("value", "ultraviolet_part", "infrared_part"):
-        difference = (sympy.sympify(exact[key]) - sympy.sympify(decimals[key])).subs("ep", sympy.Rational(1, 3))
+        formula = sympy.sympify(exact[key], {"D0six": D0six})
+        difference = (formula - sympy.sympify(decimals[key])).subs("ep", sympy.Rational(1, 3))
         assert abs(difference.evalf()) < 1e-11 < abs(sympy.sympify(decimals[key]).subs("ep", 1))
 
 
