@@ -26,8 +26,8 @@ COMMANDS = {
     "integral": "a massless propagator integral",
     "colour": "a colour factor",
     "calc": "Dirac algebra and loop integrals, step by step",
-    "rules": "the Feynman rules of a model",
     "complete": "the terms that a model lacks, as lines for its file",
+    "rules": "the Feynman rules of a model",
     "models": "list the built-in models",
 }
 _OTHER_SPELLINGS = {"renormalise": "renormalize", "color": "colour"}

@@ -88,7 +88,7 @@ class _Additions:
 
     def add_terms(self, products: Iterable[Legs]) -> None:
         """Add every lacking term of these products of fields."""
-        for legs in map(self._lacking.representative, products):
+        for legs in sorted(map(self._lacking.representative, products), key=len):
             if legs not in self._tried:
                 self._tried.add(legs)
                 fermions = sum(self.base.particle(name).kind == "fermion" for name in legs)

@@ -1,7 +1,7 @@
 """The running of vacuum expectation values in R_xi gauge.
 
-The gauge fixing holds a background v of each scalar, so the bare field is z φ + ẑ v. The pole of the kinetic term between
-φ† and v gives ẑ. The vev is φ = v, and its bare value does not depend on μ. So with N the number of loops of a term,
+The gauge fixing holds a background v of each scalar, so the bare field is z φ + ẑ v. The pole of the kinetic term
+between φ† and v gives ẑ. The vev is φ = v, and its bare value does not depend on μ. So with N loops in a term,
 
     dv/d ln μ² = N (simple pole of z + ẑ) v.
 """
@@ -58,7 +58,8 @@ class Vevs:
     def legs(self) -> list[Legs]:
         """These are the Green functions that give z and ẑ."""
         pairs = ((b, a) for family in self._families for b in family for a in family if not b.is_conjugate)
-        return list(dict.fromkeys(legs for b, a in pairs for legs in _shares(b, a)))
+        rules = SelectionRules(self.functions.model)  # the background of a singlet has no vertex
+        return list(dict.fromkeys(legs for b, a in pairs for legs in _shares(b, a) if rules.allow(legs)))
 
     def beta(self, loops: Loops, gauge: Values) -> dict[str, sympy.Expr]:
         """Return dv/d ln μ² of each vev, from the overall poles of `legs`."""
@@ -70,7 +71,7 @@ class Vevs:
             parts = []
             for legs, share in _shares(b, a).items():
                 (kinetic,) = self.functions.kinetic(legs)
-                parts.append(relative(poles[legs].get(kinetic.key, LoopSum(ring)), kinetic) * share)
+                parts.append(relative(poles.get(legs, {}).get(kinetic.key, LoopSum(ring)), kinetic) * share)
             terms = LoopSum.added(ring, parts).loop_number().finite().terms.items()
             # Of copies that run alike, only the identity is left. It goes, since the vev has no such index.
             return LoopSum(ring, (((n, tuple(t for t in x if t.group in indexed)), value) for (n, x), value in terms))

@@ -1,7 +1,7 @@
 """The R_xi gauge of a broken phase, written in the unbroken one with a background scalar v for the vev.
 
-The gauge-fixing function is F^a = ∂·A^a - i xi g (v† T^a φ - φ† T^a v), which cancels the mixing of A with the Goldstone
-bosons (Sperling, Stöckinger and Voigt, arXiv:1305.1548, cited from memory). To first order in v, L gains
+The gauge-fixing function is F^a = ∂·A^a - i xi g (v† T^a φ - φ† T^a v), which cancels the mixing of A with the
+Goldstone bosons (Sperling, Stöckinger and Voigt, arXiv:1305.1548, cited from memory). To first order in v, L gains
 
     i g ∂·A^a (v† T^a φ - φ† T^a v) - xi g² c̄^a c^b (v† T^a T^b φ + φ† T^b T^a v),
 

@@ -64,7 +64,7 @@ def minimal_coupling(field: Particle, charges: Charges, factors: Sequence[GaugeF
 
 
 def generators(field: Particle, acting: Sequence[GaugeFactor]) -> tuple[sympy.Expr, Colour]:
-    """Return the phase and the tensors of φ† T T φ, with φ† and φ on legs 1 and 2, and the adjoint indices after them."""
+    """Return the phase and the tensors of φ† T T φ, with φ† on leg 1, φ on leg 2, and then the adjoint indices."""
     phase, colour = sympy.S.One, []
     for group, representation in field.representations:
         bosons = [leg for leg, factor in enumerate(acting, 3) if factor.group == group]

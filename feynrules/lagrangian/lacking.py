@@ -1,7 +1,7 @@
 """The renormalisable terms that a model's gauge symmetry allows, and that its Lagrangian lacks.
 
-Copies keep their symmetry, and are joined in pairs, unless a coupling of the model already tells them apart. Then a new
-coupling gets an index for each of them too.
+Copies are joined in pairs, unless a coupling of the model already tells them apart. Then a new coupling gets an index
+for each of them too.
 """
 
 import re
@@ -80,7 +80,8 @@ class LackingTerms:
     def representative(self, legs: Legs) -> Legs:
         """Return these legs or their conjugates, whichever a paper would write before "+ h.c."."""
         matter = self._content.matter
-        position = {name: number for number, name in enumerate(matter)}
+        fermions_first = sorted(matter, key=lambda name: matter[name].kind != "fermion")
+        position = {name: number for number, name in enumerate(fermions_first)}
 
         def oddness(names: Legs) -> tuple[int, bool, int, list[int]]:
             barred = [matter[name] for name in names if matter[name].kind == "fermion" and matter[name].is_anti]

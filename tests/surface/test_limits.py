@@ -292,6 +292,16 @@ LIMITS = {
         ),
         "factors",
     ),
+    "Products of fields that": (
+        "feynrules.lagrangian.lacking.MAX_PRODUCTS",
+        lambda n: feyngraph.complete(define_model(fields={f"a{k}": SCALAR for k in range(isqrt(isqrt(24 * n)))})),
+        "products of fields",
+    ),
+    "Of these, those without a charge": (
+        "feynrules.lagrangian.lacking.MAX_NEUTRAL_PRODUCTS",
+        lambda n: feyngraph.complete(define_model(fields={f"a{k}": SCALAR for k in range(isqrt(isqrt(24 * n)))})),
+        "neutral products",
+    ),
     "Copies of a field": (
         "feynrules.lagrangian.content.MAX_COPIES",
         lambda n: define_model(fields={"phi": SCALAR | {"copies": n}}),
