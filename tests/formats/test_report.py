@@ -49,7 +49,8 @@ def test_each_diagram_has_its_own_weight_colour_and_pole_part():
         assert entry.id == result.id
         assert [fact.pieces for fact in entry.facts[:2]] == [typeset(result.weight), typeset(result.colour)]
         for (_, shown), part in zip(entry.values, (result.pole_part, result.finite_part), strict=True):
-            assert [equation.pieces for equation in shown] == list(map(typeset, part.values()))
+            values = part.values() if any(part.values()) else []
+            assert [equation.pieces for equation in shown] == list(map(typeset, values))
     assert total.values[0][1][0].pieces == typeset(gluon().pole_part["transverse"])
     assert [check.passed for check in checks.checks] == [True]
 

@@ -161,9 +161,9 @@ def test_the_samples_use_every_key_away_from_its_default(record):
         ("PARTICLE", "style", "gluon photon W Z fermion ghost scalar"),
         ("PARTICLE", "chirality", "L R"),
         ("PARAMETER", "role", "coupling mass gauge"),
-        ("GROUP", "kind", "simple SU flavour"),
+        ("GROUP", "kind", "simple SU SO flavour"),
         ("CHAIN", "projector", "L R"),
-        ("COLOUR_TENSOR", "kind", "T f d dR dA delta adelta eps epsbar @A @A* @M"),
+        ("COLOUR_TENSOR", "kind", "T f d dR dA delta adelta eps epsbar @A @A* @M T10 T16 C16x16x10 C16barx16barx10"),
     ],
 )
 def test_the_samples_use_every_word(record, key, words):
@@ -198,7 +198,7 @@ def test_only_an_unsupported_rule_may_hold_unknown_words():
 
 def test_the_samples_use_every_representation():
     used = {word for particle in sampled("PARTICLE") for _, word in particle.get("representations", [])}
-    assert used == {"fundamental", "antifundamental", "adjoint", "real"}
+    assert used == {"fundamental", "antifundamental", "adjoint", "real", "16", "16bar", "real 10"}
 
 
 @pytest.mark.parametrize("name", sorted({*BUILT_IN_DIGESTS, *models()}))

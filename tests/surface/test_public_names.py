@@ -19,7 +19,7 @@ PAGE = (DOCS / "reference.md").read_text(encoding="utf-8")
 SIGNATURES = dict(re.findall(r"(?m)^\| `([\w.]+)(\(.*?\))` \|", PAGE))
 
 PUBLIC = """
-    renormalize diagrams evaluate squared poles form_program integral colour calc rules models
+    renormalize diagrams evaluate squared poles form_program integral colour calc complete rules models
     load_model define_model route divergent_subgraphs draw report formatted
     Diagram DiagramSet Evaluation Renormalization Squared Subgraph Model
     Rule Term ColourTensor Monomial Chain FeynError InputError Refusal

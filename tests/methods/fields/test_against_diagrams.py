@@ -38,7 +38,7 @@ def assert_sums_agree(model, loops, gauge=None, vertex=None):
     values = gauge_values(model, gauge)
     assert can_sum_over_fields(model, needed)
     with Runner(jobs=1, cache=False) as runner:
-        summed = field_sums(model, needed, loops, values, runner)
+        summed, _ = field_sums(model, needed, loops, values, runner)
         evaluations = overall_poles(model, needed, loops, values, runner)
     expected = by_order(GreenFunctions(model), evaluations)
 

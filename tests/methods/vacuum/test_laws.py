@@ -136,8 +136,8 @@ def test_no_pole_depends_on_the_routing(model, legs, loops):
             if subtraction.divergence_degree(skeleton, 4) >= 0:
                 turned = [Line(head, tail, propagator.reversed()) for tail, head, propagator in skeleton.lines]
                 other = skeleton._replace(lines=tuple(generator.sample(turned, len(turned))))
-                expected = subtraction.overall_pole((skeleton, 4))
-                assert subtraction.overall_pole((other, 4)) == expected
+                expected = subtraction.even_pole(skeleton, 4)
+                assert subtraction.even_pole(other, 4) == expected
                 seen += bool(expected)
     assert seen
 
