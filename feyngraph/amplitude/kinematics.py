@@ -101,6 +101,14 @@ class Kinematics:
     def square(self, vector: Vector) -> sympy.Expr:
         return self.dot(vector, vector)
 
+    @property
+    def squares(self) -> tuple[sympy.Expr, ...]:
+        """Return the squared momentum of each leg, which on shell is its squared mass."""
+        return tuple(
+            mass2 if leg in self.legs.on_shell else expanded(self.square(self.momenta[leg]))
+            for leg, mass2 in enumerate(self.masses2)
+        )
+
     def scale(self, factor: sympy.Expr) -> None:
         """Multiply all momenta and the masses of the legs by a factor."""
         self.gram = [[expanded(entry * factor**2) for entry in row] for row in self.gram]

@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from feyngraph.commands.squared import squared
     from feyngraph.formats.squares import squared_document
+    from feyngraph.methods.amplitudes.squared import with_implied_values
 
     own = {
         name: getattr(options, name) for name in ("average", "interference", "incoming", "massive", "scale", "check")
@@ -39,6 +40,8 @@ def run(options: argparse.Namespace) -> int:
         **arguments.choice(options),
         **arguments.calculation(options),
     )
+    if options.numerical:
+        result = with_implied_values(result)
     rates = [name for name in ("width", "dsigma_dt") if getattr(options, name)]
     show(squared_document(result, rates, options.numerical), options, files.writers(options, result, result.diagrams))
     return Status.OK

@@ -67,7 +67,7 @@ def evaluate(
         raise Refusal(f"the order in ep is limited to {MAX_ORDER}")
     choice, scheme = Choice(without, powers, amputated), gamma5_scheme(gamma5)
     is_general = on_shell is not None or expand is not None or bool(light)
-    check, make = partial(_check, gauge, massive, is_general), partial(_diagrams, on_shell)
+    check, make = partial(_check, gauge, massive, is_general), partial(_diagrams, on_shell, massive, at)
     model, names, loops, diagrams = select(subject, legs, loops, group, check, choice=choice, make=make)
     soft_leg = check_zero_leg(zero_leg, names)
     if loops == 0 and (is_general or len(names) > 3):
@@ -96,10 +96,19 @@ def evaluate(
     return result.at(at) if at else result
 
 
-def _diagrams(on_shell: OnShell, model: Model, legs: Sequence[str], loops: int, choice: Choice) -> Sequence[Diagram]:
+def _diagrams(
+    on_shell: OnShell,
+    massive: bool | None,
+    at: Point | None,
+    model: Model,
+    legs: Sequence[str],
+    loops: int,
+    choice: Choice,
+) -> Sequence[Diagram]:
     count = len(read_legs(model, legs))
-    is_amplitude = count > 2 and len(legs_on_shell(on_shell, count)) == count
-    return (scattering_diagrams if is_amplitude else irreducible)(model, legs, loops, choice)
+    if count > 2 and len(legs_on_shell(on_shell, count)) == count:
+        return scattering_diagrams(massive, at, model, legs, loops, choice)
+    return irreducible(model, legs, loops, choice)
 
 
 def _check(

@@ -4,13 +4,17 @@ import warnings
 from collections.abc import Collection, Sequence
 from typing import TypeAlias
 
+from feyngraph.amplitude.given_values import Point, given_values
 from feyngraph.amplitude.kinematics import Legs
+from feyngraph.amplitude.point import read_point
+from feyngraph.amplitude.settings import dropped_masses
 from feyngraph.amplitude.terms import Amplitudes
-from feyngraph.diagram import DiagramSet
+from feyngraph.diagram import Diagram, DiagramSet
 from feyngraph.generate.choice import Choice
 from feyngraph.generate.diagrams import diagrams as generate
 from feynrules.errors import InputError, Refusal
 from feynrules.model.model import Model
+from feynrules.model.rules import Rule
 from feynrules.text.integers import plain_integer
 
 MAX_LOOP_LEGS = 4
@@ -62,13 +66,33 @@ def trees_of(model: Model, legs: Sequence[str], choice: Choice) -> DiagramSet:
         return generate(model, legs, 0, connected=True, **choice._asdict())
 
 
-def scattering_diagrams(model: Model, legs: Sequence[str], loops: int, choice: Choice) -> DiagramSet:
+def trees_left(
+    model: Model, legs: Sequence[str], choice: Choice, massive: bool | None, at: Point | None
+) -> tuple[Diagram, ...]:
+    """Return the chosen trees that keep their couplings at the values, as a Higgs vertex does not without a mass."""
+    names = {"CKM"} | {name for parameter in model.parameters for name in (parameter.name, parameter.symbol.name)}
+    given = {name: value for name, value in given_values(at or {}).items() if name in names}
+    dropped = dropped_masses(model, massive)
+    amplitudes = Amplitudes(model, dropped | read_point(given, Amplitudes(model, dropped)))
+
+    def is_left(rule: Rule) -> bool:
+        try:
+            return amplitudes.has_terms(rule)
+        except Refusal:  # which is raised again if this tree has to be calculated
+            return True
+
+    return tuple(tree for tree in trees_of(model, legs, choice) if all(map(is_left, tree.rules)))
+
+
+def scattering_diagrams(
+    massive: bool | None, at: Point | None, model: Model, legs: Sequence[str], loops: int, choice: Choice
+) -> DiagramSet:
     """Generate the diagrams of an amplitude whose legs are all on shell.
 
     A correction on a leg multiplies a tree of the same process, and belongs to the leg's Z factor, so it is left out.
     Where there is no such tree, every correction on a leg changes its particle, and is part of the amplitude.
     """
-    amputated = choice.amputated or (loops > 0 and bool(trees_of(model, legs, Choice())))
+    amputated = choice.amputated or (loops > 0 and bool(trees_left(model, legs, Choice(), massive, at)))
     return generate(model, legs, loops, connected=True, **choice._replace(amputated=amputated)._asdict())
 
 

@@ -10,7 +10,7 @@ from feyngraph.amplitude.given_values import Point, given_values
 from feyngraph.amplitude.kinematics import Legs
 from feyngraph.amplitude.settings import Gauge, Values, dropped_masses, gauge_values
 from feyngraph.amplitude.terms import Amplitudes
-from feyngraph.commands.process import check_no_mixing, check_size, describe_momenta, scattering_diagrams, trees_of
+from feyngraph.commands.process import check_no_mixing, check_size, describe_momenta, scattering_diagrams, trees_left
 from feyngraph.commands.request import Subject, conventions, incoming_legs, is_diagram_file, select
 from feyngraph.generate.choice import Choice, GivenParticles
 from feyngraph.generate.powers import GivenPowers
@@ -55,13 +55,15 @@ def squared(
     choice = Choice(without, powers, amputated)
     from_model = isinstance(subject, Model) or (isinstance(subject, str | Path) and not is_diagram_file(subject))
     loops = 0 if loops is None and from_model else loops
-    model, names, loops, diagrams = select(subject, legs, loops, group, _check, choice=choice, make=scattering_diagrams)
+    make = partial(scattering_diagrams, massive, at)
+    model, names, loops, diagrams = select(subject, legs, loops, group, _check, choice=choice, make=make)
     arrow = incoming_legs(model, legs, diagrams)
-    outer = Legs.of(model, names, _checked_incoming(arrow, incoming, len(names)), range(len(names)))
+    on_shell = [leg for leg, name in enumerate(names) if model.particle(name).propagates]  # a current has any momentum
+    outer = Legs.of(model, names, _checked_incoming(arrow, incoming, len(names)), on_shell)
     dropped = dropped_masses(model, massive)
     values = _gauge_values(model, gauge, at) | dropped
     check_no_mixing(Amplitudes(model, values), "squared")
-    trees = tuple(trees_of(model, legs, choice)) if loops and legs else ()
+    trees = trees_left(model, legs, choice, massive, at) if loops and legs else ()
 
     stated = conventions(model, values, choice) | describe_momenta(outer, model) | _stated(loops, bool(trees), average)
     stated.pop("couplings", None)  # a square is written in those of the Lagrangian
@@ -83,10 +85,12 @@ def squared(
 def _check(model: Model, legs: Sequence[str], loops: int, sample: object) -> None:
     if len(legs) < 3:
         raise InputError("a process to be squared has at least three legs; `evaluate` gives self-energies")
+    if loops > 1:
+        raise Refusal(f"only trees and one-loop diagrams can be squared, not those with {loops} loops")
     check_size(len(legs), loops)
     gauges = [parameter.symbol for parameter in model.parameters if parameter.role == "gauge"]
     for particle in map(model.particle, legs):
-        if particle.kind == "ghost" or not particle.propagates or sympy.S(particle.mass2).has(*gauges):
+        if particle.kind == "ghost" or sympy.S(particle.mass2).has(*gauges):
             raise Refusal(f"{particle.name!r} is not a physical particle, so it has no states to sum over")
         if particle.kind != "scalar" and model.dimension != 4:
             raise Refusal(f"spins are summed in four dimensions, and model {model.name!r} has {model.dimension}")

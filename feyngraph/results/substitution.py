@@ -31,7 +31,7 @@ class Substitution:
     def __init__(self, point: Point, model: Model, earlier: Values, diagrams: Sequence[FeynmanGraph] = ()) -> None:
         values = read_point(point, Amplitudes(model, earlier), diagrams)
         warn_of_broken_relations(model, combined(earlier, values))
-        self._given = _completed(model, earlier, values)
+        self._given = completed(model, earlier, values)
         self.values = self._given | _reported_names(model, self._given)
         self._model = with_relations_left(model, combined(earlier, self.values))
         self._factors: dict[sympy.Expr, sympy.Expr] = {}
@@ -80,7 +80,7 @@ def with_relations_left(model: Model, values: Values) -> Model:
     return model if left == model.relations else replace(model, relations=left)
 
 
-def _completed(model: Model, earlier: Values, values: Values) -> Values:
+def completed(model: Model, earlier: Values, values: Values) -> Values:
     """Add what the model's definitions then imply. A root is taken only of a number, and is the positive one."""
     masses = {parameter.symbol for parameter in model.parameters if parameter.role == "mass"}
     relations = [left - right for left, right in definitions(model.relations)]

@@ -147,14 +147,25 @@ class Calculation:
 
     @cached_property
     def normalisation(self) -> tuple[Colour | None, sympy.Expr]:
-        """Return the colour tensor and the factor of γ^μ in the tree, if that is all there is to it. Else N is i."""
+        """Return the colour tensor and the factor of γ^μ in the tree, if that is all there is to it.
+
+        Else the factor is i, and the tensor is that of the diagrams if they all have the same.
+        """
         tensors = Integrator(self.field).added(chain(*self._tree_terms.terms))
         factors = form_factors(self.field, self.kinematics, tensors)
         if [name for _, name in factors] != ["F1"]:
-            return None, sympy.I
+            colours = {colour for term in chain(*self._terms.terms) for colour in term.colours}
+            return colours.pop() if len(colours) == 1 else None, sympy.I
         ((colour, _), combination), *_ = factors.items()
         top, bottom = combination[sympy.S.One].top, combination[sympy.S.One].bottom
         return colour, self.field.atoms.expression(top) / self.field.atoms.expression(bottom)
+
+    @property
+    def stated_normalisation(self) -> str:
+        colour, norm = self.normalisation
+        if colour is None or all(tensor.kind == "delta" for tensor in colour):
+            return f"N = {norm}"
+        return f"N = {norm} times {self._names.label(colour, Structure())}"
 
     @cached_property
     def _terms(self) -> Integrands:
@@ -197,12 +208,14 @@ class Calculation:
     def _form_factors(self, tensors: Tensors) -> dict[Label, Combination]:
         tree_colour, norm = self.normalisation
         inverse = self.field.fraction(1 / norm)
-        named: dict[Label, Combination] = {Label(part=name): {} for name in ("F1", "F2")}
+        named: dict[Label, Combination] = {}
         for (colour, name), combination in form_factors(self.field, self.kinematics, tensors).items():
             is_plain = colour == tree_colour or all(tensor.kind == "delta" for tensor in colour)
             shown = () if is_plain else self._names.label(colour, Structure()).colour
             named[Label(shown, part=name)] = self.field.simplified(combine([(inverse, combination)]))
-        return named
+        if any(label.colour for label in named):  # a plain F2 = 0 beside them would be misread
+            return named
+        return {Label(part=name): {} for name in ("F1", "F2")} | named
 
     def _truncated(self, tensors: Tensors) -> Tensors:
         """Drop the terms beyond the order of an expansion, to which the momenta in a structure count too."""

@@ -12,7 +12,7 @@ from feyngraph.amplitude.point import combined, read_point, read_scale, stated, 
 from feyngraph.amplitude.structures import Label
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.methods.amplitudes.calculation import Calculation
-from feyngraph.methods.amplitudes.numbers import check_digits, numbers
+from feyngraph.methods.amplitudes.numbers import check_digits, implied_values, numbers
 from feyngraph.methods.amplitudes.readings import FORM_FACTORS, Z_FACTORS, has_form_factors
 from feyngraph.results.evaluation import DiagramResult, Evaluation, Setting
 from feyngraph.results.mappings import ReadOnlyDict
@@ -138,8 +138,11 @@ class MassiveEvaluation(Evaluation):
             raise InputError(
                 f"the power of ep must be a whole number up to {max(self.order, 0)}; raise `order` for more"
             )
-        coefficients = (self.at(values, scale=scale) if values or scale is not None else self)._coefficients
-        return numbers({str(label): terms.get(power, sympy.S.Zero) for label, terms in coefficients.items()}, digits)
+        result = self.at(values, scale=scale) if values or scale is not None else self
+        formulas = {str(label): terms.get(power, sympy.S.Zero) for label, terms in result._coefficients.items()}
+        if implied := implied_values(self.model, result._calculation.wanted.amplitudes.values, formulas.values()):
+            return result.numerical(implied, power=power, digits=digits)
+        return numbers(formulas, digits)
 
 
 def at_point(calculation: Calculation, values: Point, scale: object = None) -> Calculation:
@@ -162,9 +165,7 @@ def massive_evaluation(calculation: Calculation) -> MassiveEvaluation:
         calculation.check_self_energy()
     conventions = dict(conventions)
     if calculation.reading == "form factors":
-        colour, norm = calculation.normalisation
-        tree = "" if colour is None else " times the colour tensor of the tree" * bool(colour)
-        conventions["form factors"] = f"{FORM_FACTORS}; N = {norm}{tree}"
+        conventions["form factors"] = f"{FORM_FACTORS}; {calculation.stated_normalisation}"
     if calculation.reading == "Z factors":
         conventions["Z factors"] = Z_FACTORS
     if loops:

@@ -79,6 +79,11 @@ class AmplitudeMethod(Method[Skeleton, Task, Numerator, Integrands]):
             self._check_loop(form)
         skeleton, symbols = with_placeholders(form)
         task = Task(skeleton, self._states, tuple(name for name, _ in self._outer + symbols))
+        if form.loops and self._mixes_degenerate_fermions(form):
+            raise Refusal(
+                "a fermion outside the loop is on its mass shell; if the loop turns a leg into another fermion, give "
+                "the two different masses, or keep one as a symbol and let it go to zero in the result"
+            )
         if 0 in self._outside(form) and self.run(task):  # a diagram whose numerator vanishes is zero even there
             raise Refusal(
                 "a line outside the loop is on its mass shell"
@@ -120,6 +125,15 @@ class AmplitudeMethod(Method[Skeleton, Task, Numerator, Integrands]):
                 f"its box has {rank} loop momenta in the numerator, and the limit is {MAX_BOX_RANK}; "
                 "a vector's propagator has none with --gauge feynman (gauge='feynman')"
             )
+
+    def _mixes_degenerate_fermions(self, skeleton: Skeleton) -> bool:
+        """Between massless fermions a self-energy gives 0/0, whose limit is zero only if the loop has no mass."""
+        lines = list(zip(skeleton.lines, self._momenta(skeleton), strict=True))
+        return any(k and line.propagator.mass2 != 0 for line, (k, *_) in lines) and any(
+            _simplified(self._kinematics.square(tuple(outer)) - line.propagator.mass2) == 0
+            for line, (k, *outer) in lines
+            if not k and line.propagator.kind == "fermion"
+        )
 
     def _momenta(self, skeleton: Skeleton) -> list[Vector]:
         _, lines = route_skeleton(skeleton, self._kinematics.momenta)

@@ -1,11 +1,14 @@
 """Formulas with scalar integrals as numbers, to the digits that are asked for."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import mpmath
 import sympy
 
+from feyngraph.amplitude.settings import Values
+from feyngraph.results.substitution import completed
 from feynrules.errors import InputError, Refusal
+from feynrules.model.model import Model
 from feynrules.text.integers import plain_integer
 
 MAX_DIGITS = 1000
@@ -18,6 +21,13 @@ def check_digits(digits: object) -> int:
     if type(digits) is not int or not 1 <= digits <= MAX_DIGITS:
         raise InputError(f"the number of digits must be a whole number from 1 to {MAX_DIGITS}, not {digits!r}")
     return digits
+
+
+def implied_values(model: Model, values: Values, formulas: Iterable[sympy.Expr]) -> Values:
+    """Return the numbers that the model's relations give to symbols which the formulas still hold, as sw does to cw."""
+    missing = {symbol for formula in formulas for symbol in formula.free_symbols}
+    implied = completed(model, values, {}) if missing else {}
+    return {symbol: value for symbol, value in implied.items() if symbol in missing and value.is_number}
 
 
 def numbers(formulas: Mapping[str, sympy.Expr], digits: int) -> dict[str, mpmath.mpc]:

@@ -27,6 +27,7 @@ from feynrules.model.model import Model
 
 _SHORT_FRACTION = 300  # terms in a numerator
 _GROWTH = 5  # by this factor a partial sum may be longer than all the terms apart, since it can still cancel
+_VIRTUAL_PHOTON = "; for a virtual photon, add a vector current to a model file, under [currents], and make it the leg"
 
 ColourSum = frozenset[tuple[Colour, sympy.Expr]]
 Functions = tuple[sympy.Expr, sympy.Expr]  # one from the first amplitude, and one to be conjugated
@@ -42,16 +43,16 @@ class Part(NamedTuple):
 def reference_vectors(kinematics: Kinematics, choice: int = 0) -> dict[int, int]:
     """Give each massless vector leg another leg, whose momentum is its reference vector. Each `choice` gives others."""
     legs, momenta = range(len(kinematics.momenta)), kinematics.momenta
-    chosen = {}
+    chosen, squares = {}, kinematics.squares
     for leg, particle in enumerate(kinematics.legs.particles):
-        if particle.kind == "vector" and kinematics.masses2[leg] == 0:
+        if particle.kind == "vector" and squares[leg] == 0:
             following = [other for other in (*legs[leg:], *legs[:leg]) if kinematics.dot(momenta[leg], momenta[other])]
             if not following:
                 raise Refusal(
                     f"the point is on a singularity: the momentum of leg {leg + 1} is orthogonal to all others, "
-                    "so it is zero or collinear with them"
+                    "so it is zero or collinear with them" + _VIRTUAL_PHOTON * (len(legs) == 3)
                 )
-            following.sort(key=lambda other: kinematics.masses2[other] != 0)  # a light-like one gives shorter sums
+            following.sort(key=lambda other: squares[other] != 0)  # a light-like one gives shorter sums
             chosen[leg] = following[choice % len(following)]
     return chosen
 
@@ -97,7 +98,7 @@ class Squarer:
         factors = []
         for factor in sympy.Mul.make_args(product):
             base, power = factor.args if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
-            if base.is_Atom:
+            if base.is_Atom or self._shows_its_imaginary_part(base):
                 factors.append(self.conjugated(factor))
             else:
                 factors.append(factor if self._is_real(base) else sympy.conjugate(base, evaluate=False) ** power)
@@ -184,6 +185,11 @@ class Squarer:
             sums = paired
         return separate if sums and len(sums[0].top) > longest else sums
 
+    def _shows_its_imaginary_part(self, value: sympy.Expr) -> bool:
+        """Recognise a number such as (ln 3 - iπ)², which is conjugated by changing the sign of i."""
+        has_roots = not all(power.exp.is_Integer for power in value.atoms(sympy.Pow))
+        return value.is_number and not has_roots and all(map(self._is_real, value.atoms(sympy.Function)))
+
     def _is_real(self, function: sympy.Expr) -> bool:
         """Recognise the logarithm of a squared mass or of a positive number."""
         if not isinstance(function, sympy.log) or function.has(*self._kinematics.invariants, sympy.Function("g")):
@@ -252,7 +258,7 @@ class Squarer:
                     momentum, polynomial(kinematics.masses[leg]), kinematics.legs.sign(leg) < 0
                 )
             elif particle.kind == "vector":
-                vectors[leg] = VectorStates(momentum, polynomial(kinematics.masses2[leg]), references.get(leg, ()))
+                vectors[leg] = VectorStates(momentum, polynomial(kinematics.squares[leg]), references.get(leg, ()))
 
         def epsilon(word: Word) -> fmpq_mpoly:
             return polynomial(self._epsilons[word])

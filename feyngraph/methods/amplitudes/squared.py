@@ -14,7 +14,7 @@ from feyngraph.amplitude.settings import Values
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import Diagram, DiagramSet
 from feyngraph.methods.amplitudes.checks import GAUGE, checks
-from feyngraph.methods.amplitudes.numbers import check_digits, numbers
+from feyngraph.methods.amplitudes.numbers import check_digits, implied_values, numbers
 from feyngraph.methods.amplitudes.square import reference_vectors
 from feyngraph.methods.amplitudes.squaring import Product, Run, Square, run_here, square
 from feyngraph.results.base import BaseResult
@@ -110,21 +110,33 @@ class Squared(BaseResult):
 
     @property
     def width(self) -> sympy.Expr:
-        """The width of a decay into two particles is λ^(1/2)/(16π M³) times the averaged square."""
+        """The width of a decay into two particles is λ^(1/2)/(16π M³) times the averaged square.
+
+        A decay that is known to be closed has none, and a formula holds where it is open.
+        """
         mother, first, second = self._two_body_masses(1, "a width needs a decay into two particles")
-        if (_root(mother) - _root(first) - _root(second)).is_negative or mother == 0:
+        if mother == 0 or _is_below_threshold(mother, first, second):
             return sympy.S.Zero
-        phase_space = _root(_kallen(mother, first, second)) / (16 * sympy.pi * _root(mother) ** 3)
-        return self._sum(phase_space * self._rate_weight)
+        particle = self._request.product.legs.particles[0]
+        is_majorana = particle.kind == "fermion" and particle.self_conjugate  # whose mass may have either sign
+        mass = abs(_root(mother)) if is_majorana else _root(mother)
+        return self._sum(_kallen_root(mother, first, second) / (16 * sympy.pi * mass**3) * self._rate_weight)
 
     @property
     def dsigma_dt(self) -> sympy.Expr:
-        """The cross section dσ/dt of two particles into two is the averaged square over 16π λ(s, m1², m2²)."""
-        first, second, _, _ = self._two_body_masses(2, "dσ/dt needs a process of two particles into two")
+        """The cross section dσ/dt of two particles into two is the averaged square over 16π λ(s, m1², m2²).
+
+        It is zero at a point that is known to lie outside the physical region.
+        """
+        first, second, *outgoing = self._two_body_masses(2, "dσ/dt needs a process of two particles into two")
         kinematics = self._request.product.kinematics
         s = kinematics.written(first + second + 2 * kinematics.gram[0][1])
         if (flux := _kallen(s, first, second)) == 0:
             raise Refusal("the point is on a singularity: the flux vanishes at the threshold of the incoming particles")
+        # Three real momenta span one time-like and two space-like directions.
+        has_no_angle = sympy.Matrix(kinematics.gram).det().is_negative
+        if has_no_angle or _is_below_threshold(s, first, second) or _is_below_threshold(s, *outgoing):
+            return sympy.S.Zero
         return self._sum(self._rate_weight / (16 * sympy.pi * flux))
 
     def at(self, values: Point, *, scale: object = None) -> "Squared":
@@ -138,7 +150,7 @@ class Squared(BaseResult):
         digits, power = check_digits(digits), plain_integer(power)
         if type(power) is not int or power > 0:
             raise InputError("the power of ep must be a whole number up to 0")
-        result = self.at(values or {}, scale=scale) if values or scale is not None else self
+        result = with_implied_values(self.at(values or {}, scale=scale) if values or scale is not None else self)
         return real_number(result._square.series.get(power, sympy.S.Zero) * result._weight, digits)
 
     def interference(self, first: Chosen, second: Chosen) -> "Squared":
@@ -173,7 +185,7 @@ class Squared(BaseResult):
         product = self._request.product
         groups = {group.name: group for group in self.model.groups}
         states = sympy.S.One
-        for particle, mass2 in zip(product.legs.particles[: product.legs.incoming], product.kinematics.masses2):  # noqa: B905
+        for particle, mass2 in zip(product.legs.particles[: product.legs.incoming], product.kinematics.squares):  # noqa: B905
             spins = {"fermion": 1 if particle.chirality else 2, "vector": 2 if mass2 == 0 else 3}.get(particle.kind, 1)
             states *= spins * prod(own.dimension(groups[name]) for name, own in particle.representations)
         return sympy.factor(states.xreplace(product.values))
@@ -182,7 +194,9 @@ class Squared(BaseResult):
         product = self._request.product
         if (product.legs.incoming, len(self.legs)) != (incoming, incoming + 2):
             raise InputError(otherwise)
-        return product.kinematics.masses2
+        if self.model.dimension != 4:
+            raise Refusal(f"phase space is taken in four dimensions, and model {self.model.name!r} has six")
+        return product.kinematics.squares
 
 
 def squared_result(request: Request, run: Run = run_here) -> Squared:
@@ -205,6 +219,13 @@ def squared_result(request: Request, run: Run = run_here) -> Squared:
     return Squared(request, found, done, ReadOnlyDict(conventions))
 
 
+def with_implied_values(result: Squared) -> Squared:
+    """Put in the numbers that the model's relations give to the symbols that are left."""
+    product = result._request.product
+    implied = implied_values(product.model, product.values, (result.value, *product.kinematics.squares))
+    return result.at(implied) if implied else result
+
+
 def real_number(formula: sympy.Expr, digits: int = 15) -> mpmath.mpf:
     """Evaluate a formula that is real by construction."""
     return numbers({"value": formula}, digits)["value"].real
@@ -223,6 +244,22 @@ def _chosen(diagrams: DiagramSet, chosen: Chosen) -> tuple[Diagram, ...]:
 
 def _kallen(a: sympy.Expr, b: sympy.Expr, c: sympy.Expr) -> sympy.Expr:
     return sympy.factor((a - b - c) ** 2 - 4 * b * c)
+
+
+def _kallen_root(mother: sympy.Expr, first: sympy.Expr, second: sympy.Expr) -> sympy.Expr:
+    """Return λ^(1/2) for the squared masses of a decay that is open, with as little as possible under the root."""
+    if 0 in (first, second):
+        return sympy.factor(mother - first - second)
+    if first == second:
+        return _root(mother) * sympy.sqrt(mother - 4 * first)
+    return sympy.sqrt((mother - first - second) ** 2 - 4 * first * second)
+
+
+def _is_below_threshold(s: sympy.Expr, first: sympy.Expr, second: sympy.Expr) -> bool:
+    """Tell whether s is known to be too small for two particles with these squared masses."""
+    if first.is_negative or second.is_negative:  # a space-like current has no threshold
+        return False
+    return bool((s - (_root(first) + _root(second)) ** 2).is_negative)
 
 
 def _root(square: sympy.Expr) -> sympy.Expr:

@@ -80,7 +80,8 @@ def square(product: Product, run: Run = run_here, multiplied_out: bool = False) 
         if any(not is_zero(model, _formula(squarer, pole, pole)) for pole in map(squarer.parts, series.values())):
             raise Refusal(
                 "these one-loop diagrams have a pole in ep, so their square has no value in four dimensions; "
-                "the choice of diagrams may be incomplete, or the model may lack a counterterm for this process"
+                "massless lines may be singular at this point, as in the forward direction, the choice of diagrams "
+                "may be incomplete, or the model may lack a counterterm for this process"
             )
         finite = squarer.parts(tensors)
         if len(tensors) < len(finite) and not multiplied_out:

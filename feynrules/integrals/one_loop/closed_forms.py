@@ -10,7 +10,7 @@ import sympy
 
 from feynrules.exact.polynomials import Monomials, monomials
 from feynrules.exact.series import Series, gamma_series
-from feynrules.integrals.one_loop.cayley import PAIRS
+from feynrules.integrals.one_loop.cayley import PAIRS, arguments_of
 
 
 def mass_logarithm(mass: sympy.Expr) -> sympy.Expr:
@@ -70,9 +70,14 @@ def _half_squared_logarithm(s: sympy.Expr, mass: sympy.Expr) -> sympy.Expr:
 
 def massless_box(arguments: Sequence[sympy.Expr]) -> tuple[sympy.Expr, sympy.Expr] | None:
     """Return the numerator and denominator of a massless D0six with at most one leg off shell; None for any other."""
-    *legs, s, t = arguments[: len(PAIRS[4])]
-    off_shell = [leg for leg in legs if leg != 0]
-    if any(mass != 0 for mass in arguments[len(PAIRS[4]) :]) or len(off_shell) > 1 or 0 in (s, t):
+    if any(mass != 0 for mass in arguments[len(PAIRS[4]) :]):
+        return None
+    for ring in ((0, 1, 2, 3), (0, 1, 3, 2), (0, 2, 1, 3)):  # the integral does not depend on the order of its lines
+        *legs, s, t = arguments_of(arguments, ring)[: len(PAIRS[4])]
+        off_shell = [leg for leg in legs if leg != 0]
+        if len(off_shell) <= 1 and 0 not in (s, t):
+            break
+    else:
         return None
     common = (logarithm(-s) - logarithm(-t)) ** 2 / 2
     if not off_shell:

@@ -9,7 +9,7 @@ from feynrules.errors import InputError, Refusal
 from feynrules.exact.symbols import d, ep
 from feynrules.integrals.one_loop.cayley import Cayley, arguments_of
 from feynrules.integrals.one_loop.closed_forms import logarithm, mass_logarithm
-from feynrules.integrals.one_loop.functions import A0, B0, C0, D0, DB0, LoopIntegral
+from feynrules.integrals.one_loop.functions import A0, B0, C0, D0, DB0, B0fin, C0fin, D0fin, D0six, DB0fin, LoopIntegral
 from feynrules.integrals.one_loop.laurent import laurent, linear_parts
 from feynrules.integrals.one_loop.moments import Moments
 from feynrules.integrals.one_loop.singularities import check_thresholds
@@ -28,7 +28,9 @@ _ARGUMENTS = {
     C0: "p1², p2², s, m1², m2², m3²",
     D0: "p1², p2², p3², p4², s, t, m1², m2², m3², m4²",
 }
-_CALL = re.compile(r"\b(?:[A-F]|DB)0\s*\(")
+_ARGUMENTS |= {B0fin: _ARGUMENTS[B0], DB0fin: _ARGUMENTS[B0], C0fin: _ARGUMENTS[C0]}
+_ARGUMENTS |= dict.fromkeys((D0fin, D0six), _ARGUMENTS[D0])
+_CALL = re.compile(r"\b(?:[A-F]|DB)0(?:fin|six)?\s*[(\[]")
 _CANCELLING_DIGITS = 300
 
 
@@ -55,17 +57,19 @@ def one_loop_integral(text: str, order: int, *, exact: bool, dimension: int, dig
 
 
 def _read(text: str) -> sympy.Expr:
-    if match := re.search(r"\b[EF]0(?=\s*\()", text):
+    if match := re.search(r"\b[EF]0(?=\s*[(\[])", text):
         raise Refusal(f"{match[0]} has more than four legs in its loop; the functions are A0, B0, DB0, C0 and D0")
 
-    def counted(function: type[LoopIntegral], *arguments: sympy.Expr) -> sympy.Expr:
+    def counted(function: sympy.FunctionClass, *arguments: sympy.Expr) -> sympy.Expr:
         names = _ARGUMENTS[function]
-        if len(arguments) != names.count(",") + 1:
+        if len(arguments) not in function.nargs:
             raise InputError(f"{function}({names}) is given {len(arguments)} arguments")
         return function(*arguments)
 
     functions = {str(function): partial(counted, function) for function in _ARGUMENTS}
-    return parse_expression(text, functions=functions, unevaluated=functions)
+    text = text.replace("[", "(").replace("]", ")")  # as Mathematica writes a call
+    # People write a complex mass with i, which would otherwise be one more symbol.
+    return parse_expression(text, functions=functions, unevaluated=functions).xreplace({sympy.Symbol("i"): sympy.I})
 
 
 def _decimal(value: sympy.Expr, digits: int) -> sympy.Expr:

@@ -21,6 +21,7 @@ def laurent_series(
 
     The functions of the combination are those of 4 - 2 ep dimensions, and the field holds their arguments. With
     `closed_bubbles`, a B0 that is made of Γ functions is written in logarithms, as it is inside a C0, and not as B0fin.
+    So is every B0fin in a pole, where it may have to cancel against the logarithms of a box.
     """
     ep = (dimension - field.atoms.polynomial(d)) / 2
     parts: dict[int, list[tuple[Coefficient, Combination]]] = {}
@@ -28,10 +29,13 @@ def laurent_series(
         deepest_pole = 2 if len(function.args) > 3 else 1
         factors = list(coefficient.laurent_terms(ep, order + deepest_pole))
         series = _series(field, function, order - factors[0][0], scale, closed_bubbles) if factors else {}
+        in_poles = series
+        if closed_bubbles and isinstance(function, B0) and 0 in series and factors[0][0] < 0:
+            in_poles = series | function.series_in_ep(field, 0, scale, in_logarithms=True)
         for i, factor in factors:
             for n, terms in series.items():
                 if i + n <= order:
-                    parts.setdefault(i + n, []).append((factor, terms))
+                    parts.setdefault(i + n, []).append((factor, in_poles[n] if i + n < 0 else terms))
     return {power: total for power in sorted(parts) if (total := field.simplified(combine(parts[power])))}
 
 

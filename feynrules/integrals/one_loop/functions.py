@@ -35,12 +35,12 @@ class LoopIntegral(sympy.Function):
         ordered = _in_order(arguments)
         return None if ordered == arguments else cls(*ordered)
 
-    def series_in_ep(self, field: Field, order: int, scale: sympy.Expr) -> Laurent:
+    def series_in_ep(self, field: Field, order: int, scale: sympy.Expr, *, in_logarithms: bool = False) -> Laurent:
         """Return the coefficients through ep^order at d = 4 - 2 ep. The field must hold the arguments."""
         cayley = Cayley(self.args, field)
         check_thresholds(cayley, self.moment.k, self)
         series = ScalarSeries(cayley, _coefficient, scale)
-        return series.of(self.moment.reduced(series.moments), order)
+        return series.of(self.moment.reduced(series.moments), order, in_logarithms=in_logarithms)
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
         cayley, masters = calculus.derivative(self.moment, [exactly(argument) for argument in self.args], symbol)
@@ -163,6 +163,10 @@ class LoopCoefficient(sympy.Function):
     def _eval_expand_func(self, **hints: Any) -> sympy.Expr:
         value = self._reduced(in_logarithms=True)
         return self if value.has(D0fin, D0six) else value
+
+    def _eval_rewrite_as_tractable(self, *arguments: sympy.Expr, **hints: Any) -> sympy.Expr:
+        """`limit` falls back on this form where the leading term holds a logarithm."""
+        return self._eval_expand_func()
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
         return self._part_of(*calculus.derivative(self.moment, self._arguments, symbol))

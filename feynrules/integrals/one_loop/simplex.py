@@ -59,6 +59,7 @@ class Polygon(NamedTuple):
         """Return the function with the same order of arguments for every numbering of the lines."""
         name, pairs = _SCALAR_INTEGRALS[len(self.masses)]
         values = sorted({*self.masses, *(self.invariants[a][b] for a, b in pairs)}, key=sympy.default_sort_key)
+        values.sort(key=lambda value: value != 0)  # light-like legs come first, and not a negative s or t
         rank = {value: at for at, value in enumerate(values)}
         orders = (
             [*(rank[self.invariants[new[a]][new[b]]] for a, b in pairs), *(rank[self.masses[a]] for a in new)]

@@ -8,12 +8,12 @@ import sympy
 from sympy import EulerGamma, I, Rational, cancel, exp, expand, gamma, log, pi, symbols, zeta
 from ufo_folders import GAMMA, Ufo
 
-from feyngraph import A0, InputError, Refusal, define_model, evaluate, load_model, poles, squared
+from feyngraph import A0, B0fin, InputError, Refusal, define_model, evaluate, load_model, poles, squared
 from feyngraph.methods.amplitudes.squaring import _with_four_dimensional_links
 from feynrules.algebra.network import LINK
 from feynrules.algebra.structure import SpinorChain, Structure
 from feynrules.integrals.one_loop.coefficients import Field
-from feynrules.integrals.one_loop.functions import C0, D0
+from feynrules.integrals.one_loop.functions import C0, D0, D0six
 
 a, m, d, ep, xi, CF, nf, s, t, pp2 = symbols("a m d ep xi CF nf s t pp2")
 e, sw, MW, m_t, m_b, m_mu = symbols("e sw MW m_t m_b m_mu")
@@ -116,6 +116,32 @@ def test_kaon_mixing():
     assert cancel(in_x(total, x) / in_x(-2 * I * hamiltonian, x)) == 1
 
 
+def test_b_to_s_gluon_has_its_colour_in_the_normalisation():
+    """Inami and Lim 1981. As for the photon, our coupling has the other sign."""
+    point = TOP_MIXING | {"Vtb": "4/5", "Vub": "3/5", "m_s": 0}
+    vertex = evaluate("electroweak", "b -> s gluon", 1, on_shell=True, expand=2, gauge="feynman", order=0, at=point)
+    x, gs = symbols("x", positive=True), symbols("gs")
+    c8 = -3 * x**2 / (4 * (x - 1) ** 4) * log(x) + (-(x**3) + 5 * x**2 + 2 * x) / (8 * (x - 1) ** 3)
+    expected = 4 * FERMI / sympy.sqrt(2) * Rational(12, 25) * c8 * -gs * m_b**2 / (16 * pi**2)
+    assert cancel(in_x(vertex.form_factors.sum["F2"], x) / in_x(expected, x)) == 1
+    assert vertex.form_factors.conventions["form factors"].endswith("N = I times T(3, 2, 1)")
+
+
+def test_a_change_of_flavour_on_a_leg_needs_two_masses():
+    """Inami and Lim 1981: s → d ν ν̄ has the function X0. Without the loops on the legs it would have a pole."""
+    point = TOP_MIXING | {"Vtd": "4/5", "Vud": "3/5", "m_d": 0, "m_e": 0, "e": 1, "m_t": 8}
+    point |= {"sw": "3/5", "cw": "4/5", "MW": 4, "MZ": 5}
+    process, options = "s -> d nu_e nu_e~", {"on_shell": True, "expand": 0, "gauge": "feynman", "order": 0}
+    found = evaluate("electroweak", process, 1, at=point, **options).sum
+    total = sum(value * (16 if "nu2" in key else 1) for key, value in found.items())
+    x = 4
+    x0 = Rational(x, 8) * (Rational(x + 2, x - 1) + Rational(3 * x - 6, (x - 1) ** 2) * log(x))
+    hamiltonian = 4 * FERMI / sympy.sqrt(2) * e**2 / (8 * pi**2 * sw**2) * Rational(12, 25) * x0
+    assert abs(complex(total)) == pytest.approx(float(hamiltonian.subs(point)), rel=1e-13)
+    with pytest.raises(Refusal, match="different masses"):
+        evaluate("electroweak", process, 1, at=point | {"m_s": 0}, **options)
+
+
 def quark_loop(tau):
     beta = mpmath.sqrt(1 - 1 / mpmath.mpf(tau))
     f = (
@@ -170,6 +196,51 @@ def test_higgs_to_z_and_photon_needs_the_mixing_on_its_leg():
     width = fermi**2 * 80**2 * alpha * 125**3 / (64 * mpmath.pi**4) * (1 - 0.64) ** 3 * (top + w) ** 2
     assert complex(result.width) == pytest.approx(complex(width), rel=1e-11)
     assert result.passed
+
+
+def test_a_tree_without_a_coupling_leaves_the_process_to_the_loop():
+    """Dawson 1991: for a heavy top, q q̄ → H g has the square 16 αs³ (t² + u²)/(9π v² s)."""
+    point = HIGGS | {"m_t": 10**8, "MH": 1, "s": 5, "t": -1}
+    result = squared("electroweak", "u u~ -> H gluon", 1, without="W+,Z,photon,G+,G0", at=point, check=False)
+    strong, vev = 1.2**2 / (4 * mpmath.pi), 2 * 80 * 0.6 / 0.3
+    assert result.numerical() == pytest.approx(16 * strong**3 * (1 + 9) / (9 * mpmath.pi * vev**2 * 5), rel=1e-12)
+    assert result.conventions["value"].startswith("|M1|^2")
+
+
+def test_a_tree_that_is_not_chosen_may_have_a_singular_rule():
+    """Without masses the Higgs vertices are 0/0, but a correction by gluons does not need them."""
+    dropped = squared("electroweak", "u d -> u d", 1, massive=False, powers="e=0", at="s=3,t=-1,gs=1")
+    given = squared("electroweak", "u d -> u d", 1, powers="e=0", at=LIGHT | {"m_t": 0, "s": 3, "t": -1, "gs": 1})
+    assert dropped.value == given.value != 0
+
+
+@pytest.mark.slow
+def test_collinear_poles_cancel_between_triangles_and_boxes():
+    """Two Majorana fermions annihilate into photons through a lepton, whose mass can be taken to zero."""
+    model = define_model(
+        "bino",
+        gauge={"Q": {"group": "U(1)", "boson": "photon", "coupling": "e"}},
+        fields={"N": {"type": "majorana"}, "l": {"type": "dirac", "Q": -1}, "S": {"type": "complex scalar", "Q": -1}},
+        parameters=dict.fromkeys(["M", "m", "MS", "y"], "real"),
+        terms={"masses": "M/2 N N + m l~ l", "yukawa": "y S l~ PR N + h.c.", "potential": "MS^2 |S|^2"},
+    )
+    point = {"M": 1, "MS": 2, "y": 1, "e": 1, "s": 5, "t": -1}
+    massless, light = (
+        squared(model, "N N -> photon photon", 1, at=point | {"m": mass}, check=False) for mass in (0, "10^-8")
+    )
+    assert massless.numerical() == pytest.approx(light.numerical(), rel=1e-10)
+
+
+def test_a_pole_is_written_in_logarithms():
+    """The soft pole of the vertex is 2 a times the cusp's φ coth φ, with cosh φ = 1 - q²/(2 m²) = 5/4."""
+    vertex = evaluate("qed", VERTEX, 1, on_shell=[1, 3], massive=True, gauge="feynman", at="a=1,m=1,pp2=-1/2")
+    pole = vertex.form_factors.infrared_part["F1"]
+    assert not pole.has(B0fin) and float(pole * ep) == pytest.approx(2 * mpmath.log(2) * 5 / 3)
+
+
+def test_a_massless_box_at_a_point_is_made_of_real_logarithms():
+    value = expand(squared("qed", "electron electron~ -> photon photon", 1, at="s=3,t=-1,nf=1,e=1").finite_part)
+    assert not value.has(D0six, I, sympy.conjugate)
 
 
 def test_a_pseudoscalar_decays_into_photons_through_a_trace_with_gamma5(tmp_path):

@@ -227,6 +227,65 @@ def test_widths():
         _ = bosons.dsigma_dt
 
 
+def test_a_width_has_a_root_only_where_it_needs_one():
+    m_e, m_b = symbols("m_e m_b")
+    expected = e**2 * MW / (48 * pi * sw**2) * (1 - m_e**2 / MW**2) ** 2 * (1 + m_e**2 / (2 * MW**2))
+    assert cancel(squared("electroweak", "W+ -> e+ nu_e").width - expected) == 0
+    velocity = sympy.sqrt(MH**2 - 4 * m_b**2) / MH
+    expected = 3 * e**2 * m_b**2 * MH * velocity**3 / (32 * pi * sw**2 * MW**2)
+    assert sympy.expand(squared("electroweak", "H -> b b~").width - expected) == 0
+
+
+@pytest.mark.parametrize("masses", ["Mx=5,Mn=1", "Mx=-5,Mn=1", "Mx=5,Mn=-1", "Mx=-5,Mn=0"])
+def test_a_width_holds_for_a_negative_majorana_mass(masses):
+    model = define_model(
+        "singlets",
+        fields={"x": {"type": "majorana"}, "n": {"type": "majorana"}, "S": {"type": "real scalar"}},
+        parameters=dict.fromkeys(["Mx", "Mn", "MS", "y"], "real"),
+        terms={"masses": "Mx/2 x x + Mn/2 n n", "yukawa": "y S x~ n", "potential": "MS^2/2 S^2"},
+    )
+    decay = squared(model, "x -> n S", at="y=1,MS=1")
+    width = decay.at(masses).width
+    assert width > 0 and decay.width.subs([item.split("=") for item in masses.split(",")]) == width
+
+
+@pytest.mark.parametrize(
+    ("point", "is_physical"),
+    [("s=25,t=-4", True), ("s=25,t=-1", True), ("s=25,t=-1/2", False), ("s=25,t=-17", False), ("s=15,t=-3", False)],
+)
+def test_there_is_no_cross_section_outside_the_physical_region(point, is_physical):
+    """At s = 25 and m = 2, t runs from -16 to -1."""
+    result = squared("qed", "photon photon -> electron electron~", massive=True, at=f"{point},m=2,e=1,nf=1")
+    assert result.value != 0
+    assert result.dsigma_dt == (result.value / (4 * 16 * pi * 25**2) if is_physical else 0)
+
+
+def test_a_six_dimensional_model_has_no_rate():
+    with pytest.raises(Refusal, match="four dimensions"):
+        _ = squared("phi3", "phi phi -> phi phi").dsigma_dt
+
+
+def test_a_current_is_a_virtual_photon():
+    """Ellis, Gaillard and Ross 1976: a gluon brings (x1² + x2²)/((1 - x1)(1 - x2))."""
+    model = define_model("virtual", extends="qcd", currents={"J": {"type": "vector"}})
+    pp1, CF, NR = symbols("pp1 CF NR")
+    assert squared(model, "J -> quark quark~", massive=True).value == 4 * NR * nf * (pp1 + 2 * m**2)
+    pair, x1, x2 = squared(model, "J -> quark quark~").value, Rational(2, 3), Rational(3, 4)
+    gluon = squared(model, "J -> quark quark~ gluon", at={"p1.p2": x1 * pp1 / 2, "p1.p3": x2 * pp1 / 2})
+    assert gluon.passed and gluon.value / pair == 2 * g**2 * CF / pp1 * (x1**2 + x2**2) / ((1 - x1) * (1 - x2))
+    virtual, real = (squared(model, "J gluon -> quark quark~", at=point).value for point in (None, "pp1=0"))
+    assert cancel(virtual.subs(pp1, 0) - real) == 0
+
+
+def test_numbers_take_what_the_relations_imply():
+    decay, point = "Z -> nu_e nu_e~", "e=1,MW=4,sw=3/5"
+    assert squared("electroweak", decay).numerical(point) == pytest.approx(25 / (2 * 0.48**2))
+    amplitude = evaluate("electroweak", decay, 0, on_shell=True)
+    assert amplitude.numerical(point) == amplitude.numerical(f"{point},cw=4/5")
+    with pytest.raises(InputError, match="needs a value for MZ, cw, sw"):
+        squared("electroweak", decay).numerical("e=1,MW=4")
+
+
 def test_an_incomplete_set_fails_its_check():
     with pytest.warns(UserWarning, match="depends on the gauge"):
         result = squared("electroweak", "e- e+ -> mu- mu+", without="G0")
@@ -263,6 +322,7 @@ def test_any_invariants_may_be_given():
         ("photon photon -> photon photon photon", {"loops": 1}, Refusal, "at most 4 legs"),
         ("electron photon -> electron photon", {"loops": 2}, Refusal, "only trees and one-loop"),
         ("electron electron~ photon photon", {}, InputError, "arrow"),
+        ("photon -> electron electron~", {}, Refusal, "virtual photon"),
         ("electron -> electron", {}, InputError, "three legs"),
         ("electron photon -> electron photon", {"interference": (1, 3)}, InputError, "from 1 to 2"),
     ],
