@@ -20,7 +20,7 @@ _PARTS = {
     "self_energy": "Renormalised self-energies at -p^2 = mu^2: the inverse propagator is the tree one times 1 + this",
     "missing": "Divergences that the model has no term for",
 }
-_NAMED = {"form_factors": "Form factors", "z_factors": "On-shell Z factors"}
+TITLES = {"form_factors": "Form factors", "z_factors": "On-shell Z factors"}
 
 
 def renormalization_document(result: Renormalization, each: bool = False, integrands: bool = False) -> Document:
@@ -60,11 +60,16 @@ def renormalization_document(result: Renormalization, each: bool = False, integr
     )
 
 
+def named_quantities(result: Evaluation) -> dict[str, Evaluation]:
+    """Return the form factors or the Z factors that a result has, by the name of their attribute."""
+    return {name: own for name in TITLES if (own := getattr(result, name, None)) is not None}
+
+
 def evaluation_document(
     result: Evaluation, each: bool = False, integrands: bool = False, numbers: Mapping[str, sympy.Expr] | None = None
 ) -> Document:
     """`numbers` are the finite parts as decimals, by the same labels as the sum and its named quantities."""
-    named = {name: own for name in _NAMED if (own := getattr(result, name, None)) is not None}
+    named = named_quantities(result)
     conventions = {key: text for own in (result, *named.values()) for key, text in own.conventions.items()}
 
     def sections() -> Iterator[Section]:
@@ -72,7 +77,7 @@ def evaluation_document(
             yield from _diagram_sections(result, integrands, "")
         yield from _sum_sections(result, "Sum", "")
         for name, own in named.items():
-            yield from _sum_sections(own, _NAMED[name], name.replace("_", ""))
+            yield from _sum_sections(own, TITLES[name], name.replace("_", ""))
         if numbers is not None:
             yield Section("Finite part, numerically", [(name, str(number)) for name, number in numbers.items()])
         if result.checks:

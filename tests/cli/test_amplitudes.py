@@ -1,6 +1,7 @@
 """`squared`, and `evaluate` with legs on their mass shell, as commands."""
 
 import json
+import math
 import shlex
 
 import pytest
@@ -47,7 +48,19 @@ def test_form_factors_are_listed_with_their_numbers(capsys):
 
 def test_a_report_shows_spinors(tmp_path, capsys):
     output(capsys, f"{COMMANDS[4]} --report {tmp_path / 'vertex.tex'}")
-    assert r"\bar{u}" in (tmp_path / "vertex.tex").read_text(encoding="utf-8")
+    text = (tmp_path / "vertex.tex").read_text(encoding="utf-8")
+    assert r"\bar{u}" in text and "Form factors" in text and "on shell" in text
+
+
+def test_a_report_has_the_z_factors_and_their_infrared_poles(tmp_path, capsys):
+    output(capsys, f"evaluate qed e- e+ --loops 1 --on-shell --massive --report {tmp_path / 'field.html'}")
+    text = (tmp_path / "field.html").read_text(encoding="utf-8")
+    assert "On-shell Z factors" in text and "Its infrared poles" in text and "bare field" in text
+
+
+def test_decimals_take_what_the_relations_imply(capsys):
+    command = "squared electroweak 'z > ve ve~' --width --numerical --format json --at e=1,MW=4,sw=3/5"
+    assert float(json.loads(output(capsys, command))["width"]) == pytest.approx(5 / (96 * math.pi * 0.48**2))
 
 
 def test_a_missing_value_is_named(capsys):

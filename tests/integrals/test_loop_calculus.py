@@ -95,3 +95,9 @@ def test_the_electrons_z_factor_on_shell():
     assert sympy.expand(laurent(z) + a * (3 / ep + 4 - 3 * log(m**2))) == 0
     infrared = sympy.Symbol("ep_IR")
     assert sympy.expand(laurent(z, -1, infrared=infrared) + a * (xi / ep + (3 - xi) / infrared)) == 0
+
+
+def test_a_limit_with_a_logarithm_goes_through_the_closed_form():
+    """A light quark decouples from H → gg, like m² ln² m."""
+    assert limit(x * C0fin(0, 0, 1, x, x, x), x, 0) == 0
+    assert limit(C0fin(0, 0, -1, x, x, x) / log(x) ** 2, x, 0) == Rational(-1, 2)

@@ -275,3 +275,17 @@ def test_equal_integrals_are_equal_objects_and_can_be_pickled():
     assert D0(1, 2, 3, 4, s, t, 5, 6, 7, 8) == D0(2, 3, 4, 1, t, s, 6, 7, 8, 5)
     value = laurent(D0(1, 1, 1, 1, t, s, 0, 1, 0, 1)) + DB0(s, 1, 2) + C0fin(1, 2, s, 3, 4, 5, 1)
     assert pickle.loads(pickle.dumps(value)) == value
+
+
+def test_the_text_may_be_spelled_as_results_and_papers_spell_it():
+    assert integral("C0[1, 2, 20, 1, 2, 3]") == integral("C0fin(1, 2, 20, 1, 2, 3)") == integral("C0(1,2,20,1,2,3)")
+    assert integral("B0fin(1, 2, 3, 1)") == integral("B0(1, 2, 3)", 1).coeff(ep)
+    width = integral("C0(1, 2, 20, 1 - 0.1i, 2, 3)")
+    assert width.is_number and width == integral("C0(1, 2, 20, 1 - I/10, 2, 3)")
+
+
+@pytest.mark.parametrize("lines", [(0, 1, 3, 2), (0, 2, 1, 3)])
+def test_a_massless_box_has_its_closed_form_in_any_order_of_its_lines(lines):
+    box = D0(0, 0, 0, -5, -2, -3, 0, 0, 0, 0)
+    series = laurent(D0(*arguments_of(box.args, lines)))
+    assert not series.has(D0six) and abs((series - laurent(box)).subs(ep, 1).evalf(30)) < 1e-25

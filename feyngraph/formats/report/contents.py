@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from feyngraph.formats.document import counted
 from feyngraph.formats.report.entries import Entries, Entry
+from feyngraph.formats.results import TITLES, named_quantities
 from feyngraph.pictures.process_names import Title, leg_titles, process_title, shared_incoming
 from feyngraph.pictures.subject import routing_of
 from feyngraph.results.base import typesetter_of
@@ -68,11 +69,15 @@ def _of_evaluation(result: Evaluation) -> Contents:
     shown = result.diagrams[:MAX_ENTRIES]
     entries = Entries(typesetter_of(result), detailed=len(shown) <= MAX_DETAILED, physical=_may_rename(result))
     listed = [entries.entry(diagram, result, poles_only=False) for diagram in shown]
-    momenta = _momenta_of_process(result, entries)
+    named = named_quantities(result)
+    conventions = {key: text for own in (result, *named.values()) for key, text in own.conventions.items()}
+    if "structures" not in conventions:  # an amplitude between spinors states them itself, and which legs are on shell
+        conventions |= _momenta_of_process(result, entries) | _structures(result)
     sections = [
         Section("Sum", values=entries.values(result, result.order)),
+        *(Section(TITLES[name], values=entries.values(own, own.order)) for name, own in named.items()),
         Section("Checks", checks=(_adding_up(result), *result.checks)),
-        Section("Conventions", _SHARE, _stated(result.conventions | momenta | _structures(result))),
+        Section("Conventions", _SHARE, _stated(conventions)),
         Section("Diagrams", _remarks(result, listed, entries), entries=listed),
     ]
     what = "Bare values" if result.command == "evaluate" else "Overall ultraviolet poles"

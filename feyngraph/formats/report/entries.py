@@ -88,6 +88,9 @@ class Entries:
         poles = result.pole_part.by_label
         is_ambiguous = isinstance(result, DiagramResult) and result.ambiguous
         parts = {f"Pole part ({AMBIGUOUS})" if is_ambiguous else "Pole part": poles}
+        if isinstance(result, Evaluation) and result.infrared_part:
+            parts["Its ultraviolet poles"] = result.ultraviolet_part.by_label
+            parts["Its infrared poles"] = result.infrared_part.by_label
         if order is not None and order >= 0:
             whole = result.sum if isinstance(result, Evaluation) else result.value
             heading = "Finite part" if order == 0 else f"Finite part, and powers of ε through {order}"
