@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from feyngraph.commands.evaluate import evaluate
     from feyngraph.commands.poles import poles
     from feyngraph.commands.renormalize import renormalize
+    from feyngraph.commands.running import fixed_points, run
     from feyngraph.commands.squared import squared
     from feyngraph.commands.subgraphs import Subgraph, divergent_subgraphs
     from feyngraph.diagram import Diagram, DiagramSet
@@ -88,6 +89,7 @@ __all__ = [
     "divergent_subgraphs",
     "draw",
     "evaluate",
+    "fixed_points",
     "form_program",
     "formatted",
     "integral",
@@ -99,6 +101,7 @@ __all__ = [
     "report",
     "route",
     "rules",
+    "run",
     "squared",
 ]
 
@@ -114,12 +117,14 @@ _MODULES = {
     "divergent_subgraphs": "feyngraph.commands.subgraphs",
     "draw": "feyngraph.commands.draw",
     "evaluate": "feyngraph.commands.evaluate",
+    "fixed_points": "feyngraph.commands.running",
     "form_program": "feyngraph.formats.form.program",
     "formatted": "feyngraph.formats.writers",
     "poles": "feyngraph.commands.poles",
     "renormalize": "feyngraph.commands.renormalize",
     "report": "feyngraph.formats.report.writing",
     "route": "feyngraph.graph.routing",
+    "run": "feyngraph.commands.running",
     "squared": "feyngraph.commands.squared",
     **dict.fromkeys(feynrules.__all__, "feynrules"),
 }

@@ -102,6 +102,14 @@ def read_scale(scale: object, values: Values) -> sympy.Expr:
     return mu
 
 
+def positive_number(value: object, name: str) -> float:
+    """Return a scale as a floating-point number."""
+    number = exact(value, name)
+    if not (number.is_number and number.is_positive and 1e-300 < number < 1e300):
+        raise InputError(f"{name} must be a positive number between 1e-300 and 1e300, not {excerpt(str(value))}")
+    return float(number)
+
+
 def combined(earlier: Values, later: Values) -> Values:
     """Return what putting in the earlier values, and then the later ones, amounts to."""
     return {symbol: exact(value.xreplace(later), symbol) for symbol, value in earlier.items()} | later

@@ -87,7 +87,7 @@ class TensorEntries:
         """Return the values with each whole matrix written entry by entry. Every name must have an `owner`."""
         known = {owner: self.symbols(owner) for owner in set(map(self.owner, given)) if owner}
         names = {symbol.name for symbols in known.values() for symbol in symbols.values()}
-        entries = {}
+        entries: dict[str, object] = {}
         for name, value in given.items():
             owner = self.owner(name) or name
             if name == owner:

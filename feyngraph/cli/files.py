@@ -12,7 +12,7 @@ from feynrules.text.files import check_writable
 if TYPE_CHECKING:
     from feynrules.model.model import Model
 
-_TARGETS = ("output", "draw", "report", "save")
+_TARGETS = ("output", "draw", "report", "save", "plot")
 _SOURCES = ("subject", "model", "file")
 _PICTURE_OPTIONS = ("labels", "left", "columns", "captions", "title", "math", "colour", "line_width", "dpi")
 

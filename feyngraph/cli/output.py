@@ -34,8 +34,11 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--output", metavar="FILE", help="write the result to this file, not to standard output")
 
 
-def chosen_format(options: argparse.Namespace) -> str:
-    return options.format or _FORMAT_OF_ENDING.get(os.path.splitext(options.output or "")[1].lower(), "text")
+def chosen_format(options: argparse.Namespace, command: str) -> str:
+    endings = _FORMAT_OF_ENDING | ({".py": "python"} if command == "renormalize" else {})
+    if options.format == "python" and command != "renormalize":
+        raise InputError("the format python is for the beta functions of `renormalize`")
+    return options.format or endings.get(os.path.splitext(options.output or "")[1].lower(), "text")
 
 
 def show(document: "Document", options: argparse.Namespace, files: Iterable[Callable[[], object]] = ()) -> None:

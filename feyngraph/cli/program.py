@@ -18,6 +18,8 @@ from feynrules.errors import FeynError, InputError, Refusal, suggestion
 
 COMMANDS = {
     "renormalize": "Z factors, anomalous dimensions and beta functions of a model",
+    "run": "integrate the renormalisation group equations from one scale to another",
+    "fixed-points": "fixed points and their exponents, as series in ep or in decimals",
     "diagrams": "generate, list, draw and save diagrams",
     "evaluate": "the bare value of Green functions and amplitudes",
     "squared": "the squared amplitude of a process, widths and cross sections",
@@ -79,7 +81,7 @@ def _run(arguments: list[str]) -> int:
         options = parser_of(name).read(arguments[1:])
     except SystemExit:  # after --help
         return Status.OK
-    options.format = chosen_format(options)
+    options.format = chosen_format(options, name)
     check_targets(options)
     return _module(name).run(options)
 

@@ -29,7 +29,7 @@ from feyngraph.counterterms.fields import FIRST_ROTATION
 from feyngraph.counterterms.green import GreenFunctions
 from feyngraph.counterterms.needs import Legs, check_renormalizable, green_functions, is_broken
 from feyngraph.counterterms.solving import solve
-from feyngraph.counterterms.summary import Summary
+from feyngraph.counterterms.summary import LazyOrders, Summary
 from feyngraph.results.base import Check
 from feyngraph.results.mappings import ByName, ReadOnlyDict
 from feyngraph.results.renormalization import Diagrams, Renormalization
@@ -139,6 +139,7 @@ def renormalize(
         conventions=ReadOnlyDict(stated),
         _diagrams=diagrams,
         _gauge=values,
+        _orders=LazyOrders(summary),
     )
     return result.at(at) if at else result
 

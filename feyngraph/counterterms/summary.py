@@ -41,11 +41,7 @@ class Summary:
     def beta(self) -> Quantities:
         """A symbol that one of these holds beside its reported square has its own, so that the equations close."""
         rates = beta_functions(self.found)
-        ring = self.found.ring
-        beta = {}
-        for p in self.parameters:
-            rate = rates[p.symbol] * ring.polynomial(p.power * p.symbol ** (p.power - 1))
-            beta[p.name] = self._of_parameter(p, rate) if p.unit == 1 else self.reporter.scalar(rate, 1 / p.unit)
+        beta = {p.name: self._reported_rate(p, rates[p.symbol]) for p in self.parameters}
         roots = {p.symbol for p in self.parameters if p.name != p.symbol.name and p.power > 1}
         while held := sorted(roots & set().union(*(value.free_symbols for value in beta.values())), key=str):
             beta |= {symbol.name: self.reporter.scalar(rates[symbol]) for symbol in held}
@@ -56,6 +52,27 @@ class Summary:
     def gamma(self) -> Quantities:
         """These are the anomalous dimensions of the fields."""
         return self._by_field(anomalous_dimensions(self.found))
+
+    def orders(self, kind: str) -> dict[str, tuple[sympy.Expr, ...]]:
+        """Return the terms of each loop order of "beta" or "gamma"."""
+        if self.loops == 1:
+            return {name: (value,) for name, value in getattr(self, kind).items()}
+        each = [self._order(kind, loops) for loops in range(1, self.loops + 1)]
+        return {name: tuple(order[name] for order in each) for name in getattr(self, kind)}
+
+    def _order(self, kind: str, loops: int) -> Quantities:
+        if kind == "gamma":
+            return self._by_field(anomalous_dimensions(self.found), loops)
+        rates = {symbol: rate.order(loops) for symbol, rate in beta_functions(self.found).items()}
+        beta = {p.name: self._reported_rate(p, rates[p.symbol]) for p in self.parameters}
+        return beta | {name: self.reporter.scalar(rates[sympy.Symbol(name)]) for name in self.beta.keys() - beta.keys()}
+
+    def _reported_rate(self, parameter: Parameter, rate: LoopSum) -> sympy.Expr:
+        """Turn the beta function of a parameter's symbol into that of its name."""
+        rate = rate * self.found.ring.polynomial(parameter.power * parameter.symbol ** (parameter.power - 1))
+        if parameter.unit == 1:
+            return self._of_parameter(parameter, rate)
+        return self.reporter.scalar(rate, 1 / parameter.unit)
 
     @cached_property
     def Z(self) -> Quantities:
@@ -118,8 +135,11 @@ class Summary:
         indices = [(space, number) for number, space in enumerate(tensor.spaces, 1)] if tensor else []
         return self.reporter.tensor(value, indices[:1], indices[1:])
 
-    def _by_field(self, entries: Mapping[Pair, LoopSum]) -> Quantities:
-        """Keyed by particle, with "a,b" for mixing, and "_left" and "_right" where the two differ."""
+    def _by_field(self, entries: Mapping[Pair, LoopSum], loops: int = 0) -> Quantities:
+        """Keyed by particle, with "a,b" for mixing, and "_left" and "_right" where the two differ.
+
+        With a number of `loops`, the values are the terms of that order, under the keys of the whole.
+        """
         particle = self.model.particle
         position = {each.name: i for i, each in enumerate(self.model.particles)}
         sides: dict[tuple[str, str], dict[str, LoopSum]] = {}
@@ -134,8 +154,29 @@ class Summary:
             values = {side: self.reporter.tensor(value, rows, columns) for side, value in sorted(each.items())}
             for side, entry in values.items():
                 suffix = SIDE_SUFFIXES[side] if len(set(values.values())) > 1 else ""
-                named[(a if a == b else f"{b},{a}") + suffix] = entry
+                part = self.reporter.tensor(each[side].order(loops), rows, columns) if loops else entry
+                named[(a if a == b else f"{b},{a}") + suffix] = part
         return named
+
+
+class LazyOrders:
+    """Splits beta and gamma by loop order, when that is first asked for."""
+
+    def __init__(self, summary: Summary) -> None:
+        self._summary = summary
+        self._found: dict[str, dict[str, tuple[sympy.Expr, ...]]] = {}
+
+    def __call__(self, kind: str) -> dict[str, tuple[sympy.Expr, ...]]:
+        if kind not in self._found:
+            self._found[kind] = self._summary.orders(kind)
+        return self._found[kind]
+
+    def __getstate__(self) -> dict[str, object]:
+        """A pickle holds the results, since FLINT's polynomials have none."""
+        return {"_found": {kind: self(kind) for kind in ("beta", "gamma")}}
+
+    def __deepcopy__(self, memo: object) -> "LazyOrders":
+        return self
 
 
 def entry_name(pair: Pair) -> str:

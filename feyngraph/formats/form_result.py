@@ -81,7 +81,8 @@ def write(document: Document) -> str:
             formula, name = printer(value), str(key)
             if not _SIMPLE_KEY.fullmatch(name):
                 body.append(_comment(f"The coefficient of {name}"))
-                name = str(number) if section.name else f"{getattr(key, 'kind', name)}[{number}]"
+                kind = name.partition("[")[0] if hasattr(key, "kind") else name
+                name = str(number) if section.name else f"{kind}[{number}]"
             label = f"{section.name}({name})" if section.name else name.replace("[", "(").replace("]", ")")
             body += wrapped(f"Local {printer.new_name(label)} = ", f"{formula};", "    ")
     head = [_comment(document.title or f"feyngraph {document.command}")]

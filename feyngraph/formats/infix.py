@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import sympy
 from flint import fmpz
@@ -15,6 +16,8 @@ from feynrules.errors import Refusal
 from feynrules.groups.word_sums import CONTRACTIONS, ENTRIES, Word, is_matrix, matrix_terms
 
 _SIGN_OR_SHORT_BRACKET = re.compile(r"(?P<sign> [+-] )|\([^()]{1,40}\)")
+_LONGEST_CHAIN = 100
+_MOST_DECIMAL_BITS = 14_000  # Python reads no decimal number of more than 4,300 digits
 
 
 class Infix:
@@ -122,6 +125,29 @@ class Infix:
         if value.is_NumberSymbol or value is sympy.I:
             return self.constant(value)
         raise _unwritable(value)
+
+
+class PythonInfix(Infix):
+    """Python's compiler recurses once for each operator of a chain, so a long sum or product has nested brackets."""
+
+    POWER = "**"
+
+    def integer(self, value: int) -> str:
+        return str(value) if value.bit_length() <= _MOST_DECIMAL_BITS else hex(value)
+
+    def signed_sum(self, terms: Sequence[tuple[bool, str]]) -> str:
+        if len(terms) <= _LONGEST_CHAIN:
+            return super().signed_sum(terms)
+        return self.signed_sum([(False, f"({self.signed_sum(part)})") for part in _parts(terms)])
+
+    def times(self, factors: Sequence[str]) -> str:
+        if len(factors) <= _LONGEST_CHAIN:
+            return super().times(factors)
+        return self.times([f"({self.times(part)})" for part in _parts(factors)])
+
+
+def _parts(chain: Sequence[Any]) -> list[Sequence[Any]]:
+    return [chain[start : start + _LONGEST_CHAIN] for start in range(0, len(chain), _LONGEST_CHAIN)]
 
 
 def _unwritable(value: sympy.Expr) -> Refusal:

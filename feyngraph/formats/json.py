@@ -4,8 +4,6 @@ sympify takes `E` for Euler's number and `beta` for a function, so such a symbol
 SU(N) and the calculator's names stay as they were typed; the key "symbols" lists those that sympify must be told of.
 
 A matrix is written in sympy's own classes, as in `MatMul(g, MatrixSymbol('Y', 3, 3))`, so it reads back as it was.
-
-Python's compiler recurses once for each operator of a chain, so a long sum or product is written in nested brackets.
 """
 
 import builtins
@@ -19,17 +17,13 @@ from sympy.core.function import UndefinedFunction
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from feyngraph.formats.document import Document
-from feyngraph.formats.infix import Infix
+from feyngraph.formats.infix import PythonInfix
 
 _NEEDED = frozenset(("I", "E", "pi", "EulerGamma", "Symbol", "Function", "Integer", "Float"))  # to read any formula
 _TAKEN = frozenset((*sympy.__all__, *dir(builtins)))
-_LONGEST_CHAIN = 100
-_MOST_DECIMAL_BITS = 14_000  # Python reads no decimal number of more than 4,300 digits
 
 
-class _Sympy(Infix):
-    POWER = "**"
-
+class _Sympy(PythonInfix):
     def __init__(self, left_plain: Container[str]) -> None:
         self._left_plain = left_plain
         self.symbols: set[str] = set()
@@ -42,19 +36,6 @@ class _Sympy(Infix):
             self.symbols.add(name)
             return name
         return f"Symbol({name!a})"
-
-    def integer(self, value: int) -> str:
-        return str(value) if value.bit_length() <= _MOST_DECIMAL_BITS else hex(value)
-
-    def signed_sum(self, terms: Sequence[tuple[bool, str]]) -> str:
-        if len(terms) <= _LONGEST_CHAIN:
-            return super().signed_sum(terms)
-        return self.signed_sum([(False, f"({self.signed_sum(part)})") for part in _parts(terms)])
-
-    def times(self, factors: Sequence[str]) -> str:
-        if len(factors) <= _LONGEST_CHAIN:
-            return super().times(factors)
-        return self.times([f"({self.times(part)})" for part in _parts(factors)])
 
     def matrix(self, value: sympy.MatrixExpr) -> str:
         return self.flavour(value)
@@ -114,10 +95,6 @@ def _object(tree: Mapping[str, Any], printer: _Sympy) -> str:
         lines.append(f"  {encode(key)}: {text}")
     lines.append(f'  "symbols": {encode(sorted(printer.symbols))}')
     return "{\n" + ",\n".join(lines) + "\n}"
-
-
-def _parts(chain: Sequence[Any]) -> list[Sequence[Any]]:
-    return [chain[start : start + _LONGEST_CHAIN] for start in range(0, len(chain), _LONGEST_CHAIN)]
 
 
 def _is_name(name: str) -> bool:

@@ -7,6 +7,7 @@ import sympy
 
 from feyngraph.formats.document import Document, Section, counted
 from feyngraph.formats.listings import describe_set, edge_data, edge_list
+from feyngraph.formats.loop_orders import python_module
 from feyngraph.results.ambiguity import AMBIGUOUS
 from feyngraph.results.base import Check, factoring_of
 from feyngraph.results.evaluation import DiagramResult, Evaluation, tells_poles_apart
@@ -55,9 +56,8 @@ def renormalization_document(result: Renormalization, each: bool = False, integr
         f"{result.model.name} through {counted(result.loops, 'loop')}, "
         f"from {counted(count, 'diagram')} (method: {result.method})"
     )
-    return Document(
-        "renormalize", title, result.conventions, sections, data, result.model, factoring=factoring_of(result)
-    )
+    own = {"python": lambda: python_module(result.by_loop(beta_only=True))}
+    return Document("renormalize", title, result.conventions, sections, data, result.model, own, factoring_of(result))
 
 
 def evaluation_document(

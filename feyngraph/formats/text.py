@@ -73,7 +73,8 @@ def write(document: Document) -> str:
 
             if is_calculated(key):
                 return [factored.group(group) for group in document.factoring.groups(value)]
-        return [_row(terms, printer) for terms in _rows(value, couplings)]
+        is_one_order = getattr(key, "loops", 0)
+        return [_row(terms, printer) for terms in _rows(value, () if is_one_order else couplings)]
 
     for section in document.all_sections():
         formulas = {str(key): rows(key, value) for key, value in section.formulas.items()}

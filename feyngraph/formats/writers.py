@@ -14,11 +14,12 @@ FORMATS = {
     "latex": "feyngraph.formats.latex",
     "mathematica": "feyngraph.formats.mathematica",
     "form": "feyngraph.formats.form_result",
+    "python": "feyngraph.formats.python",
 }
 
 
 def formatted(result: object, format: str = "text", *, each: bool = False, integrands: bool = False) -> str:
-    """A result or an expression as the command line prints it: text, json, latex, mathematica or form.
+    """A result or an expression as the command line prints it: text, json, latex, mathematica, form or python.
 
     `each` adds each diagram's weight, colour factor and value, and `integrands` its integrand too.
     """
@@ -37,17 +38,26 @@ def _document(result: object, each: bool, integrands: bool) -> "Document":
     import sympy
 
     from feyngraph.diagram import Diagram, DiagramSet
-    from feyngraph.formats import listings, results, squares
+    from feyngraph.formats import listings, loop_orders, results, running, squares
     from feyngraph.formats.document import value_document
     from feyngraph.methods.amplitudes.squared import Squared
     from feyngraph.results.evaluation import Evaluation
+    from feyngraph.results.fixed_points import FixedPoints
+    from feyngraph.results.loop_orders import LoopOrders
     from feyngraph.results.renormalization import Renormalization
+    from feyngraph.results.running import Running
     from feynrules.notation import Expression
     from feynrules.readers.table import RuleTable
 
     match result:
         case Renormalization():
             return results.renormalization_document(result, each, integrands)
+        case LoopOrders():
+            return loop_orders.loop_orders_document(result)
+        case Running():
+            return running.running_document(result)
+        case FixedPoints():
+            return running.fixed_points_document(result)
         case Evaluation():
             return results.evaluation_document(result, each, integrands)
         case Squared():

@@ -67,13 +67,14 @@ class ByStructure(ReadOnlyDict[sympy.Expr]):
 
 
 class Quantity(NamedTuple):
-    """The entry `name` of one of a renormalisation's mappings is written like beta[a]."""
+    """The entry `name` of a result's mapping is written like beta[a], and its second order beta2[a]."""
 
     kind: str  # the name of the mapping
     name: str
+    loops: int = 0  # if it is the term of one loop order
 
     def __str__(self) -> str:
-        return f"{self.kind}[{self.name}]"
+        return f"{self.kind}{self.loops or ''}[{self.name}]"
 
 
 Formulas = Mapping[Any, sympy.Expr]  # by Label, by Quantity, or by a plain word

@@ -1,6 +1,7 @@
 """The result of `renormalize`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
@@ -12,6 +13,7 @@ from feyngraph.amplitude.point import combined
 from feyngraph.amplitude.settings import Values
 from feyngraph.results.base import BaseResult, Check
 from feyngraph.results.evaluation import Evaluation
+from feyngraph.results.loop_orders import LoopOrders, Orders, in_own_couplings, without_loop_factors
 from feyngraph.results.mappings import ByName, Formulas, Quantity, ReadOnlyDict
 from feyngraph.results.substitution import Singular, Substitution
 from feynrules.errors import InputError, warn_user
@@ -49,6 +51,7 @@ class Renormalization(BaseResult):
     conventions: ReadOnlyDict[str]
     _diagrams: Diagrams
     _gauge: Values
+    _orders: Callable[[str], Orders]  # of "beta" or "gamma", without the values of `at`
     _substitutions: tuple[Substitution, ...] = ()  # one for each call of `at`
 
     @cached_property
@@ -76,7 +79,7 @@ class Renormalization(BaseResult):
         singular = []
         parts: dict[str, Any] = {}
         for kind in ("beta", "gamma", "Z", "self_energy", "missing"):
-            entries = {}
+            entries: dict[str, sympy.Expr] = {}
             for name, value in getattr(self, kind).items():
                 try:
                     entries |= substitution.entries(name, value, *self._indices(kind, name))
@@ -90,6 +93,44 @@ class Renormalization(BaseResult):
             warn_user(f"singular at these values, and left out: {listed}")
         substitutions = (*self._substitutions, substitution)
         return replace(self, **parts, conventions=ReadOnlyDict(stated), _substitutions=substitutions)
+
+    def by_loop(self, *, own_couplings: bool = False, paper: bool = False, beta_only: bool = False) -> LoopOrders:
+        """Return the beta functions and anomalous dimensions, each as a tuple of its loop orders.
+
+        With `own_couplings` they are those of the Lagrangian's symbols: of g, and not of a = g²/16π². `paper` implies
+        that, and gives the coefficients in dx/d ln μ = β₁/16π² + β₂/(16π²)² + ….
+        """
+        stated = {key: text for key, text in self.conventions.items() if key not in ("metric", "Z factors")}
+        if own_couplings or paper:
+            stated.pop("couplings", None)
+        stated["functions"] = _definitions(self.model, paper, beta_only)
+        if failed := [check.name for check in self.checks if not check.passed]:
+            stated["failed checks"] = "; ".join(failed)
+        beta = self._functions("beta", own_couplings or paper, paper)
+        gamma = {} if beta_only else self._functions("gamma", own_couplings or paper, paper)
+        parts = ReadOnlyDict(beta), ReadOnlyDict(gamma), ReadOnlyDict(stated)
+        return LoopOrders(self.model, self.loops, *parts, self._values, paper)
+
+    def _general_functions(self, kind: str, own_couplings: bool) -> Orders:
+        """Return "beta" or "gamma" without the values of `at`. A gauge parameter that is fixed has no beta function."""
+        fixed = {symbol.name for symbol in self._gauge} if kind == "beta" else set()
+        functions = {name: orders for name, orders in self._orders(kind).items() if name not in fixed}
+        return in_own_couplings(self.model, kind, functions) if own_couplings else functions
+
+    def _functions(self, kind: str, own_couplings: bool, paper: bool) -> Orders:
+        functions = self._general_functions(kind, own_couplings)
+        if paper:
+            functions = without_loop_factors(self.model, kind, functions)
+        for substitution in self._substitutions:
+            general, functions = functions, dict[str, tuple[sympy.Expr, ...]]()
+            for name, orders in general.items():
+                indices = self._indices(kind, name)
+                with suppress(Singular):  # `at` has said so
+                    parts = [substitution.entries(name, value, *indices) for value in orders]
+                    if any(name not in part for part in parts):
+                        parts = [substitution.entries(name, value, *indices, always=True) for value in orders]
+                    functions = {**functions, **{key: tuple(part[key] for part in parts) for key in parts[0]}}
+        return functions
 
     def _indices(self, kind: str, name: str) -> tuple[Sequence[str], str]:
         """Return the flavour space of each index of a quantity, and the coupling that it belongs to, if any."""
@@ -124,6 +165,17 @@ class Renormalization(BaseResult):
     def _formulas(self) -> Formulas:
         parts = {"beta": self.beta, "gamma": self.gamma}
         return {Quantity(part, name): x for part, values in parts.items() for name, x in values.items()}
+
+
+def _definitions(model: Model, paper: bool, beta_only: bool) -> str:
+    """Say what the terms of each loop order add up to."""
+    factor = "(16 pi^2)" if model.dimension == 4 else "(64 pi^3)"
+    if paper:
+        beta = f"dx/d ln mu = beta1[x]/{factor} + beta2[x]/{factor}^2 + ..."
+        gamma = f"-d ln sqrt(Z)/d ln mu = gamma1[field]/{factor} + ..."
+    else:
+        beta, gamma = "dx/d ln mu^2 = beta1[x] + beta2[x] + ...", "-d ln Z/d ln mu^2 = gamma1[field] + ..."
+    return beta if beta_only else f"{beta}, {gamma}"
 
 
 def running_substitution(point: Point, model: Model, earlier: Values) -> Substitution:

@@ -60,18 +60,20 @@ class Substitution:
         return shortest(self._model, {0: added(terms)}).get(0, sympy.S.Zero)
 
     def entries(
-        self, name: str, expression: sympy.Expr, spaces: Sequence[str], coupling: str = ""
+        self, name: str, expression: sympy.Expr, spaces: Sequence[str], coupling: str = "", always: bool = False
     ) -> dict[str, sympy.Expr]:
         """Return a quantity with indices in these `spaces` at the values, under its name or those of its entries.
 
-        It is given by entries if it belongs to a `coupling` with values, or if one of them carries an open index.
+        It is given by entries if it belongs to a `coupling` with values, or if one of them carries an open index,
+        or else on request, `always`.
         """
         contractor = self._contractor
         if not spaces or not contractor.valued:
             return {name: self.of(expression)}
         terms = [(x, product) for x, product in _open_terms(expression) if not contractor.vanishes(product)]
         held = {coupling, *(each for _, product in terms for each in tensor_names(product))}
-        if held.isdisjoint(contractor.valued) and len(contractor.valued) < len(contractor.entries.tensors):
+        is_untouched = held.isdisjoint(contractor.valued) and len(contractor.valued) < len(contractor.entries.tensors)
+        if is_untouched and not always:
             return {name: self.of(expression)}
 
         shape = whole_sizes(name, contractor.entries.sizes(spaces))

@@ -6,13 +6,13 @@ from feyngraph.amplitude.structures import Label
 from feyngraph.results.mappings import Formulas, Quantity, is_calculated
 from feynrules.algebra.structure import SpinorChain
 from feynrules.typeset import lorentz
-from feynrules.typeset.boxes import THIN_SPACE, Math, letter, number, row, scripted, word
+from feynrules.typeset.boxes import NOTHING, STAR, THIN_SPACE, Math, bracketed, letter, number, row, scripted, word
 from feynrules.typeset.colour import colour_tensor
 from feynrules.typeset.equations import Equation, alignment
 from feynrules.typeset.symbols import DistinctNames, field, symbol
 from feynrules.typeset.typesetter import Typesetter
 
-_QUANTITIES = {"beta": "β", "gamma": "γ", "Z": "Z", "self_energy": "Σ"}
+_QUANTITIES = {"beta": "β", "gamma": "γ", "Z": "Z", "self_energy": "Σ", "omega": "ω", "eta": "η"}
 _SIDES = {"": "", "L": ", left", "R": ", right"}
 
 
@@ -25,9 +25,15 @@ def equations(values: Formulas, typesetter: Typesetter) -> list[Equation]:
             name, sign = _label(key, typesetter.names), ":"
         elif isinstance(key, Label):
             name, sign = _part(key), "="
+        elif isinstance(key, Quantity) and key.kind == "fixed":
+            stem, _, square = key.name.partition("^")
+            name, sign = scripted(typesetter.names[stem], STAR, number(2) if square else NOTHING), "="
         elif isinstance(key, Quantity) and key.kind in _QUANTITIES:
-            below = squares.get(key.name) or typesetter.names.of(key.name, symbol if key.kind == "beta" else field)
-            name, sign = scripted(letter(_QUANTITIES[key.kind]), below), "="
+            below = squares.get(key.name) or typesetter.names.of(
+                key.name, symbol if key.kind in ("beta", "omega") else field
+            )
+            above = bracketed(number(key.loops)) if key.loops else NOTHING
+            name, sign = scripted(letter(_QUANTITIES[key.kind]), below, above), "="
         else:
             name, sign = word(str(key)), "="
         pieces = typesetter.result(value) if is_calculated(key) else typesetter.pieces(value)

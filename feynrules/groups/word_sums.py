@@ -91,6 +91,14 @@ def entry_of(factor: sympy.Expr) -> Entry | None:
     return None
 
 
+def names_in(value: sympy.Expr) -> set[str]:
+    """Return the names of the couplings and of all other symbols, sizes among them. Indices are left out."""
+    if isinstance(value, sympy.Symbol):
+        return set() if value.is_integer else {value.name}
+    own = {value.name} if isinstance(value, sympy.MatrixSymbol) else set()
+    return own.union(*map(names_in, value.args))
+
+
 def tensor_names(factor: sympy.Basic) -> list[str]:
     """Return the name of each coupling with indices in a factor, as often as it occurs there."""
     if isinstance(factor, sympy.MatrixSymbol | sympy.IndexedBase):

@@ -1,7 +1,7 @@
 """From a model's definition, in a file or in Python, to its particles and Feynman rules."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from importlib.resources import as_file, files
@@ -22,6 +22,7 @@ from feynrules.model.anomalies import warn_of_anomalies
 from feynrules.model.model import Model, Parameter
 from feynrules.model.operators import as_rule, vertices
 from feynrules.text.syntax import excerpt, plain_name
+from feynrules.typeset.user_labels import typeset_label
 
 FORMAT = 2  # the newest; a file of any format is read alike, since no key has changed its meaning
 MAX_EXTENSIONS = 10  # files that extend one another
@@ -65,6 +66,7 @@ class _Definition:
         self.root, self.top = root, root.table(_KEYS)
         self.name = self.top["name"].text() if "name" in self.top else path.stem
         self.tables = {key: self.top[key].table() if key in self.top else {} for key in _TABLES}
+        self.tables["parameters"], self.labels = _types_and_labels(self.tables["parameters"])
         formulas = self.top["terms"].table(_TERMS).values() if "terms" in self.top else ()
         self.formulas = [formula for entry in formulas for formula in entry.items()]
         self.light = self.top["light"].items() if "light" in self.top else []
@@ -74,6 +76,7 @@ class _Definition:
             parameters = _redeclared(base.tables["parameters"], self.tables["parameters"], base.tables["gauge"])
             self.tables = {key: base.tables[key] | own for key, own in self.tables.items()}
             self.tables["parameters"] = parameters
+            self.labels = base.labels | self.labels
             self.formulas, self.light = base.formulas + self.formulas, base.light + self.light
             self.dimension = self.top.get("dimension", base.dimension)
 
@@ -128,6 +131,7 @@ class _Definition:
             light=tuple(_light_mass(entry, list(parameters.values())) for entry in self.light),
             description=self.top["description"].text() if "description" in self.top else "",
         )
+        model = replace(model, labels=_checked_labels(self.labels, model, content.constants))
         return reduce(add_current, currents.values(), model)
 
 
@@ -181,6 +185,33 @@ def _redeclared(base: Mapping[str, Entry], own: Mapping[str, Entry], gauge: Mapp
         replacement = by_symbol.get(symbol, key)
         merged[replacement] = own.get(replacement, entry)
     return merged | dict(own)
+
+
+def _types_and_labels(table: Mapping[str, Entry]) -> tuple[dict[str, Entry], dict[str, Entry]]:
+    """Take apart entries such as `y = { type = "real", label = "y_t" }`. A label alone declares nothing."""
+    types, labels = {}, {}
+    for key, entry in table.items():
+        parts = entry.table(("type", "label")) if isinstance(entry.value, Mapping) else {"type": entry}
+        if not parts:
+            entry.fail(f"{key} needs the key 'type' or 'label'")
+        if "type" in parts:
+            types[key] = replace(entry, value=parts["type"].value)
+        if "label" in parts:
+            labels[plain_name(key.strip())] = parts["label"]
+    return types, labels
+
+
+def _checked_labels(
+    labels: Mapping[str, Entry], model: Model, constants: Iterable[sympy.Symbol]
+) -> tuple[tuple[str, str], ...]:
+    known = {name for p in model.parameters for name in (p.name, p.symbol.name)} | {x.name for x in constants}
+    for name, entry in labels.items():
+        if name not in known:
+            entry.fail(f"{excerpt(name)} has a label, but no type{suggestion(name, known)}")
+        label = entry.text()
+        with entry.blame():
+            typeset_label(label)
+    return tuple((name, entry.text()) for name, entry in labels.items())
 
 
 def _declared_symbol(entry: Entry) -> str:

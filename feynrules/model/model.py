@@ -65,6 +65,7 @@ class Model:
     description: str = ""
     relations: tuple[tuple[sympy.Expr, sympy.Expr], ...] = ()  # (left, right) of each identity among the parameters
     directions: Directions = field(default=NO_DIRECTIONS, compare=False)  # of a QGRAF file, for the generator
+    labels: tuple[tuple[str, str], ...] = ()  # (name, label) of parameters, as the user wrote them
 
     def __repr__(self) -> str:
         particles = " ".join(particle.name for particle in self.particles if not particle.is_anti)

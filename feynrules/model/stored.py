@@ -401,6 +401,7 @@ MODEL = Record(
     Key("description", read_string, default=""),
     Key("relations", list_of(entries(read_expression, read_expression)), default=[]),
     Key("directions", _read_directions, default={}),  # version 2
+    Key("labels", list_of(entries(read_string, read_string)), default=[]),  # version 2
 )
 
 
@@ -420,6 +421,7 @@ def read_model(data: Any, where: str) -> Model:
         description=stored["description"],
         relations=stored["relations"],
         directions=stored["directions"],
+        labels=stored["labels"],
     )
 
 
@@ -430,6 +432,7 @@ def needs_version_2(model: Model) -> bool:
     return (
         any(group.tensors or group.kind not in ("simple", "SU", "flavour") for group in model.groups)
         or model.directions != NO_DIRECTIONS
+        or bool(model.labels)
         or any(factor.mixing for factor in model.gauge_factors)
         or not all(each.is_basic for each in representations)
         or any(map(read_kind, kinds))
@@ -452,6 +455,7 @@ def model_data(model: Model) -> dict[str, Any]:
         description=model.description,
         relations=model.relations,
         directions=model.directions,
+        labels=model.labels,
     )
 
 

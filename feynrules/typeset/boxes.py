@@ -32,7 +32,7 @@ PLUS, MINUS = Math("+", '<mo form="infix">+</mo>', 1.25), Math("-", '<mo form="i
 NEGATIVE = Math("{-}", '<mo form="prefix">−</mo>', 0.8)
 COMMA = Math(",", "<mo>,</mo>", 0.45)
 _DOT = Math(r"\cdot ", "<mo>⋅</mo>", 0.75)
-_STAR = Math("*", "<mo>∗</mo>", 0.5)
+STAR = Math("*", "<mo>∗</mo>", 0.5)
 _BLANK = Math("{}", "<mi></mi>", 0.0)  # it carries scripts that follow other scripts
 
 Signed = tuple[bool, Math]  # whether a term is negative, and the term without its sign
@@ -154,7 +154,7 @@ def power(base: Math, exponent: Math) -> Math:
 
 def conjugated(base: Math) -> Math:
     """Typeset the complex conjugate, with a star."""
-    return power(base, _STAR)
+    return power(base, STAR)
 
 
 def barred(base: Math) -> Math:

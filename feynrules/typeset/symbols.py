@@ -85,6 +85,11 @@ class DistinctNames:
     def __getitem__(self, name: str) -> Math:
         return self.of(name)
 
+    def label(self, name: str, math: Math) -> None:
+        """Give a name the look that its user has chosen. If another name has that look, this one stays text."""
+        self._shown[name] = word(name) if _look(math) in self._taken else math
+        self._taken.add(_look(self._shown[name]))
+
     def of(self, name: str, typeset: Callable[[str], Math] | None = None) -> Math:
         """Typeset a name. If it is new, `typeset` takes the place of the usual way."""
         if name not in self._shown:

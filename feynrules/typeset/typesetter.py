@@ -36,6 +36,7 @@ from feynrules.typeset.colour import colour_function
 from feynrules.typeset.factoring import Factoring
 from feynrules.typeset.grouping import Group, Power, grouped, terms_of
 from feynrules.typeset.symbols import EULER_GAMMA, LOGARITHM, DistinctNames, function, symbol
+from feynrules.typeset.user_labels import typeset_label
 from feynrules.typeset.words import WordTypesetter
 
 _TWO = number(2)
@@ -69,6 +70,9 @@ class Typesetter:
         self._results: dict[sympy.Expr, list[Piece]] = {}
         self.names = DistinctNames(symbol, reserved=_CONSTANTS.values())
         self._words = WordTypesetter(self.names, self.whole)
+        for name, label in model.labels if model else ():
+            self.names.label(name, typeset_label(label))
+            self._squares.pop(sympy.Symbol(name), None)
         # The model decides which of two like names is typeset, and not the order in which formulas meet them.
         names = [name for p in model.parameters for name in (p.name, p.symbol.name)] if model else []
         for name in sorted(names, key=lambda name: (-name.count("_"), name)):

@@ -27,7 +27,7 @@ LAYERS = {
         "__init__",
         "formats",
         "commands",
-        "methods counterterms",
+        "methods counterterms running",
         "generate results",
         "diagram",
         "amplitude pictures",

@@ -1,0 +1,178 @@
+"""`run` and `fixed_points`: both renormalise a model, and then solve its renormalisation group equations."""
+
+from math import ceil, floor, log10
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from feyngraph.amplitude.given_values import Point, given_values
+from feyngraph.amplitude.point import combined, exact, positive_number, read_point
+from feyngraph.amplitude.settings import Gauge, Values, gauge_values
+from feyngraph.amplitude.terms import Amplitudes
+from feyngraph.commands.renormalize import renormalize
+from feyngraph.results.fixed_points import FixedPoints
+from feyngraph.results.mappings import ReadOnlyDict
+from feyngraph.results.renormalization import Renormalization, running_substitution
+from feyngraph.results.running import Crossing, Running
+from feyngraph.running.fixed_points import find_fixed_points
+from feyngraph.running.integration import MAX_STEPS
+from feyngraph.running.problem import Problem, Solution
+from feynrules.errors import InputError, Refusal, warn_user
+from feynrules.model.model import Model
+from feynrules.readers.load import load_model
+from feynrules.text.integers import plain_integer
+
+MAX_POINTS = 10_000
+_MOST_DECADES = 20  # that a table shows by default
+
+Subject = str | Path | Model | Renormalization
+
+
+def run(
+    model: Subject,
+    loops: int | None = None,
+    *,
+    at: Point,
+    scale: object,
+    to: object,
+    points: int | None = None,
+    gauge: Gauge = None,
+    group: str | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    cache: bool = True,
+    progress: bool = False,
+) -> Running:
+    """Integrate the parameters that have the values `at` this `scale`, up or down `to` another.
+
+    `model` may be a `Renormalization`, which saves calculating it again. The result is tabulated at so many `points`,
+    by default at powers of ten. At a Landau pole the run stops, with a warning.
+    """
+    first, last = positive_number(scale, "the scale"), positive_number(to, "the scale to run to")
+    if abs(log10(first) - log10(last)) < 1e-12:
+        raise InputError("the scale to run to must differ from the one of the values")
+    points = _check_points(points)
+    given = given_values(at)
+    options = {"jobs": jobs, "scheduler": scheduler, "cache": cache, "progress": progress}
+    result, values = _renormalized(model, loops, given, gauge, "feynman", group, options)
+    problem = Problem(result, values, given)
+    solution = problem.solve(first, last)
+
+    stop = solution.flow.stop
+    end = solution.scale(solution.flow.times[-1]) if stop else last
+    pole = Crossing(solution.name(stop.name), end) if stop and stop.reason == "pole" else None
+    remarks = _remarks(solution, end)
+    for remark in remarks:
+        warn_user(remark)
+    stated = _conventions(result, ("scheme", "gauge", "couplings", "mixing", "kinetic mixing", "tadpoles"))
+    if problem.constants:
+        stated["constants"] = ", ".join(f"{name} = {value}" for name, value in problem.constants.items())
+    scales = _scales(first, end, points)
+    return Running(
+        model=result.model,
+        loops=result.loops,
+        scales=scales,
+        sign_changes=tuple(solution.sign_changes()),
+        landau_pole=pole,
+        stopped=remarks[-1] if stop else "",
+        remarks=tuple(remarks),
+        conventions=ReadOnlyDict(stated),
+        _solution=solution,
+        _couplings=tuple(map(solution.name, solution.couplings)),
+    )
+
+
+def fixed_points(
+    model: Subject,
+    loops: int | None = None,
+    *,
+    at: Point | None = None,
+    ep: object = None,
+    gauge: Gauge = None,
+    group: str | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    cache: bool = True,
+    progress: bool = False,
+) -> FixedPoints:
+    """The fixed points in d = 4 - 2 ep or 6 - 2 ep, with their exponents, as series in ep.
+
+    With a number for `ep`, they are the real zeros of the beta functions as they stand, in decimals.
+    `at` gives values for constants such as n, and zero for any couplings that are to be left out.
+    """
+    number = None if ep is None else exact(ep, "ep")
+    if number is not None and not (number.is_number and number.is_real):
+        raise InputError(f"ep must be a real number, not {number}")
+    options = {"jobs": jobs, "scheduler": scheduler, "cache": cache, "progress": progress}
+    result, _ = _renormalized(model, loops, at or {}, gauge, "landau", group, options)
+    result = result.at(at) if at else result
+    stated = _conventions(result, ("dimension", "scheme", "gauge", "couplings", "values"))
+    stated |= {"exponents": "a perturbation goes as mu^omega; that of a squared mass has omega = -1/nu"}
+    stated |= {"eta": "d ln Z/d ln mu"} | ({} if number is None else {"ep": str(number)})
+    return FixedPoints(result.model, result.loops, find_fixed_points(result, number), ReadOnlyDict(stated))
+
+
+def _renormalized(
+    subject: Subject, loops: int | None, at: Point, gauge: Gauge, usual: str, group: str | None, options: dict[str, Any]
+) -> tuple[Renormalization, Values]:
+    """Return the renormalisation, by default in the `usual` gauge, and all values. A slip in those is named first."""
+    if isinstance(subject, Renormalization):
+        if loops not in (None, subject.loops) or gauge is not None or group is not None:
+            raise InputError("a renormalisation has its loops, gauge and group already; give those with a model")
+        result = subject
+    else:
+        if loops is None:
+            raise InputError("give the number of loops")
+        model, gauge = load_model(subject, group), usual if gauge is None else gauge
+        read_point(at, Amplitudes(model, gauge_values(model, gauge)))
+        result = renormalize(model, loops, gauge=gauge, **options)
+    return result, combined(result._values, running_substitution(at, result.model, result._values).values)
+
+
+def _conventions(result: Renormalization, keys: tuple[str, ...]) -> dict[str, str]:
+    stated = {key: text for key, text in result.conventions.items() if key in keys} | {"scheme": "MS-bar"}
+    if failed := [check.name for check in result.checks if not check.passed]:
+        stated["failed checks"] = "; ".join(failed)
+    return stated
+
+
+def _check_points(points: object) -> int | None:
+    if points is None:
+        return None
+    count = plain_integer(points)
+    if type(count) is not int or count < 2:
+        raise InputError(f"the number of points must be a whole number from 2 up, not {points!r}")
+    if count > MAX_POINTS:
+        raise Refusal(f"{count:,} points are more than the limit of {MAX_POINTS:,}")
+    return count
+
+
+def _remarks(solution: Solution, end: float) -> list[str]:
+    """Say where the couplings become strong, and then why the run has stopped."""
+    remarks = []
+    if strong := solution.strong():
+        remarks.append(
+            f"the Lagrangian's coupling {strong.name} passes 4 pi at mu = {strong.scale:.6g}, "
+            "and from there on perturbation theory does not hold"
+        )
+    if stop := solution.flow.stop:
+        causes = {
+            "pole": f"{solution.name(stop.name)} has a Landau pole",
+            "singular": "the equations are singular, or a parameter overflows",
+            "steps": f"it has taken the limit of {MAX_STEPS:,} steps",
+        }
+        remarks.append(f"the run stops at mu = {end:.6g}, where {causes[stop.reason]}")
+    return remarks
+
+
+def _scales(first: float, last: float, points: int | None) -> tuple[float, ...]:
+    """Return the two ends, and between them powers of ten, or else evenly spaced logarithms."""
+    low, high = sorted((log10(first), log10(last)))
+    decades = range(floor(low + 1e-9) + 1, ceil(high - 1e-9))
+    if points or len(decades) < 3:
+        inner = np.geomspace(first, last, points or 6)[1:-1].tolist()
+    else:
+        stride = ceil(len(decades) / _MOST_DECADES)
+        inner = sorted((float(f"1e{n}") for n in decades if n % stride == 0), reverse=last < first)
+    return first, *inner, last

@@ -1,0 +1,184 @@
+"""Beta functions as a Python module with one numerical function. It needs numpy and nothing else.
+
+A user's name becomes an identifier of ASCII letters and digits, and any other text of theirs is a string literal.
+"""
+
+import keyword
+import re
+from collections.abc import Iterable, Sequence
+from itertools import count
+from typing import TYPE_CHECKING
+
+import sympy
+
+from feyngraph.formats.document import Document
+from feyngraph.formats.infix import PythonInfix, wrapped
+from feynrules.errors import InputError, Refusal
+from feynrules.groups.arrays import NUMPY_FUNCTIONS, contraction_of, is_indexed
+from feynrules.groups.flavour import flavour_tensors
+from feynrules.groups.word_sums import letters, names_in
+from feynrules.groups.words import tensor_symbol
+
+if TYPE_CHECKING:
+    from feyngraph.results.loop_orders import LoopOrders
+
+_RESERVED = ("np", "pi", "int", "loops", "rates", "beta")
+_MARKS = {(True, True): ".conj().T", (True, False): ".conj()", (False, True): ".T", (False, False): ""}
+
+
+class _Python(PythonInfix):
+    """`shape` is that of the quantity that is being written. Each trace and word is calculated once, beforehand."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.identifiers = _identifiers(names)
+        self.shape: Sequence[sympy.Expr] = ()
+        self.shared: dict[str, str] = {}
+
+    def begin(self, shape: Sequence[sympy.Expr]) -> None:
+        if shape != self.shape:
+            self._factors.clear()  # the axes of an array depend on the shape
+        self.shape = shape
+
+    def symbol(self, name: str) -> str:
+        return self.identifiers[name]
+
+    def constant(self, value: sympy.Expr) -> str:
+        return {sympy.pi: "pi", sympy.I: "1j"}.get(value) or repr(float(value))
+
+    def call(self, function: sympy.FunctionClass, arguments: Sequence[str]) -> str:
+        if function is sympy.zeta and arguments[0].isdigit():
+            return repr(float(sympy.zeta(int(arguments[0]))))
+        if function not in NUMPY_FUNCTIONS:
+            raise Refusal(f"the function {function.__name__} is not written for numpy")
+        return f"np.{NUMPY_FUNCTIONS[function]}({', '.join(arguments)})"
+
+    def sizes(self, shape: Sequence[sympy.Expr]) -> str:
+        return ", ".join(self(size) if size.is_Integer else f"int({self(size)})" for size in map(sympy.S, shape))
+
+    def flavour(self, value: sympy.Expr) -> str:
+        if isinstance(value, sympy.MatrixSymbol):
+            return self.symbol(value.name)
+        text = self._array(value)
+        return self.shared.setdefault(text, f"_x{len(self.shared) + 1}")
+
+    def _array(self, value: sympy.Expr) -> str:
+        if is_indexed(value):
+            return self._contraction(value)
+        match value:
+            case sympy.Identity():
+                return f"np.eye({self.sizes([value.rows])})"
+            case sympy.ZeroMatrix():
+                return f"np.zeros(({self.sizes(value.shape)}))"
+            case sympy.Trace():
+                return f"np.trace({self.flavour(value.arg)})"
+            case sympy.FunctionMatrix():
+                outer = self.shape
+                self.begin(value.shape)
+                entries = f"({self(value.lamda.expr)}) * np.ones(({self.sizes(value.shape)}))"
+                self.begin(outer)
+                return entries
+        if (word := letters(value))[0].matrix == value:
+            return super().flavour(value)
+        return " @ ".join(self.flavour(x.matrix) + _MARKS[x.is_conjugate, x.is_transposed] for x in word)
+
+    def _contraction(self, factor: sympy.Expr) -> str:
+        subscripts, entries, axes = contraction_of(factor)
+        if entries:
+            arrays = [
+                self.symbol(x.tensor.name) + "[:, 0]" * (len(x.indices) == 1) + ".conj()" * x.is_conjugate
+                for x in entries
+            ]
+            array = f'np.einsum("{subscripts}", {", ".join(arrays)}, optimize=True)'
+        else:
+            array = f"np.eye({self.sizes([self.shape[axes[0]]])})"
+        places = [":" if axis in axes else "None" for axis in range(len(self.shape))]
+        return f"{array}[{', '.join(places)}]" if axes and "None" in places else array
+
+
+def write(document: Document) -> str:
+    raise InputError("the format python is for the beta functions of `renormalize`")
+
+
+def module(result: "LoopOrders") -> str:
+    """Return the text of a module whose function `beta` gives the derivative of each parameter."""
+    groups = result.model.groups
+    tensors = flavour_tensors(groups)
+    shapes = {name: tensor_symbol(tensor, groups).shape for name, tensor in tensors.items()}
+    arguments = _arguments(result, shapes)
+    printer = _Python([*arguments, *result.beta])
+    names = printer.identifiers
+    columns = {name for name, tensor in tensors.items() if len(tensor.spaces) == 1}
+    real = {name for p in result.model.parameters if not p.is_complex for name in (p.name, p.symbol.name)}
+
+    body = [f"    {names[x]} = np.reshape({names[x]}, ({printer.sizes(shapes[x])}))" for x in arguments if x in shapes]
+    starts = (f"np.zeros(({printer.sizes(shapes[x])}), complex)" if x in shapes else "0.0" for x in result.beta)
+    body += ["    rates = {", *(f'        "{names[x]}": {zero},' for x, zero in zip(result.beta, starts, strict=True))]
+    body.append("    }")
+    for loops in range(1, result.loops + 1):
+        body += [f"    if loops >= {loops}:", *_order(result, loops, printer, shapes)]
+    for name in result.beta:
+        rate = f'rates["{names[name]}"]'
+        body += [f"    {rate} = {rate}[:, 0]"] * (name in columns)
+        body += [f"    {rate} = np.real({rate})"] * (name in real and name not in shapes)
+
+    facts = {"model": result.model.name, **result.conventions}
+    head = [
+        '"""Beta functions, calculated from Feynman diagrams by feyngraph."""',
+        "",
+        "import numpy as np",
+        "from numpy import pi",
+        "",
+        "CONVENTIONS = {",
+        *(f"    {key!a}: {text!a}," for key, text in facts.items()),
+        "}",
+        "# For each argument of `beta`, its name in the model.",
+        f"NAMES = { ({names[name]: name for name in arguments})!a}",
+        "",
+        "",
+        f"def beta({''.join(f'{names[name]}, ' for name in arguments)}*, loops={result.loops}):",
+        f'    """Return dx/d ln {"mu" if result._is_paper else "mu^2"} for each parameter x, through so many loops."""',
+        f"    if not 1 <= loops <= {result.loops}:",
+        f'        raise ValueError("loops must be from 1 to {result.loops}")',
+    ]
+    return "\n".join([*head, *body, "    return rates"])
+
+
+def _order(result: "LoopOrders", loops: int, printer: _Python, shapes: dict[str, tuple]) -> list[str]:
+    """Return the statements that add the terms with this many loops."""
+    known = len(printer.shared)
+    factor = f" / (4*pi)**{loops * result.model.dimension // 2}" * result._is_paper
+    lines = []
+    for name, orders in result.beta.items():
+        value = orders[loops - 1]
+        if value != 0 and not isinstance(value, sympy.ZeroMatrix):
+            printer.begin(shapes.get(name, ()))
+            lines.append(f'        rates["{printer.identifiers[name]}"] += (')
+            lines += [*wrapped(" " * 12, printer(value), " " * 12), f"        ){factor}"]
+    shared = [f"        {variable} = {text}" for text, variable in list(printer.shared.items())[known:]]
+    return shared + lines or ["        pass"]
+
+
+def _arguments(result: "LoopOrders", shapes: dict[str, tuple]) -> list[str]:
+    """Return the parameters that have no value yet, and then the constants, such as nf."""
+    held = {name for orders in result.beta.values() for value in orders for name in names_in(value)}
+    running = [name for name in result.beta if sympy.Symbol(name) not in result._values]
+    held |= {x.name for name in [*running, *held] for size in shapes.get(name, ()) for x in size.free_symbols}
+    return running + sorted(held.difference(running))
+
+
+def _identifiers(names: Iterable[str]) -> dict[str, str]:
+    """Return a different identifier for each name. A name that is a safe one already keeps it."""
+    names = list(dict.fromkeys(names))
+    safe = {name: name for name in names if re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) and not _is_taken(name)}
+    used = set(safe)
+    for name in names:
+        if name not in safe:
+            stem = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")
+            stem = stem if stem[:1].isalpha() else f"x{stem}"
+            safe[name] = next(new for n in count(1) if (new := f"{stem}_{n if n > 1 else ''}") not in used)
+            used.add(safe[name])
+    return safe
+
+
+def _is_taken(name: str) -> bool:
+    return keyword.iskeyword(name) or name in (*_RESERVED, "complex", "ValueError")

@@ -1,0 +1,82 @@
+"""The documents of `run` and `fixed-points`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import sympy
+
+from feyngraph.formats.document import Document, Section, counted
+from feyngraph.results.fixed_points import FixedPoints
+from feyngraph.results.mappings import Quantity
+from feyngraph.results.running import Running, entries_of
+
+_WIDTH = 100  # of a table; one with more columns is continued below
+
+
+def running_document(result: Running) -> Document:
+    columns = dict(entries_of(result.values))
+
+    def sections() -> Iterator[Section]:
+        yield from _tables(result, columns)
+        if result.sign_changes:
+            yield Section("Changes of sign", [(name, f"at mu = {scale:.6g}") for name, scale in result.sign_changes])
+        if result.remarks:
+            yield Section("Remarks", [[remark] for remark in result.remarks])
+
+    def data() -> dict[str, Any]:
+        values = {name: list(map(_number, column.tolist())) for name, column in columns.items()}
+        return {
+            "model": result.model.name,
+            "loops": result.loops,
+            "scales": list(result.scales),
+            "values": values,
+            "final": {name: column[-1] for name, column in values.items()},
+            "sign_changes": [change._asdict() for change in result.sign_changes],
+            "landau_pole": result.landau_pole and result.landau_pole._asdict(),
+            "stopped": result.stopped,
+            "remarks": list(result.remarks),
+        }
+
+    span = f"from mu = {result.scales[0]:.6g} to {result.scales[-1]:.6g}"
+    title = f"{result.model.name} through {counted(result.loops, 'loop')}, {span}"
+    return Document("run", title, result.conventions, sections, data, result.model)
+
+
+def _tables(result: Running, columns: dict[str, np.ndarray]) -> Iterator[Section]:
+    """An entry of a tensor that stays zero has no column, and a Landau pole has no row."""
+    rows = len(result.scales) - bool(result.landau_pole)
+    scales = ["mu", *(f"{scale:.6g}" for scale in result.scales[:rows])]
+    tables: list[list[list[str]]] = []
+    for name, column in columns.items():
+        if name in result.values or column.any():
+            cells = [name, *(f"{value:.6g}".replace("j", "i") for value in column[:rows].tolist())]
+            if not tables or sum(max(map(len, each)) + 2 for each in (*tables[-1], cells)) > _WIDTH:
+                tables.append([scales])
+            tables[-1].append(cells)
+    for number, table in enumerate(tables):
+        yield Section("Values, continued" if number else "Values", list(zip(*table, strict=True)))
+
+
+def _number(value: complex) -> float | sympy.Expr:
+    """JSON has no complex numbers, so those are formulas."""
+    return sympy.Float(value.real) + sympy.I * sympy.Float(value.imag) if value.imag else value.real
+
+
+def fixed_points_document(result: FixedPoints) -> Document:
+    def sections() -> Iterator[Section]:
+        for number, point in enumerate(result, 1):
+            formulas = {
+                Quantity(kind, name): value
+                for kind, values in (("fixed", point.couplings), ("omega", point.omega), ("eta", point.eta))
+                for name, value in values.items()
+            }
+            remarks = [[remark] for remark in point.remarks]
+            yield Section(f"Fixed point {number} of {len(result)}", remarks, formulas, f"point{number}")
+
+    def data() -> dict[str, Any]:
+        points = [point._asdict() for point in result]
+        return {"model": result.model.name, "loops": result.loops, "fixed_points": points}
+
+    title = f"{result.model.name} through {counted(result.loops, 'loop')}: {counted(len(result), 'fixed point')}"
+    return Document("fixed-points", title, result.conventions, sections, data, result.model)

@@ -1,0 +1,67 @@
+"""A plot of parameters against the renormalisation scale."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from feyngraph.pictures.text import formula
+from feynrules.errors import InputError
+from feynrules.text import files
+
+if TYPE_CHECKING:
+    import numpy as np
+    from matplotlib.axes import Axes
+
+PLOT_TYPES = (".pdf", ".png", ".svg")
+_DASHES = ("-", "--", ":", "-.")  # one for each round of the ten colours
+_BEFORE_THE_POLE = 0.97  # the share of the range that sets the height of a plot with a pole
+
+
+class Curve(NamedTuple):
+    label: str  # LaTeX for math mode
+    name: str  # it stands in for a label that matplotlib cannot set
+    values: "np.ndarray"
+
+
+def check_plot_target(path: str | PathLike[str]) -> None:
+    """Raise now if a plot could not be written to this file."""
+    if Path(path).suffix.lower() not in PLOT_TYPES:
+        raise InputError(f"cannot plot to {path}: the name must end in one of {', '.join(PLOT_TYPES)}")
+    files.check_writable(Path(path))
+
+
+def plot_curves(scales: "np.ndarray", curves: Sequence[Curve], pole: float | None, target: Any) -> Any:
+    """Plot into a file, an `Axes` or a new `Figure`. Return the `Axes` or the `Figure`."""
+    from matplotlib.axes import Axes
+
+    from feyngraph.pictures.canvas import DiagramFigure
+
+    if isinstance(target, Axes):
+        _paint(target, scales, curves, pole)
+        return target
+    if isinstance(target, str | PathLike):
+        check_plot_target(target)
+    elif target is not None:
+        raise InputError(f"plot needs a file name or a matplotlib Axes as its target, not a {type(target).__name__}")
+    figure = DiagramFigure((6.4, 4), layout="constrained")
+    _paint(figure.add_subplot(), scales, curves, pole)
+    if target is not None:
+        with files.write(target) as temporary:
+            figure.savefig(temporary, dpi=150)
+    return figure
+
+
+def _paint(axes: "Axes", scales: "np.ndarray", curves: Sequence[Curve], pole: float | None) -> None:
+    axes.axhline(0, color="0.75", linewidth=0.6)
+    lines = [axes.plot(scales, x.values, _DASHES[k // 10 % len(_DASHES)])[0] for k, x in enumerate(curves)]
+    labels = [formula(curve.label, curve.name.replace("$", r"\$")).source for curve in curves]
+    axes.set(xscale="log", xlabel=r"$\mu$")
+    axes.margins(x=0.02)
+    if pole is not None:
+        lines.append(axes.axvline(pole, color="0.3", linestyle=":", linewidth=1))
+        labels.append("Landau pole")
+        early = [0.0, *(x for curve in curves for x in curve.values[: int(_BEFORE_THE_POLE * len(scales))])]
+        if span := max(early) - min(early):
+            axes.set_ylim(min(early) - 0.05 * span, max(early) + 0.05 * span)
+    axes.legend(lines, labels, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, ncols=1 + len(lines) // 16)

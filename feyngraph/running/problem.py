@@ -1,0 +1,150 @@
+"""From a renormalisation and values to a `Running`: which parameters run, and what is worth saying about them."""
+
+from collections.abc import Iterable, Iterator
+from math import exp, log
+
+import numpy as np
+import sympy
+
+from feyngraph.amplitude.settings import Values
+from feyngraph.amplitude.tensor_entries import TensorEntries, entry_name
+from feyngraph.results.renormalization import Renormalization
+from feyngraph.results.running import Crossing
+from feyngraph.running.integration import STRONG, TOLERANCE, Flow, integrate
+from feyngraph.running.rates import Rates
+from feyngraph.running.state import Arrays, Components, State
+from feynrules.errors import InputError
+from feynrules.groups.word_sums import names_in
+from feynrules.model.model import Parameter
+from feynrules.text.syntax import excerpt
+
+_GROUP_CONSTANTS = {"CA", "CF", "TF"}
+
+
+class Problem:
+    """Those parameters run that have `values`. They do so as the Lagrangian's own symbols, whose signs then count."""
+
+    def __init__(self, result: Renormalization, values: Values, named: Iterable[str]) -> None:
+        self._entries = entries = TensorEntries(result.model, values)
+        beta = result._general_functions("beta", own_couplings=True)
+        self._parameters = {
+            p.symbol.name: p
+            for p in result.model.parameters
+            if p.symbol.name in beta
+            and (entries.has_values(p.name, values) if p.name in entries.tensors else p.symbol in values)
+        }
+        if not self._parameters:
+            raise InputError(f"no parameter has a value to start from; give values for {_listed(beta)} with --at")
+        self._terms = {name: beta[name] for name in self._parameters}
+        held = {name for orders in self._terms.values() for value in orders for name in names_in(value)}
+        constants = {sympy.Symbol(name) for name in held.difference(self._parameters)}
+        if missing := sorted(symbol.name for symbol in constants - values.keys()):
+            _complain(missing, result)
+        self._constants = {symbol: values[symbol] for symbol in constants}
+        for symbol, value in self._constants.items():
+            _number(symbol, value, is_real=True)
+
+        self._start = {name: self._value(p, values) for name, p in self._parameters.items()}
+        self._couplings = [name for name, p in self._parameters.items() if p.role == "coupling"]
+        named = set(named)
+        self.reported = {name: p for name, p in self._parameters.items() if p.name != name and p.name in named}
+        self.constants = {symbol.name: value for symbol, value in sorted(self._constants.items(), key=str)}
+
+    def _value(self, parameter: Parameter, values: Values) -> np.ndarray:
+        if parameter.name not in self._entries.tensors:
+            return np.array(_number(parameter.symbol, values[parameter.symbol], not parameter.is_complex))
+        numbers = [_number(x, values[x], is_real=False) for x in self._entries.symbols(parameter.name).values()]
+        return np.reshape(numbers, self._entries.shape(parameter.name))
+
+    def solve(self, scale: float, to: float) -> "Solution":
+        """Integrate from the scale of the values to another."""
+        shapes = {name: value.shape for name, value in self._start.items()}
+        tensors = self._entries.tensors
+        state = State({x: Components(shapes[x], p.is_complex, tensors.get(x)) for x, p in self._parameters.items()})
+        rates = Rates(self._terms, shapes, self._constants)
+        flow = integrate(rates, state, self._start, log(to) - log(scale), self._couplings)
+        return Solution(flow, scale, self._couplings, self.reported)
+
+
+class Solution:
+    """A flow as a function of μ. A parameter that was given as a = g²/16π², and not as g, is `reported` so."""
+
+    def __init__(self, flow: Flow, scale: float, couplings: list[str], reported: dict[str, Parameter]) -> None:
+        self.flow = flow
+        self._scale = scale
+        self.couplings = couplings
+        self._reported = {name: (p.name, p.power, float(p.unit)) for name, p in reported.items()}
+
+    def __call__(self, scale: float) -> Arrays:
+        times = self.flow.times
+        values = {}
+        for symbol, value in self.flow(np.clip(log(scale) - log(self._scale), times.min(), times.max())).items():
+            name, power, unit = self._reported.get(symbol, (symbol, 1, 1.0))
+            values[name] = value if name == symbol else value**power / unit
+        return values
+
+    def scale(self, time: float) -> float:
+        """Return μ at a time of the flow."""
+        return exp(log(self._scale) + time)
+
+    def name(self, symbol: str) -> str:
+        """Return the name under which a parameter is reported."""
+        return self._reported.get(symbol, (symbol,))[0]
+
+    def sign_changes(self) -> list[Crossing]:
+        """Return where a real parameter or entry passes through zero, in the order of the flow."""
+        real = dict(self._real_components())
+        places = list(real)
+        noise = np.empty(len(self.flow.vector(0)))
+        sizes = np.maximum(abs(self.flow.vector(0)), abs(self.flow.vector(self.flow.times[1:2].sum())))
+        for place in self.flow.state.slices.values():
+            noise[place] = TOLERANCE * sizes[place].max(initial=0)
+        zeros = self.flow.zeros(lambda vector: vector[places], noise[places])
+        return [Crossing(real[places[k]], self.scale(time)) for time, k in sorted(zeros, key=lambda x: abs(x[0]))]
+
+    def strong(self) -> Crossing | None:
+        """Return where the first coupling passes 4π."""
+        slices = [self.flow.state.slices[name] for name in self.couplings]
+
+        def excess(vector: np.ndarray) -> np.ndarray:
+            return np.array([abs(vector[place]).max(initial=0) - STRONG for place in slices])
+
+        at_start = [(0.0, int(k)) for k in np.flatnonzero(excess(self.flow.vector(0)) >= 0)]
+        passages = at_start or sorted(self.flow.zeros(excess, np.zeros(len(slices))), key=lambda x: abs(x[0]))
+        return next((Crossing(self.couplings[k], self.scale(time)) for time, k in passages), None)
+
+    def _real_components(self) -> Iterator[tuple[int, str]]:
+        """Yield the place in the state, and the name, of each entry that has no imaginary part at any step."""
+        state = self.flow.state
+        sizes = np.max([abs(self.flow.vector(time)) for time in self.flow.times], axis=0)
+        for symbol, components in state.components.items():
+            if self._reported.get(symbol, ("", 1))[1] == 2:  # a square keeps its sign
+                continue
+            start, shape = state.slices[symbol].start, components.shape
+            places = {int(part): start + k for k, part in enumerate(components.independent)}
+            for part, place in places.items():
+                if part % 2 == 0 and (part + 1 not in places or sizes[places[part + 1]] <= TOLERANCE * sizes[place]):
+                    indices = tuple(map(int, np.unravel_index(part // 2, shape))) if shape else ()
+                    yield place, entry_name(symbol, indices, shape) if shape else self.name(symbol)
+
+
+def _number(name: sympy.Symbol, value: sympy.Expr, is_real: bool) -> complex:
+    if not value.is_number:
+        raise InputError(f"`run` needs a number for {name}, not {excerpt(str(value))}")
+    number = complex(value)
+    if not np.isfinite(number):
+        raise InputError(f"the value of {name} is too large for floating-point numbers")
+    if is_real and number.imag:
+        raise InputError(f"{name} is real, and cannot be {excerpt(str(value))}")
+    return number
+
+
+def _complain(missing: list[str], result: Renormalization) -> None:
+    names = {p.symbol.name: f"{p.symbol} (or {p.name})" for p in result.model.parameters if p.name != p.symbol.name}
+    hint = "; --group gives those of the gauge group" * (not _GROUP_CONSTANTS.isdisjoint(missing))
+    raise InputError(f"the equations need a value for {_listed(names.get(name, name) for name in missing)}{hint}")
+
+
+def _listed(names: Iterable[str]) -> str:
+    names = list(names)
+    return ", ".join(names[:12]) + f" and {len(names) - 12} more" * (len(names) > 12)
