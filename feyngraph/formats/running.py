@@ -31,7 +31,7 @@ def running_document(result: Running) -> Document:
             "loops": result.loops,
             "scales": list(result.scales),
             "values": values,
-            "final": {name: column[-1] for name, column in values.items()},
+            "final": None if result.stopped else {name: column[-1] for name, column in values.items()},
             "sign_changes": [change._asdict() for change in result.sign_changes],
             "landau_pole": result.landau_pole and result.landau_pole._asdict(),
             "stopped": result.stopped,

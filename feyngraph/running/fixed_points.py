@@ -30,6 +30,7 @@ class Variable(NamedTuple):
     name: str
     dimension: Dimension
     unit: sympy.Expr
+    is_square: bool
 
 
 class Equations:
@@ -43,7 +44,10 @@ class Equations:
         self.remarks = []
         symbols = [parameter.symbol for parameter in couplings]
         if left_out := [p for p in masses if not _is_simple(p, functions.beta, known, masses)]:
-            self.remarks.append("the exponents of the dimensionful parameters are left out, for " + left_out[0].name)
+            self.remarks.append(
+                f"no dimensionful parameter has its exponent, since {left_out[0].name} is complex, has indices, "
+                "or is no plain factor of its terms"
+            )
         else:
             symbols += [parameter.symbol for parameter in masses]
 
@@ -59,7 +63,7 @@ class Equations:
         self.gamma = {
             name: terms(orders, sympy.S.Zero)
             for name, orders in functions.gamma.items()
-            if not any(is_matrix(value) or tensor_names(value) for value in orders)
+            if not any(map(_has_flavour, orders))
         }
         self.variables = [
             self._variable(place, parameter, known[parameter.symbol], factor)
@@ -78,8 +82,8 @@ class Equations:
             self.gamma = {name: _halved(terms, place) for name, terms in self.gamma.items()}
         dimension = Dimension(dimension.whole, power * dimension.weight)
         if parameter.power == power:
-            return Variable(parameter.name, dimension, factor**dimension.weight / parameter.unit)
-        return Variable(parameter.symbol.name + "^2" * (power == 2), dimension, factor**dimension.weight)
+            return Variable(parameter.name, dimension, factor**dimension.weight / parameter.unit, power == 2)
+        return Variable(parameter.symbol.name + "^2" * (power == 2), dimension, factor**dimension.weight, power == 2)
 
     def with_tree_terms(self, value: sympy.Expr = sympy.S.One) -> list[Terms]:
         """Return each beta function with the term -w u, times this value."""
@@ -173,6 +177,9 @@ class _Search:
             x.name: self._written(field, series, x.unit, x.dimension.weight)
             for x, series in zip(variables[:count], point, strict=False)
         }
+        for x in variables[:count]:
+            if x.is_square and couplings[x.name].is_negative:
+                remarks.append(f"{x.name} is the square of a coupling, which is imaginary here")
         omega = {}
         for key, variable, own, series in self._exponents(expansion, point):
             omega[key] = self._written(own, series, sympy.Integer(2), 1) - variable.dimension.whole
@@ -218,8 +225,8 @@ def _parameters(
     for name, orders in beta.items():
         if (symbol := sympy.Symbol(name)) in values and values[symbol] != 0:
             raise InputError(f"{name} runs, so the search for fixed points can only be told that it is zero")
-        if symbol in values and any(value != 0 for value in orders) and not _is_mass(name, parameters):
-            raise InputError(f"{name} cannot be left out, since the other couplings generate it")
+        if symbol in values and any(value != 0 for value in orders):
+            raise InputError(f"{name} cannot be left out, since the other parameters generate it")
     free = [p for p in parameters if p.symbol.name in beta and p.symbol not in values]
     couplings = [p for p in free if p.role == "coupling"]
     for p in couplings:
@@ -238,10 +245,6 @@ def _parameters(
     return couplings, [p for p in free if p.role == "mass"]
 
 
-def _is_mass(name: str, parameters: Sequence[Parameter]) -> bool:
-    return any(p.symbol.name == name and p.role == "mass" for p in parameters)
-
-
 def _is_simple(
     parameter: Parameter,
     beta: dict[str, tuple[sympy.Expr, ...]],
@@ -253,8 +256,13 @@ def _is_simple(
     return (
         parameter.symbol in known
         and not parameter.is_complex
-        and all(not is_matrix(value) and value.is_polynomial(*symbols) for value in beta[parameter.symbol.name])
+        and not any(map(_has_flavour, beta[parameter.symbol.name]))
+        and all(value.is_polynomial(*symbols) for value in beta[parameter.symbol.name])
     )
+
+
+def _has_flavour(value: sympy.Expr) -> bool:
+    return is_matrix(value) or bool(tensor_names(value))
 
 
 def _changed(powers: tuple[int, ...], place: int, power: int) -> tuple[int, ...]:

@@ -15,6 +15,7 @@ DIGITS = 15  # of a result in decimals
 _CONTEXT = mpmath.mp.clone()
 _CONTEXT.dps = 80
 _NOISE = _CONTEXT.mpf(10) ** -35
+_INVISIBLE = _CONTEXT.mpf(10) ** -(DIGITS + 2)
 
 
 class Field(Protocol):
@@ -159,7 +160,7 @@ class Decimals:
     def expression(self, number: Decimal) -> sympy.Expr:
         value = number.value
         real, imaginary = (
-            sympy.Float(str(part), DIGITS) if abs(part) > _NOISE * abs(value) else sympy.S.Zero
+            sympy.Float(str(part), DIGITS) if abs(part) > _INVISIBLE * abs(value) else sympy.S.Zero
             for part in (value.real, value.imag)
         )
         return real + sympy.I * imaginary
