@@ -15,7 +15,7 @@ from feynrules.errors import InputError, suggestion, warn_user
 from feynrules.exact.symbols import d, ep, pp
 from feynrules.model.model import Model
 from feynrules.text.parsing import bounded, parse_expression
-from feynrules.text.syntax import excerpt
+from feynrules.text.syntax import excerpt, plain_name
 
 _UNIT_CKM = {f"V{up}{down}": int(i == j) for (i, up), (j, down) in product(enumerate("uct"), enumerate("dsb"))}
 _INVARIANTS = ("NA", "NR", "CA", "CF", "TF", "d33", "dRR", "dRA", "dAA")  # of a simple group that is left open
@@ -45,6 +45,9 @@ def read_point(
         known |= _by_name(factor for term in terms for factor in (term.coupling, *term.colour.values()))
     values = {}
     for name, value in given.items():
+        name = name if name in known else plain_name(name)  # as a model file reads λ and lambda
+        if known.get(name) in values:
+            raise InputError(f"there are two values for {name}")
         if name not in known:
             raise InputError(f"there is no parameter {excerpt(name, 40)}{suggestion(name, sorted(known))}")
         values[known[name]] = exact(value, name)

@@ -1,5 +1,6 @@
 """`run` and `fixed_points`: both renormalise a model, and then solve its renormalisation group equations."""
 
+from dataclasses import replace
 from math import ceil, floor, log10
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from feyngraph.amplitude.settings import Gauge, Values, gauge_values
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.commands.renormalize import renormalize
 from feyngraph.results.fixed_points import FixedPoints
-from feyngraph.results.mappings import ReadOnlyDict
+from feyngraph.results.mappings import ByName, ReadOnlyDict
 from feyngraph.results.renormalization import Renormalization, running_substitution
 from feyngraph.results.running import Crossing, Running
 from feyngraph.running.fixed_points import find_fixed_points
@@ -106,7 +107,8 @@ def fixed_points(
         raise InputError(f"ep must be a real number, not {number}")
     options = {"jobs": jobs, "scheduler": scheduler, "cache": cache, "progress": progress}
     result, _ = _renormalized(model, loops, at or {}, gauge, "landau", group, options)
-    result = result.at(at) if at else result
+    if at:  # without the Z factors, which may be singular there
+        result = replace(result, Z=ByName(), missing=ReadOnlyDict()).at(at)
     stated = _conventions(result, ("dimension", "scheme", "gauge", "couplings", "values"))
     stated |= {"exponents": "a perturbation goes as mu^omega; that of a squared mass has omega = -1/nu"}
     stated |= {"eta": "d ln Z/d ln mu"} | ({} if number is None else {"ep": str(number)})

@@ -1,7 +1,7 @@
 """What a command has to say, apart from the format that it is said in.
 
 A document has two faces, and only the one that is printed gets built: sections, for people and for FORM, and a tree
-of data, for JSON and Mathematica. The tree's leaves are sympy expressions, text, whole numbers, booleans and None.
+of data, for JSON and Mathematica. The tree's leaves are sympy expressions, text, numbers, booleans and None.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence

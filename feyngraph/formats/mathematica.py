@@ -93,6 +93,8 @@ def _value(value: Any, printer: Infix, depth: int) -> str:
         return _string(value)
     if isinstance(value, sympy.Expr):
         return printer(value)
+    if isinstance(value, float):
+        return printer.decimal(repr(value))
     if isinstance(value, Mapping):
         brackets = "<|", "|>"
         items = [f"{_string(key)} -> {_value(item, printer, depth + 1)}" for key, item in value.items()]

@@ -169,7 +169,7 @@ class _Search:
         leading += [expansion.zero] * (len(variables) - count)
         remarks = list(self._equations.remarks)
         if (point := expansion.lifted(self._beta[:count], leading)) is None:
-            remarks.append("the point is degenerate, and so is given at the leading order only")
+            remarks.append("the point is degenerate at one loop, so everything here is at that order only")
             expansion = Expansion(field, 1)
             point = list(map(expansion.constant, leading))
 
@@ -184,7 +184,7 @@ class _Search:
         for key, variable, own, series in self._exponents(expansion, point):
             omega[key] = self._written(own, series, sympy.Integer(2), 1) - variable.dimension.whole
             if len(series) < expansion.orders:
-                remarks.append(f"omega[{key}] is degenerate, and so is given at the leading order only")
+                remarks.append(f"omega[{key}] is degenerate at one loop, and is given at that order only")
         eta = {
             name: self._written(field, expansion.value(terms, point), sympy.Integer(-2), 1)
             for name, terms in self._gamma.items()

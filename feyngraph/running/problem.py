@@ -16,7 +16,7 @@ from feyngraph.running.state import Arrays, Components, State
 from feynrules.errors import InputError
 from feynrules.groups.word_sums import names_in
 from feynrules.model.model import Parameter
-from feynrules.text.syntax import excerpt
+from feynrules.text.syntax import excerpt, plain_name
 
 _GROUP_CONSTANTS = {"CA", "CF", "TF"}
 
@@ -46,7 +46,7 @@ class Problem:
 
         self._start = {name: self._value(p, values) for name, p in self._parameters.items()}
         self._couplings = [name for name, p in self._parameters.items() if p.role == "coupling"]
-        named = set(named)
+        named = set(map(plain_name, named))
         self.reported = {name: p for name, p in self._parameters.items() if p.name != name and p.name in named}
         self.constants = {symbol.name: value for symbol, value in sorted(self._constants.items(), key=str)}
 

@@ -38,10 +38,16 @@ def zeros(equations: Sequence[sympy.Expr], unknowns: Sequence[sympy.Symbol]) -> 
     domain = sympy.QQ.frac_field(*symbols) if symbols else sympy.QQ
     polynomials = [sympy.Poly(equation, *unknowns, domain=domain) for equation in equations]
     cases = list(dict.fromkeys(_cases(polynomials, ())))
-    for case in cases:
+    degrees = [prod(equation.total_degree() for equation in case.equations) for case in cases]
+    if sum(degree for degree in degrees if degree > MAX_SYMBOLIC_DEGREE) > 2 * MAX_DEGREE:
+        raise Refusal(
+            f"large systems of coupled equations have more than the limit of {2 * MAX_DEGREE} solutions in all; "
+            "set couplings to zero with --at"
+        )
+    for case, degree in zip(cases, degrees, strict=True):
         has_symbols = any(equation.as_expr().has(*symbols) for equation in case.equations)
         limit = MAX_SYMBOLIC_DEGREE if has_symbols else MAX_DEGREE
-        if (degree := prod(equation.total_degree() for equation in case.equations)) > limit:
+        if degree > limit:
             advice = "give numbers for the constants, or " * has_symbols + "set couplings to zero with --at"
             raise Refusal(f"coupled equations have up to {degree} solutions, and the limit is {limit}; {advice}")
     return [each for case in cases for each in _solved(case, unknowns, domain)]

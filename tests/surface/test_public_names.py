@@ -19,7 +19,7 @@ PAGE = (DOCS / "reference.md").read_text(encoding="utf-8")
 SIGNATURES = dict(re.findall(r"(?m)^\| `([\w.]+)(\(.*?\))` \|", PAGE))
 
 PUBLIC = """
-    renormalize diagrams evaluate squared poles form_program integral colour calc rules models
+    renormalize run fixed_points diagrams evaluate squared poles form_program integral colour calc rules models
     load_model define_model route divergent_subgraphs draw report formatted
     Diagram DiagramSet Evaluation Renormalization Squared Subgraph Model
     Rule Term ColourTensor Monomial Chain FeynError InputError Refusal
@@ -52,7 +52,8 @@ def test_the_attributes():
     evaluation = feyngraph.evaluate("qed", "photon photon", 1, order=0)
     diagram = evaluation.diagrams[0].diagram
     objects = [
-        (result, result.checks[0]),
+        (result, result.checks[0], result.by_loop(), feyngraph.run(result, at="e=1,nf=1", scale=1, to=2)),
+        (feyngraph.fixed_points(result), feyngraph.fixed_points(result)[0]),
         (feyngraph.squared("electroweak", "H -> Z Z"),),
         (evaluation, feyngraph.evaluate("qed", "photon photon", 1, massive=True), evaluation.diagrams[0]),
         (diagram, diagram.edges[0], feyngraph.diagrams("qed", "photon photon", 1), feyngraph.route(diagram)),
