@@ -131,7 +131,7 @@ class Solution:
 def _number(name: sympy.Symbol, value: sympy.Expr, is_real: bool) -> complex:
     if not value.is_number:
         raise InputError(f"`run` needs a number for {name}, not {excerpt(str(value))}")
-    number = complex(value)
+    number = complex(value.evalf(25))
     if not np.isfinite(number):
         raise InputError(f"the value of {name} is too large for floating-point numbers")
     if is_real and number.imag:

@@ -60,6 +60,7 @@ RECORDS = {
             "description": "",
             "relations": [],
             "directions": {},
+            "labels": [],
         },
     ),
     "DIRECTIONS": ("", {"no_tadpole": [], "internal": [], "vertices": []}),
@@ -106,7 +107,7 @@ BUILT_IN_DIGESTS = {
     "qed": "d8c60c0499ca15d0",
     "scalar-qed": "25cac60716788707",
     "sm": "ee7b399f535764e4",
-    "sm-flavour": "4aeff5d988ed7834",
+    "sm-flavour": "6b8bb8bf9e83ac92",
 }
 
 

@@ -11,7 +11,7 @@ import sympy
 from flavour_values import evaluated, random_complex, random_unitary
 from matplotlib.figure import Figure
 
-from feyngraph import InputError, Refusal, define_model, formatted, renormalize, run
+from feyngraph import InputError, define_model, formatted, renormalize, run
 from feyngraph.cli import main
 from feyngraph.running.rates import Rates
 
@@ -168,13 +168,11 @@ def test_wrong_requests_are_named(arguments, message):
         run(result("qcd"), **{"at": "a=0.01,nf=5", "scale": 1, "to": 10} | arguments)
 
 
-def test_a_singular_start_and_too_many_points():
+def test_a_singular_start():
     terms = {"potential": "m2/2 phi^2 + m2/v^2/4! phi^4"}
     model = define_model(fields={"phi": {"type": "real scalar"}}, parameters={"m2": "real", "v": "real"}, terms=terms)
     with pytest.raises(InputError, match="singular"):
         run(model, 1, at="m2=1,v=0", scale=1, to=10)
-    with pytest.raises(Refusal, match="limit"):
-        run(model, 1, at="m2=1,v=1", scale=1, to=10, points=10_001)
 
 
 def test_plots_and_pickles(tmp_path):

@@ -52,6 +52,17 @@ def ufo(size):
     return "ufo"
 
 
+def separate_scalars(count):
+    fields = {f"S{n}": SCALAR for n in range(count)}
+    terms = {"potential": [f"l{n} S{n}^4" for n in range(count)]}
+    return define_model(fields=fields, parameters={f"l{n}": "real" for n in range(count)}, terms=terms)
+
+
+def column(size):
+    fields = {"A": SCALAR | {"copies": size}, "B": SCALAR}
+    return define_model(fields=fields, parameters={"v": "real vector"}, terms={"potential": "v A.p B^3"})
+
+
 def ring(edges):
     """One loop with this many edges, the legs included."""
     count = edges // 2 + 1
@@ -147,6 +158,26 @@ LIMITS = {
         "digits",
     ),
     "Processes": ("feyngraph.workers.runner.MAX_JOBS", lambda n: poles("qed", PHOTONS, 1, jobs=n), "jobs"),
+    "Rows of the table": (
+        "feyngraph.commands.running.MAX_POINTS",
+        lambda n: feyngraph.run("qed", 1, at="e=1,nf=1", scale=1, to=2, points=n),
+        "points",
+    ),
+    "Couplings in `fixed-points`": (
+        "feyngraph.running.fixed_points.MAX_COUPLINGS",
+        lambda n: feyngraph.fixed_points(separate_scalars(n), 1, jobs=1),
+        "couplings",
+    ),
+    "Characters of a parameter's label": (
+        "feynrules.typeset.user_labels.MAX_LABEL_LENGTH",
+        lambda n: define_model(extends="phi4", parameters={"l": {"label": "x" * n}}),
+        "characters",
+    ),
+    "Entries of a tensor": (
+        "feyngraph.amplitude.tensor_entries.MAX_ENTRIES",
+        lambda n: feyngraph.renormalize(column(n), 1, at="v_1=1"),
+        "entries",
+    ),
     "Loops in `diagrams`": ("feyngraph.generate.size.MAX_LOOPS", lambda n: diagrams("phi4", ["phi"] * 2, n), "loops"),
     "Legs in `diagrams`": ("feyngraph.generate.size.MAX_LEGS", lambda n: diagrams("phi4", ["phi"] * n, 0), "legs"),
     "Insertions": (

@@ -19,6 +19,9 @@ RESULTS = {
     "result-evaluate-massive-1.json": "evaluate diagram-1.json --massive --order 0",
     "result-integral-1.json": "integral (k)^-2*(k+p)^-2 --order 1",
     "result-calc-1.json": "calc trace[mu.p.nu.k] --momenta k,p",
+    "result-by-loop-1.json": "renormalize qed --loops 2 --gauge landau --paper",
+    "result-run-1.json": "run qed --loops 1 --at a=0.001,nf=1 --scale 1 --to 100 --points 2",
+    "result-fixed-points-1.json": "fixed-points phi4 --loops 2",
     "result-rules-1.json": "rules qed",
     "result-squared-1.json": "squared qed electron photon to electron photon",
 }
@@ -38,6 +41,7 @@ IDS = {
     "diagram-unsupported-1.json": "a8975b33a344",
     "diagram-flavour-2.json": "dd5f3420e93c b7d19801ae1d b7b0126d8669",
     "diagram-directions-2.json": "f4ca4ebe0c24",
+    "diagram-labels-2.json": "9ff351d8dcc0",
     "diagram-sketch-2.json": "8c006e3ffdd8",
     "diagram-representations-2.json": "ab7486c2d153",
     "diagram-typed-2.json": "8a4a5bf7fb83",
@@ -46,6 +50,7 @@ IDS = {
 }
 WRITTEN_BY_HAND = {"diagram-lists-1.json"}
 FORMULAS = {"beta", "gamma", "Z", "self_energy", "sum", "value", "pole_part", "finite_part", "exact", "colour"}
+FORMULAS |= {"beta_by_loop", "gamma_by_loop", "couplings", "omega", "eta"}
 WORDING = {"conventions", "checks"}
 
 
@@ -164,6 +169,8 @@ def assert_kept(old, new, is_formula=False):
     elif isinstance(old, list):
         for pair in zip(old, new, strict=True):
             assert_kept(*pair)
+    elif isinstance(old, float):
+        assert new == pytest.approx(old, rel=1e-9)
     else:
         assert equal(old, new) if is_formula else old == new
 
