@@ -1,8 +1,8 @@
 """The Standard Model up to the Planck scale
 
-The two-loop beta functions of `sm-flavour` come from the diagrams, and `run` integrates them. The values at the top mass
-are rounded ones, with Yukawa couplings for the third generation. The quartic coupling turns negative on the way, at a scale
-that depends strongly on the top's Yukawa coupling: the band is for a change of that by 0.005.
+The two-loop beta functions of `sm-flavour` come from the diagrams, and `run` integrates them. The values at the top
+mass are rounded ones, with Yukawa couplings for the third generation. The quartic coupling turns negative on the way,
+at a scale that depends strongly on the top's Yukawa coupling: the band is for a change of that by 0.005.
 """
 
 # slow

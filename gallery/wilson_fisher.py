@@ -1,7 +1,7 @@
 """The Wilson-Fisher exponents
 
-`fixed_points` expands the O(n) model around four dimensions, here through three loops and in ε = 4 - d. The picture shows ν in
-three dimensions, order by order. The series is asymptotic, and is not resummed here.
+`fixed_points` expands the O(n) model around four dimensions, here through three loops and in ε = 4 - d. The picture
+shows ν in three dimensions, order by order. The series is asymptotic, and is not resummed here.
 """
 
 import numpy as np
