@@ -62,7 +62,7 @@ def run(
 
     stop = solution.flow.stop
     end = solution.scale(solution.flow.times[-1]) if stop else last
-    pole = Crossing(solution.name(stop.name), end) if stop and stop.reason == "pole" else None
+    pole = Crossing(solution.name(stop.names[0]), end) if stop and stop.reason == "pole" else None
     remarks = _remarks(solution, end)
     for remark in remarks:
         warn_user(remark)
@@ -159,8 +159,9 @@ def _remarks(solution: Solution, end: float) -> list[str]:
             "and from there on perturbation theory does not hold"
         )
     if stop := solution.flow.stop:
+        first, *others = list(map(solution.name, stop.names)) or [""]
         causes = {
-            "pole": f"{solution.name(stop.name)} has a Landau pole",
+            "pole": f"{first} has a Landau pole" + f", together with {', '.join(others)}" * bool(others),
             "singular": "the equations are singular, or a parameter overflows",
             "steps": f"it has taken the limit of {MAX_STEPS:,} steps",
         }

@@ -18,6 +18,7 @@ TOLERANCE = 1e-11  # the relative error of one step
 STRONG = 4 * pi  # a coupling beyond this is not perturbative
 MAX_STEPS = 5000
 _INFINITE = 1e9  # a coupling of this size is within about 10⁻⁸ of its pole in t
+_DIVERGING = 100  # at a pole, a coupling beyond this shares it
 _FLOOR = 1e-2  # the error of an entry need not be below the tolerance of this share of its parameter
 _SAMPLES = 4  # in each step, in the search for a change of sign
 
@@ -26,7 +27,7 @@ class Stop(NamedTuple):
     """This is why the flow ends early."""
 
     reason: str  # "pole", "singular" or "steps"
-    name: str = ""  # of the coupling that has the pole
+    names: tuple[str, ...] = ()  # of the couplings that diverge at a pole, in the order of the model
 
 
 @dataclass(frozen=True)
@@ -73,8 +74,8 @@ def integrate(
     def slope(_: float, vector: np.ndarray) -> np.ndarray:
         return 2 * state.packed(rates(state.unpacked(vector)))
 
-    def largest(vector: np.ndarray) -> tuple[float, str]:
-        return max(((abs(vector[state.slices[x]]).max(initial=0), x) for x in couplings), default=(0, ""))
+    def beyond(size: float, vector: np.ndarray) -> tuple[str, ...]:
+        return tuple(name for name in couplings if abs(vector[state.slices[name]]).max(initial=0) > size)
 
     first = state.packed(start)
     times, steps, stop = [0.0], [], None
@@ -85,14 +86,14 @@ def integrate(
         solver = DOP853(slope, 0.0, first, end, max_step=1.0, rtol=TOLERANCE, atol=floors, first_step=abs(end) / 1e4)
         while solver.status == "running" and not stop:
             solver.step()
-            size, name = largest(solver.y)
+            diverging = beyond(_DIVERGING, solver.y)
             if solver.status == "failed":  # the steps have become too small for floating-point numbers
-                stop = Stop("pole", name) if size > STRONG else Stop("singular")
+                stop = Stop("pole", diverging) if diverging else Stop("singular")
                 break
             times.append(solver.t)
             steps.append(solver.dense_output())
-            if solver.status == "running" and size > _INFINITE:
-                stop = Stop("pole", name)
+            if solver.status == "running" and beyond(_INFINITE, solver.y):
+                stop = Stop("pole", diverging)
             elif solver.status == "running" and len(steps) >= MAX_STEPS:
                 stop = Stop("steps")
     return Flow(state, np.array(times), stop, first, OdeSolution(times, steps) if steps else None)

@@ -71,6 +71,14 @@ def test_the_pole_of_a_quartic_coupling(sign):
     assert flow.landau_pole.scale == pytest.approx(exp(sign / (3 * 0.05)), rel=1e-7)
 
 
+@pytest.mark.filterwarnings("ignore:the")
+def test_a_pole_names_all_couplings_that_it_drives():
+    """The ratio l/y starts at the fixed point that attracts it, and so l has the pole of y."""
+    flow = run(result("gny"), at="y=0.05,l=0.05*(1 - sqrt(145))/3,n=1", scale=1, to=1e9)
+    assert flow.landau_pole == ("y", pytest.approx(exp(1 / (10 * 0.05)), rel=1e-6))
+    assert flow.stopped.endswith("y has a Landau pole, together with l")
+
+
 def test_a_coupling_is_reported_as_it_was_given_and_keeps_its_sign():
     square = run(result("qed"), at="a=0.001,nf=1", scale=1, to=1e5).at(1e5)["a"]
     coupling = run(result("qed"), at="e=-4*pi*sqrt(0.001),nf=1", scale=1, to=1e5).at(1e5)["e"]
