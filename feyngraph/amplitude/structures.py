@@ -25,6 +25,7 @@ from feynrules.algebra.network import LINK
 from feynrules.algebra.structure import SCALAR, SpinorChain, Structure, sorted_epsilons
 from feynrules.exact.symbols import pp
 from feynrules.groups.kinds import is_delta
+from feynrules.groups.open_words import open_words
 from feynrules.groups.tensors import Colour, ColourTensor, coupling_of
 from feynrules.groups.words import closed_and_open
 from feynrules.model.model import Model
@@ -118,7 +119,8 @@ def _as_function(tensor: ColourTensor) -> sympy.Expr:
 
 @lru_cache(maxsize=4096)
 def _colour_text(shown: Colour) -> str:
-    return str(_colour_product(shown))
+    words, rest = open_words(shown)
+    return "*".join([*map(str, words), *[str(_colour_product(rest))] * bool(rest)])
 
 
 class StructureNames:

@@ -9,6 +9,7 @@ import sympy
 from feyngraph.formats.document import Document, one_line, table_lines
 from feyngraph.formats.infix import Infix, wrapped
 from feynrules.exact.symbols import ep
+from feynrules.groups.open_words import MARKS
 from feynrules.groups.word_sums import Word, entry_of, letters, tensor_names, with_words
 
 if TYPE_CHECKING:
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from feynrules.typeset.grouping import Group
 
 _LONGEST_ALIGNED_NAME = 24
-_MARKS = {(True, True): "†", (True, False): "^*", (False, True): "^T", (False, False): ""}
 
 
 class _Text(Infix):
@@ -39,7 +39,7 @@ class _Text(Infix):
                 return f"matrix[{_indices(value.lamda.variables)}]({self(value.lamda.expr)})"
         if (word := letters(value))[0].matrix == value:
             return super().flavour(value)
-        return " ".join(self.flavour(x.matrix) + _MARKS[x.is_conjugate, x.is_transposed] for x in word)
+        return " ".join(self.flavour(x.matrix) + MARKS[x.is_conjugate, x.is_transposed] for x in word)
 
 
 class _FactoredText(_Text):

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from feyngraph.amplitude.structures import Label
 from feyngraph.results.mappings import Formulas, Quantity, is_calculated
 from feynrules.algebra.structure import SpinorChain
+from feynrules.groups.open_words import open_words
 from feynrules.typeset import lorentz
 from feynrules.typeset.boxes import NOTHING, STAR, THIN_SPACE, Math, bracketed, letter, number, row, scripted, word
 from feynrules.typeset.colour import colour_tensor
 from feynrules.typeset.equations import Equation, alignment
 from feynrules.typeset.symbols import DistinctNames, field, symbol
 from feynrules.typeset.typesetter import Typesetter
+from feynrules.typeset.words import open_word
 
 _QUANTITIES = {"beta": "β", "gamma": "γ", "Z": "Z", "self_energy": "Σ", "omega": "ω", "eta": "η"}
 _SIDES = {"": "", "L": ", left", "R": ", right"}
@@ -46,14 +48,16 @@ def aligned(values: Formulas, typesetter: Typesetter, environment: str = "aligne
     return alignment(equations(values, typesetter), environment)
 
 
-def _label(label: Label, momenta: DistinctNames) -> Math:
-    factors = [colour_tensor(tensor, show_group=bool(tensor.group)) for tensor in label.colour]
+def _label(label: Label, names: DistinctNames) -> Math:
+    words, others = open_words(label.colour)
+    factors = [open_word(each, names) for each in words]
+    factors += [colour_tensor(tensor, show_group=bool(tensor.group)) for tensor in others]
     if label.part:
         factors.append(_part(label))
     for a, b in label.structure.metrics:
-        factors.append(lorentz.metric(*_vectors(label, (b, a) if b < 0 else (a, b), momenta)))
-    factors += [lorentz.epsilon(*_vectors(label, word, momenta)) for word in label.structure.epsilons]
-    factors += [_chain(label, chain, momenta) for chain in label.structure.chains]
+        factors.append(lorentz.metric(*_vectors(label, (b, a) if b < 0 else (a, b), names)))
+    factors += [lorentz.epsilon(*_vectors(label, word, names)) for word in label.structure.epsilons]
+    factors += [_chain(label, chain, names) for chain in label.structure.chains]
     return row(*factors, between=THIN_SPACE)
 
 

@@ -8,7 +8,7 @@ from feynrules.groups.indices import EPSILONS, SLOTS, slots
 from feynrules.groups.kinds import Kind, read_kind, unbarred
 from feynrules.groups.printing import IndexName, index_letter, index_names
 from feynrules.groups.tensors import Colour, ColourTensor, coupling_of
-from feynrules.typeset.boxes import NOTHING, Math, barred, bracketed, letter, number, row, scripted, word
+from feynrules.typeset.boxes import NOTHING, Math, barred, bracketed, conjugated, letter, number, row, scripted, word
 from feynrules.typeset.symbols import symbol
 
 _HEADS = {"adelta": symbol("delta"), "epsbar": barred(symbol("eps"))}
@@ -57,7 +57,7 @@ def _tensor(tensor: ColourTensor, names: Sequence[IndexName], show_group: bool) 
     coupling = coupling_of(tensor.kind)
     head = _HEADS.get(tensor.kind) or symbol(coupling[0] if coupling else tensor.kind)
     if coupling:
-        head = bracketed(scripted(head, above=word("*")) if coupling[1] else head)
+        head = bracketed(conjugated(head) if coupling[1] else head)
     elif show_group:
         head = bracketed(scripted(head, word(tensor.group)))
     adjoint = slots((tensor.kind, tensor.indices)).count("a")  # these come first

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import sympy
 
+from feynrules.groups.open_words import OpenWord
 from feynrules.groups.word_sums import Word, entry_of, is_matrix, letters
 from feynrules.typeset.boxes import (
     COMMA,
-    NOTHING,
     THIN_SPACE,
     Math,
     bracketed,
@@ -52,12 +52,7 @@ class WordTypesetter:
         return None
 
     def _word(self, product: sympy.MatrixExpr) -> Math:
-        shown = []
-        for matrix, is_conjugate, is_transposed in letters(product):
-            head = self._matrix(matrix)
-            mark = (_DAGGER if is_conjugate else letter("T")) if is_transposed else NOTHING
-            shown.append(conjugated(head) if is_conjugate and not is_transposed else power(head, mark))
-        return row(*shown)
+        return row(*(_marked(self._matrix(matrix), *marks) for matrix, *marks in letters(product)))
 
     def _matrix(self, matrix: sympy.Expr) -> Math:
         if isinstance(matrix, sympy.MatrixSymbol):
@@ -68,6 +63,19 @@ class WordTypesetter:
         if isinstance(matrix, sympy.MatAdd | sympy.Identity) or not is_matrix(matrix):
             return bracketed(self._whole(matrix))
         return word(str(matrix))
+
+
+def open_word(product: OpenWord, names: DistinctNames) -> Math:
+    """Typeset the entry of a product of matrices between two legs."""
+    matrices = row(*(_marked(names[name], conjugate, transposed) for name, conjugate, transposed in product.letters))
+    indices = row(*(scripted(letter("i"), number(leg)) for leg in (product.row, product.column)))
+    return scripted(bracketed(matrices), indices)
+
+
+def _marked(matrix: Math, is_conjugate: bool, is_transposed: bool) -> Math:
+    if is_transposed:
+        return power(matrix, _DAGGER if is_conjugate else letter("T"))
+    return conjugated(matrix) if is_conjugate else matrix
 
 
 def _index(index: sympy.Expr) -> Math:

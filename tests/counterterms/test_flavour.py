@@ -193,7 +193,7 @@ def test_a_coupling_that_cannot_stay_a_multiple_of_the_identity_is_missing():
     model = define_model(fields=SCALAR_AND_FERMIONS, parameters={"y": "real", "Y": "complex", "l": "real"}, terms=terms)
     with pytest.warns(UserWarning, match=r"couplings of .*\(a c S\)"):
         result = renormalize(model, 1)
-    assert any("Y(1, -1)" in key for key in result.missing)
+    assert "(a c S) (Y Y†)(1, 2) L" in result.missing
 
 
 def test_a_matrix_that_cannot_stay_symmetric_is_named():

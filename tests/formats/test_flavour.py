@@ -105,6 +105,12 @@ def test_each_diagram_of_a_pole(format):
     assert "Yu" in formatted(poles("sm-flavour", "Q u~ H", 1).at("lam=0"), format, integrands=True)
 
 
+def test_open_products_are_words():
+    result = poles("sm-flavour", "Q u~ H", 1)
+    assert any(key.startswith("(Yu† Yd Yd†)(2, 1)*") for key in result.sum)
+    assert r"{( Y_{u}^{\dagger} Y_{d} Y_{d}^{\dagger} )}_{i_{2} i_{1}}" in formatted(result, "latex")
+
+
 def test_matrices_at_values():
     draw = np.random.default_rng(1)
     point = {"gY": 0.5, "g2": 2, "g3": 3, "lam": 0.25, "m2": -1}
