@@ -68,6 +68,7 @@ class Model:
     directions: Directions = field(default=NO_DIRECTIONS, compare=False)  # of a QGRAF file, for the generator
     # The keys of the model file that it was read from, with those of the files that this extends. It is not stored.
     definition: Mapping[str, Any] | None = field(default=None, compare=False)
+    labels: tuple[tuple[str, str], ...] = ()  # (name, label) of parameters, as the user wrote them
 
     def __repr__(self) -> str:
         particles = " ".join(particle.name for particle in self.particles if not particle.is_anti)

@@ -111,7 +111,7 @@ class Reduction:
         if key not in self._residues:
             delta = self._delta(polygon).items()
             terms = (c * self._residue(polygon, _times(powers, extra), j - 1) for extra, c in delta)
-            self._residues[key] = sum(terms, self._field.one * 0) * fmpq(-1, j)
+            self._residues[key] = (sum(terms, self._field.one * 0) * fmpq(-1, j)).lowest_terms()
         return self._residues[key]
 
     def _delta(self, polygon: Polygon) -> _Polynomial:
