@@ -32,6 +32,7 @@ from feyngraph.counterterms.solving import solve
 from feyngraph.counterterms.summary import LazyOrders, Summary
 from feyngraph.counterterms.vevs import Vevs
 from feyngraph.results.base import Check
+from feyngraph.results.loop_orders import Orders
 from feyngraph.results.mappings import ByName, ReadOnlyDict
 from feyngraph.results.renormalization import Diagrams, Renormalization
 from feyngraph.workers.runner import Runner
@@ -133,15 +134,16 @@ def renormalize(
         stated["kinetic mixing"] = "kinetic terms stay canonical, and the bosons rotate to keep the couplings' form"
     if tensors := found.ring.tensors:
         stated["flavour"] = "; ".join(f"{name} is {describe(each, model.groups)}" for name, each in tensors.items())
-    beta = summary.beta
+    vev_rates: dict[str, sympy.Expr] = {}
+    vev_orders: Orders = {}
     if running_vevs:
-        beta = beta | running_vevs.beta(by_order(running_vevs.functions, backgrounds), values)
+        vev_rates, vev_orders = running_vevs.beta(by_order(running_vevs.functions, backgrounds), values)
         stated["vevs"] = "in R_xi gauge, with the vevs at this scale in the gauge fixing"
     result = Renormalization(
         model=reported_model,
         loops=loops,
         method=method,
-        beta=ByName(beta),
+        beta=ByName(summary.beta | vev_rates),
         gamma=ByName(summary.gamma),
         Z=ByName(summary.Z),
         self_energy=ByName(finite_parts),
@@ -151,7 +153,7 @@ def renormalize(
         _diagrams=diagrams,
         _gauge=values,
         _gaps=summary.gaps(),
-        _orders=LazyOrders(summary),
+        _orders=LazyOrders(summary, vev_orders),
     )
     return result.at(at) if at else result
 

@@ -14,6 +14,7 @@ from feyngraph.counterterms.green import GreenFunctions, Loops, Pair
 from feyngraph.counterterms.renormalized import Renormalized, Unrenormalized
 from feyngraph.counterterms.reporting import Reporter
 from feyngraph.counterterms.running import anomalous_dimensions, beta_functions, product
+from feyngraph.results.loop_orders import Orders
 from feyngraph.results.renormalization import Gaps
 from feynrules.exact.symbols import logp
 from feynrules.model.model import Parameter
@@ -171,15 +172,16 @@ class Summary:
 
 
 class LazyOrders:
-    """Splits beta and gamma by loop order, when that is first asked for."""
+    """Splits beta and gamma by loop order, when that is first asked for. The `vevs` are split already."""
 
-    def __init__(self, summary: Summary) -> None:
+    def __init__(self, summary: Summary, vevs: Orders) -> None:
         self._summary = summary
+        self._vevs = vevs
         self._found: dict[str, dict[str, tuple[sympy.Expr, ...]]] = {}
 
     def __call__(self, kind: str) -> dict[str, tuple[sympy.Expr, ...]]:
         if kind not in self._found:
-            self._found[kind] = self._summary.orders(kind)
+            self._found[kind] = {**self._summary.orders(kind), **(self._vevs if kind == "beta" else {})}
         return self._found[kind]
 
     def __getstate__(self) -> dict[str, object]:

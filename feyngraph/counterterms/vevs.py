@@ -24,6 +24,7 @@ from feyngraph.counterterms.reporting import Reporter
 from feyngraph.counterterms.ring import LoopRing
 from feyngraph.counterterms.solving import ring_for
 from feyngraph.generate.selection import SelectionRules
+from feyngraph.results.loop_orders import Orders
 from feynrules.errors import InputError, Refusal
 from feynrules.groups.tensors import ColourTensor, FlavourTensor, Symmetry, coupling_kind
 from feynrules.lagrangian.background import background_of, with_backgrounds
@@ -61,8 +62,8 @@ class Vevs:
         rules = SelectionRules(self.functions.model)  # the background of a singlet has no vertex
         return list(dict.fromkeys(legs for b, a in pairs for legs in _shares(b, a) if rules.allow(legs)))
 
-    def beta(self, loops: Loops, gauge: Values) -> dict[str, sympy.Expr]:
-        """Return dv/d ln μ² of each vev, from the overall poles of `legs`."""
+    def beta(self, loops: Loops, gauge: Values) -> tuple[dict[str, sympy.Expr], Orders]:
+        """Return dv/d ln μ² of each vev, whole and by loop order, from the overall poles of `legs`."""
         ring = ring_for(self.functions, loops, len(loops), [])
         poles = Unrenormalized(self.functions, ring, loops, bare=False).loops
         indexed = self.model.copies_told_apart
@@ -76,13 +77,15 @@ class Vevs:
             # Of copies that run alike, only the identity is left. It goes, since the vev has no such index.
             return LoopSum(ring, (((n, tuple(t for t in x if t.group in indexed)), value) for (n, x), value in terms))
 
-        reporter, beta = Reporter(ring, gauge), {}
+        reporter, beta, orders = Reporter(ring, gauge), {}, {}
         for family in self._families:
             for b in (vev for vev in family if not vev.is_conjugate):
                 total = LoopSum.added(ring, (rate(b, a).contracted(2, _value(ring, a), ring.loops) for a in family))
                 rows = [(space, 1) for space in b.spaces]
                 beta[b.name] = reporter.tensor(total, rows[:1], rows[1:])
-        return beta
+                parts = (total.order(order) for order in range(1, ring.loops + 1))
+                orders[b.name] = tuple(reporter.tensor(part, rows[:1], rows[1:]) for part in parts)
+        return beta, orders
 
 
 def _shares(b: _Vev, a: _Vev) -> dict[Legs, fmpq]:

@@ -51,7 +51,8 @@ def define_model(name: str = "model", **keys: object) -> Model:
 def extended_model(model: Model, keys: Mapping[str, object]) -> Model:
     """Return the model of a file with these keys, which extends one that has a `definition`."""
     base = _Definition(Entry(model.definition), Path(model.name))
-    return _Definition(Entry({"name": model.name, **keys}), Path(model.name), base=base).model()
+    extended = _Definition(Entry({"name": model.name, **keys}), Path(model.name), base=base).model()
+    return replace(extended, labels=model.labels)
 
 
 def read_model_file(path: Path) -> Model:

@@ -100,7 +100,9 @@ def test_a_conjugate_doublet_runs_as_the_doublet_that_it_stands_for():
 
 
 def test_the_vev_is_printed_with_the_other_beta_functions():
-    assert "beta[vev_phi]" in formatted(renormalize("scalar-qed", 1, vevs="phi"))
+    result = renormalize("scalar-qed", 1, vevs="phi")
+    assert "beta[vev_phi]" in formatted(result)
+    assert result.by_loop().beta["vev_phi"] == (result.beta["vev_phi"],)
 
 
 @pytest.mark.parametrize(
