@@ -64,8 +64,8 @@ def complete(
                 warn_user(f"with these terms, this check still fails: {check.name} ({check.detail})")
     keys = additions.keys()
     is_file = not isinstance(model, Model) and (model in MODEL_FILES or str(model).lower().endswith(".toml"))
-    tables = (ReadOnlyDict(keys[table]) for table in ("gauge", "parameters", "terms"))
-    return Completion(additions.model(), loops, *tables, _extends=str(model) * is_file)
+    gauge, parameters, terms = (ReadOnlyDict(keys[table]) for table in ("gauge", "parameters", "terms"))
+    return Completion(additions.model(), loops, gauge, parameters, terms, str(model) if is_file else "")
 
 
 class _Additions:
