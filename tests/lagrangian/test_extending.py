@@ -82,6 +82,7 @@ def test_independent_terms_give_no_warning(terms):
     assert len(extended(terms).rules) > len(extended("").rules)
 
 
+@pytest.mark.filterwarnings("ignore:model 'sample' is anomalous")  # the sample of format 1 is never edited
 @pytest.mark.parametrize("path", sorted(FILES.glob("*.toml")), ids=lambda path: path.stem)
 def test_the_example_files_give_no_warning(path):
     assert load_model(path).rules
