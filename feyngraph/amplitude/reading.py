@@ -60,6 +60,25 @@ def is_reading_symbol(name: str) -> bool:
     return name.startswith(SYMBOL_PREFIX) and len(name) == len(SYMBOL_PREFIX) + _DIGITS
 
 
+def by_reading_symbol(series: Series) -> dict[str, Series]:
+    """Split a series by its products of symbols. A product is named by its first symbol and keeps the others.
+
+    The part without a symbol has the name "".
+    """
+    names = sorted(filter(is_reading_symbol, series.generators))
+    if not names:
+        return {"": series}
+    context, parts = ring(series.generators), {}
+    for name in names:
+        generator = context.gen(context.variable_to_index(name))
+        divided = {n: divmod(c, generator) for n, c in series.terms()}
+        if part := Series(context, {n: quotient for n, (quotient, _) in divided.items()}, series.order):
+            parts[name] = part
+        series = Series(context, {n: remainder for n, (_, remainder) in divided.items()}, series.order)
+    numbers = ring(name for name in series.generators if name not in names)
+    return parts | {"": series.in_ring(numbers)}
+
+
 def odd_parts(
     skeleton: Skeleton, choices: Sequence[tuple[Loop, ...]], scheme: Gamma5, leg_classes: Sequence[int]
 ) -> Iterator[OddPart]:

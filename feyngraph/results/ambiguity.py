@@ -9,15 +9,19 @@ from functools import lru_cache
 
 import sympy
 
-from feyngraph.amplitude.reading import is_reading_symbol
+from feyngraph.amplitude.reading import by_reading_symbol, is_reading_symbol
+from feyngraph.amplitude.structures import Label
 from feyngraph.diagram import Diagram
 from feyngraph.results.base import Check
 from feyngraph.results.sums import Share, Shares
 from feynrules.errors import Refusal
-from feynrules.exact.series import Series, ring
+from feynrules.exact.series import Series
 
 READING_CHECK = Check("the result does not depend on where closed fermion loops with γ5 are read", passed=True)
-AMBIGUOUS = "this value depends on where a closed fermion loop with γ5 is read, through symbols that cancel in the sum"
+AMBIGUOUS = "this value depends on where a closed fermion loop with γ5 is read, though the sum does not"
+
+LARIN_ADVICE = '`poles` and `evaluate` give it a value in Larin\'s scheme, with --gamma5 larin (gamma5="larin")'
+_STRUCTURES_NAMED = 4
 
 _Parts = dict[str, Series]  # a series by the symbol that multiplies it; "" is for none
 
@@ -37,6 +41,17 @@ def ambiguity_message(subject: str) -> str:
     )
 
 
+def ambiguous_sum(diagrams: Sequence[Diagram], structures: Iterable[object], advice: str) -> Refusal:
+    """Return the refusal of a sum in which these diagrams leave the coefficients of these structures ambiguous."""
+    first, ids = diagrams[0], [diagram.id for diagram in diagrams]
+    subject = f"the sum for {' '.join(first.legs)} at {first.loops} loop{'s' * (first.loops != 1)}"
+    concerned = f"diagram {ids[0]}" if len(ids) == 1 else f"the {len(ids)} diagrams {', '.join(ids)}"
+    names = sorted(set(map(str, structures)))
+    shown = " and ".join(map(repr, names[:_STRUCTURES_NAMED])) + " and more" * (len(names) > _STRUCTURES_NAMED)
+    where = f"what multiplies {shown}, in " if names else ""
+    return Refusal(f"{ambiguity_message(subject)}. {advice}. It concerns {where}{concerned}")
+
+
 class Readings:
     """These are the symbols of reading points in a set of diagrams. `symbols` has those of each diagram."""
 
@@ -54,27 +69,22 @@ class Readings:
         first = {name: _first_power(total, shares) for name, shares in by_symbol.items()}
         left = {name: power for name, power in first.items() if power is not None}
         if faulty := {name for name, power in left.items() if power <= order}:
-            raise self._refusal(total, faulty, order)
+            structures = (label for name in faulty for label in _labels_through(total, by_symbol[name], order))
+            raise ambiguous_sum(self._concerned(total, faulty, order), structures, LARIN_ADVICE)
         # A method may know more powers of ep than were asked for. Those keep their symbols.
         for name in left:
             symbol = sympy.Symbol(name)
             plain += [share._replace(coefficient=share.coefficient * symbol) for share in by_symbol[name]]
         return Shares(total.model, total.names, plain), (READING_CHECK,)
 
-    def _refusal(self, total: Shares, faulty: set[str], order: int) -> Refusal:
-        ids = []
+    def _concerned(self, total: Shares, faulty: set[str], order: int) -> list[Diagram]:
+        concerned = []
         for diagram, shares, symbols in zip(self._diagrams, self._shares, self.symbols, strict=True):
             own = self._by_symbol(shares) if symbols & faulty else {}
             powers = (_first_power(total, own[name]) for name in symbols & faulty)
             if any(power is not None and power <= order for power in powers):
-                ids.append(diagram.id)
-        first = self._diagrams[0]
-        subject = f"the sum for {' '.join(first.legs)} at {first.loops} loop{'s' * (first.loops != 1)}"
-        concerned = f"diagram {ids[0]}" if len(ids) == 1 else f"the {len(ids)} diagrams {', '.join(ids)}"
-        return Refusal(
-            f"{ambiguity_message(subject)}. `poles` and `evaluate` give it a value in Larin's scheme, with "
-            f'--gamma5 larin (gamma5="larin"). It concerns {concerned}'
-        )
+                concerned.append(diagram)
+        return concerned
 
     def _by_symbol(self, shares: Iterable[Share]) -> dict[str, list[Share]]:
         sorted_shares: dict[str, list[Share]] = {}
@@ -85,24 +95,14 @@ class Readings:
 
     def _split(self, series: Series) -> _Parts:
         if id(series) not in self._parts:
-            self._parts[id(series)] = _split(series)
+            self._parts[id(series)] = by_reading_symbol(series)
         return self._parts[id(series)]
 
 
-def _split(series: Series) -> _Parts:
-    """Split a series by its products of symbols. A product is named by its first symbol and keeps the others."""
-    names = sorted(filter(is_reading_symbol, series.generators))
-    if not names:
-        return {"": series}
-    context, parts = ring(series.generators), {}
-    for name in names:
-        generator = context.gen(context.variable_to_index(name))
-        divided = {n: divmod(c, generator) for n, c in series.terms()}
-        if part := Series(context, {n: quotient for n, (quotient, _) in divided.items()}, series.order):
-            parts[name] = part
-        series = Series(context, {n: remainder for n, (_, remainder) in divided.items()}, series.order)
-    numbers = ring(name for name in series.generators if name not in names)
-    return parts | {"": series.in_ring(numbers)}
+def _labels_through(like: Shares, shares: Sequence[Share], order: int) -> list[Label]:
+    """List the structures that have a term through ep^order in a sum of shares."""
+    coefficients = Shares(like.model, like.names, shares).coefficients()
+    return [label for label, terms in coefficients.items() if any(power <= order for power in terms)]
 
 
 def _first_power(like: Shares, shares: Sequence[Share]) -> int | None:

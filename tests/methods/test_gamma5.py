@@ -143,7 +143,7 @@ def test_the_command_line_lists_the_check_and_marks_the_diagrams(z_triangles, tm
     assert main([*common, "--each", "--report", str(report)]) == 0
     for text in (capsys.readouterr().out, report.read_text()):
         assert READING_CHECK.name in text
-        assert "symbols that cancel in the sum" in text
+        assert "is read, though the sum does not" in text
     assert main([*common, "--gamma5", "larin"]) == 0
     assert "Larin" in capsys.readouterr().out
 

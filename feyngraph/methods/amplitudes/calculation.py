@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from typing import Literal, NamedTuple
 
@@ -13,10 +13,11 @@ from feyngraph.amplitude.settings import Values
 from feyngraph.amplitude.structures import Label, StructureNames
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import Diagram
+from feyngraph.methods.amplitudes.ambiguity import OneLoopReadings
 from feyngraph.methods.amplitudes.method import AmplitudeMethod
 from feyngraph.methods.amplitudes.readings import form_factors, z_factors
 from feyngraph.methods.amplitudes.self_energies import check_convergence
-from feyngraph.methods.amplitudes.sums import Integrands, Integrator, Tensors, check_gamma5
+from feyngraph.methods.amplitudes.sums import Integrands, Integrator, Tensors, Term
 from feyngraph.methods.method import DiagramSum
 from feyngraph.methods.plan import Plan
 from feyngraph.results.sums import reported
@@ -88,7 +89,7 @@ class Calculation:
         model, values = self.wanted.amplitudes.model, self.wanted.amplitudes.values
         wanted = self.wanted if diagrams is None else self.wanted._replace(diagrams=diagrams)
         if self.taylor:
-            wanted = wanted._replace(amplitudes=Amplitudes(model, self.taylor.scaled(values)))
+            wanted = wanted._replace(amplitudes=Amplitudes(model, self.taylor.scaled(values), wanted.amplitudes.gamma5))
         return Plan(AmplitudeMethod(wanted, self.kinematics, {}))
 
     def take(self, integrands: Integrands) -> None:
@@ -113,9 +114,16 @@ class Calculation:
 
     def labelled(self, positions: Iterable[int], lowered: int, ultraviolet: bool = False) -> dict[Label, Combination]:
         """Return the sum of the diagrams at these positions, in the functions of `lowered` dimensions fewer."""
-        integrator = self._integrator(lowered, ultraviolet)
-        tensors = integrator.added(chain.from_iterable(self._terms.terms[at] for at in positions))
-        check_gamma5(self.field, tensors.values())
+        return self._labelled(chain.from_iterable(self._terms.terms[at] for at in positions), lowered, ultraviolet)
+
+    @cached_property
+    def readings(self) -> OneLoopReadings:
+        """The finite part is tested even if only the poles were asked for, since a result has it all the same."""
+        integrate = partial(self._labelled, lowered=self.wanted.amplitudes.model.dimension - 4, ultraviolet=False)
+        return OneLoopReadings(self._terms, self.field, integrate, max(self.order, 0))
+
+    def _labelled(self, terms: Iterable[Term], lowered: int, ultraviolet: bool) -> dict[Label, Combination]:
+        tensors = self._integrator(lowered, ultraviolet).added(terms)
         if self.reading == "Z factors":
             named = self._named(tensors)
             value, slope = ({label: self._coefficient(own, n) for label, own in named.items()} for n in (0, 1))

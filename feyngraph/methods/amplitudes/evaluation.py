@@ -14,6 +14,7 @@ from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.methods.amplitudes.calculation import Calculation
 from feyngraph.methods.amplitudes.numbers import check_digits, numbers
 from feyngraph.methods.amplitudes.readings import FORM_FACTORS, Z_FACTORS, has_form_factors
+from feyngraph.results.ambiguity import LARIN_ADVICE
 from feyngraph.results.evaluation import DiagramResult, Evaluation, Setting
 from feyngraph.results.mappings import ReadOnlyDict
 from feyngraph.results.sums import Coefficients, shortest
@@ -22,6 +23,8 @@ from feynrules.integrals.one_loop.coefficients import Combination, combine
 from feynrules.integrals.one_loop.expansion import laurent_series
 from feynrules.integrals.one_loop.scalar_series import as_expression
 from feynrules.text.integers import plain_integer
+
+_NO_SCHEME = "Larin's scheme does not fix an ε tensor on an open line, but `poles` gives the pole part"
 
 
 class _Sum:
@@ -41,6 +44,10 @@ class _Sum:
             label: sympy.Add(*(field.factored(c) * field.written(function) for function, c in combination.items()))
             for label, combination in self._labelled(0).items()
         }
+
+    @property
+    def is_ambiguous(self) -> bool:
+        return any(map(self.calculation.readings.is_ambiguous, self._positions))
 
     def coefficients(self) -> Coefficients:
         return self._written(self._series)
@@ -93,6 +100,14 @@ class _Sum:
             pole = {power: terms.pop(power) for power in list(terms) if power < 0}
             coefficients[label] = (shortest(self._model, pole) if related else pole) | terms
         return coefficients
+
+
+class _MassiveDiagram(DiagramResult):
+    @cached_property
+    def ambiguous(self) -> bool:
+        """This is true if the value depends on where a closed loop with γ5 is read. It is the mean over the points."""
+        assert isinstance(self._expansion, _Sum)
+        return self._expansion.is_ambiguous
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -150,7 +165,9 @@ def at_point(calculation: Calculation, values: Point, scale: object = None) -> C
     point = combined(amplitudes.values, given)
     warn_of_broken_relations(model, point)
     conventions = stated(model, given, dict(conventions))
-    wanted = calculation.wanted._replace(amplitudes=Amplitudes(model, point), conventions=conventions)
+    wanted = calculation.wanted._replace(
+        amplitudes=Amplitudes(model, point, amplitudes.gamma5), conventions=conventions
+    )
     return replace(calculation, wanted=wanted, scale=read_scale(calculation.scale if scale is None else scale, point))
 
 
@@ -160,6 +177,7 @@ def massive_evaluation(calculation: Calculation) -> MassiveEvaluation:
     _ = calculation.field  # whatever can be refused without the integrals is refused now
     if calculation.is_plain_self_energy:
         calculation.check_self_energy()
+    checks = calculation.readings.checks(_NO_SCHEME if amplitudes.gamma5 == "larin" else LARIN_ADVICE)
     conventions = dict(conventions)
     if calculation.reading == "form factors":
         colour, norm = calculation.normalisation
@@ -171,6 +189,8 @@ def massive_evaluation(calculation: Calculation) -> MassiveEvaluation:
         conventions["scale"] = f"mu = {calculation.scale}"
     tells_poles_apart = bool(loops) and not calculation.is_plain_self_energy
     setting = Setting("evaluate", amplitudes, calculation.order, calculation.legs.texts, infrared=tells_poles_apart)
-    each = tuple(DiagramResult(setting, _Sum(calculation, [at]), one) for at, one in enumerate(diagrams))
+    each = tuple(_MassiveDiagram(setting, _Sum(calculation, [at]), one) for at, one in enumerate(diagrams))
     total = _Sum(calculation, range(len(each)))
-    return MassiveEvaluation(setting, total, amplitudes.model, legs, loops, each, ReadOnlyDict(conventions))
+    return MassiveEvaluation(
+        setting, total, amplitudes.model, legs, loops, each, ReadOnlyDict(conventions), checks=checks
+    )

@@ -1,25 +1,27 @@
 """The method for trees and one-loop diagrams with any masses. A task is a numerator, the same at almost every point."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations_with_replacement
 
 import sympy
 
 from feyngraph.amplitude.canonical import canonical
+from feyngraph.amplitude.gamma5 import TOO_MANY_EPSILONS, odd_loops, takes_epsilons
 from feyngraph.amplitude.kinematics import Kinematics
 from feyngraph.amplitude.placeholders import Symbols, with_placeholders
 from feyngraph.amplitude.propagator import Propagator
-from feyngraph.amplitude.skeleton import Skeleton, momentum_degree, refuse_epsilons, route_skeleton
+from feyngraph.amplitude.skeleton import Skeleton, epsilon_count, momentum_degree, route_skeleton
 from feyngraph.diagram import Diagram
 from feyngraph.methods.amplitudes.numerator import (
     LegState,
-    Numerator,
+    Numerators,
     Task,
     distinct_offsets,
     loop_offsets,
     mass_name,
-    numerator,
+    numerators,
     product_name,
 )
 from feyngraph.methods.amplitudes.sums import Integrand, Integrands
@@ -36,11 +38,11 @@ MAX_BOX_RANK = 8  # four gluons in a general gauge have 12, and would fill the m
 MAX_INNER_LINES = 12  # a box has four, and more only with the user's own two-point vertices
 
 
-def _numerator(task: Task) -> Numerator:
-    return numerator(task)
+def _numerator(task: Task) -> Numerators:
+    return numerators(task)
 
 
-class AmplitudeMethod(Method[Skeleton, Task, Numerator, Integrands]):
+class AmplitudeMethod(Method[Skeleton, Task, Numerators, Integrands]):
     """`references` holds a vector for some legs, to which their polarisations are taken to be orthogonal."""
 
     run = staticmethod(_numerator)
@@ -78,7 +80,8 @@ class AmplitudeMethod(Method[Skeleton, Task, Numerator, Integrands]):
         if form.loops:
             self._check_loop(form)
         skeleton, symbols = with_placeholders(form)
-        task = Task(skeleton, self._states, tuple(name for name, _ in self._outer + symbols))
+        names = tuple(name for name, _ in self._outer + symbols)
+        task = Task(skeleton, self._states, names, self.wanted.amplitudes.gamma5)
         if 0 in self._outside(form) and self.run(task):  # a diagram whose numerator vanishes is zero even there
             raise Refusal(
                 "a line outside the loop is on its mass shell"
@@ -92,21 +95,25 @@ class AmplitudeMethod(Method[Skeleton, Task, Numerator, Integrands]):
         vectors = sum(leg.kind == "vector" for leg in task.skeleton.legs)
         return 3.0 ** (vectors + task.skeleton.gauge_lines + len(task.skeleton.lines) * task.skeleton.loops)
 
-    def shares(self, form: Skeleton, task: Task, value: Numerator) -> Iterator[tuple[Structure, sympy.Expr, Integrand]]:
+    def shares(
+        self, form: Skeleton, task: Task, value: Numerators
+    ) -> Iterator[tuple[Structure, sympy.Expr, Integrand]]:
         """The integrand keeps its structures together, since they share their integrals."""
         if value:
             _, symbols = with_placeholders(form)
             loop = self._loop(form) if form.loops else None
-            integrand = Integrand(value, self._outer + symbols, loop, self._outside(form))
+            integrand = Integrand(value.get("", {}), self._outer + symbols, loop, self._outside(form))
+            readings = tuple((name, replace(integrand, numerator=own)) for name, own in value.items() if name)
+            integrand = replace(integrand, readings=readings)
             yield SCALAR, loop_factor(self.model, form.loops), integrand
 
     def result(self, shares: Sequence[Sequence[Share]]) -> Integrands:
         return Integrands(self.wanted, self._kinematics, shares)
 
     def _check_loop(self, skeleton: Skeleton) -> None:
-        for lorentz in skeleton.vertices:
-            for term in lorentz:
-                refuse_epsilons(term)
+        has_odd_trace = bool(odd_loops(skeleton, len(self._states[0].momentum)))
+        if takes_epsilons(skeleton, self.model.dimension) and epsilon_count(skeleton) + has_odd_trace > 2:
+            raise Refusal(TOO_MANY_EPSILONS)
         momenta = self._momenta(skeleton)
         corners = len(distinct_offsets(momenta))
         if corners > MAX_LINES:

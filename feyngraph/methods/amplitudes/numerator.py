@@ -3,33 +3,40 @@
 Each vector leg is contracted with a vector e of its own, so that the work is done inside polynomials. The result is
 linear in each e, which at the end becomes an open index again. On the mass shell e·p = 0, and spinors obey
 Dirac's equation.
+
+A closed loop whose odd trace can diverge is read as in `amplitude.reading`. What multiplies the symbol of a reading
+point is returned apart from the rest, for `ambiguity` to test.
 """
 
 from collections.abc import Iterator
-from functools import lru_cache
+from fractions import Fraction
+from functools import cached_property, lru_cache
 from itertools import combinations_with_replacement
+from math import lcm
 from typing import NamedTuple
 
-from flint import fmpq_mpoly
+from flint import fmpq, fmpq_mpoly
 
 from feyngraph.amplitude.factors import end_number, numerator_factors, on_legs
-from feyngraph.amplitude.gamma5 import gamma5_drops_out
+from feyngraph.amplitude.gamma5 import odd_loops
 from feyngraph.amplitude.propagator import uniform_conversion
-from feyngraph.amplitude.skeleton import Skeleton, momentum_degree, route_skeleton
+from feyngraph.amplitude.reading import Gamma5, OddPart, by_reading_symbol, odd_parts, reading_symbol
+from feyngraph.amplitude.skeleton import Skeleton, epsilon_count, momentum_degree, route_skeleton
 from feynrules.algebra.chiral import ChiralNetwork
+from feynrules.algebra.epsilon import paired_epsilons, without_epsilons
 from feynrules.algebra.network import Network
+from feynrules.algebra.schouten import Solutions, schouten_relations, solved, substituted
 from feynrules.algebra.spinors import Spinor, between_spinors
 from feynrules.algebra.structure import Pair, Structure
-from feynrules.algebra.tensor import Space, Tensor, Vector, times_metric
+from feynrules.algebra.tensor import Space, Tensor, Vector, accumulate, nonzero, times_metric
 from feynrules.exact.polynomials import named_polynomial
-from feynrules.exact.series import ring
+from feynrules.exact.series import Series, ring
 from feynrules.integrals.one_loop.averaging import Average
 from feynrules.integrals.one_loop.simplex import Powers
 
-AMBIGUOUS = "_gamma5"  # marks the terms that depend on how γ5 is continued to d dimensions
-
 Moment = tuple[Powers, int]  # the powers of the Feynman parameters, and that of w
-Numerator = dict[Structure, dict[Moment, fmpq_mpoly]]  # of polynomials in d, I, AMBIGUOUS and a task's `symbols`
+Numerator = dict[Structure, dict[Moment, fmpq_mpoly]]  # of polynomials in d, I and a task's `symbols`
+Numerators = dict[str, Numerator]  # by the symbol of a reading point that multiplies each; "" is for none
 
 
 class LegState(NamedTuple):
@@ -45,6 +52,7 @@ class Task(NamedTuple):
     skeleton: Skeleton
     states: tuple[LegState, ...]
     symbols: tuple[str, ...]
+    gamma5: Gamma5
 
 
 def mass_name(leg: int) -> str:
@@ -66,16 +74,16 @@ def distinct_offsets(lines: list[Vector]) -> list[Vector]:
 
 
 @lru_cache(maxsize=1 << 12)
-def numerator(task: Task) -> Numerator:
+def numerators(task: Task) -> Numerators:
     """Do the algebra of one task."""
-    return _Contraction(task).numerator()
+    return _Contraction(task).numerators()
 
 
 class _Contraction:
     """The letters are the vectors e, then the independent momenta, and last the loop momentum."""
 
     def __init__(self, task: Task) -> None:
-        self.skeleton, self.states, symbols = task
+        self.skeleton, self.states, symbols, self.gamma5 = task
         skeleton = self.skeleton
         self.legs, self.lines = route_skeleton(skeleton, [state.momentum for state in self.states])
         self.offsets = distinct_offsets(self.lines) if skeleton.loops else []
@@ -87,28 +95,114 @@ class _Contraction:
 
         pairs = [pair for pair in combinations_with_replacement(range(size), 2) if not self._are_momenta(*pair)]
         feynman = [f"_x{a}" for a in range(len(self.offsets))]
-        self.result_ring = ring(["d", "I", AMBIGUOUS, *symbols])
+        self.result_ring = ring(["d", "I", *symbols])
         self.ring = ring([*(f"_{a}_{b}" for a, b in pairs), *feynman, "_w", *self.result_ring.names()])
         self.named = dict(zip(self.ring.names(), self.ring.gens(), strict=True))
         self.position = {pair: at for at, pair in enumerate(pairs)}
         self.parameters = [self.named[name] for name in (*feynman, "_w")]
         self.space = Space(self._gram(size), self.named["d"])
+        self.network = Network(self.space, drop_gamma5=True)
 
-    def numerator(self) -> Numerator:
-        skeleton, space = self.skeleton, self.space
-        network = self._network()
+    def numerators(self) -> Numerators:
+        skeleton = self.skeleton
+        if not skeleton.loops:
+            return self._finished({"": self._tree()})
+        choices = odd_loops(skeleton, len(self.states[0].momentum))
+        if choices and self.gamma5 == "anticommuting" and self._has_short_trace():
+            tensor = self._contracted(skeleton, ChiralNetwork(self.space, self.named["I"]))
+            return self._finished({"": self._averaged(tensor)})
+        parts = [OddPart(Series.of(1), skeleton), *odd_parts(skeleton, choices, self.gamma5, self._leg_classes)]
+        return self._finished(self._added(parts))
+
+    @property
+    def _leg_classes(self) -> range:
+        return range(len(self.skeleton.legs))
+
+    def _has_short_trace(self) -> bool:
+        """Tell whether all schemes agree on the odd trace of the loop, so that its four-dimensional value will do.
+
+        Schemes differ by the -2 ep extra dimensions of k², times the pole of a divergent integral. With N lines that
+        takes 2N - 4 factors of k, beside the four matrices that make ε.
+        """
+        skeleton = self.skeleton
+        ring_lines = [line for line, (k, *_) in zip(skeleton.lines, self.lines, strict=True) if k]
+        vertices = [skeleton.vertices[at] for at in {end[0] for line in ring_lines for end in (line.tail, line.head)}]
+        matrices = sum(max(sum(len(chain.gammas) for chain in term.chains) for term in own) for own in vertices)
+        return not epsilon_count(skeleton) and matrices + sum(map(momentum_degree, vertices)) < len(ring_lines)
+
+    def _tree(self) -> Tensor[fmpq_mpoly]:
+        if not epsilon_count(self.skeleton):
+            return self._contracted(self.skeleton, self.network)
+        paired = paired_epsilons(self.space, self._contracted(self.skeleton, self.network))
+        tensor, absorbed = self._absorbed(self.network.order_words(paired))
+        return self._with_phase(_sum(tensor, absorbed))
+
+    def _added(self, parts: list[OddPart]) -> dict[str, Tensor[fmpq_mpoly]]:
+        """Return the sum of the even part of a loop and its odd parts, by the symbols of reading points."""
+        sums: dict[str, Tensor[fmpq_mpoly]] = {"": {}}
+        continued: Tensor[fmpq_mpoly] = {}
+        for weight, part in parts:
+            denominator, whole = _with_whole_coefficients(part)
+            tensor, in_four_dimensions = self._with_fewer_epsilons(whole)
+            for name, series in by_reading_symbol(weight).items():
+                for _, number in series.terms():
+                    factor = number.leading_coefficient() / denominator
+                    sums[name] = _sum(sums.get(name, {}), tensor, factor)
+                    if not name:
+                        continued = _sum(continued, in_four_dimensions, factor)
+        # At d = 4 two readings differ by Schouten's identity, which is nothing between four-dimensional states.
+        for name in filter(None, sums):
+            sums[name] = nonzero({structure: c - c.subs({"d": 4}) for structure, c in sums[name].items()})
+        if continued:
+            (name,) = reading_symbol(self.skeleton, (), self._leg_classes).generators
+            sums[name] = {structure: c * (self.space.d - 4) for structure, c in continued.items()}
+        return {name: self._with_phase(tensor) for name, tensor in sums.items()}
+
+    def _with_fewer_epsilons(self, part: Skeleton) -> tuple[Tensor[fmpq_mpoly], Tensor[fmpq_mpoly]]:
+        """Return the averaged numerator, and those of its terms that the scheme fixes only up to the order ep."""
+        count = epsilon_count(part)
+        tensor = self._contracted(part, self.network)
+        if count == 2:
+            tensor = self._averaged(paired_epsilons(self.space, tensor))
+            return tensor, tensor if self.gamma5 == "anticommuting" else {}
+        tensor, absorbed = self._absorbed(self._averaged(tensor))
+        return _sum(tensor, absorbed), absorbed
+
+    def _absorbed(self, tensor: Tensor[fmpq_mpoly]) -> tuple[Tensor[fmpq_mpoly], Tensor[fmpq_mpoly]]:
+        """Split off the terms in which a vertex's ε shares an index with an open line, and write it there as γ5."""
+        if not epsilon_count(self.skeleton):
+            return tensor, {}
+        joined = {structure: value for structure, value in tensor.items() if _joins_a_chain(structure)}
+        others = {structure: value for structure, value in tensor.items() if structure not in joined}
+        return others, without_epsilons(self.network, joined) if joined else {}
+
+    def _with_phase(self, tensor: Tensor[fmpq_mpoly]) -> Tensor[fmpq_mpoly]:
+        """Make up for having calculated with i ε in place of every ε, as `epsilon_phase` does."""
+        one, i = self.space.one, self.named["I"]
+        powers, count = (one, i, -one, -i), epsilon_count(self.skeleton)
+        phases = {structure: (len(structure.epsilons) - count) % 4 for structure in tensor}
+        return {structure: c * powers[phases[structure]] if phases[structure] else c for structure, c in tensor.items()}
+
+    def _contracted(self, skeleton: Skeleton, network: Network[fmpq_mpoly]) -> Tensor[fmpq_mpoly]:
         convert = uniform_conversion(lambda value: named_polynomial(value, self.ring))
         legs, lines = ([self._in_space(vector) for vector in own] for own in (self.legs, self.lines))
-        factors = numerator_factors(space, skeleton, legs, lines, convert)
+        factors = numerator_factors(self.space, skeleton, legs, lines, convert)
         for letter, leg in enumerate(self.vector_legs):
             end = skeleton.legs[leg].end
-            factors[end[0]] = times_metric(space, factors[end[0]], -end_number(end), letter)
-        tensor = on_legs(network, skeleton, network.contract(factors))
-        if skeleton.loops:
-            tensor = network.order_words(Average(space, self._shift(), self.named["_w"])(tensor))
-        if spinors := self._spinors():
-            tensor = between_spinors(network, tensor, spinors)
-        return self._split(tensor)
+            factors[end[0]] = times_metric(self.space, factors[end[0]], -end_number(end), letter)
+        return network.contract(factors)
+
+    def _averaged(self, tensor: Tensor[fmpq_mpoly]) -> Tensor[fmpq_mpoly]:
+        return self.network.order_words(Average(self.space, self._shift(), self.named["_w"])(tensor))
+
+    def _finished(self, tensors: dict[str, Tensor[fmpq_mpoly]]) -> Numerators:
+        """Put the tensors between the states of the legs. Those that vanish are left out."""
+        result, spinors = {}, self._spinors()
+        for name, contracted in tensors.items():
+            tensor = on_legs(self.network, self.skeleton, contracted)
+            if numerator := self._split(between_spinors(self.network, tensor, spinors) if spinors else tensor):
+                result[name] = numerator
+        return result
 
     def _are_momenta(self, first: int, second: int) -> bool:
         return self.first_momentum <= first and second < self.external
@@ -134,22 +228,6 @@ class _Contraction:
                         entries[e, a] -= entries[e, a].derivative(held[-1]) * condition / condition.derivative(held[-1])
         return [[entries[min(a, b), max(a, b)] for b in range(size)] for a in range(size)]
 
-    def _network(self) -> Network[fmpq_mpoly]:
-        """Keep the ε tensor of a closed fermion line wherever it can reach the result."""
-        skeleton, i = self.skeleton, self.named["I"]
-        if not skeleton.loops:
-            return Network(self.space)
-        ring_lines = [line for line, (k, *_) in zip(skeleton.lines, self.lines, strict=True) if k]
-        is_closed = all(line.propagator.kind == "fermion" for line in ring_lines)
-        if not is_closed or gamma5_drops_out(skeleton, len(self.states[0].momentum)):
-            return Network(self.space, drop_gamma5=True)
-        # Schemes differ by the -2 ep extra dimensions of k², times the pole of a divergent integral. With N lines that
-        # takes 2N - 4 factors of k, beside the four matrices that make ε.
-        vertices = [skeleton.vertices[at] for at in {end[0] for line in ring_lines for end in (line.tail, line.head)}]
-        matrices = sum(max(sum(len(chain.gammas) for chain in term.chains) for term in own) for own in vertices)
-        is_safe = matrices + sum(map(momentum_degree, vertices)) < len(ring_lines)
-        return ChiralNetwork(self.space, i if is_safe else i * self.named[AMBIGUOUS])
-
     def _shift(self) -> list[fmpq_mpoly]:
         """Return the components of -Σ x q."""
         zero = self.space.zero
@@ -165,8 +243,26 @@ class _Contraction:
         }
 
     def _split(self, tensor: Tensor[fmpq_mpoly]) -> Numerator:
+        """Give each structure its indices, and sort its coefficient by the moments."""
+        opened = self._with_indices(tensor)
+        if self.skeleton.loops and any(structure.epsilons and not structure.chains for structure in opened):
+            opened = substituted(opened, self._schouten)
+        return {
+            structure: {
+                (powers[:-1], powers[-1]): polynomial.project_to_context(self.result_ring)
+                for powers, polynomial in _by_powers(value, self.parameters)
+            }
+            for structure, value in opened.items()
+        }
+
+    @cached_property
+    def _schouten(self) -> Solutions:
+        """These depend only on the legs, so all diagrams of a sum come out in the same structures."""
+        return solved(map(self._with_indices, schouten_relations(self.space, self.first_momentum, self.external)))
+
+    def _with_indices(self, tensor: Tensor[fmpq_mpoly]) -> Tensor[fmpq_mpoly]:
         first = self.first_momentum
-        result: Numerator = {}
+        result: Tensor[fmpq_mpoly] = {}
 
         def final(letter: int) -> int:
             return letter if letter < 0 else letter - first if letter >= first else -self.vector_legs[letter] - 1
@@ -175,10 +271,7 @@ class _Contraction:
             open_vectors = tuple(e for e in range(first) if e not in structure.letters)
             for metrics, part in self._by_metrics(value, open_vectors):
                 sign, whole = structure.with_metrics(metrics).relabelled(final)
-                result[whole] = {
-                    (powers[:-1], powers[-1]): polynomial.project_to_context(self.result_ring) * sign
-                    for powers, polynomial in _by_powers(part, self.parameters)
-                }
+                result[whole] = part if sign > 0 else -part
         return result
 
     def _by_metrics(self, value: fmpq_mpoly, vectors: tuple[int, ...]) -> Iterator[tuple[list[Pair], fmpq_mpoly]]:
@@ -191,6 +284,29 @@ class _Contraction:
             if part := value.derivative(self.position[e, partner]):
                 for metrics, rest in self._by_metrics(part, tuple(other for other in others if other != partner)):
                     yield [(e, partner), *metrics], rest
+
+
+def _sum(first: Tensor[fmpq_mpoly], second: Tensor[fmpq_mpoly], factor: fmpq | int = 1) -> Tensor[fmpq_mpoly]:
+    """Return first + factor × second."""
+    total = dict(first)
+    for structure, value in second.items():
+        accumulate(total, structure, value * factor)
+    return nonzero(total)
+
+
+def _joins_a_chain(structure: Structure) -> bool:
+    in_chains = {letter for chain in structure.chains for letter in chain.word if letter < 0}
+    return any(letter in in_chains for epsilon in structure.epsilons for letter in epsilon)
+
+
+def _with_whole_coefficients(skeleton: Skeleton) -> tuple[int, Skeleton]:
+    """Return a number, and that number times the skeleton. Unlike `canonical`, this keeps the routing of the lines."""
+    denominator, vertices = 1, []
+    for lorentz in skeleton.vertices:
+        own = lcm(*(Fraction(term.coefficient).denominator for term in lorentz))
+        vertices.append(tuple(term._replace(coefficient=term.coefficient * own) for term in lorentz))
+        denominator *= own
+    return denominator, skeleton._replace(vertices=tuple(vertices))
 
 
 def _by_powers(value: fmpq_mpoly, variables: list[fmpq_mpoly]) -> Iterator[tuple[Powers, fmpq_mpoly]]:

@@ -11,9 +11,10 @@ from feyngraph.amplitude.kinematics import Kinematics, Legs
 from feyngraph.amplitude.settings import Values
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import Diagram
+from feyngraph.methods.amplitudes.ambiguity import OneLoopReadings
 from feyngraph.methods.amplitudes.method import AmplitudeMethod
 from feyngraph.methods.amplitudes.square import Functions, Part, Squarer, reference_vectors
-from feyngraph.methods.amplitudes.sums import Integrands, Integrator, Tensors, check_gamma5
+from feyngraph.methods.amplitudes.sums import Integrands, Integrator, Tensors
 from feyngraph.methods.method import DiagramSum
 from feyngraph.methods.plan import Plan
 from feyngraph.results.sums import shortest
@@ -83,6 +84,10 @@ def square(product: Product, run: Run = run_here, multiplied_out: bool = False) 
                 "the choice of diagrams may be incomplete, or the model may lack a counterterm for this process"
             )
         finite = squarer.parts(tensors)
+        # Only the sums over states see all of Schouten's identity, by which a Z does not decay into two photons.
+        may_vanish = len(names) == 3 and any(structure.epsilons for _, structure in tensors)
+        if may_vanish and _formula(squarer, finite, finite) == 0:
+            return Square({0: sympy.S.Zero})
         if len(tensors) < len(finite) and not multiplied_out:
             finite = squarer.parts_by_structure(tensors)
         return Square({0: _formula(squarer, finite, finite)})
@@ -112,8 +117,11 @@ def _loop_series(
 ) -> dict[int, Tensors]:
     """Return the coefficient of each power of ep through ep^0."""
     field, dimension = squarer.field, loops.wanted.amplitudes.model.dimension
-    tensors = Integrator(field, dimension - 4, ultraviolet=ultraviolet).added(chain(*loops.terms))
-    check_gamma5(field, tensors.values())
+    integrator = Integrator(field, dimension - 4, ultraviolet=ultraviolet)
+    if not ultraviolet:
+        advice = "`evaluate` gives the amplitude in Larin's scheme, with --gamma5 larin"
+        OneLoopReadings(loops, field, integrator.added, 0).checks(advice, names_structures=False)
+    tensors = integrator.added(chain(*loops.terms))
     series: dict[int, Tensors] = {}
     for key, combination in _with_four_dimensional_links(field, tensors).items():
         for power, coefficient in laurent_series(field, combination, dimension, 0, scale, closed_bubbles=True).items():

@@ -12,11 +12,10 @@ from flint import fmpq_mpoly
 
 from feyngraph.amplitude.kinematics import Kinematics
 from feyngraph.amplitude.placeholders import Symbols
-from feyngraph.methods.amplitudes.numerator import AMBIGUOUS, Moment, Numerator
+from feyngraph.methods.amplitudes.numerator import Moment, Numerator
 from feyngraph.methods.method import DiagramSum
 from feyngraph.results.sums import Share, reported
 from feynrules.algebra.structure import Structure
-from feynrules.errors import Refusal
 from feynrules.exact.quotients import Quotient
 from feynrules.exact.symbols import d, ep
 from feynrules.groups.tensors import Colour
@@ -31,7 +30,6 @@ from feynrules.integrals.one_loop.coefficients import (
 )
 from feynrules.integrals.one_loop.reduction import SMALL, Loop, Reduction
 
-GAMMA5 = sympy.Symbol(AMBIGUOUS)
 Tensors = dict[tuple[Colour, Structure], Combination]  # an amplitude i M, or a Green function i Γ
 
 
@@ -43,6 +41,7 @@ class Integrand:
     symbols: Symbols  # what the names in the numerator stand for
     loop: Loop | None
     outside: tuple[sympy.Expr, ...]
+    readings: tuple[tuple[str, "Integrand"], ...] = ()  # what each symbol of a reading point would multiply
 
 
 class Term(NamedTuple):
@@ -67,7 +66,7 @@ class Integrands:
 
     def expressions(self) -> set[sympy.Expr]:
         """Collect all that a field of coefficients must hold for these diagrams."""
-        found = {sympy.I, GAMMA5, *chain(*self.kinematics.gram), *self.kinematics.masses, *self.kinematics.masses2}
+        found = {sympy.I, *chain(*self.kinematics.gram), *self.kinematics.masses, *self.kinematics.masses2}
         for colours, integrand in chain(*self.terms):
             found.update(*map(top_and_bottom, (*colours.values(), *integrand.outside)))
             found.update(dict(integrand.symbols).values(), *(integrand.loop.masses if integrand.loop else ()))
@@ -145,7 +144,7 @@ class Integrator:
     def at_point(self, integrand: Integrand) -> Iterator[tuple[Structure, dict[Moment, fmpq_mpoly]]]:
         """Yield the numerator with the values of its symbols put in."""
         ring = self.field.atoms.ring
-        images = [self._image(value) for value in (d, sympy.I, GAMMA5, *(value for _, value in integrand.symbols))]
+        images = [self._image(value) for value in (d, sympy.I, *(value for _, value in integrand.symbols))]
         for structure, moments in integrand.numerator.items():
             values = {}
             for moment, polynomial in moments.items():
@@ -191,14 +190,3 @@ class Integrator:
             else:
                 self._integrals[key] = self._reduction.integral(loop, *moment, order)
         return self._integrals[key]
-
-
-def check_gamma5(field: Field, values: Iterable[Combination]) -> None:
-    """Refuse values in which the ambiguous part of a trace with γ5 has not cancelled."""
-    at = field.atoms.atoms.index(GAMMA5)
-    if any(coefficient.top.degrees()[at] > 0 for value in values for coefficient in value.values()):
-        raise Refusal(
-            "a closed fermion loop has a divergent trace with one γ5 that contributes here, as in an anomaly, and that "
-            "is ambiguous with an anticommuting γ5; take the diagram's amplitude() to the calculator and choose the "
-            "BMHV or Larin scheme"
-        )

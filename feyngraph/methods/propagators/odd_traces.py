@@ -8,7 +8,7 @@ the anticommuting scheme has a symbol for that, as for a reading point.
 from collections.abc import Sequence
 
 from feyngraph.amplitude.canonical import canonical
-from feyngraph.amplitude.gamma5 import odd_loops
+from feyngraph.amplitude.gamma5 import TOO_MANY_EPSILONS, odd_loops
 from feyngraph.amplitude.reading import Gamma5, OddPart, odd_parts, reading_symbol
 from feyngraph.amplitude.skeleton import Skeleton, epsilon_count
 from feyngraph.methods.propagators.projectors import DUAL_FACTOR
@@ -27,7 +27,7 @@ def parts_with_epsilons(skeleton: Skeleton, scheme: Gamma5, leg_classes: Sequenc
     weights: dict[Skeleton, Series] = {}
     for weight, part in parts:
         if (count := epsilon_count(part)) > 2:
-            raise Refusal("it has more than two ε tensors, whose product depends on how they are paired; use `poles`")
+            raise Refusal(TOO_MANY_EPSILONS)
         if scheme == "anticommuting" and (count == 2 or has_open_line):
             weight *= 1 + reading_symbol(skeleton, (), leg_classes).shift(1)
         number, form, _ = canonical(part, leg_classes)
