@@ -152,10 +152,13 @@ class _Contraction:
                         continued = _sum(continued, in_four_dimensions, factor)
         # At d = 4 two readings differ by Schouten's identity, which is nothing between four-dimensional states.
         for name in filter(None, sums):
-            sums[name] = nonzero({structure: c - c.subs({"d": 4}) for structure, c in sums[name].items()})
+            sums[name] = _beyond_four_dimensions(sums[name])
         if continued:
             (name,) = reading_symbol(self.skeleton, (), self._leg_classes).generators
             sums[name] = {structure: c * (self.space.d - 4) for structure, c in continued.items()}
+            if any(epsilon_count(part) == 2 for _, part in parts):
+                # A sum may be finite only because its pole has a factor d - 4, which would change with that of ε ε.
+                sums[f"{name} of d"] = _beyond_four_dimensions(continued)
         return {name: self._with_phase(tensor) for name, tensor in sums.items()}
 
     def _with_fewer_epsilons(self, part: Skeleton) -> tuple[Tensor[fmpq_mpoly], Tensor[fmpq_mpoly]]:
@@ -292,6 +295,11 @@ def _sum(first: Tensor[fmpq_mpoly], second: Tensor[fmpq_mpoly], factor: fmpq | i
     for structure, value in second.items():
         accumulate(total, structure, value * factor)
     return nonzero(total)
+
+
+def _beyond_four_dimensions(tensor: Tensor[fmpq_mpoly]) -> Tensor[fmpq_mpoly]:
+    """Return the tensor less its value at d = 4."""
+    return nonzero({structure: value - value.subs({"d": 4}) for structure, value in tensor.items()})
 
 
 def _joins_a_chain(structure: Structure) -> bool:

@@ -113,7 +113,7 @@ def test_a_z_does_not_decay_into_two_gluons():
     point = "m_b=1,m_t=9,e=gs=1,sw=3/5,cw=4/5,MW=4,MZ=5"
     assert squared("electroweak", "Z -> gluon gluon", 1, without="u,d,c,s", at=point, jobs=1).value == 0
     options = {"without": "u,d,c,s", "on_shell": True, "at": "m_b=0", **ONE_LOOP}
-    assert evaluate("electroweak", "Z -> gluon gluon", **options).sum == {}
+    assert not any(evaluate("electroweak", "Z -> gluon gluon", **options).sum.values())
     with pytest.raises(Refusal, match="the 2 diagrams"):
         squared("electroweak", "Z -> gluon gluon", 1, without="u,d,c,s,b", at=point, jobs=1)
 
@@ -183,15 +183,22 @@ def test_an_epsilon_tensor_on_an_open_line_becomes_gamma5():
     first, second = (with_vertex("psi~ psi photon", formula) for formula in DIPOLES)
     trees = [evaluate(model, "psi photon -> psi", 0, on_shell=[1, 3]).form_factors.sum for model in (first, second)]
     assert trees[0] == trees[1] and trees[0]["G2"] != 0
-    for scheme in ("anticommuting", "larin"):
-        with pytest.raises(Refusal, match="ambiguous.*`poles`"):
-            evaluate(second, "psi~ psi photon", powers="c=1,y=2", gamma5=scheme, **ONE_LOOP)
 
 
+AXIAL = ["c gamma(mu3) gamma5", "-i c/6 * epsilon(mu3,nu1,nu2,nu3) gamma(nu1) gamma(nu2) gamma(nu3)"]
+
+
+@pytest.mark.parametrize("scheme", ["anticommuting", "larin"])
+def test_a_divergent_loop_refuses_an_epsilon_tensor_on_an_open_line(scheme):
+    model = with_vertex("psi~ psi photon", AXIAL[1])
+    with pytest.raises(Refusal, match=r"ambiguous.*`poles`"):
+        evaluate(model, "psi~ psi photon", powers="c=1,y=2", gamma5=scheme, **ONE_LOOP)
+
+
+@pytest.mark.slow
 def test_a_finite_loop_takes_an_epsilon_tensor_on_an_open_line():
     """The dual of γ^ν γ^ρ γ^σ is γ^μ γ5, and a box with three fermion lines and a scalar converges."""
-    formulas = ["c gamma(mu3) gamma5", "-i c/6 * epsilon(mu3,nu1,nu2,nu3) gamma(nu1) gamma(nu2) gamma(nu3)"]
-    models = [with_vertex("psi~ psi photon", formula) for formula in formulas]
+    models = [with_vertex("psi~ psi photon", formula) for formula in AXIAL]
     point = {"s": 7, "t": -3, "pp1": -1, "pp2": -2, "pp3": -5, "pp4": 3, "m": 4, "M2": 2, "y": 1, "c": 1}
     options = {"powers": "c=1,y=3", "on_shell": False, "at": point, **ONE_LOOP}
     first, second = (evaluate(model, "psi~ psi phi photon", **options).numerical({}) for model in models)
