@@ -50,7 +50,10 @@ class ExportMethod(Method[Skeleton, Skeleton, Skeleton, list[Factors]]):
         if is_scaleless(form, self._flow.carriers(form)) or not basis(kinds, divergence_degree(form, 4) % 2):
             return []
         if not gamma5_drops_out(form, 1):
-            raise Refusal("it has a trace with one γ5 that may contribute, which is ambiguous")
+            raise Refusal(
+                "it has a trace with one γ5 that may contribute, which is ambiguous; a FORM program cannot take it, "
+                "but `evaluate` can"
+            )
         return [form]
 
     def shares(self, form: Skeleton, task: Skeleton, value: Skeleton) -> list[tuple[Structure, sympy.Expr, Skeleton]]:

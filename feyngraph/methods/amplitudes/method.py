@@ -114,6 +114,8 @@ class AmplitudeMethod(Method[Skeleton, Task, Numerators, Integrands]):
         has_odd_trace = bool(odd_loops(skeleton, len(self._states[0].momentum)))
         if takes_epsilons(skeleton, self.model.dimension) and epsilon_count(skeleton) + has_odd_trace > 2:
             raise Refusal(TOO_MANY_EPSILONS)
+        if has_odd_trace and self.model.dimension != 4:
+            raise Refusal("its trace with one γ5 is an ε tensor, which needs four dimensions")
         momenta = self._momenta(skeleton)
         corners = len(distinct_offsets(momenta))
         if corners > MAX_LINES:
