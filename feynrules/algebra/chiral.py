@@ -1,12 +1,9 @@
 """Traces with γ5, by tr(γ^μ γ^ν γ^ρ γ^σ γ5) = -4i ε^μνρσ, and products of two ε tensors. Both need four dimensions."""
 
-from itertools import combinations, permutations
-
+from feynrules.algebra.epsilon import determinant_terms
 from feynrules.algebra.network import Network
 from feynrules.algebra.structure import SpinorChain, Structure
 from feynrules.algebra.tensor import Poly, Space, Tensor, accumulate, monomial, nonzero
-
-_PERMUTATIONS = [(order, (-1) ** sum(a > b for a, b in combinations(order, 2))) for order in permutations(range(4))]
 
 
 class ChiralNetwork(Network[Poly]):
@@ -28,7 +25,8 @@ class ChiralNetwork(Network[Poly]):
                 if structure.chains and structure.chains[0].is_trace:
                     terms = self._without_first_trace(structure)
                 elif len(structure.epsilons) > 1:
-                    terms = self._without_two_epsilons(structure)
+                    # This ε is the real one, not i ε, so a pair is -det g.
+                    terms = [(term, self.space.one * -sign) for sign, term in determinant_terms(structure)]
                 else:
                     accumulate(result, structure, value)
                     continue
@@ -57,12 +55,3 @@ class ChiralNetwork(Network[Poly]):
         """An ε tensor needs four independent vectors, unless it has an index that leads elsewhere."""
         has_open_index = any(letter < 0 and trace.word.count(letter) == 1 for letter in trace.word)
         return len(trace.word) >= 4 and (has_open_index or self.space.size >= 4)
-
-    def _without_two_epsilons(self, structure: Structure) -> list[tuple[Structure, Poly]]:
-        """ε^(a1 a2 a3 a4) ε^(b1 b2 b3 b4) = -det g^(ai bj)."""
-        metrics, chains, (first, second, *rest) = structure
-        terms = []
-        for order, sign in _PERMUTATIONS:
-            pairs = tuple((a, second[at]) for a, at in zip(first, order, strict=True))
-            terms.append((Structure(metrics + pairs, chains, tuple(rest)), self.space.one * -sign))
-        return terms

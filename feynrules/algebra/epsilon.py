@@ -9,15 +9,15 @@ and whatever is antisymmetric in five letters vanishes.
 
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import combinations, permutations
 from math import factorial
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from feynrules.algebra.network import Network
-from feynrules.algebra.structure import SpinorChain, Structure, Word, sorted_epsilons
+from feynrules.algebra.structure import SpinorChain, Structure, sorted_epsilons
 from feynrules.algebra.tensor import Poly, Space, Tensor, accumulate, monomial, nonzero
 from feynrules.errors import Refusal
+from feynrules.exact.permutations import signed_orders
 
 MAX_RELATED = 1_500  # structures that Schouten's identity ties together; eight different letters have 210
 
@@ -41,13 +41,18 @@ def paired_epsilons(space: Space[Poly], tensor: Tensor[Poly]) -> Tensor[Poly]:
 def _paired(space: Space[Poly], structure: Structure) -> Tensor[Poly]:
     if len(structure.epsilons) < 2:
         return {structure: space.one}
-    first, second, *others = structure.epsilons
     determinant: Tensor[Poly] = {}
-    for sign, letters in _signed_orders(second):
-        term = Structure((*structure.metrics, *zip(first, letters, strict=True)), structure.chains, tuple(others))
+    for sign, term in determinant_terms(structure):
         for image, value in monomial(space, term, space.one * sign).items():
             accumulate(determinant, image, value)
     return paired_epsilons(space, determinant)
+
+
+def determinant_terms(structure: Structure) -> Iterator[tuple[int, Structure]]:
+    """List the signs and terms of a structure with det g in place of its first two ε tensors."""
+    metrics, chains, (first, second, *others) = structure
+    for sign, letters in signed_orders(second):
+        yield sign, Structure((*metrics, *zip(first, letters, strict=True)), chains, tuple(others))
 
 
 def without_epsilons(network: Network[fmpq_mpoly], tensor: Tensor[fmpq_mpoly]) -> Tensor[fmpq_mpoly]:
@@ -66,7 +71,7 @@ def _absorbed(structure: Structure) -> Iterator[tuple[fmpq, Structure]]:
         return
     (epsilon,) = structure.epsilons
     chosen = max(structure.chains, key=lambda chain: sum(letter < 0 and letter in epsilon for letter in chain.word))
-    for sign, letters in _signed_orders(epsilon):
+    for sign, letters in signed_orders(epsilon):
         for chirality, projector in GAMMA5[chosen.projector]:
             longer = chosen._replace(word=chosen.word + letters, projector=projector)
             yield fmpq(-sign * chirality, factorial(4)), _with_chain(structure, chosen, longer)._replace(epsilons=())
@@ -77,7 +82,7 @@ def _with_short_words(network: Network[fmpq_mpoly], tensor: Tensor[fmpq_mpoly]) 
     while long := [(structure, chain) for structure in tensor for chain in structure.chains if len(chain.word) > 4]:
         structure, chain = long[0]
         value = tensor[structure] / factorial(5)
-        for sign, letters in _signed_orders(chain.word[:5]):
+        for sign, letters in signed_orders(chain.word[:5]):
             accumulate(tensor, _with_chain(structure, chain, chain.with_word(letters + chain.word[5:])), value * -sign)
         tensor = network.order_words(nonzero(tensor))
     return tensor
@@ -85,12 +90,6 @@ def _with_short_words(network: Network[fmpq_mpoly], tensor: Tensor[fmpq_mpoly]) 
 
 def _with_chain(structure: Structure, old: SpinorChain, new: SpinorChain) -> Structure:
     return structure.with_chains(new if chain == old else chain for chain in structure.chains)
-
-
-def _signed_orders(word: Word) -> Iterator[tuple[int, Word]]:
-    for places in permutations(range(len(word))):
-        swaps = sum(a > b for a, b in combinations(places, 2))
-        yield (-1) ** swaps, tuple(word[at] for at in places)
 
 
 @lru_cache(maxsize=1 << 12)

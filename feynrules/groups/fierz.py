@@ -5,12 +5,12 @@ equal partial results are merged. "f" is i f, as in graphs.py: i f^abc = 2 tr([T
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations, permutations
-from math import prod
+from itertools import permutations
 
 from flint import fmpq
 
 from feynrules.errors import Refusal
+from feynrules.exact.permutations import parity
 from feynrules.groups.combination import Product, Tensor
 from feynrules.groups.indices import EPSILONS, contract_deltas, leg_slots, slots
 
@@ -28,10 +28,6 @@ Word = tuple[int, ...]
 # ("tr", word), ("line", row, column, word), or ("eps" or "epsbar", (open index, word), …) with a line at each slot
 Part = tuple
 Flow = tuple[Part, ...]  # a product of traces, lines and ε tensors in which no adjoint index is summed
-
-
-def parity(items: Sequence) -> int:
-    return prod(-1 if first > second else 1 for first, second in combinations(items, 2))
 
 
 def fierz(product: Product) -> dict[tuple[Flow, int], fmpq]:

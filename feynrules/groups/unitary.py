@@ -14,6 +14,7 @@ from itertools import count, permutations
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from feynrules.errors import Refusal
+from feynrules.exact.permutations import parity
 from feynrules.groups.combination import (
     MEMO,
     Combination,
@@ -26,7 +27,7 @@ from feynrules.groups.combination import (
     term,
     with_legs,
 )
-from feynrules.groups.fierz import EPSILON, Flow, Part, Word, fierz, parity, read_flow
+from feynrules.groups.fierz import EPSILON, Flow, Part, Word, fierz, read_flow
 from feynrules.groups.indices import leg_slots, matrix_product, standardise, trace
 from feynrules.groups.simple import reduce_simple
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from notation_matrices import agree, epsilon, value
 
 from feynrules.errors import InputError, Refusal
+from feynrules.exact.permutations import parity
 from feynrules.notation import Calculator, calc, length, simplify
-from feynrules.notation.core.letters import parity
 
 WORD = ["mu", "a", "b", "c", "d", "mu", "g5"]
 ROTATIONS = [".".join(WORD[cut:] + WORD[:cut]) for cut in range(7)]

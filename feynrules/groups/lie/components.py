@@ -18,8 +18,8 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mat
 
 from feynrules.errors import InputError, Refusal
+from feynrules.exact.permutations import parity
 from feynrules.groups.combination import accumulate
-from feynrules.groups.fierz import parity
 from feynrules.groups.kinds import ADJOINT_TAG, FUNDAMENTAL_TAG, is_delta, read_kind, slot_order, tag_rank, unbarred
 from feynrules.groups.lie.catalogue import (
     defining_index,

@@ -10,8 +10,9 @@ from itertools import combinations, permutations
 from math import prod
 
 from feynrules.errors import Refusal
+from feynrules.exact.permutations import parity
 from feynrules.notation.core.context import Context
-from feynrules.notation.core.letters import BAR, Word, bare, dimension, metric, metrics_with, parity, partner
+from feynrules.notation.core.letters import BAR, Word, bare, dimension, metric, metrics_with, partner
 from feynrules.notation.core.metrics import closed_ring, summed_over
 from feynrules.notation.core.scalars import ONE, Scalar
 from feynrules.notation.core.terms import Form, Term, Terms, replaced, rewritten_terms, tidied

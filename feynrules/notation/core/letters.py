@@ -7,11 +7,12 @@ front selects a part of it: HAT the n - 4 extra dimensions, BAR the first four, 
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
-from itertools import combinations, product
+from itertools import product
 from math import gcd, lcm, prod
 
 from flint import fmpq
 
+from feynrules.exact.permutations import parity
 from feynrules.notation.core.context import Context
 from feynrules.notation.core.scalars import Atom, N, Scalar
 
@@ -61,11 +62,6 @@ def written_out(word: Word, keep: Iterable[str] = ()) -> Iterator[tuple[int, Wor
     choices = [[(x, 1)] if x in keep else [(mark(x) + name, c) for name, c in components(x)] for x in word]
     for choice in product(*choices):
         yield prod(c for _, c in choice), tuple(letter for letter, _ in choice)
-
-
-def parity(items: Iterable) -> int:
-    """The sign of the permutation that sorts them."""
-    return (-1) ** sum(a > b for a, b in combinations(items, 2))
 
 
 @lru_cache(maxsize=1 << 14)

@@ -13,8 +13,9 @@ from math import prod
 
 from flint import fmpq
 
+from feynrules.exact.permutations import parity
 from feynrules.notation.core.formula import Formula
-from feynrules.notation.core.letters import BAR, HAT, Word, epsilon_terms, hatted, mark, parity
+from feynrules.notation.core.letters import BAR, HAT, Word, epsilon_terms, hatted, mark
 from feynrules.notation.core.scalars import IMAGINARY, ONE, Scalar
 from feynrules.notation.core.terms import Chain, Form, Term, check_count
 from feynrules.notation.steps.alphabet import Alphabet

@@ -11,10 +11,11 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from feynrules.errors import Refusal
+from feynrules.exact.permutations import parity
 from feynrules.notation.core.context import Context
 from feynrules.notation.core.contraction import minor
 from feynrules.notation.core.formula import Formula
-from feynrules.notation.core.letters import Word, epsilon_terms, parity
+from feynrules.notation.core.letters import Word, epsilon_terms
 from feynrules.notation.core.scalars import ZERO, Monomial, Scalar
 from feynrules.notation.core.terms import Form, Term
 
