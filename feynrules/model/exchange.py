@@ -13,6 +13,7 @@ from itertools import pairwise, product
 import sympy
 
 from feynrules.errors import Refusal
+from feynrules.exact.permutations import parity
 from feynrules.groups.reduction import reduce
 from feynrules.groups.tensors import Group
 from feynrules.model.model import Model
@@ -43,7 +44,7 @@ def is_symmetric_in(model: Model, rule: Rule, a: int, b: int) -> bool:
 
 def exchange_fault(model: Model, rule: Rule) -> str:
     """Describe how a rule lacks Bose or Fermi symmetry, or return "" if it has it or that cannot be told."""
-    if any(monomial.epsilons for term in rule.terms for monomial in term.lorentz):
+    if any(_has_other_spellings(monomial) for term in rule.terms for monomial in term.lorentz):
         return ""
     for a, b in _identical_legs(rule):
         particle = model.particle(rule.particles[a - 1])
@@ -61,6 +62,11 @@ def exchange_fault(model: Model, rule: Rule) -> str:
             return f"{fault}: leave out the relative minus between its pairings, since the diagram supplies it"
         return f"{fault}, but the weight of a diagram counts them as identical"
     return ""
+
+
+def _has_other_spellings(monomial: Monomial) -> bool:
+    """Tell whether an ε tensor has another factor, with which four dimensions allow it to be rewritten."""
+    return bool(monomial.epsilons) and len(monomial.slots) + len(monomial.chains) > 4
 
 
 def _identical_legs(rule: Rule) -> list[tuple[int, int]]:
@@ -83,7 +89,8 @@ def _tidied(monomial: Monomial) -> Iterator[Monomial]:
 def _expanded(rule: Rule, groups: tuple[Group, ...], a: int, b: int, tidy: bool = False) -> dict[object, sympy.Expr]:
     """The coefficient of each independent structure, after legs a and b have changed places.
 
-    `tidy` also sees through the direction of chains, the names of summed indices, and 1 = L + R.
+    `tidy` also sees through the direction of chains, the names of summed indices, the order of an ε tensor's
+    slots, and 1 = L + R.
     """
     legs = len(rule.particles)
     swap = {leg: leg for leg in range(1, legs + 1)} | {a: b, b: a}
@@ -95,12 +102,12 @@ def _expanded(rule: Rule, groups: tuple[Group, ...], a: int, b: int, tidy: bool 
             monomials = [part for monomial in monomials for part in _tidied(monomial)]
         for colour, factor in reduce(swapped, groups).items():
             for moved in monomials:
-                for sign, lorentz in _structures(moved, legs):
+                for sign, lorentz in _structures(moved, legs, tidy):
                     total[colour, lorentz] += sign * sympy.Rational(moved.coefficient) * factor * term.coupling
     return {key: value for key, summed in total.items() if (value := sympy.expand(summed)) != 0}
 
 
-def _structures(monomial: Monomial, legs: int) -> Iterator[tuple[int, object]]:
+def _structures(monomial: Monomial, legs: int, sorts_epsilons: bool) -> Iterator[tuple[int, object]]:
     """Yield the terms of the monomial, with their signs, once the last momentum is minus the sum of the others."""
     last = Slot.momentum_of(legs)
     others = [(-1, Slot.momentum_of(leg).text) for leg in range(1, legs)]
@@ -112,4 +119,8 @@ def _structures(monomial: Monomial, legs: int) -> Iterator[tuple[int, object]]:
         metrics = sorted(tuple(sorted(next(slots) for _ in word)) for word in monomial.metrics)
         epsilons = sorted(tuple(next(slots) for _ in word) for word in monomial.epsilons)
         chains = sorted(chain._replace(gammas=tuple(next(slots) for _ in chain.gammas)) for chain in monomial.chains)
-        yield math.prod(sign for sign, _ in choice), (tuple(metrics), tuple(epsilons), tuple(chains))
+        sign = math.prod(sign for sign, _ in choice)
+        if sorts_epsilons:
+            sign *= math.prod(parity(word) if len(set(word)) == len(word) else 0 for word in epsilons)
+            epsilons = sorted(tuple(sorted(word)) for word in epsilons)
+        yield sign, (tuple(metrics), tuple(epsilons), tuple(chains))

@@ -129,6 +129,22 @@ def test_no_rule_of_a_built_in_model_is_blamed(name):
     assert {exchange_fault(model, rule) for rule in model.rules} == {""}
 
 
+@pytest.mark.parametrize(
+    ("formula", "is_faulty"),
+    [
+        ("epsilon(mu2,mu3,p2,p3)", False),
+        ("epsilon(mu2,mu3,p1,p2)", False),  # the same tensor, since the momenta add up to zero
+        ("epsilon(mu2,mu3,p2,p3) + g(mu2,p3) g(mu3,p3)", True),
+        ("epsilon(mu1,mu2,mu3,p1) + epsilon(mu1,mu2,mu3,p2)", True),
+        ("epsilon(mu1,mu2,mu3,p2) - epsilon(mu1,mu2,mu3,p3)", False),
+    ],
+)
+def test_a_rule_with_an_epsilon_tensor_is_tested_for_bose_symmetry(formula, is_faulty):
+    model = load_model("electroweak")
+    rule = formula_rule(model, ("Z" if "mu1" in formula else "H", "photon", "photon"), f"i e ({formula})")
+    assert ("lacks Bose symmetry in its legs 2 and 3" in exchange_fault(model, rule)) == is_faulty
+
+
 def bubble(first, second, mass=0):
     lines = ("photon", "in", 1), ({"type": "fermion", "mass": mass}, 1, 2, 1), ("photon", 2, "out")
     return Diagram.from_lines(None, *lines, nodes={1: {"rule": first}, 2: {"rule": second}})
