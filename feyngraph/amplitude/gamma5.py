@@ -15,7 +15,9 @@ from feynrules.model.rules import Lorentz
 
 Loop = frozenset[End]  # the ends of the lines of a closed fermion loop
 
-TOO_MANY_EPSILONS = "it has more than two ε tensors, whose product depends on how they are paired; use `poles`"
+TOO_MANY_EPSILONS = (
+    "it has more than two ε tensors, whose product depends on how they are paired; `poles` takes them at one loop"
+)
 
 _MAX_LOOPS = 3
 _MOST_NEIGHBOURS = 2  # bosonic vertices that are counted to a loop, to see that its ε cannot get past them

@@ -15,6 +15,7 @@ the γ5 (hep-ph/9302240, cited from memory).
 As in `feynrules.algebra.epsilon`, the ε that is put in stands for i ε.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from hashlib import sha256
@@ -35,8 +36,9 @@ from feynrules.model.slots import Slot
 
 Gamma5 = Literal["anticommuting", "larin"]
 
-SYMBOL_PREFIX = "reading"
+_SYMBOL_PREFIX = "reading"
 _DIGITS = 12  # of the hash in a symbol's name
+_SYMBOL = re.compile(f"{_SYMBOL_PREFIX}[0-9a-f]{{{_DIGITS}}}")
 
 
 class OddPart(NamedTuple):
@@ -57,7 +59,7 @@ def gamma5_scheme(name: str | None) -> Gamma5:
 
 def is_reading_symbol(name: str) -> bool:
     """Tell whether a generator of a series stands for the ambiguity of γ5."""
-    return name.startswith(SYMBOL_PREFIX) and len(name) == len(SYMBOL_PREFIX) + _DIGITS
+    return bool(_SYMBOL.fullmatch(name))
 
 
 def by_reading_symbol(series: Series) -> dict[str, Series]:
@@ -104,7 +106,7 @@ def reading_symbol(skeleton: Skeleton, points: Sequence[End], leg_classes: Seque
     legs = tuple(Leg(end, "left" if kind == "right" else kind) for end, kind in skeleton.legs)
     lines = tuple(line._replace(propagator=Propagator(line.propagator.kind)) for line in skeleton.lines)
     shape = canonical(Skeleton(legs, tuple(vertices), lines), leg_classes).skeleton
-    name = SYMBOL_PREFIX + sha256(repr(shape).encode()).hexdigest()[:_DIGITS]
+    name = _SYMBOL_PREFIX + sha256(repr(shape).encode()).hexdigest()[:_DIGITS]
     return Series.of(ring([name]).gen(0))
 
 

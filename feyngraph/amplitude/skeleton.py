@@ -14,8 +14,7 @@ from feyngraph.amplitude.propagator import Propagator
 from feyngraph.graph.flow import conserved_flow
 from feynrules.algebra.structure import Structure
 from feynrules.algebra.tensor import Vector
-from feynrules.errors import Refusal
-from feynrules.model.rules import Lorentz, Monomial
+from feynrules.model.rules import Lorentz
 
 End = tuple[int, int]  # (vertex, counted from 0; leg of its structure, counted from 1)
 
@@ -50,12 +49,6 @@ class Skeleton(NamedTuple):
 def momentum_degree(lorentz: Lorentz) -> int:
     """The highest number of momenta in a monomial of a vertex."""
     return max((sum(slot.is_momentum for slot in monomial.slots) for monomial in lorentz), default=0)
-
-
-def refuse_epsilons(term: Monomial | Structure) -> None:
-    """Refuse a term with an ε tensor. Every step that would overlook one calls this first."""
-    if term.epsilons:
-        raise Refusal("a vertex has an ε tensor, which this calculation cannot continue to d dimensions; `poles` can")
 
 
 def epsilon_count(skeleton: Skeleton) -> int:

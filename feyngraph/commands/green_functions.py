@@ -27,7 +27,6 @@ from feyngraph.results.base import Check
 from feyngraph.results.evaluation import Evaluation
 from feyngraph.results.sums import reported
 from feyngraph.workers.runner import Runner
-from feynrules.errors import Refusal
 from feynrules.exact.symbols import pp
 from feynrules.groups.words import closed_and_open
 from feynrules.model.model import Model
@@ -139,13 +138,6 @@ def field_sums(
 def reading_checks(results: Iterable[SummedPoles | Evaluation]) -> list[Check]:
     """Return the check that γ5 left no ambiguity, if any of the Green functions could have failed it."""
     return list(dict.fromkeys(check for result in results for check in result.checks))
-
-
-def refuse_epsilon_vertices(model: Model) -> None:
-    """Refuse a vertex with an ε tensor, for which no counterterm is sought."""
-    for rule in model.rules:
-        if any(monomial.epsilons for term in rule.terms for monomial in term.lorentz):
-            raise Refusal(f"the vertex ({', '.join(rule.particles)}) has an ε tensor; `poles` gives its counterterms")
 
 
 def longitudinal_poles(model: Model, loops: Loops) -> dict[str, sympy.Expr]:

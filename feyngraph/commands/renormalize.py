@@ -20,7 +20,6 @@ from feyngraph.commands.green_functions import (
     longitudinal_poles,
     overall_poles,
     reading_checks,
-    refuse_epsilon_vertices,
 )
 from feyngraph.commands.request import check_loops, conventions
 from feyngraph.counterterms.broken import solve_broken
@@ -70,7 +69,6 @@ def renormalize(
     """
     model, loops = load_model(model, group), check_loops(loops, least=1)
     check_renormalizable(model, loops)
-    refuse_epsilon_vertices(model)
     if finite and is_broken(model):
         raise Refusal("a broken phase has no massless self-energies; `evaluate` gives the massive ones in full")
     values = gauge_values(model, gauge)

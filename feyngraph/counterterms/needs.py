@@ -42,6 +42,9 @@ def check_renormalizable(model: Model, loops: int) -> None:
         raise Refusal(f"the loops of {name!r} cannot be evaluated in model {model.name!r}: {reason}")
     for rule in (rule for rule in model.rules if rule.unsupported):
         raise Refusal(f"the vertex ({', '.join(rule.particles)}) cannot be evaluated: {rule.unsupported}")
+    for rule in model.rules:
+        if any(monomial.epsilons for term in rule.terms for monomial in term.lorentz):
+            raise Refusal(f"the vertex ({', '.join(rule.particles)}) has an ε tensor; `poles` gives its counterterms")
     if not model.parameters:
         raise Refusal(f"model {model.name!r} names no parameter that runs; `poles` gives its single counterterms")
     if is_broken(model):

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import sympy
 
+from feynrules.errors import warn_user
 from feynrules.groups.reduction import reduce
 from feynrules.groups.tensors import Colour, ColourTensor, Group
 from feynrules.model.model import GaugeFactor, Model
 from feynrules.model.rules import Rule
 from feynrules.model.slots import Slot
-from feynrules.text.walker import warn_user
 
 Products = list[tuple[sympy.Expr, ...]]  # a sum, each term given by its factors
 
@@ -141,7 +141,7 @@ def _has_odd_index(model: Model, generators: _Generators, factor: GaugeFactor) -
 
 def _symplectic_coxeter_number(group: Group) -> sympy.Expr | None:
     """Return N + 1 if the group has the algebra of Sp(2N), as SU(2), SO(3) and SO(5) have."""
-    if group.size is not None and str(group.kind) == "Sp":
+    if group.size is not None and group.kind == "Sp":
         return group.size / 2 + 1
     ranks: dict[tuple[str, object], int] = {("SU", 2): 1, ("SO", 3): 1, ("SO", 5): 2}
     rank = ranks.get((group.kind, group.size))

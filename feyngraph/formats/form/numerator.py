@@ -8,11 +8,12 @@ from itertools import combinations, product
 
 import networkx as nx
 
-from feyngraph.amplitude.skeleton import End, Skeleton, has_projector, refuse_epsilons
+from feyngraph.amplitude.skeleton import End, Skeleton, epsilon_count, has_projector
 from feyngraph.formats.form.matrices import Matrix, flipped, matrix_factor, matrix_sum, metric
 from feyngraph.formats.form.text import statement
 from feyngraph.methods.propagators.projectors import closing
 from feynrules.algebra.structure import Structure, moved_past
+from feynrules.errors import Refusal
 from feynrules.model.rules import Monomial
 from feynrules.model.slots import Slot
 
@@ -31,9 +32,8 @@ class Numerator:
     """`incoming[end]` is the (sign, name) of the momentum there, and `longitudinal[line]` stands for 1 - xi."""
 
     def __init__(self, skeleton: Skeleton, incoming: Mapping[End, tuple[int, str]], longitudinal: Sequence[str]):
-        for lorentz in skeleton.vertices:
-            for monomial in lorentz:
-                refuse_epsilons(monomial)
+        if epsilon_count(skeleton):
+            raise Refusal("a vertex has an ε tensor; a FORM program cannot take it, but `evaluate` and `poles` can")
         self._skeleton, self._incoming = skeleton, incoming
         self._indices: dict[object, str] = {}
         for leg in skeleton.legs:
@@ -170,7 +170,6 @@ class Numerator:
 
         terms = []
         for symbol, structure in structures:
-            refuse_epsilons(structure)
             projector = closing(structure)
             word = tuple(letter(label) for chain in projector.chains for label in chain.word)
             metrics = [metric(letter(a), letter(b)) for a, b in projector.metrics]
