@@ -3,11 +3,12 @@
 import json
 from dataclasses import replace
 
+import networkx as nx
 import pytest
 import sympy
 from sympy import I, Rational, pi
 
-from feyngraph import Diagram, DiagramSet, diagrams, evaluate, poles, renormalize
+from feyngraph import Diagram, DiagramSet, diagrams, evaluate, form_program, poles, renormalize
 from feyngraph.amplitude.gamma5 import odd_loops
 from feyngraph.amplitude.reading import read_at
 from feyngraph.amplitude.terms import Amplitudes
@@ -126,6 +127,11 @@ def test_the_scheme_is_part_of_the_key_of_the_cache():
         poles(graph, jobs=1, cache=True)
 
 
+def test_a_parameter_is_not_mistaken_for_a_reading_symbol():
+    assert holds_reading_symbol(sympy.Symbol("reading0123456789ab"))
+    assert not holds_reading_symbol(sympy.Symbol("reading_coefficient"))
+
+
 def test_an_unknown_scheme_is_named():
     with pytest.raises(InputError, match="anticommuting or larin, not 'bmhv'"):
         poles("qed", ["photon"] * 2, 1, gamma5="bmhv")
@@ -167,8 +173,6 @@ def singlet_part(calculate, loops, **options):
 
 
 def is_on_open_line(diagram):
-    import networkx as nx
-
     quarks = nx.Graph(edge[:2] for edge in diagram.edges if edge.particle in ("quark", "J"))
     return nx.has_path(quarks, 0, 2)
 
@@ -217,7 +221,8 @@ def test_massless_correlators_do_not_see_gamma5_at_two_loops(chiral, plain, key)
 def test_two_triangles_have_the_same_double_pole_by_both_methods():
     """The bare value lacks the singlet current's counterterm times one loop.
 
-    Its logarithm must cancel that of the three loops, so its double pole is -3 times theirs.
+    That term's logarithm must cancel that of the three loops, so its double pole is -3 times theirs, and the sum has
+    -2 times theirs.
     """
     model, options = with_current("qcd", "axial"), {"gamma5": "larin", **FEYNMAN}
     double = [d for d in diagrams(model, ["J", "J"], 3) if not is_one_quark_loop(d)]
@@ -226,8 +231,6 @@ def test_two_triangles_have_the_same_double_pole_by_both_methods():
 
 
 def is_one_quark_loop(diagram):
-    import networkx as nx
-
     return nx.has_path(nx.Graph(edge[:2] for edge in diagram.edges if edge.particle in ("quark", "J")), 0, 1)
 
 
@@ -293,6 +296,18 @@ def test_epsilon_tensors_under_a_double_pole_are_ambiguous(axion):
         evaluate(axion, ["phi", "phi"], 1, powers="c=2", order=0, jobs=1)
 
 
+def test_more_than_two_epsilon_tensors_are_taken_only_at_one_loop(axion):
+    assert list(poles(axion, ["phi", "photon", "photon"], 1, powers="c=3", jobs=1).sum) == ["e[mu2,mu3,p1,p2]"]
+    for calculate, message in ((evaluate, "takes them at one loop"), (poles, "at most two ε tensors")):
+        with pytest.raises(Refusal, match=message):
+            calculate(axion, ["phi", "phi"], 2, powers="c=4", gamma5="larin", jobs=1)
+
+
+def test_a_form_program_refuses_an_epsilon_vertex(axion):
+    with pytest.raises(Refusal, match="has an ε tensor; a FORM program cannot take it"):
+        form_program(diagrams(axion, ["phi", "phi"], 1, powers="c=2"))
+
+
 def test_renormalize_refuses_an_epsilon_vertex(dipoles):
     model = with_rules(dipoles, {("photon",) * 3: "e epsilon(mu1,mu2,mu3,p1)"})
     with pytest.raises(Refusal, match="has an ε tensor"):
@@ -310,6 +325,39 @@ def test_weyl_and_dirac_qed_agree_at_three_loops(method):
     assert sympy.expand(weyl.beta["a"] - dirac.beta["a"]) == 0
     for name in "lr":
         assert sympy.expand(weyl.gamma[name] - dirac.gamma["electron"]) == 0
+
+
+@pytest.fixture(scope="module")
+def chiral_qed():
+    """No fermion has a mirror image, and the anomaly cancels only as 8 × 1³ - 2³."""
+    return abelian("chiral", {"l": {"type": "left weyl", "Q": 1, "copies": 8}, "r": {"type": "right weyl", "Q": 2}})
+
+
+def test_the_ward_identity_holds_where_unlike_triangles_cancel(chiral_qed):
+    vertex = poles(chiral_qed, ["r~", "r", "photon"], 2, **FEYNMAN)
+    self_energy = poles(chiral_qed, ["r~", "r"], 2, **FEYNMAN).sum["slash_right"]
+    assert vertex.checks == (READING_CHECK,)
+    assert vertex.sum["mu3.R"] == sympy.expand(2 * I * e * self_energy) != 0
+
+
+@pytest.mark.slow
+def test_both_methods_agree_at_three_loops_where_unlike_triangles_cancel(chiral_qed):
+    first, second = (renormalize(chiral_qed, 3, method=method, **FEYNMAN) for method in ("propagators", "vacuum"))
+    assert first.passed and second.passed
+    assert READING_CHECK in first.checks and READING_CHECK in second.checks
+    assert (first.beta, first.gamma) == (second.beta, second.gamma)
+
+
+def test_larins_value_is_the_same_for_a_weyl_fermion_and_its_conjugate():
+    """Each has a triangle with one γ5 or three. The vertex of the antifermion has the opposite charge."""
+    values = []
+    for kind, charge, key in (("left weyl", 1, "mu3.L"), ("right weyl", -1, "mu3.R")):
+        with pytest.warns(UserWarning, match="anomalous"):
+            model = abelian("anomalous", {"x": {"type": kind, "Q": charge}})
+        vertex = poles(model, ["x~", "x", "photon"], 2, gamma5="larin", **FEYNMAN).sum[key]
+        self_energy = sum(poles(model, ["x~", "x"], 2, **FEYNMAN).sum.values())
+        values.append(sympy.expand(vertex / charge - I * e * self_energy))  # what breaks the Ward identity
+    assert values[0] == values[1] != 0
 
 
 @pytest.mark.slow
