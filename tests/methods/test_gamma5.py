@@ -360,29 +360,44 @@ def test_larins_value_is_the_same_for_a_weyl_fermion_and_its_conjugate():
     assert values[0] == values[1] != 0
 
 
+# These terms of beta functions are those of Bednyakov, Pikelner and Velizhanin (arXiv:1210.6873, 1212.6829,
+# 1303.4364), as the program mr transcribes them.
+PUBLISHED = {
+    ("at", "a3**2*at**2"): "3827/6 - 228*zeta(3)",
+    ("at", "a2**2*at**2"): "32391/256 - 729*zeta(3)/8",
+    ("at", "a3**2*ab*at"): "-305/2 - 44*zeta(3)",
+    ("at", "aY**2*at*atau"): "-48295/1152 - 269*zeta(3)/12",
+    ("at", "a2*aY*ab*at"): "1245/128 + 9*zeta(3)/2",
+    ("aY", "aY**4"): "-388613/5184",
+    ("a3", "a2**2*a3**2"): "109/8",
+    ("al", "a2**2*ab*at"): "-2655/64 + 117*zeta(3)/2",
+}
+
+
 @pytest.mark.slow
 def test_the_standard_model_at_three_loops():
-    """The Yukawa coupling's terms are among those that an odd trace feeds.
-
-    The values are those of Bednyakov, Pikelner and Velizhanin (arXiv:1210.6873, 1212.6829, 1303.4364), as the program
-    mr transcribes them.
-    """
+    """The Yukawa coupling's terms are among those that an odd trace feeds."""
     result = renormalize("sm", 3, gauge="feynman")
     assert result.passed
     assert READING_CHECK in result.checks
-    published = {
-        ("at", "a3**2*at**2"): "3827/6 - 228*zeta(3)",
-        ("at", "a2**2*at**2"): "32391/256 - 729*zeta(3)/8",
-        ("at", "a3**2*ab*at"): "-305/2 - 44*zeta(3)",
-        ("at", "aY**2*at*atau"): "-48295/1152 - 269*zeta(3)/12",
-        ("at", "a2*aY*ab*at"): "1245/128 + 9*zeta(3)/2",
-        ("aY", "aY**4"): "-388613/5184",
-        ("a3", "a2**2*a3**2"): "109/8",
-        ("al", "a2**2*ab*at"): "-2655/64 + 117*zeta(3)/2",
-    }
     couplings = sympy.symbols("aY a2 a3 at ab atau al")
-    for (name, term), value in published.items():
+    for (name, term), value in PUBLISHED.items():
         assert sympy.Poly(result.beta[name], *couplings).coeff_monomial(sympy.sympify(term)) == sympy.sympify(value)
+
+
+@pytest.mark.slow
+def test_the_standard_model_with_flavour_matrices_at_three_loops():
+    result = renormalize("sm-flavour", 3, gauge="feynman")
+    assert result.passed
+    assert READING_CHECK in result.checks
+    beta = result.at("Yu_33=yt,Yd_33=yb,Ye_33=ytau").beta["Yu_33"]
+    roots = {"gY": "aY", "g2": "a2", "g3": "a3", "yt": "at", "yb": "ab", "ytau": "atau"}
+    squares = {name: sympy.Symbol(name, positive=True) for name in roots.values()}
+    values = {sympy.Symbol(root): 4 * pi * sympy.sqrt(squares[name]) for root, name in roots.items()}
+    top = sympy.Poly((2 * sympy.Symbol("yt") * beta).xreplace(values) / (16 * pi**2), *squares.values())
+    for (name, term), value in PUBLISHED.items():
+        if name == "at":
+            assert top.coeff_monomial(sympy.sympify(term, squares)) == sympy.sympify(value)
 
 
 @pytest.mark.slow
