@@ -144,10 +144,8 @@ def _lacking_terms(summary: Summary, leftovers: list[Leftover]) -> Iterator[str]
         if held.isdisjoint(summary.found.too_narrow):
             lacking.append(f"({' '.join(legs)})")
     if lacking:
-        yield (
-            f"the results take the couplings of {', '.join(lacking)} to be zero, but they run; see `missing`, "
-            "and `complete` for the lines to add"
-        )
+        couplings_of = f"the couplings of {', '.join(lacking)}"
+        yield f"the results take {couplings_of} to be zero, but they run; see `missing` and `complete`"
 
 
 def _lacking_mixings(pairs: Iterable[Sequence[str]]) -> Iterator[str]:

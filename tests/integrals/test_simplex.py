@@ -44,7 +44,9 @@ def pole_of_master(function):
     return pole(loop_of(function.args[:-size], function.args[-size:]), (0,) * size, 0)
 
 
-@pytest.mark.parametrize("name", POINTS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] if "box" in name else []) for name in POINTS]
+)
 def test_the_reduction_holds_for_the_poles_in_twenty_dimensions(name):
     squares, masses = POINTS[name]
     reduction, lines = Reduction(FIELD), range(len(masses))
