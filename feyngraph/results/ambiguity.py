@@ -49,7 +49,10 @@ def ambiguous_sum(diagrams: Sequence[Diagram], structures: Iterable[object], adv
     names = sorted(set(map(str, structures)))
     shown = " and ".join(map(repr, names[:_STRUCTURES_NAMED])) + " and more" * (len(names) > _STRUCTURES_NAMED)
     where = f"what multiplies {shown}, in " if names else ""
-    return Refusal(f"{ambiguity_message(subject)}. {advice}. It concerns {where}{concerned}")
+    # Gauge and Yukawa couplings inside the triangle weight its fermions otherwise than the anomaly does.
+    is_dressed_triangle = first.loops > 1 and [first.model.particle(leg).kind for leg in first.legs] == ["vector"] * 3
+    exception = ", but need not for three vector legs beyond one loop" * is_dressed_triangle
+    return Refusal(f"{ambiguity_message(subject)}{exception}. {advice}. It concerns {where}{concerned}")
 
 
 class Readings:

@@ -184,6 +184,9 @@ def massive_evaluation(calculation: Calculation) -> MassiveEvaluation:
         calculation.check_self_energy()
     checks = calculation.readings.checks(_NO_SCHEME if amplitudes.gamma5 == "larin" else LARIN_ADVICE)
     conventions = dict(conventions)
+    if checks and amplitudes.gamma5 != "larin":
+        last = max(calculation.order, 0)
+        conventions["gamma5"] = f"anticommuting; the form that is exact in d may be ambiguous beyond ep^{last}"
     if calculation.reading == "form factors":
         conventions["form factors"] = f"{FORM_FACTORS}; {calculation.stated_normalisation}"
     if calculation.reading == "Z factors":
