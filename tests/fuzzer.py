@@ -22,7 +22,10 @@ import feyngraph
 TESTS = Path(__file__).parent
 SEEDS = TESTS / "fuzz" / "seeds"
 # `poles` refuses these samples on purpose, so they are only loaded, routed, drawn and saved.
-WITHOUT_POLE = [f"samples/diagram-{name}-1.json" for name in ("epsilon", "incomplete", "unsupported")]
+WITHOUT_POLE = [
+    f"samples/diagram-{name}.json"
+    for name in ("directions-2", "incomplete-1", "process-2", "spectator-2", "unsupported-1")
+]
 HANG_SECONDS = 30  # of this process's own CPU time
 
 TOKEN = re.compile(r"[A-Za-z_]\w*|\d+|\s+|.", re.DOTALL)
