@@ -66,22 +66,33 @@ def z_factors(
     value: Mapping[Label, Combination],
     slope: Mapping[Label, Combination],
 ) -> dict[Label, Combination]:
-    """Return Z - 1 from a self-energy and its derivative by pp, both on the mass shell."""
+    """Return Z - 1 from a self-energy and its derivative by pp, both on the mass shell.
 
-    def mean(values: Mapping[Label, Combination], part: str) -> Combination:
-        """Average over left and right."""
-        own = [combination for label, combination in values.items() if label.part == part]
-        return combine((field.one / len(own), combination) for combination in own)
-
+    Z is a matrix if the copies of a field have a coupling with indices. It is linear in the self-energy, so each
+    tensor of the copies has its own coefficient.
+    """
     parts = {label.part for label in value}
-    if "slash" not in parts:
-        part = "transverse" if "transverse" in parts else "scalar"
-        factors = {Label(part="dZ_field"): combine([(-1, mean(slope, part))])}
-        shift = [(field.one / field.of(mass2), mean(value, part))] if mass2 != 0 else []
-    else:
-        m = field.of(mass)
-        moved = [(m * m * -2, mean(slope, "slash")), (m * -2, mean(slope, "scalar"))]
-        slashes = {label.side: combination for label, combination in value.items() if label.part == "slash"}
-        factors = {Label(part="dZ_field", side=side): combine([(-1, own), *moved]) for side, own in slashes.items()}
-        shift = [(field.one, mean(value, "slash")), (field.one / m, mean(value, "scalar"))] if m else []
-    return factors | ({Label(part="dZ_mass"): combine(shift)} if shift else {})
+    sides = sorted({label.side for label in value})
+    factors: dict[Label, Combination] = {}
+
+    def mean(values: Mapping[Label, Combination], colour: Colour, part: str) -> Combination:
+        """Average over left and right."""
+        own = (values.get(Label(colour, part=part, side=side), {}) for side in sides)
+        return combine((field.one / len(sides), combination) for combination in own)
+
+    for colour in dict.fromkeys(label.colour for label in value):
+        if "slash" in parts:
+            m = field.of(mass)
+            moved = [(m * m * -2, mean(slope, colour, "slash")), (m * -2, mean(slope, colour, "scalar"))]
+            for side in sides:
+                slash = value.get(Label(colour, part="slash", side=side), {})
+                factors[Label(colour, part="dZ_field", side=side)] = combine([(-1, slash), *moved])
+            shift = {"slash": field.one, "scalar": field.one / m} if m else {}
+        else:
+            part = "transverse" if "transverse" in parts else "scalar"
+            factors[Label(colour, part="dZ_field")] = combine([(-1, mean(slope, colour, part))])
+            shift = {part: field.one / field.of(mass2)} if mass2 != 0 else {}
+        if shift:
+            terms = ((factor, mean(value, colour, part)) for part, factor in shift.items())
+            factors[Label(colour, part="dZ_mass")] = combine(terms)
+    return {label: combination for label, combination in factors.items() if combination or not label.colour}

@@ -72,6 +72,17 @@ def test_the_ward_identity_cancels_the_charge_form_factor_against_the_field():
     assert expand(field.ultraviolet_part["dZ_field"] + vertex.ultraviolet_part["F1"]) == 0
 
 
+def test_a_z_factor_keeps_its_flavour_matrices_apart():
+    """By the Ward identity of hypercharge, Z - 1 cancels the vertex in each matrix. The tree has F1 = G1 = -gY/2."""
+    field = evaluate("sm-flavour", "e e~", 1, on_shell=True, order=0).z_factors.ultraviolet_part
+    vertex = evaluate("sm-flavour", "e B -> e", 1, on_shell=[1, 3], order=0).form_factors.ultraviolet_part
+    tree = -symbols("gY") / 2
+    assert field == {
+        "dZ_field_right": -vertex["F1"] / tree,
+        "(Ye† Ye)(2, 1) dZ_field_right": -vertex["(Ye† Ye)(3, 1) F1"] / tree,
+    }
+
+
 def test_the_photons_z_factor():
     factors = evaluate("qed", "photon photon", 1, on_shell=True, massive=True, order=0).z_factors
     assert expand(factors.sum["dZ_field"] + Rational(4, 3) * a * nf * (1 / ep - log(m**2))) == 0
