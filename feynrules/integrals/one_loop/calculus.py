@@ -11,9 +11,10 @@ import sympy
 
 from feynrules.errors import Refusal
 from feynrules.integrals.one_loop.cayley import Cayley, entry, lines_of
-from feynrules.integrals.one_loop.coefficients import Field
-from feynrules.integrals.one_loop.moments import Masters, Moments, Powers, added, raised
+from feynrules.integrals.one_loop.coefficients import Field, combine
+from feynrules.integrals.one_loop.moments import Masters, Moments
 from feynrules.integrals.one_loop.scalar_series import Namer, ScalarSeries, as_expression
+from feynrules.integrals.one_loop.simplex import Powers, raised
 from feynrules.integrals.one_loop.singularities import thresholds
 
 MAX_TAYLOR_DEGREE = 24
@@ -38,7 +39,7 @@ def derivative(moment: Moment, arguments: Sequence[sympy.Expr], symbol: sympy.Sy
     cayley = Cayley(arguments, Field([*arguments, *slopes]))
     moments = Moments(cayley)
     terms = _varied({moment.powers: sympy.Integer(moment.sign)}, slopes).items()
-    return cayley, added((cayley.field.of(c), moments.of(cayley.lines, moment.k + 1, powers)) for powers, c in terms)
+    return cayley, combine((cayley.field.of(c), moments.of(cayley.lines, moment.k + 1, powers)) for powers, c in terms)
 
 
 class Path(NamedTuple):

@@ -16,9 +16,9 @@ Combination: TypeAlias = dict[sympy.Expr, Coefficient]  # functions with their c
 _Key = TypeVar("_Key")
 
 
-def combine(parts: Iterable[tuple[Coefficient | fmpq | int, Combination]]) -> Combination:
+def combine(parts: Iterable[tuple[Coefficient | fmpq | int, Mapping[_Key, Coefficient]]]) -> dict[_Key, Coefficient]:
     """Return Σ factor × combination, without the functions that cancel."""
-    total: Combination = {}
+    total: dict[_Key, Coefficient] = {}
     for factor, combination in parts:
         for function, coefficient in combination.items() if factor else ():
             term = coefficient * factor

@@ -1,6 +1,6 @@
 """Triangles and boxes as numbers, from one integral over a shift λ of all squared masses.
 
-Let J_N(a) = Γ(a) ∫ dx (F + λ)^(-a) on N lines. The identity of `moments.py` at the centre (z, c, w) of the lines is
+Let J_N(a) = Γ(a) ∫ dx (F + λ)^(-a) on N lines. The identity of `simplex.py` at the centre (z, c, w) of the lines is
 
     2 (c + w λ) J_N(a + 1) = w (2 a - N + 1) J_N(a) + Σ z_i J_(N-1)(a; without line i),    J_N(a + 1) = -∂J_N(a)/∂λ.
 

@@ -44,7 +44,7 @@ class LoopIntegral(sympy.Function):
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
         cayley, masters = calculus.derivative(self.moment, [exactly(argument) for argument in self.args], symbol)
-        functions = {lines: _MASTERS[len(lines)](*arguments_of(self.args, lines)) for lines in masters}
+        functions = {lines: SCALAR_INTEGRALS[len(lines)](*arguments_of(self.args, lines)) for lines in masters}
         return sympy.Add(*(cayley.field.factored(masters[lines]) * functions[lines] for lines in masters))
 
 
@@ -272,7 +272,7 @@ class D0six(LoopCoefficient):
         return contour.box(self._checked(), 6, precision)
 
 
-_MASTERS = {1: A0, 2: B0, 3: C0, 4: D0}
+SCALAR_INTEGRALS = {1: A0, 2: B0, 3: C0, 4: D0}  # by the number of lines
 
 
 def exactly(value: sympy.Expr) -> sympy.Expr:

@@ -9,15 +9,17 @@ An expansion in small momenta and masses is the Taylor series of the integrand. 
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations_with_replacement, product
+from itertools import combinations_with_replacement, permutations, product
 from math import factorial, prod
 from typing import NamedTuple
 
 import sympy
 from flint import fmpq
 
+from feynrules.integrals.one_loop.cayley import PAIRS
 from feynrules.integrals.one_loop.coefficients import Coefficient, Combination, Field, combine
-from feynrules.integrals.one_loop.simplex import Polygon, Powers, Simplex
+from feynrules.integrals.one_loop.functions import SCALAR_INTEGRALS
+from feynrules.integrals.one_loop.simplex import Polygon, Powers, Simplices
 
 SMALL = sympy.Symbol("_small")  # multiplies whatever is expanded in
 _Polynomial = dict[Powers, Coefficient]  # in the Feynman parameters
@@ -43,8 +45,7 @@ class Reduction:
 
     def __init__(self, field: Field, lowered: int = 0) -> None:
         self._field, self._lowered = field, lowered
-        self._e = (field.d - 4 - lowered) / -2
-        self._simplices: dict[Polygon, Simplex] = {}
+        self._simplices = Simplices(field, _scalar_integral, lowered)
         self._fractions: dict[Loop, list[Fraction]] = {}
         self._series: dict[tuple[Polygon, int], tuple[Polygon, list[_Polynomial]]] = {}
         self._residues: dict[tuple[Polygon, Powers, int], Coefficient] = {}
@@ -54,12 +55,12 @@ class Reduction:
         parts = []
         for factor, polygon, own, j in self._moments(loop, powers, r):
             if order is None:
-                parts.append((factor, self._simplex(polygon).moment(own, j)))
+                parts.append((factor, self._simplices[polygon].moment(own, j)))
                 continue
             hard, series = self._taylor(polygon, order - self._field.lowest_power(factor, SMALL))
             for n, polynomial in enumerate(series):
                 for extra, c in polynomial.items():
-                    parts.append((factor * c, self._simplex(hard).moment(_times(own, extra), j - n)))
+                    parts.append((factor * c, self._simplices[hard].moment(_times(own, extra), j - n)))
         return combine(parts)
 
     def ultraviolet(self, loop: Loop, powers: Powers, r: int) -> Coefficient:
@@ -87,11 +88,6 @@ class Reduction:
             extra = tuple(n - 1 for n in fraction.powers)
             number = fmpq((-1) ** (sum(fraction.powers) + r), 2**r * prod(map(factorial, extra)))
             yield fraction.coefficient * number, fraction.polygon, _times(powers, extra), self.exponent(fraction, r)
-
-    def _simplex(self, polygon: Polygon) -> Simplex:
-        if polygon not in self._simplices:
-            self._simplices[polygon] = Simplex(self._field, self._e, polygon, self._simplex)
-        return self._simplices[polygon]
 
     def _partial_fractions(self, masses: Sequence[sympy.Expr]) -> list[tuple[Coefficient, sympy.Expr, int]]:
         """Return 1/Π (k² - mass) as terms (c, a, n), which stand for c/(k² - a)^n."""
@@ -140,6 +136,19 @@ class Reduction:
                 series.append({powers: c for powers, c in following.items() if c})
             self._series[polygon, order] = hard, series
         return self._series[polygon, order]
+
+
+def _scalar_integral(polygon: Polygon) -> sympy.Expr:
+    """Return the function with the same order of arguments for every numbering of the lines."""
+    (masses, invariants), pairs = polygon, PAIRS[len(polygon.masses)]
+    values = sorted({*masses, *(invariants[a][b] for a, b in pairs)}, key=sympy.default_sort_key)
+    values.sort(key=lambda value: value != 0)  # light-like legs come first, and not a negative s or t
+    rank = {value: at for at, value in enumerate(values)}
+    orders = (
+        [*(rank[invariants[new[a]][new[b]]] for a, b in pairs), *(rank[masses[a]] for a in new)]
+        for new in permutations(range(len(masses)))
+    )
+    return SCALAR_INTEGRALS[len(masses)](*(values[at] for at in min(orders)))
 
 
 def _times(first: Powers, second: Powers) -> Powers:

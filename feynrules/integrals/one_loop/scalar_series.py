@@ -21,7 +21,7 @@ from feynrules.exact.symbols import d
 from feynrules.integrals.one_loop import closed_forms
 from feynrules.integrals.one_loop.cayley import Cayley, Lines, arguments_of, without
 from feynrules.integrals.one_loop.coefficients import Coefficient, Combination, Field, combine
-from feynrules.integrals.one_loop.moments import Masters, Moments, added
+from feynrules.integrals.one_loop.moments import Masters, Moments
 from feynrules.integrals.one_loop.singularities import has_infrared_poles
 
 Laurent: TypeAlias = dict[int, Combination]  # the coefficient of each power of ep
@@ -110,7 +110,7 @@ class ScalarSeries:
         if not has_infrared_poles(cayley):
             return {0: self._named(cayley.arguments, 4)} if order == 0 else {}
         z, c, w = cayley.centre(cayley.lines)
-        triangles = added((z[line] / (c * 2), self.moments.of(without(cayley.lines, line), 1)) for line in z)
+        triangles = combine((z[line] / (c * 2), self.moments.of(without(cayley.lines, line), 1)) for line in z)
         series = self.of(triangles, order)
         if order == 0:
             remainder = self._quotient(closed_forms.massless_box(cayley.arguments)) or self._named(cayley.arguments, 6)

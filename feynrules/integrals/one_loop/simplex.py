@@ -5,36 +5,31 @@ A loop of N lines has Δ = x·Y x/2 on the simplex Σ x = 1, with Y_ab = m_a² +
     M(f, j) = Γ(e - j) ∫ dx f(x) Δ^(j - e),
 
 and the scalar integral is (-1)^N M(1, 2 - N). Let M_a be the same on the face x_a = 0, where line a is missing.
-Gauss's theorem gives, for a constant vector v,
+Gauss's theorem gives, for a constant vector v and a monomial f of degree n,
 
-    M(f v·Y x, j) = M(∂_v f, j + 1) + Σ v_a M_a(f, j + 1)                  if Σ v = 0,
-    M(v·Y x, j) = -(N + 1 + 2j - 2e) M(1, j + 1) + Σ v_a M_a(1, j + 1)     if Σ v = 1.
+    M(f v·Y x, j) = M(∂_v f, j + 1) + Σ v_a M_a(f, j + 1) - (Σ v) (N + 1 + n + 2j - 2e) M(f, j + 1).
 
-The first lowers the degree of f, and the second moves j. Where the Gram determinant or det Y vanishes, the same
-relations are solved for another term, so no special point is reached as a limit.
+With Σ v = 0 this lowers the degree of f, with f = 1 it moves j, and with a column of Y⁻¹ it does both at once.
+Where the Gram determinant or det Y vanishes, it is solved for another term, so no special point is reached
+as a limit, and every soft or collinear triangle becomes bubbles.
 """
 
 from collections.abc import Callable, Sequence
-from itertools import combinations, permutations
-from typing import NamedTuple
+from functools import cached_property
+from itertools import combinations
+from typing import Generic, NamedTuple, TypeVar
 
 import sympy
 
 from feynrules.errors import Refusal
-from feynrules.integrals.one_loop import functions
-from feynrules.integrals.one_loop.coefficients import Coefficient, Combination, Field, combine
+from feynrules.integrals.one_loop.cayley import PAIRS
+from feynrules.integrals.one_loop.coefficients import Coefficient, Field, combine
+
+MAX_LINES = max(PAIRS)
 
 Powers = tuple[int, ...]  # of each Feynman parameter
 _Vector = list[Coefficient]
-
-# The function of N lines, and the pairs of lines whose (q_a - q_b)² it takes before the squared masses.
-_SCALAR_INTEGRALS = {
-    1: ("A0", ()),
-    2: ("B0", ((0, 1),)),
-    3: ("C0", ((0, 1), (1, 2), (0, 2))),
-    4: ("D0", ((0, 1), (1, 2), (2, 3), (0, 3), (0, 2), (1, 3))),
-}
-MAX_LINES = max(_SCALAR_INTEGRALS)
+_Master = TypeVar("_Master")  # the name of a scalar integral
 
 
 class Polygon(NamedTuple):
@@ -55,68 +50,99 @@ class Polygon(NamedTuple):
             for mass, row in zip(masses, self.invariants, strict=True)
         ]
 
-    def scalar_integral(self) -> sympy.Expr:
-        """Return the function with the same order of arguments for every numbering of the lines."""
-        name, pairs = _SCALAR_INTEGRALS[len(self.masses)]
-        values = sorted({*self.masses, *(self.invariants[a][b] for a, b in pairs)}, key=sympy.default_sort_key)
-        values.sort(key=lambda value: value != 0)  # light-like legs come first, and not a negative s or t
-        rank = {value: at for at, value in enumerate(values)}
-        orders = (
-            [*(rank[self.invariants[new[a]][new[b]]] for a, b in pairs), *(rank[self.masses[a]] for a in new)]
-            for new in permutations(range(len(self.masses)))
-        )
-        return getattr(functions, name)(*(values[at] for at in min(orders)))
 
+class Simplices(Generic[_Master]):
+    """The moments of any polygons, which share their faces. `master` names the scalar integral of a polygon.
 
-class Simplex:
-    """The moments of one polygon. `simplex_of` supplies those of its faces, which many polygons share."""
+    The scalar integrals have `lowered` dimensions fewer than d. A moment that is infinite on a threshold is refused,
+    unless `on_threshold` allows it, as the terms of a derivative along the threshold need.
+    """
 
     def __init__(
-        self, field: Field, e: Coefficient, polygon: Polygon, simplex_of: Callable[[Polygon], "Simplex"]
+        self, field: Field, master: Callable[[Polygon], _Master], lowered: int = 0, *, on_threshold: bool = False
     ) -> None:
-        self._field, self._e, self._polygon, self._simplex_of = field, e, polygon, simplex_of
-        self._size = len(polygon.masses)
-        self._y = y = polygon.cayley(field)
-        others = range(1, self._size)
-        gram = [[y[a][b] - y[a][0] - y[0][b] + y[0][0] for b in others] for a in others]
-        inverse, null = _inverse_or_null_vector(field, gram)
-        self._flat = self._tangent(null) if null else None  # Δ is linear along this direction
-        self._lowering = dict(zip(others, map(self._tangent, inverse), strict=False))  # Y v = c + unit vector a
-        self._faces: dict[int, Simplex] = {}
-        self._moments: dict[tuple[Powers, int], Combination] = {}
+        self.field, self.master, self.on_threshold = field, master, on_threshold
+        self.e = (field.d - 4 - lowered) / -2
+        self._known: dict[Polygon, Simplex[_Master]] = {}
 
-    def moment(self, powers: Powers, j: int) -> Combination:
+    def __getitem__(self, polygon: Polygon) -> "Simplex[_Master]":
+        if polygon not in self._known:
+            self._known[polygon] = Simplex(self, polygon)
+        return self._known[polygon]
+
+
+class Simplex(Generic[_Master]):
+    """The moments of one polygon. What remains has neither a vanishing Gram determinant nor a vanishing det Y."""
+
+    def __init__(self, simplices: Simplices[_Master], polygon: Polygon) -> None:
+        self._simplices, self._polygon = simplices, polygon
+        self._field = field = simplices.field
+        self._size = len(polygon.masses)
+        self._y = polygon.cayley(field)
+        self._faces: dict[int, Simplex[_Master]] = {}
+        self._moments: dict[tuple[Powers, int], dict[_Master, Coefficient]] = {}
+
+    def moment(self, powers: Powers, j: int) -> dict[_Master, Coefficient]:
         """Return M(Π x^powers, j)."""
         if (powers, j) not in self._moments:
             self._moments[powers, j] = self._step(powers, j)
         return self._moments[powers, j]
 
-    def _step(self, powers: Powers, j: int) -> Combination:
+    @cached_property
+    def _gram(self) -> tuple[list[_Vector], _Vector]:
+        y, others = self._y, range(1, self._size)
+        gram = [[y[a][b] - y[a][0] - y[0][b] + y[0][0] for b in others] for a in others]
+        return _inverse_or_null_vector(self._field, gram)
+
+    @cached_property
+    def _flat(self) -> _Vector:
+        """Δ is linear along this direction, if there is one."""
+        _, null = self._gram
+        return null and self._tangent(null)
+
+    @cached_property
+    def _lowering(self) -> dict[int, _Vector]:
+        """For each line a but the first, this is the v with Σ v = 0 and Y v = constant + unit vector a."""
+        inverse, _ = self._gram
+        return dict(enumerate(map(self._tangent, inverse), 1))
+
+    @cached_property
+    def _inverse(self) -> list[_Vector]:
+        """This is Y⁻¹, or empty if there is none."""
+        return _inverse_or_null_vector(self._field, self._y)[0]
+
+    def _step(self, powers: Powers, j: int) -> dict[_Master, Coefficient]:
+        # In a derivative j has to go up too. Y⁻¹ does that without powers of the Gram determinant that would cancel.
+        if any(powers) and j < 2 - self._size and self._size > 1 and self._inverse:
+            a = max(a for a, power in enumerate(powers) if power)
+            v, lower = self._inverse[a], raised(powers, a, -1)
+            factor = ((j - self._simplices.e) * 2 + (self._size + sum(powers))) * sum(v, self._field.one * 0)
+            return combine([(-factor.lowest_terms(), self.moment(lower, j + 1)), *self._by_parts(v, lower, j + 1)])
         if powers[0]:  # x_0 = 1 - Σ others
-            lower = _changed(powers, 0, -1)
-            others = ((-1, self.moment(_changed(lower, a, 1), j)) for a in range(1, self._size))
+            lower = raised(powers, 0, -1)
+            others = ((-1, self.moment(raised(lower, a, 1), j)) for a in range(1, self._size))
             return combine([(1, self.moment(lower, j)), *others])
         if self._flat:
             return self._without_gram(self._flat, powers, j)
         if any(powers):
             a = max(a for a, power in enumerate(powers) if power)
-            v, lower = self._lowering[a], _changed(powers, a, -1)
+            v, lower = self._lowering[a], raised(powers, a, -1)
             return combine([(-self._constant(v), self.moment(lower, j)), *self._by_parts(v, lower, j + 1)])
         return self._scalar(j)
 
-    def _without_gram(self, v: _Vector, powers: Powers, j: int) -> Combination:
+    def _without_gram(self, v: _Vector, powers: Powers, j: int) -> dict[_Master, Coefficient]:
         """Here v·Y x is a constant, and everything goes to the faces."""
         constant = self._constant(v)
         if not self._field.vanishes(constant):
             return combine((factor / constant, part) for factor, part in self._by_parts(v, powers, j + 1))
-        # Δ does not change along v, so the first relation integrates the derivative of x_a f.
+        # Δ does not change along v, so the relation integrates the derivative of x_a f.
         a = next(a for a in range(1, self._size) if not self._field.vanishes(v[a]))
         self._face(a).moment((0,) * (self._size - 1), j)  # this face drops out, but may show a singularity inside
         divisor = v[a] * -(powers[a] + 1)
-        terms = self._by_parts(v, _changed(powers, a, 1), j, except_for=a)
+        terms = self._by_parts(v, raised(powers, a, 1), j, except_for=a)
         return combine((factor / divisor, part) for factor, part in terms)
 
-    def _scalar(self, j: int) -> Combination:
+    def _scalar(self, j: int) -> dict[_Master, Coefficient]:
         field, size, none = self._field, self._size, (0,) * self._size
         centre = [field.one, *[field.one * 0] * (size - 1)]  # where Δ is stationary
         for a, v in self._lowering.items():
@@ -124,12 +150,12 @@ class Simplex:
             centre = [(x + step * slope).lowest_terms() for x, step in zip(centre, v, strict=True)]
         constant = self._constant(centre)
         is_degenerate = field.vanishes(constant)
-        if is_degenerate:
+        if is_degenerate and not self._simplices.on_threshold:
             self._check_landau(centre, j)
-        elif j == 2 - size:
-            return {self._polygon.scalar_integral(): field.one * (-1) ** size}
+        if not is_degenerate and j == 2 - size:
+            return {self._simplices.master(self._polygon): field.one * (-1) ** size}
         upper = j if is_degenerate or j > 2 - size else j + 1
-        factor = (upper - self._e) * 2 + (size - 1)
+        factor = (upper - self._simplices.e) * 2 + (size - 1)
         faces = self._by_parts(centre, none, upper)
         if upper > j:
             return combine((c / constant, part) for c, part in [(-factor, self.moment(none, upper)), *faces])
@@ -148,22 +174,22 @@ class Simplex:
 
     def _by_parts(
         self, v: _Vector, powers: Powers, j: int, except_for: int | None = None
-    ) -> list[tuple[Coefficient, Combination]]:
+    ) -> list[tuple[Coefficient, dict[_Master, Coefficient]]]:
         """List the terms of M(∂_v f, j) + Σ v_a M_a(f, j)."""
         terms = []
         for a, power in enumerate(powers):
             if a == except_for or self._size == 1 or self._field.vanishes(v[a]):
                 continue
             if power:
-                terms.append((v[a] * power, self.moment(_changed(powers, a, -1), j)))
+                terms.append((v[a] * power, self.moment(raised(powers, a, -1), j)))
             else:
                 terms.append((v[a], self._face(a).moment(powers[:a] + powers[a + 1 :], j)))
         return terms
 
-    def _face(self, missing: int) -> "Simplex":
+    def _face(self, missing: int) -> "Simplex[_Master]":
         if missing not in self._faces:
             lines = [a for a in range(self._size) if a != missing]
-            self._faces[missing] = self._simplex_of(self._polygon.with_lines(lines))
+            self._faces[missing] = self._simplices[self._polygon.with_lines(lines)]
         return self._faces[missing]
 
     def _tangent(self, components: _Vector) -> _Vector:
@@ -175,7 +201,8 @@ class Simplex:
         return sum((y * x for y, x in zip(self._y[0], v, strict=True)), self._field.one * 0).lowest_terms()
 
 
-def _changed(powers: Powers, at: int, step: int) -> Powers:
+def raised(powers: Powers, at: int, step: int = 1) -> Powers:
+    """Return the powers with that of one line changed."""
     return (*powers[:at], powers[at] + step, *powers[at + 1 :])
 
 
