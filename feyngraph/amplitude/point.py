@@ -145,9 +145,9 @@ def warn_of_broken_relations(model: Model, values: Values) -> None:
 
 
 def exact(value: object, name: object) -> sympy.Expr:
-    """A number, a sympy expression or a formula as text."""
+    """Read a number, a sympy expression or a formula as text. In text, i is the imaginary unit as well as I."""
     if isinstance(value, str):
-        result = parse_expression(value)
+        result = parse_expression(value).xreplace({sympy.Symbol("i"): sympy.I})
     elif isinstance(value, sympy.Expr | Complex) and not isinstance(value, bool):
         result = sympy.sympify(value, strict=True)
     else:

@@ -20,7 +20,7 @@ from feyngraph.methods.plan import Plan
 from feyngraph.results.sums import shortest
 from feynrules.algebra.network import LINK
 from feynrules.algebra.structure import Structure
-from feynrules.errors import Refusal
+from feynrules.errors import InputError, Refusal
 from feynrules.exact.polynomials import expanded
 from feynrules.integrals.one_loop.coefficients import Coefficient, Combination, Field, combine
 from feynrules.integrals.one_loop.expansion import laurent_series
@@ -63,6 +63,7 @@ class Square(NamedTuple):
 def square(product: Product, run: Run = run_here, multiplied_out: bool = False) -> Square:
     """Calculate a product, summed over all states. A loop's square has a unique form only if it is `multiplied_out`."""
     model, kinematics = product.model, product.kinematics
+    _check_can_be_conjugated(kinematics, product.values)
     amplitudes = Amplitudes(model, product.values | _conjugate_values(model, product.values))
     chosen = reference_vectors(kinematics, product.reference_choice)
     references = {leg: kinematics.momenta[other] for leg, other in chosen.items()}
@@ -101,6 +102,17 @@ def square(product: Product, run: Run = run_here, multiplied_out: bool = False) 
 def is_zero(model: Model, value: sympy.Expr) -> bool:
     """Tell whether a value vanishes, if need be by the relations among the model's parameters."""
     return value == 0 or (bool(model.relations) and not shortest(model, {0: expanded(value)}))
+
+
+def _check_can_be_conjugated(kinematics: Kinematics, values: Values) -> None:
+    """The sums over states are those of real momenta, and an amplitude is conjugated by changing the sign of I."""
+    for value in (*chain(*kinematics.gram), *kinematics.masses):
+        if value.has(sympy.I):
+            raise InputError("a square needs real invariants, and real masses for its legs")
+    for name, value in values.items():
+        for part in value.atoms(sympy.Pow, sympy.Function):
+            if part.is_number and not part.has(sympy.I) and part.is_real is False:
+                raise InputError(f"the value of {name} holds {part}, which is not real; write it as a + b*I")
 
 
 def _conjugate_values(model: Model, values: Values) -> dict[sympy.Expr, sympy.Expr]:

@@ -300,6 +300,7 @@ def test_a_complex_value_is_conjugated():
     x, y = symbols("x y")
     assert cancel(squared("electroweak", "t -> b W+", at="Vtb=x+I*y").value / general.subs("Vtb", 1)) == x**2 + y**2
     assert squared("electroweak", "t -> b W+", at={"Vtb": 3 + 4 * I}).value == general.subs("Vtb", 5)
+    assert squared("electroweak", "t -> b W+", at="Vtb=3+4*i").value == general.subs("Vtb", 5)
 
 
 def test_flavour_matrices_are_traced():
@@ -318,6 +319,8 @@ def test_any_invariants_may_be_given():
     [
         ("electron photon -> electron photon", {"at": "s=5,t=-1,u=-1"}, InputError, "momentum conservation"),
         ("electron photon -> electron photon", {"at": "pp1=2"}, InputError, "mass shell"),
+        ("electron photon -> electron photon", {"at": "s=5+I"}, InputError, "real invariants"),
+        ("electron photon -> electron photon", {"at": "e=(-1)^(1/3)"}, InputError, "not real"),
         ("electron electron -> electron electron", {"at": "s=5,t=0"}, Refusal, "singularity"),
         ("photon photon -> photon photon photon", {"loops": 1}, Refusal, "at most 4 legs"),
         ("electron photon -> electron photon", {"loops": 2}, Refusal, "only trees and one-loop"),
