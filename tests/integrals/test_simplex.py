@@ -44,7 +44,7 @@ def pole_of_master(function):
     return pole(loop_of(function.args[:-size], function.args[-size:]), (0,) * size, 0)
 
 
-@pytest.mark.parametrize("name", POINTS)
+@pytest.mark.parametrize("name", [pytest.param(x, marks=pytest.mark.slow) if "box" in x else x for x in POINTS])
 def test_the_reduction_holds_for_the_poles_in_twenty_dimensions(name):
     squares, masses = POINTS[name]
     reduction, lines = Reduction(FIELD), range(len(masses))

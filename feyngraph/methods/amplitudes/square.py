@@ -66,6 +66,10 @@ class Squarer:
         self._conjugate_of: dict[sympy.Expr, sympy.Expr] = {sympy.I: -sympy.I}
         for symbol in (parameter.symbol for parameter in self._model.parameters if parameter.is_complex):
             self._conjugate_of |= {symbol: sympy.conjugate(symbol), sympy.conjugate(symbol): symbol}
+        in_momenta, in_masses = (
+            sympy.Tuple(*own).free_symbols for own in (chain(*kinematics.gram), kinematics.masses2)
+        )
+        self._of_either_sign = in_momenta - in_masses
         self._traces: dict[Colour, sympy.Symbol] = {}
         self._colour_products: dict[tuple[Colour, Colour], sympy.Expr] = {}
         self._colour_rows: dict[tuple[Colour, ColourSum], Coefficient] = {}
@@ -192,7 +196,7 @@ class Squarer:
 
     def _is_real(self, function: sympy.Expr) -> bool:
         """Recognise the logarithm of a squared mass or of a positive number."""
-        if not isinstance(function, sympy.log) or function.has(*self._kinematics.invariants, sympy.Function("g")):
+        if not isinstance(function, sympy.log) or function.has(*self._of_either_sign, sympy.Function("g")):
             return False
         positive = {symbol: sympy.Dummy(positive=True) for symbol in function.free_symbols}
         return bool(function.args[0].xreplace(positive).is_positive)

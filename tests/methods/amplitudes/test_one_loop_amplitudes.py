@@ -363,6 +363,13 @@ def test_the_virtual_correction_to_muon_pairs_has_catanis_poles():
     assert loop.numerical(power=-1) == pytest.approx(single * tree.numerical())
 
 
+def test_a_symbol_in_an_invariant_may_have_either_sign():
+    process, point = "electron electron~ -> photon photon", "e=1,nf=1,t=-2"
+    formula = squared("qed", process, 1, at=f"{point},s=-x").finite_part
+    number = squared("qed", process, 1, at=f"{point},s=5").numerical()
+    assert complex(formula.subs("x", -5)) == pytest.approx(number)
+
+
 def test_the_coulomb_singularity_is_refused():
     vertex = evaluate("qed", VERTEX, 1, on_shell=[1, 3], massive=True, order=0)
     with pytest.raises(Refusal, match="on a singularity"):
