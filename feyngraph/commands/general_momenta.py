@@ -12,7 +12,7 @@ from feyngraph.commands.process import OnShell, describe_momenta, legs_on_shell,
 from feyngraph.generate.choice import EVERY_DIAGRAM
 from feyngraph.methods.amplitudes.calculation import Calculation, Taylor
 from feyngraph.methods.amplitudes.evaluation import MassiveEvaluation, at_point, massive_evaluation
-from feyngraph.methods.amplitudes.readings import has_form_factors
+from feyngraph.methods.amplitudes.named_quantities import has_form_factors
 from feyngraph.methods.method import DiagramSum
 from feyngraph.methods.plan import run_plans
 from feyngraph.workers.runner import Runner

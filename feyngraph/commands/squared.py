@@ -14,8 +14,8 @@ from feyngraph.commands.process import check_no_mixing, check_size, describe_mom
 from feyngraph.commands.request import Subject, conventions, incoming_legs, is_diagram_file, select
 from feyngraph.generate.choice import Choice, GivenParticles
 from feyngraph.generate.powers import GivenPowers
+from feyngraph.methods.amplitudes.products import Product
 from feyngraph.methods.amplitudes.squared import Chosen, Request, Squared, squared_result
-from feyngraph.methods.amplitudes.squaring import Product
 from feyngraph.methods.plan import run_plans
 from feyngraph.workers.runner import Runner
 from feynrules.errors import InputError, Refusal

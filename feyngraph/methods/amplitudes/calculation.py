@@ -15,7 +15,7 @@ from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import Diagram
 from feyngraph.methods.amplitudes.ambiguity import OneLoopReadings
 from feyngraph.methods.amplitudes.method import AmplitudeMethod
-from feyngraph.methods.amplitudes.readings import form_factors, z_factors
+from feyngraph.methods.amplitudes.named_quantities import form_factors, z_factors
 from feyngraph.methods.amplitudes.self_energies import check_convergence
 from feyngraph.methods.amplitudes.sums import Integrands, Integrator, Tensors, Term
 from feyngraph.methods.method import DiagramSum
@@ -31,7 +31,7 @@ from feynrules.integrals.one_loop.coefficients import Coefficient, Combination, 
 from feynrules.integrals.one_loop.reduction import SMALL, Reduction
 from feynrules.model.particles import Particle
 
-Reading = Literal["structures", "form factors", "Z factors"]
+Quantities = Literal["structures", "form factors", "Z factors"]
 
 
 class Taylor(NamedTuple):
@@ -65,12 +65,12 @@ class Calculation:
     order: int
     scale: sympy.Expr = sympy.S.One
     taylor: Taylor | None = None
-    reading: Reading = "structures"
+    quantities: Quantities = "structures"
     trees: Sequence[Diagram] = ()
 
     def __reduce__(self) -> tuple:
         """Leave the integrals out of a pickle: FLINT's polynomials have none, and they can be made again."""
-        return Calculation, (self.wanted, self.legs, self.order, self.scale, self.taylor, self.reading, self.trees)
+        return Calculation, (self.wanted, self.legs, self.order, self.scale, self.taylor, self.quantities, self.trees)
 
     @property
     def is_plain_self_energy(self) -> bool:
@@ -80,7 +80,7 @@ class Calculation:
     @cached_property
     def kinematics(self) -> Kinematics:
         kinematics = Kinematics(self.wanted.amplitudes.model, self.legs, self.wanted.amplitudes.values)
-        if self.reading == "Z factors":
+        if self.quantities == "Z factors":
             kinematics.gram = [[kinematics.masses2[0] + SMALL]]
         elif self.taylor:
             kinematics.scale(SMALL)
@@ -130,11 +130,11 @@ class Calculation:
 
     def _labelled(self, terms: Iterable[Term], lowered: int, ultraviolet: bool) -> dict[Label, Combination]:
         tensors = self._integrator(lowered, ultraviolet).added(terms)
-        if self.reading == "Z factors":
+        if self.quantities == "Z factors":
             named = self._named(tensors)
             value, slope = ({label: self._coefficient(own, n) for label, own in named.items()} for n in (0, 1))
             return z_factors(self.field, self.kinematics.masses[0], self.kinematics.masses2[0], value, slope)
-        if self.reading == "form factors":
+        if self.quantities == "form factors":
             return self._unscaled(self._form_factors(self._truncated(tensors)))
         return self._unscaled(self._named(self._truncated(tensors)))
 
@@ -200,7 +200,7 @@ class Calculation:
 
     def _integrator(self, lowered: int, ultraviolet: bool) -> Integrator:
         if (lowered, ultraviolet) not in self._integrators:
-            order = 1 if self.reading == "Z factors" else self.taylor.order if self.taylor else None
+            order = 1 if self.quantities == "Z factors" else self.taylor.order if self.taylor else None
             self._integrators[lowered, ultraviolet] = Integrator(self.field, lowered, order, ultraviolet)
         return self._integrators[lowered, ultraviolet]
 

@@ -8,8 +8,8 @@ import sympy
 from feyngraph.amplitude.point import combined
 from feyngraph.amplitude.settings import Values
 from feyngraph.methods.amplitudes.numbers import numbers
-from feyngraph.methods.amplitudes.square import reference_vectors
-from feyngraph.methods.amplitudes.squaring import Product, Square, is_zero, square
+from feyngraph.methods.amplitudes.products import Product, Square, is_zero, square
+from feyngraph.methods.amplitudes.squarer import reference_vectors
 from feyngraph.results.renormalization import Check
 from feynrules.errors import Refusal
 from feynrules.exact.polynomials import expanded

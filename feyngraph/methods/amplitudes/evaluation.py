@@ -12,8 +12,8 @@ from feyngraph.amplitude.point import combined, read_point, read_scale, stated, 
 from feyngraph.amplitude.structures import Label
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.methods.amplitudes.calculation import Calculation
+from feyngraph.methods.amplitudes.named_quantities import FORM_FACTORS, Z_FACTORS, has_form_factors
 from feyngraph.methods.amplitudes.numbers import check_digits, implied_values, numbers
-from feyngraph.methods.amplitudes.readings import FORM_FACTORS, Z_FACTORS, has_form_factors
 from feyngraph.results.ambiguity import LARIN_ADVICE
 from feyngraph.results.evaluation import DiagramResult, Evaluation, Setting
 from feyngraph.results.mappings import ReadOnlyDict
@@ -125,18 +125,18 @@ class MassiveEvaluation(Evaluation):
     def form_factors(self) -> "MassiveEvaluation | None":
         """The same result under the names F1, F2, ..., for a vector and two fermions that are on shell; else None."""
         own = self._calculation
-        if own.reading != "structures" or not has_form_factors(own.legs):
+        if own.quantities != "structures" or not has_form_factors(own.legs):
             return None
-        return massive_evaluation(replace(own, reading="form factors"))
+        return massive_evaluation(replace(own, quantities="form factors"))
 
     @cached_property
     def z_factors(self) -> "MassiveEvaluation | None":
         """Z - 1 in the on-shell scheme, for the one-loop self-energy of a particle that is on shell; else None."""
         own, (first, *others) = self._calculation, self._calculation.legs.particles
         is_diagonal = [other.name for other in others] == [first.anti]
-        if own.reading != "structures" or not (is_diagonal and own.legs.on_shell and self.loops) or own.taylor:
+        if own.quantities != "structures" or not (is_diagonal and own.legs.on_shell and self.loops) or own.taylor:
             return None
-        return massive_evaluation(replace(own, reading="Z factors"))
+        return massive_evaluation(replace(own, quantities="Z factors"))
 
     def at(self, values: Point, *, scale: object = None) -> "MassiveEvaluation":
         """The same diagrams with values for invariants and parameters: numbers, sympy expressions or formulas as text.
@@ -184,9 +184,9 @@ def massive_evaluation(calculation: Calculation) -> MassiveEvaluation:
         calculation.check_self_energy()
     checks = calculation.readings.checks(_NO_SCHEME if amplitudes.gamma5 == "larin" else LARIN_ADVICE)
     conventions = dict(conventions)
-    if calculation.reading == "form factors":
+    if calculation.quantities == "form factors":
         conventions["form factors"] = f"{FORM_FACTORS}; {calculation.stated_normalisation}"
-    if calculation.reading == "Z factors":
+    if calculation.quantities == "Z factors":
         conventions["Z factors"] = Z_FACTORS
     if loops:
         conventions["scale"] = f"mu = {calculation.scale}"

@@ -15,8 +15,8 @@ from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import Diagram, DiagramSet
 from feyngraph.methods.amplitudes.checks import GAUGE, checks
 from feyngraph.methods.amplitudes.numbers import check_digits, implied_values, numbers
-from feyngraph.methods.amplitudes.square import reference_vectors
-from feyngraph.methods.amplitudes.squaring import Product, Run, Square, run_here, square
+from feyngraph.methods.amplitudes.products import Product, Run, Square, run_here, square
+from feyngraph.methods.amplitudes.squarer import reference_vectors
 from feyngraph.results.base import BaseResult
 from feyngraph.results.contraction import Contractor
 from feyngraph.results.mappings import Formulas, ReadOnlyDict

@@ -9,7 +9,7 @@ from sympy import EulerGamma, I, Rational, cancel, exp, expand, gamma, log, pi, 
 from ufo_folders import GAMMA, Ufo
 
 from feyngraph import A0, B0fin, InputError, Refusal, define_model, evaluate, load_model, poles, squared
-from feyngraph.methods.amplitudes.squaring import _with_four_dimensional_links
+from feyngraph.methods.amplitudes.products import _with_four_dimensional_links
 from feynrules.algebra.network import LINK
 from feynrules.algebra.structure import SpinorChain, Structure
 from feynrules.integrals.one_loop.coefficients import Field

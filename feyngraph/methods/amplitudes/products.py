@@ -13,7 +13,7 @@ from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.diagram import Diagram
 from feyngraph.methods.amplitudes.ambiguity import OneLoopReadings
 from feyngraph.methods.amplitudes.method import AmplitudeMethod
-from feyngraph.methods.amplitudes.square import Functions, Part, Squarer, reference_vectors
+from feyngraph.methods.amplitudes.squarer import Functions, Part, Squarer, reference_vectors
 from feyngraph.methods.amplitudes.sums import Integrands, Integrator, Tensors
 from feyngraph.methods.method import DiagramSum
 from feyngraph.methods.plan import Plan
