@@ -9,7 +9,7 @@ from sympy import EulerGamma, I, Rational, cancel, exp, expand, gamma, log, pi, 
 from ufo_folders import GAMMA, Ufo
 
 from feyngraph import A0, B0fin, InputError, Refusal, define_model, evaluate, load_model, poles, squared
-from feyngraph.methods.amplitudes.squaring import _with_four_dimensional_links
+from feyngraph.methods.amplitudes.products import _with_four_dimensional_links
 from feynrules.algebra.network import LINK
 from feynrules.algebra.structure import SpinorChain, Structure
 from feynrules.integrals.one_loop.coefficients import Field
@@ -70,6 +70,17 @@ def test_the_ward_identity_cancels_the_charge_form_factor_against_the_field():
     vertex = evaluate("qed", VERTEX, 1, on_shell=True, massive=True).form_factors
     assert cancel(field.exact["dZ_field"] + vertex.exact["F1"]) == 0
     assert expand(field.ultraviolet_part["dZ_field"] + vertex.ultraviolet_part["F1"]) == 0
+
+
+def test_a_z_factor_keeps_its_flavour_matrices_apart():
+    """By the Ward identity of hypercharge, Z - 1 cancels the vertex in each matrix. The tree has F1 = G1 = -gY/2."""
+    field = evaluate("sm-flavour", "e e~", 1, on_shell=True, order=0).z_factors.ultraviolet_part
+    vertex = evaluate("sm-flavour", "e B -> e", 1, on_shell=[1, 3], order=0).form_factors.ultraviolet_part
+    tree = -symbols("gY") / 2
+    assert field == {
+        "dZ_field_right": -vertex["F1"] / tree,
+        "(Ye† Ye)(2, 1) dZ_field_right": -vertex["(Ye† Ye)(3, 1) F1"] / tree,
+    }
 
 
 def test_the_photons_z_factor():
@@ -350,6 +361,13 @@ def test_the_virtual_correction_to_muon_pairs_has_catanis_poles():
     assert loop.numerical(power=-2) == pytest.approx(-8 * tree.numerical())
     single = -2 * (6 - 4 * mpmath.log(7) + 4 * mpmath.log(4 / 3)) - 2 * 2 * 4 / 3
     assert loop.numerical(power=-1) == pytest.approx(single * tree.numerical())
+
+
+def test_a_symbol_in_an_invariant_may_have_either_sign():
+    process, point = "electron electron~ -> photon photon", "e=1,nf=1,t=-2"
+    formula = squared("qed", process, 1, at=f"{point},s=-x").finite_part
+    number = squared("qed", process, 1, at=f"{point},s=5").numerical()
+    assert complex(formula.subs("x", -5)) == pytest.approx(number)
 
 
 def test_the_coulomb_singularity_is_refused():
