@@ -4,7 +4,7 @@ import argparse
 import sys
 from typing import Any
 
-from feyngraph.cli.parser import whole_number
+from feyngraph.cli.parser import listed, whole_number
 
 MODEL = (
     "a built-in model (see `feyngraph models`), a model file, a UFO folder or package (ufo-sm), or a QGRAF model file"
@@ -82,6 +82,10 @@ def resources(options: argparse.Namespace) -> dict[str, Any]:
     on_terminal = sys.stderr is not None and sys.stderr.isatty()
     shared = {name: getattr(options, name) for name in ("jobs", "scheduler", "cache")}
     return shared | {"progress": on_terminal if options.progress is None else options.progress}
+
+
+def add_vevs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--vevs", type=listed, metavar="FIELDS", help="add the running of these scalars' vevs: H")
 
 
 def add_gamma5(parser: argparse.ArgumentParser) -> None:

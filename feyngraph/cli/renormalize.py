@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--vertex", type=listed, metavar="LEGS", help="take a gauge coupling from this vertex: gluon,gluon,gluon"
     )
-    parser.add_argument("--vevs", type=listed, metavar="FIELDS", help="add the running of these scalars' vevs: H")
+    arguments.add_vevs(parser)
     values.add_at(parser, "nf=5,m=0")
     paper = parser.add_argument_group("for a paper; each of these gives the functions by loop order, and no Z")
     paper.add_argument("--by-loop", action="store_true", help="beta functions and anomalous dimensions")

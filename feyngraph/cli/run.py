@@ -17,7 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--points", type=whole_number, metavar="N", help="the rows of the table; default: powers of 10")
     parser.add_argument("--plot", metavar="FILE", help="write a plot: .pdf, .png or .svg")
     parser.add_argument("--show", metavar="LIST", help="what to plot, such as lam,Yu_33; default: the couplings")
-    arguments.add_calculation(parser, "feynman")
+    arguments.add_vevs(parser)
+    arguments.add_calculation(parser, "feynman, or landau with --vevs")
     parser.epilog = "For fixed points and their exponents, see `feyngraph fixed-points`."
 
 
@@ -37,6 +38,7 @@ def run(options: argparse.Namespace) -> int:
         scale=options.scale,
         to=options.to,
         points=options.points,
+        vevs=options.vevs,
         **arguments.calculation(options),
     )
     plots = [] if options.plot is None else [lambda: result.plot(options.plot, options.show)]

@@ -154,6 +154,7 @@ def renormalize(
         _gauge=values,
         _gaps=summary.gaps(),
         _orders=LazyOrders(summary, vev_orders),
+        _vevs=tuple(vev_rates),
     )
     return result.at(at) if at else result
 

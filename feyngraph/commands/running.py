@@ -1,5 +1,6 @@
 """`run` and `fixed_points`: both renormalise a model, and then solve its renormalisation group equations."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from math import ceil, floor, log10
 from pathlib import Path
@@ -12,6 +13,7 @@ from feyngraph.amplitude.point import combined, exact, positive_number, read_poi
 from feyngraph.amplitude.settings import Gauge, Values, gauge_values
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.commands.renormalize import renormalize
+from feyngraph.counterterms.vevs import Vevs
 from feyngraph.results.fixed_points import FixedPoints
 from feyngraph.results.mappings import ByName, ReadOnlyDict
 from feyngraph.results.renormalization import Renormalization, running_substitution
@@ -38,6 +40,7 @@ def run(
     scale: object,
     to: object,
     points: int | None = None,
+    vevs: Sequence[str] | None = None,
     gauge: Gauge = None,
     group: str | None = None,
     jobs: int | None = None,
@@ -49,6 +52,7 @@ def run(
 
     `model` may be a `Renormalization`, which saves calculating it again. The result is tabulated at so many `points`,
     by default at powers of ten. At a Landau pole the run stops, with a warning.
+    `vevs` names scalars whose vevs run too, from values such as vev_H. The gauge is then by default Landau's.
     """
     first, last = positive_number(scale, "the scale"), positive_number(to, "the scale to run to")
     if abs(log10(first) - log10(last)) < 1e-12:
@@ -56,17 +60,21 @@ def run(
     points = _check_points(points)
     given = given_values(at)
     options = {"jobs": jobs, "scheduler": scheduler, "cache": cache, "progress": progress}
-    result, values = _renormalized(model, loops, given, gauge, "feynman", group, options)
+    usual = "landau" if vevs else "feynman"  # only a vev depends on the gauge, and only Landau's does not run
+    result, values = _renormalized(model, loops, given, gauge, usual, group, options, vevs)
     problem = Problem(result, values, given)
+    running_vevs = [name for name in result._vevs if name in problem.names]
+    if vevs and not running_vevs:
+        raise InputError(f"no vev has a value to start from; give one for {', '.join(result._vevs)} with --at")
     solution = problem.solve(first, last)
 
     stop = solution.flow.stop
     end = solution.scale(solution.flow.times[-1]) if stop else last
     pole = Crossing(solution.name(stop.names[0]), end) if stop and stop.reason == "pole" else None
-    remarks = _remarks(solution, end)
+    remarks = [*_frozen_gauge(result, running_vevs), *_remarks(solution, end)]
     for remark in remarks:
         warn_user(remark)
-    stated = _conventions(result, ("scheme", "gauge", "couplings", "mixing", "kinetic mixing", "tadpoles"))
+    stated = _conventions(result, ("scheme", "gauge", "couplings", "mixing", "kinetic mixing", "tadpoles", "vevs"))
     if problem.constants:
         stated["constants"] = ", ".join(f"{name} = {value}" for name, value in problem.constants.items())
     scales = _scales(first, end, points)
@@ -116,19 +124,26 @@ def fixed_points(
 
 
 def _renormalized(
-    subject: Subject, loops: int | None, at: Point, gauge: Gauge, usual: str, group: str | None, options: dict[str, Any]
+    subject: Subject,
+    loops: int | None,
+    at: Point,
+    gauge: Gauge,
+    usual: str,
+    group: str | None,
+    options: dict[str, Any],
+    vevs: Sequence[str] | None = None,
 ) -> tuple[Renormalization, Values]:
     """Return the renormalisation, by default in the `usual` gauge, and all values. A slip in those is named first."""
     if isinstance(subject, Renormalization):
-        if loops not in (None, subject.loops) or gauge is not None or group is not None:
-            raise InputError("a renormalisation has its loops, gauge and group already; give those with a model")
+        if loops not in (None, subject.loops) or gauge is not None or group is not None or vevs:
+            raise InputError("a renormalisation has its loops, gauge, group and vevs already; give those with a model")
         result = subject
     else:
         if loops is None:
             raise InputError("give the number of loops")
         model, gauge = load_model(subject, group), usual if gauge is None else gauge
-        read_point(at, Amplitudes(model, gauge_values(model, gauge)))
-        result = renormalize(model, loops, gauge=gauge, **options)
+        read_point(at, Amplitudes(Vevs(model, vevs).model if vevs else model, gauge_values(model, gauge)))
+        result = renormalize(model, loops, gauge=gauge, vevs=vevs, **options)
     return result, combined(result._values, running_substitution(at, result.model, result._values).values)
 
 
@@ -148,6 +163,17 @@ def _check_points(points: object) -> int | None:
     if count > MAX_POINTS:
         raise Refusal(f"{count:,} points are more than the limit of {MAX_POINTS:,}")
     return count
+
+
+def _frozen_gauge(result: Renormalization, vevs: list[str]) -> list[str]:
+    """Say so if vevs run with a gauge parameter held at a value that its own equation would leave."""
+    fixed = [f"{symbol} = {value}" for symbol, value in result._gauge.items() if value != 0]
+    if not (vevs and fixed):
+        return []
+    return [
+        f"{vevs[0]} runs with {', '.join(fixed)} at every scale, although only Landau gauge stays what it is; "
+        "take that, or the gauge xi with a value to start from"
+    ]
 
 
 def _remarks(solution: Solution, end: float) -> list[str]:

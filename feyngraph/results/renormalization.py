@@ -61,6 +61,7 @@ class Renormalization(BaseResult):
     _gauge: Values
     _gaps: Gaps
     _orders: Callable[[str], Orders]  # of "beta" or "gamma", without the values of `at`
+    _vevs: tuple[str, ...] = ()  # the keys of `beta` that are vevs
     _substitutions: tuple[Substitution, ...] = ()  # one for each call of `at`
 
     @cached_property

@@ -35,6 +35,7 @@ class Problem:
         }
         if not self._parameters:
             raise InputError(f"no parameter has a value to start from; give values for {_listed(beta)} with --at")
+        self.names = tuple(self._parameters)
         self._terms = {name: beta[name] for name in self._parameters}
         held = {name for orders in self._terms.values() for value in orders for name in names_in(value)}
         constants = {sympy.Symbol(name) for name in held.difference(self._parameters)}

@@ -85,6 +85,26 @@ def test_a_coupling_is_reported_as_it_was_given_and_keeps_its_sign():
     assert coupling == pytest.approx(-4 * pi * square**0.5, rel=1e-9)
 
 
+def test_a_vev_runs_in_landau_gauge_by_default(capsys):
+    """With da/d ln μ² = a²/3 and dv/d ln μ² = 3 a v/2, the vev goes as a^(9/2)."""
+    command = "run scalar-qed --loops 1 --vevs phi --at a=0.001,n=1,vev_phi=246 --scale 1 --to 1e9"
+    assert main([*command.split(), "--format", "json", "--jobs", "1"]) == 0
+    data = json.loads(capsys.readouterr().out)
+    assert data["final"]["vev_phi"] == pytest.approx(246 * (data["final"]["a"] / 0.001) ** 4.5, rel=1e-9)
+    assert data["final"]["a"] > 0.001 and not data["remarks"]
+
+
+def test_a_vev_in_another_gauge_needs_a_gauge_parameter_that_runs():
+    """The product a xi does not run, and it adds a xi/2 to d ln v/d ln μ²."""
+    span = {"scale": 1, "to": 1e9, "vevs": ["phi"], "jobs": 1}
+    end = run("scalar-qed", 1, at="a=0.001,n=1,xi=1,vev_phi=1", gauge="xi", **span).at(1e9)
+    assert end["vev_phi"] == pytest.approx((end["a"] / 0.001) ** 4.5 * 1e9**0.001, rel=1e-9)
+    with pytest.warns(UserWarning, match="vev_phi runs with xi = 1 at every scale"):
+        run("scalar-qed", 1, at="a=0.001,n=1,vev_phi=1", gauge="feynman", **span)
+    with pytest.raises(InputError, match="give one for vev_phi"):
+        run("scalar-qed", 1, at="a=0.001,n=1", **span)
+
+
 def test_a_change_of_sign():
     """The ratio l/y obeys a Riccati equation in ln y, whose fixed points are r and s."""
     flow = run(result("gny"), at="y=0.002,l=0.002,n=1", scale=1, to=1e12)
@@ -169,6 +189,7 @@ def test_a_symmetric_matrix_and_a_column_of_symbolic_size():
         ({"to": 1}, "must differ"),
         ({"points": 1}, "from 2 up"),
         ({"loops": 2}, "already"),
+        ({"vevs": ["H"]}, "already"),
     ],
 )
 def test_wrong_requests_are_named(arguments, message):
