@@ -221,7 +221,7 @@ def _parameters(
 ) -> tuple[list[Parameter], list[Parameter]]:
     """Return the couplings and the dimensionful parameters that have no value, and refuse what has no fixed points."""
     values, tensors = result._values, flavour_tensors(result.model.groups)
-    parameters = [p for p in result.model.parameters if p.role != "gauge"]
+    parameters = [p for p in result.model.parameters if p.role != "gauge" and p.name not in result._vevs]
     for name, orders in beta.items():
         if (symbol := sympy.Symbol(name)) in values and values[symbol] != 0:
             raise InputError(f"{name} runs, so the search for fixed points can only be told that it is zero")

@@ -159,3 +159,8 @@ def test_formats_and_pickles():
     assert sympy.expand(sympy.sympify(data[2]["eta"]["phi"]) - points[2].eta["phi"]) == 0
     assert list(pickle.loads(pickle.dumps(points))) == list(points)
     assert r"\omega_{m^{2}}" in formatted(points, "latex") and "fixed[y]" in formatted(points)
+
+
+def test_a_vev_changes_no_fixed_point():
+    plain, with_vev = (renormalize("gny", 1, vevs=vevs, jobs=1) for vevs in (None, ["phi"]))
+    assert list(fixed_points(with_vev, at="n=4")) == list(fixed_points(plain, at="n=4"))
