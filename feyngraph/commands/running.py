@@ -71,7 +71,7 @@ def run(
     stop = solution.flow.stop
     end = solution.scale(solution.flow.times[-1]) if stop else last
     pole = Crossing(solution.name(stop.names[0]), end) if stop and stop.reason == "pole" else None
-    remarks = [*_frozen_gauge(result, running_vevs), *_remarks(solution, end)]
+    remarks = [*_frozen_gauge(result.model, values, problem, running_vevs), *_remarks(solution, end)]
     for remark in remarks:
         warn_user(remark)
     stated = _conventions(result, ("scheme", "gauge", "couplings", "mixing", "kinetic mixing", "tadpoles", "vevs"))
@@ -165,14 +165,15 @@ def _check_points(points: object) -> int | None:
     return count
 
 
-def _frozen_gauge(result: Renormalization, vevs: list[str]) -> list[str]:
+def _frozen_gauge(model: Model, values: Values, problem: Problem, vevs: list[str]) -> list[str]:
     """Say so if vevs run with a gauge parameter held at a value that its own equation would leave."""
-    fixed = [f"{symbol} = {value}" for symbol, value in result._gauge.items() if value != 0]
+    held = [p.symbol for p in model.parameters if p.role == "gauge" and p.name not in problem.names]
+    fixed = [f"{symbol} = {values[symbol]}" for symbol in held if values.get(symbol, 0) != 0]
     if not (vevs and fixed):
         return []
     return [
-        f"{vevs[0]} runs with {', '.join(fixed)} at every scale, although only Landau gauge stays what it is; "
-        "take that, or the gauge xi with a value to start from"
+        f"{vevs[0]} runs with {', '.join(fixed)} at every scale, although a gauge parameter runs unless it is zero; "
+        "Landau gauge avoids that"
     ]
 
 
