@@ -26,9 +26,14 @@ def warn_user(message: str, place: str = "") -> None:
     warnings.warn(f"{place}: {message}" if place else message, stacklevel=level)  # noqa: TID251
 
 
+def as_typed(name: object) -> str:
+    """Spell a name for a message about the input. Results hold lambda as lamda, and input may have either."""
+    return "lambda" if str(name) == "lamda" else str(name)
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The tail of a message about an unknown name: the nearest known one, or else a few of them."""
-    options = list(known)
+    options = [option if as_typed(option) == name else as_typed(option) for option in known]  # never the name itself
     by_lower = {option.lower(): option for option in reversed(options)}
     for close in difflib.get_close_matches(name[:100].lower(), by_lower, n=5, cutoff=0.5):
         if _is_slip_for(name[:100], by_lower[close]):

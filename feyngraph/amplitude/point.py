@@ -11,7 +11,7 @@ from feyngraph.amplitude.settings import Values
 from feyngraph.amplitude.tensor_entries import TensorEntries
 from feyngraph.amplitude.terms import Amplitudes
 from feyngraph.graph.feynman_graph import FeynmanGraph
-from feynrules.errors import InputError, suggestion, warn_user
+from feynrules.errors import InputError, as_typed, suggestion, warn_user
 from feynrules.exact.symbols import d, ep, pp
 from feynrules.model.model import Model
 from feynrules.text.parsing import bounded, parse_expression
@@ -47,9 +47,9 @@ def read_point(
     for name, value in given.items():
         name = name if name in known else plain_name(name)  # as a model file reads λ and lambda
         if known.get(name) in values:
-            raise InputError(f"there are two values for {name}")
+            raise InputError(f"there are two values for {as_typed(name)}")
         if name not in known:
-            raise InputError(f"there is no parameter {excerpt(name, 40)}{suggestion(name, sorted(known))}")
+            raise InputError(f"there is no parameter {excerpt(as_typed(name), 40)}{suggestion(name, sorted(known))}")
         values[known[name]] = exact(value, name)
     values = _resolved(values | entries, earlier)
     if tensors:
@@ -59,11 +59,11 @@ def read_point(
     for parameter in model.parameters:
         if (name := sympy.Symbol(parameter.name)) in values and name != parameter.symbol:
             if parameter.symbol in values:
-                raise InputError(f"give either {name} or {parameter.symbol}, since one fixes the other")
+                raise InputError(f"give either {name} or {as_typed(parameter.symbol)}, since one fixes the other")
             values[parameter.symbol] = sympy.root(values[name] * parameter.unit, parameter.power)
     for symbol in values.keys() & earlier.keys():
         if values[symbol] != earlier[symbol].xreplace(values):
-            raise InputError(f"{symbol} is already fixed at {earlier[symbol]}")
+            raise InputError(f"{as_typed(symbol)} is already fixed at {earlier[symbol]}")
     return values
 
 
@@ -151,11 +151,11 @@ def exact(value: object, name: object) -> sympy.Expr:
     elif isinstance(value, sympy.Expr | Complex) and not isinstance(value, bool):
         result = sympy.sympify(value, strict=True)
     else:
-        raise InputError(f"the value of {name} must be a number or a formula, not a {type(value).__name__}")
+        raise InputError(f"the value of {as_typed(name)} must be a number or a formula, not a {type(value).__name__}")
     if isinstance(result, sympy.MatrixExpr):
-        raise InputError(f"the value of {name} must be a number or a formula, not a matrix")
+        raise InputError(f"the value of {as_typed(name)} must be a number or a formula, not a matrix")
     if result.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, d, ep):
-        raise InputError(f"the value of {name} must be finite, and free of d and ep")
+        raise InputError(f"the value of {as_typed(name)} must be finite, and free of d and ep")
     return result.xreplace({number: parse_expression(str(number)) for number in result.atoms(sympy.Float)})
 
 

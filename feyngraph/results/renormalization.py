@@ -16,7 +16,7 @@ from feyngraph.results.evaluation import Evaluation
 from feyngraph.results.loop_orders import LoopOrders, Orders, in_own_couplings, without_loop_factors
 from feyngraph.results.mappings import ByName, Formulas, Quantity, ReadOnlyDict
 from feyngraph.results.substitution import Singular, Substitution
-from feynrules.errors import InputError, warn_user
+from feynrules.errors import InputError, as_typed, warn_user
 from feynrules.groups.flavour import flavour_tensors
 from feynrules.model.model import Model
 
@@ -194,5 +194,5 @@ def running_substitution(point: Point, model: Model, earlier: Values) -> Substit
     for parameter in model.parameters:
         value = substitution.values.get(sympy.Symbol(parameter.name))
         if value is not None and not parameter.is_complex and value.is_real is False:
-            raise InputError(f"{parameter.name} is a real parameter, and cannot be {value}")
+            raise InputError(f"{as_typed(parameter.name)} is a real parameter, and cannot be {value}")
     return substitution

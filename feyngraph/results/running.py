@@ -12,6 +12,7 @@ from feyngraph.amplitude.tensor_entries import entry_name, places
 from feyngraph.results.mappings import ReadOnlyDict
 from feynrules.errors import InputError, suggestion
 from feynrules.model.model import Model
+from feynrules.text.syntax import plain_name
 
 _PLOTTED_POINTS = 400
 _ROUNDING = 1e-12  # a scale that is this close to an end of the range counts as that end
@@ -97,9 +98,9 @@ def entries_of(values: dict[str, np.ndarray]) -> Iterator[tuple[str, np.ndarray]
 def _shown(show: Sequence[str] | str | None, known: dict[str, np.ndarray]) -> list[str]:
     names = show.replace(",", " ").split() if isinstance(show, str) else list(map(str, show or ()))
     for name in names:
-        if name not in known:
+        if name not in known and plain_name(name) not in known:
             raise InputError(f"{name[:40]!r} is not among the parameters that run{suggestion(name, known)}")
-    return names
+    return [name if name in known else plain_name(name) for name in names]
 
 
 def _curves(array: np.ndarray) -> list[tuple[str, np.ndarray]]:

@@ -14,7 +14,7 @@ from feyngraph.running.dimensions import Dimension, dimensions
 from feyngraph.running.expansion import Expansion, NeedsDecimals, Series, Terms, derivative, quadratic_roots
 from feyngraph.running.number_fields import Decimals, Field, Number, Rationals
 from feyngraph.running.zeros import Zeros, z, zeros
-from feynrules.errors import InputError, Refusal
+from feynrules.errors import InputError, Refusal, as_typed
 from feynrules.exact.symbols import ep
 from feynrules.groups.flavour import flavour_tensors
 from feynrules.groups.word_sums import is_matrix, tensor_names
@@ -224,9 +224,9 @@ def _parameters(
     parameters = [p for p in result.model.parameters if p.role != "gauge" and p.name not in result._vevs]
     for name, orders in beta.items():
         if (symbol := sympy.Symbol(name)) in values and values[symbol] != 0:
-            raise InputError(f"{name} runs, so the search for fixed points can only be told that it is zero")
+            raise InputError(f"{as_typed(name)} runs, so the search for fixed points can only be told that it is zero")
         if symbol in values and any(value != 0 for value in orders):
-            raise InputError(f"{name} cannot be left out, since the other parameters generate it")
+            raise InputError(f"{as_typed(name)} cannot be left out, since the other parameters generate it")
     free = [p for p in parameters if p.symbol.name in beta and p.symbol not in values]
     couplings = [p for p in free if p.role == "coupling"]
     for p in couplings:

@@ -13,7 +13,7 @@ from feyngraph.results.running import Crossing
 from feyngraph.running.integration import STRONG, TOLERANCE, Flow, integrate
 from feyngraph.running.rates import Rates
 from feyngraph.running.state import Arrays, Components, State
-from feynrules.errors import InputError
+from feynrules.errors import InputError, as_typed
 from feynrules.groups.word_sums import names_in
 from feynrules.model.model import Parameter
 from feynrules.text.syntax import excerpt, plain_name
@@ -131,21 +131,22 @@ class Solution:
 
 def _number(name: sympy.Symbol, value: sympy.Expr, is_real: bool) -> complex:
     if not value.is_number:
-        raise InputError(f"`run` needs a number for {name}, not {excerpt(str(value))}")
+        raise InputError(f"`run` needs a number for {as_typed(name)}, not {excerpt(str(value))}")
     number = complex(value.evalf(25))
     if not np.isfinite(number):
-        raise InputError(f"the value of {name} is too large for floating-point numbers")
+        raise InputError(f"the value of {as_typed(name)} is too large for floating-point numbers")
     if is_real and number.imag:
-        raise InputError(f"{name} is real, and cannot be {excerpt(str(value))}")
+        raise InputError(f"{as_typed(name)} is real, and cannot be {excerpt(str(value))}")
     return number
 
 
 def _complain(missing: list[str], result: Renormalization) -> None:
-    names = {p.symbol.name: f"{p.symbol} (or {p.name})" for p in result.model.parameters if p.name != p.symbol.name}
+    renamed = (p for p in result.model.parameters if p.name != p.symbol.name)
+    names = {p.symbol.name: f"{as_typed(p.symbol)} (or {p.name})" for p in renamed}
     hint = "; --group gives those of the gauge group" * (not _GROUP_CONSTANTS.isdisjoint(missing))
     raise InputError(f"the equations need a value for {_listed(names.get(name, name) for name in missing)}{hint}")
 
 
 def _listed(names: Iterable[str]) -> str:
-    names = list(names)
+    names = list(map(as_typed, names))
     return ", ".join(names[:12]) + f" and {len(names) - 12} more" * (len(names) > 12)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import sympy
 
-from feynrules.errors import Refusal, suggestion, warn_user
+from feynrules.errors import Refusal, as_typed, suggestion, warn_user
 from feynrules.lagrangian.content import Content
 from feynrules.lagrangian.currents import add_current
 from feynrules.lagrangian.entries import Entry
@@ -115,7 +115,7 @@ class _Definition:
         mass_dimensions = interactions.mass_dimensions()
         for symbol, entry in entries.items():
             if symbol not in mass_dimensions:
-                entry.fail(f"{symbol} occurs in no term")
+                entry.fail(f"{as_typed(symbol)} occurs in no term")
             if mass_dimensions[symbol]:
                 parameters[symbol] = replace(parameters[symbol], role="mass")
         interactions.warn_of_repeats()
@@ -198,7 +198,7 @@ def _redeclared(base: Mapping[str, Entry], own: Mapping[str, Entry], gauge: Mapp
         symbol = _declared_symbol(entry)
         if key in own and symbol not in {*by_symbol, *couplings} and _declared_symbol(own[key]) == plain_name(key):
             own[key].fail(
-                f"{key} stands for {excerpt(entry.text())} in the base model, whose terms hold {symbol}; "
+                f"{key} stands for {excerpt(entry.text())} in the base model, whose terms hold {as_typed(symbol)}; "
                 f'to redeclare it, write {symbol} = "{own[key].text()}"'
             )
         replacement = by_symbol.get(symbol, key)
@@ -265,7 +265,11 @@ def _parameter(entry: Entry, names: Names, gauge_couplings: set[sympy.Symbol], d
     if symbol not in gauge_couplings:
         names.symbol(symbol.name, "a parameter", entry)
     return Parameter(
-        names.symbol(entry.key, f"a function of {symbol}", entry).name, symbol, "coupling", int(power), 1 / factor
+        names.symbol(entry.key, f"a function of {as_typed(symbol)}", entry).name,
+        symbol,
+        "coupling",
+        int(power),
+        1 / factor,
     )
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import sympy
 
-from feynrules.errors import InputError, Refusal
+from feynrules.errors import InputError, Refusal, as_typed
 from feynrules.groups.flavour import Index, generated
 from feynrules.groups.tensors import Colour, ColourTensor, FlavourTensor, Group, Symmetry, coupling_kind, coupling_of
 from feynrules.lagrangian.products import Factor, Product
@@ -79,8 +79,8 @@ class Couplings:
         symbol, names = self._coupling(symbols, written, list(free))
         if not written and symbol in conjugated_by_hand:
             raise InputError(
-                f"the conjugate of {symbol} may or may not be transposed; write '+ h.c.', or the conjugate of an "
-                f"entry, as conj({symbol}[{','.join(names)}])"
+                f"the conjugate of {as_typed(symbol)} may or may not be transposed; write '+ h.c.', or the conjugate "
+                f"of an entry, as conj({as_typed(symbol)}[{','.join(names)}])"
             )
         self._note_plain(symbols - {symbol})
         tensor = self._register(symbol, tuple(free[name][0] for name in names))
@@ -88,7 +88,7 @@ class Couplings:
         coefficient = product.coefficient.xreplace({sympy.conjugate(symbol): symbol})
         rest = sympy.expand(coefficient / symbol)
         if rest.has(symbol) or product.coefficient.xreplace({sympy.conjugate(symbol): 1}).has(symbol) == is_conjugate:
-            raise InputError(f"{symbol} has indices, so it must be a factor of the whole term, and only once")
+            raise InputError(f"{as_typed(symbol)} has indices, so it must be a factor of the whole term, and only once")
         coupling = ColourTensor(
             tensor.spaces[0], coupling_kind(symbol.name, is_conjugate), tuple(free[name][1] for name in names)
         )
@@ -123,7 +123,7 @@ class Couplings:
                 self._store(tensor._replace(conjugation=candidate))
                 return
         raise InputError(
-            f'{name} is declared Hermitian, but no order of its indices makes its term so; write "complex"'
+            f'{as_typed(name)} is declared Hermitian, but no order of its indices makes its term so; write "complex"'
         )
 
     def without_symbols(self, operator: Operator) -> Operator:
@@ -162,11 +162,13 @@ class Couplings:
         if written:
             if sorted(written[0].copies) != free:
                 raise InputError(
-                    f"{written[0].name} must list the indices that stand once after a field's dot, as in Q.p: "
-                    f"{shown or 'there are none'}"
+                    f"{as_typed(written[0].name)} must list the indices that stand once after a field's dot, "
+                    f"as in Q.p: {shown or 'there are none'}"
                 )
             if sympy.Symbol(written[0].name) not in symbols:
-                raise InputError(f"{written[0].name} cannot have indices; declare a matrix under [parameters]")
+                raise InputError(
+                    f"{as_typed(written[0].name)} cannot have indices; declare a matrix under [parameters]"
+                )
             return sympy.Symbol(written[0].name), written[0].copies
         declared = {symbol for symbol in symbols if self._declarations[symbol].has_indices}
         if len(candidates := declared or symbols) != 1:
@@ -179,16 +181,18 @@ class Couplings:
     def _note_plain(self, symbols: set[sympy.Symbol]) -> None:
         for symbol in sorted(symbols, key=str):
             if self._declarations[symbol].has_indices or symbol.name in self.tensors:
-                raise InputError(f"{symbol} has indices, so name those of the fields, as in {symbol} Q~.p H d.r")
+                raise InputError(
+                    f"{as_typed(symbol)} has indices, so name those of the fields, as in {as_typed(symbol)} Q~.p H d.r"
+                )
         self._plain |= symbols
 
     def _register(self, symbol: sympy.Symbol, spaces: tuple[str, ...]) -> FlavourTensor:
         if symbol in self._plain:
-            raise InputError(f"{symbol} has indices here, but none in an earlier term")
+            raise InputError(f"{as_typed(symbol)} has indices here, but none in an earlier term")
         if known := self.tensors.get(symbol.name):
             if known.spaces != spaces:
                 raise InputError(
-                    f"the sizes do not fit: {symbol} has indices for {self._described(spaces)} here, but for "
+                    f"the sizes do not fit: {as_typed(symbol)} has indices for {self._described(spaces)} here, but for "
                     f"{self._described(known.spaces)} in an earlier term"
                 )
             return known
@@ -199,7 +203,7 @@ class Couplings:
         same = tuple(range(len(spaces)))
         if (exchange or (kind == "hermitian" and len(spaces) <= 2)) and (len(set(spaces)) > 1 or len(spaces) < 2):
             raise InputError(
-                f"the sizes do not fit: {symbol} is declared with a symmetry, but has indices for "
+                f"the sizes do not fit: {as_typed(symbol)} is declared with a symmetry, but has indices for "
                 f"{self._described(spaces)}"
             )
         neighbours = [(*same[:k], k + 1, k, *same[k + 2 :]) for k in same[:-1]] if exchange else []

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import sympy
 
-from feynrules.errors import InputError, warn_user
+from feynrules.errors import InputError, as_typed, warn_user
 from feynrules.groups.kinds import read_kind
 from feynrules.groups.reduction import reduce
 from feynrules.groups.tensors import Group
@@ -272,7 +272,7 @@ class Interactions:
         for term, difference in zip(terms, differences, strict=True):
             if unmatched & self._remainder(difference):
                 symbols = {symbol for operator in term.operators for symbol in operator.coefficient.free_symbols}
-                names = ", ".join(sorted(symbol.name for symbol in symbols & self._complex))
+                names = ", ".join(sorted(map(as_typed, symbols & self._complex)))
                 kind = "hermitian" if {symbol.name for symbol in symbols} & self.couplings.tensors.keys() else "real"
                 with term.entry.blame(term.text):
                     raise InputError(

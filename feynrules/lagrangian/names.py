@@ -5,7 +5,7 @@ import re
 
 import sympy
 
-from feynrules.errors import InputError
+from feynrules.errors import InputError, as_typed
 from feynrules.lagrangian.entries import Entry
 from feynrules.text.syntax import excerpt, plain_name
 
@@ -27,7 +27,7 @@ class Names:
         """The plain spelling of a new name."""
         name = checked_name(name, entry)
         if name in self._meanings:
-            entry.fail(f"{name} cannot name {meaning}, since it names {self._meanings[name]}")
+            entry.fail(f"{as_typed(name)} cannot name {meaning}, since it names {self._meanings[name]}")
         self._meanings[name] = meaning
         return name
 

@@ -113,7 +113,7 @@ def test_a_parameter_gets_another_normalisation(entry, gone, name):
 @pytest.mark.parametrize(
     ("entry", "message"),
     [
-        ({"lambda": "complex"}, 'not Hermitian.*should lamda be "real"'),
+        ({"lambda": "complex"}, 'not Hermitian.*should lambda be "real"'),
         ({"m2": "complex"}, 'not Hermitian.*should m2 be "real"'),
         ({"at": "complex"}, 'write yt = "complex"'),
         ({"g3": "complex"}, "names a gauge coupling"),

@@ -197,6 +197,18 @@ def test_wrong_requests_are_named(arguments, message):
         run(result("qcd"), **{"at": "a=0.01,nf=5", "scale": 1, "to": 10} | arguments)
 
 
+def test_lambda_may_be_typed_and_errors_spell_it_so():
+    flow = run(result("gny"), at="y=0.001,lambda=0.1,n=1", scale=1, to=10)
+    assert flow.plot(Figure().add_subplot(), show="lambda").lines[-1].get_ydata()[0] == pytest.approx(0.1)
+    for at, message in [
+        ("y=0.001,m2=1,n=1", r"a value for lambda \(or l\)"),
+        ("y=0.001,lambda=x,n=1", "a number for lambda"),
+        ("lambd=1", "did you mean 'lambda'"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            run(result("gny"), at=at, scale=1, to=10)
+
+
 def test_a_singular_start():
     terms = {"potential": "m2/2 phi^2 + m2/v^2/4! phi^4"}
     model = define_model(fields={"phi": {"type": "real scalar"}}, parameters={"m2": "real", "v": "real"}, terms=terms)
