@@ -1,6 +1,7 @@
 """Models that extend others: repeated terms, redeclared parameters, and files that are named like a built-in model."""
 
 import re
+from contextlib import nullcontext
 
 import pytest
 import sympy
@@ -82,10 +83,11 @@ def test_independent_terms_give_no_warning(terms):
     assert len(extended(terms).rules) > len(extended("").rules)
 
 
-@pytest.mark.filterwarnings("ignore:model 'sample' is anomalous")  # the sample of format 1 is never edited
 @pytest.mark.parametrize("path", sorted(FILES.glob("*.toml")), ids=lambda path: path.stem)
 def test_the_example_files_give_no_warning(path):
-    assert load_model(path).rules
+    is_anomalous = path.stem == "format-1"  # the sample of format 1 is never edited
+    with pytest.warns(UserWarning, match="'sample' is anomalous") if is_anomalous else nullcontext():
+        assert load_model(path).rules
 
 
 def test_a_real_coupling_of_the_base_becomes_complex():
