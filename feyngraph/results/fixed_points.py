@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, overload
 
+import sympy
+
 from feyngraph.results.mappings import ByName, ReadOnlyDict
 from feynrules.model.model import Model
 
@@ -11,9 +13,9 @@ from feynrules.model.model import Model
 class FixedPoint(NamedTuple):
     """Parameters that mix share their exponents, under keys such as "u,v:1" and "u,v:2"."""
 
-    couplings: ByName
-    omega: ByName  # by parameter
-    eta: ByName  # by field
+    couplings: ByName[sympy.Expr]
+    omega: ByName[sympy.Expr]  # by parameter
+    eta: ByName[sympy.Expr]  # by field
     remarks: tuple[str, ...] = ()  # on what is left out
 
 

@@ -7,7 +7,7 @@ import sympy
 
 from feyngraph.amplitude.settings import Values
 from feyngraph.results.base import BaseResult
-from feyngraph.results.mappings import Formulas, Quantity, ReadOnlyDict
+from feyngraph.results.mappings import ByName, Formulas, Quantity, ReadOnlyDict
 from feynrules.exact.polynomials import added, monomials, scaled
 from feynrules.groups.word_sums import is_matrix, matrix_sum, matrix_terms
 from feynrules.model.model import Model
@@ -21,8 +21,8 @@ class LoopOrders(BaseResult):
 
     model: Model
     loops: int
-    beta: ReadOnlyDict[tuple[sympy.Expr, ...]]
-    gamma: ReadOnlyDict[tuple[sympy.Expr, ...]]
+    beta: ByName[tuple[sympy.Expr, ...]]
+    gamma: ByName[tuple[sympy.Expr, ...]]
     conventions: ReadOnlyDict[str]
     _values: Values
     _is_paper: bool

@@ -35,19 +35,19 @@ class ReadOnlyDict(dict[str, Entry]):
         return type(self), (dict(self),), vars(self)
 
 
-class _NameLookup(dict[str, sympy.Expr]):
+class _NameLookup(dict[str, Entry]):
     """A symbol serves as a key too, and an unknown key is told the known ones."""
 
-    def __missing__(self, key: object) -> sympy.Expr:
+    def __missing__(self, key: object) -> Entry:
         if (name := plain_name(str(key))) in self:
             return self[name]
         raise KeyError(f"there is no entry {str(key)!r}{suggestion(name, self)}")
 
 
-class ByName(_NameLookup, ReadOnlyDict[sympy.Expr]):
-    """The values of a renormalisation are kept under the names of its parameters and particles."""
+class ByName(_NameLookup[Entry], ReadOnlyDict[Entry]):
+    """These values are kept under the names of parameters and particles."""
 
-    def __copy__(self) -> dict[str, sympy.Expr]:
+    def __copy__(self) -> dict[str, Entry]:
         return _NameLookup(self)
 
 

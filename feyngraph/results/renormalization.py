@@ -50,10 +50,10 @@ class Renormalization(BaseResult):
     model: Model
     loops: int
     method: str
-    beta: ByName
-    gamma: ByName
-    Z: ByName
-    self_energy: ByName  # empty unless finite parts were asked for
+    beta: ByName[sympy.Expr]
+    gamma: ByName[sympy.Expr]
+    Z: ByName[sympy.Expr]
+    self_energy: ByName[sympy.Expr]  # empty unless finite parts were asked for
     missing: ReadOnlyDict[sympy.Expr]  # the divergences that the model has no term for, by their legs and structure
     checks: tuple[Check, ...]
     conventions: ReadOnlyDict[str]
@@ -118,7 +118,7 @@ class Renormalization(BaseResult):
             stated["failed checks"] = "; ".join(failed)
         beta = self._functions("beta", own_couplings or paper, paper)
         gamma = {} if beta_only else self._functions("gamma", own_couplings or paper, paper)
-        parts = ReadOnlyDict(beta), ReadOnlyDict(gamma), ReadOnlyDict(stated)
+        parts = ByName(beta), ByName(gamma), ReadOnlyDict(stated)
         return LoopOrders(self.model, self.loops, *parts, self._values, paper)
 
     def _general_functions(self, kind: str, own_couplings: bool) -> Orders:

@@ -9,7 +9,7 @@ import numpy as np
 
 from feyngraph.amplitude.point import positive_number
 from feyngraph.amplitude.tensor_entries import entry_name, places
-from feyngraph.results.mappings import ReadOnlyDict
+from feyngraph.results.mappings import ByName, ReadOnlyDict
 from feynrules.errors import InputError, suggestion
 from feynrules.model.model import Model
 from feynrules.text.syntax import plain_name
@@ -41,11 +41,11 @@ class Running:
     _couplings: tuple[str, ...]
 
     @cached_property
-    def values(self) -> ReadOnlyDict[np.ndarray]:
+    def values(self) -> ByName[np.ndarray]:
         values = self._along(self.scales)
         for array in values.values():
             array.setflags(write=False)
-        return ReadOnlyDict(values)
+        return ByName(values)
 
     def at(self, scale: object) -> dict[str, Any]:
         """Return the parameters at any scale of the range, as numbers and arrays. They can start another run."""

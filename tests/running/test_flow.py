@@ -199,6 +199,8 @@ def test_wrong_requests_are_named(arguments, message):
 
 def test_lambda_may_be_typed_and_errors_spell_it_so():
     flow = run(result("gny"), at="y=0.001,lambda=0.1,n=1", scale=1, to=10)
+    assert flow.values["lambda"][0] == pytest.approx(0.1)
+    assert result("gny").by_loop(own_couplings=True).beta["lambda"]
     assert flow.plot(Figure().add_subplot(), show="lambda").lines[-1].get_ydata()[0] == pytest.approx(0.1)
     for at, message in [
         ("y=0.001,m2=1,n=1", r"a value for lambda \(or l\)"),
