@@ -35,12 +35,20 @@ class Completion:
         blocks = [f"# The model lacks these terms. With them, it has every one that {reason}."]
         if not self:
             blocks = [f"# The model has every term that {reason}."]
+        if self.loops is None and (paired := ", ".join(_fields_with_paired_copies(self.model))):
+            blocks[0] += f"\n# The copies of {paired} are only joined in pairs, since no coupling has an index of them."
         if self._extends:
             blocks[0] += f"\nextends = {_toml(self._extends)}"
         for table, entries in (("gauge", self.gauge), ("parameters", self.parameters), ("terms", self.terms)):
             if entries:
                 blocks.append("\n".join([f"[{table}]", *(f"{_key(key)} = {_toml(x)}" for key, x in entries.items())]))
         return "\n\n".join(blocks)
+
+
+def _fields_with_paired_copies(model: Model) -> list[str]:
+    """List the fields whose copies keep a symmetry, which forbids terms that the gauge symmetry allows."""
+    spaces = {group.name for group in model.groups if group.kind == "flavour"} - model.copies_told_apart
+    return [x.name for x in model.particles if not x.is_anti and spaces & dict(x.representations).keys()]
 
 
 def _key(name: str) -> str:

@@ -26,6 +26,7 @@ from feynrules.text.walker import Ambiguity, Walker
 MAX_PRODUCTS = 20_000  # formed while the formulas of one model are multiplied out
 
 _TENSORS = {"T": "T", "sigma": "sigma", "tau": "sigma", "f": "f", "d": "d", "eps": "eps", "epsilon": "eps"}
+_TENSORS["generator"] = "T"  # for a model with a field that is named T
 _SYNONYMS = {"trace": "tr", "bar": "conj", "conjugate": "conj", "dagger": "conj", "overline": "conj"}
 _LOWER_CASE = ("sqrt", "exp", "cos", "sin", "re", "im", "abs", "tr", "det", "tilde", "conj", *_SYNONYMS)
 _FUNCTIONS = {spelt: _SYNONYMS.get(name, name) for name in _LOWER_CASE for spelt in (name, name.title())}

@@ -147,7 +147,8 @@ def _spellings(names: Sequence[str], fields: Fields, groups: Sequence[Group]) ->
         in_pairs = [order for order in orders if read_term(" ".join(order[:2]), fields, groups)]
         in_pairs.sort(key=lambda order: (order[0] != f"{order[1]}†", ["†" not in word for word in order[::2]]))
         yield from (_powers([f"({_powers([a, b])})", f"({_powers([c, d])})"]) for a, b, c, d in in_pairs)
-        yield from (_powers([f"({a} T[a] {b})", f"({c} T[a] {d})"]) for a, b, c, d in in_pairs)
+        generator = "generator[a]" if "T" in fields else "T[a]"
+        yield from (_powers([f"({a} {generator} {b})", f"({c} {generator} {d})"]) for a, b, c, d in in_pairs)
     yield from (_powers(order) for order in orders)
     yield from (f"tr({_powers(order)})" for order in orders)
 

@@ -50,6 +50,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _SUBSCRIPT = re.compile(r"(?<=\))(?P<subscript>_(?:\([^()]*\)|(?:\[[^][]*\]|-?[A-Za-z0-9]+)(?:#[0-9]+)?))")
+_NUMBERED_COPY = re.compile(rf"(?<=[\w{_PRIMES}~†)\]\u0303-\u0305])\.[0-9]")
 _MARK_BEFORE_SUBSCRIPT = re.compile(r"([\u0303-\u0305†])(_[A-Za-z0-9]+|[₀-₉]+)")
 
 
@@ -114,6 +115,11 @@ def _tokens(original: str, names: Container[str], has_copies: bool, has_subscrip
             match = _TOKEN.match(text, position, position + 1)
         if match is None or (match.lastgroup == "copy" and not has_copies):
             raise InputError(f"unexpected character {original[position]!r} in {excerpt(original[position:], 30)}")
+        if has_copies and _NUMBERED_COPY.match(text, position):  # which would be read as a factor: Q.3 = 0.3 Q
+            raise InputError(
+                f"a number follows a dot in {excerpt(original[position - 1 :], 30)}, but an index of copies is a "
+                "letter, as in Q.p; for a single copy, give values to a matrix's entries, or declare a field of its own"
+            )
         kind, word, (start, position) = str(match.lastgroup), match[0], match.span()
         if kind == "name":
             yield from _names(word, start, names)
