@@ -3,11 +3,12 @@
 import json
 from dataclasses import replace
 
+import networkx as nx
 import pytest
 import sympy
 from sympy import I, Rational, pi
 
-from feyngraph import Diagram, DiagramSet, diagrams, evaluate, poles, renormalize
+from feyngraph import Diagram, DiagramSet, diagrams, evaluate, form_program, poles, renormalize
 from feyngraph.amplitude.gamma5 import odd_loops
 from feyngraph.amplitude.reading import read_at
 from feyngraph.amplitude.terms import Amplitudes
@@ -126,6 +127,11 @@ def test_the_scheme_is_part_of_the_key_of_the_cache():
         poles(graph, jobs=1, cache=True)
 
 
+def test_a_parameter_is_not_mistaken_for_a_reading_symbol():
+    assert holds_reading_symbol(sympy.Symbol("reading0123456789ab"))
+    assert not holds_reading_symbol(sympy.Symbol("reading_coefficient"))
+
+
 def test_an_unknown_scheme_is_named():
     with pytest.raises(InputError, match="anticommuting or larin, not 'bmhv'"):
         poles("qed", ["photon"] * 2, 1, gamma5="bmhv")
@@ -167,8 +173,6 @@ def singlet_part(calculate, loops, **options):
 
 
 def is_on_open_line(diagram):
-    import networkx as nx
-
     quarks = nx.Graph(edge[:2] for edge in diagram.edges if edge.particle in ("quark", "J"))
     return nx.has_path(quarks, 0, 2)
 
@@ -217,7 +221,8 @@ def test_massless_correlators_do_not_see_gamma5_at_two_loops(chiral, plain, key)
 def test_two_triangles_have_the_same_double_pole_by_both_methods():
     """The bare value lacks the singlet current's counterterm times one loop.
 
-    Its logarithm must cancel that of the three loops, so its double pole is -3 times theirs.
+    That term's logarithm must cancel that of the three loops, so its double pole is -3 times theirs, and the sum has
+    -2 times theirs.
     """
     model, options = with_current("qcd", "axial"), {"gamma5": "larin", **FEYNMAN}
     double = [d for d in diagrams(model, ["J", "J"], 3) if not is_one_quark_loop(d)]
@@ -226,8 +231,6 @@ def test_two_triangles_have_the_same_double_pole_by_both_methods():
 
 
 def is_one_quark_loop(diagram):
-    import networkx as nx
-
     return nx.has_path(nx.Graph(edge[:2] for edge in diagram.edges if edge.particle in ("quark", "J")), 0, 1)
 
 
@@ -293,6 +296,18 @@ def test_epsilon_tensors_under_a_double_pole_are_ambiguous(axion):
         evaluate(axion, ["phi", "phi"], 1, powers="c=2", order=0, jobs=1)
 
 
+def test_more_than_two_epsilon_tensors_are_taken_only_at_one_loop(axion):
+    assert list(poles(axion, ["phi", "photon", "photon"], 1, powers="c=3", jobs=1).sum) == ["e[mu2,mu3,p1,p2]"]
+    for calculate, message in ((evaluate, "takes them at one loop"), (poles, "at most two ε tensors")):
+        with pytest.raises(Refusal, match=message):
+            calculate(axion, ["phi", "phi"], 2, powers="c=4", gamma5="larin", jobs=1)
+
+
+def test_a_form_program_refuses_an_epsilon_vertex(axion):
+    with pytest.raises(Refusal, match="has an ε tensor; a FORM program cannot take it"):
+        form_program(diagrams(axion, ["phi", "phi"], 1, powers="c=2"))
+
+
 def test_renormalize_refuses_an_epsilon_vertex(dipoles):
     model = with_rules(dipoles, {("photon",) * 3: "e epsilon(mu1,mu2,mu3,p1)"})
     with pytest.raises(Refusal, match="has an ε tensor"):
@@ -312,29 +327,77 @@ def test_weyl_and_dirac_qed_agree_at_three_loops(method):
         assert sympy.expand(weyl.gamma[name] - dirac.gamma["electron"]) == 0
 
 
+@pytest.fixture(scope="module")
+def chiral_qed():
+    """No fermion has a mirror image, and the anomaly cancels only as 8 × 1³ - 2³."""
+    return abelian("chiral", {"l": {"type": "left weyl", "Q": 1, "copies": 8}, "r": {"type": "right weyl", "Q": 2}})
+
+
+def test_the_ward_identity_holds_where_unlike_triangles_cancel(chiral_qed):
+    vertex = poles(chiral_qed, ["r~", "r", "photon"], 2, **FEYNMAN)
+    self_energy = poles(chiral_qed, ["r~", "r"], 2, **FEYNMAN).sum["slash_right"]
+    assert vertex.checks == (READING_CHECK,)
+    assert vertex.sum["mu3.R"] == sympy.expand(2 * I * e * self_energy) != 0
+
+
+@pytest.mark.slow
+def test_both_methods_agree_at_three_loops_where_unlike_triangles_cancel(chiral_qed):
+    first, second = (renormalize(chiral_qed, 3, method=method, **FEYNMAN) for method in ("propagators", "vacuum"))
+    assert first.passed and second.passed
+    assert READING_CHECK in first.checks and READING_CHECK in second.checks
+    assert (first.beta, first.gamma) == (second.beta, second.gamma)
+
+
+def test_larins_value_is_the_same_for_a_weyl_fermion_and_its_conjugate():
+    """Each has a triangle with one γ5 or three. The vertex of the antifermion has the opposite charge."""
+    values = []
+    for kind, charge, key in (("left weyl", 1, "mu3.L"), ("right weyl", -1, "mu3.R")):
+        with pytest.warns(UserWarning, match="anomalous"):
+            model = abelian("anomalous", {"x": {"type": kind, "Q": charge}})
+        vertex = poles(model, ["x~", "x", "photon"], 2, gamma5="larin", **FEYNMAN).sum[key]
+        self_energy = sum(poles(model, ["x~", "x"], 2, **FEYNMAN).sum.values())
+        values.append(sympy.expand(vertex / charge - I * e * self_energy))  # what breaks the Ward identity
+    assert values[0] == values[1] != 0
+
+
+# These terms of beta functions are those of Bednyakov, Pikelner and Velizhanin (arXiv:1210.6873, 1212.6829,
+# 1303.4364), as the program mr transcribes them.
+PUBLISHED = {
+    ("at", "a3**2*at**2"): "3827/6 - 228*zeta(3)",
+    ("at", "a2**2*at**2"): "32391/256 - 729*zeta(3)/8",
+    ("at", "a3**2*ab*at"): "-305/2 - 44*zeta(3)",
+    ("at", "aY**2*at*atau"): "-48295/1152 - 269*zeta(3)/12",
+    ("at", "a2*aY*ab*at"): "1245/128 + 9*zeta(3)/2",
+    ("aY", "aY**4"): "-388613/5184",
+    ("a3", "a2**2*a3**2"): "109/8",
+    ("al", "a2**2*ab*at"): "-2655/64 + 117*zeta(3)/2",
+}
+
+
 @pytest.mark.slow
 def test_the_standard_model_at_three_loops():
-    """The Yukawa coupling's terms are among those that an odd trace feeds.
-
-    The values are those of Bednyakov, Pikelner and Velizhanin (arXiv:1210.6873, 1212.6829, 1303.4364), as the program
-    mr transcribes them.
-    """
+    """The Yukawa coupling's terms are among those that an odd trace feeds."""
     result = renormalize("sm", 3, gauge="feynman")
     assert result.passed
     assert READING_CHECK in result.checks
-    published = {
-        ("at", "a3**2*at**2"): "3827/6 - 228*zeta(3)",
-        ("at", "a2**2*at**2"): "32391/256 - 729*zeta(3)/8",
-        ("at", "a3**2*ab*at"): "-305/2 - 44*zeta(3)",
-        ("at", "aY**2*at*atau"): "-48295/1152 - 269*zeta(3)/12",
-        ("at", "a2*aY*ab*at"): "1245/128 + 9*zeta(3)/2",
-        ("aY", "aY**4"): "-388613/5184",
-        ("a3", "a2**2*a3**2"): "109/8",
-        ("al", "a2**2*ab*at"): "-2655/64 + 117*zeta(3)/2",
-    }
     couplings = sympy.symbols("aY a2 a3 at ab atau al")
-    for (name, term), value in published.items():
+    for (name, term), value in PUBLISHED.items():
         assert sympy.Poly(result.beta[name], *couplings).coeff_monomial(sympy.sympify(term)) == sympy.sympify(value)
+
+
+@pytest.mark.slow
+def test_the_standard_model_with_flavour_matrices_at_three_loops():
+    result = renormalize("sm-flavour", 3, gauge="feynman")
+    assert result.passed
+    assert READING_CHECK in result.checks
+    beta = result.at("Yu_33=yt,Yd_33=yb,Ye_33=ytau").beta["Yu_33"]
+    roots = {"gY": "aY", "g2": "a2", "g3": "a3", "yt": "at", "yb": "ab", "ytau": "atau"}
+    squares = {name: sympy.Symbol(name, positive=True) for name in roots.values()}
+    values = {sympy.Symbol(root): 4 * pi * sympy.sqrt(squares[name]) for root, name in roots.items()}
+    top = sympy.Poly((2 * sympy.Symbol("yt") * beta).xreplace(values) / (16 * pi**2), *squares.values())
+    for (name, term), value in PUBLISHED.items():
+        if name == "at":
+            assert top.coeff_monomial(sympy.sympify(term, squares)) == sympy.sympify(value)
 
 
 @pytest.mark.slow
