@@ -1,6 +1,7 @@
 """Values for couplings with flavour indices. An entry is a symbol such as Yu_12, whose indices count from 1."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from math import prod
@@ -14,6 +15,7 @@ from feynrules.groups.tensors import FlavourTensor, Symmetry
 from feynrules.model.model import Model
 
 MAX_ENTRIES = 100_000  # of one tensor
+ROUNDING = 1e-13  # the share of its largest entry by which an array of floats, such as U D U†, may miss its symmetry
 
 Place = tuple[int, ...]  # the indices of an entry, counted from 0
 _ENTRY = re.compile(r"(.+?)((?:_[0-9]{1,6})+)")
@@ -105,6 +107,7 @@ class TensorEntries:
     def completed(self, name: str, values: Values) -> Values:
         """Return all entries of a coupling: those among the values, those that its symmetries fix, and zeros."""
         symbols = self.symbols(name)
+        values = self._without_rounding(name, symbols, values)
         found: dict[Place, sympy.Expr] = {}
         for place, symbol in symbols.items():
             if symbol not in values:
@@ -132,6 +135,23 @@ class TensorEntries:
         """Return the complex conjugate. A symbol that the model does not have may be complex."""
         result = sympy.conjugate(value)
         return result.xreplace({x: x.args[0] for x in result.atoms(sympy.conjugate) if x.args[0] in self._real})
+
+    def _without_rounding(self, name: str, symbols: Mapping[Place, sympy.Symbol], values: Values) -> Values:
+        """Return the values with a coupling's entries symmetrised, if that only removes the rounding of floats."""
+        given = {place: values[symbol] for place, symbol in symbols.items() if symbol in values}
+        if not all(value.is_number for value in given.values()):
+            return values
+        images: dict[Place, list[sympy.Expr]] = defaultdict(list)
+        for place, value in given.items():
+            for image, entry in self._orbit(self.tensors[name], place, value):
+                images[image].append(entry)
+        means = {place: sympy.Add(*images[place]) / len(images[place]) for place in given if len({*images[place]}) > 1}
+        if not means:
+            return values
+        tolerance = ROUNDING * max(abs(complex(value)) for value in given.values())
+        if any(abs(complex(mean - given[place])) > tolerance for place, mean in means.items()):
+            return values
+        return values | {symbols[place]: mean for place, mean in means.items()}
 
     def _orbit(self, tensor: FlavourTensor, place: Place, value: sympy.Expr) -> Iterator[tuple[Place, sympy.Expr]]:
         """Yield the entries that one entry fixes, itself first."""

@@ -110,7 +110,14 @@ def module(result: "LoopOrders") -> str:
     columns = {name for name, tensor in tensors.items() if len(tensor.spaces) == 1}
     real = {name for p in result.model.parameters if not p.is_complex for name in (p.name, p.symbol.name)}
 
-    body = [f"    {names[x]} = np.reshape({names[x]}, ({printer.sizes(shapes[x])}))" for x in arguments if x in shapes]
+    body = []
+    for name, sizes in ((names[x], printer.sizes(shapes[x])) for x in arguments if x in shapes):
+        # Only a flat array is reshaped. A transposed matrix would have its entries scrambled.
+        body += [
+            f"    if np.ndim({name}) > 1 and np.shape({name}) != ({sizes}):",
+            f'        raise ValueError(f"{name} must have the shape {{({sizes})}}, not {{np.shape({name})}}")',
+            f"    {name} = np.reshape({name}, ({sizes}))",
+        ]
     starts = (f"np.zeros(({printer.sizes(shapes[x])}), complex)" if x in shapes else "0.0" for x in result.beta)
     body += ["    rates = {", *(f'        "{names[x]}": {zero},' for x, zero in zip(result.beta, starts, strict=True))]
     body.append("    }")
