@@ -12,6 +12,7 @@ from feyngraph.results.mappings import Quantity
 from feyngraph.results.running import Running, entries_of
 
 _WIDTH = 100  # of a table; one with more columns is continued below
+_ROUNDING = 1e-14
 
 
 def running_document(result: Running) -> Document:
@@ -50,12 +51,18 @@ def _tables(result: Running, columns: dict[str, np.ndarray]) -> Iterator[Section
     tables: list[list[list[str]]] = []
     for name, column in columns.items():
         if name in result.values or column.any():
-            cells = [name, *(f"{value:.6g}".replace("j", "i") for value in column[:rows].tolist())]
+            cells = [name, *map(_cell, column[:rows].tolist())]
             if not tables or sum(max(map(len, each)) + 2 for each in (*tables[-1], cells)) > _WIDTH:
                 tables.append([scales])
             tables[-1].append(cells)
     for number, table in enumerate(tables):
         yield Section("Values, continued" if number else "Values", list(zip(*table, strict=True)))
+
+
+def _cell(value: complex) -> str:
+    """Write six digits, and leave out an imaginary part that is only rounding."""
+    shown = value.real if abs(value.imag) <= _ROUNDING * abs(value) else value
+    return f"{shown:.6g}".replace("j", "i")
 
 
 def _number(value: complex) -> float | sympy.Expr:

@@ -299,6 +299,10 @@ class FormulaReader(Walker[Sum]):
         products = self.value(node.args[0])
         if not all(self._single_field([product]) for product in products):
             raise InputError(f"{self.quote(node)}: only a field takes an index after a dot")
+        if node.text in ("L", "R"):  # results write a chirality so, which invites it here
+            raise InputError(
+                f"{self.quote(node)}: a dot names an index of copies; for a chiral part write P{node.text} psi"
+            )
         named = (product.fields[0]._replace(copies=(*product.fields[0].copies, node.text)) for product in products)
         return [  # with one index fewer to write, X[i,j].p turns out to be a matrix
             product._replace(factors=indexed(field, field.indices, self._fields, self._groups))

@@ -17,6 +17,12 @@ def test_a_numbered_copy_is_not_read_as_a_decimal_factor(term):
         define_model(fields=LEPTONS, parameters={"m": "complex"}, terms={"masses": term})
 
 
+def test_a_chirality_is_not_read_as_an_index_of_copies():
+    fields = {"E": {"type": "dirac", "copies": 3}}
+    with pytest.raises(InputError, match="for a chiral part write PL psi"):
+        define_model(fields=fields, parameters={"M": "complex"}, terms={"masses": "M E~.L E.R + h.c."})
+
+
 def test_a_decimal_without_its_zero_is_still_a_number():
     short, full = (
         define_model(fields=LEPTONS, parameters={"m": "complex"}, terms={"masses": f"m {half} L~ e + h.c."})
