@@ -40,8 +40,8 @@ def rows(options: Options) -> Iterator[Row]:
     for gluons in (4, 5):
         runs = [run([sys.executable, "-c", _OURS, str(gluons)]) for _ in range(options.repeat)]
         ours = min(float(each.output.partition("\n")[0]) for each in runs)
-        repeat = 5 * options.repeat if gluons == 4 else 1  # four gluons take milliseconds
-        theirs = form(_program(gluons) + ".end\n", repeat=repeat).seconds - start_up
+        copies = 500 if gluons == 4 else 1  # one would be lost in the noise of the start-up
+        theirs = (form((_program(gluons) + ".store\n") * copies + ".end\n").seconds - start_up) / copies
         if _ours_at_point(runs[0].output.partition("\n")[2], gluons) != _form_at_point(gluons):
             raise RuntimeError(f"the square for {gluons} gluons differs from FORM's")
         note = "without our checks; FORM squares one colour ordering; equal at a point of integers"
