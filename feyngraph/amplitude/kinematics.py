@@ -16,7 +16,7 @@ from feynrules.algebra.tensor import Vector
 from feynrules.errors import InputError
 from feynrules.exact.polynomials import expanded
 from feynrules.exact.symbols import pp
-from feynrules.model.model import Model
+from feynrules.model.model import Model, parameter_names
 from feynrules.model.particles import Particle
 
 s, t, u = sympy.symbols("s t u")
@@ -72,7 +72,7 @@ class Legs(NamedTuple):
 
     def has_mandelstam(self, model: Model) -> bool:
         """Tell whether s and t are used, as they are for two into two unless the model has a use for the names."""
-        taken = {name for parameter in model.parameters for name in (parameter.name, parameter.symbol.name)}
+        taken = parameter_names(model.parameters)
         return len(self.particles) == 4 and self.incoming in (2, 4) and not taken & {"s", "t", "u"}
 
     def sign(self, leg: int) -> int:

@@ -12,7 +12,7 @@ from feyngraph.amplitude.settings import Values
 from feynrules.errors import InputError, Refusal
 from feynrules.groups.flavour import flavour_tensors
 from feynrules.groups.tensors import FlavourTensor, Symmetry
-from feynrules.model.model import Model
+from feynrules.model.model import Model, parameter_names
 
 MAX_ENTRIES = 100_000  # of one tensor
 ROUNDING = 1e-13  # the share of its largest entry by which an array of floats, such as U D U†, may miss its symmetry
@@ -47,10 +47,8 @@ class TensorEntries:
     def __init__(self, model: Model, values: Values) -> None:
         self.tensors = flavour_tensors(model.groups)
         self._sizes = {x.name: sympy.S(x.size).xreplace(values) for x in model.groups if x.kind == "flavour"}
-        self._parameters = {name for p in model.parameters for name in (p.name, p.symbol.name)}
-        self._real = {
-            sympy.Symbol(name) for p in model.parameters if not p.is_complex for name in (p.name, p.symbol.name)
-        }
+        self._parameters = parameter_names(model.parameters)
+        self._real = set(map(sympy.Symbol, parameter_names(p for p in model.parameters if not p.is_complex)))
 
     def sizes(self, spaces: Sequence[str]) -> list[sympy.Expr]:
         """Return the number of copies in each of these spaces."""

@@ -17,7 +17,7 @@ from feynrules.errors import Refusal, warn_user
 from feynrules.lagrangian.definition import MODEL_FILES, extended_model
 from feynrules.lagrangian.lacking import LackingTerms, Legs
 from feynrules.lagrangian.names import MAX_NAME_LENGTH
-from feynrules.model.model import Model
+from feynrules.model.model import Model, parameter_names
 from feynrules.readers.load import load_model
 
 # The key under [terms] and the name of a coupling, by the number of fermions and of scalars.
@@ -131,7 +131,7 @@ class _Additions:
     def _new_name(self, prefix: str, legs: Legs) -> str:
         base = self.base
         taken = {*self.terms, *self.mixings, *(particle.name for particle in base.particles)}
-        taken.update(name for parameter in base.parameters for name in (parameter.name, parameter.symbol.name))
+        taken |= parameter_names(base.parameters)
         stem = f"{prefix}_{''.join(dict.fromkeys(name.rstrip('~') for name in legs))}"[: MAX_NAME_LENGTH - 4]
         return next(name for name in chain([stem], (f"{stem}_{n}" for n in count(2))) if name not in taken)
 

@@ -13,7 +13,7 @@ from feyngraph.diagram import Diagram, DiagramSet
 from feyngraph.generate.choice import Choice
 from feyngraph.generate.diagrams import diagrams as generate
 from feynrules.errors import InputError, Refusal
-from feynrules.model.model import Model
+from feynrules.model.model import Model, parameter_names
 from feynrules.model.rules import Rule
 from feynrules.text.integers import plain_integer
 
@@ -70,7 +70,7 @@ def trees_left(
     model: Model, legs: Sequence[str], choice: Choice, massive: bool | None, at: Point | None
 ) -> tuple[Diagram, ...]:
     """Return the chosen trees that keep their couplings at the values, as a Higgs vertex does not without a mass."""
-    names = {"CKM"} | {name for parameter in model.parameters for name in (parameter.name, parameter.symbol.name)}
+    names = {"CKM"} | parameter_names(model.parameters)
     given = {name: value for name, value in given_values(at or {}).items() if name in names}
     dropped = dropped_masses(model, massive)
     amplitudes = Amplitudes(model, dropped | read_point(given, Amplitudes(model, dropped)))

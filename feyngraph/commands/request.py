@@ -18,7 +18,7 @@ from feynrules.errors import InputError, Refusal, warn_user
 from feynrules.model.legend import invariant_tensors
 from feynrules.model.model import Model
 from feynrules.readers.load import load_model
-from feynrules.text.integers import plain_integer
+from feynrules.text.integers import checked_count
 
 MAX_LOOPS = 3
 
@@ -26,9 +26,7 @@ Subject: TypeAlias = str | Path | Model | Diagram | Sequence[Diagram]
 
 
 def check_loops(loops: object, least: int = 0, most: int = MAX_LOOPS) -> int:
-    loops = plain_integer(loops)
-    if type(loops) is not int or loops < least:
-        raise InputError(f"the number of loops must be a whole number from {least} up, not {loops!r}")
+    loops = checked_count(loops, "loops", least)
     if loops > most:
         raise Refusal(
             f"{loops} loops are out of reach: integrals are known through {most}, "

@@ -24,7 +24,7 @@ from feyngraph.running.problem import Problem, Solution
 from feynrules.errors import InputError, Refusal, warn_user
 from feynrules.model.model import Model
 from feynrules.readers.load import load_model
-from feynrules.text.integers import plain_integer
+from feynrules.text.integers import checked_count
 
 MAX_POINTS = 10_000
 _MOST_DECADES = 20  # that a table shows by default
@@ -148,18 +148,14 @@ def _renormalized(
 
 
 def _conventions(result: Renormalization, keys: tuple[str, ...]) -> dict[str, str]:
-    stated = {key: text for key, text in result.conventions.items() if key in keys} | {"scheme": "MS-bar"}
-    if failed := [check.name for check in result.checks if not check.passed]:
-        stated["failed checks"] = "; ".join(failed)
-    return stated
+    stated = {key: text for key, text in result.conventions.items() if key in keys}
+    return stated | {"scheme": "MS-bar"} | result._failed_checks()
 
 
 def _check_points(points: object) -> int | None:
     if points is None:
         return None
-    count = plain_integer(points)
-    if type(count) is not int or count < 2:
-        raise InputError(f"the number of points must be a whole number from 2 up, not {points!r}")
+    count = checked_count(points, "points", least=2)
     if count > MAX_POINTS:
         raise Refusal(f"{count:,} points are more than the limit of {MAX_POINTS:,}")
     return count

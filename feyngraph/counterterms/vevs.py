@@ -28,7 +28,7 @@ from feyngraph.results.loop_orders import Orders
 from feynrules.errors import InputError, Refusal
 from feynrules.groups.tensors import ColourTensor, FlavourTensor, Symmetry, coupling_kind
 from feynrules.lagrangian.background import background_of, with_backgrounds
-from feynrules.model.model import Model, Parameter
+from feynrules.model.model import Model, Parameter, parameter_names
 from feynrules.model.particles import Particle
 
 
@@ -125,7 +125,7 @@ def _family(model: Model, name: str) -> list[_Vev]:
 def _with_parameters(model: Model, vevs: Sequence[_Vev]) -> Model:
     parameters, tensors = list(model.parameters), []
     for name, vev in {vev.name: vev for vev in vevs}.items():
-        if any(name in (parameter.name, parameter.symbol.name) for parameter in model.parameters):
+        if name in parameter_names(model.parameters):
             raise InputError(f"{name} cannot name the vev of {vev.field.name}, since it names a parameter")
         is_real = vev.field.self_conjugate
         parameters.append(Parameter(name, sympy.Symbol(name), "mass", is_complex=not is_real))

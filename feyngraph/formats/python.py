@@ -18,11 +18,12 @@ from feynrules.groups.arrays import NUMPY_FUNCTIONS, contraction_of, is_indexed
 from feynrules.groups.flavour import flavour_tensors
 from feynrules.groups.word_sums import letters, names_in
 from feynrules.groups.words import tensor_symbol
+from feynrules.model.model import parameter_names
 
 if TYPE_CHECKING:
     from feyngraph.results.loop_orders import LoopOrders
 
-_RESERVED = ("np", "pi", "int", "loops", "rates", "beta")
+_RESERVED = ("np", "pi", "int", "loops", "rates", "beta", "complex", "ValueError")
 _MARKS = {(True, True): ".conj().T", (True, False): ".conj()", (False, True): ".T", (False, False): ""}
 
 
@@ -108,7 +109,7 @@ def module(result: "LoopOrders") -> str:
     printer = _Python([*arguments, *result.beta])
     names = printer.identifiers
     columns = {name for name, tensor in tensors.items() if len(tensor.spaces) == 1}
-    real = {name for p in result.model.parameters if not p.is_complex for name in (p.name, p.symbol.name)}
+    real = parameter_names(p for p in result.model.parameters if not p.is_complex)
 
     body = []
     for name, sizes in ((names[x], printer.sizes(shapes[x])) for x in arguments if x in shapes):
@@ -188,4 +189,4 @@ def _identifiers(names: Iterable[str]) -> dict[str, str]:
 
 
 def _is_taken(name: str) -> bool:
-    return keyword.iskeyword(name) or name in (*_RESERVED, "complex", "ValueError")
+    return keyword.iskeyword(name) or name in _RESERVED

@@ -42,7 +42,7 @@ class LoopOrders(BaseResult):
         }
 
 
-def loop_factor(model: Model) -> sympy.Expr:
+def loop_denominator(model: Model) -> sympy.Expr:
     """Each loop is divided by 16π² in four dimensions, and by (4π)³ in six."""
     return (4 * sympy.pi) ** (model.dimension // 2)
 
@@ -64,7 +64,7 @@ def in_own_couplings(model: Model, kind: str, functions: Orders) -> Orders:
 
 def without_loop_factors(model: Model, kind: str, functions: Orders) -> Orders:
     """Return the coefficients of d/d ln μ. A beta function doubles; gamma is then the logarithm of √Z, and does not."""
-    factor, double = loop_factor(model), 2 if kind == "beta" else 1
+    factor, double = loop_denominator(model), 2 if kind == "beta" else 1
     return {
         name: tuple(times(value, double * factor**loops) for loops, value in enumerate(orders, 1))
         for name, orders in functions.items()

@@ -114,12 +114,16 @@ class Renormalization(BaseResult):
         if own_couplings or paper:
             stated.pop("couplings", None)
         stated["functions"] = _definitions(self.model, paper, beta_only)
-        if failed := [check.name for check in self.checks if not check.passed]:
-            stated["failed checks"] = "; ".join(failed)
+        stated |= self._failed_checks()
         beta = self._functions("beta", own_couplings or paper, paper)
         gamma = {} if beta_only else self._functions("gamma", own_couplings or paper, paper)
         parts = ByName(beta), ByName(gamma), ReadOnlyDict(stated)
         return LoopOrders(self.model, self.loops, *parts, self._values, paper)
+
+    def _failed_checks(self) -> dict[str, str]:
+        """Return the convention that names the failed checks, if any, for a derived result that lists no checks."""
+        failed = [check.name for check in self.checks if not check.passed]
+        return {"failed checks": "; ".join(failed)} if failed else {}
 
     def _general_functions(self, kind: str, own_couplings: bool) -> Orders:
         """Return "beta" or "gamma" without the values of `at`. A gauge parameter that is fixed has no beta function."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import sympy
 
 from feyngraph.results.fixed_points import FixedPoint
-from feyngraph.results.loop_orders import loop_factor
+from feyngraph.results.loop_orders import loop_denominator
 from feyngraph.results.mappings import ByName
 from feyngraph.results.renormalization import Renormalization
 from feyngraph.running.dimensions import Dimension, dimensions
@@ -51,7 +51,7 @@ class Equations:
         else:
             symbols += [parameter.symbol for parameter in masses]
 
-        factor = loop_factor(result.model)
+        factor = loop_denominator(result.model)
         weights = [known[symbol].weight for symbol in symbols]
         scaled = {symbol: factor**weight * symbol for symbol, weight in zip(symbols, weights, strict=True)}
 

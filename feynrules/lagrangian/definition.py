@@ -20,7 +20,7 @@ from feynrules.lagrangian.kinetic import minimal_coupling, yang_mills
 from feynrules.lagrangian.names import Names
 from feynrules.lagrangian.toml_file import read_toml
 from feynrules.model.anomalies import warn_of_anomalies
-from feynrules.model.model import Model, Parameter
+from feynrules.model.model import Model, Parameter, parameter_names
 from feynrules.model.operators import as_rule, vertices
 from feynrules.text.syntax import excerpt, plain_name
 from feynrules.typeset.user_labels import typeset_label
@@ -223,7 +223,7 @@ def _types_and_labels(table: Mapping[str, Entry]) -> tuple[dict[str, Entry], dic
 def _checked_labels(
     labels: Mapping[str, Entry], model: Model, constants: Iterable[sympy.Symbol]
 ) -> tuple[tuple[str, str], ...]:
-    known = {name for p in model.parameters for name in (p.name, p.symbol.name)} | {x.name for x in constants}
+    known = parameter_names(model.parameters) | {x.name for x in constants}
     for name, entry in labels.items():
         if name not in known:
             entry.fail(f"{excerpt(name)} has a label, but no type{suggestion(name, known)}")

@@ -1,7 +1,7 @@
 """A model: particles, vertices, and the parameters that run."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -123,3 +123,8 @@ class Model:
     def rule(self, particles: tuple[str, ...]) -> Rule | None:
         """The vertex with these incoming particles, in any order."""
         return self._by_particles.get(tuple(sorted(particles)))
+
+
+def parameter_names(parameters: Iterable[Parameter]) -> set[str]:
+    """Return both names of each parameter: the one in results, such as a, and the one in the rules, such as g."""
+    return {name for parameter in parameters for name in (parameter.name, parameter.symbol.name)}

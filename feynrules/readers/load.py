@@ -12,7 +12,7 @@ from feynrules.lagrangian.definition import MODEL_FILES, read_built_in_file, rea
 from feynrules.lagrangian.electroweak import electroweak
 from feynrules.lagrangian.names import check_free
 from feynrules.model.anomalies import warn_of_anomalies
-from feynrules.model.model import Model
+from feynrules.model.model import Model, parameter_names
 from feynrules.readers.ufo.location import ufo_folder
 from feynrules.text.files import read_text
 from feynrules.text.syntax import excerpt
@@ -90,7 +90,7 @@ def _with_group(model: Model, text: str) -> Model:
         raise InputError(f"the group cannot be chosen, since the model {excerpt(model.name)} has {count}")
     for size in wanted.size.free_symbols if wanted.size is not None else ():
         check_free(size.name, f"the N of {wanted.kind}(N)")
-        if any(size.name in (parameter.name, parameter.symbol.name) for parameter in model.parameters):
+        if size.name in parameter_names(model.parameters):
             raise InputError(f"{size} cannot name the N of {wanted.kind}(N), since it names a parameter")
     chosen = parse_group(text, general[0].name)
     groups = tuple(chosen if group in general else group for group in model.groups)

@@ -32,6 +32,7 @@ PLUS, MINUS = Math("+", '<mo form="infix">+</mo>', 1.25), Math("-", '<mo form="i
 NEGATIVE = Math("{-}", '<mo form="prefix">−</mo>', 0.8)
 COMMA = Math(",", "<mo>,</mo>", 0.45)
 _DOT = Math(r"\cdot ", "<mo>⋅</mo>", 0.75)
+DAGGER = Math(r"\dagger", "<mo>†</mo>", 0.45)
 STAR = Math("*", "<mo>∗</mo>", 0.5)
 _BLANK = Math("{}", "<mi></mi>", 0.0)  # it carries scripts that follow other scripts
 

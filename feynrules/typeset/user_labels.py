@@ -7,7 +7,20 @@ import re
 
 from feynrules.errors import InputError
 from feynrules.text.syntax import excerpt, plain_name
-from feynrules.typeset.boxes import COMMA, NOTHING, Math, barred, digits, hatted, letter, primed, row, scripted, word
+from feynrules.typeset.boxes import (
+    COMMA,
+    DAGGER,
+    NOTHING,
+    Math,
+    barred,
+    digits,
+    hatted,
+    letter,
+    primed,
+    row,
+    scripted,
+    word,
+)
 from feynrules.typeset.labels import latex_name
 from feynrules.typeset.symbols import literal
 from feynrules.typeset.tex_text import GREEK, GREEK_BY_NAME
@@ -19,7 +32,7 @@ _TOKEN = re.compile(r"\\(?:mathrm|text|rm)\s*\{[^{}\\]*\}|\\[A-Za-z]+|\S")
 _SIGNS = {
     ",": COMMA,
     r"\ell": Math(r"\ell", "<mi>ℓ</mi>", 0.45),
-    r"\dagger": Math(r"\dagger", "<mo>†</mo>", 0.45),
+    r"\dagger": DAGGER,
     r"\prime": Math(r"\prime", "<mo>′</mo>", 0.3),
     **{sign: Math(f"{{{sign}}}", f'<mo stretchy="false">{sign.replace("-", "−")}</mo>', 0.6) for sign in "+-*()"},
 }

@@ -8,6 +8,7 @@ from feynrules.groups.open_words import OpenWord
 from feynrules.groups.word_sums import Word, entry_of, is_matrix, letters
 from feynrules.typeset.boxes import (
     COMMA,
+    DAGGER,
     THIN_SPACE,
     Math,
     bracketed,
@@ -22,7 +23,6 @@ from feynrules.typeset.boxes import (
 )
 from feynrules.typeset.symbols import DistinctNames, symbol
 
-_DAGGER = Math(r"\dagger", "<mo>†</mo>", 0.45)
 _TRACE = Math(r"\operatorname{tr}", "<mi>tr</mi>", 0.8)
 _SUM = Math(r"{\textstyle\sum}", '<mo largeop="false" movablelimits="false">∑</mo>', 1.1)
 
@@ -74,7 +74,7 @@ def open_word(product: OpenWord, names: DistinctNames) -> Math:
 
 def _marked(matrix: Math, is_conjugate: bool, is_transposed: bool) -> Math:
     if is_transposed:
-        return power(matrix, _DAGGER if is_conjugate else letter("T"))
+        return power(matrix, DAGGER if is_conjugate else letter("T"))
     return conjugated(matrix) if is_conjugate else matrix
 
 
